@@ -1,0 +1,83 @@
+//! What a reader must know before trusting a fit.
+
+use std::fmt;
+
+use crate::parameters::Parameter;
+
+/// A caution about a [`Fit`](super::Fit). `Display` gives a sentence.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Flag {
+    /// The data fix only a combination of these parameters, so none of them has an estimate.
+    Inseparable(Vec<Parameter>),
+    /// The data do not depend on this parameter enough to estimate it.
+    Undetermined(Parameter),
+    /// This parameter's estimate lies at the end of its range.
+    AtBound(Parameter),
+    /// The fitted curve has reached only this share of P_eq at the last point.
+    NotLevelledOff(f64),
+    /// Only this many points lie on the rising part of the curve.
+    FewPoints(usize),
+    /// The model explains only this share of the curve's variance.
+    PoorFit(f64),
+    /// The micrographs lie this many standard errors from the model (root mean square).
+    SectionsDisagree(f64),
+}
+
+impl fmt::Display for Flag {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Inseparable(parameters) => {
+                let names: Vec<&str> = parameters.iter().map(|parameter| parameter.key()).collect();
+                let remedy = match parameters[..] {
+                    [Parameter::RhoStar, Parameter::Alpha] => "A grain size separates them: add sections.",
+                    [Parameter::Beta1, Parameter::Sigma0] => {
+                        "Fit only one of them, or add micrographs from just after t0."
+                    }
+                    _ => "Fit fewer of them, or add a fraction curve or micrographs from other times.",
+                };
+                write!(
+                    f,
+                    "The data cannot tell {} apart: they fix only a combination, so no separate estimates are given. {remedy}",
+                    names.join(" and ")
+                )
+            }
+            Self::Undetermined(parameter) => {
+                write!(f, "The data do not determine {}, which keeps its given value.", parameter.key())
+            }
+            Self::AtBound(parameter) => {
+                write!(
+                    f,
+                    "The estimate of {} lies at a bound of its range: the model may not suit the data, and the intervals are only a guide.",
+                    parameter.key()
+                )
+            }
+            Self::NotLevelledOff(share) => {
+                write!(
+                    f,
+                    "The curve has not levelled off: it ends at {:.0}% of the fitted p_eq, which is therefore extrapolated. Measure for longer.",
+                    100.0 * share
+                )
+            }
+            Self::FewPoints(count) => {
+                write!(
+                    f,
+                    "Too few points: only {count} lie on the rising part of the curve, so the intervals are rough. Measure more often."
+                )
+            }
+            Self::PoorFit(share) => {
+                write!(
+                    f,
+                    "The model explains only {:.0}% of the curve's variance. Check that this is a transformed fraction against time.",
+                    100.0 * share
+                )
+            }
+            Self::SectionsDisagree(distance) => {
+                write!(
+                    f,
+                    "The micrographs lie {distance:.1} standard errors from the best model, more than chance explains. The intervals are widened to match."
+                )
+            }
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! The isothermal kinetics in a form that depends on P_eq and γ alone.
+//!
+//! With n = 4 − 3γ, let v ∝ tⁿ be the leading term of L = −ln(1 − P/P_eq), and w = ln v. Dividing x, y, L, N
+//! and z by their leading terms gives X, Y, Λ, M and Z, which all start at 1. With E = e^−L and
+//! q = E/(1 − P_eq + P_eq E), and ′ for d/dw:
+//!
+//! ```text
+//! n X′ = (2 − γ)(q − X)    n Y′ = (3 − 2γ)(qX − Y)    Λ′ = Y − Λ    n M′ = E − M    n Z′ = (1 − γ)(q − Z)
+//! ```
+//!
+//! These are integrated by Taylor series, whose coefficients follow from four convolutions and double as
+//! dense output. `docs/performance.md` has the measured gain over a library's DOP853.
+
+use crate::error::{Error, Result};
+use crate::numerics::root;
+
+const ORDER: usize = 14;
+const STEP_TOLERANCE: f64 = 1e-12;
+/// Below this v, two terms of the series in v are exact to v².
+const FIRST_V: f64 = 1e-7;
+/// Sources this much smaller than what they feed no longer change it.
+const NEGLIGIBLE: f64 = 1e-14;
+const MAX_STEPS: usize = 20_000;
+
+type Series = [f64; ORDER + 1];
+
+/// The master curve at one w.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Point {
+    /// L.
+    pub depletion: f64,
+    /// dL/dw = vY.
+    pub slope: f64,
+    /// M.
+    pub grains: f64,
+    /// Z.
+    pub radius: f64,
+}
+
+impl Point {
+    fn new(w: f64, [y, lambda, grains, radius]: [f64; 4]) -> Self {
+        let v = w.exp();
+        Self { depletion: v * lambda, slope: v * y, grains, radius }
+    }
+}
+
+#[derive(Debug)]
+struct Step {
+    start: f64,
+    /// Taylor coefficients of Y, Λ, M and Z.
+    terms: [[f64; 4]; ORDER + 1],
+}
+
+impl Step {
+    fn values(&self, w: f64) -> [f64; 4] {
+        let h = w - self.start;
+        self.terms.iter().rev().fold([0.0; 4], |sum, term| std::array::from_fn(|i| sum[i] * h + term[i]))
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct MasterCurve {
+    pub p_eq: f64,
+    pub gamma: f64,
+    /// d/dv of Y, Λ, M and Z at v = 0.
+    first_slopes: [f64; 4],
+    steps: Vec<Step>,
+    end: f64,
+    at_end: Point,
+}
+
+impl MasterCurve {
+    pub fn solve(p_eq: f64, gamma: f64) -> Result<Self> {
+        let n = 4.0 - 3.0 * gamma;
+        let q1 = p_eq - 1.0;
+        let x1 = (2.0 - gamma) * q1 / (n + 2.0 - gamma);
+        let y1 = (3.0 - 2.0 * gamma) * (q1 + x1) / (n + 3.0 - 2.0 * gamma);
+        let first_slopes = [y1, y1 / 2.0, -1.0 / (n + 1.0), (1.0 - gamma) * q1 / (n + 1.0 - gamma)];
+
+        let (mut w, mut x) = (FIRST_V.ln(), 1.0 + x1 * FIRST_V);
+        let mut values = first_slopes.map(|slope| 1.0 + slope * FIRST_V);
+        let mut steps = Vec::with_capacity(40);
+        while steps.len() < MAX_STEPS {
+            let point = Point::new(w, values);
+            let left = (-point.depletion).exp();
+            let growth_over = p_eq == 1.0 || left < NEGLIGIBLE * x * (1.0 - p_eq);
+            if growth_over && left < NEGLIGIBLE * point.grains {
+                return Ok(Self { p_eq, gamma, first_slopes, steps, end: w, at_end: point });
+            }
+            let (step, x_terms) = expand(p_eq, gamma, w, x, values, left);
+            let h = step_size(&step, &x_terms);
+            w += h;
+            x = x_terms.iter().rev().fold(0.0, |sum, term| sum * h + term);
+            values = step.values(w);
+            steps.push(step);
+        }
+        Err(Error::NoConvergence(format!("the kinetics did not reach equilibrium for p_eq = {p_eq}, gamma = {gamma}")))
+    }
+
+    /// n = 4 − 3γ.
+    pub fn exponent(&self) -> f64 {
+        4.0 - 3.0 * self.gamma
+    }
+
+    pub fn at(&self, w: f64) -> Point {
+        if w >= self.end {
+            return self.after_end(w);
+        }
+        match self.steps.partition_point(|step| step.start <= w).checked_sub(1) {
+            Some(index) => Point::new(w, self.steps[index].values(w)),
+            None => Point::new(w, self.first_slopes.map(|slope| 1.0 + slope * w.exp())),
+        }
+    }
+
+    /// The closed form once nucleation has stopped, and growth too unless P_eq = 1.
+    fn after_end(&self, w: f64) -> Point {
+        let (past, end) = (w - self.end, self.at_end);
+        let grains = end.grains * (-past / self.exponent()).exp();
+        if self.p_eq == 1.0 {
+            return Point::new(w, [1.0, 1.0, grains, 1.0]);
+        }
+        let rate = (1.0 - self.gamma) / self.exponent();
+        let gain = (rate * past).exp_m1();
+        Point {
+            depletion: end.depletion + end.slope * gain / rate,
+            slope: end.slope * (1.0 + gain),
+            grains,
+            radius: end.radius / (1.0 + gain),
+        }
+    }
+
+    /// The w at which L = `depletion`, for L up to 30.
+    pub fn reaches(&self, depletion: f64) -> f64 {
+        let target = depletion.ln();
+        let index = self.steps.partition_point(|step| step.start + step.terms[0][1].ln() <= target);
+        let low = index.checked_sub(1).map_or(target - 1.0, |before| self.steps[before].start);
+        let high = self.steps.get(index).map_or(self.end, |step| step.start);
+        root(low, high, |w| self.at(w).depletion - depletion)
+    }
+}
+
+fn convolve(a: &Series, b: &Series, k: usize) -> f64 {
+    (0..=k).map(|j| a[j] * b[k - j]).sum()
+}
+
+/// The Taylor series about `w` of the stored variables, and of X.
+fn expand(p_eq: f64, gamma: f64, w: f64, x0: f64, values: [f64; 4], left: f64) -> (Step, Series) {
+    let per_n = 1.0 / (4.0 - 3.0 * gamma);
+    let per_remaining = 1.0 / (1.0 - p_eq + p_eq * left);
+    let [mut v, mut x, mut y, mut e, mut q, mut slope] = [[0.0; ORDER + 1]; 6];
+    let mut terms = [[0.0; 4]; ORDER + 1];
+    (v[0], x[0], y[0], e[0], terms[0]) = (w.exp(), x0, values[0], left, values);
+    for k in 0..ORDER {
+        let per_order = 1.0 / (k + 1) as f64;
+        // q[k] is still 0 inside the convolution, which leaves out the term being solved for.
+        q[k] = if p_eq == 1.0 { f64::from(k == 0) } else { (e[k] - p_eq * convolve(&q, &e, k)) * per_remaining };
+        slope[k] = convolve(&y, &v, k);
+        let [_, lambda, m, z] = terms[k];
+        v[k + 1] = v[k] * per_order;
+        e[k + 1] = -convolve(&slope, &e, k) * per_order;
+        y[k + 1] = (3.0 - 2.0 * gamma) * per_n * per_order * (convolve(&q, &x, k) - y[k]);
+        x[k + 1] = (2.0 - gamma) * per_n * per_order * (q[k] - x[k]);
+        terms[k + 1] = [
+            y[k + 1],
+            (y[k] - lambda) * per_order,
+            (e[k] - m) * per_n * per_order,
+            (1.0 - gamma) * per_n * per_order * (q[k] - z),
+        ];
+    }
+    (Step { start: w, terms }, x)
+}
+
+/// The step at which the last two terms of every series fall to the tolerance.
+fn step_size(step: &Step, x: &Series) -> f64 {
+    let allowed = |k: usize| {
+        let largest = (0..4).map(|i| (step.terms[k][i] / step.terms[0][i]).abs()).fold((x[k] / x[0]).abs(), f64::max);
+        (STEP_TOLERANCE / largest).powf(1.0 / k as f64)
+    };
+    allowed(ORDER).min(allowed(ORDER - 1))
+}

@@ -1,0 +1,11 @@
+//! The model against mathematics and independent implementations. Each test says which.
+
+mod cooling;
+mod distributions;
+mod fitting;
+mod kinetics;
+mod plain_cooling;
+mod reference;
+mod specimen;
+mod support;
+mod unfolding;
