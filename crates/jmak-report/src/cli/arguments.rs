@@ -1,0 +1,224 @@
+//! The commands and flags. Their doc comments are the `--help` text.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueHint};
+
+const AFTER_HELP: &str = "Start with:\n  jmak init first && jmak report first\n\n\
+    Results go to standard output, and messages to standard error.\n\
+    Exit status: 0 done; 1 a check or comparison failed, or the work could not be finished; 2 bad input.";
+
+/// Grain sizes in steel by the revisited JMAK model: from YAML specs to figures and reports.
+#[derive(Parser)]
+#[command(name = "jmak", version, after_help = AFTER_HELP, max_term_width = 110)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Build one HTML report, with SVG figures and CSV data, and print its path
+    #[command(after_help = "Example:\n  jmak report study.yaml --set gamma=0.25 --format pdf,png --out review")]
+    Report(Report),
+    /// Print the kinetics as CSV: t,P,N,g,u,b,sigma
+    #[command(
+        after_help = "A specimen adds mass (if bounded), nu_max and tail, and a cooling path adds temperature.\n\nExample:\n  jmak solve --at 1,10,150 --set alpha=0.01"
+    )]
+    Solve {
+        #[command(flatten)]
+        spec: OptionalSpec,
+        /// The times, separated by commas
+        #[arg(long, value_name = "TIMES", required = true, value_delimiter = ',', allow_hyphen_values = true)]
+        at: Vec<String>,
+    },
+    /// Print a size distribution as CSV: x,density
+    #[command(after_help = "Example:\n  jmak density --at 150 --of section --points 0.5,1,1.5")]
+    Density {
+        #[command(flatten)]
+        spec: OptionalSpec,
+        /// The time
+        #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
+        at: String,
+        /// Volumes, volumes without the specimen's bound, radii of spheres, or radii of plane sections (mass 1)
+        #[arg(long, default_value = "volume", value_parser = crate::quantity::Sizes::KEYS)]
+        of: String,
+        /// The sizes, separated by commas [default: 201 across the distribution]
+        #[arg(long, value_name = "SIZES", value_delimiter = ',', allow_hyphen_values = true)]
+        points: Vec<String>,
+        /// Cut radii off here, and rescale to mass 1
+        #[arg(long, value_name = "RADIUS")]
+        r_max: Option<String>,
+    },
+    /// Validate specs and their data files without computing
+    Check(Specs),
+    /// Write a commented starter spec, or the paper's specs
+    Init {
+        /// The folder, which is made if need be; no file in it is overwritten
+        #[arg(value_hint = ValueHint::DirPath)]
+        dir: PathBuf,
+        /// Write the specs that regenerate the paper's figures
+        #[arg(long)]
+        paper: bool,
+        /// Write the page templates instead, to edit and pass to `report --templates`
+        #[arg(long, conflicts_with = "paper")]
+        templates: bool,
+    },
+    /// Run a spec's study and print CSV, a row a run
+    #[command(
+        after_help = "Columns: every parameter, then P,N,g,sigma,t50,t90,status. A failed run has its reason as status."
+    )]
+    Sweep {
+        /// A spec with a `study`
+        spec: PathBuf,
+        #[command(flatten)]
+        overrides: Overrides,
+    },
+    /// Recompute a report from that file alone, and compare
+    Verify {
+        /// The report's HTML file
+        report: PathBuf,
+        /// Also write its specs and data into this folder
+        #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+        extract: Option<PathBuf>,
+    },
+    /// Show what changed between two reports; exit 0 if nothing did
+    Diff {
+        /// The earlier report's HTML file
+        old: PathBuf,
+        /// The later report's HTML file
+        new: PathBuf,
+        /// Also write a report with old and new curves overlaid
+        #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+        out: Option<PathBuf>,
+    },
+    /// Estimate 3D grain sizes from the sections in a micrograph
+    #[command(after_help = "Example:\n  jmak unfold Results.txt --min-diameter 5 --length-unit µm --out grains")]
+    Unfold(Unfold),
+    /// Fit the model to a measured fraction curve, or to a spec's data
+    #[command(after_help = "Example:\n  jmak fit dilatometer.xlsx --save fitted.yaml")]
+    Fit(Fit),
+    /// Print the JSON Schema of specs, for completion in editors
+    Schema,
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  jmak completions bash > ~/.local/share/bash-completion/completions/jmak")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct Overrides {
+    /// Override a parameter: rho_star, p_eq, alpha, gamma, beta0, beta1, t0 or sigma0 (repeatable)
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct OptionalSpec {
+    /// A spec [default: the paper's parameters]
+    pub spec: Option<PathBuf>,
+    #[command(flatten)]
+    pub overrides: Overrides,
+}
+
+#[derive(Args)]
+pub struct Specs {
+    /// Specs, or folders of them
+    #[arg(value_name = "SPEC_OR_DIR", required = true)]
+    pub paths: Vec<PathBuf>,
+    #[command(flatten)]
+    pub overrides: Overrides,
+}
+
+#[derive(Args)]
+pub struct Style {
+    /// Also write the figures in these formats, separated by commas
+    #[arg(long, value_delimiter = ',', value_parser = ["svg", "pdf", "png"])]
+    pub format: Vec<String>,
+    /// A folder of templates that replace the built-in ones of the same name
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub templates: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Report {
+    #[command(flatten)]
+    pub specs: Specs,
+    /// The folder to write [default: out/NAME, after the first spec or folder]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub out: Option<PathBuf>,
+    #[command(flatten)]
+    pub style: Style,
+    /// Build again whenever a spec, data file or template is saved
+    #[arg(long)]
+    pub watch: bool,
+}
+
+#[derive(Args)]
+pub struct Measurement {
+    /// The column of sizes or fractions, by name or number
+    #[arg(long, value_name = "NAME")]
+    pub column: Option<String>,
+    /// The workbook's sheet, if several hold numbers
+    #[arg(long, value_name = "NAME")]
+    pub sheet: Option<String>,
+    /// The decimal mark, if the file leaves it open
+    #[arg(long, value_name = "MARK", value_parser = ["point", "comma"])]
+    pub decimal: Option<String>,
+    /// Print JSON instead of tables
+    #[arg(long)]
+    pub json: bool,
+    /// Also write a report into this folder
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub out: Option<PathBuf>,
+    #[command(flatten)]
+    pub style: Style,
+}
+
+#[derive(Args)]
+pub struct Unfold {
+    /// A table with a row a grain: ImageJ, EDAX OIM, CSV, TSV, columns of text or xlsx
+    pub file: PathBuf,
+    /// What the column holds, if its name does not say
+    #[arg(long, value_parser = ["area", "diameter", "radius"])]
+    pub measure: Option<String>,
+    /// The detection limit: smaller sections are left out, and the fit allows for them
+    #[arg(long, value_name = "D", allow_hyphen_values = true)]
+    pub min_diameter: Option<String>,
+    /// Leave out grains that the file marks as touching the edge
+    #[arg(long)]
+    pub exclude_edge: bool,
+    /// The unit of the results, and of the file if it names none; the ASTM number needs one
+    #[arg(long, value_name = "UNIT")]
+    pub length_unit: Option<String>,
+    /// The number of Saltykov classes [default: by the number of grains]
+    #[arg(long, value_name = "COUNT")]
+    pub classes: Option<String>,
+    #[command(flatten)]
+    pub measurement: Measurement,
+}
+
+#[derive(Args)]
+pub struct Fit {
+    /// A table of fraction against time, or a spec (.yaml) with `data`
+    #[arg(value_name = "FILE_OR_SPEC")]
+    pub file: PathBuf,
+    /// The column of times, by name or number
+    #[arg(long, value_name = "NAME")]
+    pub time_column: Option<String>,
+    /// Whether the fractions are in percent, if the file leaves it open
+    #[arg(long, value_parser = ["true", "false"])]
+    pub percent: Option<String>,
+    /// The unit of the results, and of the file if it names none
+    #[arg(long, value_name = "UNIT")]
+    pub time_unit: Option<String>,
+    /// Write the fitted parameters as a spec; --out does so too, as fitted.yaml
+    #[arg(long, value_name = "SPEC")]
+    pub save: Option<PathBuf>,
+    #[command(flatten)]
+    pub overrides: Overrides,
+    #[command(flatten)]
+    pub measurement: Measurement,
+}

@@ -1,0 +1,65 @@
+//! Standard output, messages, the progress bar and interrupts.
+
+use std::fmt::Display;
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::compute::Progress;
+use crate::error::{Error, Result};
+use crate::text::printable;
+
+/// Work that ends sooner than this shows no bar.
+const PATIENCE: Duration = Duration::from_millis(250);
+
+/// The value of a write to standard output, or `None` if its reader has gone, as `head` does.
+pub fn unless_closed<T>(written: io::Result<T>) -> Result<Option<T>> {
+    match written {
+        Err(cause) if cause.kind() == ErrorKind::BrokenPipe => Ok(None),
+        other => other.map(Some).map_err(|cause| Error::failed(format!("cannot write the output: {cause}"))),
+    }
+}
+
+/// Writes a result, which ends with its own newline.
+pub fn print(text: impl Display) -> Result<()> {
+    let mut output = io::stdout().lock();
+    unless_closed(output.write_all(printable(&text.to_string()).as_bytes()).and_then(|()| output.flush())).map(drop)
+}
+
+/// Writes a line to standard error. If that is closed there is nobody left to tell.
+pub fn tell(message: impl Display) {
+    let _ = writeln!(io::stderr(), "{}", printable(&message.to_string()));
+}
+
+/// Makes Ctrl-C wait for files that are being replaced.
+pub fn finish_writing_on_interrupt() {
+    let _ = ctrlc::set_handler(|| {
+        let _guard = crate::publish::writing();
+        std::process::exit(130);
+    });
+}
+
+/// Does `work`, with a bar on a terminal if it takes long.
+pub fn with_progress<T>(work: impl FnOnce(Progress) -> T) -> T {
+    if !io::stderr().is_terminal() {
+        return work(&|_, _| {});
+    }
+    let (start, done, bar) = (Instant::now(), AtomicU64::new(0), OnceLock::new());
+    let result = work(&|more, total| {
+        let done = done.fetch_add(more as u64, Ordering::Relaxed) + more as u64;
+        if start.elapsed() > PATIENCE {
+            let style = || {
+                ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} runs, {eta} left")
+                    .unwrap_or_else(|_| ProgressStyle::default_bar())
+            };
+            let bar = bar.get_or_init(|| ProgressBar::new(0).with_style(style()));
+            bar.set_length(done.max(total as u64));
+            bar.set_position(done);
+        }
+    });
+    bar.get().inspect(|bar| bar.finish_and_clear());
+    result
+}

@@ -1,0 +1,102 @@
+//! Tests a spec's claims, and words the evidence.
+
+use super::Solved;
+use super::panels::time_label;
+use crate::document::Verdict;
+use crate::error::Result;
+use crate::label::Label;
+use crate::number::{given, readable};
+use crate::quantity::{Quantity, changed, describe};
+use crate::spec::checks::{CheckSpec, Target, Test, Tolerance};
+
+/// Neighbours in a trend must differ by more than this share, which rounding cannot produce.
+const SMALLEST_CHANGE: f64 = 1e-9;
+
+/// The values with as few digits as tell them apart, but at least four.
+fn distinct(values: &[Option<f64>]) -> Vec<String> {
+    let with = |digits| {
+        values.iter().map(|value| value.map_or("undefined".into(), |value| readable(value, digits))).collect::<Vec<_>>()
+    };
+    (4..=7).map(with).find(|texts| texts.windows(2).all(|pair| pair[0] != pair[1])).unwrap_or_else(|| with(7))
+}
+
+pub fn verdict(check: &CheckSpec, solved: Solved) -> Result<Verdict> {
+    let (model, time) = (check.setup.solve_like(solved.model)?, check.time.unwrap_or_default());
+    let value_of = |quantity: &Quantity| quantity.at(&model, time);
+    let target = |target: Target| match target {
+        Target::Number(number) => Ok((Some(number), given(number))),
+        Target::Quantity(quantity) => value_of(quantity)
+            .map(|value| (value, format!("{} = {}", quantity.symbol().markdown(), distinct(&[value; 2])[0]))),
+    };
+
+    let (own, base) = (check.setup.parameters(), solved.experiment.setup.parameters());
+    let changes = jmak_model::Parameter::ALL
+        .iter()
+        .filter(|&&p| own.get(p) != base.get(p))
+        .map(|&p| describe(p).0.then(" = ").then(&given(own.get(p))));
+    let setting = Label::join(
+        check
+            .time
+            .filter(|_| !check.quantity.is_timeless())
+            .map(|time| time_label(time, &solved.experiment.units))
+            .into_iter()
+            .chain(changes),
+    );
+    let subject =
+        if setting.is_empty() { check.quantity.label() } else { check.quantity.label().then(" at ").and(&setting) }
+            .markdown();
+
+    let (values, passed, demand, evidence) = match &check.test {
+        Test::Trend { rises, parameter, values: steps } => {
+            let at_step = |&step: &f64| match parameter {
+                Some(parameter) => {
+                    check.quantity.at(&changed(&check.setup, *parameter, step)?.solve_like(&model)?, time)
+                }
+                None => check.quantity.at(&model, step),
+            };
+            let values = steps.iter().map(at_step).collect::<Result<Vec<_>>>()?;
+            let moves = |pair: &[Option<f64>]| {
+                pair[0]
+                    .zip(pair[1])
+                    .is_some_and(|(a, b)| if *rises { b - a } else { a - b } > SMALLEST_CHANGE * a.abs())
+            };
+            let along = parameter.map_or(Label::markup("$t$"), |parameter| describe(parameter).0).markdown();
+            let steps: Vec<String> = steps.iter().map(|&step| readable(step, 6)).collect();
+            let evidence = format!("{subject} is {} for {along} = {}.", distinct(&values).join(", "), steps.join(", "));
+            (
+                values.clone(),
+                values.windows(2).all(moves),
+                format!("{} with {along}", if *rises { "rises" } else { "falls" }),
+                evidence,
+            )
+        }
+        Test::Equals(expected, tolerance) => {
+            let (value, (expected, name)) = (value_of(check.quantity)?, target(*expected)?);
+            let (allowed, margin) = match *tolerance {
+                Tolerance::Relative(share) => {
+                    (share * expected.unwrap_or_default().abs(), format!("a relative {}", given(share)))
+                }
+                Tolerance::Absolute(size) => (size, given(size)),
+            };
+            let passed = value.zip(expected).is_some_and(|(value, expected)| (value - expected).abs() <= allowed);
+            let evidence = format!("{subject} is {}; expected {name} within {margin}.", distinct(&[value; 2])[0]);
+            (vec![value, expected], passed, format!("equals {name}"), evidence)
+        }
+        Test::Between { above, below } => {
+            let (value, above, below) =
+                (value_of(check.quantity)?, above.map(target).transpose()?, below.map(target).transpose()?);
+            let holds = |bound: &Option<(Option<f64>, String)>, test: fn(f64, f64) -> bool| {
+                bound.as_ref().is_none_or(|bound| value.zip(bound.0).is_some_and(|(a, b)| test(a, b)))
+            };
+            let passed = holds(&above, |value, bound| value > bound) && holds(&below, |value, bound| value < bound);
+            let bounds: Vec<String> = [("above", above), ("below", below)]
+                .into_iter()
+                .filter_map(|(side, bound)| Some(format!("{side} {}", bound?.1)))
+                .collect();
+            let evidence = format!("{subject} is {}; expected {}.", distinct(&[value; 2])[0], bounds.join(" and "));
+            (vec![value], passed, format!("is {}", bounds.join(" and ")), evidence)
+        }
+    };
+    let claim = check.claim.as_ref().map_or(Ok(format!("{subject} {demand}.")), |claim| claim.resolve(&model))?;
+    Ok(Verdict { claim, evidence, values, passed })
+}

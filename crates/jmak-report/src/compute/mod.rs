@@ -1,0 +1,196 @@
+//! From a checked experiment to the contents of its report.
+
+mod checks;
+mod cooling;
+mod drawing;
+mod fit;
+pub(crate) mod overview;
+pub(crate) mod panels;
+pub(crate) mod queries;
+mod specimen;
+pub(crate) mod study;
+mod unfold;
+
+use std::collections::HashSet;
+
+use jmak_model::Model;
+use rayon::prelude::*;
+
+use crate::document::{Block, Document, Figure, Section};
+use crate::error::{Error, Result};
+use crate::limits::SPECS_A_REPORT;
+use crate::spec::figures::PanelSpec;
+use crate::spec::{Experiment, Spec};
+use crate::text::{escape_markdown, slug};
+
+/// Is told of runs as they finish: how many more, out of how many in the study.
+pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
+
+/// An experiment with its solved model.
+#[derive(Clone, Copy)]
+pub struct Solved<'a> {
+    pub experiment: &'a Experiment,
+    pub model: &'a Model,
+}
+
+impl Solved<'_> {
+    /// Computes `panels` in parallel, and makes them a figure.
+    fn figure(&self, id: &str, title: &str, caption: impl Into<String>, panels: &[PanelSpec]) -> Result<Figure> {
+        Ok(Figure::new(id, title, caption, in_order(panels, |_, panel| panels::panel(panel, *self))?))
+    }
+}
+
+/// Maps `items` in parallel. The error is that of the first item to fail, whatever the threads do.
+fn in_order<T: Sync, U: Send>(items: &[T], map: impl Fn(usize, &T) -> Result<U> + Sync) -> Result<Vec<U>> {
+    items.par_iter().enumerate().map(|(index, item)| map(index, item)).collect::<Vec<_>>().into_iter().collect()
+}
+
+fn stem(spec: &Spec) -> &str {
+    spec.name.rsplit_once('.').map_or(&spec.name, |split| split.0)
+}
+
+/// Refuses specs that cannot share a report, without computing anything.
+pub fn check_together(specs: &[Spec]) -> Result<()> {
+    if specs.is_empty() || specs.len() > SPECS_A_REPORT {
+        return Err(Error::input(format!("a report takes from 1 to {SPECS_A_REPORT} specs, not {}", specs.len())));
+    }
+    let mut owners = std::collections::HashMap::new();
+    for spec in specs {
+        let figures = spec.experiment.figures.iter().flatten().filter_map(|figure| Some((figure.id.as_ref()?, figure)));
+        let ids = figures.flat_map(|(id, figure)| {
+            [id.clone()].into_iter().chain(
+                figure
+                    .panels
+                    .iter()
+                    .filter(|panel| !panel.id.is_empty())
+                    .map(move |panel| format!("{id}-{}", panel.id)),
+            )
+        });
+        for name in
+            ids.map(|id| format!("figure id `{id}`")).chain([format!("file name `{}`", spec.name.to_lowercase())])
+        {
+            if let Some(first) = owners.insert(name.clone(), spec.place()) {
+                return Err(Error::input(format!(
+                    "{}: duplicate {name}, which {first} has too; rename one",
+                    spec.place()
+                )));
+            }
+        }
+        let differs = |name: &String, bytes| {
+            specs.iter().any(|other| other.files.contents.get(name).is_some_and(|other| other != bytes))
+        };
+        if let Some((name, _)) = spec.files.contents.iter().find(|(name, bytes)| differs(name, *bytes)) {
+            return Err(Error::input(format!(
+                "{}: another spec has a different file called `{name}`; rename one",
+                spec.place()
+            )));
+        }
+    }
+    Ok(())
+}
+
+pub fn document(specs: &[Spec], progress: Progress) -> Result<Document> {
+    check_together(specs)?;
+    let slugs: Vec<String> = specs.iter().map(|spec| slug(stem(spec))).collect();
+    let sections = in_order(specs, |index, spec| {
+        let is_distinct = !slugs[index].is_empty() && slugs.iter().filter(|other| **other == slugs[index]).count() == 1;
+        let prefix = match specs.len() {
+            1 => String::new(),
+            _ if is_distinct => format!("{}-", slugs[index]),
+            _ => format!("spec_{}-", index + 1),
+        };
+        section(spec, prefix, (index > 0).then(|| &*specs[0].experiment), progress)
+            .map_err(|error| error.at(spec.place()))
+    })?;
+
+    let is_title_page = specs.len() == 1 || specs[0].experiment.figures.as_ref().is_some_and(Vec::is_empty);
+    let title =
+        if is_title_page { sections[0].title.clone() } else { format!("Report on {} experiments", specs.len()) };
+    let any = |test: fn(&Experiment) -> bool| specs.iter().any(|spec| test(&spec.experiment));
+    let topics = [
+        ("kinetics", any(overview::uses_model)),
+        ("specimen", any(|experiment| experiment.setup.specimen().is_some())),
+        ("cooling", any(|experiment| experiment.setup.cooling().is_some())),
+    ];
+    let document =
+        Document { title, sections, topics: topics.iter().filter(|topic| topic.1).map(|topic| topic.0).collect() };
+    let attachments = document.sections.iter().flat_map(|section| &section.attachments);
+    let tables = attachments.map(|(path, _)| path.trim_start_matches("data/").trim_end_matches(".csv").to_owned());
+    for names in [
+        document.figures().map(|figure| figure.id.clone()).collect::<Vec<_>>(),
+        document.panels().map(|panel| panel.0).chain(tables).collect(),
+    ] {
+        let mut seen = HashSet::new();
+        if let Some(name) = names.iter().find(|name| !seen.insert(*name)) {
+            return Err(Error::input(format!(
+                "duplicate figure id `{name}`: a figure or table that jmak adds has it too; give yours another id"
+            )));
+        }
+    }
+    Ok(document)
+}
+
+/// The section of one spec. Its parameters are shown as differences from those of the `first` in the report.
+fn section(spec: &Spec, prefix: String, first: Option<&Experiment>, progress: Progress) -> Result<Section> {
+    let experiment = &*spec.experiment;
+    let model = experiment.setup.solve()?;
+    let solved = Solved { experiment, model: &model };
+    let mut section = Section {
+        prefix,
+        title: experiment.title.clone().unwrap_or_else(|| stem(spec).to_owned()),
+        ..Section::default()
+    };
+    if let Some(description) = &experiment.description {
+        section.prose(description.resolve(&model)?);
+    }
+    let verdicts = in_order(&experiment.checks, |_, check| checks::verdict(check, solved))?;
+    let mut checks = (!verdicts.is_empty()).then_some(Block::Checks(verdicts));
+
+    // A reviewer reads from the top, so a study and its checks come first.
+    if let Some(study) = &experiment.study {
+        study::report(&mut section, solved, study, checks.take(), progress)?;
+    }
+    if !experiment.reading.is_empty() {
+        section.prose(
+            experiment
+                .reading
+                .iter()
+                .map(|note| format!("- {}\n", escape_markdown(note).replacen(". ", "\\. ", 1)))
+                .collect::<String>(),
+        );
+    }
+    let unfoldings = in_order(&experiment.data.micrographs, |_, micrograph| unfold::unfold(micrograph))?;
+    if let Some(free) = &experiment.data.fit {
+        fit::report(&mut section, experiment, free, &unfoldings)?;
+    }
+    unfold::report(&mut section, experiment, &unfoldings)?;
+    overview::parameters(&mut section, experiment, first);
+
+    match &experiment.figures {
+        Some(figures) => {
+            let computed = in_order(figures, |index, figure| {
+                let id = figure.id.clone().unwrap_or_else(|| format!("figure-{}", index + 1));
+                let computed = solved
+                    .figure(&id, &figure.title, figure.caption.resolve(&model)?, &figure.panels)
+                    .map_err(|error| error.at(format!("figure `{id}`")))?;
+                Ok(Figure { is_named: figure.id.is_some(), ..computed })
+            })?;
+            computed.into_iter().for_each(|figure| section.figure(figure));
+        }
+        None if experiment.study.is_none() && experiment.data.is_empty() => overview::report(&mut section, solved)?,
+        None => {}
+    }
+    cooling::report(&mut section, solved)?;
+    specimen::report(&mut section, solved)?;
+    section.blocks.extend(checks);
+    if !experiment.notes.is_empty() {
+        section.blocks.push(Block::Heading("Notes".into()));
+        let notes = experiment
+            .notes
+            .iter()
+            .map(|note| Ok(format!("- {}\n", note.resolve(&model)?.replace('\n', "\n  "))))
+            .collect::<Result<String>>()?;
+        section.prose(notes);
+    }
+    Ok(section)
+}

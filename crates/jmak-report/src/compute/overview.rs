@@ -1,0 +1,168 @@
+//! The parameters of an experiment, and the results and figures that any experiment gets by default.
+
+use jmak_model::Parameter;
+
+use super::Solved;
+use super::panels::{horizon, snapshots, time_label};
+use crate::document::{Cell, Section, Table};
+use crate::error::Result;
+use crate::label::Label;
+use crate::number::{brief, given};
+use crate::quantity::{Quantity, Sizes, describe, why_unused};
+use crate::spec::Experiment;
+use crate::spec::figures::{PanelSpec, Subject};
+use crate::text::{escape_markdown, listed};
+
+/// Whether any result depends on the kinetics, which merely unfolding a micrograph does not.
+pub fn uses_model(experiment: &Experiment) -> bool {
+    let only_unfolds = !experiment.data.is_empty() && experiment.data.fit.is_none();
+    !only_unfolds || experiment.figures.is_some() || experiment.study.is_some() || !experiment.checks.is_empty()
+}
+
+fn used(experiment: &Experiment) -> impl Iterator<Item = (Parameter, f64)> {
+    let is_used = |parameter: &Parameter| why_unused(&experiment.setup, *parameter).is_none();
+    Parameter::ALL
+        .iter()
+        .copied()
+        .filter(is_used)
+        .map(|parameter| (parameter, experiment.setup.parameters().get(parameter)))
+}
+
+pub fn parameters(section: &mut Section, experiment: &Experiment, first: Option<&Experiment>) {
+    if !uses_model(experiment)
+        || experiment.data.fit.is_some() && experiment.figures.is_none() && experiment.checks.is_empty()
+    {
+        return;
+    }
+    let comparable = first.filter(|first| {
+        first.units == experiment.units
+            && first.data.is_empty()
+            && used(experiment).all(|own| used(first).any(|other| other.0 == own.0))
+    });
+    if let Some(first) = comparable {
+        let differing = used(experiment).filter(|&(parameter, value)| first.setup.parameters().get(parameter) != value);
+        let changes: Vec<String> = differing
+            .map(|(parameter, value)| format!("{} = {}", describe(parameter).0.markdown(), given(value)))
+            .collect();
+        let exception = if changes.is_empty() { String::new() } else { format!(", except {}", listed(&changes)) };
+        let start = experiment.start.as_deref().unwrap_or_default();
+        section.prose(format!("The parameters are those of the first section{exception}. {start}"));
+    } else {
+        section.table(parameter_table(experiment));
+    }
+}
+
+pub fn parameter_table(experiment: &Experiment) -> Table {
+    let has_units = used(experiment).any(|(parameter, _)| !experiment.units.of(parameter).is_empty());
+    let row = |(parameter, value): (Parameter, f64)| {
+        let (symbol, meaning) = describe(parameter);
+        let unit = has_units.then(|| Cell::text(&experiment.units.of(parameter)));
+        [Cell::Text(Label::plain(meaning).then(" ").and(&symbol)), Cell::text(parameter.key()), Cell::Given(value)]
+            .into_iter()
+            .chain(unit)
+            .collect()
+    };
+    let name = match () {
+        () if experiment.study.is_some() => "Parameters of the baseline.",
+        () if experiment.data.fit.is_some() => {
+            "Parameters as the spec gives them, which its own figures and checks use."
+        }
+        () => "Parameters.",
+    };
+    let caption = format!("{name} {}", experiment.start.as_deref().unwrap_or_default());
+    let columns = ["Parameter", "Key", "Value", "Unit"].into_iter().take(3 + usize::from(has_units)).map(Label::plain);
+    Table::new("parameters", caption, columns, used(experiment).map(row).collect())
+}
+
+/// A table with a row for each of `times` and a column for each quantity.
+pub fn results_table(id: &str, caption: &str, solved: Solved, keys: &[&str], times: &[f64]) -> Result<Table> {
+    let (units, quantities) = (&solved.experiment.units, keys.iter().map(|key| Quantity::known(key)));
+    let row = |&time: &f64| {
+        [Ok(Cell::Given(time))]
+            .into_iter()
+            .chain(quantities.clone().map(|quantity| quantity.at(solved.model, time).map(Cell::number)))
+            .collect()
+    };
+    let columns = quantities.clone().map(|quantity| quantity.symbol().in_unit(&quantity.unit(units)));
+    Ok(Table::new(
+        id,
+        caption,
+        [Label::markup("$t$").in_unit(&units.time)].into_iter().chain(columns),
+        times.iter().map(row).collect::<Result<_>>()?,
+    ))
+}
+
+pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
+    let (model, setup, units) = (solved.model, &solved.experiment.setup, &solved.experiment.units);
+    let (end, times) = (horizon(model)?, snapshots(model)?);
+    let quoted = |key: &str| -> Result<Option<String>> {
+        let quantity = Quantity::known(key);
+        let value = quantity.at(model, end)?;
+        Ok(value.map(|value| {
+            format!("{} = {} {}", quantity.symbol().markdown(), brief(value), escape_markdown(&quantity.unit(units)))
+                .trim_end()
+                .to_owned()
+        }))
+    };
+    let results: Vec<String> =
+        ["P", "N", "g"].into_iter().filter_map(|key| quoted(key).transpose()).collect::<Result<_>>()?;
+    let pace: Vec<String> =
+        ["t50", "t90"].into_iter().filter_map(|key| quoted(key).transpose()).collect::<Result<_>>()?;
+    let mut caption = format!("At {}, {}.", time_label(end, units).markdown(), listed(&results));
+    if !pace.is_empty() {
+        caption += &format!(" The transformation has {}.", listed(&pace));
+    }
+    section.summary.push(caption.clone());
+    let rows = if times.is_empty() { &[end][..] } else { &times };
+    section.table(results_table(
+        "results",
+        "Results as the transformation proceeds.",
+        solved,
+        &["P", "N", "g", "sigma", "mode", "mean_radius"],
+        rows,
+    )?);
+
+    let history = |id, caption, keys: &[&str]| PanelSpec::new(id, caption, Subject::history(keys), setup);
+    let mut kinetics = match setup.cooling() {
+        Some(_) => vec![
+            history("path", "The temperature path.", &["temperature"]),
+            history("fraction", "Ferrite fraction, and its equilibrium value.", &["P", "equilibrium"]),
+        ],
+        None => vec![history("fraction", "Ferrite fraction.", &["P"])],
+    };
+    if !times.is_empty() {
+        kinetics.extend([
+            history("grains", "Grains per volume.", &["N"]),
+            history("mean-volume", "Mean grain volume.", &["g"]),
+        ]);
+        kinetics
+            .extend(setup.cooling().is_none().then(|| history("spread", "Standard deviation of ln _ν_.", &["sigma"])));
+    }
+    section.figure(solved.figure("kinetics", "Kinetics", caption, &kinetics)?);
+    if times.is_empty() || model.volumes(end)?.mass() == 0.0 {
+        return Ok(());
+    }
+    let sizes = [
+        PanelSpec::new(
+            "volume",
+            "Volumes as the transformation proceeds.",
+            Subject::sizes(&[Sizes::Volume], &[]),
+            setup,
+        ),
+        PanelSpec::new(
+            "sections",
+            format!("Radii of the spheres and of their plane sections at {}.", time_label(end, units).markdown()),
+            Subject::sizes(&[Sizes::Radius, Sizes::Section], &[end]),
+            setup,
+        ),
+    ];
+    let ending: Vec<String> = ["mode", "mean_radius", "mean_section"]
+        .into_iter()
+        .filter_map(|key| quoted(key).transpose())
+        .collect::<Result<_>>()?;
+    match solved.figure("sizes", "Grain sizes", format!("In the end {}.", listed(&ending)), &sizes) {
+        Ok(figure) => section.figure(figure),
+        Err(error) => section.warn(format!("The grain sizes are not shown: {}.", escape_markdown(&error.to_string()))),
+    }
+    Ok(())
+}

@@ -1,0 +1,282 @@
+//! Panels of the model's own curves: quantities against time, and size distributions.
+
+use jmak_model::{Distribution, Model, Parameter};
+
+use super::{Solved, drawing};
+use crate::document::Panel;
+use crate::error::{Error, Result};
+use crate::label::Label;
+use crate::number::{self, extent, rounded};
+use crate::plot::{Axis, Plot, Series, round_up, trace};
+use crate::quantity::{Quantity, Sizes, describe};
+use crate::spec::figures::{AxisSpec, PanelSpec, Subject};
+use crate::units::Units;
+
+/// A density is drawn until it has fallen to this share of its peak.
+const VISIBLE: f64 = 0.008;
+/// Curves whose scales differ by more than this get a log axis, unless the spec says otherwise.
+const LINEAR_SPAN: f64 = 150.0;
+
+/// A round time by which the transformation is over, or the end of the cooling path.
+pub fn horizon(model: &Model) -> Result<f64> {
+    if let Some(cooling) = model.setup().cooling() {
+        return Ok(cooling.span().1);
+    }
+    let late = model.time_to(0.99)?.unwrap_or(1.0);
+    Ok(round_up((1.4 * late).max(2.0 * model.setup().parameters().get(Parameter::T0))).min(1e30))
+}
+
+/// Round times at 10%, 50% and 90% of the transformation and at the horizon, where there is a distribution.
+pub fn snapshots(model: &Model) -> Result<Vec<f64>> {
+    let (end, mut times) = (horizon(model)?, Vec::new());
+    for share in [0.1, 0.5, 0.9] {
+        times.extend(
+            model
+                .time_to(share)?
+                .map(|time| rounded(time, if model.setup().cooling().is_some() { 3 } else { 2 }))
+                .filter(|&time| time < end),
+        );
+    }
+    times.push(end);
+    times.retain(|&time| model.setup().check_distribution_time(time).is_ok());
+    times.dedup();
+    Ok(times)
+}
+
+pub fn time_axis(units: &Units) -> Axis {
+    Axis::new("t", Label::markup("Time $t$"), &units.time)
+}
+
+pub fn quantity_axis(quantity: &Quantity, units: &Units) -> Axis {
+    Axis::new(quantity.key, quantity.label(), &quantity.unit(units))
+}
+
+pub fn parameter_axis(parameter: Parameter, units: &Units) -> Axis {
+    let (symbol, meaning) = describe(parameter);
+    Axis::new(parameter.key(), Label::plain(meaning).then(" ").and(&symbol), &units.of(parameter))
+}
+
+/// `t = 150 s`.
+pub fn time_label(time: f64, units: &Units) -> Label {
+    Label::markup("$t$ = ").then(format!("{} {}", number::given(time), units.time).trim_end())
+}
+
+fn customised(axis: Axis, spec: &AxisSpec) -> Axis {
+    let axis =
+        Axis { from: spec.from.or(axis.from), to: spec.to.or(axis.to), log: spec.log.unwrap_or(axis.log), ..axis };
+    spec.label.as_ref().map_or(axis.clone(), |label| Axis { label: Label::plain(label), unit: String::new(), ..axis })
+}
+
+pub fn panel(spec: &PanelSpec, solved: Solved) -> Result<Panel> {
+    let names: Vec<Label> = match &spec.vary {
+        Some((parameter, values)) => {
+            values.iter().map(|&value| describe(*parameter).0.then(" = ").then(&number::readable(value, 6))).collect()
+        }
+        None => vec![Label::default()],
+    };
+    let models = spec.setups()?.iter().map(|setup| Ok(setup.solve_like(solved.model)?)).collect::<Result<Vec<_>>>()?;
+    let (variants, units): (Vec<_>, _) = (names.into_iter().zip(models).collect(), &solved.experiment.units);
+    let plot = match &spec.subject {
+        Subject::History(quantities) => history(quantities, &variants, spec, units)?,
+        Subject::Geometry(lengths) => drawing::section_geometry(*lengths)?,
+        Subject::Sizes { kinds, times, r_max, radii } => {
+            let times = match times[..] {
+                [] if radii.is_some() => vec![f64::NAN],
+                [] if kinds.len() * variants.len() == 1 => snapshots(&variants[0].1)?,
+                [] => vec![latest(&variants)?],
+                _ => times.clone(),
+            };
+            let mut curves = Vec::new();
+            for ((name, model), &time, &kind) in
+                variants.iter().flat_map(|v| times.iter().flat_map(move |t| kinds.iter().map(move |k| (v, t, k))))
+            {
+                let distribution = radii
+                    .as_ref()
+                    .map_or_else(|| kind.at(model, time, *r_max), |radii| kind.of_radii(radii.clone(), *r_max))?;
+                let is_time_told = radii.is_some()
+                    || (times.len() == 1 && !matches!(&spec.subject, Subject::Sizes { times, .. } if times.is_empty()));
+                let parts = [
+                    (kinds.len() > 1).then(|| kind_label(kind)),
+                    Some(name.clone()),
+                    (!is_time_told).then(|| time_label(time, units)),
+                ];
+                curves.push((Label::join(parts.into_iter().flatten().filter(|part| !part.is_empty())), distribution));
+            }
+            densities(&curves, size_axes(kinds, units), *r_max, spec)?
+        }
+    };
+    Ok(Panel::new(
+        &spec.id,
+        spec.caption.resolve(solved.model)?,
+        Plot { x: customised(plot.x, &spec.x), y: customised(plot.y, &spec.y), ..plot },
+    ))
+}
+
+fn latest(variants: &[(Label, Model)]) -> Result<f64> {
+    variants.iter().try_fold(f64::MIN, |latest, (_, model)| Ok(latest.max(horizon(model)?)))
+}
+
+fn ordered(from: f64, to: f64) -> Result<(f64, f64)> {
+    if from < to {
+        Ok((from, to))
+    } else {
+        Err(Error::input(format!(
+            "the x axis would run from {} to {}; give both `from` and `to`",
+            number::brief(from),
+            number::brief(to)
+        )))
+    }
+}
+
+fn history(quantities: &[&Quantity], variants: &[(Label, Model)], spec: &PanelSpec, units: &Units) -> Result<Plot> {
+    let mut milestones = Vec::new();
+    for (_, model) in variants {
+        for share in [0.001, 0.02, 0.15, 0.5, 0.85, 0.98] {
+            milestones.push(model.time_to(share)?.map_or(f64::NAN, |time| rounded(time, 4)));
+        }
+    }
+    let (cooling, to) = (spec.setup.cooling(), spec.x.to.map_or_else(|| latest(variants), Ok)?);
+    let earliest = |stage: usize| extent(milestones.iter().skip(stage).step_by(6).copied()).map_or(to, |times| times.0);
+    let is_open = cooling.is_none() && spec.x.from.is_none() && spec.x.to.is_none();
+    let log = spec.x.log.unwrap_or(is_open && to > 0.3 * LINEAR_SPAN * earliest(3));
+    let start = cooling.map_or(0.0, |cooling| cooling.span().0);
+    let first_decade = 10f64.powf(earliest(0).min(0.01 * to).log10().floor()).max(1e-100);
+    let range = ordered(spec.x.from.unwrap_or(if log { start.max(first_decade) } else { start }), to)?;
+    if let Some(cooling) = cooling {
+        milestones.extend(
+            cooling
+                .path()
+                .iter()
+                .step_by(cooling.path().len().div_ceil(1000))
+                .map(|point| point[0])
+                .chain(cooling.onset()),
+        );
+    }
+
+    let mut series = Vec::new();
+    for ((name, model), quantity) in
+        variants.iter().flat_map(|variant| quantities.iter().map(move |quantity| (variant, quantity)))
+    {
+        let begin = model.setup().distribution_start();
+        // These are infinite at the onset, which would flatten the rest of the curve.
+        let hidden_until = if ["u", "rho"].contains(&quantity.key) && spec.x.from.is_none() { begin } else { None };
+        let value = |time: f64| {
+            if hidden_until.is_some_and(|begin| time < begin) { Ok(None) } else { quantity.at(model, time) }
+        };
+        let points = trace(
+            value,
+            range,
+            [log, spec.y.log == Some(true)],
+            &milestones.iter().copied().chain(begin).collect::<Vec<_>>(),
+        )?;
+        let parts =
+            [(quantities.len() > 1).then(|| quantity.symbol()), Some(name.clone()).filter(|name| !name.is_empty())];
+        series.push(Series::line(series.len(), Label::join(parts.into_iter().flatten()), points));
+    }
+    let mut y = quantity_axis(quantities[0], units);
+    if quantities.len() > 1 {
+        let unit =
+            if quantities.iter().all(|quantity| quantity.unit(units) == y.unit) { y.unit } else { String::new() };
+        y = Axis::new("value", Label::join(quantities.iter().map(|quantity| quantity.symbol())), &unit);
+    }
+    if spec.y.log == Some(true) {
+        let heights = extent(
+            series.iter().flat_map(|series| &series.points).map(|point| point[1]).filter(|&height| height > 0.0),
+        );
+        y.from = heights.filter(|(low, high)| *low < 1e-8 * high).map(|(_, high)| 1e-8 * high);
+    }
+    Ok(Plot::new(time_axis(units).spanning(range.0, range.1).logarithmic(log), y, series))
+}
+
+fn kind_label(kind: Sizes) -> Label {
+    Label::markup(match kind {
+        Sizes::Volume => "In the specimen",
+        Sizes::Unbounded => "Unbounded",
+        Sizes::Radius => "Spheres $ψ$",
+        Sizes::Section => "Sections $χ$",
+    })
+}
+
+fn size_axes(kinds: &[Sizes], units: &Units) -> (Axis, Axis) {
+    let (x, y) = match kinds {
+        [Sizes::Radius] => ("Grain radius $r$", "Density $ψ$"),
+        [Sizes::Section] => ("Section radius $η$", "Density $χ$"),
+        _ if kinds[0].power() == 1 => ("Radius $r$, $η$", "Density"),
+        _ => ("Grain volume $ν$", "Density $φ$"),
+    };
+    let power = kinds[0].power();
+    (
+        Axis::new("x", Label::markup(x), &units.symbol(power, 0)),
+        Axis::new("density", Label::markup(y), &units.symbol(-power, 0)),
+    )
+}
+
+/// Where a distribution lies.
+struct Outline {
+    /// The sizes between which its density is at least a given share of its peak.
+    visible: [f64; 2],
+    mode: f64,
+    peak: f64,
+    seeds: Vec<f64>,
+}
+
+impl Outline {
+    fn of(distribution: &Distribution, visible: f64) -> Result<Self> {
+        let shares = [1e-9, 0.001, 0.03, 0.15, 0.5, 0.85, 0.97, 0.999, 1.0 - 1e-9];
+        let quantiles = shares.iter().map(|&share| Ok(distribution.quantile(share)?)).collect::<Result<Vec<f64>>>()?;
+        let (mode, peak) = (distribution.mode(), distribution.density(distribution.mode()));
+        if !(mode > 1e-150 && quantiles[8] < 1e150 && peak.is_finite()) {
+            return Err(Error::input(
+                "the distribution reaches beyond sizes of 1e-150 or 1e150 and cannot be drawn; ask for an earlier time, or lower beta0 and beta1",
+            ));
+        }
+        let fades = |far: f64| {
+            let halve = |(near, far): (f64, f64), _| {
+                let middle = (near * far).sqrt();
+                if distribution.density(middle) > visible * peak { (middle, far) } else { (near, middle) }
+            };
+            (0..14).fold((mode, far), halve).1
+        };
+        let low = fades(quantiles[0].min(mode * (mode / quantiles[8])).max(1e-150)).min(quantiles[3]);
+        let high = fades(quantiles[8]).max(quantiles[5]);
+        let seeds = quantiles[1..8].iter().chain([&mode, &low, &high]).map(|&size| rounded(size, 7)).collect();
+        Ok(Self { visible: [low, high], mode, peak, seeds })
+    }
+}
+
+fn densities(
+    curves: &[(Label, Distribution)],
+    (x, mut y): (Axis, Axis),
+    r_max: Option<f64>,
+    spec: &PanelSpec,
+) -> Result<Plot> {
+    let log_y = spec.y.log == Some(true);
+    let visible = if log_y { 1e-3 } else { VISIBLE };
+    let outline = |(_, distribution): &(Label, Distribution)| {
+        (distribution.mass() > 0.0).then(|| Outline::of(distribution, visible)).transpose()
+    };
+    let outlines = curves.iter().map(outline).collect::<Result<Vec<_>>>()?;
+    let span = |of: fn(&Outline) -> f64| extent(outlines.iter().flatten().map(of)).unwrap_or((1.0, 1.0));
+    let (low, high) = (span(|outline| outline.visible[0]).0, span(|outline| outline.visible[1]).1);
+    let log = spec
+        .x
+        .log
+        .unwrap_or(spec.x.from.is_none() && spec.x.to.is_none() && high > LINEAR_SPAN * span(|outline| outline.mode).0);
+    let (from, to) = match () {
+        () if low > 0.6 * high => (low - 0.1 * (high - low), high + 0.1 * (high - low) + 1e-6 * high),
+        () if log => (rounded(10f64.powf(low.log10().floor()), 1), round_up(high)),
+        () => (0.0, r_max.filter(|&limit| limit < 3.0 * high).unwrap_or(round_up(high))),
+    };
+    let range = ordered(spec.x.from.unwrap_or(from), spec.x.to.unwrap_or(to))?;
+    y.from = Some(if log_y { visible * span(|outline| outline.peak).0 } else { 0.0 });
+
+    let curve = |index: usize, (label, distribution): &(Label, Distribution)| {
+        let seeds = outlines[index].as_ref().map_or(&[][..], |outline| &outline.seeds);
+        Ok(Series::line(
+            index,
+            label.clone(),
+            trace(|size| Ok(Some(distribution.density(size))), range, [log, log_y], seeds)?,
+        ))
+    };
+    Ok(Plot::new(x.spanning(range.0, range.1).logarithmic(log), y, super::in_order(curves, curve)?))
+}

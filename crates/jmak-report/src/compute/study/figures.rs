@@ -1,0 +1,275 @@
+//! The figures that suit each design.
+
+use jmak_model::Parameter;
+
+use super::Results;
+use crate::compute::in_order;
+use crate::compute::panels::{self, parameter_axis, quantity_axis, time_axis};
+use crate::document::{Figure, Panel, Section};
+use crate::error::Result;
+use crate::label::Label;
+use crate::number::{counted, extent, given, quantile, spaced};
+use crate::plot::{Axis, Heat, Mark, Plot, Series};
+use crate::quantity::{Quantity, Sizes, changed, describe};
+use crate::spec::figures::{PanelSpec, Subject};
+use crate::spec::study::{Design, Factor};
+use crate::text::listed;
+
+/// How much of a large study is drawn, which keeps its page under 2 MB.
+const CURVES: usize = 5;
+const HEAT_CELLS_A_SIDE: usize = 32;
+const BAND_RUNS: usize = 256;
+const SCATTER_RUNS: usize = 400;
+
+pub fn report(section: &mut Section, results: &Results) -> Result<()> {
+    match results.study.design {
+        Design::OneAtATime => families(section, results),
+        Design::Grid => {
+            heat_maps(section, results);
+            families(section, results)
+        }
+        Design::Sample => {
+            bands(section, results)?;
+            scatter_plots(section, results);
+            Ok(())
+        }
+        Design::Sensitivity => Ok(()),
+    }
+}
+
+/// Up to `most` evenly spread positions in `values`, in ascending order of value.
+fn spread_out(values: &[f64], most: usize) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..values.len()).collect();
+    order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
+    if order.len() <= most {
+        order
+    } else {
+        (0..most).map(|step| order[step * (order.len() - 1) / (most - 1)]).collect()
+    }
+}
+
+fn is_wide(values: impl IntoIterator<Item = f64>, ratio: f64) -> bool {
+    extent(values).is_some_and(|(low, high)| low > 0.0 && high >= ratio * low)
+}
+
+fn families(section: &mut Section, results: &Results) -> Result<()> {
+    let (setup, time) = (&results.solved.experiment.setup, results.study.time);
+    let (mut fractions, mut volumes) = (Vec::new(), Vec::new());
+    for factor in &results.study.factors {
+        let can_run = |&value: &f64| {
+            changed(setup, factor.parameter, value).is_ok_and(|setup| setup.check_distribution_time(time).is_ok())
+        };
+        let usable: Vec<f64> = factor.values.iter().copied().filter(can_run).collect();
+        let values: Vec<f64> = spread_out(&usable, if usable.len() == CURVES + 1 { CURVES + 1 } else { CURVES })
+            .into_iter()
+            .map(|index| usable[index])
+            .collect();
+        let (id, caption) =
+            (factor.parameter.key().replace('_', "-"), format!("Varying {}.", describe(factor.parameter).0.markdown()));
+        let panel = |subject| PanelSpec {
+            vary: Some((factor.parameter, values.clone())),
+            ..PanelSpec::new(&id, &caption, subject, setup)
+        };
+        if values.is_empty() {
+            continue;
+        }
+        volumes.push(panel(Subject::sizes(&[Sizes::Volume], &[time])));
+        if [Parameter::RhoStar, Parameter::PEq, Parameter::Alpha, Parameter::Gamma].contains(&factor.parameter) {
+            let mut fraction = panel(Subject::history(&["P"]));
+            fraction.x.to = Some(time);
+            fractions.push(fraction);
+        }
+    }
+    let caption = "The other parameters are at their baseline.";
+    for (id, title, caption, specs) in [
+        ("study-fraction", "Ferrite fraction", caption.to_owned(), fractions),
+        ("study-volume", "Grain volumes", format!("At {}. {caption}", results.when()), volumes),
+    ] {
+        // A run that cannot be drawn must not cost the report.
+        let drawn = in_order(&specs, |_, spec| Ok(panels::panel(spec, results.solved)))?;
+        for error in drawn.iter().filter_map(|panel| panel.as_ref().err()) {
+            section.warn(format!(
+                "A panel of “{title}” is left out: {}.",
+                crate::text::escape_markdown(&error.to_string())
+            ));
+        }
+        section.figure(Figure::new(id, title, caption, drawn.into_iter().flatten().collect()));
+    }
+    Ok(())
+}
+
+fn heat_maps(section: &mut Section, results: &Results) {
+    let (factors, units) = (&results.study.factors, &results.solved.experiment.units);
+    let stride = |position: usize| factors[position + 1..].iter().map(|factor| factor.values.len()).product::<usize>();
+    let moving: Vec<usize> = (0..factors.len()).filter(|&position| factors[position].values.len() > 1).collect();
+    let [across, up, ..] = moving[..] else { return };
+    let nearest_baseline = |factor: &Factor| {
+        let distance =
+            |index: &usize| (factor.values[*index] - results.baseline.parameters.get(factor.parameter)).abs();
+        (0..factor.values.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0)
+    };
+    let held: Vec<(usize, usize)> = (0..factors.len())
+        .filter(|position| ![across, up].contains(position))
+        .map(|position| (position, nearest_baseline(&factors[position])))
+        .collect();
+    let offset: usize = held.iter().map(|&(position, index)| index * stride(position)).sum();
+
+    let [columns, rows] = [across, up].map(|position| spread_out(&factors[position].values, HEAT_CELLS_A_SIDE));
+    let side = |position: usize, chosen: &[usize]| {
+        let factor = &factors[position];
+        let values: Vec<f64> = chosen.iter().map(|&index| factor.values[index]).collect();
+        let last = values.len() - 1;
+        let is_uneven = last > 1 && values[last] - values[last - 1] > 3.0 * (values[1] - values[0]);
+        (parameter_axis(factor.parameter, units).logarithmic(factor.log || (is_uneven && values[0] > 0.0)), values)
+    };
+    let ((x, xs), (y, ys)) = (side(across, &columns), side(up, &rows));
+    let panel = |(output, quantity): (usize, &Quantity)| {
+        let cells = columns
+            .iter()
+            .flat_map(|column| rows.iter().map(move |row| offset + column * stride(across) + row * stride(up)));
+        let values: Vec<f64> = cells.map(|run| results.runs[run].outputs[output]).collect();
+        let varies = extent(values.iter().copied()).is_some_and(|(low, high)| high - low > 1e-4 * high.abs());
+        let heat = Heat {
+            xs: xs.clone(),
+            ys: ys.clone(),
+            colours: quantity_axis(quantity, units).logarithmic(is_wide(values.iter().copied(), 20.0)),
+            values,
+        };
+        varies.then(|| {
+            Panel::new(
+                &quantity.key.to_lowercase(),
+                format!("{}.", quantity.label().markdown()),
+                Plot { heat: Some(heat), ..Plot::new(x.clone(), y.clone(), Vec::new()) },
+            )
+        })
+    };
+    let fixed: Vec<String> = held
+        .iter()
+        .map(|&(position, index)| {
+            format!(
+                "{} = {}",
+                describe(factors[position].parameter).0.markdown(),
+                given(factors[position].values[index])
+            )
+        })
+        .collect();
+    let mut caption = format!(
+        "A cell is one run, at {}{}.",
+        results.when(),
+        if fixed.is_empty() { String::new() } else { format!(" with {}", listed(&fixed)) }
+    );
+    if [across, up].iter().any(|&position| factors[position].values.len() > HEAT_CELLS_A_SIDE) {
+        caption += &format!(" At most {HEAT_CELLS_A_SIDE} values of each parameter are drawn.");
+    }
+    section.figure(Figure::new(
+        "study-map",
+        "Results over the grid",
+        caption,
+        results.drawn_outputs().filter_map(panel).collect(),
+    ));
+}
+
+fn bands(section: &mut Section, results: &Results) -> Result<()> {
+    let (units, setup) = (&results.solved.experiment.units, &results.solved.experiment.setup);
+    let times = spaced(setup.cooling().map_or(0.0, |cooling| cooling.span().0), results.study.time, 151, false);
+    let runs = &results.runs[..results.runs.len().min(BAND_RUNS)];
+    let quantities = ["P", "g"].map(Quantity::known);
+    let histories = |model: &jmak_model::Model| {
+        quantities.map(|quantity| {
+            times.iter().map(|&time| quantity.at(model, time).ok().flatten().unwrap_or(f64::NAN)).collect::<Vec<_>>()
+        })
+    };
+    let curves: Vec<_> =
+        in_order(runs, |_, run| Ok(results.runner.model(run.parameters).ok().as_ref().map(histories)))?
+            .into_iter()
+            .flatten()
+            .collect();
+    let baseline = histories(results.solved.model);
+
+    let panel = |(which, quantity): (usize, &&Quantity)| {
+        let sorted = |step: usize| {
+            let mut values: Vec<f64> =
+                curves.iter().map(|curve| curve[which][step]).filter(|value| value.is_finite()).collect();
+            values.sort_by(f64::total_cmp);
+            (!values.is_empty()).then_some((times[step], values))
+        };
+        let slices: Vec<(f64, Vec<f64>)> = (0..times.len()).filter_map(sorted).collect();
+        let median: Vec<[f64; 2]> = slices.iter().map(|(time, values)| [*time, quantile(values, 0.5)]).collect();
+        let band = |name, share: f64, opacity| Series {
+            ranges: slices.iter().map(|(_, values)| [quantile(values, share), quantile(values, 1.0 - share)]).collect(),
+            ..Series::new(Label::plain(name), Mark::Band(opacity), 2, median.clone())
+        };
+        let own = times.iter().zip(&baseline[which]).map(|(&time, &value)| [time, value]).collect();
+        let series = vec![
+            band("5–95%", 0.05, 0.25),
+            band("25–75%", 0.25, 0.55),
+            Series::line(0, Label::plain("Median"), median.clone()),
+            Series::line(1, Label::plain("Baseline"), own),
+        ];
+        let x = time_axis(units).spanning(times[0], results.study.time);
+        Panel::new(
+            &quantity.key.to_lowercase(),
+            format!("{}.", quantity.label().markdown()),
+            Plot::new(x, quantity_axis(quantity, units), series),
+        )
+    };
+    section.figure(Figure::new(
+        "study-bands",
+        "The range of histories",
+        format!("Percentiles at each time, over the first {}.", counted(curves.len(), "run")),
+        quantities.iter().enumerate().map(panel).collect(),
+    ));
+    Ok(())
+}
+
+/// Spearman's rank correlation.
+fn rank_correlation(points: &[[f64; 2]]) -> f64 {
+    let [first, second] = [0, 1].map(|axis| {
+        let mut ranks = vec![0.0; points.len()];
+        spread_out(&points.iter().map(|point| point[axis]).collect::<Vec<_>>(), usize::MAX)
+            .into_iter()
+            .enumerate()
+            .for_each(|(rank, index)| ranks[index] = rank as f64);
+        ranks
+    });
+    let count = points.len() as f64;
+    1.0 - 6.0 * first.iter().zip(second).map(|(a, b)| (a - b).powi(2)).sum::<f64>() / (count * (count * count - 1.0))
+}
+
+fn scatter_plots(section: &mut Section, results: &Results) {
+    let (units, runs) = (&results.solved.experiment.units, &results.runs[..results.runs.len().min(SCATTER_RUNS)]);
+    let mut panels = Vec::new();
+    for (output, quantity) in results.drawn_outputs() {
+        let cloud = |factor: &Factor| {
+            let points: Vec<[f64; 2]> = runs
+                .iter()
+                .map(|run| [run.parameters.get(factor.parameter), run.outputs[output]])
+                .filter(|point| point[1].is_finite())
+                .collect();
+            (points.len() > 1).then(|| (rank_correlation(&points), factor.clone(), points))
+        };
+        let mut clouds: Vec<_> = results.study.factors.iter().filter_map(cloud).collect();
+        clouds.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
+        for (correlation, factor, points) in clouds.into_iter().take(2) {
+            let y =
+                Axis::logarithmic(quantity_axis(quantity, units), is_wide(points.iter().map(|point| point[1]), 30.0));
+            let plot = Plot::new(
+                parameter_axis(factor.parameter, units).logarithmic(factor.log),
+                y,
+                vec![Series::new(Label::default(), Mark::Dots, 0, points)],
+            );
+            let id = format!("{}-{}", quantity.key.to_lowercase(), factor.parameter.key().replace('_', "-"));
+            panels.push(Panel::new(
+                &id,
+                format!("Rank correlation {}.", format!("{correlation:.2}").replace('-', "−")),
+                plot,
+            ));
+        }
+    }
+    let caption = format!(
+        "Each result at {} against the parameters that it follows most closely, over the first {}.",
+        results.when(),
+        counted(runs.len(), "run")
+    );
+    section.figure(Figure::new("study-scatter", "Results against parameters", caption, panels));
+}

@@ -1,0 +1,96 @@
+//! Sobol indices as a table, bars, and a plain reading.
+
+use super::Results;
+use super::sobol::{Index, indices};
+use crate::document::{Cell, Figure, Panel, Section, Table};
+use crate::label::Label;
+use crate::number::readable;
+use crate::plot::{Axis, Mark, Plot, Series};
+use crate::quantity::describe;
+use crate::text::listed;
+
+/// Intervals wider than this on either side have not converged.
+const CONVERGED: f64 = 0.1;
+
+fn reading(name: String, symbols: &[String], found: &[[Index; 2]]) -> String {
+    let mut ranked: Vec<(&String, f64)> = symbols.iter().zip(found.iter().map(|pair| pair[1].value)).collect();
+    ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let those = |test: fn(f64) -> bool, show: fn(&str, f64) -> String| {
+        ranked.iter().filter(|entry| test(entry.1)).map(|entry| show(entry.0, entry.1)).collect::<Vec<_>>()
+    };
+    let main = those(|total| total >= 0.05, |symbol, total| format!("{symbol} ({:.0}%)", 100.0 * total.min(1.0)));
+    let minor = those(|total| total > 0.0 && total < 0.05, |symbol, _| symbol.to_owned());
+    let none = those(|total| total == 0.0, |symbol, _| symbol.to_owned());
+    let mut parts = Vec::new();
+    for (phrase, group) in [("mostly on", main), ("little on", minor), ("not measurably on", none)] {
+        parts.extend((!group.is_empty()).then(|| format!("{phrase} {}", listed(&group))));
+    }
+    let together = 1.0 - found.iter().map(|pair| pair[0].value).sum::<f64>();
+    let interplay = if together > 0.1 {
+        format!(" About {:.0}% of its variance comes from parameters acting together.", 100.0 * together.min(1.0))
+    } else {
+        String::new()
+    };
+    format!("{name} depends {}.{interplay}", parts.join("; "))
+}
+
+pub fn report(section: &mut Section, results: &Results) {
+    let labels: Vec<Label> = results.study.factors.iter().map(|factor| describe(factor.parameter).0).collect();
+    let symbols: Vec<String> = labels.iter().map(Label::markdown).collect();
+    let (mut readings, mut rows, mut panels, mut widest) = (Vec::new(), Vec::new(), Vec::new(), 0.0_f64);
+    for (output, quantity) in results.outputs().filter(|(_, quantity)| !["N", "t50"].contains(&quantity.key)) {
+        let Some(found) = indices(&results.values(output).collect::<Vec<_>>(), labels.len()) else {
+            readings.push(format!("{} does not vary, or too few runs have it.", quantity.label().markdown()));
+            continue;
+        };
+        readings.push(reading(quantity.label().markdown(), &symbols, &found));
+        widest = found.iter().flatten().map(|index| index.margin).fold(widest, f64::max);
+        for (label, [first, total]) in labels.iter().zip(&found) {
+            let name = Cell::Text(quantity.symbol().then(" by ").and(label));
+            rows.push(
+                [name]
+                    .into_iter()
+                    .chain([first.value, first.margin, total.value, total.margin].map(Cell::Number))
+                    .collect(),
+            );
+        }
+        let bars = |kind: usize, name, colour, offset: f64| Series {
+            ranges: found
+                .iter()
+                .map(|pair| [pair[kind].value - pair[kind].margin, pair[kind].value + pair[kind].margin])
+                .collect(),
+            ..Series::new(
+                Label::plain(name),
+                Mark::Bars(0.36),
+                colour,
+                found.iter().enumerate().map(|(place, pair)| [place as f64 + offset, pair[kind].value]).collect(),
+            )
+        };
+        let x = Axis {
+            categories: labels.clone(),
+            ..Axis::new("parameter", Label::plain("Parameter"), "").spanning(-0.6, labels.len() as f64 - 0.4)
+        };
+        let y = Axis::new("index", Label::plain("Sobol index of ").and(&quantity.symbol()), "");
+        let plot = Plot::new(x, y, vec![bars(0, "First order", 2, -0.19), bars(1, "Total", 1, 0.19)]);
+        panels.push(Panel::new(&quantity.key.to_lowercase(), format!("{}.", quantity.label().markdown()), plot));
+    }
+    section.prose(format!(
+        "In plain words, with each total index in brackets:\n\n{}",
+        readings.iter().map(|line| format!("- {line}\n")).collect::<String>()
+    ));
+    section.summary.extend(readings);
+    if widest > CONVERGED {
+        let enough = ((results.study.samples as f64 * (widest / CONVERGED).powi(2)) as usize).next_power_of_two();
+        section.warn(format!("**The indices have not converged:** an interval reaches ±{}, more than ±{CONVERGED}. Try `samples: {enough}`.", readable(widest, 2)));
+    }
+    let caption = "The first-order index is the share of a result's variance that a parameter causes alone; the total index adds what it causes together \
+                   with others. Whiskers are 95% intervals, and an index below 0 is sampling error.";
+    section.figure(Figure::new("sensitivity", "Sobol indices", caption, panels));
+    let columns = ["Effect", "First order", "± first order", "Total", "± total"].map(Label::plain);
+    section.table(Table::new(
+        "indices",
+        format!("Sobol indices at {}, with the half-widths of their 95% intervals.", results.when()),
+        columns,
+        rows,
+    ));
+}

@@ -1,0 +1,240 @@
+//! The report on unfolding micrographs.
+
+use jmak_model::Distribution;
+use jmak_model::inference::{Estimate, Unfolding};
+use serde_json::{Value as Json, json};
+
+use super::panels::time_label;
+use crate::document::{Block, Cell, Figure, Panel, Section, Table};
+use crate::error::{Error, Result};
+use crate::label::Label;
+use crate::number::{brief, counted, given, percent, quantile, readable};
+use crate::plot::{Axis, MEASURED, Mark, Plot, Series, round_up, trace};
+use crate::spec::Experiment;
+use crate::spec::data::Micrograph;
+use crate::text::escape_markdown;
+use crate::units::Units;
+
+/// A p-value below this rejects the log-normal.
+const SIGNIFICANT: f64 = 0.01;
+/// With fewer sections than this the intervals are flagged as rough.
+const ENOUGH: usize = 50;
+
+pub fn unfold(micrograph: &Micrograph) -> Result<Unfolding> {
+    Unfolding::new(micrograph.diameters.clone(), micrograph.min_diameter)
+        .map_err(|error| Error::from(error).at(&micrograph.file))
+}
+
+/// A key for JSON, a name, a unit and the estimate.
+pub type Finding = (&'static str, Label, String, Estimate);
+
+pub fn estimates_json(findings: &[Finding]) -> Json {
+    findings
+        .iter()
+        .map(|(key, _, _, estimate)| {
+            (*key, json!({"value": estimate.value(), "low": estimate.low(), "high": estimate.high()}))
+        })
+        .collect()
+}
+
+pub fn estimates_table(id: &str, caption: String, findings: &[Finding]) -> Table {
+    let row = |(_, name, unit, estimate): &Finding| {
+        [Cell::Text(name.clone().in_unit(unit))]
+            .into_iter()
+            .chain([estimate.value(), estimate.low(), estimate.high()].map(Cell::number))
+            .collect()
+    };
+    Table::new(
+        id,
+        caption,
+        ["Quantity", "Estimate", "95% from", "95% to"].map(Label::plain),
+        findings.iter().map(row).collect(),
+    )
+}
+
+fn findings(unfolding: &Unfolding, units: &Units) -> Result<Vec<Finding>> {
+    let length = |key, name, estimate| (key, Label::plain(name), units.length.clone(), estimate);
+    let mut findings = vec![
+        length("median_diameter", "Median diameter", unfolding.median_diameter()),
+        ("log_sd", Label::markup("Standard deviation of ln $D$"), String::new(), unfolding.log_sd()),
+        length("mean_diameter", "Mean diameter", unfolding.mean_diameter()),
+        length("d10", "D10", unfolding.diameter_quantile(0.1)?),
+        length("d90", "D90", unfolding.diameter_quantile(0.9)?),
+        ("mean_volume", Label::markup("Mean volume $g$"), units.symbol(3, 0), unfolding.mean_volume()),
+    ];
+    findings.extend(units.length_in_mm().map(|unit| {
+        ("astm_number", Label::markup("ASTM E112 number $G$"), String::new(), unfolding.astm_number(unit))
+    }));
+    Ok(findings)
+}
+
+pub fn report(section: &mut Section, experiment: &Experiment, unfoldings: &[Unfolding]) -> Result<()> {
+    let (units, mut all) = (&experiment.units, Vec::new());
+    for (index, (micrograph, unfolding)) in experiment.data.micrographs.iter().zip(unfoldings).enumerate() {
+        let id = if unfoldings.len() == 1 { "unfolding".into() } else { format!("unfolding-{}", index + 1) };
+        let (file, count) = (escape_markdown(&micrograph.file), unfolding.sections().len());
+        let when =
+            micrograph.time.map(|time| format!(" at {}", time_label(time, units).markdown())).unwrap_or_default();
+        let limit = if unfolding.limit() > 0.0 {
+            format!(" of diameter {} or more", given(unfolding.limit()))
+        } else {
+            String::new()
+        };
+        if experiment.data.fit.is_some() || unfoldings.len() > 1 {
+            section.blocks.push(Block::Heading(format!("Grain sizes from {}", micrograph.file)));
+        }
+        let findings = findings(unfolding, units)?;
+        let astm =
+            if units.length_in_mm().is_some() { "; the ASTM number is from the sections' mean area" } else { "" };
+        let caption = format!(
+            "Log-normal spheres that best explain {}{limit} in {file}{when}. Sizes are three-dimensional and by number{astm}.",
+            counted(count, "section")
+        );
+        section.table(estimates_table(&id, caption, &findings));
+        let median = unfolding.median_diameter();
+        section.summary.push(format!(
+            "{file}: median 3D diameter {} (95% from {} to {}), log sd {}.",
+            brief(median.value()),
+            brief(median.low()),
+            brief(median.high()),
+            brief(unfolding.log_sd().value())
+        ));
+
+        let goodness = unfolding.goodness();
+        let p_value = if goodness.p_value() < 1e-6 {
+            "_p_ < 10⁻⁶".into()
+        } else {
+            format!("_p_ = {}", readable(goodness.p_value(), 2))
+        };
+        let evidence = format!(
+            "χ² test, {p_value}; the measured and fitted distribution functions differ by up to {}",
+            percent(goodness.largest_gap())
+        );
+        let mut warnings = Vec::new();
+        if goodness.p_value() < SIGNIFICANT {
+            warnings.push(format!(
+                "**The sizes in {file} are not log-normal** ({evidence}). Take the estimates as a summary, and the shape from the Saltykov histogram. \
+                 If small sections were missed, give a smallest diameter."
+            ));
+        } else {
+            section
+                .blocks
+                .push(Block::Remark(format!("The sizes are consistent with log-normal spheres ({evidence}).")));
+        }
+        warnings.extend((count < ENOUGH).then(|| {
+            format!(
+                "Only {} were used from {file}, so the intervals are rough. Measure at least {ENOUGH}.",
+                counted(count, "section")
+            )
+        }));
+        warnings.iter().for_each(|warning| section.warn(warning));
+
+        let classes =
+            unfolding.saltykov(micrograph.classes.unwrap_or(((count as f64).cbrt().round() as usize).clamp(6, 20)))?;
+        let width = classes[0].range().1 - classes[0].range().0;
+        let bars = classes.iter().map(|class| [0.5 * (class.range().0 + class.range().1), class.density()]).collect();
+        let saltykov = Series::new(Label::plain("Saltykov"), Mark::Bars(width), MEASURED, bars);
+        let panels = vec![
+            Panel::new(
+                "sections",
+                "Measured sections, and those of the fitted spheres.",
+                section_plot(unfolding, &unfolding.fitted_sections(), "Fitted", units)?,
+            ),
+            Panel::new(
+                "spheres",
+                "Spheres: the log-normal, and a Saltykov histogram, which assumes no shape.",
+                overlay(saltykov, unfolding, &unfolding.fitted_spheres()?, "Log-normal", "Sphere diameter $D$", units)?,
+            ),
+            Panel::new(
+                "quantiles",
+                "Q-Q plot of the sections. Log-normal spheres would follow the line.",
+                quantile_plot(unfolding, units)?,
+            ),
+        ];
+        section.figure(Figure::new(
+            &id,
+            "From sections to spheres",
+            if limit.is_empty() { "" } else { "Densities have area 1 above the smallest diameter." },
+            panels,
+        ));
+        all.push(json!({
+            "file": micrograph.file,
+            "time": micrograph.time,
+            "n": count,
+            "unit": Some(&units.length).filter(|unit| !unit.is_empty()),
+            "estimates": estimates_json(&findings),
+            "goodness": {"log_normal": goodness.p_value() >= SIGNIFICANT, "p_value": goodness.p_value(), "largest_gap": goodness.largest_gap()},
+            "saltykov": classes.iter().map(|class| json!({"from": class.range().0, "to": class.range().1, "density": class.density()})).collect::<Json>(),
+            "warnings": warnings.iter().map(|warning| crate::page::markdown::to_text(warning)).collect::<Json>(),
+        }));
+    }
+    if experiment.data.fit.is_some() {
+        section.findings["sections"] = all.into();
+    } else if let Some(first) = all.into_iter().next() {
+        section.findings = first;
+    }
+    Ok(())
+}
+
+/// `bars` with `fitted` over them, both with area 1 above the detection limit.
+fn overlay(
+    bars: Series,
+    unfolding: &Unfolding,
+    fitted: &Distribution,
+    name: &str,
+    size: &str,
+    units: &Units,
+) -> Result<Plot> {
+    let sections = unfolding.sections();
+    let end = round_up(sections[sections.len() - 1].min(2.0 * quantile(sections, 0.995)));
+    let detected = fitted.tail(unfolding.limit());
+    let curve = trace(
+        |diameter| Ok(Some(fitted.density(diameter) / detected)),
+        (unfolding.limit(), end),
+        [false; 2],
+        &[fitted.mode()],
+    )?;
+    let y = Axis { from: Some(0.0), ..Axis::new("density", Label::plain("Density"), &units.symbol(-1, 0)) };
+    Ok(Plot::new(
+        Axis::new("diameter", Label::markup(size), &units.length).spanning(0.0, end),
+        y,
+        vec![bars, Series::line(0, Label::plain(name), curve)],
+    ))
+}
+
+/// The measured histogram under a distribution of section diameters.
+pub fn section_plot(unfolding: &Unfolding, fitted: &Distribution, name: &str, units: &Units) -> Result<Plot> {
+    let (sections, limit) = (unfolding.sections(), unfolding.limit());
+    let count = sections.len() as f64;
+    let span = sections[sections.len() - 1].min(3.0 * quantile(sections, 0.995)) - limit;
+    // The Freedman-Diaconis rule, kept to between 6 and 60 bars.
+    let width = round_up(
+        (2.0 * (quantile(sections, 0.75) - quantile(sections, 0.25)) / count.cbrt()).clamp(span / 60.0, span / 6.0),
+    );
+    let below = |bar: usize| sections.partition_point(|&diameter| diameter < limit + bar as f64 * width) as f64;
+    let bars = (0..=(span / width) as usize)
+        .map(|bar| [limit + (bar as f64 + 0.5) * width, (below(bar + 1) - below(bar)) / (count * width)])
+        .collect();
+    overlay(
+        Series::new(Label::plain("Measured"), Mark::Bars(width), MEASURED, bars),
+        unfolding,
+        fitted,
+        name,
+        "Section diameter $d$",
+        units,
+    )
+}
+
+fn quantile_plot(unfolding: &Unfolding, units: &Units) -> Result<Plot> {
+    let (sections, fitted) = (unfolding.sections(), unfolding.fitted_sections());
+    let (count, hidden) = (sections.len().min(100), fitted.cdf(unfolding.limit()));
+    let point = |step: usize| {
+        let rank = ((step as f64 + 0.5) / count as f64 * sections.len() as f64) as usize;
+        Ok([fitted.quantile(hidden + (1.0 - hidden) * (rank as f64 + 0.5) / sections.len() as f64)?, sections[rank]])
+    };
+    let points = (0..count).map(point).collect::<Result<Vec<_>>>()?;
+    let end = round_up(1.02 * points[count - 1][0].max(points[count - 1][1]));
+    let axis = |key, label| Axis::new(key, Label::markup(label), &units.length).spanning(0.0, end);
+    let series = vec![Series::guide(vec![[0.0; 2], [end; 2]]), Series::new(Label::default(), Mark::Dots, 0, points)];
+    Ok(Plot::new(axis("fitted", "Fitted quantile of $d$"), axis("measured", "Measured quantile of $d$"), series))
+}

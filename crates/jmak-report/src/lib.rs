@@ -1,0 +1,58 @@
+//! Turns YAML experiment specs into SVG figures and an HTML report.
+//!
+//! Everything starts from a [`Spec`], which is the same thing that the `jmak` command reads.
+//!
+//! ```
+//! use jmak_report::*;
+//!
+//! let spec = Spec::default().set("alpha", 0.005)?;
+//! let fraction = spec.value("P", 150)?;
+//! assert!((fraction - 0.45).abs() < 1e-6);
+//!
+//! let report = spec.vary("gamma", [0.25, 0.5, 0.75])?.report()?;
+//! assert!(report.to_html()?.contains("<svg"));
+//! # Ok::<(), Error>(())
+//! ```
+//!
+//! In an evcxr notebook, specs, figures, tables, checks and reports display themselves. There, turn the
+//! default features off: they hold the command line (`cli`), PDF and PNG (`export`) and workbooks (`xlsx`).
+
+// Some of the library serves only the command line.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
+#[cfg(feature = "cli")]
+mod cli;
+mod compute;
+mod document;
+mod error;
+mod explore;
+#[cfg(feature = "export")]
+mod export;
+mod label;
+mod limits;
+mod measure;
+mod number;
+mod page;
+mod plot;
+mod provenance;
+mod publish;
+mod quantity;
+mod report;
+#[cfg(feature = "cli")]
+mod review;
+mod spec;
+mod text;
+mod units;
+
+mod assets {
+    include!(concat!(env!("OUT_DIR"), "/assets.rs"));
+}
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::run_command_line;
+pub use document::{Figure, Table};
+pub use error::Error;
+pub use explore::{fit, unfold};
+pub use report::{Checks, Report};
+pub use spec::Spec;

@@ -1,0 +1,18 @@
+//! Measurement files as laboratories export them.
+//!
+//! A [`Sheet`] finds the table in a file. The readers then pick columns by name, convert units, and say what
+//! they took and left out. Where a file can be read in two ways they refuse, and name the option that decides.
+
+mod columns;
+mod curve;
+mod header;
+mod numbers;
+mod sections;
+mod sheet;
+mod split;
+mod workbook;
+
+pub use columns::{ALPHA, DENSITY, P_EQ, RHO_STAR, Rows, TEMPERATURE, TIME, VOLUME, Wanted, rows};
+pub use curve::{CurveOptions, curve};
+pub use sections::{Measure, SectionOptions, sections};
+pub use sheet::Sheet;

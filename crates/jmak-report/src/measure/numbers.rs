@@ -1,0 +1,103 @@
+//! Numbers in cells, with either decimal mark.
+
+/// What spreadsheets and instruments write for "no value".
+pub fn is_missing(cell: &str) -> bool {
+    ["", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "nan", "null", "none", "#n/a"]
+        .iter()
+        .any(|marker| cell.eq_ignore_ascii_case(marker))
+}
+
+/// Whether `whole` is digits in groups of three, such as `12,345`.
+fn is_grouped(whole: &str, separator: char) -> bool {
+    let mut groups = whole.trim_start_matches(['-', '+']).split(separator);
+    let is_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
+    groups.next().is_some_and(|first| (1..=3).contains(&first.len()) && is_digits(first) && !first.starts_with('0'))
+        && groups.all(|group| group.len() == 3 && is_digits(group))
+}
+
+/// The number in `cell`, which may have thousands separators and a percent sign.
+pub fn parse(cell: &str, decimal_comma: bool) -> Option<f64> {
+    if !decimal_comma && let Ok(value) = cell.parse::<f64>() {
+        return value.is_finite().then_some(value);
+    }
+    let cell = cell.strip_prefix('\'').unwrap_or(cell);
+    let plain = cell.strip_suffix('%').unwrap_or(cell).trim().replace('−', "-").replace(['D', 'd'], "e");
+    let (mark, other) = if decimal_comma { (',', '.') } else { ('.', ',') };
+    let (whole, rest) = plain.split_once(mark).unwrap_or((&plain, ""));
+    let whole = match whole.chars().find(|&c| c == other || " '’\u{a0}\u{202f}\u{2009}".contains(c)) {
+        Some(separator) if is_grouped(whole, separator) => whole.replace(separator, ""),
+        Some(_) => return None,
+        None => whole.to_owned(),
+    };
+    let text = if plain.contains(mark) { format!("{whole}.{rest}") } else { whole };
+    text.parse().ok().filter(|value: &f64| value.is_finite())
+}
+
+pub fn is_number(cell: &str) -> bool {
+    parse(cell, false).or_else(|| parse(cell, true)).is_some()
+}
+
+/// What cells say about the decimal mark.
+#[derive(Debug, Default)]
+pub struct Evidence {
+    point: usize,
+    comma: usize,
+    /// Cells such as `1,234` and `1.234`, which either mark could explain.
+    pub open_comma: Option<String>,
+    open_point: bool,
+}
+
+impl Evidence {
+    pub fn add(&mut self, cell: &str) {
+        match (parse(cell, false), parse(cell, true)) {
+            (Some(_), None) => self.point += 1,
+            (None, Some(_)) => self.comma += 1,
+            (Some(first), Some(second)) if first != second && cell.contains(',') => {
+                drop(self.open_comma.get_or_insert_with(|| cell.to_owned()))
+            }
+            (Some(first), Some(second)) if first != second => self.open_point = true,
+            _ => {}
+        }
+    }
+
+    /// Whether the mark is a comma, if the cells prove it either way.
+    pub fn verdict(&self) -> Option<bool> {
+        (self.point != self.comma).then_some(self.comma > self.point)
+    }
+
+    pub fn has_open_point(&self) -> bool {
+        self.open_point
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse;
+
+    #[test]
+    fn reads_the_usual_spellings_and_nothing_else() {
+        for (cell, comma, value) in [
+            ("1,234.5", false, 1234.5),
+            ("1.234,5", true, 1234.5),
+            ("1 234,5", true, 1234.5),
+            ("1'234", false, 1234.0),
+            ("−2,5E-3", true, -0.0025),
+            ("45 %", false, 45.0),
+            ("1.5D+02", false, 150.0),
+        ] {
+            assert_eq!(parse(cell, comma), Some(value), "{cell}");
+        }
+        for (cell, comma) in [
+            ("12,5", false),
+            ("0.125", true),
+            ("1,2,3", true),
+            ("inf", false),
+            ("NaN", false),
+            ("12 5", false),
+            ("1e999", false),
+            ("%", false),
+        ] {
+            assert_eq!(parse(cell, comma), None, "{cell}");
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! What the templates see. `docs/reports.md` lists it for those who override them.
+
+use base64::prelude::*;
+use rayon::prelude::*;
+use serde_json::{Value as Json, json};
+
+use crate::document::{Block, Cell, Document, Figure, Table};
+use crate::label::Label;
+use crate::text::slug;
+
+/// One panel's files.
+pub struct Rendering {
+    pub name: String,
+    pub svg: String,
+    pub csv: String,
+}
+
+pub fn render_panels(document: &Document) -> Vec<Rendering> {
+    document
+        .panels()
+        .collect::<Vec<_>>()
+        .into_par_iter()
+        .map(|(name, panel)| Rendering { name, svg: panel.svg(), csv: panel.plot.csv() })
+        .collect()
+}
+
+/// A link that holds `text`. Percent-encoding only what must be keeps it a quarter smaller than base64.
+fn data_link(kind: &str, text: &str) -> String {
+    let mut link = format!("data:{kind};charset=utf-8,");
+    for byte in text.bytes() {
+        if byte.is_ascii_alphanumeric() || b" -_.,:;=/()*+".contains(&byte) {
+            link.push(char::from(byte));
+        } else {
+            link.extend(
+                ['%']
+                    .into_iter()
+                    .chain([byte >> 4, byte & 15].map(|digit| char::from(b"0123456789ABCDEF"[usize::from(digit)]))),
+            );
+        }
+    }
+    link
+}
+
+fn table(table: &Table, number: usize) -> Json {
+    let is_text = |column: usize| table.rows.iter().any(|row| matches!(row[column], Cell::Text(_)));
+    let alignment: Vec<bool> = (0..table.columns.len()).map(is_text).collect();
+    let cell = |(cell, is_text): (&Cell, &bool)| json!({"html": cell.label().html(), "change": cell.change(), "is_text": is_text});
+    json!({
+        "kind": "table",
+        "id": table.id,
+        "number": number,
+        "caption": table.caption,
+        "columns": table.columns.iter().zip(&alignment).map(|(label, is_text): (&Label, _)| json!({"html": label.html(), "is_text": is_text})).collect::<Json>(),
+        "rows": table.rows.iter().map(|row| row.iter().zip(&alignment).map(cell).collect::<Json>()).collect::<Json>(),
+    })
+}
+
+fn figure(figure: &Figure, number: usize, renderings: &mut std::slice::Iter<Rendering>, as_images: bool) -> Json {
+    let panel = |((index, panel), Rendering { name, svg, csv }): ((usize, &crate::document::Panel), &Rendering)| {
+        let letter = (figure.panels.len() > 1).then(|| {
+            u8::try_from(index)
+                .ok()
+                .filter(|&index| index < 26)
+                .map_or((index + 1).to_string(), |index| char::from(b'a' + index).into())
+        });
+        let mut panel = json!({"id": name, "letter": letter, "caption": panel.caption});
+        if as_images {
+            panel["image"] = format!("data:image/svg+xml;base64,{}", BASE64_STANDARD.encode(svg)).into();
+        } else {
+            (panel["svg"], panel["svg_link"], panel["csv_link"]) =
+                (json!(svg), data_link("image/svg+xml", svg).into(), data_link("text/csv", csv).into());
+        }
+        panel
+    };
+    let title = figure.title.trim_end_matches('.');
+    json!({"kind": "figure", "id": figure.id, "number": number, "title": title, "caption": figure.caption, "panels": figure.panels.iter().enumerate().zip(renderings).map(panel).collect::<Json>()})
+}
+
+pub fn document(document: &Document, renderings: &[Rendering], as_images: bool) -> Json {
+    let (mut renderings, mut tables, mut figures, mut checks) = (renderings.iter(), 0, 0, 0);
+    let next = |count: &mut usize| {
+        *count += 1;
+        *count
+    };
+    let (mut sections, mut failures) = (Vec::new(), Vec::new());
+    for section in &document.sections {
+        let block = |block: &Block| match block {
+            Block::Heading(text) => json!({"kind": "heading", "text": text}),
+            Block::Prose(text) | Block::Remark(text) => json!({"kind": "prose", "text": text}),
+            Block::Warning(text) => json!({"kind": "warning", "text": text}),
+            Block::Download(name, meaning, text) => {
+                json!({"kind": "download", "name": name, "meaning": meaning, "text": text, "link": data_link("text/plain", text)})
+            }
+            Block::Table(own) => table(own, next(&mut tables)),
+            Block::Figure(own) => figure(own, next(&mut figures), &mut renderings, as_images),
+            Block::Checks(verdicts) => {
+                let verdicts: Vec<Json> = verdicts.iter().map(|own| json!({"number": next(&mut checks), "claim": own.claim, "evidence": own.evidence, "passed": own.passed})).collect();
+                failures.extend(verdicts.iter().filter(|verdict| verdict["passed"] == false).cloned());
+                json!({"kind": "checks", "verdicts": verdicts})
+            }
+        };
+        let id = Some(slug(&section.prefix))
+            .filter(|id| !id.is_empty())
+            .map_or("results".into(), |_| format!("spec-{}", section.prefix.trim_end_matches('-')));
+        let is_title = sections.is_empty() && section.title == document.title;
+        sections.push(json!({"id": id, "title": section.title, "is_title": is_title, "summary": section.summary, "blocks": section.blocks.iter().map(block).collect::<Json>()}));
+    }
+    json!({
+        "title": document.title,
+        "sections": sections,
+        "topics": document.topics,
+        "checks": {"count": checks, "failures": failures},
+        "warnings": document.warnings().map(String::as_str).collect::<Json>(),
+    })
+}

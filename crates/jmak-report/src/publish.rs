@@ -1,0 +1,160 @@
+//! Writing files so that nothing is lost: all or nothing, and never over a file that is not ours.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use serde_json::Value as Json;
+
+use crate::error::{Error, Result};
+use crate::spec::files::stays_inside;
+use crate::text::sha256;
+
+const MANIFEST: &str = "manifest.json";
+const STAGING: &str = ".jmak-staging";
+
+/// Held while files are being replaced. An interrupt takes it before it ends the process.
+pub fn writing() -> MutexGuard<'static, ()> {
+    static LOCK: Mutex<()> = Mutex::new(());
+    LOCK.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn make_parent(path: &Path) -> Result<()> {
+    path.parent().map_or(Ok(()), |folder| fs::create_dir_all(folder).map_err(|cause| Error::writing(folder, cause)))
+}
+
+/// Writes one file, which is never seen half-written.
+pub fn replace_file(path: &Path, contents: &[u8]) -> Result<()> {
+    let _guard = writing();
+    make_parent(path)?;
+    let partial = path.with_extension(format!("jmak-{}", std::process::id()));
+    fs::write(&partial, contents).and_then(|()| fs::rename(&partial, path)).map_err(|cause| {
+        let _ = fs::remove_file(&partial);
+        Error::writing(path, cause)
+    })
+}
+
+fn is_taken(path: &Path) -> bool {
+    path.symlink_metadata().is_ok()
+}
+
+fn holds(path: &Path, contents: &[u8]) -> bool {
+    path.metadata().is_ok_and(|found| found.is_file() && found.len() == contents.len() as u64)
+        && fs::read(path).is_ok_and(|found| found == contents)
+}
+
+/// Adds `files` to `folder`. If any is there with other contents, nothing is written.
+pub fn add_files(folder: &Path, files: &[(String, &[u8])]) -> Result<()> {
+    if let Some((name, _)) =
+        files.iter().find(|(name, contents)| is_taken(&folder.join(name)) && !holds(&folder.join(name), contents))
+    {
+        return Err(Error::input(format!(
+            "{} exists and would be overwritten; move it, or choose another folder",
+            folder.join(name).display()
+        )));
+    }
+    files
+        .iter()
+        .filter(|(name, _)| !is_taken(&folder.join(name)))
+        .try_for_each(|(name, contents)| replace_file(&folder.join(name), contents))
+}
+
+/// The files that the last report in `folder` wrote, with their hashes. `None` if there was no report.
+fn previous_files(folder: &Path) -> Option<serde_json::Map<String, Json>> {
+    let manifest: Json =
+        serde_json::from_slice(&crate::text::read(&folder.join(MANIFEST), crate::limits::REPORT_BYTES).ok()?).ok()?;
+    let mut files = manifest.get("files").filter(|_| manifest["generator"] == "jmak")?.as_object()?.clone();
+    files.retain(|name, _| stays_inside(name));
+    Some(files)
+}
+
+/// Makes `files` and `manifest` the report in `folder`, in place of the one before.
+pub fn report(folder: &Path, mut files: Vec<(String, Vec<u8>)>, mut manifest: Json) -> Result<()> {
+    manifest["files"] = files.iter().map(|(name, contents)| (name.as_str(), sha256(contents))).collect();
+    files.push((MANIFEST.into(), format!("{manifest:#}\n").into_bytes()));
+
+    let _guard = writing();
+    let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+    fs::create_dir_all(folder).map_err(|cause| Error::writing(folder, cause))?;
+    // Two runs into one folder take turns, on systems that can lock a folder.
+    let _lock = File::open(folder).inspect(|handle| drop(handle.lock()));
+
+    let previous = previous_files(folder);
+    let is_ours = |name: &String| {
+        previous.as_ref().is_some_and(|previous| name == MANIFEST || previous.contains_key(name))
+            && !folder.join(name).is_dir()
+    };
+    if let Some((name, _)) = files
+        .iter()
+        .find(|(name, contents)| is_taken(&folder.join(name)) && !is_ours(name) && !holds(&folder.join(name), contents))
+    {
+        return Err(Error::input(format!(
+            "{} is not part of an earlier report, and would be overwritten; move it, or choose another folder",
+            folder.join(name).display()
+        )));
+    }
+    // A stale file that the user has since edited is theirs.
+    let is_stale = |(name, hash): &(&String, &Json)| {
+        files.iter().all(|file| file.0 != **name)
+            && fs::read(folder.join(name)).is_ok_and(|found| **hash == sha256(&found))
+    };
+    let stale: Vec<&String> = previous.iter().flatten().filter(is_stale).map(|entry| entry.0).collect();
+
+    let staging = folder.join(STAGING);
+    let _ = fs::remove_dir_all(&staging);
+    let outcome = stage(folder, &staging, &files, &stale).and_then(|moves| move_all(&moves));
+    let _ = fs::remove_dir_all(&staging);
+    outcome
+}
+
+/// Writes the new files aside, and returns the moves that put them in place and the old ones aside.
+fn stage(
+    folder: &Path,
+    staging: &Path,
+    files: &[(String, Vec<u8>)],
+    stale: &[&String],
+) -> Result<Vec<(PathBuf, PathBuf)>> {
+    fs::create_dir(staging).map_err(|cause| Error::writing(folder, cause))?;
+    let mut moves: Vec<(PathBuf, PathBuf)> = stale
+        .iter()
+        .enumerate()
+        .map(|(index, name)| (folder.join(name), staging.join(format!("stale-{index}"))))
+        .collect();
+    for (index, (name, contents)) in files.iter().enumerate() {
+        let (target, staged) = (folder.join(name), staging.join(format!("new-{index}")));
+        fs::write(&staged, contents).map_err(|cause| Error::writing(&target, cause))?;
+        make_parent(&target)?;
+        moves.extend(is_taken(&target).then(|| (target.clone(), staging.join(format!("old-{index}")))));
+        moves.push((staged, target));
+    }
+    Ok(moves)
+}
+
+/// Makes every move, or undoes those made.
+fn move_all(moves: &[(PathBuf, PathBuf)]) -> Result<()> {
+    for (done, (from, to)) in moves.iter().enumerate() {
+        if let Err(cause) = fs::rename(from, to) {
+            moves[..done].iter().rev().for_each(|(from, to)| drop(fs::rename(to, from)));
+            return Err(Error::writing(
+                if to.components().any(|part| part.as_os_str() == STAGING) { from } else { to },
+                cause,
+            ));
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_failed_move_undoes_the_earlier_ones() -> std::io::Result<()> {
+        let folder = tempfile::tempdir()?;
+        let path = |name: &str| folder.path().join(name);
+        fs::write(path("old"), "kept")?;
+        assert!(move_all(&[(path("old"), path("aside")), (path("missing"), path("old"))]).is_err());
+        assert_eq!(fs::read_to_string(path("old"))?, "kept");
+        Ok(())
+    }
+}

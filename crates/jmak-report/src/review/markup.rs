@@ -1,0 +1,135 @@
+//! Comparing a stored page with a recomputed one. Both are our own markup, in which `<` only ever starts a tag.
+
+use super::TOLERANCE;
+use crate::document::Table;
+use crate::error::quoted;
+use crate::number::{from_superscript, readable};
+
+/// The text between the first `start` in `text` and the next `end`.
+pub fn within<'a>(text: &'a str, start: &str, end: &str) -> Option<&'a str> {
+    Some(text.split_once(start)?.1.split_once(end)?.0)
+}
+
+/// `text` with every number replaced by `#`, and the numbers.
+fn numbers_apart(text: &str) -> (String, Vec<f64>) {
+    let (mut skeleton, mut numbers, mut rest) = (String::new(), Vec::new(), text);
+    while let Some(first) = rest.chars().next() {
+        // Percent escapes are text, though they hold digits.
+        let length = match first {
+            '%' => rest.ceil_char_boundary(3),
+            '0'..='9' | '-' => rest.find(|c: char| !c.is_ascii_digit() && !".e-".contains(c)).unwrap_or(rest.len()),
+            _ => first.len_utf8(),
+        };
+        match rest[..length].parse() {
+            Ok(number) => {
+                numbers.push(number);
+                skeleton.push('#');
+            }
+            Err(_) => skeleton.push_str(&rest[..length]),
+        }
+        rest = &rest[length..];
+    }
+    (skeleton, numbers)
+}
+
+/// Whether two differing pieces of markup differ only by what another machine's rounding explains.
+fn differ_by_rounding(stored: &str, fresh: &str) -> bool {
+    let ((stored_skeleton, stored_numbers), (skeleton, numbers)) = (numbers_apart(stored), numbers_apart(fresh));
+    let is_drawing = ["polyline ", "polygon ", "path ", "rect ", "svg "].iter().any(|tag| fresh.starts_with(tag))
+        || fresh.contains("data:image/svg+xml");
+    // Plotted numbers near 0 are judged against their neighbours, and coordinates may round either way.
+    let allowed = |index: usize| match () {
+        () if fresh.contains("data:text/csv") => {
+            TOLERANCE * numbers[index].abs().max(1e-3 * numbers[index.saturating_sub(2)].abs())
+        }
+        () if is_drawing && numbers[index].fract() == 0.0 => 1.0,
+        () if is_drawing => TOLERANCE * numbers[index].abs(),
+        () => 0.0,
+    };
+    stored_skeleton == skeleton
+        && stored_numbers.iter().zip(&numbers).enumerate().all(|(index, (a, b))| (a - b).abs() <= allowed(index))
+}
+
+/// Where `stored` differs from `fresh`, up to the first place at which they no longer line up.
+pub fn differences(stored: &str, fresh: &str) -> Vec<String> {
+    let (mut found, mut line, mut anchor) = (Vec::new(), 1, "the top");
+    let (mut stored_pieces, mut fresh_pieces) = (stored.split('<'), fresh.split('<'));
+    loop {
+        let (old, new) = match (stored_pieces.next(), fresh_pieces.next()) {
+            (None, None) => return found,
+            (old, new) => (old.unwrap_or_default(), new.unwrap_or_default()),
+        };
+        let ((old_tag, old_text), (tag, text)) =
+            (old.split_once('>').unwrap_or((old, "")), new.split_once('>').unwrap_or((new, "")));
+        anchor = within(tag, " id=\"", "\"").unwrap_or(anchor);
+        let place = format!("line {line}, in {anchor}");
+        if old_tag.split(' ').next() != tag.split(' ').next() {
+            found.push(format!("{place}: markup was added or removed, and the rest cannot be compared"));
+            return found;
+        } else if old_text != text {
+            let same = old_text
+                .char_indices()
+                .zip(text.chars())
+                .take_while(|(a, b)| a.1 == *b)
+                .last()
+                .map_or(0, |(last, _)| last.0);
+            let from = text.floor_char_boundary(same.saturating_sub(25));
+            found.push(format!(
+                "{place}: the page shows {}, but recomputing gives {}",
+                quoted(old_text[from..].trim()),
+                quoted(text[from..].trim())
+            ));
+        } else if old_tag != tag && !differ_by_rounding(old_tag, tag) {
+            let what = if tag.starts_with("polyline") {
+                "a curve"
+            } else if tag.contains("href=\"data:") {
+                "a download"
+            } else {
+                "a drawn element or its markup"
+            };
+            found.push(format!("{place}: {what} differs from the recomputed one"));
+        }
+        line += old.matches('\n').count();
+    }
+}
+
+/// A number as the page writes it, with its count of significant digits.
+fn shown_number(text: &str) -> Option<(f64, usize)> {
+    let (mantissa, power) = text
+        .split_once("×10")
+        .or_else(|| text.split_once("10").filter(|split| split.1.starts_with(|c| from_superscript(c).is_some())))
+        .unwrap_or((text, "⁰"));
+    let mantissa = if mantissa.is_empty() { "1".into() } else { mantissa.replace('−', "-") };
+    let power = power.chars().map(from_superscript).collect::<Option<String>>()?.replace('−', "-");
+    let digits = mantissa.trim_start_matches(['-', '0', '.']).chars().filter(char::is_ascii_digit).count();
+    Some((format!("{mantissa}e{power}").parse().ok()?, digits))
+}
+
+/// The cells of `table` whose numbers the page, of whatever layout, does not show to at least five digits.
+/// `None` if the page does not have the table.
+pub fn wrong_cells(page: &str, table: &Table) -> Option<Vec<String>> {
+    let body = within(within(page, &format!("id=\"table-{}\"", table.id), "</table>")?, "<tbody", "</tbody>")?;
+    let mut found = Vec::new();
+    for (row, (markup, cells)) in body.split("<tr").skip(1).zip(&table.rows).enumerate() {
+        for (markup, cell) in markup.split("<td").skip(1).zip(cells) {
+            let (text, Some(value)) = (within(markup, ">", "<").unwrap_or_default().trim(), cell.value()) else {
+                continue;
+            };
+            let is_right = shown_number(text).is_some_and(|(shown, digits)| {
+                (shown - value).abs()
+                    <= 0.5 * 10f64.powf(value.abs().log10().floor() + 1.0 - digits.max(5) as f64)
+                        + TOLERANCE * value.abs()
+            });
+            if !is_right {
+                found.push(format!(
+                    "table-{}, row {}: the page shows {}, but recomputing gives {}",
+                    table.id,
+                    row + 1,
+                    quoted(text),
+                    readable(value, 5)
+                ));
+            }
+        }
+    }
+    Some(found)
+}

@@ -1,0 +1,118 @@
+//! The `checks` of a spec.
+
+use jmak_model::{Parameter, Setup};
+
+use super::experiment::with_changes;
+use super::field::Field;
+use super::prose::Prose;
+use super::study::stepped;
+use crate::error::Result;
+use crate::limits::VALUES_A_CHECK;
+use crate::quantity::{Quantity, changed, used_parameter};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Target {
+    Number(f64),
+    Quantity(&'static Quantity),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Tolerance {
+    Relative(f64),
+    Absolute(f64),
+}
+
+#[derive(Clone, Debug)]
+pub enum Test {
+    /// Along ascending `values` of a parameter, or of the time if there is none.
+    Trend {
+        rises: bool,
+        parameter: Option<Parameter>,
+        values: Vec<f64>,
+    },
+    Equals(Target, Tolerance),
+    Between {
+        above: Option<Target>,
+        below: Option<Target>,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct CheckSpec {
+    pub claim: Option<Prose>,
+    pub quantity: &'static Quantity,
+    pub time: Option<f64>,
+    pub setup: Setup,
+    pub test: Test,
+}
+
+impl CheckSpec {
+    pub fn read(field: &Field, setup: &Setup) -> Result<Self> {
+        let setup = field.optional("set", |set| with_changes(setup, set))?.unwrap_or_else(|| setup.clone());
+        let time = field.optional("at", Field::number)?;
+        let along_time =
+            ["rises_with", "falls_with"].iter().any(|key| field.get(key).is_some_and(|trend| trend.get("t").is_some()));
+        let usable = |name: &Field| {
+            let quantity = name.check(Quantity::named(&name.text()?))?;
+            if time.is_none() && !along_time && !quantity.is_timeless() {
+                return Err(field.error(format!("the check needs `at`, the time at which to take `{}`", quantity.key)));
+            }
+            field.get("at").unwrap_or(*name).check(quantity.check(&setup, time)).map(|()| quantity)
+        };
+        let quantity = usable(&field.require("quantity")?)?;
+        let target = |field: &Field| {
+            if field.node.as_key().starts_with(char::is_alphabetic) {
+                usable(field).map(Target::Quantity)
+            } else {
+                field.number().map(Target::Number)
+            }
+        };
+
+        const TESTS: [&str; 5] = ["rises_with", "falls_with", "equals", "above", "below"];
+        let Some(first) = TESTS.iter().position(|key| field.get(key).is_some()) else {
+            return Err(field.error(format!("the check tests nothing; add one of {}", TESTS.join(", "))));
+        };
+        let (main, context) = (field.require(TESTS[first])?, format!("beside `{}`", TESTS[first]));
+        if main.name != "above" {
+            field.forbid(&TESTS[first + 1..], &context)?;
+        }
+        if main.name != "equals" {
+            field.forbid(&["tolerance", "within"], &context)?;
+        }
+        let test = match main.name {
+            "equals" => Test::Equals(target(&main)?, tolerance(field)?),
+            "above" | "below" => {
+                Test::Between { above: field.optional("above", target)?, below: field.optional("below", target)? }
+            }
+            _ => {
+                let [list] = main.entries().collect::<Vec<_>>()[..] else {
+                    return Err(main.error(format!("`{}` takes exactly one parameter, or t", main.name)));
+                };
+                let parameter =
+                    (list.name != "t").then(|| list.check(used_parameter(&setup, list.name))).transpose()?;
+                if along_time {
+                    field.forbid(&["at"], "in a trend along t")?;
+                }
+                let mut values = stepped(&list, VALUES_A_CHECK, |value| match parameter {
+                    Some(parameter) => quantity.check(&changed(&setup, parameter, value)?, time),
+                    None => quantity.check(&setup, Some(value)),
+                })?;
+                if values.len() < 2 {
+                    return Err(list.error("a trend needs at least two values"));
+                }
+                values.sort_by(f64::total_cmp);
+                Test::Trend { rises: main.name == "rises_with", parameter, values }
+            }
+        };
+        Ok(Self { claim: field.optional("claim", |claim| Prose::read(claim, &setup))?, quantity, time, setup, test })
+    }
+}
+
+fn tolerance(field: &Field) -> Result<Tolerance> {
+    let size =
+        |field: &Field| Some(field.number()?).filter(|&size| size >= 0.0).ok_or_else(|| field.mismatch("at least 0"));
+    match field.optional("within", size)? {
+        Some(size) => field.forbid(&["tolerance"], "beside `within`").map(|()| Tolerance::Absolute(size)),
+        None => Ok(Tolerance::Relative(field.optional("tolerance", size)?.unwrap_or(1e-6))),
+    }
+}

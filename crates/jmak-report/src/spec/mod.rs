@@ -1,0 +1,273 @@
+//! Specs: from YAML to a checked [`Experiment`].
+
+pub(crate) mod checks;
+pub(crate) mod data;
+mod experiment;
+mod field;
+pub(crate) mod figures;
+pub(crate) mod files;
+mod keys;
+pub(crate) mod prose;
+pub(crate) mod study;
+pub(crate) mod tree;
+pub(crate) mod yaml;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub(crate) use experiment::Experiment;
+pub(crate) use field::parse_number;
+use field::{Field, Origin};
+use files::Files;
+use tree::{Node, Value};
+
+use crate::error::{Error, Result};
+use crate::limits::{SPEC_BYTES, SPECS_A_REPORT};
+use crate::quantity::{used_parameter, why_unused};
+use crate::{publish, text};
+
+/// A checked experiment spec. Changing one gives a new one, checked by the same rules as a file.
+#[derive(Clone)]
+pub struct Spec {
+    /// The file's name, without its folder.
+    pub(crate) name: String,
+    origin: Arc<Origin>,
+    /// The SHA-256 of the file as it was read.
+    pub(crate) sha256: String,
+    tree: Arc<Node>,
+    /// Whether `tree` still is what `origin` says.
+    is_verbatim: bool,
+    /// The `KEY=VALUE` overrides so far.
+    pub(crate) overrides: Vec<String>,
+    pub(crate) files: Files,
+    /// The file, as long as it and the overrides give this spec.
+    pub(crate) path: Option<PathBuf>,
+    pub(crate) guessed_encoding: Option<&'static str>,
+    pub(crate) experiment: Arc<Experiment>,
+}
+
+impl Default for Spec {
+    /// The empty spec, which has the paper's parameters.
+    fn default() -> Self {
+        Self::from_yaml("").expect("every key is optional")
+    }
+}
+
+impl Spec {
+    /// Reads and checks a spec file, and the data files that it names.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let (bytes, shown) = (text::read(path, SPEC_BYTES)?, path.display().to_string());
+        let (decoded, guessed) = text::decode(&bytes).map_err(|error| error.at(&shown))?;
+        let spec = Self::parse(&shown, &decoded, Files::in_folder(path.parent().unwrap_or(Path::new(""))))?;
+        Ok(Self { sha256: text::sha256(&bytes), path: Some(path.to_owned()), guessed_encoding: guessed, ..spec })
+    }
+
+    /// Reads a spec file, or every `.yaml` and `.yml` file of a folder in the order of their names.
+    pub fn load_all(path: impl AsRef<Path>) -> Result<Vec<Self>> {
+        spec_paths(path.as_ref())?.iter().map(Self::load).collect()
+    }
+
+    /// Checks a spec given as text. Its paths are relative to the current folder.
+    pub fn from_yaml(yaml: &str) -> Result<Self> {
+        Self::parse("spec.yaml", yaml, Files::in_folder(Path::new("")))
+    }
+
+    pub(crate) fn parse(path: &str, yaml: &str, files: Files) -> Result<Self> {
+        if yaml.len() as u64 > SPEC_BYTES {
+            return Err(Error::input(format!(
+                "{path} is larger than the limit of {} MB; move tables to files",
+                SPEC_BYTES >> 20
+            )));
+        }
+        let origin = Origin { path: path.to_owned(), text: yaml.to_owned() };
+        field::refuse_decimal_commas_in_lists(&origin)?;
+        Self::check(origin.parse()?, Arc::new(origin), files)
+    }
+
+    /// A spec that the code has put together from a user's options. Its errors name no file, as there is none.
+    pub(crate) fn from_tree(name: &str, tree: Node) -> Result<Self> {
+        let origin = Origin { path: String::new(), text: yaml::write(&tree) };
+        let spec = Self::check(tree, Arc::new(origin), Files::in_folder(Path::new("")))?;
+        Ok(Self { name: name.to_owned(), sha256: text::sha256(spec.to_yaml().as_bytes()), ..spec })
+    }
+
+    fn check(mut tree: Node, origin: Arc<Origin>, mut files: Files) -> Result<Self> {
+        experiment::check_keys(&Field::root(&tree, &origin))?;
+        tree.remove("definitions");
+        let (mut outcome, mut is_verbatim, mut used) = (Ok(()), true, Vec::new());
+        tree.walk(&mut |node| {
+            let Some(file) = node.get("file").filter(|_| outcome.is_ok()).cloned() else { return };
+            outcome = Field::root(&file, &origin).check(files.fetch(file.as_key())).map(|name| {
+                is_verbatim &= name == file.as_key();
+                node.entry("file").value = Value::Text(name.clone());
+                used.push(name);
+            });
+        });
+        outcome?;
+        files.contents.retain(|name, _| used.contains(name));
+        let experiment = Arc::new(Experiment::read(&Field::root(&tree, &origin), &files)?);
+        let (name, sha256) = (files::plain_name(&origin.path), text::sha256(origin.text.as_bytes()));
+        Ok(Self {
+            name,
+            origin,
+            sha256,
+            tree: Arc::new(tree),
+            is_verbatim,
+            overrides: Vec::new(),
+            files,
+            path: None,
+            guessed_encoding: None,
+            experiment,
+        })
+    }
+
+    fn edited(&self, edit: impl FnOnce(&mut Node)) -> Result<Self> {
+        let mut tree = Node::clone(&self.tree);
+        edit(&mut tree);
+        let checked = Self::check(tree, Arc::clone(&self.origin), self.files.clone())?;
+        Ok(Self { is_verbatim: false, sha256: text::sha256(yaml::write(&checked.tree).as_bytes()), ..checked })
+    }
+
+    /// This spec with one parameter changed, as `--set` changes it.
+    pub fn set(&self, parameter: &str, value: impl Into<f64>) -> Result<Self> {
+        let value = used_parameter(&self.experiment.setup, parameter)?.check(value.into())?;
+        let edited = self.edited(|tree| {
+            let parameters = tree.entry("parameters");
+            *parameters.entry(parameter) = Node::number(value);
+            if parameter == "p_eq" {
+                parameters.remove("carbon");
+            }
+        })?;
+        let mut spec = Self { tree: edited.tree, experiment: edited.experiment, is_verbatim: false, ..self.clone() };
+        spec.overrides.retain(|old| old.split('=').next() != Some(parameter));
+        spec.overrides.push(format!("{parameter}={}", crate::number::exact(value)));
+        Ok(spec)
+    }
+
+    /// This spec with `yaml` laid over it: maps merge key by key, `null` removes a key, and all else replaces.
+    pub fn with(&self, yaml: &str) -> Result<Self> {
+        let changes = Self::fragment(yaml, |root| keys::SPEC.check(root).map(|()| root.node.clone()))?;
+        self.overlaid(changes)
+    }
+
+    fn overlaid(&self, mut changes: Node) -> Result<Self> {
+        changes.walk(&mut |node| node.ordinal = None);
+        if changes.entries().is_empty() { Ok(self.clone()) } else { self.edited(|tree| tree.overlay(&changes)) }
+    }
+
+    /// This spec with `parameter` added to its study, which is one-at-a-time unless it says otherwise.
+    pub fn vary(&self, parameter: &str, values: impl IntoIterator<Item = impl Into<f64>>) -> Result<Self> {
+        let values = Node::list(values.into_iter().map(|value| Node::number(value.into())));
+        self.overlaid(Node::map([("study", Node::map([("vary", Node::map([(parameter, values)]))]))]))
+    }
+
+    fn fragment<T>(yaml: &str, read: impl FnOnce(&Field) -> Result<T>) -> Result<T> {
+        let origin = Origin { path: "the YAML text".into(), text: yaml.to_owned() };
+        field::refuse_decimal_commas_in_lists(&origin)?;
+        read(&Field::root(&origin.parse()?, &origin))
+    }
+
+    /// Reads one panel of this spec's experiment: a name to plot, or the YAML of a panel.
+    pub(crate) fn panel(&self, request: &str) -> Result<figures::PanelSpec> {
+        let yaml = if request.contains(':') { request.to_owned() } else { format!("plot: [{request}]") };
+        Self::fragment(&yaml, |root| {
+            keys::PANEL_KIND.check(root)?;
+            let panel = figures::PanelSpec::read(root, &self.experiment.setup)?;
+            let caption =
+                root.optional("caption", |caption| prose::Prose::read(caption, &panel.setup))?.unwrap_or_default();
+            Ok(figures::PanelSpec { caption, ..panel })
+        })
+    }
+
+    /// The spec as YAML: the file's own text, comments and all, unless it has been changed.
+    pub fn to_yaml(&self) -> String {
+        if self.is_verbatim { self.origin.text.clone() } else { yaml::write(&self.tree) }
+    }
+
+    /// Writes the spec to `path`, replacing any file there. Its data files are copied beside it if they are
+    /// not there yet, so that the saved spec runs.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        let data = self.files.contents.iter().map(|(name, bytes)| (name.clone(), bytes.as_slice())).collect::<Vec<_>>();
+        publish::add_files(path.parent().unwrap_or(Path::new("")), &data)?;
+        publish::replace_file(path, self.to_yaml().as_bytes())
+    }
+
+    /// The spec with its format version and every default that bears on the results spelt out.
+    pub(crate) fn resolved(&self) -> Node {
+        let (setup, mut tree) =
+            (&self.experiment.setup, Node::map([("version", Node::number(experiment::VERSION as f64))]));
+        self.tree
+            .entries()
+            .iter()
+            .filter(|entry| !matches!(entry.1.value, Value::Null))
+            .for_each(|(key, value)| *tree.entry(key.as_key()) = value.clone());
+        let used = jmak_model::Parameter::ALL.iter().filter(|&&parameter| why_unused(setup, parameter).is_none());
+        *tree.entry("parameters") =
+            Node::map(used.map(|parameter| (parameter.key(), Node::number(setup.parameters().get(*parameter)))));
+        if let Some(study) = &self.experiment.study {
+            let node = tree.entry("study");
+            *node.entry("design") = Node::text(keys::DESIGNS[study.design as usize]);
+            *node.entry("at") = Node::number(study.time);
+            if study.is_sampled() {
+                *node.entry("samples") = Node::number(study.samples as f64);
+                *node.entry("seed") = Node::number(f64::from(study.seed));
+            }
+        }
+        tree
+    }
+
+    /// The data files that the spec at `path` names, even if it is invalid or they are missing.
+    pub(crate) fn files_named_in(path: &Path) -> Vec<PathBuf> {
+        let tree = text::read(path, SPEC_BYTES).ok().and_then(|bytes| yaml::parse(&text::decode(&bytes).ok()?.0).ok());
+        let (folder, mut named) = (path.parent().unwrap_or(Path::new("")), Vec::new());
+        tree.into_iter().for_each(|mut tree| {
+            tree.walk(&mut |node| named.extend(node.get("file").map(|file| folder.join(file.as_key()))))
+        });
+        named
+    }
+
+    /// The file as the user named it, for messages.
+    pub(crate) fn place(&self) -> &str {
+        &self.origin.path
+    }
+}
+
+impl fmt::Debug for Spec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&yaml::write(&self.resolved()))
+    }
+}
+
+/// `path` itself, or the specs in it if it is a folder.
+pub(crate) fn spec_paths(path: &Path) -> Result<Vec<PathBuf>> {
+    if !path.is_dir() {
+        return Ok(vec![path.to_owned()]);
+    }
+    let is_spec = |path: &PathBuf| {
+        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        (name.ends_with(".yaml") || name.ends_with(".yml")) && !name.starts_with('.') && path.is_file()
+    };
+    let entries = path.read_dir().map_err(|cause| Error::input(format!("cannot read {}: {cause}", path.display())))?;
+    let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).filter(is_spec).collect();
+    paths.sort();
+    match paths.len() {
+        0 => Err(Error::input(format!("{} holds no .yaml or .yml file; `jmak init` writes one", path.display()))),
+        count if count > SPECS_A_REPORT => Err(Error::input(format!(
+            "{} holds {count} specs, more than the limit of {SPECS_A_REPORT}",
+            path.display()
+        ))),
+        _ => Ok(paths),
+    }
+}
+
+/// The JSON Schema of a spec, for editors.
+pub(crate) fn schema() -> serde_json::Value {
+    let mut schema = keys::SPEC.schema();
+    schema["$schema"] = "http://json-schema.org/draft-07/schema#".into();
+    schema["title"] = "jmak spec".into();
+    schema["properties"]["version"]["maximum"] = experiment::VERSION.into();
+    schema
+}

@@ -1,0 +1,87 @@
+//! Markdown from a spec, in which `{{mode at 1000 with beta0=0.005}}` quotes a result.
+
+use jmak_model::{Model, Parameter, Setup};
+
+use super::field::{Field, parse_number};
+use crate::error::{Error, Result, quoted};
+use crate::number;
+use crate::page::markdown;
+use crate::quantity::{Quantity, changed, used_parameter};
+
+#[derive(Clone, Debug)]
+enum Piece {
+    Text(String),
+    Result(&'static Quantity, f64, Setup),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Prose(Vec<Piece>);
+
+impl Prose {
+    /// Text that we wrote, with nothing to look up.
+    pub fn fixed(text: impl Into<String>) -> Self {
+        Self(vec![Piece::Text(text.into())])
+    }
+
+    pub fn read(field: &Field, setup: &Setup) -> Result<Self> {
+        let text = field.text()?;
+        let literal = field.check(markdown::literal_ranges(&text))?;
+        let (mut pieces, mut done) = (Vec::new(), 0);
+        for (start, _) in text.match_indices("{{") {
+            let enclosing = literal.get(literal.partition_point(|range| range.end <= start));
+            if start < done || enclosing.is_some_and(|range| range.contains(&start)) {
+                continue;
+            }
+            let length = text[start..]
+                .find("}}")
+                .ok_or_else(|| field.error("`{{` is never closed; to show it as text, put it in backticks"))?;
+            if pieces.len() > 2 * crate::limits::VALUES_A_CHECK {
+                return Err(field.error(format!(
+                    "the text quotes more than the limit of {} results",
+                    crate::limits::VALUES_A_CHECK
+                )));
+            }
+            let request = &text[start + 2..start + length];
+            pieces.push(Piece::Text(text[done..start].to_owned()));
+            pieces.push(
+                placeholder(request, setup)
+                    .map_err(|error| field.blame(error.at(format!("in {}", quoted(&format!("{{{{{request}}}}}"))))))?,
+            );
+            done = start + length + 2;
+        }
+        pieces.push(Piece::Text(text[done..].to_owned()));
+        Ok(Self(pieces))
+    }
+
+    /// The Markdown with its results filled in. `model` only saves solving again.
+    pub fn resolve(&self, model: &Model) -> Result<String> {
+        let piece = |piece: &Piece| match piece {
+            Piece::Text(text) => Ok(text.clone()),
+            Piece::Result(quantity, time, setup) => {
+                Ok(quantity.at(&setup.solve_like(model)?, *time)?.map_or("undefined".into(), number::brief))
+            }
+        };
+        self.0.iter().map(piece).collect()
+    }
+}
+
+fn placeholder(request: &str, setup: &Setup) -> Result<Piece> {
+    let request = request.split_whitespace().collect::<Vec<_>>().join(" ");
+    let (subject, changes) = request.split_once(" with ").unwrap_or((&request, ""));
+    let mut setup = setup.clone();
+    for change in changes.split(", ").filter(|change| !change.is_empty()) {
+        let (key, value) =
+            change.split_once('=').ok_or_else(|| Error::input("write changes as `with alpha=0.01, gamma=0`"))?;
+        setup = changed(&setup, used_parameter(&setup, key.trim())?, parse_number(key.trim(), value)?)?;
+    }
+    if Parameter::from_key(subject).is_some() {
+        return Ok(Piece::Text(number::given(setup.parameters().get(used_parameter(&setup, subject)?))));
+    }
+    let (key, time) = subject.split_once(" at ").map_or((subject, None), |(key, time)| (key, Some(time)));
+    let (quantity, time) = (Quantity::named(key)?, time.map(|time| parse_number("at", time)).transpose()?);
+    if time.is_none() && !quantity.is_timeless() {
+        return Err(Error::input(format!("give a time, as in `{{{{{key} at 150}}}}`")));
+    }
+    quantity.check(&setup, time)?;
+    Ok(Piece::Result(quantity, time.unwrap_or_default(), setup))
+}

@@ -1,0 +1,26 @@
+version: 1
+title: "Grain sizes in steel: the revisited JMAK model"
+description: |
+  This report recomputes the seven figures of Hömberg, Patacchini, Sakamoto and Zimmer (2017), and tests the claims of
+  their Sections 4 and 5. The parameters are the paper's, and have no units.
+
+  **Some values are our choice**, because the paper's text does not give them: the values varied in Figures 2 and 3,
+  the times of the snapshots in Figures 1, 4 and 5, the lengths in Figure 6, and the log-normal in Figure 7.
+
+parameters:
+  rho_star: 1
+  p_eq: 0.45
+  alpha: 0.001
+  gamma: 0.5
+  beta0: 0
+  beta1: 0.01
+  t0: 0.3387
+  sigma0: 0.4
+
+# With no figures, the first spec of a folder is the report's title page.
+figures: []
+
+notes:
+  - The paper writes $g_0 = g(0)$ but means $g(t_0)$, which is {{g at 0.3387}}.
+  - The paper calls ferrite face-centred cubic. It is body-centred; no result depends on this.
+  - Each section below ends with the places where the paper's claims need qualifying.
