@@ -6,7 +6,7 @@ description: |
 study:
   design: sensitivity
   at: 20
-  samples: 4096
+  samples: 8192
   seed: 1
   vary:
     rho_star: {from: 0.5, to: 2}

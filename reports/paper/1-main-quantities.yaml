@@ -48,6 +48,6 @@ checks:
 
 notes:
   - >-
-    $g$ does not rise for ever, so $u$ can be negative. With the paper's values $g$ overshoots its limit very slightly
-    ($u$ = {{u at 200}} at $t$ = 200). With $\gamma$ = 0.99 the fall is plain: from {{g at 30 with gamma=0.99}} at
+    $g$ does not rise for ever, so $u$ can be negative. With the paper's values $g$ overshoots its limit very slightly:
+    at $t$ = 200, $u$ is {{u at 200}}. With $\gamma$ = 0.99 the fall is plain: from {{g at 30 with gamma=0.99}} at
     $t$ = 30 to {{g at 1000 with gamma=0.99}} at $t$ = 1000.

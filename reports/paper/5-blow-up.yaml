@@ -19,8 +19,8 @@ figures:
         caption: Up to $t$ = 1000, on logarithmic axes.
         plot: volume
         at: [150, 300, 500, 750, 1000]
-        x: {scale: log, from: 1e-12, to: 1e4}
-        y: {scale: log, from: 1e-5, to: 1e3}
+        x: {scale: log, from: 1e-12, to: 1e3}
+        y: {scale: log, from: 1e-4}
 
 checks:
   - claim: The drift $u$ dies away, so that only $\beta_0$ is left.

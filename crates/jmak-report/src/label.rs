@@ -88,7 +88,7 @@ impl Label {
     pub fn markdown(&self) -> String {
         let run = |(index, (face, text)): (usize, (Face, &str))| match (face, self.0.get(index + 1)) {
             (Face::Italic, Some((Face::Subscript, below))) => format!("${text}_\\mathrm{{{below}}}$"),
-            (Face::Italic, _) => format!("_{text}_"),
+            (Face::Italic, _) => format!("*{text}*"),
             (Face::Upright, _) => escape_markdown(text),
             (Face::Subscript, _) => String::new(),
         };

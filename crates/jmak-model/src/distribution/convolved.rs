@@ -10,7 +10,7 @@ use super::profile::{Panel, Panels};
 use crate::numerics::{normal, quadrature, steps};
 
 /// Parts that cannot add this share to the sum so far are skipped.
-const NEGLIGIBLE: f64 = 1e-13;
+const NEGLIGIBLE: f64 = 1e-12;
 /// A kernel narrower than this in ln ν is lost in rounding, and the profile is used as it stands.
 const NARROWEST: f64 = 1e-13;
 
@@ -118,6 +118,12 @@ impl Shape for Convolved {
         // The kernel erases detail finer than itself.
         knots.dedup_by(|next, kept| *next - *kept <= self.width);
         knots.iter().map(|knot| knot + self.shift).collect()
+    }
+
+    /// Cumulants add under convolution.
+    fn cumulants(&self) -> [f64; 3] {
+        let [mean, variance, third] = self.start.cumulants;
+        [mean + self.shift, variance + self.width * self.width, third]
     }
 
     fn moment(&self, order: f64) -> f64 {

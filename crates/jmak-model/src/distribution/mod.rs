@@ -39,6 +39,11 @@ pub(crate) trait Shape: fmt::Debug + Send + Sync {
         quadrature::adaptive(&self.knots(), |y| (order * y).exp() * self.density(y))
     }
 
+    /// The mean, variance and third central moment of y.
+    fn cumulants(&self) -> [f64; 3] {
+        cumulants(|f| quadrature::adaptive(&self.knots(), |y| f(y) * self.density(y)) / self.mass())
+    }
+
     fn mass(&self) -> f64 {
         1.0
     }
@@ -47,6 +52,11 @@ pub(crate) trait Shape: fmt::Debug + Send + Sync {
     fn normal(&self) -> Option<(f64, f64)> {
         None
     }
+}
+
+fn cumulants(expectation: impl Fn(&dyn Fn(f64) -> f64) -> f64) -> [f64; 3] {
+    let mean = expectation(&|y| y);
+    [mean, expectation(&|y| (y - mean).powi(2)), expectation(&|y| (y - mean).powi(3))]
 }
 
 /// The distribution of a positive size.
@@ -144,19 +154,10 @@ impl Distribution {
         quadrature::adaptive(&self.0.knots(), |y| f(y.exp()) * self.0.density(y))
     }
 
-    /// The skewness of ln(size), which is 0 for a log-normal. By quadrature.
+    /// The skewness of ln(size), which is 0 for a log-normal.
     pub fn log_skewness(&self) -> f64 {
-        let (mean, variance) = self.log_mean_and_variance();
-        self.log_moment(mean, 3) / variance.powf(1.5)
-    }
-
-    pub(crate) fn log_mean_and_variance(&self) -> (f64, f64) {
-        let mean = self.log_moment(0.0, 1);
-        (mean, self.log_moment(mean, 2))
-    }
-
-    fn log_moment(&self, centre: f64, order: i32) -> f64 {
-        quadrature::adaptive(&self.0.knots(), |y| (y - centre).powi(order) * self.0.density(y)) / self.mass()
+        let [_, variance, third] = self.0.cumulants();
+        third / variance.powf(1.5)
     }
 
     /// Taking these sizes as volumes of spheres, the distribution of their radii.

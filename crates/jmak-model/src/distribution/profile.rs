@@ -53,7 +53,7 @@ pub(super) struct Panels {
     formula: Formula,
     total: f64,
     pub list: Vec<Panel>,
-    pub log_sd: f64,
+    pub cumulants: [f64; 3],
 }
 
 impl Panels {
@@ -75,9 +75,8 @@ impl Panels {
             panel.mass /= total;
             panel.atoms.iter_mut().for_each(|atom| atom.1 /= total);
         }
-        let mut panels = Self { formula, total, list, log_sd: 0.0 };
-        let mean = panels.expectation(|y| y);
-        panels.log_sd = panels.expectation(|y| (y - mean).powi(2)).sqrt();
+        let mut panels = Self { formula, total, list, cumulants: [0.0; 3] };
+        panels.cumulants = super::cumulants(|f| panels.expectation(f));
         panels
     }
 
@@ -161,7 +160,7 @@ impl Profile {
     }
 
     pub(crate) fn log_sd(&self) -> f64 {
-        self.panels.log_sd
+        self.panels.cumulants[1].sqrt()
     }
 
     /// The solution once g has gone from `start_mean` to `mean` and b has reached `spread`.

@@ -28,6 +28,9 @@ pub struct Fit {
     flags: Vec<Flag>,
 }
 
+/// A coordinate that keeps its given value, with the kept ones whose estimates depend on that value.
+type Dropped = (Coordinate, Vec<Coordinate>);
+
 struct Data<'a> {
     curve: Option<Curve>,
     /// What one residual of the curve is worth, allowing for their correlation.
@@ -68,13 +71,12 @@ impl Data<'_> {
         jacobian(&|x| self.residuals(&chart.parameters(x)?), &inside, &chart.bounds())
     }
 
-    /// Drops from `chart` the coordinates that the data do not determine. Returns each with the kept ones
-    /// whose estimates depend on its value.
+    /// Drops from `chart` the coordinates that the data do not determine.
     fn drop_undetermined(
         &self,
         chart: &mut Chart,
         parameters: &Parameters,
-    ) -> Result<Vec<(Coordinate, Vec<Coordinate>)>> {
+    ) -> Result<Vec<Dropped>> {
         let widest = self
             .micrographs
             .iter()
@@ -106,6 +108,20 @@ impl Data<'_> {
         }
         chart.coordinates = kept;
         Ok(dropped)
+    }
+
+    /// Fits what the data determine, starting from `parameters`, and returns what was dropped from `chart`.
+    fn fit_jointly(&self, chart: &mut Chart, parameters: &mut Parameters) -> Result<Vec<Dropped>> {
+        let mut dropped = self.drop_undetermined(chart, parameters)?;
+        // What is determined at the start may not be at the solution.
+        loop {
+            let (best, _) = minimise(&|x| self.residuals(&chart.parameters(x)?), &chart.locate(parameters), &chart.bounds())?;
+            *parameters = chart.parameters(&best)?;
+            match self.drop_undetermined(chart, parameters)? {
+                more if more.is_empty() => return Ok(dropped),
+                more => dropped.extend(more),
+            }
+        }
     }
 
     /// The sandwich covariance of `chart`'s coordinates. `curve_scores` is the curve's JᵀΣJ for the leading ones.
@@ -191,11 +207,11 @@ impl Fit {
                 .map(|c| (c, Vec::new()))
                 .collect()
         } else {
-            let dropped = data.drop_undetermined(&mut chart, &fit.parameters)?;
-            let (best, _) =
-                minimise(&|x| data.residuals(&chart.parameters(x)?), &chart.locate(&fit.parameters), &chart.bounds())?;
-            fit.parameters = chart.parameters(&best)?;
-            dropped
+            if data.curve.is_none() {
+                // The width is σ₀'s to explain, before any kinetic parameter that happens to affect it.
+                chart.coordinates.sort_by_key(|&coordinate| coordinate != Coordinate::Variance);
+            }
+            data.fit_jointly(&mut chart, &mut fit.parameters)?
         };
 
         let misfit = data.section_residuals(&fit.parameters)?;
@@ -223,7 +239,7 @@ impl Fit {
         &mut self,
         free: &[Parameter],
         chart: &Chart,
-        dropped: &[(Coordinate, Vec<Coordinate>)],
+        dropped: &[Dropped],
         covariance: &Matrix,
         freedom: usize,
     ) -> Result<()> {

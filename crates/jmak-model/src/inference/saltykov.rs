@@ -31,26 +31,29 @@ fn cuts_wider_than(d: f64, sphere: f64) -> f64 {
     0.5 * (sphere * chord - if d > 0.0 { d * d * (sphere / d).acosh() } else { 0.0 })
 }
 
-/// Spheres are spread evenly within each class. Putting them all at its upper edge, as the classical
-/// tables do, shifts the histogram by a fraction of a class.
+/// Each class is peeled off in this many steps, with the spheres spread evenly within a step. The classical
+/// single step, with all spheres at the class's upper edge, shifts the histogram by a fraction of a class.
+const STEPS_A_CLASS: usize = 3;
+
 pub(super) fn unfold(sorted: &[f64], limit: f64, classes: usize) -> Vec<SizeClass> {
-    let edges: Vec<f64> = steps(limit, sorted[sorted.len() - 1], classes).collect();
-    let from =
-        |class: usize| if class == classes { sorted.len() } else { sorted.partition_point(|&d| d < edges[class]) };
-    let mut left: Vec<f64> = (0..classes).map(|class| (from(class + 1) - from(class)) as f64).collect();
-    let mut densities = vec![0.0; classes];
-    for sphere in (0..classes).rev() {
+    let count = classes * STEPS_A_CLASS;
+    let edges: Vec<f64> = steps(limit, sorted[sorted.len() - 1], count).collect();
+    let from = |step: usize| if step == count { sorted.len() } else { sorted.partition_point(|&d| d < edges[step]) };
+    let mut left: Vec<f64> = (0..count).map(|step| (from(step + 1) - from(step)) as f64).collect();
+    let mut spheres = vec![0.0; count];
+    for size in (0..count).rev() {
         let wider =
-            |edge: usize| cuts_wider_than(edges[edge], edges[sphere + 1]) - cuts_wider_than(edges[edge], edges[sphere]);
-        let sections_in = |class: usize| wider(class) - wider(class + 1);
-        // Counting noise can leave a class short; it then holds no spheres.
-        densities[sphere] = left[sphere].max(0.0) / sections_in(sphere);
-        (0..sphere).for_each(|class| left[class] -= densities[sphere] * sections_in(class));
+            |edge: usize| cuts_wider_than(edges[edge], edges[size + 1]) - cuts_wider_than(edges[edge], edges[size]);
+        let sections_in = |step: usize| wider(step) - wider(step + 1);
+        spheres[size] = left[size] / sections_in(size);
+        (0..size).for_each(|step| left[step] -= spheres[size] * sections_in(step));
     }
-    let area = densities.iter().sum::<f64>() * (edges[1] - edges[0]);
-    edges
-        .windows(2)
-        .zip(densities)
-        .map(|(ends, density)| SizeClass { low: ends[0], high: ends[1], density: density / area })
+    // Counting noise, or small sections that were missed, can leave a class short; it then holds no spheres.
+    let totals: Vec<f64> = spheres.chunks(STEPS_A_CLASS).map(|class| class.iter().sum::<f64>().max(0.0)).collect();
+    let area = totals.iter().sum::<f64>() * (edges[STEPS_A_CLASS] - edges[0]);
+    let ranges = edges.windows(STEPS_A_CLASS + 1).step_by(STEPS_A_CLASS);
+    ranges
+        .zip(totals)
+        .map(|(ends, total)| SizeClass { low: ends[0], high: ends[STEPS_A_CLASS], density: total / area })
         .collect()
 }

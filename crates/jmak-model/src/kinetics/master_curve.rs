@@ -14,8 +14,9 @@
 use crate::error::{Error, Result};
 use crate::numerics::root;
 
-const ORDER: usize = 14;
-const STEP_TOLERANCE: f64 = 1e-12;
+/// Must be even.
+const ORDER: usize = 16;
+const STEP_TOLERANCE: f64 = 1e-11;
 /// Below this v, two terms of the series in v are exact to v².
 const FIRST_V: f64 = 1e-7;
 /// Sources this much smaller than what they feed no longer change it.
@@ -54,7 +55,11 @@ struct Step {
 impl Step {
     fn values(&self, w: f64) -> [f64; 4] {
         let h = w - self.start;
-        self.terms.iter().rev().fold([0.0; 4], |sum, term| std::array::from_fn(|i| sum[i] * h + term[i]))
+        // Horner's rule in h² halves the chain of dependent operations.
+        let pair = |sum: [f64; 4], terms: &[[f64; 4]]| {
+            std::array::from_fn(|i| sum[i] * (h * h) + (terms[0][i] + h * terms[1][i]))
+        };
+        self.terms[..ORDER].chunks_exact(2).rev().fold(self.terms[ORDER], pair)
     }
 }
 
@@ -139,33 +144,33 @@ impl MasterCurve {
     }
 }
 
-fn convolve(a: &Series, b: &Series, k: usize) -> f64 {
-    (0..=k).map(|j| a[j] * b[k - j]).sum()
-}
-
 /// The Taylor series about `w` of the stored variables, and of X.
 fn expand(p_eq: f64, gamma: f64, w: f64, x0: f64, values: [f64; 4], left: f64) -> (Step, Series) {
     let per_n = 1.0 / (4.0 - 3.0 * gamma);
     let per_remaining = 1.0 / (1.0 - p_eq + p_eq * left);
-    let [mut v, mut x, mut y, mut e, mut q, mut slope] = [[0.0; ORDER + 1]; 6];
-    let mut terms = [[0.0; 4]; ORDER + 1];
-    (v[0], x[0], y[0], e[0], terms[0]) = (w.exp(), x0, values[0], left, values);
+    // The four products are q·E, Y·v, vY·E and q·X. Their factors lie side by side, so they vectorise.
+    let [mut first, mut second] = [[[0.0; 4]; ORDER + 1]; 2];
+    let (mut terms, mut x) = ([[0.0; 4]; ORDER + 1], [0.0; ORDER + 1]);
+    let (mut v, mut e) = (w.exp(), left);
+    (x[0], terms[0]) = (x0, values);
     for k in 0..ORDER {
-        let per_order = 1.0 / (k + 1) as f64;
-        // q[k] is still 0 inside the convolution, which leaves out the term being solved for.
-        q[k] = if p_eq == 1.0 { f64::from(k == 0) } else { (e[k] - p_eq * convolve(&q, &e, k)) * per_remaining };
-        slope[k] = convolve(&y, &v, k);
-        let [_, lambda, m, z] = terms[k];
-        v[k + 1] = v[k] * per_order;
-        e[k + 1] = -convolve(&slope, &e, k) * per_order;
-        y[k + 1] = (3.0 - 2.0 * gamma) * per_n * per_order * (convolve(&q, &x, k) - y[k]);
-        x[k + 1] = (2.0 - gamma) * per_n * per_order * (q[k] - x[k]);
+        let (per_order, [y, lambda, m, z]) = (1.0 / (k + 1) as f64, terms[k]);
+        second[k] = [e, v, e, x[k]];
+        // Each product's k-th term, but for the part with the first factor's own k-th term.
+        let older =
+            (0..k).rev().fold([0.0; 4], |sum, j| std::array::from_fn(|i| sum[i] + first[j][i] * second[k - j][i]));
+        let q = if p_eq == 1.0 { f64::from(k == 0) } else { (e - p_eq * older[0]) * per_remaining };
+        let slope = older[1] + y * second[0][1];
+        first[k] = [q, y, slope, q];
+        let step = per_n * per_order;
         terms[k + 1] = [
-            y[k + 1],
-            (y[k] - lambda) * per_order,
-            (e[k] - m) * per_n * per_order,
-            (1.0 - gamma) * per_n * per_order * (q[k] - z),
+            (3.0 - 2.0 * gamma) * step * (older[3] + q * x0 - y),
+            (y - lambda) * per_order,
+            step * (e - m),
+            (1.0 - gamma) * step * (q - z),
         ];
+        x[k + 1] = (2.0 - gamma) * step * (q - x[k]);
+        (v, e) = (v * per_order, -(older[2] + slope * left) * per_order);
     }
     (Step { start: w, terms }, x)
 }

@@ -7,7 +7,7 @@ use super::Kinetics;
 use crate::numerics::quadrature;
 
 /// An isothermal panel that adds this little to the total ends the sum, since the rest decays faster still.
-const NEGLIGIBLE: f64 = 1e-13;
+const NEGLIGIBLE: f64 = 1e-11;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Spreading {

@@ -34,7 +34,7 @@ pub(super) struct Cells {
 
 impl Cells {
     pub fn new(start: &Distribution, wall: f64, resolution: f64) -> Result<Self> {
-        let (mean, variance) = start.log_mean_and_variance();
+        let [mean, variance, _] = start.shape().cumulants();
         let (low, high) = (start.log_quantile(OUTSIDE)?, start.log_quantile(1.0 - OUTSIDE)?);
         let width = variance.sqrt() / resolution;
         let edge = wall.min(high + width);

@@ -127,6 +127,17 @@ fn the_convolution_tends_to_the_profile_just_after_t0() -> Result<()> {
 }
 
 #[test]
+fn the_skewness_agrees_with_direct_integration() -> Result<()> {
+    let volumes = model("compact").volumes(2.0)?;
+    let mean = simpson(0.1, 400.0, 2000, |v| v.ln() * volumes.density(v));
+    let [variance, third] =
+        [2, 3].map(|order| simpson(0.1, 400.0, 2000, |v| (v.ln() - mean).powi(order) * volumes.density(v)));
+    assert_close(volumes.log_skewness(), third / variance.powf(1.5), 1e-5, "skewness");
+    assert_close(model("compact").state(2.0)?.sigma().unwrap(), variance.sqrt(), DENSITY, "sigma");
+    Ok(())
+}
+
+#[test]
 fn compact_profiles_of_any_width_are_normalised() -> Result<()> {
     for (k, centre) in [(1e-6, 0.06), (1e-3, 0.05), (1.0, 1.0), (400.0, 25.0)] {
         let model = Setup::default().with_profile(Profile::compact(k, centre)?).solve()?;

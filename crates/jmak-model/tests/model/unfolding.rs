@@ -59,6 +59,17 @@ fn two_populations_are_not_log_normal_and_saltykov_sees_both() -> Result<()> {
     Ok(())
 }
 
+#[test]
+fn the_saltykov_histogram_of_log_normal_spheres_is_unbiased() -> Result<()> {
+    let unfolded = Unfolding::new(cut_log_normal(&mut Rng::with_seed(20), 200_000, 30.0, 0.4), 0.0)?;
+    let truth = jmak_model::Distribution::log_normal(30f64.ln(), 0.4)?;
+    for class in unfolded.saltykov(15)? {
+        let (low, high) = class.range();
+        assert!((class.density() * (high - low) - (truth.cdf(high) - truth.cdf(low))).abs() < 0.015, "{class:?}");
+    }
+    Ok(())
+}
+
 /// ASTM E112's table gives G = 7 for a mean area of 1008 µm².
 #[test]
 fn the_astm_number_follows_the_mean_area() -> Result<()> {

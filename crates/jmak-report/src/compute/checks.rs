@@ -12,11 +12,13 @@ use crate::spec::checks::{CheckSpec, Target, Test, Tolerance};
 /// Neighbours in a trend must differ by more than this share, which rounding cannot produce.
 const SMALLEST_CHANGE: f64 = 1e-9;
 
+fn shown(value: Option<f64>, digits: usize) -> String {
+    value.map_or("undefined".into(), |value| readable(value, digits))
+}
+
 /// The values with as few digits as tell them apart, but at least four.
 fn distinct(values: &[Option<f64>]) -> Vec<String> {
-    let with = |digits| {
-        values.iter().map(|value| value.map_or("undefined".into(), |value| readable(value, digits))).collect::<Vec<_>>()
-    };
+    let with = |digits| values.iter().map(|value| shown(*value, digits)).collect::<Vec<_>>();
     (4..=7).map(with).find(|texts| texts.windows(2).all(|pair| pair[0] != pair[1])).unwrap_or_else(|| with(7))
 }
 
@@ -25,8 +27,9 @@ pub fn verdict(check: &CheckSpec, solved: Solved) -> Result<Verdict> {
     let value_of = |quantity: &Quantity| quantity.at(&model, time);
     let target = |target: Target| match target {
         Target::Number(number) => Ok((Some(number), given(number))),
-        Target::Quantity(quantity) => value_of(quantity)
-            .map(|value| (value, format!("{} = {}", quantity.symbol().markdown(), distinct(&[value; 2])[0]))),
+        Target::Quantity(quantity) => {
+            value_of(quantity).map(|value| (value, format!("{} = {}", quantity.symbol().markdown(), shown(value, 6))))
+        }
     };
 
     let (own, base) = (check.setup.parameters(), solved.experiment.setup.parameters());
@@ -79,7 +82,7 @@ pub fn verdict(check: &CheckSpec, solved: Solved) -> Result<Verdict> {
                 Tolerance::Absolute(size) => (size, given(size)),
             };
             let passed = value.zip(expected).is_some_and(|(value, expected)| (value - expected).abs() <= allowed);
-            let evidence = format!("{subject} is {}; expected {name} within {margin}.", distinct(&[value; 2])[0]);
+            let evidence = format!("{subject} is {}; expected {name} within {margin}.", shown(value, 6));
             (vec![value, expected], passed, format!("equals {name}"), evidence)
         }
         Test::Between { above, below } => {
@@ -93,7 +96,7 @@ pub fn verdict(check: &CheckSpec, solved: Solved) -> Result<Verdict> {
                 .into_iter()
                 .filter_map(|(side, bound)| Some(format!("{side} {}", bound?.1)))
                 .collect();
-            let evidence = format!("{subject} is {}; expected {}.", distinct(&[value; 2])[0], bounds.join(" and "));
+            let evidence = format!("{subject} is {}; expected {}.", shown(value, 6), bounds.join(" and "));
             (vec![value], passed, format!("is {}", bounds.join(" and ")), evidence)
         }
     };

@@ -26,7 +26,7 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
     let Some(cooling) = setup.cooling() else { return Ok(()) };
     let onset = cooling
         .onset()
-        .map(|onset| format!("The onset, from which _t_₀ and the growth law count, is at _t_ = {}.", brief(onset)));
+        .map(|onset| format!("The onset, from which *t*₀ and the growth law count, is at *t* = {}.", brief(onset)));
     section.prose(format!(
         "Cooling paths are jmak's extension, not part of the paper. {}",
         onset.as_deref().unwrap_or_default()
@@ -171,7 +171,7 @@ fn continuous_cooling(
             diagram,
         ),
         Panel::new("fraction", "The fraction at the end of cooling.", fraction),
-        Panel::new("size", "The diameter of a sphere of the mean volume _g_, at the end of cooling.", size),
+        Panel::new("size", "The diameter of a sphere of the mean volume *g*, at the end of cooling.", size),
     ];
     Ok(Figure::new(
         "cct",

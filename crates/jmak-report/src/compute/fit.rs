@@ -135,7 +135,7 @@ fn curve_report(section: &mut Section, fit: &Fit, model: &Model, points: &[Point
     ];
     section.table(Table::new(
         "avrami",
-        "The model beside the classical fit, plateau × (1 − exp(−(_t_/_τ_)ⁿ)).",
+        "The model beside the classical fit, plateau × (1 − exp(−(*t*/*τ*)ⁿ)).",
         columns,
         rows,
     ));

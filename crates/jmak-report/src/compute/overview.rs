@@ -136,7 +136,7 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
             history("mean-volume", "Mean grain volume.", &["g"]),
         ]);
         kinetics
-            .extend(setup.cooling().is_none().then(|| history("spread", "Standard deviation of ln _ν_.", &["sigma"])));
+            .extend(setup.cooling().is_none().then(|| history("spread", "Standard deviation of ln *ν*.", &["sigma"])));
     }
     section.figure(solved.figure("kinetics", "Kinetics", caption, &kinetics)?);
     if times.is_empty() || model.volumes(end)?.mass() == 0.0 {

@@ -12,8 +12,9 @@ use crate::quantity::{Quantity, Sizes, describe};
 use crate::spec::figures::{AxisSpec, PanelSpec, Subject};
 use crate::units::Units;
 
-/// A density is drawn until it has fallen to this share of its peak.
-const VISIBLE: f64 = 0.008;
+/// A density is drawn until it has fallen to this share of its peak, or a few times that in a family, whose
+/// widest curve is also its lowest.
+const VISIBLE: f64 = 0.006;
 /// Curves whose scales differ by more than this get a log axis, unless the spec says otherwise.
 const LINEAR_SPAN: f64 = 150.0;
 
@@ -251,7 +252,7 @@ fn densities(
     spec: &PanelSpec,
 ) -> Result<Plot> {
     let log_y = spec.y.log == Some(true);
-    let visible = if log_y { 1e-3 } else { VISIBLE };
+    let visible = if log_y { 1e-3 } else { VISIBLE * curves.len().min(4) as f64 };
     let outline = |(_, distribution): &(Label, Distribution)| {
         (distribution.mass() > 0.0).then(|| Outline::of(distribution, visible)).transpose()
     };

@@ -51,7 +51,7 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
         (
             loss,
             format!(
-                "By {by_end} the bound has absorbed {} of the grains, so _φ_ has that much less mass and its mean is not _g_. The loss is not renormalised away.",
+                "By {by_end} the bound has absorbed {} of the grains, so *φ* has that much less mass and its mean is not *g*. The loss is not renormalised away.",
                 percent(loss)
             ),
         )

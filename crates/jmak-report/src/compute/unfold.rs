@@ -102,9 +102,9 @@ pub fn report(section: &mut Section, experiment: &Experiment, unfoldings: &[Unfo
 
         let goodness = unfolding.goodness();
         let p_value = if goodness.p_value() < 1e-6 {
-            "_p_ < 10⁻⁶".into()
+            "*p* < 10⁻⁶".into()
         } else {
-            format!("_p_ = {}", readable(goodness.p_value(), 2))
+            format!("*p* = {}", readable(goodness.p_value(), 2))
         };
         let evidence = format!(
             "χ² test, {p_value}; the measured and fitted distribution functions differ by up to {}",

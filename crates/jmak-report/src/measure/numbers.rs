@@ -53,7 +53,7 @@ impl Evidence {
             (Some(_), None) => self.point += 1,
             (None, Some(_)) => self.comma += 1,
             (Some(first), Some(second)) if first != second && cell.contains(',') => {
-                drop(self.open_comma.get_or_insert_with(|| cell.to_owned()))
+                self.open_comma.get_or_insert_with(|| cell.to_owned());
             }
             (Some(first), Some(second)) if first != second => self.open_point = true,
             _ => {}

@@ -61,7 +61,8 @@ pub fn spans(label: &Label, size: f64) -> String {
         if italic {
             attributes.push_str(" font-style=\"italic\"");
         }
-        let text = escape_markup(&text);
+        // Some renderers drop an ordinary space at the start of a span.
+        let text = escape_markup(&text.strip_prefix(' ').map_or(text.clone(), |rest| format!("\u{a0}{rest}")));
         markup.push_str(&if attributes.is_empty() { text } else { format!("<tspan{attributes}>{text}</tspan>") });
         level = rise;
     }

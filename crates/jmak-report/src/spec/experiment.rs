@@ -211,7 +211,7 @@ impl Reader<'_> {
                 let shown = |value| crate::number::readable(value, 6);
                 (
                     field.check(Profile::compact(k, centre))?,
-                    format!("the compact profile with _k_ = {} and centre {}", shown(k), shown(centre)),
+                    format!("the compact profile with *k* = {} and centre {}", shown(k), shown(centre)),
                 )
             }
             _ if field.get("file").is_some() => {
@@ -229,11 +229,11 @@ impl Reader<'_> {
         };
         Ok(Some(match field.optional("rescale", Field::flag)? {
             Some(true) => {
-                (profile.rescaled(), format!("The distribution starts from {name}, stretched to have mean _g_(_t_₀)."))
+                (profile.rescaled(), format!("The distribution starts from {name}, stretched to have mean *g*(*t*₀)."))
             }
             _ => (
                 profile,
-                format!("The distribution starts from {name}. It keeps its own mean, so the mean volume is not _g_."),
+                format!("The distribution starts from {name}. It keeps its own mean, so the mean volume is not *g*."),
             ),
         }))
     }

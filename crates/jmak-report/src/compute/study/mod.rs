@@ -19,7 +19,7 @@ use crate::text::{escape_markdown, listed};
 use runs::{OUTPUTS, Run, Runner};
 
 /// The most runs, and the most failed runs, that the page lists. The CSV has them all.
-const LISTED_RUNS: usize = 50;
+const LISTED_RUNS: usize = 100;
 /// Of a sample, whose single runs mean little, fewer are listed.
 const LISTED_SAMPLES: usize = 10;
 /// An output that changes by less than this share counts as constant.
