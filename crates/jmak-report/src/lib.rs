@@ -54,5 +54,6 @@ pub use cli::run_command_line;
 pub use document::{Figure, Table};
 pub use error::Error;
 pub use explore::{fit, unfold};
+pub use page::Displayed;
 pub use report::{Checks, Report};
 pub use spec::Spec;

@@ -19,7 +19,7 @@ pub use huber::centre_band;
 pub use profile::Profile;
 
 use crate::error::{Error, Result, require, require_size};
-use crate::numerics::{quadrature, root, steps};
+use crate::numerics::{quadrature, root_within, steps};
 
 /// A distribution of y = ln(size).
 pub(crate) trait Shape: fmt::Debug + Send + Sync {
@@ -110,16 +110,13 @@ impl Distribution {
         if let Some((mu, sigma)) = self.0.normal() {
             return Ok(mu + sigma * crate::numerics::normal::quantile(share));
         }
-        let excess = |y| {
-            if share <= 0.5 {
-                self.0.below(y) - share * self.mass()
-            } else {
-                (1.0 - share) * self.mass() - self.0.above(y)
-            }
-        };
+        // The logarithm of a tail is nearly straight, so the root is found in a few steps.
+        let ln_share = |mass: f64| (mass / self.mass()).max(f64::MIN_POSITIVE).ln();
+        let excess = |y| if share <= 0.5 { ln_share(self.0.below(y)) - share.ln() } else { (-share).ln_1p() - ln_share(self.0.above(y)) };
         let knots = self.0.knots();
         let above = knots.partition_point(|&y| excess(y) < 0.0).clamp(1, knots.len() - 1);
-        Ok(root(knots[above - 1], knots[above], excess))
+        let (low, high) = (knots[above - 1], knots[above]);
+        Ok(root_within(1e-9 * (high - low), low, high, excess))
     }
 
     /// The size at which the density is highest.

@@ -72,11 +72,7 @@ impl Data<'_> {
     }
 
     /// Drops from `chart` the coordinates that the data do not determine.
-    fn drop_undetermined(
-        &self,
-        chart: &mut Chart,
-        parameters: &Parameters,
-    ) -> Result<Vec<Dropped>> {
+    fn drop_undetermined(&self, chart: &mut Chart, parameters: &Parameters) -> Result<Vec<Dropped>> {
         let widest = self
             .micrographs
             .iter()
@@ -115,7 +111,8 @@ impl Data<'_> {
         let mut dropped = self.drop_undetermined(chart, parameters)?;
         // What is determined at the start may not be at the solution.
         loop {
-            let (best, _) = minimise(&|x| self.residuals(&chart.parameters(x)?), &chart.locate(parameters), &chart.bounds())?;
+            let (best, _) =
+                minimise(&|x| self.residuals(&chart.parameters(x)?), &chart.locate(parameters), &chart.bounds())?;
             *parameters = chart.parameters(&best)?;
             match self.drop_undetermined(chart, parameters)? {
                 more if more.is_empty() => return Ok(dropped),

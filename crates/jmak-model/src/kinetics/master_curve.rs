@@ -12,7 +12,6 @@
 //! dense output. `docs/performance.md` has the measured gain over a library's DOP853.
 
 use crate::error::{Error, Result};
-use crate::numerics::root;
 
 /// Must be even.
 const ORDER: usize = 16;
@@ -138,9 +137,17 @@ impl MasterCurve {
     pub fn reaches(&self, depletion: f64) -> f64 {
         let target = depletion.ln();
         let index = self.steps.partition_point(|step| step.start + step.terms[0][1].ln() <= target);
-        let low = index.checked_sub(1).map_or(target - 1.0, |before| self.steps[before].start);
-        let high = self.steps.get(index).map_or(self.end, |step| step.start);
-        root(low, high, |w| self.at(w).depletion - depletion)
+        // ln L is concave in w, so Newton's steps from the left never overshoot.
+        let mut w = index.checked_sub(1).map_or(target, |before| self.steps[before].start);
+        for _ in 0..50 {
+            let point = self.at(w);
+            let step = (target - point.depletion.ln()) * point.depletion / point.slope;
+            w += step;
+            if step.abs() < 1e-7 {
+                break;
+            }
+        }
+        w
     }
 }
 

@@ -125,11 +125,23 @@ fn any_choice_of_free_parameters_gives_a_finite_answer() -> Result<()> {
     let micrographs = [20.0, 250.0].map(|t| micrograph(&truth, &mut random, t, 500));
     for _ in 0..300 {
         let free: Vec<P> = P::ALL.iter().copied().filter(|_| random.bool()).collect();
-        let (curve, sections) = [(&points[..], &micrographs[..0]), (&points[..], &micrographs[1..]), (&points[..], &micrographs[..]), (&[], &micrographs[1..]), (&[], &micrographs[..])][random.usize(..5)];
+        let (curve, sections) = [
+            (&points[..], &micrographs[..0]),
+            (&points[..], &micrographs[1..]),
+            (&points[..], &micrographs[..]),
+            (&[], &micrographs[1..]),
+            (&[], &micrographs[..]),
+        ][random.usize(..5)];
         let given = if random.bool() { Parameters::default() } else { truth.setup().parameters() };
-        let fit = Fit::new(given, &free, curve, sections).inspect_err(|_| println!("{free:?}, {} points, {} micrographs, {given:?}", curve.len(), sections.len()))?;
+        let fit = Fit::new(given, &free, curve, sections)
+            .inspect_err(|_| println!("{free:?}, {} points, {} micrographs, {given:?}", curve.len(), sections.len()))?;
         for estimate in free.iter().filter_map(|&p| fit.estimate(p)) {
-            assert!(estimate.low() <= estimate.value() && estimate.value() <= estimate.high() && estimate.high().is_finite(), "{fit:?}");
+            assert!(
+                estimate.low() <= estimate.value()
+                    && estimate.value() <= estimate.high()
+                    && estimate.high().is_finite(),
+                "{fit:?}"
+            );
         }
         assert!(free.iter().all(|&p| fit.estimate(p).is_some()) || !fit.flags().is_empty(), "{fit:?}");
     }

@@ -223,10 +223,11 @@ struct Outline {
 
 impl Outline {
     fn of(distribution: &Distribution, visible: f64) -> Result<Self> {
-        let shares = [1e-9, 0.001, 0.03, 0.15, 0.5, 0.85, 0.97, 0.999, 1.0 - 1e-9];
+        let shares = [1e-7, 0.15, 0.85, 1.0 - 1e-7];
         let quantiles = shares.iter().map(|&share| Ok(distribution.quantile(share)?)).collect::<Result<Vec<f64>>>()?;
-        let (mode, peak) = (distribution.mode(), distribution.density(distribution.mode()));
-        if !(mode > 1e-150 && quantiles[8] < 1e150 && peak.is_finite()) {
+        let mode = distribution.mode();
+        let peak = distribution.density(mode);
+        if !(mode > 1e-150 && quantiles[3] < 1e150 && peak.is_finite()) {
             return Err(Error::input(
                 "the distribution reaches beyond sizes of 1e-150 or 1e150 and cannot be drawn; ask for an earlier time, or lower beta0 and beta1",
             ));
@@ -238,9 +239,9 @@ impl Outline {
             };
             (0..14).fold((mode, far), halve).1
         };
-        let low = fades(quantiles[0].min(mode * (mode / quantiles[8])).max(1e-150)).min(quantiles[3]);
-        let high = fades(quantiles[8]).max(quantiles[5]);
-        let seeds = quantiles[1..8].iter().chain([&mode, &low, &high]).map(|&size| rounded(size, 7)).collect();
+        let low = fades(quantiles[0].min(mode * (mode / quantiles[3])).max(1e-150)).min(quantiles[1]);
+        let high = fades(quantiles[3]).max(quantiles[2]);
+        let seeds = quantiles.iter().chain([&mode, &low, &high]).map(|&size| rounded(size, 7)).collect();
         Ok(Self { visible: [low, high], mode, peak, seeds })
     }
 }

@@ -6,6 +6,7 @@ mod notebook;
 
 use std::path::{Path, PathBuf};
 
+pub use notebook::Displayed;
 pub use context::{Rendering, render_panels};
 use minijinja::value::Serde;
 use minijinja::{Environment, ErrorKind, UndefinedBehavior, Value};

@@ -67,3 +67,24 @@ impl Report {
         show(&self.document);
     }
 }
+
+/// Lets a notebook's last expression display itself without `?`, and its error read as a sentence.
+pub trait Displayed {
+    /// Displays the value in an evcxr notebook, or prints the error.
+    fn evcxr_display(&self);
+}
+
+macro_rules! display_results_of {
+    ($($value:ty),*) => {$(
+        impl Displayed for crate::error::Result<$value> {
+            fn evcxr_display(&self) {
+                match self {
+                    Ok(value) => value.evcxr_display(),
+                    Err(error) => eprintln!("error: {error}"),
+                }
+            }
+        }
+    )*};
+}
+
+display_results_of!(Figure, Report, Spec, Table);

@@ -1,0 +1,150 @@
+"""Installs what the notebooks need into a cache folder of its own, and starts programs with it.
+
+    environment.py lab         open JupyterLab on the notebooks
+    environment.py check       execute every notebook, and fail on any fault
+    environment.py refresh     execute every notebook, and save its outputs
+    environment.py time        measure the time to a first figure, and to rerun a cell
+
+The folder is $JMAK_CACHE, or jmak/ in the user's cache. Deleting it undoes everything.
+"""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+EVCXR_VERSION = "0.22.0"
+TOOLS = Path(__file__).resolve().parent
+NOTEBOOKS = TOOLS.parent
+CACHE = Path(os.environ.get("JMAK_CACHE") or Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "jmak")
+CACHE = CACHE.resolve()
+PYTHON = CACHE / "jupyter-venv" / "bin" / "python"
+
+# The kernel builds in this folder's subfolders, so Cargo reads this for them. Optimising only the numerics
+# keeps the first build short and the cells fast.
+CARGO_CONFIG = """\
+[profile.dev.package.jmak-model]
+opt-level = 1
+"""
+
+
+def say(message: str) -> None:
+    print(f"==> {message}", file=sys.stderr, flush=True)
+
+
+def run(*command: str | Path, cwd: Path | None = None) -> None:
+    subprocess.run(command, check=True, cwd=cwd, stdout=sys.stderr)
+
+
+def ask_rustc(fact: str) -> str:
+    return subprocess.run(["rustc", "--print", fact], check=True, capture_output=True, text=True).stdout.strip()
+
+
+def install_jupyter() -> None:
+    wanted = (TOOLS / "requirements.txt").read_text()
+    installed = CACHE / "jupyter-venv" / "requirements.txt"
+    if installed.exists() and installed.read_text() == wanted and PYTHON.exists():
+        return
+    say(f"Installing JupyterLab into {installed.parent} (about a minute)")
+    run(sys.executable, "-m", "venv", "--clear", installed.parent)
+    run(PYTHON, "-m", "pip", "install", "--quiet", "-r", TOOLS / "requirements.txt")
+    installed.write_text(wanted)
+
+
+def install_kernel() -> Path:
+    root = CACHE / f"evcxr-{EVCXR_VERSION}"
+    program = root / "bin" / "evcxr_jupyter"
+    if not program.exists():
+        say(f"Building evcxr_jupyter {EVCXR_VERSION} into {root} (once; about 14 minutes, divided by your cores)")
+        run("cargo", "install", "--locked", "evcxr_jupyter", "--version", EVCXR_VERSION, "--root", root)
+    return program
+
+
+def unpack_debian_source(target: Path) -> None:
+    """Unpacks Debian's source package, with package lists of its own so that it needs no root."""
+    with tempfile.TemporaryDirectory(dir=CACHE) as name:
+        folder = Path(name)
+        (folder / "lists" / "partial").mkdir(parents=True)
+        apt = ["apt-get", "-qq", f"-oDir::State::Lists={folder}/lists", f"-oDir::Cache={folder}"]
+        apt.append("-oAPT::Sandbox::User=root")
+        run(*apt, "update")
+        run(*apt, "download", "rust-web-src", cwd=folder)
+        run("dpkg", "-x", next(folder.glob("*.deb")), folder / "tree")
+        (folder / "tree").rename(target)
+
+
+def install_standard_library() -> Path:
+    """The kernel infers the types of variables from the standard library's source."""
+    own, unpacked = Path(ask_rustc("sysroot")) / "lib/rustlib/src/rust/library", CACHE / "rust-source"
+    if not own.exists() and not unpacked.exists() and shutil.which("apt-get"):
+        say(f"Fetching the standard library's source into {unpacked} (under a minute)")
+        try:
+            unpack_debian_source(unpacked)
+        except subprocess.CalledProcessError:
+            say("This system has no rust-web-src package")
+    if not own.exists() and not unpacked.exists():
+        say("Adding the rust-src component to your toolchain, which changes nothing else (a few seconds)")
+        run("rustup", "component", "add", "rust-src")
+    return own if own.exists() else next(unpacked.glob("usr/src/rustc-*/library"))
+
+
+def prepare() -> dict[str, str]:
+    """Installs what is missing, and returns the environment in which Jupyter finds the kernel."""
+    CACHE.mkdir(parents=True, exist_ok=True)
+    install_jupyter()
+    kernel = {
+        "argv": [str(PYTHON), str(TOOLS / "kernel.py"), str(install_kernel()), "--control_file", "{connection_file}"],
+        "display_name": "Rust (jmak)",
+        "language": "rust",
+        "interrupt_mode": "message",
+        "env": {
+            "RUST_SRC_PATH": str(install_standard_library()),
+            "EVCXR_CONFIG_DIR": str(CACHE / "evcxr"),
+            "RUST_BACKTRACE": "0",
+            # Outside the system's own temporary folder, compiled cells cannot find the standard library unaided.
+            "LD_LIBRARY_PATH": ask_rustc("target-libdir"),
+            "DYLD_FALLBACK_LIBRARY_PATH": ask_rustc("target-libdir"),
+            # The kernel rewrites this very file if it finds it.
+            "JUPYTER_PATH": str(CACHE / "nowhere"),
+        },
+    }
+    files = {
+        "jupyter/kernels/rust/kernel.json": json.dumps(kernel, indent=2),
+        # The kernel drops rich output from the first expression that has a `?`, so it meets one here.
+        "evcxr/init.evcxr": ':cache 1000\n:opt 0\n"0".parse::<u8>()?;\n',
+        "builds/.cargo/config.toml": CARGO_CONFIG,
+    }
+    for name, text in files.items():
+        (CACHE / name).parent.mkdir(parents=True, exist_ok=True)
+        (CACHE / name).write_text(text)
+    own_folders = {"JUPYTER_PATH": "jupyter", "JUPYTER_DATA_DIR": "jupyter", "JUPYTER_CONFIG_DIR": "jupyter/config"}
+    own_folders |= {"XDG_CACHE_HOME": "compiled", "JMAK_BUILDS": "builds"}
+    return os.environ | {name: str(CACHE / folder) for name, folder in own_folders.items()} | {"JMAK_CACHE": str(CACHE)}
+
+
+def main(arguments: Sequence[str]) -> int:
+    if not arguments or arguments[0] not in ("lab", "check", "refresh", "time"):
+        print(__doc__, file=sys.stderr)
+        return 2
+    try:
+        environment = prepare()
+    except (subprocess.CalledProcessError, FileNotFoundError) as failure:
+        say(f"The installation failed: {failure}. It needs cargo, Python's venv module and the network.")
+        return 1
+    if arguments[0] == "lab":
+        say("Opening JupyterLab on 127.0.0.1. The very first :dep cell takes about a minute; Ctrl-C here ends it all.")
+        command = ["-m", "jupyterlab", "--ip=127.0.0.1", "--LabApp.default_url=/lab/tree/1-tour.ipynb"]
+        command += ["--LabApp.news_url=None", "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+        command += ["--LabApp.extension_manager=readonly", "--allow-root", *arguments[1:]]
+        os.chdir(NOTEBOOKS)
+    else:
+        command = [str(TOOLS / "execute.py"), *arguments]
+    os.execve(PYTHON, [str(PYTHON), *command], environment)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
