@@ -31,8 +31,8 @@ notebooks-time:
     @python3 notebooks/tools/environment.py time
 
 # Time jmak beside SciPy and the ivp crate, and print the ratios.
-bench: build
-    @"$(.ci/python-env)/python" crates/jmak-report/benches/bench.py
+bench *measurements: build
+    @"$(.ci/python-env)/python" crates/jmak-report/benches/bench.py "$@"
 
 # Regenerate the README's picture and the synthetic measurements.
 assets: build

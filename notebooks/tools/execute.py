@@ -66,7 +66,9 @@ def faults(cell: Any) -> Iterator[str]:
 def is_build_progress(text: str) -> bool:
     """Whether standard error holds only what the kernel says while it starts and builds."""
     lines = re.sub(r"\x1b\[[0-9;]*m", "", text).splitlines()
-    return all(re.match(r"\s*($|(Compiling|Downloading|Downloaded|Updating|No configuration file) )", line) for line in lines)
+    return all(
+        re.match(r"\s*($|(Compiling|Downloading|Downloaded|Updating|No configuration file) )", line) for line in lines
+    )
 
 
 def execute(path: Path, save: bool) -> bool:
@@ -80,6 +82,8 @@ def execute(path: Path, save: bool) -> bool:
     if save and not found:
         for cell in cells:
             cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+            for output in (output for output in cell.outputs if "execution_count" in output):
+                output.execution_count = cell.execution_count
         nbformat.write(notebook, path)
     return not found
 
@@ -87,7 +91,10 @@ def execute(path: Path, save: bool) -> bool:
 def check_refuses_faults() -> bool:
     cells = [code_cell(source, ["figure"] if fault == "no figure" else []) for source, fault in FAULTY_CELLS]
     executed = client(scratch_notebook([code_cell(OPENING), *cells])).execute().cells[1:]
-    caught = [any(found.startswith(fault) for found in faults(cell)) for cell, (_, fault) in zip(executed, FAULTY_CELLS, strict=True)]
+    caught = [
+        any(found.startswith(fault) for found in faults(cell))
+        for cell, (_, fault) in zip(executed, FAULTY_CELLS, strict=True)
+    ]
     for (source, fault), is_caught in zip(FAULTY_CELLS, caught, strict=True):
         print(f"{'refused' if is_caught else 'NOT REFUSED'} for {fault}: {source}")
     return all(caught)
@@ -103,7 +110,8 @@ def measure(name: str) -> None:
             stamps.append(time.monotonic())
             if found := list(faults(cell)):
                 raise SystemExit("\n".join(found))
-    print(f"{name}: first figure after {stamps[2] - stamps[0]:.1f} s, a changed cell in {(stamps[5] - stamps[2]) / 3:.2f} s")
+    first, again = stamps[2] - stamps[0], (stamps[5] - stamps[2]) / 3
+    print(f"{name}: first figure after {first:.1f} s, a changed cell in {again:.2f} s")
 
 
 def main(command: str, *names: str) -> int:

@@ -79,13 +79,15 @@ impl fmt::Display for Error {
             Self::InRow { row, cause } => write!(f, "row {}: {cause}", row + 1),
             Self::BeforeIncubation { time, start: Some(start) } => write!(
                 f,
-                "there is no size distribution at t = {}, before the incubation time t0 ends at t = {}; ask for a later time or lower t0",
+                "there is no size distribution at t = {}, before the incubation time t0 ends at t = {}; ask for a \
+                 later time or lower t0",
                 shown(*time),
                 shown(*start)
             ),
             Self::BeforeIncubation { time, start: None } => write!(
                 f,
-                "there is no size distribution at t = {}, because the path does not last for t0 past an onset (p_eq > 0); cool further or for longer",
+                "there is no size distribution at t = {}, because the path does not last for t0 past an onset (p_eq > \
+                 0); cool further or for longer",
                 shown(*time)
             ),
             Self::Unsuitable(reason) | Self::NoConvergence(reason) => f.write_str(reason),

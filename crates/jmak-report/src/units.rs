@@ -63,6 +63,12 @@ pub fn is_unit(text: &str) -> bool {
         || ["%", "-", "–", "vol%", "vol.%", "percent", "pct", "deg", "°"].contains(&text)
 }
 
+/// Whether two spellings mean one unit, or the square of one.
+pub fn is_same_unit(first: &str, second: &str) -> bool {
+    let same = |a: &str, b: &str| a == b || known(a).zip(known(b)).is_some_and(|(a, b)| a.1 == b.1);
+    same(first, second) || root_of_square(first).zip(root_of_square(second)).is_some_and(|(a, b)| same(a, b))
+}
+
 /// A linear change of unit.
 #[derive(Clone, Copy, Debug)]
 pub struct Conversion {

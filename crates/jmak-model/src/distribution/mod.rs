@@ -112,7 +112,13 @@ impl Distribution {
         }
         // The logarithm of a tail is nearly straight, so the root is found in a few steps.
         let ln_share = |mass: f64| (mass / self.mass()).max(f64::MIN_POSITIVE).ln();
-        let excess = |y| if share <= 0.5 { ln_share(self.0.below(y)) - share.ln() } else { (-share).ln_1p() - ln_share(self.0.above(y)) };
+        let excess = |y| {
+            if share <= 0.5 {
+                ln_share(self.0.below(y)) - share.ln()
+            } else {
+                (-share).ln_1p() - ln_share(self.0.above(y))
+            }
+        };
         let knots = self.0.knots();
         let above = knots.partition_point(|&y| excess(y) < 0.0).clamp(1, knots.len() - 1);
         let (low, high) = (knots[above - 1], knots[above]);

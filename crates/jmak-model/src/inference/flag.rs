@@ -38,7 +38,8 @@ impl fmt::Display for Flag {
                 };
                 write!(
                     f,
-                    "The data cannot tell {} apart: they fix only a combination, so no separate estimates are given. {remedy}",
+                    "The data cannot tell {} apart: they fix only a combination, so no separate estimates are given. \
+                     {remedy}",
                     names.join(" and ")
                 )
             }
@@ -48,34 +49,39 @@ impl fmt::Display for Flag {
             Self::AtBound(parameter) => {
                 write!(
                     f,
-                    "The estimate of {} lies at a bound of its range: the model may not suit the data, and the intervals are only a guide.",
+                    "The estimate of {} lies at a bound of its range: the model may not suit the data, and the \
+                     intervals are only a guide.",
                     parameter.key()
                 )
             }
             Self::NotLevelledOff(share) => {
                 write!(
                     f,
-                    "The curve has not levelled off: it ends at {:.0}% of the fitted p_eq, which is therefore extrapolated. Measure for longer.",
+                    "The curve has not levelled off: it ends at {:.0}% of the fitted p_eq, which is therefore \
+                     extrapolated. Measure for longer.",
                     100.0 * share
                 )
             }
             Self::FewPoints(count) => {
                 write!(
                     f,
-                    "Too few points: only {count} lie on the rising part of the curve, so the intervals are rough. Measure more often."
+                    "Too few points: only {count} lie on the rising part of the curve, so the intervals are rough. \
+                     Measure more often."
                 )
             }
             Self::PoorFit(share) => {
                 write!(
                     f,
-                    "The model explains only {:.0}% of the curve's variance. Check that this is a transformed fraction against time.",
+                    "The model explains only {:.0}% of the curve's variance. Check that this is a transformed \
+                     fraction against time.",
                     100.0 * share
                 )
             }
             Self::SectionsDisagree(distance) => {
                 write!(
                     f,
-                    "The micrographs lie {distance:.1} standard errors from the best model, more than chance explains. The intervals are widened to match."
+                    "The micrographs lie {distance:.1} standard errors from the best model, more than chance \
+                     explains. The intervals are widened to match."
                 )
             }
         }

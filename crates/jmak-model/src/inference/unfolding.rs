@@ -149,7 +149,7 @@ impl Unfolding {
         if count < FEWEST_SECTIONS {
             let remedy = if limit > 0.0 { "lower the smallest diameter" } else { "measure more grains" };
             return Err(Error::Unsuitable(format!(
-                "{count} sections are too few to unfold, which needs {FEWEST_SECTIONS}; {remedy}"
+                "too few sections: unfolding needs {FEWEST_SECTIONS}, and there are {count}; {remedy}"
             )));
         }
         diameters.sort_unstable_by(f64::total_cmp);
@@ -157,8 +157,8 @@ impl Unfolding {
         let likelihood = |coarseness| Likelihood::new(&logs, (limit > 0.0).then(|| limit.ln()), coarseness);
         let Some((centre, ln_sigma, inverse)) = likelihood(1.0).maximise(likelihood(6.0).locate()) else {
             return Err(Error::NoConvergence(format!(
-                "no log-normal with a log sd from {} to {} explains these sections: they are too alike, too scattered, or \
-                 only a tail above the smallest diameter; check the column and the smallest diameter",
+                "no log-normal with a log sd from {} to {} explains these sections: they are too alike, too \
+                 scattered, or only a tail above the smallest diameter; check the column and the smallest diameter",
                 SIGMA_RANGE.0, SIGMA_RANGE.1
             )));
         };

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueHint};
 
-const AFTER_HELP: &str = "Start with:\n  jmak init first && jmak report first\n\n\
-    Results go to standard output, and messages to standard error.\n\
-    Exit status: 0 done; 1 a check or comparison failed, or the work could not be finished; 2 bad input.";
+const AFTER_HELP: &str = "Start with:\n  jmak init first && jmak report first\n\nResults go to standard output, and \
+                          messages to standard error.\nExit status: 0 done; 1 a check or comparison failed, or the \
+                          work could not be finished; 2 bad input.";
 
 /// Grain sizes in steel by the revisited JMAK model: from YAML specs to figures and reports.
 #[derive(Parser)]
@@ -22,9 +22,8 @@ pub enum Command {
     #[command(after_help = "Example:\n  jmak report study.yaml --set gamma=0.25 --format pdf,png --out review")]
     Report(Report),
     /// Print the kinetics as CSV: t,P,N,g,u,b,sigma
-    #[command(
-        after_help = "A specimen adds mass (if bounded), nu_max and tail, and a cooling path adds temperature.\n\nExample:\n  jmak solve --at 1,10,150 --set alpha=0.01"
-    )]
+    #[command(after_help = "A specimen adds mass (if bounded), nu_max and tail, and a cooling path adds \
+                            temperature.\n\nExample:\n  jmak solve --at 1,10,150 --set alpha=0.01")]
     Solve {
         #[command(flatten)]
         spec: OptionalSpec,
@@ -65,9 +64,8 @@ pub enum Command {
         templates: bool,
     },
     /// Run a spec's study and print CSV, a row a run
-    #[command(
-        after_help = "Columns: every parameter, then P,N,g,sigma,t50,t90,status. A failed run has its reason as status."
-    )]
+    #[command(after_help = "Columns: every parameter, then P,N,g,sigma,t50,t90,status. A failed run has its reason \
+                            as status.")]
     Sweep {
         /// A spec with a `study`
         spec: PathBuf,

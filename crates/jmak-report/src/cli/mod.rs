@@ -94,6 +94,9 @@ fn overridden(spec: Spec, overrides: &Overrides) -> Result<Spec> {
 
 fn load_one(path: &Path) -> Result<Spec> {
     let spec = Spec::load(path)?;
+    if spec.is_empty() {
+        tell(format!("warning: {} is empty, so the paper's parameters are used.", path.display()));
+    }
     spec.guessed_encoding.inspect(|encoding| {
         tell(format!("{}: read as {encoding}; save it as UTF-8 if letters look wrong.", path.display()))
     });

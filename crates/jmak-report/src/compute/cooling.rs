@@ -32,7 +32,10 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
         onset.as_deref().unwrap_or_default()
     ));
     if onset.is_none() {
-        section.warn("**Nothing transforms.** The path never reaches a temperature at which the table's equilibrium fraction is above 0.");
+        section.warn(
+            "**Nothing transforms.** The path never reaches a temperature at which the table's equilibrium fraction \
+             is above 0.",
+        );
     }
 
     let (table, temperatures) = (cooling.table(), cooling.table().temperatures());
@@ -63,7 +66,8 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
         .spanning(decade(first, f64::floor), decade((10.0 * slowest).min(1e3 * nose_time), f64::ceil))
         .logarithmic(true);
     let caption = format!(
-        "The time that a hold takes to reach a share of its own equilibrium fraction. Half of it is reached soonest near {} {}, after {} {}.",
+        "The time that a hold takes to reach a share of its own equilibrium fraction. Half of it is reached soonest \
+         near {} {}, after {} {}.",
         brief(nose_temperature),
         escape_markdown(&units.temperature),
         brief(nose_time),
@@ -165,7 +169,8 @@ fn continuous_cooling(
         Panel::new(
             "diagram",
             format!(
-                "Where the fraction reaches a share of the table's largest equilibrium fraction. From the left, the grey paths have rates of {}.",
+                "Where the fraction reaches a share of the table's largest equilibrium fraction. From the left, the \
+                 grey paths have rates of {}.",
                 format!("{listed} {}", escape_markdown(&rate_unit)).trim_end()
             ),
             diagram,

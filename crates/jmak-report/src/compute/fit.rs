@@ -153,13 +153,10 @@ fn curve_report(section: &mut Section, fit: &Fit, model: &Model, points: &[Point
     let (drawn, range): (Vec<Point>, _) =
         (sorted.iter().step_by(stride).copied().collect(), (0.0, sorted[sorted.len() - 1][0]));
     let fraction = Quantity::known("P");
-    let fits: [(&str, &dyn Fn(f64) -> Result<Option<f64>>); 2] = [
-        ("Revisited JMAK", &|time| fraction.at(model, time)),
-        ("Classical Avrami", &|time| Ok(Some(avrami.fraction(time)))),
-    ];
     let mut curves = vec![Series::new(Label::plain("Measured"), Mark::Dots, MEASURED, drawn.clone())];
     let mut residuals = vec![Series::guide(vec![[range.0, 0.0], [range.1, 0.0]])];
-    for (index, (name, fitted)) in fits.into_iter().enumerate() {
+    for (index, name) in ["Revisited JMAK", "Classical Avrami"].into_iter().enumerate() {
+        let fitted = |time| if index == 0 { fraction.at(model, time) } else { Ok(Some(avrami.fraction(time))) };
         curves.push(Series::line(index, Label::plain(name), trace(fitted, range, [false; 2], &[avrami.tau()])?));
         let misses = drawn
             .iter()

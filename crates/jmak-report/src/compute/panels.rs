@@ -229,7 +229,8 @@ impl Outline {
         let peak = distribution.density(mode);
         if !(mode > 1e-150 && quantiles[3] < 1e150 && peak.is_finite()) {
             return Err(Error::input(
-                "the distribution reaches beyond sizes of 1e-150 or 1e150 and cannot be drawn; ask for an earlier time, or lower beta0 and beta1",
+                "the distribution reaches beyond sizes of 1e-150 or 1e150 and cannot be drawn; ask for an earlier \
+                 time, or lower beta0 and beta1",
             ));
         }
         let fades = |far: f64| {

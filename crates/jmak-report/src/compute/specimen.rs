@@ -51,7 +51,8 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
         (
             loss,
             format!(
-                "By {by_end} the bound has absorbed {} of the grains, so *φ* has that much less mass and its mean is not *g*. The loss is not renormalised away.",
+                "By {by_end} the bound has absorbed {} of the grains, so *φ* has that much less mass and its mean is \
+                 not *g*. The loss is not renormalised away.",
                 percent(loss)
             ),
         )
@@ -59,7 +60,8 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
         (
             tail,
             format!(
-                "Up to {by_end}, as much as {} of the distribution lies beyond the largest possible grain. `bounded: true` imposes the bound.",
+                "Up to {by_end}, as much as {} of the distribution lies beyond the largest possible grain. `bounded: \
+                 true` imposes the bound.",
                 percent(tail)
             ),
         )

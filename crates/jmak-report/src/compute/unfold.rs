@@ -87,7 +87,8 @@ pub fn report(section: &mut Section, experiment: &Experiment, unfoldings: &[Unfo
         let astm =
             if units.length_in_mm().is_some() { "; the ASTM number is from the sections' mean area" } else { "" };
         let caption = format!(
-            "Log-normal spheres that best explain {}{limit} in {file}{when}. Sizes are three-dimensional and by number{astm}.",
+            "Log-normal spheres that best explain {}{limit} in {file}{when}. Sizes are three-dimensional and by \
+             number{astm}.",
             counted(count, "section")
         );
         section.table(estimates_table(&id, caption, &findings));
@@ -113,8 +114,8 @@ pub fn report(section: &mut Section, experiment: &Experiment, unfoldings: &[Unfo
         let mut warnings = Vec::new();
         if goodness.p_value() < SIGNIFICANT {
             warnings.push(format!(
-                "**The sizes in {file} are not log-normal** ({evidence}). Take the estimates as a summary, and the shape from the Saltykov histogram. \
-                 If small sections were missed, give a smallest diameter."
+                "**The sizes in {file} are not log-normal** ({evidence}). Take the estimates as a summary, and the \
+                 shape from the Saltykov histogram. If small sections were missed, give a smallest diameter."
             ));
         } else {
             section

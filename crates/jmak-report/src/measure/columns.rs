@@ -125,11 +125,11 @@ pub fn rows<const N: usize>(
         };
         sentences.push(format!("Took {} as {}.", sheet.describe(index), wanted.name));
         conversions.push(
-            wanted.conversion(&sheet.columns()[index], units, &mut sentences).map_err(|error| error.at(sheet.name))?,
+            wanted.conversion(&sheet.columns()[index], units, &mut sentences).map_err(|error| error.at(sheet.path))?,
         );
         columns.push(index);
     }
-    let mut rows = Rows { file: sheet.name.to_owned(), values: Vec::new(), lines: Vec::new() };
+    let mut rows = Rows { file: sheet.path.to_owned(), values: Vec::new(), lines: Vec::new() };
     let scan = sheet.scan(&columns, |line, values| {
         rows.values.push(std::array::from_fn(|i| conversions[i].apply(values[i])));
         rows.lines.push(line);

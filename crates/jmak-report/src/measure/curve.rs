@@ -91,8 +91,8 @@ pub fn curve(sheet: &Sheet, options: &CurveOptions, units: &mut Units, notes: &m
     let mut converted = Vec::new();
     let conversion = units
         .receive(Dimension::Time, &sheet.columns()[time].unit, &mut converted)
-        .map_err(|error| error.at(sheet.name))?;
-    let mut rows = Rows { file: sheet.name.to_owned(), values: Vec::new(), lines: Vec::new() };
+        .map_err(|error| error.at(sheet.path))?;
+    let mut rows = Rows { file: sheet.path.to_owned(), values: Vec::new(), lines: Vec::new() };
     let scan = sheet.scan(&[time, fraction], |line, values| {
         if values[0] < 0.0 {
             return Some("from before t = 0");
@@ -109,7 +109,11 @@ pub fn curve(sheet: &Sheet, options: &CurveOptions, units: &mut Units, notes: &m
         _ if scan.has_percent_signs => true,
         (None, true) if large == 0 && !rows.values.is_empty() => {
             let largest = brief(rows.values.iter().map(|point| point[1]).fold(0.0, f64::max));
-            return Err(sheet.error(format!("{} says percent but reaches only {largest}; say which with --percent true or --percent false (`percent` in a spec)", sheet.describe(fraction))));
+            return Err(sheet.error(format!(
+                "{} says percent but reaches only {largest}; say which with --percent true or --percent false \
+                 (`percent` in a spec)",
+                sheet.describe(fraction)
+            )));
         }
         (None, said) => said || 5 * large > rows.values.len(),
     };

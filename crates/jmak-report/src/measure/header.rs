@@ -1,6 +1,6 @@
 //! Where a table's numbers start, and what its columns are called.
 
-use super::numbers::{is_missing, is_number};
+use super::numbers::{self, is_missing, is_number};
 use super::split::{Separator, cells_of, comment, each_row};
 use crate::units::is_unit;
 
@@ -222,17 +222,26 @@ pub fn detect(head: &str, separator: Separator) -> Option<Layout> {
         })
     };
     // ImageJ and R leave the column of row numbers without a title.
-    let untitled = usize::from(
-        titles.len() + 1 == width && numeric[width - 1] && (is_counter(0) || separator == Separator::Spaces),
-    );
+    // But decimal commas also give a comma-separated row one cell too many, and a title may name the counter.
+    let ends_in_digits =
+        with_numbers.iter().all(|cells| cells[cells.len() - 1].bytes().all(|byte| byte.is_ascii_digit()));
+    let is_doubtful = (separator == Separator::Byte(b',') && ends_in_digits)
+        || titles
+            .first()
+            .is_some_and(|title| Column::titled(title).has_word(&["grain", "id", "index", "no", "nr", "particle"]));
+    let is_short = titles.len() + 1 == width && numeric[width - 1] && !is_doubtful;
+    let untitled = usize::from(is_short && (is_counter(0) || separator == Separator::Spaces));
     titles.splice(0..0, std::iter::repeat_n(String::new(), untitled));
 
     let column = |index: usize| {
         let mut column = Column::titled(titles.get(index).map_or("", String::as_str));
         let unit =
             units.and_then(|row| row.1.get(index.checked_sub(if row.1.len() < width { untitled } else { 0 })?));
-        if let Some(unit) = unit.map(|unit| unbracketed(unit)).filter(|unit| !unit.is_empty()) {
+        if let Some(unit) = unit.map(|unit| unbracketed(unit)).filter(|unit| !is_missing(unit)) {
             column.unit = unit.to_owned();
+        }
+        if let Some(cell) = rows[first_row].1.get(index).filter(|_| column.unit.is_empty()) {
+            column.unit = numbers::split_unit(cell).1.to_owned();
         }
         if ["-", "–", "1"].contains(&column.unit.as_str()) {
             column.unit.clear();

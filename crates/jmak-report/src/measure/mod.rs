@@ -7,6 +7,7 @@ mod columns;
 mod curve;
 mod header;
 mod numbers;
+mod scan;
 mod sections;
 mod sheet;
 mod split;

@@ -2,9 +2,20 @@
 
 /// What spreadsheets and instruments write for "no value".
 pub fn is_missing(cell: &str) -> bool {
-    ["", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "nan", "null", "none", "#n/a"]
-        .iter()
-        .any(|marker| cell.eq_ignore_ascii_case(marker))
+    let markers = ["", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "nan", "null", "none"];
+    markers.iter().any(|marker| cell.eq_ignore_ascii_case(marker)) || is_formula_error(cell)
+}
+
+/// Whether `text` starts with a spreadsheet's error value, such as `#DIV/0!`.
+pub fn is_formula_error(text: &str) -> bool {
+    ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"].iter().any(|error| text.starts_with(error))
+}
+
+/// The number and the unit in a cell such as `12.5 µm`. The unit is empty if there is none.
+pub fn split_unit(cell: &str) -> (&str, &str) {
+    let start = cell.find(|c: char| (c.is_alphabetic() && !"eEdD".contains(c)) || c == '°');
+    let parts = start.map(|start| (cell[..start].trim_end(), &cell[start..]));
+    parts.filter(|(number, unit)| !number.is_empty() && crate::units::is_unit(unit)).unwrap_or((cell, ""))
 }
 
 /// Whether `whole` is digits in groups of three, such as `12,345`.
@@ -34,7 +45,8 @@ pub fn parse(cell: &str, decimal_comma: bool) -> Option<f64> {
 }
 
 pub fn is_number(cell: &str) -> bool {
-    parse(cell, false).or_else(|| parse(cell, true)).is_some()
+    let number = split_unit(cell).0;
+    parse(number, false).or_else(|| parse(number, true)).is_some()
 }
 
 /// What cells say about the decimal mark.
@@ -43,17 +55,18 @@ pub struct Evidence {
     point: usize,
     comma: usize,
     /// Cells such as `1,234` and `1.234`, which either mark could explain.
-    pub open_comma: Option<String>,
+    pub open_comma: Option<(usize, String)>,
     open_point: bool,
 }
 
 impl Evidence {
-    pub fn add(&mut self, cell: &str) {
+    pub fn add(&mut self, line: usize, cell: &str) {
+        let cell = split_unit(cell).0;
         match (parse(cell, false), parse(cell, true)) {
             (Some(_), None) => self.point += 1,
             (None, Some(_)) => self.comma += 1,
             (Some(first), Some(second)) if first != second && cell.contains(',') => {
-                self.open_comma.get_or_insert_with(|| cell.to_owned());
+                self.open_comma.get_or_insert_with(|| (line, cell.to_owned()));
             }
             (Some(first), Some(second)) if first != second => self.open_point = true,
             _ => {}

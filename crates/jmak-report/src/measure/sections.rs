@@ -103,11 +103,14 @@ fn size_column(sheet: &Sheet, options: &SectionOptions) -> Result<usize> {
     let lone = sheet.numeric(|column| !column.is_counter);
     match (named.as_deref(), &lone[..]) {
         (Some(&[index]), _) => Ok(index),
-        (Some(several), _) => Err(sheet.error(format!("the sizes could be {}; choose one with {HOW}", sheet.describe_all(several.to_vec())))),
+        (Some(several), _) => {
+            Err(sheet
+                .error(format!("the sizes could be {}; choose one with {HOW}", sheet.describe_all(several.to_vec()))))
+        }
         (None, &[index]) if could_be_size(&sheet.columns()[index]) => Ok(index),
         (None, _) => Err(sheet.error(format!(
-            "no per-grain size column (area, diameter or radius) was found. The file needs one row a grain; if it has that, choose a column with {HOW} \
-             and --measure. It has {}",
+            "no per-grain size column (area, diameter or radius) was found. The file needs one row a grain; if it has \
+             that, choose a column with {HOW} and --measure. It has {}",
             sheet.describe_all(0..sheet.columns().len())
         ))),
     }
@@ -140,7 +143,7 @@ pub fn sections(
         }
     };
     let mut sentences = Vec::new();
-    let scale = units.receive(Dimension::Length, unit, &mut sentences).map_err(|error| error.at(sheet.name))?.factor();
+    let scale = units.receive(Dimension::Length, unit, &mut sentences).map_err(|error| error.at(sheet.path))?.factor();
 
     let mut columns = vec![index];
     if options.exclude_edge {

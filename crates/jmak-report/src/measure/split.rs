@@ -2,7 +2,7 @@
 
 use csv::StringRecord;
 
-use super::numbers::is_number;
+use super::numbers::{is_formula_error, is_number};
 use crate::units::is_unit;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,7 +17,7 @@ pub enum Separator {
 pub fn comment(line: &str) -> Option<&str> {
     let line = line.trim_start();
     let is_marked = line.starts_with("//")
-        || (line.starts_with('#') && !line.starts_with("#N/A"))
+        || (line.starts_with('#') && !is_formula_error(line))
         || line.starts_with("% ")
         || line.starts_with('!');
     is_marked.then(|| line.trim_start_matches(['#', '/', '%', '!']))

@@ -6,10 +6,10 @@ mod notebook;
 
 use std::path::{Path, PathBuf};
 
-pub use notebook::Displayed;
 pub use context::{Rendering, render_panels};
 use minijinja::value::Serde;
 use minijinja::{Environment, ErrorKind, UndefinedBehavior, Value};
+pub use notebook::Displayed;
 use serde_json::{Value as Json, json};
 
 use crate::document::Document;

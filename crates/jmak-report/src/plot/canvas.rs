@@ -110,7 +110,8 @@ impl Canvas {
     pub fn dots(&mut self, centres: &[Point], RGBColor(red, green, blue): RGBColor, diameter: f64) {
         let _ = write!(
             self.0,
-            "<path fill=\"none\" stroke=\"#{red:02X}{green:02X}{blue:02X}\" stroke-width=\"{:.0}\" stroke-linecap=\"round\" d=\"",
+            "<path fill=\"none\" stroke=\"#{red:02X}{green:02X}{blue:02X}\" stroke-width=\"{:.0}\" \
+             stroke-linecap=\"round\" d=\"",
             diameter * ZOOM
         );
         for (x, y) in centres.iter().copied().map(fine) {
@@ -136,8 +137,10 @@ impl Canvas {
     pub fn finish(self, height: f64, title: &str, attributes: &str) -> String {
         let (width, tall) = fine([WIDTH, height.ceil()]);
         format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{}mm\" height=\"{}mm\" viewBox=\"0 0 {width} {tall}\" role=\"img\" font-family=\"{}\" \
-             fill=\"#1A1A1A\" stroke-linejoin=\"round\"{attributes}>\n<title>{}</title>\n<rect width=\"{width}\" height=\"{tall}\" fill=\"#FFFFFF\"/>\n{}</svg>\n",
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{}mm\" height=\"{}mm\" viewBox=\"0 0 {width} {tall}\" \
+             role=\"img\" font-family=\"{}\" fill=\"#1A1A1A\" \
+             stroke-linejoin=\"round\"{attributes}>\n<title>{}</title>\n<rect width=\"{width}\" height=\"{tall}\" \
+             fill=\"#FFFFFF\"/>\n{}</svg>\n",
             WIDTH * MILLIMETRES,
             height.ceil() * MILLIMETRES,
             typeset::FONTS,

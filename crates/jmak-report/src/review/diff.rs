@@ -280,7 +280,11 @@ pub fn diff(old: &Stored, new: &Stored, progress: Progress) -> Result<(Report, S
         .into_iter()
         .filter(|(_, stored)| stored.record["seal"] != sha256(stored.page.as_bytes()))
     {
-        section.warn(format!("The {age} page, {}, has been edited since it was written. Its stored results are compared; run `jmak verify` on it.", escape_markdown(&stored.identity.0)));
+        section.warn(format!(
+            "The {age} page, {}, has been edited since it was written. Its stored results are compared; run `jmak \
+             verify` on it.",
+            escape_markdown(&stored.identity.0)
+        ));
     }
     section.blocks.insert(0, crate::document::Block::Prose(escape_markdown(&sentence)));
     section.summary.push(escape_markdown(&sentence));

@@ -73,7 +73,8 @@ impl Stored {
         let entries = items(&record["specs"]);
         if entries.is_empty() || entries.len() > SPECS_A_REPORT {
             return Err(Error::input(
-                "the report holds no specs to recompute, as is the case for a comparison; give one of the compared reports",
+                "the report holds no specs to recompute, as is the case for a comparison; give one of the compared \
+                 reports",
             ));
         }
         let spec = |entry: &Json| {

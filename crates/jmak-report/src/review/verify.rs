@@ -37,8 +37,8 @@ pub fn verify(stored: &Stored, progress: Progress) -> Result<Verification> {
     } else {
         let compared = tables_and_curves(&stored.page, &document, &mut problems);
         format!(
-            "The page has its own templates or is from another release, so besides the stored results only the numbers of {} and the curves of {} \
-             were compared, out of {counts}. Its other text was not recomputed.",
+            "The page has its own templates or is from another release, so besides the stored results only the \
+             numbers of {} and the curves of {} were compared, out of {counts}. Its other text was not recomputed.",
             counted(compared[0], "table"),
             counted(compared[1], "panel")
         )

@@ -42,7 +42,8 @@ impl Data {
         let objection = match () {
             () if part("fraction").is_none() && sections.is_empty() => Some("`fit` needs measurements; add `data`"),
             () if setup.cooling().is_some() => Some(
-                "a fit has no meaning with `cooling`, whose table gives the rates; fit isothermal curves, one for each row",
+                "a fit has no meaning with `cooling`, whose table gives the rates; fit isothermal curves, one for \
+                 each row",
             ),
             () if !sections.is_empty() && !is_plain => {
                 Some("a fit to sections needs log-normal sizes; leave out `initial` and `bounded`")

@@ -32,6 +32,8 @@ pub struct Files {
     pub folder: Option<PathBuf>,
     /// Contents by the name that the spec uses.
     pub contents: BTreeMap<String, Arc<Vec<u8>>>,
+    /// Where each was read from, for messages.
+    paths: BTreeMap<String, String>,
 }
 
 impl Files {
@@ -55,15 +57,11 @@ impl Files {
         }
         let bytes = text::read(&source, DATA_BYTES)?;
         let wanted = if stays_inside(path) { path.to_owned() } else { plain_name(path) };
-        let is_free = |name: &String| {
-            self.contents.get(name).map_or(
-                name == path || !folder.join(name).exists() || same_file(&folder.join(name), &source),
-                |known| **known == bytes,
-            )
-        };
+        let is_free = |name: &String| self.contents.get(name).is_none_or(|known| **known == bytes);
         let name =
             Some(wanted.clone()).filter(is_free).unwrap_or_else(|| format!("{}/{wanted}", &text::sha256(&bytes)[..8]));
         self.contents.insert(name.clone(), Arc::new(bytes));
+        self.paths.insert(name.clone(), source.display().to_string());
         Ok(name)
     }
 
@@ -73,10 +71,12 @@ impl Files {
         let bytes =
             self.contents.get(&name).ok_or_else(|| field.error(format!("the file {} was not read", quoted(&name))))?;
         let decimal_comma = field.optional("decimal", |mark| Ok(mark.choice(DECIMALS)? == "comma"))?;
-        read(&Sheet::open(&name, bytes, field.optional("sheet", Field::text)?.as_deref(), decimal_comma)?)
+        read(&Sheet::open(
+            &name,
+            self.paths.get(&name).unwrap_or(&name),
+            bytes,
+            field.optional("sheet", Field::text)?.as_deref(),
+            decimal_comma,
+        )?)
     }
-}
-
-fn same_file(first: &Path, second: &Path) -> bool {
-    first.canonicalize().is_ok_and(|first| second.canonicalize().is_ok_and(|second| first == second))
 }

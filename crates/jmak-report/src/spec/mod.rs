@@ -97,14 +97,18 @@ impl Spec {
         experiment::check_keys(&Field::root(&tree, &origin))?;
         tree.remove("definitions");
         let (mut outcome, mut is_verbatim, mut used) = (Ok(()), true, Vec::new());
-        tree.walk(&mut |node| {
-            let Some(file) = node.get("file").filter(|_| outcome.is_ok()).cloned() else { return };
-            outcome = Field::root(&file, &origin).check(files.fetch(file.as_key())).map(|name| {
-                is_verbatim &= name == file.as_key();
-                node.entry("file").value = Value::Text(name.clone());
-                used.push(name);
+        // Files inside the folder come first, so that no file from outside takes one of their names.
+        for inside in [true, false] {
+            tree.walk(&mut |node| {
+                let is_due = |file: &&Node| outcome.is_ok() && files::stays_inside(file.as_key()) == inside;
+                let Some(file) = node.get("file").filter(is_due).cloned() else { return };
+                outcome = Field::root(&file, &origin).check(files.fetch(file.as_key())).map(|name| {
+                    is_verbatim &= name == file.as_key();
+                    node.entry("file").value = Value::Text(name.clone());
+                    used.push(name);
+                });
             });
-        });
+        }
         outcome?;
         files.contents.retain(|name, _| used.contains(name));
         let experiment = Arc::new(Experiment::read(&Field::root(&tree, &origin), &files)?);
@@ -227,6 +231,11 @@ impl Spec {
             tree.walk(&mut |node| named.extend(node.get("file").map(|file| folder.join(file.as_key()))))
         });
         named
+    }
+
+    /// Whether the file has no keys at all.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.tree.entries().is_empty()
     }
 
     /// The file as the user named it, for messages.

@@ -124,7 +124,10 @@ impl StudySpec {
             setup.cooling().map(|cooling| (COOLING_WORK / (cooling.path().len() + 200), " on this cooling path")),
         ];
         match limits.into_iter().flatten().filter(|limit| runs > limit.0 as f64).min() {
-            Some((limit, place)) => Err(field.error(format!("the study has {runs} runs, more than the limit of {limit}{place}; use fewer values, or `design: sample`"))),
+            Some((limit, place)) => Err(field.error(format!(
+                "the study has {runs} runs, more than the limit of {limit}{place}; use fewer values, or `design: \
+                 sample`"
+            ))),
             None => Ok(Self { design, time, factors, samples, seed, runs: runs as usize }),
         }
     }

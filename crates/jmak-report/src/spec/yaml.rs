@@ -32,7 +32,8 @@ impl Builder<'_> {
             Err(E::custom("found"))
         } else if self.size.get() > SPEC_NODES {
             Err(E::custom(format!(
-                "the spec expands to more than the limit of {SPEC_NODES} values; use fewer aliases, or move tables to files"
+                "the spec expands to more than the limit of {SPEC_NODES} values; use fewer aliases, or move tables to \
+                 files"
             )))
         } else {
             Ok(ordinal)
@@ -163,7 +164,8 @@ pub fn parse(text: &str) -> Result<Node, Fault> {
         let advice = match () {
             () if cause.contains("limit") => "",
             () if source[..source.len() - source.trim_start().len()].contains('\t') => "; indent with spaces, not tabs",
-            () if source.contains('\u{a0}') => "; replace the line's no-break spaces with ordinary ones",
+            () if source.starts_with("```") => "; delete the Markdown fences",
+            () if text.contains('\u{a0}') => "; the file has no-break spaces, so replace them with ordinary ones",
             () => "; check the indentation and brackets, and put text that holds `: ` or starts with a sign in quotes",
         };
         let shown = if source.trim().is_empty() {

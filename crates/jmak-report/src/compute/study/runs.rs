@@ -88,8 +88,8 @@ impl<'a> Runner<'a> {
             ];
             run.outputs[..ALWAYS].copy_from_slice(&values.map(|value| value.unwrap_or(f64::NAN)));
             model.setup().check_distribution_time(time)?;
-            for index in ALWAYS..self.output_count() {
-                run.outputs[index] = Quantity::known(OUTPUTS[index]).at(&model, time)?.unwrap_or(f64::NAN);
+            for (output, key) in run.outputs.iter_mut().zip(OUTPUTS).take(self.output_count()).skip(ALWAYS) {
+                *output = Quantity::known(key).at(&model, time)?.unwrap_or(f64::NAN);
             }
             Ok(())
         };

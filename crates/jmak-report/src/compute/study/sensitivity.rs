@@ -81,10 +81,15 @@ pub fn report(section: &mut Section, results: &Results) {
     section.summary.extend(readings);
     if widest > CONVERGED {
         let enough = ((results.study.samples as f64 * (widest / CONVERGED).powi(2)) as usize).next_power_of_two();
-        section.warn(format!("**The indices have not converged:** an interval reaches ±{}, more than ±{CONVERGED}. Try `samples: {enough}`.", readable(widest, 2)));
+        section.warn(format!(
+            "**The indices have not converged:** an interval reaches ±{}, more than ±{CONVERGED}. Try `samples: \
+             {enough}`.",
+            readable(widest, 2)
+        ));
     }
-    let caption = "The first-order index is the share of a result's variance that a parameter causes alone; the total index adds what it causes together \
-                   with others. Whiskers are 95% intervals, and an index below 0 is sampling error.";
+    let caption = "The first-order index is the share of a result's variance that a parameter causes alone; the total \
+                   index adds what it causes together with others. Whiskers are 95% intervals, and an index below 0 \
+                   is sampling error.";
     section.figure(Figure::new("sensitivity", "Sobol indices", caption, panels));
     let columns = ["Effect", "First order", "± first order", "Total", "± total"].map(Label::plain);
     section.table(Table::new(

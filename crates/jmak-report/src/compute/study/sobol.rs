@@ -47,9 +47,10 @@ mod tests {
 
     /// Ishigami's function with a = 7 and b = 0.1, whose partial variances are known in closed form.
     #[test]
-    fn the_ishigami_function_gets_its_exact_indices() -> crate::Result<()> {
+    fn the_ishigami_function_gets_its_exact_indices() -> crate::error::Result<()> {
         let spec = Spec::from_yaml(
-            "study: {design: sensitivity, samples: 8192, vary: {alpha: &unit {from: 1, to: 2}, rho_star: *unit, beta1: *unit}}",
+            "study: {design: sensitivity, samples: 8192, vary: {alpha: &unit {from: 1, to: 2}, rho_star: *unit, \
+             beta1: *unit}}",
         )?;
         let study = spec.experiment.study.as_ref().unwrap();
         let ishigami = |run| {

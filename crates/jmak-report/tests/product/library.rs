@@ -1,0 +1,45 @@
+//! The library gives what the command line gives.
+
+use jmak_report::{Error, Report, Spec};
+
+use crate::support::*;
+
+#[test]
+fn a_spec_changed_in_code_saves_and_reports_as_on_the_command_line() -> Result<(), Error> {
+    let folder = Folder::with_examples();
+    let spec = Spec::load(folder.path("rates-grid.yaml"))?
+        .set("gamma", 0.25)?
+        .with("study: {design: null, at: 20}")?
+        .vary("p_eq", [0.3, 0.6])?;
+    spec.save(folder.path("saved/spec.yaml"))?;
+    spec.report()?.write(folder.path("library"))?;
+    folder.run("report saved/spec.yaml --out command").expect(0, &[]);
+    assert!(
+        ["figures", "data"]
+            .iter()
+            .all(|part| folder.files(&format!("library/{part}")) == folder.files(&format!("command/{part}")))
+    );
+    folder.run("diff library command").expect(0, &["Nothing changed"]);
+    folder.run("verify library").expect(0, &[]);
+    assert_eq!(spec.sweep()?.to_csv(), folder.run("sweep saved/spec.yaml").output);
+    assert_eq!(spec.solve([1, 10])?.to_csv(), folder.run("solve saved/spec.yaml --at 1,10").output);
+    Ok(())
+}
+
+#[test]
+fn a_saved_spec_takes_its_data_along() -> Result<(), Error> {
+    let folder = Folder::with_examples();
+    Spec::load(folder.path("measurements/fit.yaml"))?.set("beta1", 0.02)?.save(folder.path("elsewhere/fit.yaml"))?;
+    assert_close(Report::load(folder.path("elsewhere"))?.estimate("p_eq")?, 0.6, 0.01);
+    Ok(())
+}
+
+#[test]
+fn errors_are_sentences_that_list_the_choices() -> Result<(), Error> {
+    let spec = Spec::default();
+    assert_eq!(format!("{:?}", spec.set("gama", 1).unwrap_err()), "unknown parameter `gama`; did you mean `gamma`?");
+    assert!(spec.report()?.figure("x").unwrap_err().to_string().contains("kinetics, sizes"));
+    assert!(spec.plot("{plot: P, vari: 1}").unwrap_err().to_string().contains("did you mean `vary`?"));
+    assert!(spec.value("sigma", 0.1).unwrap_err().is_bad_input());
+    Ok(())
+}
