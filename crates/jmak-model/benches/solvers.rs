@@ -1,4 +1,4 @@
-//! Times the model's solvers beside the `ivp` crate's DOP853, on one thread. Prints a name and seconds a line.
+//! Times the model's solvers beside the `ivp` crate's, on one thread. Prints a name and seconds a line.
 
 #[path = "../tests/model/plain_cooling.rs"]
 mod plain_cooling;
@@ -77,11 +77,17 @@ fn main() -> Result<()> {
         [[0.0, 800.0], [10.0, 790.0]].into_iter().chain(log).collect()
     };
     let slow = vec![[0.0, 800.0], [1.0, 799.0], [1e7, 550.0]];
-    for (name, path) in [("slow", slow), ("log_10000", noisy(10_000)), ("log_100000", noisy(100_000))] {
+    // DOP853 gives up on the slow path as too stiff.
+    let paths = [
+        ("slow", slow, Some(Method::LSODA)),
+        ("log_10000", noisy(10_000), Some(Method::DOP853)),
+        ("log_100000", noisy(100_000), None),
+    ];
+    for (name, path, peer) in paths {
         let setup = Setup::default().with_cooling(Cooling::new(&path, RateTable::new(&TABLE)?)?);
         time(&format!("cooling_{name}"), 1, || setup.solve().expect("the cooling solve succeeds"));
-        if path.len() < 20_000 {
-            time(&format!("ivp_{name}"), 1, || plain_cooling::integrate(&path, &TABLE, 0.0, T0, Method::DOP853, 1e-10));
+        if let Some(method) = peer {
+            time(&format!("ivp_{name}"), 1, || plain_cooling::integrate(&path, &TABLE, 0.0, T0, method, 1e-10));
         }
     }
     Ok(())

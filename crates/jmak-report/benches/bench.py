@@ -49,7 +49,7 @@ def cost(*command: str | Path, repeats: int = 3) -> Cost:
 
 
 def output(*command: str | Path) -> str:
-    return subprocess.run(command, check=True, capture_output=True, text=True, cwd=ROOT).stdout
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True, cwd=ROOT).stdout
 
 
 def show(what: str, result: str, target: str = "", is_met: bool = True) -> None:
@@ -141,7 +141,7 @@ def solvers(seconds: dict[str, float]) -> None:
 
 def main() -> None:
     start = time.monotonic()
-    print("Building and timing; this takes about three minutes. Keep the machine idle.", file=sys.stderr)
+    print("Building and timing; this takes about two minutes. Keep the machine idle.", file=sys.stderr)
     lines = output("cargo", "bench", "--quiet", "--locked", "-p", "jmak-model", "--bench", "solvers").splitlines()
     seconds = {name: float(value) for name, value in map(str.split, lines)}
     with tempfile.TemporaryDirectory() as name:

@@ -1,4 +1,4 @@
-//! Linear systems of at most a few unknowns, for which a matrix library would double a notebook's build.
+//! Linear systems of at most a few unknowns, too few to be worth a matrix library in every notebook's build.
 
 /// A square matrix, by rows.
 pub(crate) type Matrix = Vec<Vec<f64>>;
