@@ -23,4 +23,4 @@ figures: []
 notes:
   - The paper writes $g_0 = g(0)$ but means $g(t_0)$, which is {{g at 0.3387}}.
   - The paper calls ferrite face-centred cubic. It is body-centred; no result depends on this.
-  - Each section below ends with the places where the paper's claims need qualifying.
+  - Where one of the paper's claims needs qualifying, a note ends its section below.

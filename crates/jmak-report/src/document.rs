@@ -304,9 +304,10 @@ impl Document {
 
     /// The tables and checks, as a report stores them.
     pub fn results(&self) -> Json {
+        let check = |own: &Verdict| json!({"claim": own.claim, "passed": own.passed, "values": own.values});
         json!({
             "tables": self.tables().map(|table| (table.id.as_str(), table.to_json())).collect::<Json>(),
-            "checks": self.verdicts().map(|verdict| json!({"claim": verdict.claim, "passed": verdict.passed, "values": verdict.values})).collect::<Json>(),
+            "checks": self.verdicts().map(check).collect::<Json>(),
         })
     }
 }

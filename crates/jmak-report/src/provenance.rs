@@ -110,7 +110,14 @@ impl Provenance {
     }
 
     fn facts(&self) -> Json {
-        json!({"generator": "jmak", "format": FORMAT, "version": self.version, "created": self.created, "commit": self.commit, "command": self.command})
+        json!({
+            "generator": "jmak",
+            "format": FORMAT,
+            "version": self.version,
+            "created": self.created,
+            "commit": self.commit,
+            "command": self.command,
+        })
     }
 
     /// The facts, with the inputs' hashes and each spec in the form that `show` gives it.

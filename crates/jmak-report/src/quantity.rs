@@ -105,7 +105,7 @@ pub static QUANTITIES: &[Quantity] = &[
     quantity("tail", "Unbounded share beyond", "$ν${max}", (0, 0), Needs::Distribution, |m, t| {
         Ok(Some(m.unbounded_volumes(t)?.tail(m.largest_volume(t)?)))
     }),
-    quantity("loss", "Absorbed share", "1 − ∫$φ$ d$ν$", (0, 0), Needs::Distribution, |m, t| {
+    quantity("loss", "Share", "absorbed", (0, 0), Needs::Distribution, |m, t| {
         Ok(Some(((1.0 - m.volumes(t)?.mass()) * 1e9).round() / 1e9))
     }),
 ];
@@ -134,7 +134,7 @@ impl Quantity {
 
     /// Its symbol, or its name too where the symbol alone would mislead.
     pub fn symbol(&self) -> Label {
-        if matches!(self.key, "tail" | "log_skewness") { self.label() } else { Label::markup(self.symbol) }
+        if matches!(self.key, "tail" | "loss" | "log_skewness") { self.label() } else { Label::markup(self.symbol) }
     }
 
     pub fn label(&self) -> Label {

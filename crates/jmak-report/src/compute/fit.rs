@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_2;
 
-use jmak_model::inference::{Fit, Unfolding};
+use jmak_model::inference::{Avrami, Fit, Unfolding};
 use jmak_model::{Distribution, Model, Parameter, Setup};
 use serde_json::{Value as Json, json};
 
@@ -104,12 +104,15 @@ pub fn report(
         "the fitted parameters as a spec",
         yaml.clone(),
     ));
+    let undetermined = free.iter().filter(|&&parameter| fit.estimate(parameter).is_none());
+    let classical =
+        |fit: Avrami| json!({"tau": fit.tau(), "n": fit.exponent(), "plateau": fit.plateau(), "rmse": fit.rmse()});
     section.findings = json!({
         "n": data.curve.as_ref().map_or(0, |curve| curve.values.len()),
         "rmse": fit.rmse(),
         "estimates": estimates_json(&findings),
-        "undetermined": free.iter().filter(|&&parameter| fit.estimate(parameter).is_none()).map(|parameter| parameter.key()).collect::<Json>(),
-        "avrami": fit.avrami().map(|avrami| json!({"tau": avrami.tau(), "n": avrami.exponent(), "plateau": avrami.plateau(), "rmse": avrami.rmse()})),
+        "undetermined": undetermined.map(|parameter| parameter.key()).collect::<Json>(),
+        "avrami": fit.avrami().map(classical),
         "warnings": flags,
     });
     section.fitted_yaml = Some(yaml);

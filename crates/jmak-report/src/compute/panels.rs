@@ -178,7 +178,9 @@ fn history(quantities: &[&Quantity], variants: &[(Label, Model)], spec: &PanelSp
     if quantities.len() > 1 {
         let unit =
             if quantities.iter().all(|quantity| quantity.unit(units) == y.unit) { y.unit } else { String::new() };
-        y = Axis::new("value", Label::join(quantities.iter().map(|quantity| quantity.symbol())), &unit);
+        let are_shares = quantities.iter().all(|quantity| ["tail", "loss", "mass"].contains(&quantity.key));
+        let symbols = Label::join(quantities.iter().map(|quantity| quantity.symbol()));
+        y = Axis::new("value", if are_shares { Label::plain("Share of the grains") } else { symbols }, &unit);
     }
     if spec.y.log == Some(true) {
         let heights = extent(

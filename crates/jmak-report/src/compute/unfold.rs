@@ -1,7 +1,7 @@
 //! The report on unfolding micrographs.
 
 use jmak_model::Distribution;
-use jmak_model::inference::{Estimate, Unfolding};
+use jmak_model::inference::{Estimate, SizeClass, Unfolding};
 use serde_json::{Value as Json, json};
 
 use super::panels::time_label;
@@ -72,101 +72,26 @@ pub fn report(section: &mut Section, experiment: &Experiment, unfoldings: &[Unfo
     let (units, mut all) = (&experiment.units, Vec::new());
     for (index, (micrograph, unfolding)) in experiment.data.micrographs.iter().zip(unfoldings).enumerate() {
         let id = if unfoldings.len() == 1 { "unfolding".into() } else { format!("unfolding-{}", index + 1) };
-        let (file, count) = (escape_markdown(&micrograph.file), unfolding.sections().len());
-        let when =
-            micrograph.time.map(|time| format!(" at {}", time_label(time, units).markdown())).unwrap_or_default();
-        let limit = if unfolding.limit() > 0.0 {
-            format!(" of diameter {} or more", given(unfolding.limit()))
-        } else {
-            String::new()
-        };
         if experiment.data.fit.is_some() || unfoldings.len() > 1 {
             section.blocks.push(Block::Heading(format!("Grain sizes from {}", micrograph.file)));
         }
-        let findings = findings(unfolding, units)?;
-        let astm =
-            if units.length_in_mm().is_some() { "; the ASTM number is from the sections' mean area" } else { "" };
-        let caption = format!(
-            "Log-normal spheres that best explain {}{limit} in {file}{when}. Sizes are three-dimensional and by \
-             number{astm}.",
-            counted(count, "section")
-        );
-        section.table(estimates_table(&id, caption, &findings));
-        let median = unfolding.median_diameter();
-        section.summary.push(format!(
-            "{file}: median 3D diameter {} (95% from {} to {}), log sd {}.",
-            brief(median.value()),
-            brief(median.low()),
-            brief(median.high()),
-            brief(unfolding.log_sd().value())
-        ));
-
-        let goodness = unfolding.goodness();
-        let p_value = if goodness.p_value() < 1e-6 {
-            "*p* < 10⁻⁶".into()
-        } else {
-            format!("*p* = {}", readable(goodness.p_value(), 2))
-        };
-        let evidence = format!(
-            "χ² test, {p_value}; the measured and fitted distribution functions differ by up to {}",
-            percent(goodness.largest_gap())
-        );
-        let mut warnings = Vec::new();
-        if goodness.p_value() < SIGNIFICANT {
-            warnings.push(format!(
-                "**The sizes in {file} are not log-normal** ({evidence}). Take the estimates as a summary, and the \
-                 shape from the Saltykov histogram. If small sections were missed, give a smallest diameter."
-            ));
-        } else {
-            section
-                .blocks
-                .push(Block::Remark(format!("The sizes are consistent with log-normal spheres ({evidence}).")));
-        }
-        warnings.extend((count < ENOUGH).then(|| {
-            format!(
-                "Only {} were used from {file}, so the intervals are rough. Measure at least {ENOUGH}.",
-                counted(count, "section")
-            )
-        }));
-        warnings.iter().for_each(|warning| section.warn(warning));
-
+        let count = unfolding.sections().len();
+        let estimates = estimates(section, &id, micrograph, unfolding, units)?;
+        let (goodness, warnings) = judge(section, &escape_markdown(&micrograph.file), unfolding);
         let classes =
             unfolding.saltykov(micrograph.classes.unwrap_or(((count as f64).cbrt().round() as usize).clamp(6, 20)))?;
-        let width = classes[0].range().1 - classes[0].range().0;
-        let bars = classes.iter().map(|class| [0.5 * (class.range().0 + class.range().1), class.density()]).collect();
-        let saltykov = Series::new(Label::plain("Saltykov"), Mark::Bars(width), MEASURED, bars);
-        let panels = vec![
-            Panel::new(
-                "sections",
-                "Measured sections, and those of the fitted spheres.",
-                section_plot(unfolding, &unfolding.fitted_sections(), "Fitted", units)?,
-            ),
-            Panel::new(
-                "spheres",
-                "Spheres: the log-normal, and a Saltykov histogram, which assumes no shape.",
-                overlay(saltykov, unfolding, &unfolding.fitted_spheres()?, "Log-normal", "Sphere diameter $D$", units)?,
-            ),
-            Panel::new(
-                "quantiles",
-                "Q-Q plot of the sections. Log-normal spheres would follow the line.",
-                quantile_plot(unfolding, units)?,
-            ),
-        ];
-        section.figure(Figure::new(
-            &id,
-            "From sections to spheres",
-            if limit.is_empty() { "" } else { "Densities have area 1 above the smallest diameter." },
-            panels,
-        ));
+        section.figure(figure(&id, unfolding, &classes, units)?);
+        let class =
+            |class: &SizeClass| json!({"from": class.range().0, "to": class.range().1, "density": class.density()});
         all.push(json!({
             "file": micrograph.file,
             "time": micrograph.time,
             "n": count,
             "unit": Some(&units.length).filter(|unit| !unit.is_empty()),
-            "estimates": estimates_json(&findings),
-            "goodness": {"log_normal": goodness.p_value() >= SIGNIFICANT, "p_value": goodness.p_value(), "largest_gap": goodness.largest_gap()},
-            "saltykov": classes.iter().map(|class| json!({"from": class.range().0, "to": class.range().1, "density": class.density()})).collect::<Json>(),
-            "warnings": warnings.iter().map(|warning| crate::page::markdown::to_text(warning)).collect::<Json>(),
+            "estimates": estimates,
+            "goodness": goodness,
+            "saltykov": classes.iter().map(class).collect::<Json>(),
+            "warnings": warnings,
         }));
     }
     if experiment.data.fit.is_some() {
@@ -175,6 +100,75 @@ pub fn report(section: &mut Section, experiment: &Experiment, unfoldings: &[Unfo
         section.findings = first;
     }
     Ok(())
+}
+
+fn estimates(
+    section: &mut Section,
+    id: &str,
+    micrograph: &Micrograph,
+    unfolding: &Unfolding,
+    units: &Units,
+) -> Result<Json> {
+    let (file, findings) = (escape_markdown(&micrograph.file), findings(unfolding, units)?);
+    let mut sections = counted(unfolding.sections().len(), "section");
+    sections.extend((unfolding.limit() > 0.0).then(|| format!(" of diameter {} or more", given(unfolding.limit()))));
+    let when = micrograph.time.map(|time| format!(" at {}", time_label(time, units).markdown())).unwrap_or_default();
+    let astm = if units.length_in_mm().is_some() { "; the ASTM number is from the sections' mean area" } else { "" };
+    let caption = format!(
+        "Log-normal spheres that best explain {sections} in {file}{when}. Sizes are three-dimensional and by \
+         number{astm}."
+    );
+    section.table(estimates_table(id, caption, &findings));
+    let median = unfolding.median_diameter();
+    let [median, low, high, log_sd] =
+        [median.value(), median.low(), median.high(), unfolding.log_sd().value()].map(brief);
+    section.summary.push(format!("{file}: median 3D diameter {median} (95% from {low} to {high}), log sd {log_sd}."));
+    Ok(estimates_json(&findings))
+}
+
+/// Says how far to trust the log-normal. Returns the test's result and the warnings, for JSON.
+fn judge(section: &mut Section, file: &str, unfolding: &Unfolding) -> (Json, Json) {
+    let (goodness, count) = (unfolding.goodness(), unfolding.sections().len());
+    let (p_value, gap) = (goodness.p_value(), goodness.largest_gap());
+    let shown = if p_value < 1e-6 { "< 10⁻⁶".into() } else { format!("= {}", readable(p_value, 2)) };
+    let evidence = format!(
+        "χ² test, *p* {shown}; the measured and fitted distribution functions differ by up to {}",
+        percent(gap)
+    );
+    let mut warnings = Vec::new();
+    if p_value < SIGNIFICANT {
+        warnings.push(format!(
+            "**The sizes in {file} are not log-normal** ({evidence}). Take the estimates as a summary, and the shape \
+             from the Saltykov histogram. If small sections were missed, give a smallest diameter."
+        ));
+    } else {
+        section.blocks.push(Block::Remark(format!("The sizes are consistent with log-normal spheres ({evidence}).")));
+    }
+    if count < ENOUGH {
+        warnings.push(format!(
+            "Only {count} sections of {file} were used, so the intervals are rough. Measure at least {ENOUGH}."
+        ));
+    }
+    warnings.iter().for_each(|warning| section.warn(warning));
+    let warnings = warnings.iter().map(|warning| crate::page::markdown::to_text(warning)).collect();
+    (json!({"log_normal": p_value >= SIGNIFICANT, "p_value": p_value, "largest_gap": gap}), warnings)
+}
+
+fn figure(id: &str, unfolding: &Unfolding, classes: &[SizeClass], units: &Units) -> Result<Figure> {
+    let width = classes[0].range().1 - classes[0].range().0;
+    let bars = classes.iter().map(|class| [0.5 * (class.range().0 + class.range().1), class.density()]).collect();
+    let saltykov = Series::new(Label::plain("Saltykov"), Mark::Bars(width), MEASURED, bars);
+    let sections = section_plot(unfolding, &unfolding.fitted_sections(), "Fitted", units)?;
+    let spheres =
+        overlay(saltykov, unfolding, &unfolding.fitted_spheres()?, "Log-normal", "Sphere diameter $D$", units)?;
+    let quantiles = quantile_plot(unfolding, units)?;
+    let panels = vec![
+        Panel::new("sections", "Measured sections, and those of the fitted spheres.", sections),
+        Panel::new("spheres", "Spheres: the log-normal, and a Saltykov histogram, which assumes no shape.", spheres),
+        Panel::new("quantiles", "Q-Q plot of the sections. Log-normal spheres would follow the line.", quantiles),
+    ];
+    let caption = if unfolding.limit() > 0.0 { "Densities have area 1 above the smallest diameter." } else { "" };
+    Ok(Figure::new(id, "From sections to spheres", caption, panels))
 }
 
 /// `bars` with `fitted` over them, both with area 1 above the detection limit.

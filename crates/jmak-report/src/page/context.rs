@@ -4,9 +4,8 @@ use base64::prelude::*;
 use rayon::prelude::*;
 use serde_json::{Value as Json, json};
 
-use crate::document::{Block, Cell, Document, Figure, Table};
+use crate::document::{Block, Cell, Document, Figure, Panel, Table, Verdict};
 use crate::label::Label;
-use crate::text::slug;
 
 /// One panel's files.
 pub struct Rendering {
@@ -42,38 +41,46 @@ fn data_link(kind: &str, text: &str) -> String {
 }
 
 fn table(table: &Table, number: usize) -> Json {
-    let is_text = |column: usize| table.rows.iter().any(|row| matches!(row[column], Cell::Text(_)));
-    let alignment: Vec<bool> = (0..table.columns.len()).map(is_text).collect();
+    let holds_text = |column: usize| table.rows.iter().any(|row| matches!(row[column], Cell::Text(_)));
+    let is_text: Vec<bool> = (0..table.columns.len()).map(holds_text).collect();
+    let heading = |(label, is_text): (&Label, &bool)| json!({"html": label.html(), "is_text": is_text});
     let cell = |(cell, is_text): (&Cell, &bool)| json!({"html": cell.label().html(), "change": cell.change(), "is_text": is_text});
     json!({
         "kind": "table",
         "id": table.id,
         "number": number,
         "caption": table.caption,
-        "columns": table.columns.iter().zip(&alignment).map(|(label, is_text): (&Label, _)| json!({"html": label.html(), "is_text": is_text})).collect::<Json>(),
-        "rows": table.rows.iter().map(|row| row.iter().zip(&alignment).map(cell).collect::<Json>()).collect::<Json>(),
+        "columns": table.columns.iter().zip(&is_text).map(heading).collect::<Json>(),
+        "rows": table.rows.iter().map(|row| row.iter().zip(&is_text).map(cell).collect::<Json>()).collect::<Json>(),
     })
 }
 
 fn figure(figure: &Figure, number: usize, renderings: &mut std::slice::Iter<Rendering>, as_images: bool) -> Json {
-    let panel = |((index, panel), Rendering { name, svg, csv }): ((usize, &crate::document::Panel), &Rendering)| {
-        let letter = (figure.panels.len() > 1).then(|| {
-            u8::try_from(index)
-                .ok()
-                .filter(|&index| index < 26)
-                .map_or((index + 1).to_string(), |index| char::from(b'a' + index).into())
-        });
+    let panel = |((index, panel), Rendering { name, svg, csv }): ((usize, &Panel), &Rendering)| {
+        let letter = ('a'..='z').nth(index).map_or((index + 1).to_string(), String::from);
+        let letter = (figure.panels.len() > 1).then_some(letter);
         let mut panel = json!({"id": name, "letter": letter, "caption": panel.caption});
         if as_images {
             panel["image"] = format!("data:image/svg+xml;base64,{}", BASE64_STANDARD.encode(svg)).into();
         } else {
-            (panel["svg"], panel["svg_link"], panel["csv_link"]) =
-                (json!(svg), data_link("image/svg+xml", svg).into(), data_link("text/csv", csv).into());
+            panel["svg"] = svg.as_str().into();
+            panel["svg_link"] = data_link("image/svg+xml", svg).into();
+            panel["csv_link"] = data_link("text/csv", csv).into();
         }
         panel
     };
-    let title = figure.title.trim_end_matches('.');
-    json!({"kind": "figure", "id": figure.id, "number": number, "title": title, "caption": figure.caption, "panels": figure.panels.iter().enumerate().zip(renderings).map(panel).collect::<Json>()})
+    json!({
+        "kind": "figure",
+        "id": figure.id,
+        "number": number,
+        "title": figure.title.trim_end_matches('.'),
+        "caption": figure.caption,
+        "panels": figure.panels.iter().enumerate().zip(renderings).map(panel).collect::<Json>(),
+    })
+}
+
+fn check(verdict: &Verdict, number: usize) -> Json {
+    json!({"number": number, "claim": verdict.claim, "evidence": verdict.evidence, "passed": verdict.passed})
 }
 
 pub fn document(document: &Document, renderings: &[Rendering], as_images: bool) -> Json {
@@ -89,21 +96,24 @@ pub fn document(document: &Document, renderings: &[Rendering], as_images: bool) 
             Block::Prose(text) | Block::Remark(text) => json!({"kind": "prose", "text": text}),
             Block::Warning(text) => json!({"kind": "warning", "text": text}),
             Block::Download(name, meaning, text) => {
-                json!({"kind": "download", "name": name, "meaning": meaning, "text": text, "link": data_link("text/plain", text)})
+                let link = data_link("text/plain", text);
+                json!({"kind": "download", "name": name, "meaning": meaning, "text": text, "link": link})
             }
             Block::Table(own) => table(own, next(&mut tables)),
             Block::Figure(own) => figure(own, next(&mut figures), &mut renderings, as_images),
             Block::Checks(verdicts) => {
-                let verdicts: Vec<Json> = verdicts.iter().map(|own| json!({"number": next(&mut checks), "claim": own.claim, "evidence": own.evidence, "passed": own.passed})).collect();
+                let verdicts: Vec<Json> = verdicts.iter().map(|own| check(own, next(&mut checks))).collect();
                 failures.extend(verdicts.iter().filter(|verdict| verdict["passed"] == false).cloned());
                 json!({"kind": "checks", "verdicts": verdicts})
             }
         };
-        let id = Some(slug(&section.prefix))
-            .filter(|id| !id.is_empty())
-            .map_or("results".into(), |_| format!("spec-{}", section.prefix.trim_end_matches('-')));
-        let is_title = sections.is_empty() && section.title == document.title;
-        sections.push(json!({"id": id, "title": section.title, "is_title": is_title, "summary": section.summary, "blocks": section.blocks.iter().map(block).collect::<Json>()}));
+        sections.push(json!({
+            "id": section.prefix.strip_suffix('-').map_or("results".into(), |name| format!("spec-{name}")),
+            "title": section.title,
+            "is_title": sections.is_empty() && section.title == document.title,
+            "summary": section.summary,
+            "blocks": section.blocks.iter().map(block).collect::<Json>(),
+        }));
     }
     json!({
         "title": document.title,

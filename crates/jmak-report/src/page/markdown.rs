@@ -49,6 +49,10 @@ pub fn to_html(text: &str) -> String {
     let lower = |level: HeadingLevel| HeadingLevel::try_from(level as usize + 2).unwrap_or(HeadingLevel::H6);
     let events = parser(&text).filter_map(|event| match event {
         Event::Html(markup) | Event::InlineHtml(markup) => Some(Event::Text(markup)),
+        // A line must not break inside `t = 150`.
+        Event::Text(words) if words.starts_with(" = ") => {
+            Some(Event::Text(words.replacen(" = ", "\u{a0}=\u{a0}", 1).into()))
+        }
         Event::Start(Tag::HtmlBlock) => Some(Event::Start(Tag::Paragraph)),
         Event::End(TagEnd::HtmlBlock) => Some(Event::End(TagEnd::Paragraph)),
         Event::Start(Tag::Image { .. }) | Event::End(TagEnd::Image) => None,

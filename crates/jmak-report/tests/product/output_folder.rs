@@ -68,7 +68,8 @@ fn users_text_stays_text() {
     let attack = "<script>alert(1)</script><img src=x onerror=alert(1)>";
     let yaml = format!(
         "title: '{attack}'\nunits: {{time: '<b>\"&', length: \"=1+1\\u0007\"}}\n\
-         description: |\n  {attack}\n\n  [a](javascript:alert(1)) ![b](http://example.org/b.png) <javascript:alert(1)> $\\text{{<script>}} a<b$\n\
+         description: |\n  {attack}\n\n  [a](javascript:alert(1)) ![b](http://example.org/b.png) \
+         <javascript:alert(1)> $\\text{{<script>}} a<b$\n\
          figures: [{{title: '{attack}', caption: '{attack}', plot: volume, x: {{label: '</text><script>'}}}}]\n\
          checks: [{{claim: '{attack}', quantity: P, at: 1, above: 0}}]\nnotes: ['{attack}']"
     );

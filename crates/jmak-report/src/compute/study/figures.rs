@@ -18,7 +18,7 @@ use crate::text::listed;
 /// How much of a large study is drawn, which keeps its page under 2 MB.
 const CURVES: usize = 5;
 const HEAT_CELLS_A_SIDE: usize = 32;
-const BAND_RUNS: usize = 256;
+const BAND_RUNS: usize = 1024;
 const SCATTER_RUNS: usize = 400;
 
 pub fn report(section: &mut Section, results: &Results) -> Result<()> {
