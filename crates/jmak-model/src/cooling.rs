@@ -42,9 +42,11 @@ impl RateTable {
         Ok(Self { rows: sorted.into() })
     }
 
-    /// The temperatures of the rows, from the lowest up.
-    pub fn temperatures(&self) -> Vec<f64> {
-        self.rows.iter().map(|row| row.0).collect()
+    /// The rows as `[temperature, α, ρ*, P_eq]`, from the lowest temperature up.
+    pub fn rows(&self) -> Vec<[f64; 4]> {
+        let row =
+            |&(temperature, [ln_alpha, ln_rho, p_eq]): &(f64, Rates)| [temperature, ln_alpha.exp(), ln_rho.exp(), p_eq];
+        self.rows.iter().map(row).collect()
     }
 
     /// `base` with the α, ρ* and P_eq of `temperature`, or `None` where P_eq is 0 and nothing transforms.

@@ -12,7 +12,7 @@ pub enum Error {
     /// A value lies outside its valid range.
     #[non_exhaustive]
     OutOfRange {
-        /// What the value is.
+        /// What the value is, in words that may change.
         name: &'static str,
         /// The value given.
         value: f64,
@@ -36,8 +36,10 @@ pub enum Error {
         start: Option<f64>,
     },
     /// The input as a whole cannot give what was asked for.
+    #[non_exhaustive]
     Unsuitable(String),
     /// A numerical method did not reach its tolerance.
+    #[non_exhaustive]
     NoConvergence(String),
 }
 
@@ -63,7 +65,9 @@ pub(crate) fn require_size(name: &'static str, value: f64) -> Result<f64> {
 
 /// A number in a message: `150`, not `150.0`, and `1e-30`, not thirty zeros.
 pub(crate) fn shown(value: f64) -> String {
-    let text = format!("{value:?}");
+    // Twelve digits hide the noise of a unit conversion, unless that noise is the fault.
+    let short: f64 = format!("{value:.11e}").parse().unwrap_or(value);
+    let text = format!("{:?}", if short.fract() == 0.0 { value } else { short });
     text.strip_suffix(".0").unwrap_or(&text).to_owned()
 }
 

@@ -41,7 +41,7 @@ impl Error {
 
 impl From<jmak_model::Error> for Error {
     fn from(error: jmak_model::Error) -> Self {
-        Self { message: error.to_string(), bad_input: !matches!(error, jmak_model::Error::NoConvergence(_)) }
+        Self { message: error.to_string(), bad_input: !matches!(error, jmak_model::Error::NoConvergence { .. }) }
     }
 }
 

@@ -65,6 +65,12 @@ pub fn given(value: f64) -> String {
     readable(value, 10)
 }
 
+/// `values` with as few digits as tell neighbours apart, but at least four.
+pub fn told_apart(values: &[f64]) -> Vec<String> {
+    let with = |digits| values.iter().map(|&value| readable(value, digits)).collect::<Vec<_>>();
+    (4..=10).map(with).find(|texts| texts.windows(2).all(|pair| pair[0] != pair[1])).unwrap_or_else(|| with(7))
+}
+
 pub fn percent(share: f64) -> String {
     format!("{}%", readable(100.0 * share, 3))
 }

@@ -148,7 +148,8 @@ impl Provenance {
                 .encode(miniz_oxide::deflate::compress_to_vec(bytes, if bytes.len() > 1 << 22 { 1 } else { 6 }))
         };
         let mut record = self.facts();
-        record["layout"] = json!((!has_own_templates).then_some(LAYOUT));
+        record["layout"] = LAYOUT.into();
+        record["own_templates"] = has_own_templates.into();
         record["seal"] = sha256(page.as_bytes()).into();
         record["specs"] = self
             .specs

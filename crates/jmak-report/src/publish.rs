@@ -13,6 +13,9 @@ use crate::text::sha256;
 const MANIFEST: &str = "manifest.json";
 const STAGING: &str = ".jmak-staging";
 
+/// A file's path, and its next one.
+type Move = (PathBuf, PathBuf);
+
 /// Held while files are being replaced. An interrupt takes it before it ends the process.
 pub fn writing() -> MutexGuard<'static, ()> {
     static LOCK: Mutex<()> = Mutex::new(());
@@ -49,7 +52,7 @@ pub fn add_files(folder: &Path, files: &[(String, &[u8])]) -> Result<()> {
         files.iter().find(|(name, contents)| is_taken(&folder.join(name)) && !holds(&folder.join(name), contents))
     {
         return Err(Error::input(format!(
-            "{} exists and would be overwritten; move it, or choose another folder",
+            "{} exists and would be overwritten; move it, or write elsewhere",
             folder.join(name).display()
         )));
     }
@@ -69,7 +72,15 @@ fn previous_files(folder: &Path) -> Option<serde_json::Map<String, Json>> {
 }
 
 /// Makes `files` and `manifest` the report in `folder`, in place of the one before.
-pub fn report(folder: &Path, mut files: Vec<(String, Vec<u8>)>, mut manifest: Json) -> Result<()> {
+///
+/// A file of the earlier report that has since been edited, or that is one of the `inputs`, is the user's. It
+/// stays, or if it is in the way it is renamed; the new names are returned.
+pub fn report(
+    folder: &Path,
+    mut files: Vec<(String, Vec<u8>)>,
+    mut manifest: Json,
+    inputs: &[PathBuf],
+) -> Result<Vec<PathBuf>> {
     manifest["files"] = files.iter().map(|(name, contents)| (name.as_str(), sha256(contents))).collect();
     files.push((MANIFEST.into(), format!("{manifest:#}\n").into_bytes()));
 
@@ -93,45 +104,45 @@ pub fn report(folder: &Path, mut files: Vec<(String, Vec<u8>)>, mut manifest: Js
             folder.join(name).display()
         )));
     }
-    // A stale file that the user has since edited is theirs.
-    let is_stale = |(name, hash): &(&String, &Json)| {
-        files.iter().all(|file| file.0 != **name)
-            && fs::read(folder.join(name)).is_ok_and(|found| **hash == sha256(&found))
-    };
-    let stale: Vec<&String> = previous.iter().flatten().filter(is_stale).map(|entry| entry.0).collect();
-
+    let inputs: Vec<PathBuf> = inputs.iter().filter_map(|path| path.canonicalize().ok()).collect();
+    let (mut aside, mut renamed) = (Vec::new(), Vec::new());
     let staging = folder.join(STAGING);
+    for (index, (name, hash)) in previous.iter().flatten().enumerate() {
+        let (path, successor) = (folder.join(name), files.iter().find(|file| file.0 == *name));
+        let Ok(found) = fs::read(&path) else { continue };
+        let is_users = *hash != sha256(&found) || path.canonicalize().is_ok_and(|path| inputs.contains(&path));
+        if !is_users {
+            aside.push((path, staging.join(format!("old-{index}"))));
+        } else if successor.is_some_and(|file| file.1 != found) {
+            let mut names = (1..).map(|number| folder.join(format!("{name}.edited-{number}")));
+            renamed.extend(names.find(|free| !is_taken(free)).inspect(|free| aside.push((path, free.clone()))));
+        }
+    }
+
     let _ = fs::remove_dir_all(&staging);
-    let outcome = stage(folder, &staging, &files, &stale).and_then(|moves| move_all(&moves));
+    let outcome = stage(folder, &staging, &files, aside).and_then(|moves| move_all(&moves));
     let _ = fs::remove_dir_all(&staging);
-    outcome
+    outcome.map(|()| renamed)
 }
 
-/// Writes the new files aside, and returns the moves that put them in place and the old ones aside.
-fn stage(
-    folder: &Path,
-    staging: &Path,
-    files: &[(String, Vec<u8>)],
-    stale: &[&String],
-) -> Result<Vec<(PathBuf, PathBuf)>> {
+/// Writes the new files into `staging`, and returns all moves: first `aside`, then those that put them in place.
+fn stage(folder: &Path, staging: &Path, files: &[(String, Vec<u8>)], aside: Vec<Move>) -> Result<Vec<Move>> {
     fs::create_dir(staging).map_err(|cause| Error::writing(folder, cause))?;
-    let mut moves: Vec<(PathBuf, PathBuf)> = stale
-        .iter()
-        .enumerate()
-        .map(|(index, name)| (folder.join(name), staging.join(format!("stale-{index}"))))
-        .collect();
+    let mut moves = aside;
     for (index, (name, contents)) in files.iter().enumerate() {
         let (target, staged) = (folder.join(name), staging.join(format!("new-{index}")));
         fs::write(&staged, contents).map_err(|cause| Error::writing(&target, cause))?;
         make_parent(&target)?;
-        moves.extend(is_taken(&target).then(|| (target.clone(), staging.join(format!("old-{index}")))));
+        if is_taken(&target) && moves.iter().all(|(from, _)| *from != target) {
+            moves.push((target.clone(), staging.join(format!("same-{index}"))));
+        }
         moves.push((staged, target));
     }
     Ok(moves)
 }
 
 /// Makes every move, or undoes those made.
-fn move_all(moves: &[(PathBuf, PathBuf)]) -> Result<()> {
+fn move_all(moves: &[Move]) -> Result<()> {
     for (done, (from, to)) in moves.iter().enumerate() {
         if let Err(cause) = fs::rename(from, to) {
             moves[..done].iter().rev().for_each(|(from, to)| drop(fs::rename(to, from)));

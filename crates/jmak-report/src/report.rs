@@ -89,12 +89,15 @@ impl Report {
         Ok((self.provenance.sealed(&page, self.document.results(), templates.is_custom), summary))
     }
 
-    /// Writes the report into `folder`, as `jmak report` does, and returns the path of its page.
+    /// Writes the report into `folder`, as `jmak report` does, and returns the path of its page. A file of
+    /// an earlier report that you have edited is kept, with `.edited-1` added to its name.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<PathBuf> {
-        self.write_with(folder.as_ref(), &Templates::built_in(), &|_| Ok(Vec::new()))
+        self.write_with(folder.as_ref(), &Templates::built_in(), &|_| Ok(Vec::new()))?;
+        Ok(folder.as_ref().join("index.html"))
     }
 
-    pub(crate) fn write_with(&self, folder: &Path, templates: &Templates, export: Exporter) -> Result<PathBuf> {
+    /// Returns the new names of edited files that were in the way.
+    pub(crate) fn write_with(&self, folder: &Path, templates: &Templates, export: Exporter) -> Result<Vec<PathBuf>> {
         let renderings = render_panels(&self.document);
         let (page, summary) = self.page_and_summary(templates, &renderings)?;
         let mut files = export(&renderings)?;
@@ -117,8 +120,9 @@ impl Report {
             .verdicts()
             .map(|verdict| json!({"claim": to_text(&verdict.claim), "passed": verdict.passed}))
             .collect();
-        publish::report(folder, files, manifest)?;
-        Ok(folder.join("index.html"))
+        let inputs =
+            self.provenance.specs.iter().flat_map(|spec| spec.path.iter().cloned().chain(spec.files.sources()));
+        publish::report(folder, files, manifest, &inputs.collect::<Vec<_>>())
     }
 }
 

@@ -130,3 +130,9 @@ pub fn listed(items: &[impl AsRef<str>]) -> String {
         _ => items.concat(),
     }
 }
+
+/// A message for a page, with the backticks that suit a terminal turned into quotation marks.
+pub fn with_quotation_marks(message: &str) -> String {
+    let mut marks = ['“', '”'].into_iter().cycle();
+    message.chars().map(|c| if c == '`' { marks.next().unwrap_or(c) } else { c }).collect()
+}

@@ -20,6 +20,8 @@ const KNOWN: &[Known] = &[
     (Dimension::Time, "s", &["sec", "second", "sek"], 1.0, 0.0),
     (Dimension::Time, "min", &["minute"], 60.0, 0.0),
     (Dimension::Time, "h", &["hr", "hour"], 3600.0, 0.0),
+    (Dimension::Time, "day", &[], 86400.0, 0.0),
+    (Dimension::Length, "Å", &["angstrom"], 1e-10, 0.0),
     (Dimension::Length, "nm", &["nanometer", "nanometre"], 1e-9, 0.0),
     (Dimension::Length, "µm", &["μm", "um", "?m", "\u{fffd}m", "âµm", "micron", "micrometer", "micrometre"], 1e-6, 0.0),
     (Dimension::Length, "mm", &["millimeter", "millimetre"], 1e-3, 0.0),
@@ -61,6 +63,12 @@ pub fn is_unit(text: &str) -> bool {
     is_simple(text)
         || root_of_square(text).is_some_and(is_simple)
         || ["%", "-", "–", "vol%", "vol.%", "percent", "pct", "deg", "°"].contains(&text)
+}
+
+/// The symbols of the lengths and times that a compound unit such as `1/(µm³ s)` mentions.
+pub fn mentioned_units(compound: &str) -> impl Iterator<Item = &'static str> {
+    let parts = compound.split(|c: char| !c.is_alphabetic()).filter_map(known);
+    parts.filter(|unit| unit.0 != Dimension::Temperature).map(|unit| unit.1)
 }
 
 /// Whether two spellings mean one unit, or the square of one.
@@ -116,6 +124,12 @@ impl Units {
                 quoted(unit)
             )));
         }
+        if known(unit).is_none() && mentioned_units(unit).next().is_some() {
+            return Err(Error::input(format!(
+                "the unit {} is not understood; convert the column to a plain unit of {key}",
+                quoted(unit)
+            )));
+        }
         match (known(unit), known(own)) {
             _ if unit.is_empty() && !own.is_empty() => {
                 notes.push(format!("The file names no unit of {key}, so {own} is assumed."))
@@ -145,10 +159,7 @@ impl Units {
 
     /// Whether every length and time in a compound unit such as `1/(µm³ s)` is this experiment's own.
     pub fn are_used_in(&self, compound: &str) -> bool {
-        let parts = compound.split(|c: char| !c.is_alphabetic()).filter_map(known);
-        parts
-            .into_iter()
-            .all(|part| [&self.length, &self.time].iter().any(|own| known(own).is_some_and(|own| own.1 == part.1)))
+        mentioned_units(compound).all(|part| is_same_unit(part, &self.length) || is_same_unit(part, &self.time))
     }
 
     /// The length unit in millimetres, if it is known.

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::Shape;
 use super::profile::{Panel, Panels};
+use crate::numerics::interpolant::Interpolant;
 use crate::numerics::{normal, quadrature, steps};
 
 /// Parts that cannot add this share to the sum so far are skipped.
@@ -14,13 +15,19 @@ const NEGLIGIBLE: f64 = 1e-12;
 /// A kernel narrower than this in ln ν is lost in rounding, and the profile is used as it stands.
 const NARROWEST: f64 = 1e-13;
 
+/// A profile with more panels than this has its density interpolated.
+const MANY_PANELS: usize = 100;
+const MOST_CELLS: f64 = 20_000.0;
+
 #[derive(Debug)]
 pub(super) struct Convolved {
-    pub start: Arc<Panels>,
+    start: Arc<Panels>,
     /// a − b.
-    pub shift: f64,
+    shift: f64,
     /// √(2b).
-    pub width: f64,
+    width: f64,
+    /// The logarithm of the density, which is smooth over half a kernel width.
+    interpolant: Option<Interpolant>,
 }
 
 /// A function of z, the number of kernel widths by which a starting volume lies above the one asked for.
@@ -48,31 +55,51 @@ impl Kernel {
         })
     }
 
+    /// Whether the kernel is 1, to rounding, between `low` and `high`.
+    fn is_one(self, low: f64, high: f64) -> bool {
+        (self == Self::Below && high < -8.5) || (self == Self::Above && low > 8.5)
+    }
+
     /// Whether one Gauss rule resolves the kernel between `low` and `high`.
     fn is_smooth(self, low: f64, high: f64) -> bool {
-        let is_flat = (self == Self::Below && high < -8.5) || (self == Self::Above && low > 8.5);
-        is_flat || (high - low) * low.abs().max(high.abs()).max(3.0) <= 5.0
+        self.is_one(low, high) || (high - low) * low.abs().max(high.abs()).max(3.0) <= 5.0
     }
 }
 
 impl Convolved {
+    pub fn new(start: Arc<Panels>, shift: f64, width: f64) -> Self {
+        let (low, high) = (start.list[0].low - 15.0 * width, start.list[start.list.len() - 1].high + 15.0 * width);
+        let cells = 2.0 * (high - low) / width;
+        let is_worthwhile = start.list.len() > MANY_PANELS && cells <= MOST_CELLS;
+        let interpolant = is_worthwhile.then(|| Interpolant::new(low + shift, high + shift, cells as usize + 1));
+        Self { start, shift, width, interpolant }
+    }
+
     fn integral(&self, y: f64, kernel: Kernel) -> f64 {
         let (centre, panels) = (y - self.shift, &self.start.list);
         let width = self.width.max(NARROWEST);
-        // Nearest panels first, so that the far ones can be skipped.
-        let (before, after) = panels.split_at(panels.partition_point(|panel| panel.high < centre));
-        let outwards =
-            (0..before.len().max(after.len())).flat_map(|i| after.get(i).into_iter().chain(before.iter().rev().nth(i)));
-        outwards.fold(0.0, |sum, panel: &Panel| {
-            let (low, high) = ((panel.low - centre) / width, (panel.high - centre) / width);
+        let span = |panel: &Panel| ((panel.low - centre) / width, (panel.high - centre) / width);
+        let add = |sum: f64, panel: &Panel| {
+            let (low, high) = span(panel);
             if panel.mass * kernel.highest(low, high) <= NEGLIGIBLE * sum {
                 sum
+            } else if kernel.is_one(low, high) {
+                sum + panel.mass
             } else if kernel.is_smooth(low, high) {
                 sum + panel.atoms.iter().map(|&(y, mass)| mass * kernel.at((y - centre) / width)).sum::<f64>()
             } else {
                 add_halves(sum, low, high, panel.mass, kernel, &|z| width * self.start.density(centre + width * z))
             }
-        })
+        };
+        // The kernel underflows 39 widths away. Nearest panels first, so that the far ones can be skipped.
+        let first = if kernel == Kernel::Below { 0 } else { panels.partition_point(|panel| span(panel).1 < -39.0) };
+        let last =
+            if kernel == Kernel::Above { panels.len() } else { panels.partition_point(|panel| span(panel).0 < 39.0) };
+        let near = &panels[first..last.max(first)];
+        let (before, after) = near.split_at(near.partition_point(|panel| panel.high < centre));
+        (0..before.len().max(after.len()))
+            .flat_map(|i| after.get(i).into_iter().chain(before.iter().rev().nth(i)))
+            .fold(0.0, add)
     }
 }
 
@@ -92,7 +119,9 @@ fn add_halves(sum: f64, low: f64, high: f64, mass: f64, kernel: Kernel, profile:
 impl Shape for Convolved {
     fn density(&self, y: f64) -> f64 {
         if self.width > NARROWEST {
-            return self.integral(y, Kernel::Density) / self.width;
+            let exact = |y: f64| self.integral(y, Kernel::Density) / self.width;
+            let interpolated = self.interpolant.as_ref().and_then(|interpolant| interpolant.at(y, |y| exact(y).ln()));
+            return interpolated.map_or_else(|| exact(y), f64::exp);
         }
         let (start, panels) = (y - self.shift, &self.start.list);
         let inside =

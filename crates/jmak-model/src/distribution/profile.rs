@@ -167,6 +167,6 @@ impl Profile {
     pub(crate) fn evolved(&self, start_mean: f64, mean: f64, spread: f64) -> Result<Distribution> {
         let reference = if self.rescaled { self.panels.expectation(f64::exp) } else { start_mean };
         let shift = require("ln(g/g0)", (mean / reference).ln() - spread, true, "finite")?;
-        Ok(Distribution::new(Convolved { start: Arc::clone(&self.panels), shift, width: (2.0 * spread).sqrt() }))
+        Ok(Distribution::new(Convolved::new(Arc::clone(&self.panels), shift, (2.0 * spread).sqrt())))
     }
 }

@@ -89,6 +89,18 @@ impl Chart {
         self.coordinates.iter().map(range).collect()
     }
 
+    /// The coordinates that `parameters` put at a bound.
+    pub fn pinned(&self, parameters: &Parameters) -> Vec<Coordinate> {
+        let margins =
+            self.locate(parameters).into_iter().zip(self.bounds()).map(|(x, (low, high))| (x - low).min(high - x));
+        self.coordinates
+            .iter()
+            .zip(margins)
+            .filter(|(_, margin)| *margin < 1e-8)
+            .map(|(coordinate, _)| *coordinate)
+            .collect()
+    }
+
     pub fn locate(&self, parameters: &Parameters) -> Vec<f64> {
         let get = |parameter| parameters.get(parameter);
         let (ln_time, gamma) = (self.time.ln(), get(Parameter::Gamma));

@@ -108,6 +108,20 @@ impl Data<'_> {
 
     /// Fits what the data determine, starting from `parameters`, and returns what was dropped from `chart`.
     fn fit_jointly(&self, chart: &mut Chart, parameters: &mut Parameters) -> Result<Vec<Dropped>> {
+        let whole = chart.clone();
+        let dropped = self.fit_determined(chart, parameters)?;
+        if !dropped.iter().flat_map(|entry| &entry.1).any(|partner| chart.pinned(parameters).contains(partner)) {
+            return Ok(dropped);
+        }
+        // A held value has pushed its partner to a bound, so the data rule that value out. Find one that they allow.
+        let (allowed, _) =
+            minimise(&|x| self.residuals(&whole.parameters(x)?), &whole.locate(parameters), &whole.bounds())?;
+        *parameters = whole.parameters(&allowed)?;
+        *chart = Chart { base: *parameters, ..whole };
+        self.fit_determined(chart, parameters)
+    }
+
+    fn fit_determined(&self, chart: &mut Chart, parameters: &mut Parameters) -> Result<Vec<Dropped>> {
         let mut dropped = self.drop_undetermined(chart, parameters)?;
         // What is determined at the start may not be at the solution.
         loop {
@@ -293,13 +307,13 @@ impl Fit {
             };
             estimates.push((parameter, estimate));
         }
-        for ((coordinate, x), (low, high)) in chart.coordinates.iter().zip(&best).zip(bounds) {
-            let pinned = coordinate
-                .parameters()
-                .iter()
-                .filter(|parameter| free.contains(parameter) && (x - low).min(high - x) < 1e-8);
-            self.flags.extend(pinned.copied().map(Flag::AtBound));
-        }
+        let pinned = chart.pinned(&self.parameters).into_iter().flat_map(Coordinate::parameters);
+        self.flags.extend(
+            pinned
+                .filter(|parameter| free.contains(parameter) && !hidden.contains(parameter))
+                .copied()
+                .map(Flag::AtBound),
+        );
         (self.rate, self.estimates) = (rate, estimates);
         Ok(())
     }

@@ -30,7 +30,9 @@ impl fmt::Display for Flag {
             Self::Inseparable(parameters) => {
                 let names: Vec<&str> = parameters.iter().map(|parameter| parameter.key()).collect();
                 let remedy = match parameters[..] {
-                    [Parameter::RhoStar, Parameter::Alpha] => "A grain size separates them: add sections.",
+                    [Parameter::RhoStar, Parameter::Alpha] => {
+                        "It takes both a fraction curve and a micrograph to separate them."
+                    }
                     [Parameter::Beta1, Parameter::Sigma0] => {
                         "Fit only one of them, or add micrographs from just after t0."
                     }
@@ -58,22 +60,22 @@ impl fmt::Display for Flag {
                 write!(
                     f,
                     "The curve has not levelled off: it ends at {:.0}% of the fitted p_eq, which is therefore \
-                     extrapolated. Measure for longer.",
+                     extrapolated. Measure for longer, or check that time counts from the start of the hold.",
                     100.0 * share
                 )
             }
             Self::FewPoints(count) => {
                 write!(
                     f,
-                    "Too few points: only {count} lie on the rising part of the curve, so the intervals are rough. \
+                    "Too few points lie on the rising part of the curve ({count}), so the intervals are rough. \
                      Measure more often."
                 )
             }
             Self::PoorFit(share) => {
                 write!(
                     f,
-                    "The model explains only {:.0}% of the curve's variance. Check that this is a transformed \
-                     fraction against time.",
+                    "The model explains only {:.0}% of the curve's variance. Check any parameters that are held, and \
+                     that this is a transformed fraction against time.",
                     100.0 * share
                 )
             }

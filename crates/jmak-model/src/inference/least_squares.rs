@@ -18,7 +18,10 @@ struct Problem<'a> {
 
 impl MPFitter for Problem<'_> {
     fn eval(&mut self, unknowns: &[f64], deviates: &mut [f64]) -> MPResult<()> {
-        deviates.copy_from_slice(&(self.residuals)(unknowns).map_err(|_| MPError::Eval)?);
+        let mut residuals = (self.residuals)(unknowns).map_err(|_| MPError::Eval)?;
+        // The optimiser wants at least as many residuals as unknowns.
+        residuals.resize(self.count, 0.0);
+        deviates.copy_from_slice(&residuals);
         Ok(())
     }
 
@@ -51,7 +54,12 @@ pub(super) fn minimise(residuals: Residuals, start: &[f64], bounds: &[(f64, f64)
         ..MPPar::new()
     };
     let config = MPConfig { ftol: 1e-13, step_factor: 1.0, ..MPConfig::new() };
-    let mut problem = Problem { residuals, count: first.len(), bounds: bounds.iter().map(limit).collect(), config };
+    let mut problem = Problem {
+        residuals,
+        count: first.len().max(unknowns.len()),
+        bounds: bounds.iter().map(limit).collect(),
+        config,
+    };
     match problem.mpfit(&mut unknowns) {
         Ok(status) => Ok((unknowns, status.best_norm)),
         Err(cause) => {

@@ -274,9 +274,11 @@ impl Unfolding {
     }
 
     /// A Saltykov histogram of the spheres' diameters, which assumes no shape: `classes` (2 to 100) equal
-    /// classes from the detection limit to the largest section, with area 1.
+    /// classes from the detection limit to the largest section, with area 1. Stray sections beyond three times
+    /// the 99th percentile are left out.
     pub fn saltykov(&self, classes: usize) -> Result<Vec<SizeClass>> {
         require("the number of classes", classes as f64, (2..=100).contains(&classes), "from 2 to 100")?;
-        Ok(saltykov::unfold(&self.sorted, self.limit, classes))
+        let farthest = 3.0 * self.sorted[(self.sorted.len() - 1) * 99 / 100];
+        Ok(saltykov::unfold(&self.sorted[..self.sorted.partition_point(|&d| d <= farthest)], self.limit, classes))
     }
 }

@@ -1,5 +1,6 @@
 //! Small numerical tools shared by the model's parts.
 
+pub(crate) mod interpolant;
 pub(crate) mod linear;
 pub(crate) mod normal;
 pub(crate) mod quadrature;

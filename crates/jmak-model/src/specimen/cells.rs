@@ -76,10 +76,32 @@ impl Cells {
 
     /// Advances to b = `spread` while the wall moves evenly to `wall`.
     pub fn advance(&mut self, spread: f64, wall: f64) {
+        // In parts, between which the cells can merge, however much the solution widens.
+        while spread > self.spread + 0.1 * self.variance_at(self.spread) {
+            let gain = 0.1 * self.variance_at(self.spread);
+            self.advance_on_one_grid(
+                self.spread + gain,
+                self.wall + (wall - self.wall) * gain / (spread - self.spread),
+            );
+        }
+        self.advance_on_one_grid(spread, wall);
+    }
+
+    /// How far the cells must reach on either side of the start's mean at b = `spread`.
+    fn reach(&self, spread: f64) -> [f64; 2] {
+        self.extent.map(|extent| extent.hypot(REACH * (2.0 * spread).sqrt()))
+    }
+
+    /// Whether a wall at `wall` could absorb anything by b = `spread`.
+    pub fn is_in_reach(&self, wall: f64, spread: f64) -> bool {
+        wall < self.mean + 2.0 * self.reach(spread)[1]
+    }
+
+    fn advance_on_one_grid(&mut self, spread: f64, wall: f64) {
         while self.width * self.resolution * std::f64::consts::SQRT_2 < self.variance_at(self.spread).sqrt() {
             self.coarsen();
         }
-        let reach = self.extent.map(|extent| extent.hypot(REACH * (2.0 * spread).sqrt()));
+        let reach = self.reach(spread);
         self.extend_left(((self.left - (self.mean - reach[0])) / self.width).ceil() as usize);
 
         let (gain, first_wall) = ((spread - self.spread).max(0.0), self.wall);

@@ -113,7 +113,7 @@ impl History {
     fn plan(&mut self, kinetics: &Kinetics, age: f64, moment: &dyn Fn(f64) -> Moment) {
         while let Some(&last) = self.moments.last().filter(|last| last.age < age.min(kinetics.final_age())) {
             let next = moment(kinetics.next_kink(last.age).min(1.2 * last.age));
-            self.subdivide(last, next, 14, moment);
+            self.subdivide(last, next, 12, moment);
         }
     }
 
@@ -123,7 +123,9 @@ impl History {
         let share = if gain > 1e-12 * to.spread { (middle.spread - from.spread) / gain } else { 0.5 };
         let stray = (from.wall + share * (to.wall - from.wall) - middle.wall).abs();
         let variance = self.checkpoints[0].variance_at(from.spread);
-        if halvings > 0 && (stray > WALL_TOLERANCE * variance.sqrt() || gain > variance / 1000.0) {
+        let matters = self.checkpoints[0].is_in_reach(from.wall.min(to.wall) - 2.0 * stray, to.spread);
+        let is_coarse = gain > variance / 1000.0 || (matters && stray > WALL_TOLERANCE * variance.sqrt());
+        if halvings > 0 && is_coarse {
             self.subdivide(from, middle, halvings - 1, moment);
             self.subdivide(middle, to, halvings - 1, moment);
         } else {

@@ -137,6 +137,28 @@ fn the_skewness_agrees_with_direct_integration() -> Result<()> {
     Ok(())
 }
 
+/// Extra points on the same lines change nothing, but switch to the interpolated density.
+#[test]
+fn a_finely_tabulated_profile_evolves_like_the_coarse_one() -> Result<()> {
+    let tent = |points: u32| {
+        Profile::tabulated(
+            &(0..=points)
+                .map(|i| f64::from(i) / f64::from(points))
+                .map(|x| [1.0 + x, x.min(1.0 - x)])
+                .collect::<Vec<_>>(),
+        )
+    };
+    let (coarse, fine) =
+        (Setup::default().with_profile(tent(2)?).solve()?, Setup::default().with_profile(tent(1000)?).solve()?);
+    for t in [0.339, 150.0] {
+        for share in [1e-8, 0.1, 0.5, 0.999] {
+            let volume = coarse.volumes(t)?.quantile(share)?;
+            assert_close(fine.volumes(t)?.density(volume), coarse.volumes(t)?.density(volume), 1e-8, (t, share));
+        }
+    }
+    Ok(())
+}
+
 #[test]
 fn compact_profiles_of_any_width_are_normalised() -> Result<()> {
     for (k, centre) in [(1e-6, 0.06), (1e-3, 0.05), (1.0, 1.0), (400.0, 25.0)] {

@@ -107,6 +107,9 @@ fn what_the_data_cannot_separate_gets_no_estimate() -> Result<()> {
         assert_eq!(fit.flags(), [Flag::Inseparable(vec![P::Beta1, P::Sigma0])]);
         assert!(fit.estimate(P::Sigma0).is_none() && fit.estimate(P::Alpha).is_some());
     }
+    let ruled_out = Fit::new(parameters("beta1=0.9"), &free, &points, std::slice::from_ref(&end))?;
+    assert_eq!(ruled_out.flags(), [Flag::Inseparable(vec![P::Beta1, P::Sigma0])]);
+    assert_close(ruled_out.estimate(P::Gamma).unwrap().value(), 0.6, 0.02, "a given β₁ that is too large");
     let fit = Fit::new(Parameters::default(), &free, &points, &[start, end.clone()])?;
     assert_eq!(covers(fit.estimate(P::Beta1), 0.01) + covers(fit.estimate(P::Sigma0), 0.9), 2);
 

@@ -71,6 +71,19 @@ fn an_answer_does_not_depend_on_earlier_questions() -> Result<()> {
     Ok(())
 }
 
+/// A start of almost no width is forgotten, whatever that width.
+#[test]
+fn a_start_far_narrower_than_the_result_is_solved() -> Result<()> {
+    for changes in ["", "beta1=100", "t0=100 beta0=1"] {
+        let mass = |sigma0: f64| {
+            let setup = Setup::new(parameters(&format!("sigma0={sigma0} {changes}")));
+            setup.with_specimen(Specimen::new(100.0)?.bounded()).solve()?.volumes(150.0).map(|volumes| volumes.mass())
+        };
+        assert_close(mass(1e-6)?, mass(1e-3)?, BOUNDED_MASS, changes);
+    }
+    Ok(())
+}
+
 #[test]
 fn a_tiny_specimen_absorbs_everything() -> Result<()> {
     let volumes = Setup::default().with_specimen(Specimen::new(1e-3)?.bounded()).solve()?.volumes(150.0)?;

@@ -130,7 +130,7 @@ pub struct Specs {
     pub overrides: Overrides,
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct Style {
     /// Also write the figures in these formats, separated by commas
     #[arg(long, value_delimiter = ',', value_parser = ["svg", "pdf", "png"])]
@@ -188,6 +188,9 @@ pub struct Unfold {
     /// Leave out grains that the file marks as touching the edge
     #[arg(long)]
     pub exclude_edge: bool,
+    /// Keep only this phase, as the file's phase column names it
+    #[arg(long, value_name = "NAME")]
+    pub phase: Option<String>,
     /// The unit of the results, and of the file if it names none; the ASTM number needs one
     #[arg(long, value_name = "UNIT")]
     pub length_unit: Option<String>,

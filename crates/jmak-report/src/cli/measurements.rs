@@ -31,6 +31,7 @@ impl Measurement {
         if self.json {
             let mut findings = section.findings.clone();
             findings["notes"] = spec.experiment.reading.clone().into();
+            findings["warnings"] = report.warnings().into();
             print(format!("{findings:#}\n"))?;
         } else {
             print(format!("{report:?}"))?;
@@ -46,7 +47,7 @@ impl Measurement {
 
 pub fn unfold(request: &Unfold) -> Outcome {
     let mut options = request.measurement.options();
-    options.extend(given(&[("measure", &request.measure)]));
+    options.extend(given(&[("measure", &request.measure), ("phase", &request.phase)]));
     for (key, flag, text) in
         [("min_diameter", "--min-diameter", &request.min_diameter), ("classes", "--classes", &request.classes)]
     {
@@ -87,14 +88,12 @@ pub fn fit(request: &Fit) -> Outcome {
             spec.place()
         )));
     }
-    if request.save.as_ref().is_some_and(|path| path.exists()) {
-        return Err(Error::input(
-            "the file for --save exists and would be overwritten; move it, or choose another name",
-        ));
-    }
     let report = request.measurement.run(&overridden(spec, &request.overrides)?)?;
     if let Some(path) = &request.save {
-        crate::publish::replace_file(path, report.fitted_yaml()?.as_bytes())?;
+        crate::publish::add_files(
+            std::path::Path::new(""),
+            &[(path.display().to_string(), report.fitted_yaml()?.as_bytes())],
+        )?;
         tell(format!("Wrote {}", path.display()));
     }
     conclude(&report)

@@ -13,10 +13,11 @@ use clap::{CommandFactory, Parser};
 use terminal::{print, tell, with_progress};
 
 use crate::compute::study::runs::Runner;
-use crate::compute::{check_together, queries};
+use crate::compute::{cautions, check_together, queries};
 use crate::error::{Error, Result, quoted};
 use crate::number::counted;
 use crate::page::Templates;
+use crate::page::markdown::to_text;
 use crate::report::{Checks, Report};
 use crate::review::{self, Stored};
 use crate::spec::{self, Spec, parse_number};
@@ -87,6 +88,10 @@ fn overridden(spec: Spec, overrides: &Overrides) -> Result<Spec> {
         Ok((key.to_owned(), parse_number(key, value).map_err(|error| error.at("--set"))?))
     };
     let changes = overrides.set.iter().map(change).collect::<Result<Vec<_>>>()?;
+    let varied = spec.experiment.study.iter().flat_map(|study| &study.factors).map(|factor| factor.parameter.key());
+    for key in varied.filter(|key| changes.iter().any(|change| change.0 == *key)) {
+        tell(format!("warning: the study varies {key}, so --set changes only its baseline."));
+    }
     changes.iter().try_fold(spec, |spec, (key, value)| {
         spec.set(key, *value).map_err(|error| error.at(format!("--set {key}={}", crate::number::exact(*value))))
     })
@@ -115,6 +120,10 @@ impl OptionalSpec {
     fn load(&self) -> Result<Spec> {
         let spec = overridden(self.spec.as_deref().map_or_else(|| Ok(Spec::default()), load_one)?, &self.overrides)?;
         spec.experiment.reading.iter().for_each(tell);
+        spec.experiment.doubts.iter().for_each(|doubt| tell(format!("warning: {doubt}")));
+        cautions(&spec.experiment.setup.solve()?)?
+            .iter()
+            .for_each(|caution| tell(format!("warning: {}", to_text(caution))));
         Ok(spec)
     }
 }
@@ -123,7 +132,11 @@ fn write(report: &Report, folder: &Path, style: &Style) -> Result<PathBuf> {
     let templates = style.templates.as_deref().map_or_else(|| Ok(Templates::built_in()), Templates::from_folder)?;
     let formats: Vec<&str> =
         ["pdf", "png"].into_iter().filter(|format| style.format.iter().any(|wanted| wanted == format)).collect();
-    report.write_with(folder, &templates, &|renderings| export::figures(renderings, &formats))
+    let renamed = report.write_with(folder, &templates, &|renderings| export::figures(renderings, &formats))?;
+    renamed
+        .iter()
+        .for_each(|path| tell(format!("warning: your edited file was in the way, and is now {}", path.display())));
+    Ok(folder.join("index.html"))
 }
 
 /// Tells of the report's warnings and failed checks.
@@ -159,6 +172,7 @@ fn check(request: &Specs) -> Outcome {
         match load_one(&path).and_then(|spec| overridden(spec, &request.overrides)) {
             Ok(spec) => {
                 spec.experiment.reading.iter().for_each(tell);
+                spec.experiment.doubts.iter().for_each(|doubt| tell(format!("warning: {doubt}")));
                 print(format!("{}: ok\n", path.display()))?;
                 specs.push(spec);
             }
@@ -208,7 +222,8 @@ fn verify(path: &Path, extract: Option<&Path>) -> Outcome {
             String::new()
         };
         print(format!(
-            "Verified: recomputing {} gives the same results, within a relative {:e}.\n{}\n{failures}",
+            "Verified{}: recomputing {} gives the same results, within a relative {:e}.\n{}\n{failures}",
+            if found.is_whole { "" } else { " in part" },
             path.display(),
             review::TOLERANCE,
             found.scope
@@ -231,7 +246,7 @@ fn diff(old: &Path, new: &Path, out: Option<&Path>) -> Outcome {
     let (report, sentence, has_changed) = with_progress(|progress| review::diff(&old, &new, progress))?;
     print(format!("{report:?}{}{sentence}\n", if has_changed { "\n" } else { "" }))?;
     if let Some(folder) = out {
-        tell(format!("Wrote {}", report.write(folder)?.display()));
+        tell(format!("Wrote {}", write(&report, folder, &Style::default())?.display()));
     }
     conclude(&report).map(|_| !has_changed)
 }

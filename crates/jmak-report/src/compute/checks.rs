@@ -5,21 +5,15 @@ use super::panels::time_label;
 use crate::document::Verdict;
 use crate::error::Result;
 use crate::label::Label;
-use crate::number::{given, readable};
+use crate::number::{given, readable, told_apart};
 use crate::quantity::{Quantity, changed, describe};
 use crate::spec::checks::{CheckSpec, Target, Test, Tolerance};
 
 /// Neighbours in a trend must differ by more than this share, which rounding cannot produce.
 const SMALLEST_CHANGE: f64 = 1e-9;
 
-fn shown(value: Option<f64>, digits: usize) -> String {
-    value.map_or("undefined".into(), |value| readable(value, digits))
-}
-
-/// The values with as few digits as tell them apart, but at least four.
-fn distinct(values: &[Option<f64>]) -> Vec<String> {
-    let with = |digits| values.iter().map(|value| shown(*value, digits)).collect::<Vec<_>>();
-    (4..=7).map(with).find(|texts| texts.windows(2).all(|pair| pair[0] != pair[1])).unwrap_or_else(|| with(7))
+fn shown(value: Option<f64>) -> String {
+    value.map_or("undefined".into(), |value| readable(value, 6))
 }
 
 pub fn verdict(check: &CheckSpec, solved: Solved) -> Result<Verdict> {
@@ -28,7 +22,7 @@ pub fn verdict(check: &CheckSpec, solved: Solved) -> Result<Verdict> {
     let target = |target: Target| match target {
         Target::Number(number) => Ok((Some(number), given(number))),
         Target::Quantity(quantity) => {
-            value_of(quantity).map(|value| (value, format!("{} = {}", quantity.symbol().markdown(), shown(value, 6))))
+            value_of(quantity).map(|value| (value, format!("{} = {}", quantity.symbol().markdown(), shown(value))))
         }
     };
 
@@ -65,7 +59,11 @@ pub fn verdict(check: &CheckSpec, solved: Solved) -> Result<Verdict> {
             };
             let along = parameter.map_or(Label::markup("$t$"), |parameter| describe(parameter).0).markdown();
             let steps: Vec<String> = steps.iter().map(|&step| readable(step, 6)).collect();
-            let evidence = format!("{subject} is {} for {along} = {}.", distinct(&values).join(", "), steps.join(", "));
+            let evidence = format!(
+                "{subject} is {} for {along} = {}.",
+                told_apart(&values.iter().map(|value| value.unwrap_or(f64::NAN)).collect::<Vec<_>>()).join(", "),
+                steps.join(", ")
+            );
             (
                 values.clone(),
                 values.windows(2).all(moves),
@@ -82,7 +80,7 @@ pub fn verdict(check: &CheckSpec, solved: Solved) -> Result<Verdict> {
                 Tolerance::Absolute(size) => (size, given(size)),
             };
             let passed = value.zip(expected).is_some_and(|(value, expected)| (value - expected).abs() <= allowed);
-            let evidence = format!("{subject} is {}; expected {name} within {margin}.", shown(value, 6));
+            let evidence = format!("{subject} is {}; expected {name} within {margin}.", shown(value));
             (vec![value, expected], passed, format!("equals {name}"), evidence)
         }
         Test::Between { above, below } => {
@@ -96,7 +94,7 @@ pub fn verdict(check: &CheckSpec, solved: Solved) -> Result<Verdict> {
                 .into_iter()
                 .filter_map(|(side, bound)| Some(format!("{side} {}", bound?.1)))
                 .collect();
-            let evidence = format!("{subject} is {}; expected {}.", shown(value, 6), bounds.join(" and "));
+            let evidence = format!("{subject} is {}; expected {}.", shown(value), bounds.join(" and "));
             (vec![value], passed, format!("is {}", bounds.join(" and ")), evidence)
         }
     };

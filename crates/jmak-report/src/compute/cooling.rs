@@ -1,15 +1,15 @@
 //! What a cooling path's table of rates implies beyond that path: the TTT and CCT diagrams.
 
-use jmak_model::{Cooling, Model, RateTable, Setup};
+use jmak_model::{Cooling, Model, Parameter, RateTable, Setup};
 
 use super::panels::time_axis;
 use super::{Solved, in_order};
-use crate::document::{Figure, Panel, Section};
+use crate::document::{Cell, Figure, Panel, Section, Table};
 use crate::error::Result;
 use crate::label::Label;
-use crate::number::{brief, extent, given, percent, rounded, spaced};
+use crate::number::{brief, extent, given, percent, readable, rounded, spaced};
 use crate::plot::{Axis, Plot, Series, trace};
-use crate::quantity::Quantity;
+use crate::quantity::{Quantity, describe};
 use crate::text::escape_markdown;
 use crate::units::Units;
 
@@ -19,6 +19,20 @@ fn temperature_axis(units: &Units, (coldest, hottest): (f64, f64)) -> Axis {
 
 fn decade(value: f64, round: fn(f64) -> f64) -> f64 {
     rounded(10f64.powf(round(value.log10())), 1)
+}
+
+fn rate_table(rows: &[[f64; 4]], units: &Units) -> Table {
+    let rates =
+        [Parameter::Alpha, Parameter::RhoStar, Parameter::PEq].map(|rate| describe(rate).0.in_unit(&units.of(rate)));
+    let columns = [Label::markup("$θ$").in_unit(&units.temperature)].into_iter().chain(rates);
+    let caption =
+        "The rates at each temperature. Between rows, ln *α*, ln *ρ*\\* and the equilibrium fraction are linear.";
+    Table::new(
+        "rate-parameters",
+        caption,
+        columns,
+        rows.iter().rev().map(|row| row.map(Cell::Given).to_vec()).collect(),
+    )
 }
 
 pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
@@ -33,12 +47,14 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
     ));
     if onset.is_none() {
         section.warn(
-            "**Nothing transforms.** The path never reaches a temperature at which the table's equilibrium fraction \
-             is above 0.",
+            "**Nothing transforms.** The path spends no time at a temperature at which the table's equilibrium \
+             fraction is above 0.",
         );
     }
 
-    let (table, temperatures) = (cooling.table(), cooling.table().temperatures());
+    let (table, rows) = (cooling.table(), cooling.table().rows());
+    section.table(rate_table(&rows, units));
+    let temperatures: Vec<f64> = rows.iter().map(|row| row[0]).collect();
     let range = (temperatures[0], temperatures[temperatures.len() - 1]);
     let hold = |temperature: f64, share: f64| -> Result<Option<f64>> {
         let Some(parameters) = table.parameters_at(temperature, setup.parameters())? else { return Ok(None) };
@@ -56,7 +72,7 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
         let points = trace(|temperature| hold(temperature, share), range, [false, true], &temperatures)?;
         Ok(Series::line(
             index,
-            Label::plain(&percent(share)),
+            Label::plain(&percent(share)).and(&Label::markup(" of $P${eq}")),
             points.into_iter().map(|[temperature, time]| [time, temperature]).collect(),
         ))
     };
@@ -123,6 +139,14 @@ fn continuous_cooling(
         )
     };
     let mut series: Vec<Series> = drawn.iter().map(path).collect();
+    let rate_unit = if units.temperature.is_empty() || units.time.is_empty() {
+        String::new()
+    } else {
+        format!("{}/{}", units.temperature, units.time)
+    };
+    let [first, last] = [drawn[0], drawn[drawn.len() - 1]].map(|rate| readable(rate, 3));
+    series[0].label = Label::plain(format!("{first} to {last} {rate_unit}").trim_end());
+    let ceiling = table.rows().iter().map(|row| row[3]).fold(0.0, f64::max);
     for (index, share) in [0.01, 0.5, 0.9].into_iter().enumerate() {
         let reached = runs
             .iter()
@@ -132,7 +156,7 @@ fn continuous_cooling(
             points
                 .iter()
                 .any(|point| point[0].is_finite())
-                .then(|| Series::line(index, Label::plain(&percent(share)), points)),
+                .then(|| Series::line(index, Label::markup("$P$ = ").then(&readable(share * ceiling, 3)), points)),
         );
     }
     let diagram = Plot::new(
@@ -141,11 +165,6 @@ fn continuous_cooling(
         series,
     );
 
-    let rate_unit = if units.temperature.is_empty() || units.time.is_empty() {
-        String::new()
-    } else {
-        format!("{}/{}", units.temperature, units.time)
-    };
     let against_rate = |axis: Axis, value: fn(jmak_model::State) -> Option<f64>| -> Result<Plot> {
         let points = runs
             .iter()
@@ -169,8 +188,8 @@ fn continuous_cooling(
         Panel::new(
             "diagram",
             format!(
-                "Where the fraction reaches a share of the table's largest equilibrium fraction. From the left, the \
-                 grey paths have rates of {}.",
+                "Where the fraction reaches 1%, 50% and 90% of the table's largest equilibrium fraction. From the \
+                 left, the grey paths have rates of {}.",
                 format!("{listed} {}", escape_markdown(&rate_unit)).trim_end()
             ),
             diagram,

@@ -6,7 +6,7 @@ use jmak_model::inference::{Avrami, Fit, Unfolding};
 use jmak_model::{Distribution, Model, Parameter, Setup};
 use serde_json::{Value as Json, json};
 
-use super::panels::{quantity_axis, time_axis, time_label};
+use super::panels::{time_axis, time_label};
 use super::unfold::{Finding, estimates_json, estimates_table, section_plot};
 use crate::document::{Block, Cell, Figure, Panel, Section, Table};
 use crate::error::Result;
@@ -67,18 +67,12 @@ pub fn report(
             format!("Fitted parameters.{held}{}", widening.unwrap_or_default()),
             &findings,
         ));
-        section.summary.push(format!(
-            "Fitted {}.",
-            listed(
-                &findings
-                    .iter()
-                    .map(|finding| format!("{} = {}", escape_markdown(finding.0), brief(finding.3.value())))
-                    .collect::<Vec<_>>()
-            )
-        ));
+        section.summary.extend(findings.iter().map(|(_, name, unit, estimate)| {
+            let [value, low, high] = [estimate.value(), estimate.low(), estimate.high()].map(brief);
+            format!("{}: {value} (95% from {low} to {high}).", name.clone().in_unit(unit).markdown())
+        }));
     }
-    let flags: Vec<String> = fit.flags().iter().map(ToString::to_string).collect();
-    flags.iter().for_each(|flag| section.warn(escape_markdown(flag)));
+    fit.flags().iter().for_each(|flag| section.warn(escape_markdown(&flag.to_string())));
 
     if let Some(curve) = &data.curve {
         curve_report(section, &fit, &model, &curve.values, units)?;
@@ -113,7 +107,6 @@ pub fn report(
         "estimates": estimates_json(&findings),
         "undetermined": undetermined.map(|parameter| parameter.key()).collect::<Json>(),
         "avrami": fit.avrami().map(classical),
-        "warnings": flags,
     });
     section.fitted_yaml = Some(yaml);
     Ok(())
@@ -149,6 +142,11 @@ fn curve_report(section: &mut Section, fit: &Fit, model: &Model, points: &[Point
         brief(avrami.rmse())
     );
     section.summary.push(comparison.clone());
+    if avrami.rmse() < 0.8 * rmse {
+        section
+            .blocks
+            .push(Block::Remark("The classical form fits this curve clearly better than the model does.".into()));
+    }
 
     let mut sorted = points.to_vec();
     sorted.sort_by(|a, b| a[0].total_cmp(&b[0]));
@@ -171,7 +169,7 @@ fn curve_report(section: &mut Section, fit: &Fit, model: &Model, points: &[Point
         Panel::new(
             "curve",
             "The measured curve and both fits.",
-            Plot::new(time_axis(units), quantity_axis(fraction, units), curves),
+            Plot::new(time_axis(units), Axis::new("P", Label::markup("Transformed fraction $P$"), ""), curves),
         ),
         Panel::new(
             "residuals",

@@ -1,5 +1,6 @@
 //! From a checked experiment to the contents of its report.
 
+mod cautions;
 mod checks;
 mod cooling;
 mod drawing;
@@ -13,6 +14,7 @@ mod unfold;
 
 use std::collections::HashSet;
 
+pub use cautions::cautions;
 use jmak_model::Model;
 use rayon::prelude::*;
 
@@ -21,7 +23,7 @@ use crate::error::{Error, Result};
 use crate::limits::SPECS_A_REPORT;
 use crate::spec::figures::PanelSpec;
 use crate::spec::{Experiment, Spec};
-use crate::text::{escape_markdown, slug};
+use crate::text::{escape_markdown, slug, with_quotation_marks};
 
 /// Is told of runs as they finish: how many more, out of how many in the study.
 pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
@@ -150,14 +152,13 @@ fn section(spec: &Spec, prefix: String, first: Option<&Experiment>, progress: Pr
     if let Some(study) = &experiment.study {
         study::report(&mut section, solved, study, checks.take(), progress)?;
     }
+    let sentence = |text: &String| escape_markdown(&with_quotation_marks(text)).replacen(". ", "\\. ", 1);
     if !experiment.reading.is_empty() {
-        section.prose(
-            experiment
-                .reading
-                .iter()
-                .map(|note| format!("- {}\n", escape_markdown(note).replacen(". ", "\\. ", 1)))
-                .collect::<String>(),
-        );
+        section.prose(experiment.reading.iter().map(|note| format!("- {}\n", sentence(note))).collect::<String>());
+    }
+    experiment.doubts.iter().for_each(|doubt| section.warn(sentence(doubt)));
+    if experiment.data.is_empty() {
+        cautions(&model)?.into_iter().for_each(|caution| section.warn(caution));
     }
     let unfoldings = in_order(&experiment.data.micrographs, |_, micrograph| unfold::unfold(micrograph))?;
     if let Some(free) = &experiment.data.fit {

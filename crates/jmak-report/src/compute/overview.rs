@@ -140,6 +140,12 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
     }
     section.figure(solved.figure("kinetics", "Kinetics", caption, &kinetics)?);
     if times.is_empty() || model.volumes(end)?.mass() == 0.0 {
+        let reason = if times.is_empty() {
+            "the path does not last for `t0` past an onset"
+        } else {
+            "the bound absorbs every grain"
+        };
+        section.prose(format!("There are no grain sizes to show, because {reason}."));
         return Ok(());
     }
     let sizes = [

@@ -71,7 +71,7 @@ fn customised(axis: Axis, spec: &AxisSpec) -> Axis {
 pub fn panel(spec: &PanelSpec, solved: Solved) -> Result<Panel> {
     let names: Vec<Label> = match &spec.vary {
         Some((parameter, values)) => {
-            values.iter().map(|&value| describe(*parameter).0.then(" = ").then(&number::readable(value, 6))).collect()
+            number::told_apart(values).iter().map(|value| describe(*parameter).0.then(" = ").then(value)).collect()
         }
         None => vec![Label::default()],
     };
@@ -140,7 +140,12 @@ fn history(quantities: &[&Quantity], variants: &[(Label, Model)], spec: &PanelSp
     let earliest = |stage: usize| extent(milestones.iter().skip(stage).step_by(6).copied()).map_or(to, |times| times.0);
     let is_open = cooling.is_none() && spec.x.from.is_none() && spec.x.to.is_none();
     let log = spec.x.log.unwrap_or(is_open && to > 0.3 * LINEAR_SPAN * earliest(3));
-    let start = cooling.map_or(0.0, |cooling| cooling.span().0);
+    let mut start = cooling.map_or(0.0, |cooling| cooling.span().0);
+    // A long wait before the onset would squeeze the transformation against the frame.
+    let waits = |onset: &f64| *onset < to && onset - start > 2.0 * (to - onset) && quantities[0].key != "temperature";
+    if let Some(onset) = cooling.and_then(|cooling| cooling.onset()).filter(waits) {
+        start = onset - 0.1 * (to - onset);
+    }
     let first_decade = 10f64.powf(earliest(0).min(0.01 * to).log10().floor()).max(1e-100);
     let range = ordered(spec.x.from.unwrap_or(if log { start.max(first_decade) } else { start }), to)?;
     if let Some(cooling) = cooling {

@@ -81,6 +81,11 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
         panel
     };
     let mut panels = vec![history("largest", "The largest possible grain, and the mean.", &["nu_max", "g"], true)];
+    panels[0].y.from = model
+        .state(start)?
+        .mean_volume()
+        .zip(model.state(end)?.mean_volume())
+        .map(|(first, last)| first.max(1e-3 * last).min(0.1 * last));
     if specimen.is_bounded() {
         panels.push(history(
             "share",

@@ -19,6 +19,8 @@ use crate::units::Units;
 const SIGNIFICANT: f64 = 0.01;
 /// With fewer sections than this the intervals are flagged as rough.
 const ENOUGH: usize = 50;
+/// In simulation the intervals cover 89% or less once the detection limit hides half of the sections.
+const WELL_DETECTED: f64 = 0.65;
 
 pub fn unfold(micrograph: &Micrograph) -> Result<Unfolding> {
     Unfolding::new(micrograph.diameters.clone(), micrograph.min_diameter)
@@ -77,7 +79,7 @@ pub fn report(section: &mut Section, experiment: &Experiment, unfoldings: &[Unfo
         }
         let count = unfolding.sections().len();
         let estimates = estimates(section, &id, micrograph, unfolding, units)?;
-        let (goodness, warnings) = judge(section, &escape_markdown(&micrograph.file), unfolding);
+        let goodness = judge(section, &escape_markdown(&micrograph.file), unfolding);
         let classes =
             unfolding.saltykov(micrograph.classes.unwrap_or(((count as f64).cbrt().round() as usize).clamp(6, 20)))?;
         section.figure(figure(&id, unfolding, &classes, units)?);
@@ -91,7 +93,6 @@ pub fn report(section: &mut Section, experiment: &Experiment, unfoldings: &[Unfo
             "estimates": estimates,
             "goodness": goodness,
             "saltykov": classes.iter().map(class).collect::<Json>(),
-            "warnings": warnings,
         }));
     }
     if experiment.data.fit.is_some() {
@@ -126,8 +127,8 @@ fn estimates(
     Ok(estimates_json(&findings))
 }
 
-/// Says how far to trust the log-normal. Returns the test's result and the warnings, for JSON.
-fn judge(section: &mut Section, file: &str, unfolding: &Unfolding) -> (Json, Json) {
+/// Says how far to trust the log-normal. Returns the test's result, for JSON.
+fn judge(section: &mut Section, file: &str, unfolding: &Unfolding) -> Json {
     let (goodness, count) = (unfolding.goodness(), unfolding.sections().len());
     let (p_value, gap) = (goodness.p_value(), goodness.largest_gap());
     let shown = if p_value < 1e-6 { "< 10⁻⁶".into() } else { format!("= {}", readable(p_value, 2)) };
@@ -135,9 +136,8 @@ fn judge(section: &mut Section, file: &str, unfolding: &Unfolding) -> (Json, Jso
         "χ² test, *p* {shown}; the measured and fitted distribution functions differ by up to {}",
         percent(gap)
     );
-    let mut warnings = Vec::new();
     if p_value < SIGNIFICANT {
-        warnings.push(format!(
+        section.warn(format!(
             "**The sizes in {file} are not log-normal** ({evidence}). Take the estimates as a summary, and the shape \
              from the Saltykov histogram. If small sections were missed, give a smallest diameter."
         ));
@@ -145,13 +145,19 @@ fn judge(section: &mut Section, file: &str, unfolding: &Unfolding) -> (Json, Jso
         section.blocks.push(Block::Remark(format!("The sizes are consistent with log-normal spheres ({evidence}).")));
     }
     if count < ENOUGH {
-        warnings.push(format!(
+        section.warn(format!(
             "Only {count} sections of {file} were used, so the intervals are rough. Measure at least {ENOUGH}."
         ));
     }
-    warnings.iter().for_each(|warning| section.warn(warning));
-    let warnings = warnings.iter().map(|warning| crate::page::markdown::to_text(warning)).collect();
-    (json!({"log_normal": p_value >= SIGNIFICANT, "p_value": p_value, "largest_gap": gap}), warnings)
+    let detected = unfolding.fitted_sections().tail(unfolding.limit());
+    if detected < WELL_DETECTED {
+        section.warn(format!(
+            "**Only about {} of the sections of {file} lie above the smallest diameter.** The rest is extrapolated, \
+             and the intervals are then too narrow. Resolve smaller grains.",
+            percent(crate::number::rounded(detected, 2))
+        ));
+    }
+    json!({"log_normal": p_value >= SIGNIFICANT, "p_value": p_value, "largest_gap": gap})
 }
 
 fn figure(id: &str, unfolding: &Unfolding, classes: &[SizeClass], units: &Units) -> Result<Figure> {
@@ -224,7 +230,7 @@ fn quantile_plot(unfolding: &Unfolding, units: &Units) -> Result<Plot> {
     let (sections, fitted) = (unfolding.sections(), unfolding.fitted_sections());
     let (count, hidden) = (sections.len().min(100), fitted.cdf(unfolding.limit()));
     let point = |step: usize| {
-        let rank = ((step as f64 + 0.5) / count as f64 * sections.len() as f64) as usize;
+        let rank = step * (sections.len() - 1) / (count - 1);
         Ok([fitted.quantile(hidden + (1.0 - hidden) * (rank as f64 + 0.5) / sections.len() as f64)?, sections[rank]])
     };
     let points = (0..count).map(point).collect::<Result<Vec<_>>>()?;

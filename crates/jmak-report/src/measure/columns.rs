@@ -1,7 +1,8 @@
 //! Tables whose columns are known quantities: temperature paths, rates and profiles.
 
-use super::header::Column;
+use super::Reading;
 use super::sheet::Sheet;
+use super::title::Column;
 use crate::error::{Error, Result, quoted};
 use crate::number::counted;
 use crate::units::{Conversion, Dimension, Units, dimension_of};
@@ -19,34 +20,33 @@ enum Unit {
 
 /// A column to look for.
 pub struct Wanted {
-    name: &'static str,
+    pub name: &'static str,
     /// Words of which its title has one, and whole titles that are too short to count as words.
-    words: &'static [&'static str],
+    words: &'static str,
     symbols: &'static [&'static str],
     unit: Unit,
 }
 
 pub const TIME: Wanted = Wanted {
     name: "time",
-    words: &["time", "zeit", "temps", "tiempo", "elapsed"],
+    words: "time zeit temps tiempo elapsed",
     symbols: &["t"],
     unit: Unit::Simple(Dimension::Time),
 };
 pub const TEMPERATURE: Wanted = Wanted {
     name: "temperature",
-    words: &["temperature", "temp", "temperatur", "température", "theta", "θ"],
+    words: "temperature temp temperatur température theta θ",
     symbols: &["T"],
     unit: Unit::Simple(Dimension::Temperature),
 };
-pub const ALPHA: Wanted =
-    Wanted { name: "alpha", words: &["alpha", "α", "nucleation"], symbols: &[], unit: Unit::Compound };
+pub const ALPHA: Wanted = Wanted { name: "alpha", words: "alpha α nucleation", symbols: &[], unit: Unit::Compound };
 pub const RHO_STAR: Wanted =
-    Wanted { name: "rho_star", words: &["rho", "ρ", "rhostar", "growth"], symbols: &[], unit: Unit::Compound };
-pub const P_EQ: Wanted = Wanted { name: "p_eq", words: &["eq", "peq", "equilibrium"], symbols: &[], unit: Unit::Share };
+    Wanted { name: "rho_star", words: "rho ρ rhostar growth", symbols: &[], unit: Unit::Compound };
+pub const P_EQ: Wanted = Wanted { name: "p_eq", words: "eq peq equilibrium", symbols: &[], unit: Unit::Share };
 pub const VOLUME: Wanted =
-    Wanted { name: "volume", words: &["volume", "nu", "ν"], symbols: &["v", "V", "x"], unit: Unit::Compound };
+    Wanted { name: "volume", words: "volume nu ν", symbols: &["v", "V", "x"], unit: Unit::Compound };
 pub const DENSITY: Wanted =
-    Wanted { name: "density", words: &["density", "phi", "φ", "frequency"], symbols: &[], unit: Unit::Irrelevant };
+    Wanted { name: "density", words: "density phi φ frequency", symbols: &[], unit: Unit::Irrelevant };
 
 impl Wanted {
     pub(super) fn matches(&self, column: &Column) -> bool {
@@ -94,54 +94,39 @@ impl<const N: usize> Rows<N> {
     }
 }
 
-/// The `wanted` columns of up to `limit` rows: by name, or in this order if the file has no header.
-pub fn rows<const N: usize>(
-    sheet: &Sheet,
-    wanted: [&Wanted; N],
-    limit: usize,
-    units: &mut Units,
-    notes: &mut Vec<String>,
-) -> Result<Rows<N>> {
-    let (numeric, untitled) = (sheet.numeric(|_| true), sheet.numeric(|column| column.title.is_empty()));
-    let (mut columns, mut conversions, mut sentences) = (Vec::new(), Vec::new(), Vec::new());
-    for (position, wanted) in wanted.iter().enumerate() {
-        let index = match sheet.numeric(|column| wanted.matches(column))[..] {
-            [index] => index,
-            [] if untitled.len() == N && numeric.len() == N => untitled[position],
-            [] => {
-                return Err(sheet.error(format!(
-                    "no column of {0} was found among {1}; call it `{0}`",
-                    wanted.name,
-                    sheet.describe_all(numeric)
-                )));
-            }
-            ref several => {
-                return Err(sheet.error(format!(
-                    "{} could be {}; keep only one",
-                    wanted.name,
-                    sheet.describe_all(several.to_vec())
-                )));
-            }
-        };
-        sentences.push(format!("Took {} as {}.", sheet.describe(index), wanted.name));
-        conversions.push(
-            wanted.conversion(&sheet.columns()[index], units, &mut sentences).map_err(|error| error.at(sheet.path))?,
-        );
-        columns.push(index);
+impl Reading {
+    /// The `wanted` columns of up to `limit` rows: those that the user named, or by their titles, or in this order
+    /// if the file has no header.
+    pub fn rows<const N: usize>(
+        &mut self,
+        sheet: &Sheet,
+        wanted: [(&Wanted, Option<String>); N],
+        limit: usize,
+    ) -> Result<Rows<N>> {
+        let (numeric, untitled) = (sheet.numeric(|_| true), sheet.numeric(|column| column.title.is_empty()));
+        let (mut columns, mut conversions, mut sentences) = (Vec::new(), Vec::new(), Vec::new());
+        for (position, (wanted, given)) in wanted.iter().enumerate() {
+            let in_order = (untitled.len() == N && numeric.len() == N).then(|| untitled[position]);
+            let option = format!("`columns: {{{}: …}}`", wanted.name);
+            let index =
+                sheet.choose(given.as_deref(), |column| wanted.matches(column), in_order, wanted.name, &option)?;
+            sentences.push(format!("Took {} as {}.", sheet.describe(index), wanted.name));
+            let conversion = wanted.conversion(&sheet.columns()[index], &mut self.units, &mut sentences);
+            conversions.push(conversion.map_err(|error| error.at(sheet.path))?);
+            columns.push(index);
+        }
+        let mut rows = Rows { file: sheet.path.to_owned(), values: Vec::new(), lines: Vec::new() };
+        let scan = sheet.scan(&columns, None, |line, values| {
+            rows.values.push(std::array::from_fn(|i| conversions[i].apply(values[i])));
+            rows.lines.push(line);
+            None
+        })?;
+        let count = counted(rows.values.len(), "row");
+        if rows.values.len() > limit {
+            return Err(sheet.error(format!("the table has {count}, more than the limit of {limit}; thin it")));
+        }
+        sentences.push(format!("Used {count}."));
+        self.notes.push(sheet.note(sentences, &scan));
+        Ok(rows)
     }
-    let mut rows = Rows { file: sheet.path.to_owned(), values: Vec::new(), lines: Vec::new() };
-    let scan = sheet.scan(&columns, |line, values| {
-        rows.values.push(std::array::from_fn(|i| conversions[i].apply(values[i])));
-        rows.lines.push(line);
-        None
-    })?;
-    if rows.values.len() > limit {
-        return Err(sheet.error(format!(
-            "the table has {}, more than the limit of {limit}; thin it",
-            counted(rows.values.len(), "row")
-        )));
-    }
-    sentences.push(format!("Used {}.", counted(rows.values.len(), "row")));
-    notes.push(sheet.note(sentences, &scan));
-    Ok(rows)
 }

@@ -2,116 +2,11 @@
 
 use super::numbers::{self, is_missing, is_number};
 use super::split::{Separator, cells_of, comment, each_row};
+use super::title::Column;
 use crate::units::is_unit;
 
 /// Words that mark a line as a header rather than a title.
-const HEADER_WORDS: [&str; 14] = [
-    "area",
-    "diam",
-    "radius",
-    "ecd",
-    "size",
-    "time",
-    "zeit",
-    "frac",
-    "temp",
-    "alpha",
-    "volume",
-    "fläche",
-    "durchmesser",
-    "anteil",
-];
-/// First cells of the rows that tools append below their measurements.
-const SUMMARY_WORDS: [&str; 18] = [
-    "mean",
-    "sd",
-    "min",
-    "max",
-    "total",
-    "sum",
-    "average",
-    "avg",
-    "median",
-    "std",
-    "stdev",
-    "count",
-    "minimum",
-    "maximum",
-    "summe",
-    "mittelwert",
-    "totals",
-    "subtotal",
-];
-
-#[derive(Clone, Debug, Default)]
-pub struct Column {
-    /// As the file writes it.
-    pub title: String,
-    /// The title's lower-case words, without the unit.
-    pub words: Vec<String>,
-    pub unit: String,
-    pub is_numeric: bool,
-    /// Whether it only counts the rows.
-    pub is_counter: bool,
-}
-
-impl Column {
-    fn titled(title: &str) -> Self {
-        let title = title.split_whitespace().collect::<Vec<_>>().join(" ");
-        let (name, unit) = split_unit(&title);
-        // `AreaShape` and `area_shape` have the same words.
-        let mut spaced = String::new();
-        for c in name.chars() {
-            if c.is_uppercase() && spaced.ends_with(char::is_lowercase) {
-                spaced.push(' ');
-            }
-            spaced.push(c);
-        }
-        let words = spaced
-            .to_lowercase()
-            .split(|c: char| !c.is_alphanumeric() && c != '%')
-            .filter(|word| !word.is_empty())
-            .map(str::to_owned)
-            .collect();
-        Self { words, unit, title, ..Self::default() }
-    }
-
-    pub fn has_word(&self, words: &[&str]) -> bool {
-        self.words.iter().any(|word| words.contains(&word.as_str()))
-    }
-
-    /// Whether its whole name is one of `names`.
-    pub fn is_called(&self, names: &[&str]) -> bool {
-        names.contains(&self.words.join(" ").as_str())
-    }
-}
-
-/// The name and unit in `Area (µm²)`, `t [s]`, `Time / min`, `area_um2` or `Area in square microns`.
-fn split_unit(title: &str) -> (String, String) {
-    for (open, close) in [('[', ']'), ('(', ')'), ('{', '}')] {
-        if let Some((before, (inside, after))) =
-            title.rsplit_once(open).and_then(|(before, rest)| Some((before, rest.split_once(close)?)))
-        {
-            // A long phrase in brackets is a remark, not a unit.
-            if is_unit(inside.trim())
-                || (after.trim().is_empty() && inside.chars().count() <= 12 && !inside.trim().contains(' '))
-            {
-                return (format!("{before} {after}"), inside.trim().to_owned());
-            }
-        }
-    }
-    let ends = title.match_indices([' ', '/', ',', '_', '.']).map(|(at, _)| (&title[..at], title[at + 1..].trim()));
-    // In `Fraction F` or `Steel C` the letter is a symbol.
-    let is_symbol = |name: &str, unit: &str| {
-        ["F", "f", "C", "c", "K", "k"].contains(&unit) && !name.to_lowercase().starts_with('t')
-    };
-    ends.filter(|(name, unit)| !name.trim().is_empty() && is_unit(unit) && !is_symbol(name, unit))
-        .map(|(name, unit)| (name.trim_end_matches(" in").to_owned(), unit.to_owned()))
-        .next()
-        .unwrap_or_else(|| {
-            title.strip_suffix('%').map_or((title.to_owned(), String::new()), |name| (name.to_owned(), "%".into()))
-        })
-}
+const HEADER_WORDS: &str = "area diam radius ecd size time zeit frac temp alpha volume fläche durchmesser anteil";
 
 fn unbracketed(cell: &str) -> &str {
     cell.trim_matches(['(', ')', '[', ']', ' '])
@@ -121,15 +16,6 @@ fn is_unit_row(cells: &[String]) -> bool {
     let filled: Vec<&String> = cells.iter().filter(|cell| !cell.is_empty()).collect();
     let units = filled.iter().filter(|cell| is_unit(unbracketed(cell)) || cell.starts_with(['(', '['])).count();
     units > 0 && 2 * units >= filled.len() && !filled.iter().any(|cell| is_number(cell) && *cell != "1")
-}
-
-pub fn is_summary(cells: &[&str]) -> bool {
-    let label = cells.iter().take(3).find(|cell| cell.starts_with(char::is_alphabetic));
-    label.is_some_and(|label| {
-        let label = label.trim_end_matches([':', '.']).to_lowercase();
-        SUMMARY_WORDS.contains(&label.as_str())
-            || ["std", "standard dev", "grand total"].iter().any(|start| label.starts_with(start))
-    })
 }
 
 #[derive(Debug)]
@@ -179,7 +65,7 @@ pub fn detect(head: &str, separator: Separator) -> Option<Layout> {
     let is_header = |index: usize| {
         let cells = &rows[index].1;
         let names_something =
-            cells.iter().any(|cell| HEADER_WORDS.iter().any(|word| cell.to_lowercase().contains(word)));
+            cells.iter().any(|cell| HEADER_WORDS.split(' ').any(|word| cell.to_lowercase().contains(word)));
         let below = rows[index + 1..].iter().find(|row| !is_unit_row(&row.1));
         !has_number(cells)
             && names_something
@@ -226,9 +112,7 @@ pub fn detect(head: &str, separator: Separator) -> Option<Layout> {
     let ends_in_digits =
         with_numbers.iter().all(|cells| cells[cells.len() - 1].bytes().all(|byte| byte.is_ascii_digit()));
     let is_doubtful = (separator == Separator::Byte(b',') && ends_in_digits)
-        || titles
-            .first()
-            .is_some_and(|title| Column::titled(title).has_word(&["grain", "id", "index", "no", "nr", "particle"]));
+        || titles.first().is_some_and(|title| Column::titled(title).has_word("grain id index no nr particle"));
     let is_short = titles.len() + 1 == width && numeric[width - 1] && !is_doubtful;
     let untitled = usize::from(is_short && (is_counter(0) || separator == Separator::Spaces));
     titles.splice(0..0, std::iter::repeat_n(String::new(), untitled));

@@ -11,9 +11,19 @@ mod scan;
 mod sections;
 mod sheet;
 mod split;
+mod title;
 mod workbook;
 
-pub use columns::{ALPHA, DENSITY, P_EQ, RHO_STAR, Rows, TEMPERATURE, TIME, VOLUME, Wanted, rows};
-pub use curve::{CurveOptions, curve};
-pub use sections::{Measure, SectionOptions, sections};
+pub use columns::{ALPHA, DENSITY, P_EQ, RHO_STAR, Rows, TEMPERATURE, TIME, VOLUME, Wanted};
+pub use curve::CurveOptions;
+pub use sections::{Measure, SectionOptions};
 pub use sheet::Sheet;
+
+/// What reading an experiment's files has settled and found.
+#[derive(Debug, Default)]
+pub struct Reading {
+    pub units: crate::units::Units,
+    /// How each file was read.
+    pub notes: Vec<String>,
+    pub warnings: Vec<String>,
+}

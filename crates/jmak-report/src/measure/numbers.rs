@@ -13,7 +13,7 @@ pub fn is_formula_error(text: &str) -> bool {
 
 /// The number and the unit in a cell such as `12.5 µm`. The unit is empty if there is none.
 pub fn split_unit(cell: &str) -> (&str, &str) {
-    let start = cell.find(|c: char| (c.is_alphabetic() && !"eEdD".contains(c)) || c == '°');
+    let start = cell.find(|c: char| (c.is_alphabetic() && !"eEdD".contains(c)) || "°%".contains(c));
     let parts = start.map(|start| (cell[..start].trim_end(), &cell[start..]));
     parts.filter(|(number, unit)| !number.is_empty() && crate::units::is_unit(unit)).unwrap_or((cell, ""))
 }
@@ -26,13 +26,13 @@ fn is_grouped(whole: &str, separator: char) -> bool {
         && groups.all(|group| group.len() == 3 && is_digits(group))
 }
 
-/// The number in `cell`, which may have thousands separators and a percent sign.
+/// The number in `cell`, which may have thousands separators.
 pub fn parse(cell: &str, decimal_comma: bool) -> Option<f64> {
     if !decimal_comma && let Ok(value) = cell.parse::<f64>() {
         return value.is_finite().then_some(value);
     }
     let cell = cell.strip_prefix('\'').unwrap_or(cell);
-    let plain = cell.strip_suffix('%').unwrap_or(cell).trim().replace('−', "-").replace(['D', 'd'], "e");
+    let plain = cell.trim().replace('−', "-").replace(['D', 'd'], "e");
     let (mark, other) = if decimal_comma { (',', '.') } else { ('.', ',') };
     let (whole, rest) = plain.split_once(mark).unwrap_or((&plain, ""));
     let whole = match whole.chars().find(|&c| c == other || " '’\u{a0}\u{202f}\u{2009}".contains(c)) {
@@ -54,9 +54,10 @@ pub fn is_number(cell: &str) -> bool {
 pub struct Evidence {
     point: usize,
     comma: usize,
-    /// Cells such as `1,234` and `1.234`, which either mark could explain.
-    pub open_comma: Option<(usize, String)>,
-    open_point: bool,
+    /// The first cell such as `1,234` or `1.234`, which either mark could explain, with its line.
+    pub open: Option<(usize, String)>,
+    /// Whether there are cells such as `234`, beside which an open cell looks like thousands.
+    pub has_whole_numbers: bool,
 }
 
 impl Evidence {
@@ -65,21 +66,16 @@ impl Evidence {
         match (parse(cell, false), parse(cell, true)) {
             (Some(_), None) => self.point += 1,
             (None, Some(_)) => self.comma += 1,
-            (Some(first), Some(second)) if first != second && cell.contains(',') => {
-                self.open_comma.get_or_insert_with(|| (line, cell.to_owned()));
+            (Some(first), Some(second)) if first != second => {
+                self.open.get_or_insert_with(|| (line, cell.to_owned()));
             }
-            (Some(first), Some(second)) if first != second => self.open_point = true,
-            _ => {}
+            (whole, _) => self.has_whole_numbers |= whole.is_some_and(|whole| whole >= 10.0),
         }
     }
 
     /// Whether the mark is a comma, if the cells prove it either way.
     pub fn verdict(&self) -> Option<bool> {
         (self.point != self.comma).then_some(self.comma > self.point)
-    }
-
-    pub fn has_open_point(&self) -> bool {
-        self.open_point
     }
 }
 
@@ -95,7 +91,6 @@ mod tests {
             ("1 234,5", true, 1234.5),
             ("1'234", false, 1234.0),
             ("−2,5E-3", true, -0.0025),
-            ("45 %", false, 45.0),
             ("1.5D+02", false, 150.0),
         ] {
             assert_eq!(parse(cell, comma), Some(value), "{cell}");

@@ -1,6 +1,5 @@
 //! The numbers in a table's rows, and an account of the rows that were left out.
 
-use super::header::is_summary;
 use super::numbers::{self, Evidence, is_missing, is_number};
 use super::sheet::{HEAD, Sheet};
 use super::split::{self, Separator};
@@ -9,13 +8,24 @@ use crate::limits::DATA_ROWS;
 use crate::number::counted;
 use crate::units::is_same_unit;
 
+/// Labels of the rows that tools append to their measurements.
+const SUMMARIES: &str = "mean,sd,min,max,total,totals,subtotal,grand \
+                         total,sum,average,avg,median,std,stdev,stddev,std dev,std. dev,standard \
+                         deviation,variance,count,minimum,maximum,summe,gesamt,mittelwert";
+
+/// The column and label that mark a row as a summary.
+fn summary_label(cells: &[&str]) -> Option<(usize, &'static str)> {
+    let column = cells.iter().take(3).position(|cell| cell.starts_with(char::is_alphabetic))?;
+    let label = cells[column].trim_end_matches([':', '.']);
+    SUMMARIES.split(',').find(|known| known.eq_ignore_ascii_case(label)).map(|known| (column, known))
+}
+
 /// What a pass over the rows found besides numbers.
 #[derive(Default)]
 pub struct Scan {
     /// Each reason for leaving rows out, how often it applied, and the first few lines.
     omissions: Vec<(&'static str, usize, Vec<usize>)>,
     decimal_comma: bool,
-    pub has_percent_signs: bool,
 }
 
 impl Scan {
@@ -45,6 +55,7 @@ impl Scan {
 enum Row {
     Numbers,
     LeftOut(&'static str),
+    Summary(usize, &'static str),
     /// A footer if no numbers follow it, and otherwise this fault.
     Text(Error),
 }
@@ -76,43 +87,83 @@ impl Sheet<'_> {
             }
             rows < HEAD.0 || own.verdict().is_none()
         });
-        match (own.verdict().or(all.verdict()), &own.open_comma) {
-            (Some(verdict), _) => Ok(verdict),
-            (None, None) => Ok(false),
-            (None, Some(_)) if self.separator == Separator::Byte(b';') && !own.has_open_point() => Ok(true),
-            (None, Some((line, cell))) => {
-                let remedy = "say which with --decimal comma or --decimal point (`decimal` in a spec)";
+        let Some((line, cell)) = own.open.as_ref().filter(|_| own.verdict().is_none()) else {
+            return Ok(own.verdict().unwrap_or(false));
+        };
+        let has_comma = cell.contains(',');
+        let usual = if has_comma { (self.separator == Separator::Byte(b';')).then_some(true) } else { Some(false) };
+        match all.verdict().or(usual) {
+            Some(decimal_comma) if decimal_comma != has_comma || !own.has_whole_numbers => Ok(decimal_comma),
+            Some(false) if all.verdict().is_some() => Ok(false),
+            _ => {
+                let remedy =
+                    "say which mark is the decimal one with --decimal comma or --decimal point (`decimal` in a spec)";
                 Err(self.error_at(
                     *line,
-                    format!("the comma in {} could mark decimals or thousands; {remedy}", quoted(cell)),
+                    format!("the sign in {} could mark decimals or thousands; {remedy}", quoted(cell)),
                 ))
             }
         }
     }
 
-    /// Calls `keep` with the numbers in `columns` of every row. It may give a reason to leave the row out.
-    pub fn scan(&self, columns: &[usize], mut keep: impl FnMut(usize, &[f64]) -> Option<&'static str>) -> Result<Scan> {
+    /// Up to `most` different texts of `column`.
+    pub fn distinct(&self, column: usize, most: usize) -> Vec<String> {
+        let mut found: Vec<String> = Vec::new();
+        self.each_row(|_, cells| {
+            let is_data = split::comment(cells[0]).is_none()
+                && summary_label(cells).is_none()
+                && cells.iter().any(|cell| is_number(cell));
+            let new = cells
+                .get(column)
+                .filter(|cell| is_data && !is_missing(cell) && found.iter().all(|known| known != *cell));
+            found.extend(new.map(|&cell| cell.to_owned()));
+            found.len() < most
+        });
+        found
+    }
+
+    /// Calls `keep` with the numbers in `columns` of every row, or of those with one `phase` in its column. `keep`
+    /// may give a reason to leave the row out.
+    pub fn scan(
+        &self,
+        columns: &[usize],
+        phase: Option<&(usize, String)>,
+        mut keep: impl FnMut(usize, &[f64]) -> Option<&'static str>,
+    ) -> Result<Scan> {
         let marks =
             columns.iter().map(|&column| Ok((column, self.has_decimal_comma(column)?))).collect::<Result<Vec<_>>>()?;
         let mut scan = Scan { decimal_comma: marks.iter().any(|mark| mark.1), ..Scan::default() };
-        let (mut values, mut rows, mut failure, mut footer) = (Vec::new(), 0, None, None);
+        let (mut values, mut rows, mut failure, mut footer, mut labels) = (Vec::new(), 0, None, None, Vec::new());
         self.each_row(|line, cells| {
             rows += 1;
             match self.read_row(line, cells, &marks, &mut values) {
                 _ if rows > DATA_ROWS => {
-                    failure =
-                        Some(self.error(format!("the table has more than the limit of {DATA_ROWS} rows; thin it")))
+                    failure = Some(self.error(format!("the table exceeds the limit of {DATA_ROWS} rows; thin it")))
                 }
                 Err(error) => failure = Some(error),
                 Ok(Row::LeftOut(reason)) => scan.omit(reason, line),
+                // In a column of names, a label that recurs may as well be a class of grains.
+                Ok(Row::Summary(column, label))
+                    if labels.contains(&label) && self.columns().get(column).is_some_and(|own| !own.is_numeric) =>
+                {
+                    let doubt = "labels several rows, which may be summaries or measurements; delete or rename them";
+                    failure = Some(self.error_at(line, format!("{} {doubt}", quoted(cells[column]))));
+                }
+                Ok(Row::Summary(_, label)) => {
+                    labels.extend((!labels.contains(&label)).then_some(label));
+                    scan.omit("of summary statistics", line);
+                }
                 Ok(Row::Text(fault)) => {
                     footer.get_or_insert(fault);
                     scan.omit("of text after the table", line);
                 }
                 Ok(Row::Numbers) => {
                     failure = footer.take();
-                    scan.has_percent_signs |= columns.iter().any(|&column| cells[column].ends_with('%'));
-                    keep(line, &values).inspect(|reason| scan.omit(reason, line));
+                    let is_other = phase.is_some_and(|(column, phase)| cells.get(*column) != Some(&phase.as_str()));
+                    is_other
+                        .then_some("of other phases")
+                        .or_else(|| keep(line, &values))
+                        .inspect(|reason| scan.omit(reason, line));
                 }
             }
             failure.is_none()
@@ -125,8 +176,8 @@ impl Sheet<'_> {
         let width = self.columns().len();
         if split::comment(cells[0]).is_some() {
             return Ok(Row::LeftOut("of comments"));
-        } else if is_summary(cells) {
-            return Ok(Row::LeftOut("of summary statistics"));
+        } else if let Some((column, label)) = summary_label(cells) {
+            return Ok(Row::Summary(column, label));
         } else if self.layout.has_titles
             && self.separator == Separator::Byte(b',')
             && cells.iter().skip(width).any(|cell| is_number(cell))
@@ -151,6 +202,10 @@ impl Sheet<'_> {
                     };
                 }
             }
+        }
+        if self.columns()[0].is_numeric && cells[0].starts_with(char::is_alphabetic) && !is_missing(cells[0]) {
+            let doubt = "stands where the other rows have a number; delete the row if it is no measurement";
+            return Ok(Row::Text(self.error_at(line, format!("{} {doubt}", quoted(cells[0])))));
         }
         Ok(if is_ragged { Row::LeftOut("with cells missing or added") } else { Row::Numbers })
     }

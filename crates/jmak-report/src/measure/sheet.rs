@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 
-use super::header::{self, Column, Layout};
+use super::header::{self, Layout};
 use super::split::{self, Separator};
+use super::title::Column;
 use super::workbook;
 use crate::error::{Error, Result, quoted};
 use crate::text;
@@ -82,10 +83,45 @@ impl<'a> Sheet<'a> {
         }
     }
 
-    pub fn describe_all(&self, indices: impl IntoIterator<Item = usize>) -> String {
-        let names: Vec<String> = indices.into_iter().map(|index| self.describe(index)).collect();
-        let more = if names.len() > 100 { format!(", and {} more", names.len() - 100) } else { String::new() };
-        names[..names.len().min(100)].join(", ") + &more
+    /// Columns in a sentence, or a line each if there are many.
+    pub fn describe_all(&self, indices: &[usize]) -> String {
+        let mut names: Vec<String> = indices.iter().take(100).map(|&index| self.describe(index)).collect();
+        names.extend((indices.len() > 100).then(|| format!("and {} more", indices.len() - 100)));
+        if names.len() > 6 { format!("\n  {}", names.join("\n  ")) } else { names.join(", ") }
+    }
+
+    /// The column that the user named with `option`, or else the only one of numbers that `is_named` for `what`,
+    /// or else the `fallback`.
+    pub fn choose(
+        &self,
+        given: Option<&str>,
+        is_named: impl Fn(&Column) -> bool,
+        fallback: Option<usize>,
+        what: &str,
+        option: &str,
+    ) -> Result<usize> {
+        if let Some(name) = given {
+            return self.find(name);
+        }
+        let named = self.numeric(|column| is_named(column) && !column.is_transformed());
+        let fallback = fallback.filter(|&index| !self.columns()[index].is_transformed());
+        match (&named[..], self.columns().iter().position(&is_named), fallback) {
+            (&[index], ..) | (&[], None, Some(index)) => Ok(index),
+            (&[], Some(index), _) => {
+                let problem = "does not hold the plain numbers that are needed (no clock times, logarithms or text)";
+                Err(self.error(format!(
+                    "{} {problem}; convert it, or choose another column with {option}",
+                    self.describe(index)
+                )))
+            }
+            (&[], ..) => {
+                let numeric = self.describe_all(&self.numeric(|_| true));
+                Err(self.error(format!("no column of {what} was found; choose one with {option} among {numeric}")))
+            }
+            (several, ..) => {
+                Err(self.error(format!("{what} could be {}; choose one with {option}", self.describe_all(several))))
+            }
+        }
     }
 
     /// The columns of numbers that pass `test`.
@@ -112,13 +148,13 @@ impl<'a> Sheet<'a> {
             (Some(several), _) => Err(self.error(format!(
                 "{} could be {}; give the column's number",
                 quoted(name),
-                self.describe_all(several.to_vec())
+                self.describe_all(several)
             ))),
             (None, Ok(number)) if (1..=self.columns().len()).contains(&number) => Ok(number - 1),
             (None, _) => Err(self.error(format!(
                 "there is no column {}; the file has {}",
                 quoted(name),
-                self.describe_all(all())
+                self.describe_all(&all().collect::<Vec<_>>())
             ))),
         }
     }

@@ -27,9 +27,32 @@ pub fn mathml(latex: &str, is_block: bool) -> Result<String> {
             FORMULA_BYTES / 5
         )));
     }
+    // The converter copies an operator's name into the markup unescaped, and turns labels into ids.
+    let is_plain_name = |rest: &str| {
+        let name = rest.trim_start_matches(['*', ' ']).strip_prefix('{').and_then(|rest| rest.split_once('}'));
+        name.is_some_and(|(name, _)| name.replace("\\,", "").chars().all(|c| c.is_alphanumeric() || c == ' '))
+    };
+    if !latex.split("\\operatorname").skip(1).all(is_plain_name) {
+        return Err(fail(&"may have only letters and digits in an \\operatorname"));
+    } else if ["\\label", "\\eqref", "\\tag"].iter().any(|command| latex.contains(command)) {
+        return Err(fail(&"may not have \\label, \\eqref or \\tag"));
+    }
     let converted =
         CONVERTER.convert_with_local_state(latex, if is_block { MathDisplay::Block } else { MathDisplay::Inline });
-    converted.map(|result| result.mathml).map_err(|error| fail(&format_args!("cannot be typeset ({error})")))
+    let markup = converted.map_err(|error| fail(&format_args!("cannot be typeset ({error})")))?.mathml;
+    if is_only_mathml(&markup) { Ok(markup) } else { Err(fail(&"does not give plain MathML")) }
+}
+
+/// A second guard, in case the converter lets other text through as markup.
+fn is_only_mathml(markup: &str) -> bool {
+    const ELEMENTS: &str = "math mi mn mo mtext mspace mrow mfrac msqrt mroot msub msup msubsup munder mover \
+                            munderover mmultiscripts mprescripts mtable mtr mtd mstyle mpadded mphantom menclose";
+    markup.split('<').skip(1).all(|piece| {
+        let tag = piece.split('>').next().unwrap_or_default();
+        let name = tag.trim_matches('/').split(' ').next().unwrap_or_default();
+        ELEMENTS.split(' ').any(|element| element == name)
+            && [" on", " id=", "href"].iter().all(|part| !tag.contains(part))
+    })
 }
 
 /// Where `text` holds code or maths. Fails on a formula that cannot be typeset.

@@ -4,7 +4,7 @@ use super::canvas::{FONT, WIDTH};
 use super::geometry::Rect;
 use super::legend::Legend;
 use super::scale::{Scale, Ticks};
-use super::{Mark, Plot, Point, marks, typeset};
+use super::{Axis, Mark, Plot, Point, marks, typeset};
 use crate::number::between;
 
 const FRAME_HEIGHT: f64 = 208.0;
@@ -42,8 +42,10 @@ pub fn widest(ticks: &Ticks) -> f64 {
     ticks.major.iter().map(|tick| typeset::width(&tick.1) * TICK_FONT).fold(0.0, f64::max)
 }
 
-/// The borders of the cells around ascending `centres`, of which there are at least two.
-pub fn edges(centres: &[f64], log: bool) -> Vec<f64> {
+/// The borders of the cells around ascending `values`, of which there are at least two.
+pub fn edges(values: &[f64], axis: &Axis) -> Vec<f64> {
+    let (positions, log): (Vec<f64>, _) = ((0..values.len()).map(|index| index as f64).collect(), axis.log);
+    let centres = if axis.categories.is_empty() { values } else { &positions };
     let mirror = |end: f64, edge: f64| if log { end * (end / edge) } else { 2.0 * end - edge };
     let inner: Vec<f64> = centres.windows(2).map(|pair| between(pair[0], pair[1], 0.5, log)).collect();
     [
@@ -57,8 +59,8 @@ pub fn edges(centres: &[f64], log: bool) -> Vec<f64> {
 fn scales(plot: &Plot, headroom: f64) -> (Scale, Scale) {
     if let Some(heat) = &plot.heat {
         return (
-            Scale::fit(&plot.x, edges(&heat.xs, plot.x.log), [0.0; 2]),
-            Scale::fit(&plot.y, edges(&heat.ys, plot.y.log), [0.0; 2]),
+            Scale::fit(&plot.x, edges(&heat.xs, &plot.x), [0.0; 2]),
+            Scale::fit(&plot.y, edges(&heat.ys, &plot.y), [0.0; 2]),
         );
     }
     let margin = if plot.series.iter().all(|series| series.mark == Mark::Dots) { 0.03 } else { 0.0 };

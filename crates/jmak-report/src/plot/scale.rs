@@ -49,6 +49,7 @@ impl Scale {
             (low, high) = match (from, to) {
                 (Some(from), _) => (from, from + gap(from)),
                 (None, Some(to)) => (to - gap(to), to),
+                (None, None) if low == 0.0 => (0.0, 1.0),
                 (None, None) => (low - gap(low), high + gap(high)),
             };
         }
@@ -83,7 +84,13 @@ impl Scale {
     pub fn ticks(&self, axis: &Axis, most: usize) -> Ticks {
         if !axis.categories.is_empty() {
             return Ticks {
-                major: axis.categories.iter().enumerate().map(|(index, name)| (index as f64, name.clone())).collect(),
+                major: axis
+                    .categories
+                    .iter()
+                    .enumerate()
+                    .step_by(axis.categories.len().div_ceil(most))
+                    .map(|(index, name)| (index as f64, name.clone()))
+                    .collect(),
                 ..Ticks::default()
             };
         }

@@ -24,7 +24,7 @@ impl Plot {
         let (layout, mut canvas) = (Layout::of(self), Canvas::default());
         let frame = &layout.frame;
         if let Some((heat, (scale, ticks))) = self.heat.as_ref().zip(layout.colour_bar.as_ref()) {
-            draw_heat(&mut canvas, frame, heat, scale, ticks);
+            draw_heat(&mut canvas, self, frame, heat, scale, ticks);
         }
         if self.notes.is_empty() {
             self.draw_axes(&mut canvas, &layout);
@@ -148,8 +148,8 @@ impl Plot {
     }
 }
 
-fn draw_heat(canvas: &mut Canvas, frame: &Frame, heat: &Heat, scale: &Scale, ticks: &Ticks) {
-    let (xs, ys) = (edges(&heat.xs, frame.x.log), edges(&heat.ys, frame.y.log));
+fn draw_heat(canvas: &mut Canvas, plot: &Plot, frame: &Frame, heat: &Heat, scale: &Scale, ticks: &Ticks) {
+    let (xs, ys) = (edges(&heat.xs, &plot.x), edges(&heat.ys, &plot.y));
     let cells =
         xs.windows(2).flat_map(|x| ys.windows(2).map(move |y| [frame.place([x[0], y[1]]), frame.place([x[1], y[0]])]));
     canvas.tiles(

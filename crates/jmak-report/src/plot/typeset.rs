@@ -61,8 +61,12 @@ pub fn spans(label: &Label, size: f64) -> String {
         if italic {
             attributes.push_str(" font-style=\"italic\"");
         }
-        // Some renderers drop an ordinary space at the start of a span.
-        let text = escape_markup(&text.strip_prefix(' ').map_or(text.clone(), |rest| format!("\u{a0}{rest}")));
+        // Some renderers drop a space that follows a shift, so it becomes a shift too.
+        let unspaced = text.strip_prefix(' ').filter(|rest| rise != level && !rest.is_empty());
+        if unspaced.is_some() {
+            let _ = write!(attributes, " dx=\"{:.0}\"", 0.32 * size);
+        }
+        let text = escape_markup(unspaced.unwrap_or(&text));
         markup.push_str(&if attributes.is_empty() { text } else { format!("<tspan{attributes}>{text}</tspan>") });
         level = rise;
     }

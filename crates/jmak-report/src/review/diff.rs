@@ -19,7 +19,7 @@ use crate::text::{escape_markdown, escape_shell, sha256};
 /// Results that differ by less than this share, the model's own accuracy, have not changed.
 const UNCHANGED: f64 = 1e-8;
 /// The most rows of each table of changes.
-const LISTED: usize = 200;
+const LISTED: usize = 60;
 
 type Values = Vec<(String, Json)>;
 
@@ -203,6 +203,16 @@ fn overlay(old: &Plot, new: &Plot) -> Option<Plot> {
     ))
 }
 
+fn on_one_colour_scale(mut panels: [Panel; 2]) -> [Panel; 2] {
+    let values = panels.iter().filter_map(|panel| panel.plot.heat.as_ref()).flat_map(|heat| heat.values.clone());
+    let range = crate::number::extent(values);
+    let log = panels.iter().all(|panel| panel.plot.heat.as_ref().is_some_and(|heat| heat.colours.log));
+    for (heat, (low, high)) in panels.iter_mut().filter_map(|panel| panel.plot.heat.as_mut().zip(range)) {
+        heat.colours = heat.colours.clone().spanning(low, high).logarithmic(log);
+    }
+    panels
+}
+
 /// Adds a figure for each whose data differ, and returns the names of the panels that changed, came or went.
 fn figures(section: &mut Section, old: &Document, new: &Document) -> Vec<String> {
     let mut before: HashMap<String, &Panel> = old.panels().collect();
@@ -222,7 +232,7 @@ fn figures(section: &mut Section, old: &Document, new: &Document) -> Vec<String>
                 Some(earlier) if has_same_data(&earlier.plot, &panel.plot) => continue,
                 Some(earlier) => match overlay(&earlier.plot, &panel.plot) {
                     Some(plot) => panels.push(Panel::new(&panel.id, &panel.caption, plot)),
-                    None => panels.extend([version("old", earlier), version("new", panel)]),
+                    None => panels.extend(on_one_colour_scale([version("old", earlier), version("new", panel)])),
                 },
                 None => panels.push(version("new", panel)),
             }

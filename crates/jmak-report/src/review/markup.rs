@@ -34,9 +34,13 @@ fn numbers_apart(text: &str) -> (String, Vec<f64>) {
 
 /// Whether two differing pieces of markup differ only by what another machine's rounding explains.
 fn differ_by_rounding(stored: &str, fresh: &str) -> bool {
+    const SVG_LINK: &str = "data:image/svg+xml;charset=utf-8,";
+    if let Some(((old_start, old), (start, new))) = stored.split_once(SVG_LINK).zip(fresh.split_once(SVG_LINK)) {
+        let [old, new] = [old, new].map(|link| link.replace("%3C", "<").replace("%3E", ">").replace("%22", "\""));
+        return old_start == start && differences(&old, &new).is_empty();
+    }
     let ((stored_skeleton, stored_numbers), (skeleton, numbers)) = (numbers_apart(stored), numbers_apart(fresh));
-    let is_drawing = ["polyline ", "polygon ", "path ", "rect ", "svg "].iter().any(|tag| fresh.starts_with(tag))
-        || fresh.contains("data:image/svg+xml");
+    let is_drawing = ["polyline ", "polygon ", "path ", "rect ", "svg "].iter().any(|tag| fresh.starts_with(tag));
     // Plotted numbers near 0 are judged against their neighbours, and coordinates may round either way.
     let allowed = |index: usize| match () {
         () if fresh.contains("data:text/csv") => {
@@ -106,9 +110,13 @@ fn shown_number(text: &str) -> Option<(f64, usize)> {
 }
 
 /// The cells of `table` whose numbers the page, of whatever layout, does not show to at least five digits.
-/// `None` if the page does not have the table.
-pub fn wrong_cells(page: &str, table: &Table) -> Option<Vec<String>> {
-    let body = within(within(page, &format!("id=\"table-{}\"", table.id), "</table>")?, "<tbody", "</tbody>")?;
+/// `None` if the page does not have the table, or if it `must_be_whole` and has other rows or cells.
+pub fn wrong_cells(page: &str, table: &Table, must_be_whole: bool) -> Option<Vec<String>> {
+    let body = within(page, &format!("id=\"table-{}\"", table.id), "</table>")?.split_once("<tbody")?.1;
+    let widths = body.split("<tr").skip(1).map(|row| row.matches("<td").count());
+    if must_be_whole && !widths.eq(table.rows.iter().map(Vec::len)) {
+        return None;
+    }
     let mut found = Vec::new();
     for (row, (markup, cells)) in body.split("<tr").skip(1).zip(&table.rows).enumerate() {
         for (markup, cell) in markup.split("<td").skip(1).zip(cells) {

@@ -41,6 +41,10 @@ impl Stored {
         let damaged =
             |what: &str| Error::failed(format!("the report's record is damaged ({what}); ask for the file again"));
         let (record, after) = rest.split_once(RECORD_END).ok_or_else(|| damaged("it is cut short"))?;
+        // A browser would end the record at any tag, and show what follows.
+        if record.contains('<') {
+            return Err(damaged("it holds markup"));
+        }
         let record: Json = serde_json::from_str(record).map_err(|cause| damaged(&cause.to_string()))?;
         let format = record["format"].as_u64().ok_or_else(|| damaged("it has no format"))?;
         if format > FORMAT {

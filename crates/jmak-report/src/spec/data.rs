@@ -7,7 +7,7 @@ use super::field::Field;
 use super::keys::MEASURES;
 use crate::error::Result;
 use crate::limits::MICROGRAPHS;
-use crate::measure::{self, CurveOptions, Measure, Rows, SectionOptions};
+use crate::measure::{CurveOptions, Measure, Rows, SectionOptions};
 use crate::quantity::used_parameter;
 
 #[derive(Debug)]
@@ -89,7 +89,7 @@ impl Reader<'_> {
             column: field.optional("column", Field::text)?,
             percent: field.optional("percent", Field::flag)?,
         };
-        self.files.with_sheet(field, |sheet| measure::curve(sheet, &options, &mut self.units, &mut self.notes))
+        self.files.with_sheet(field, |sheet| self.reading.curve(sheet, &options))
     }
 
     fn micrograph(&mut self, field: &Field) -> Result<Micrograph> {
@@ -100,6 +100,7 @@ impl Reader<'_> {
             column: field.optional("column", Field::text)?,
             measure: field.optional("measure", |measure| measure.choice(MEASURES))?.and_then(Measure::named),
             min_diameter: field.optional("min_diameter", not_negative)?.unwrap_or(0.0),
+            phase: field.optional("phase", Field::text)?,
             exclude_edge: field.optional("exclude_edge", Field::flag)?.unwrap_or(false),
         };
         Ok(Micrograph {
@@ -107,9 +108,7 @@ impl Reader<'_> {
             time: field.optional("time", not_negative)?,
             classes: field.optional("classes", |classes| classes.whole(2..=100))?,
             min_diameter: options.min_diameter,
-            diameters: self
-                .files
-                .with_sheet(field, |sheet| measure::sections(sheet, &options, &mut self.units, &mut self.notes))?,
+            diameters: self.files.with_sheet(field, |sheet| self.reading.sections(sheet, &options))?,
         })
     }
 }

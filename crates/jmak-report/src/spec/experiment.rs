@@ -12,7 +12,7 @@ use super::prose::Prose;
 use super::study::{StudySpec, stepped};
 use crate::error::{Error, Result};
 use crate::limits::{CHECKS_A_SPEC, LABEL_CHARACTERS, PATH_POINTS, PROFILE_POINTS, TABLE_ROWS};
-use crate::measure::{self, Rows};
+use crate::measure::{self, Reading, Rows};
 use crate::quantity::{changed, used_parameter};
 use crate::units::Units;
 
@@ -34,15 +34,15 @@ pub struct Experiment {
     pub checks: Vec<CheckSpec>,
     pub study: Option<StudySpec>,
     pub data: Data,
-    /// How each file was read, a sentence at a time.
+    /// How each file was read, and what is doubtful in it.
     pub reading: Vec<String>,
+    pub doubts: Vec<String>,
 }
 
 /// What reading a file needs and changes.
 pub struct Reader<'a> {
     pub files: &'a Files,
-    pub units: Units,
-    pub notes: Vec<String>,
+    pub reading: Reading,
 }
 
 /// Refuses a newer format first, and then unknown keys, which a newer format would explain.
@@ -70,7 +70,7 @@ impl Experiment {
             )
         };
         let units = Units { time: unit("time")?, length: unit("length")?, temperature: unit("temperature")? };
-        let mut reader = Reader { files, units, notes: Vec::new() };
+        let mut reader = Reader { files, reading: Reading { units, ..Reading::default() } };
 
         let mut setup = Setup::default();
         if let Some(cooling) = root.get("cooling") {
@@ -117,8 +117,9 @@ impl Experiment {
                 .collect::<Result<_>>()?,
             study: root.optional("study", |study| StudySpec::read(study, &setup))?,
             data: Data::read(root, &setup, &mut reader)?,
-            units: reader.units,
-            reading: reader.notes,
+            units: reader.reading.units,
+            reading: reader.reading.notes,
+            doubts: reader.reading.warnings,
             setup,
             start,
         })
@@ -169,7 +170,13 @@ fn pair(field: &Field) -> Result<[f64; 2]> {
 
 impl Reader<'_> {
     fn rows<const N: usize>(&mut self, field: &Field, limit: usize, wanted: [&measure::Wanted; N]) -> Result<Rows<N>> {
-        self.files.with_sheet(field, |sheet| measure::rows(sheet, wanted, limit, &mut self.units, &mut self.notes))
+        let mut named = wanted.map(|wanted| (wanted, None));
+        for entry in field.get("columns").iter().flat_map(Field::entries) {
+            let position = wanted.iter().position(|wanted| wanted.name == entry.name);
+            named[position.ok_or_else(|| entry.error(format!("`{}` has no column `{}`", field.name, entry.name)))?].1 =
+                Some(entry.text()?);
+        }
+        self.files.with_sheet(field, |sheet| self.reading.rows(sheet, named, limit))
     }
 
     fn cooling(&mut self, field: &Field) -> Result<Cooling> {
@@ -194,7 +201,7 @@ impl Reader<'_> {
     }
 
     fn profile(&mut self, field: &Field) -> Result<Option<(Profile, String)>> {
-        const TABULATED: [&str; 4] = ["points", "file", "sheet", "decimal"];
+        const TABULATED: [&str; 5] = ["points", "file", "sheet", "decimal", "columns"];
         let kind = field.optional("profile", |profile| profile.choice(PROFILES))?.unwrap_or("lognormal");
         let context = format!("with `profile: {kind}`");
         if kind != "compact" {

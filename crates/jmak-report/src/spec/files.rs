@@ -65,6 +65,10 @@ impl Files {
         Ok(name)
     }
 
+    pub fn sources(&self) -> impl Iterator<Item = PathBuf> {
+        self.paths.values().map(PathBuf::from)
+    }
+
     /// Opens the table that `field`, a map with a `file`, names, and passes it to `read`.
     pub fn with_sheet<T>(&self, field: &Field, read: impl FnOnce(&Sheet) -> Result<T>) -> Result<T> {
         let name = field.require("file")?.text()?;

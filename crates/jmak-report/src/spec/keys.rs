@@ -67,6 +67,11 @@ const FILE: &[Key] = &[
     ("sheet", Text, "The workbook's sheet, if several hold numbers."),
     ("decimal", Choice(DECIMALS), "The decimal mark, if the file leaves it open."),
 ];
+const COLUMNS: &[Key] = &[(
+    "columns",
+    ByName(|| vec!["time", "temperature", "alpha", "rho_star", "p_eq", "volume", "density"], &COLUMN),
+    "The file's column for a quantity, by name or number, if its title does not say.",
+)];
 const INITIAL: &[Key] = &[
     ("profile", Choice(PROFILES), "The shape of the distribution at t₀. Default lognormal."),
     ("k", Number, "The square of the compact profile's half-width. Default 0.1."),
@@ -142,6 +147,7 @@ const SECTIONS: &[Key] = &[
     ("measure", Choice(MEASURES), "What the column holds."),
     ("min_diameter", Number, "The detection limit."),
     ("exclude_edge", Flag, "Leave out grains that the file marks as touching the edge."),
+    ("phase", COLUMN, "The phase to keep, as the file's phase column names it."),
     ("classes", Whole, "The number of Saltykov classes."),
 ];
 const DATA: &[Key] = &[
@@ -154,10 +160,10 @@ const SPECIMEN: &[Key] = &[
 ];
 const TEMPERATURE: Key = ("temperature", Number, "The row's temperature.");
 const COOLING: &[Key] = &[
-    ("path", Either(&[PAIRS, Map(&[FILE])]), "[time, temperature] pairs, or a file of them."),
+    ("path", Either(&[PAIRS, Map(&[FILE, COLUMNS])]), "[time, temperature] pairs, or a file of them."),
     (
         "table",
-        Either(&[List(&Map(&[&[TEMPERATURE], PARAMETERS.split_at(3).0])), Map(&[FILE])]),
+        Either(&[List(&Map(&[&[TEMPERATURE], PARAMETERS.split_at(3).0])), Map(&[FILE, COLUMNS])]),
         "alpha, rho_star and p_eq at some temperatures, or a file of them.",
     ),
     ("rates", STEPPED, "The cooling rates of the CCT diagram. Default: around the table's fastest transformation."),
@@ -176,7 +182,7 @@ pub const SPEC: Kind = Map(&[&[
         Map(&[PARAMETERS, &[("carbon", Map(&[CARBON]), "Gives p_eq by the lever rule.")]]),
         "The defaults are the paper's values.",
     ),
-    ("initial", Map(&[INITIAL, FILE]), "The size distribution at t₀."),
+    ("initial", Map(&[INITIAL, FILE, COLUMNS]), "The size distribution at t₀."),
     ("specimen", Map(&[SPECIMEN]), "A specimen of finite volume."),
     ("cooling", Map(&[COOLING]), "A temperature path instead of an isothermal hold."),
     ("study", Map(&[STUDY]), "A parameter study."),

@@ -134,7 +134,7 @@ impl Spec {
         Ok(Self { is_verbatim: false, sha256: text::sha256(yaml::write(&checked.tree).as_bytes()), ..checked })
     }
 
-    /// This spec with one parameter changed, as `--set` changes it.
+    /// This spec with one parameter changed, as `--set` changes it. A fit then holds it at that value.
     pub fn set(&self, parameter: &str, value: impl Into<f64>) -> Result<Self> {
         let value = used_parameter(&self.experiment.setup, parameter)?.check(value.into())?;
         let edited = self.edited(|tree| {
@@ -142,6 +142,10 @@ impl Spec {
             *parameters.entry(parameter) = Node::number(value);
             if parameter == "p_eq" {
                 parameters.remove("carbon");
+            }
+            if let Some(free) = &self.experiment.data.fit {
+                let keys = free.iter().map(|free| free.key()).filter(|key| *key != parameter);
+                *tree.entry("fit") = Node::list(keys.map(Node::text));
             }
         })?;
         let mut spec = Self { tree: edited.tree, experiment: edited.experiment, is_verbatim: false, ..self.clone() };

@@ -29,6 +29,7 @@ fn every_fault_is_named_with_its_line() {
         ("figures:\n  - plot: P\n    x: {scale: log, from: 0}", 3, "above 0 on a log axis"),
         ("title: x\ndescription: It is {{g at 0,5}}.", 2, "decimal comma"),
         ("title: x\ndescription: $\\alpah$", 2, "cannot be typeset"),
+        ("\ndescription: $\\operatorname{<style>}$", 2, "only letters and digits"),
         ("checks:\n  - {quantity: g, at: 1}", 2, "tests nothing"),
         ("initial:\n  profile: tabulated\n  points:\n    - [1, 1]\n    - [2, -1]", 5, "density is -1"),
         ("study:\n  design: sample\n  vary: {alpha: [1, 2]}", 3, "must be a range"),

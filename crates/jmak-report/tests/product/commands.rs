@@ -167,3 +167,35 @@ fn completions_and_the_schema_know_the_interface() {
     folder.run("completions bash").expect(0, &["--exclude-edge"]);
     assert_eq!(folder.run("schema").json()["properties"]["parameters"]["properties"]["alpha"]["type"], "number");
 }
+
+#[test]
+fn results_that_would_mislead_get_a_warning() {
+    let flicker =
+        |i: u32| format!("[{}, {}]", f64::from(i) / 10.0, 810.0 - f64::from(i) / 5.0 + f64::from(i % 2) * 3.0);
+    let noisy = (0..600).map(flicker).collect::<Vec<_>>().join(", ");
+    let cases = [
+        (COOLING.replace("[0, 850], [60, 700]", &noisy), "noisy near the onset"),
+        (COOLING.replace("[200, 550]", "[200, 840]"), "never dissolves"),
+        ("parameters: {t0: 0.001}".into(), "implausibly wide"),
+        ("parameters: {rho_star: 1e-6, alpha: 1e15}\ninitial: {profile: compact}".into(), "rescale: true"),
+    ];
+    for (yaml, warning) in cases {
+        let folder = Folder::with_spec(&yaml);
+        folder.run("solve spec.yaml --at 50").expect(0, &[warning]);
+        folder.run("report spec.yaml").expect(0, &[warning]);
+    }
+    assert_eq!(Folder::with_spec(COOLING).run("solve spec.yaml --at 50").messages, "");
+}
+
+#[test]
+fn a_rate_table_in_other_units_is_refused_and_columns_can_be_chosen() {
+    let folder = Folder::with_spec(
+        "units: {time: s, length: µm}\ncooling: {path: {file: path.csv, columns: {temperature: 3}}, table: {file: \
+         table.csv}}",
+    );
+    folder.write("path.csv", "Time,Set temperature,Sample temperature\n0,1,700\n150,1,700\n");
+    folder.write("table.csv", "temperature,alpha (mm^-3 s^-1),rho_star,p_eq\n700,0.001,1,45%\n");
+    folder.run("solve spec.yaml --at 150").expect(2, &["`mm^-3 s^-1`, which cannot be converted"]);
+    folder.write("table.csv", folder.read("table.csv").replace("mm", "um"));
+    assert_close(folder.run("solve spec.yaml --at 150").column("g")[0], 24.3289274676, 1e-8);
+}

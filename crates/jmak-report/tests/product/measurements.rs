@@ -67,6 +67,12 @@ fn every_ordinary_form_of_a_grain_table_gives_the_same_sizes() {
             table("sep=|\nArea (px)|Area (µm²)\n", grains, |_, area| format!("{}|{area}", 4.0 * number(area))),
             " --column 2",
         ),
+        (table("Image,Area ID,Area\n", grains, |index, area| format!("STD-1.tif,{index},{area}")), ""),
+        (
+            table("Phase,Area\n", grains, |_, area| format!("Iron bcc,{area}\nIron fcc,9.5")).replace("Iron ", ""),
+            " --phase bcc",
+        ),
+        (plain.clone() + "Mean value,80.1\nN,60\n", ""),
         (plain.clone() + "Grain,Area (µm²)\nTotal,9999\n", ""),
     ];
     forms.iter().for_each(|(text, options)| assert_close(unfold(text.as_bytes(), options), expected, 1e-6));
@@ -89,6 +95,20 @@ fn unclear_files_are_refused_with_the_cause() {
         (areas("Grain,Area (µm²)\n") + "31,12 mm²\n", "", "line 32: `12 mm²`"),
         (areas("Grain,Area\n").replace('.', ","), "", "line 2: the row has more cells than the header"),
         (table("Area\tx\n", grains, |index, _| format!("{index},250\t1")), "", "could mark decimals or thousands"),
+        (
+            table("Nr;Fläche\n", grains, |index, _| format!("{index};{}", ["1.547", "202"][index.len() - 1])),
+            "",
+            "decimals or thousands",
+        ),
+        (table("Diameter,Count\n", grains, |index, _| format!("{index}.5,7")), "", "this is a histogram"),
+        (areas("Grain,Surface area (µm²)\n"), "", "no per-grain size column"),
+        (areas("Grain,log diameter\n"), "", "no per-grain size column"),
+        (areas("Grain,Area [x1000 µm²]\n"), "", "`x1000 µm²` is not understood"),
+        (
+            table("Class,Area\nsmall,1.5\n", grains, |_, area| format!("max,{area}")),
+            "",
+            "line 4: `max` labels several rows",
+        ),
         (String::new(), "", "no table of numbers"),
     ];
     for (text, options, message) in cases {
@@ -146,4 +166,41 @@ fn an_unfolding_says_when_sizes_are_not_log_normal_and_its_report_verifies() {
         .expect(0, &["consistent with log-normal", "below the smallest diameter"]);
     std::fs::remove_dir_all(folder.path("measurements")).unwrap();
     folder.run("verify report/index.html").expect(0, &["3 panels"]);
+}
+
+#[test]
+fn a_curve_is_not_made_of_unrelated_columns() {
+    let folder = Folder::with_examples();
+    let points = rows(&folder, "dilatometer");
+    let cases = [
+        ("Point,Ferrite fraction\n", "no column of time"),
+        ("Time (s),Hardness HV\n", "no column of the transformed fraction"),
+        ("log time (s),Fraction\n", "does not hold the plain numbers"),
+        ("Time (s),Fraction (%)\n", "says percent but reaches only"),
+        ("Time (s),Fraction\n0,0\n0,1%\n", "line 3: `1%` in column 2 `Fraction` is in another unit"),
+    ];
+    for (head, message) in cases {
+        folder.write("curve.csv", table(head, &points, |time, fraction| format!("{time},{fraction}")));
+        folder.run("fit curve.csv").expect(2, &[message]);
+    }
+}
+
+#[test]
+fn doubtful_measurements_get_a_warning() {
+    let folder = Folder::with_examples();
+    let (points, grains) = (rows(&folder, "dilatometer"), rows(&folder, "grains"));
+    let curve = table("", &points, |time, fraction| format!("{time},{fraction},{}", 800.0 - number(time)));
+    folder.write("curve.csv", format!("Time,Fraction,T (°C)\n{curve}{curve}"));
+    folder.run("fit curve.csv").expect(0, &["starts again at line 303", "assumes one temperature"]);
+    folder.write("grains.csv", table("Phase,Area\nmatrix,250000\n", &grains, |_, area| format!("ferrite,{area}")));
+    folder.run("unfold grains.csv").expect(0, &["line 2 has diameter 564.2", "are pooled"]);
+    folder.run("unfold grains.csv --phase ferrite --min-diameter 11").expect(0, &["intervals are then too narrow"]);
+}
+
+#[test]
+fn setting_a_parameter_holds_it_in_a_fit() {
+    let found =
+        Folder::with_examples().run("fit measurements/synthetic-dilatometer.csv --json --set rho_star=2").json();
+    assert_close(found["estimates"]["alpha"]["value"].as_f64(), 2e-5, 0.05);
+    assert!(found["estimates"]["rho_star"].is_null());
 }

@@ -126,3 +126,12 @@ fn pdf_and_png_carry_their_own_font() {
     // Only the axis title lies in the lowest twelfth.
     assert!(image.info().width > 2000 && pixels[pixels.len() * 11 / 12..].iter().any(|&shade| shade < 60));
 }
+
+#[test]
+fn an_edited_file_or_an_input_is_never_lost() {
+    let folder = Folder::with_examples();
+    folder.run("fit measurements/synthetic-dilatometer.csv --out report").expect(0, &[]);
+    folder.write("report/summary.md", "my work");
+    folder.run("report report/fitted.yaml --out report").expect(0, &["summary.md.edited-1"]);
+    assert!(folder.read("report/summary.md.edited-1") == "my work" && folder.path("report/fitted.yaml").exists());
+}

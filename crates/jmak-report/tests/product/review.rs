@@ -47,11 +47,17 @@ fn an_altered_number_or_curve_is_noticed_whatever_the_templates() {
         let (x, y) = curve.split(' ').nth(20).unwrap().split_once(',').unwrap();
         verify(&forged(&page, &format!(" {x},{y} "), &format!(" {x},{} ", y.parse::<i32>().unwrap() + 60)))
             .expect(1, &["panel-study-fraction-alpha: a curve differs"]);
+        verify(&forged(&page, "id=\"table-outcome", "id=\"table-other")).expect(1, &["NOT verified"]);
+        verify(&forged(&page, "<tbody>", "<tbody></tbody><tbody><tr><td>99</td></tr>")).expect(1, &["NOT verified"]);
+        verify(&forged(&page, ">40</text>", ">400</text>")).expect(1, &["NOT verified"]);
+        verify(&page.replace("\"jmak-record\">{", "\"jmak-record\">{\"x\":\"</script><p>Approved</p>\","))
+            .expect(1, &["holds markup"]);
         verify(&page.replacen("Overview", "Approved", 1)).expect(1, &["edited since it was written"]);
     }
     let page = page_of(STUDY, "");
     for (from, to) in [
         ("−74.9%", "−4.9%"),
+        ("%3E40%3C", "%3E41%3C"),
         (">Holds<", ">FAILS<"),
         ("</main>", "<p>Approved</p></main>"),
         ("0.001,150,0.4", "0.001,150,0.5"),

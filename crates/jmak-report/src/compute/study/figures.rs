@@ -8,7 +8,7 @@ use crate::compute::panels::{self, parameter_axis, quantity_axis, time_axis};
 use crate::document::{Figure, Panel, Section};
 use crate::error::Result;
 use crate::label::Label;
-use crate::number::{counted, extent, given, quantile, spaced};
+use crate::number::{counted, extent, given, quantile, spaced, told_apart};
 use crate::plot::{Axis, Heat, Mark, Plot, Series};
 use crate::quantity::{Quantity, Sizes, changed, describe};
 use crate::spec::figures::{PanelSpec, Subject};
@@ -118,9 +118,16 @@ fn heat_maps(section: &mut Section, results: &Results) {
     let side = |position: usize, chosen: &[usize]| {
         let factor = &factors[position];
         let values: Vec<f64> = chosen.iter().map(|&index| factor.values[index]).collect();
-        let last = values.len() - 1;
-        let is_uneven = last > 1 && values[last] - values[last - 1] > 3.0 * (values[1] - values[0]);
-        (parameter_axis(factor.parameter, units).logarithmic(factor.log || (is_uneven && values[0] > 0.0)), values)
+        let axis = parameter_axis(factor.parameter, units).logarithmic(factor.log);
+        let even = spaced(values[0], values[values.len() - 1], values.len(), factor.log);
+        let is_even = values
+            .iter()
+            .zip(&even)
+            .all(|(a, b)| (a - b).abs() <= 0.2 * (even[1] - even[0]).max(0.1 * b.abs() * f64::from(factor.log)));
+        // Few or uneven values get equal cells, each labelled with the value that was run.
+        let is_listed = values.len() <= 5 || (!is_even && factor.values.len() <= HEAT_CELLS_A_SIDE);
+        let categories = told_apart(&values).iter().map(|value| Label::plain(value)).collect();
+        (if is_listed { Axis { categories, log: false, ..axis } } else { axis }, values)
     };
     let ((x, xs), (y, ys)) = (side(across, &columns), side(up, &rows));
     let panel = |(output, quantity): (usize, &Quantity)| {
@@ -207,11 +214,12 @@ fn bands(section: &mut Section, results: &Results) -> Result<()> {
             Series::line(1, Label::plain("Baseline"), own),
         ];
         let x = time_axis(units).spanning(times[0], results.study.time);
-        Panel::new(
-            &quantity.key.to_lowercase(),
-            format!("{}.", quantity.label().markdown()),
-            Plot::new(x, quantity_axis(quantity, units), series),
-        )
+        let last = series[0].ranges.last().copied().filter(|&range| is_wide(range, 100.0));
+        let y = Axis {
+            from: last.map(|range| 0.1 * range[0]),
+            ..quantity_axis(quantity, units).logarithmic(last.is_some())
+        };
+        Panel::new(&quantity.key.to_lowercase(), format!("{}.", quantity.label().markdown()), Plot::new(x, y, series))
     };
     section.figure(Figure::new(
         "study-bands",

@@ -22,8 +22,6 @@ use runs::{OUTPUTS, Run, Runner};
 const LISTED_RUNS: usize = 100;
 /// Of a sample, whose single runs mean little, fewer are listed.
 const LISTED_SAMPLES: usize = 10;
-/// An output that changes by less than this share counts as constant.
-const UNCHANGED: f64 = 1e-8;
 
 /// A finished study.
 struct Results<'a> {

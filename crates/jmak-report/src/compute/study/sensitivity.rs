@@ -40,7 +40,12 @@ pub fn report(section: &mut Section, results: &Results) {
     let (mut readings, mut rows, mut panels, mut widest) = (Vec::new(), Vec::new(), Vec::new(), 0.0_f64);
     for (output, quantity) in results.outputs().filter(|(_, quantity)| !["N", "t50"].contains(&quantity.key)) {
         let Some(found) = indices(&results.values(output).collect::<Vec<_>>(), labels.len()) else {
-            readings.push(format!("{} does not vary, or too few runs have it.", quantity.label().markdown()));
+            let why = if results.values(output).all(f64::is_finite) {
+                "hardly varies"
+            } else {
+                "is missing from too many runs"
+            };
+            readings.push(format!("{} {why}, so it has no indices.", quantity.label().markdown()));
             continue;
         };
         readings.push(reading(quantity.label().markdown(), &symbols, &found));
@@ -84,7 +89,7 @@ pub fn report(section: &mut Section, results: &Results) {
         section.warn(format!(
             "**The indices have not converged:** an interval reaches ±{}, more than ±{CONVERGED}. Try `samples: \
              {enough}`.",
-            readable(widest, 2)
+            readable(widest, 4)
         ));
     }
     let caption = "The first-order index is the share of a result's variance that a parameter causes alone; the total \

@@ -1,5 +1,8 @@
 //! Sobol indices from a Saltelli design: Saltelli's 2010 estimator for first order, and Jansen's for totals.
 
+/// An output whose standard deviation is below this share of its mean counts as constant.
+const UNCHANGED: f64 = 1e-5;
+
 /// An index, with the half-width of its 95% interval.
 #[derive(Clone, Copy, Debug)]
 pub struct Index {
@@ -20,7 +23,7 @@ pub fn indices(outputs: &[f64], factors: usize) -> Option<Vec<[Index; 2]>> {
     let mean = average(&|sample| 0.5 * (sample[0] + sample[1]));
     let spread = |sample: &[f64]| 0.5 * ((sample[0] - mean).powi(2) + (sample[1] - mean).powi(2));
     let variance = average(&spread);
-    if samples.len() < 2 || variance.sqrt() <= super::UNCHANGED * mean.abs() {
+    if samples.len() < 2 || variance.sqrt() <= UNCHANGED * mean.abs() {
         return None;
     }
     let index = |term: &dyn Fn(&[f64]) -> f64| {
