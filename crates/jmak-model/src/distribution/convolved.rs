@@ -149,6 +149,10 @@ impl Shape for Convolved {
         knots.iter().map(|knot| knot + self.shift).collect()
     }
 
+    fn cost(&self) -> usize {
+        if self.interpolant.is_some() || self.width <= NARROWEST { 1 } else { 200 }
+    }
+
     /// Cumulants add under convolution.
     fn cumulants(&self) -> [f64; 3] {
         let [mean, variance, third] = self.start.cumulants;

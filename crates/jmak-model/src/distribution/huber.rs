@@ -86,6 +86,10 @@ impl Shape for Sections {
         section_knots(&thinned)
     }
 
+    fn cost(&self) -> usize {
+        24 * self.knots.len() * self.spheres.shape().cost()
+    }
+
     fn moment(&self, order: f64) -> f64 {
         section_moment(order) * self.spheres.moment(order + 1.0) / self.mean_radius
     }

@@ -21,6 +21,9 @@ pub use profile::Profile;
 use crate::error::{Error, Result, require, require_size};
 use crate::numerics::{quadrature, root_within, steps};
 
+/// The highest [cost](Shape::cost) at which the hundreds of densities in a search end within seconds.
+const SEARCHABLE: usize = 2_000_000;
+
 /// A distribution of y = ln(size).
 pub(crate) trait Shape: fmt::Debug + Send + Sync {
     fn density(&self, y: f64) -> f64;
@@ -46,6 +49,11 @@ pub(crate) trait Shape: fmt::Debug + Send + Sync {
 
     fn mass(&self) -> f64 {
         1.0
+    }
+
+    /// Roughly the work of one density, in evaluations of a formula.
+    fn cost(&self) -> usize {
+        1
     }
 
     /// μ and σ, if y is normal.
@@ -109,6 +117,13 @@ impl Distribution {
         self.require_mass()?;
         if let Some((mu, sigma)) = self.0.normal() {
             return Ok(mu + sigma * crate::numerics::normal::quantile(share));
+        }
+        if self.0.cost() > SEARCHABLE {
+            return Err(Error::Unsuitable(
+                "the profile has too much detail, and is blurred too little, to search or draw its sections; tabulate \
+                 it with fewer points, or ask for a later time"
+                    .into(),
+            ));
         }
         // The logarithm of a tail is nearly straight, so the root is found in a few steps.
         let ln_share = |mass: f64| (mass / self.mass()).max(f64::MIN_POSITIVE).ln();

@@ -30,6 +30,10 @@ impl Shape for Radii {
         self.0.moment(order / 3.0) * (-order * LN_UNIT_BALL / 3.0).exp()
     }
 
+    fn cost(&self) -> usize {
+        self.0.shape().cost()
+    }
+
     fn mass(&self) -> f64 {
         self.0.mass()
     }
@@ -63,5 +67,9 @@ impl Shape for CutOff {
         let mut knots: Vec<f64> = self.whole.shape().knots().into_iter().map(|y| y.min(self.limit)).collect();
         knots.dedup();
         knots
+    }
+
+    fn cost(&self) -> usize {
+        self.whole.shape().cost()
     }
 }

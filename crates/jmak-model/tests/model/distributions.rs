@@ -156,6 +156,8 @@ fn a_finely_tabulated_profile_evolves_like_the_coarse_one() -> Result<()> {
             assert_close(fine.volumes(t)?.density(volume), coarse.volumes(t)?.density(volume), 1e-8, (t, share));
         }
     }
+    let barely_blurred = fine.volumes(0.3387 + 1e-12)?.radii()?.sections()?;
+    assert!(barely_blurred.quantile(0.5).unwrap_err().to_string().contains("too much detail"));
     Ok(())
 }
 

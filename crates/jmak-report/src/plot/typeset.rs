@@ -49,7 +49,7 @@ pub fn width(label: &Label) -> f64 {
 
 /// The contents of a `<text>` element whose font is `size` units high.
 pub fn spans(label: &Label, size: f64) -> String {
-    let (mut markup, mut level) = (String::new(), 0.0);
+    let (mut markup, mut level, mut owes_space) = (String::new(), 0.0, false);
     for (text, italic, rise) in pieces(label) {
         let mut attributes = String::new();
         if rise != level {
@@ -61,12 +61,13 @@ pub fn spans(label: &Label, size: f64) -> String {
         if italic {
             attributes.push_str(" font-style=\"italic\"");
         }
-        // Some renderers drop a space that follows a shift, so it becomes a shift too.
-        let unspaced = text.strip_prefix(' ').filter(|rest| rise != level && !rest.is_empty());
-        if unspaced.is_some() {
+        // Some renderers drop the spaces at the ends of a shifted span, so those become shifts too.
+        let is_shifted = rise != level && !text.trim().is_empty();
+        if owes_space || (is_shifted && text.starts_with(' ')) {
             let _ = write!(attributes, " dx=\"{:.0}\"", 0.32 * size);
         }
-        let text = escape_markup(unspaced.unwrap_or(&text));
+        owes_space = is_shifted && text.ends_with(' ');
+        let text = escape_markup(if is_shifted { text.trim_matches(' ') } else { &text });
         markup.push_str(&if attributes.is_empty() { text } else { format!("<tspan{attributes}>{text}</tspan>") });
         level = rise;
     }
