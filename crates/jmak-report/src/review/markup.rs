@@ -32,7 +32,22 @@ fn numbers_apart(text: &str) -> (String, Vec<f64>) {
     (skeleton, numbers)
 }
 
-/// Whether two differing pieces of markup differ only by what another machine's rounding explains.
+/// Whether the numbers of two encoded CSV tables agree, each judged against the largest in its column, since a
+/// residual near 0 has no digits of its own.
+fn tables_agree(stored: &str, fresh: &str) -> bool {
+    // Counted from the end of the row, because a series' name may hold numbers too.
+    let from_end = |text: &str| -> Vec<(usize, f64)> {
+        text.split("%0A").flat_map(|row| numbers_apart(row).1.into_iter().rev().enumerate()).collect()
+    };
+    let (stored, fresh, mut largest) = (from_end(stored), from_end(fresh), Vec::new());
+    for &(column, value) in &fresh {
+        largest.resize(largest.len().max(column + 1), 0.0);
+        largest[column] = value.abs().max(largest[column]);
+    }
+    stored.iter().zip(&fresh).all(|(old, &(column, new))| (old.1 - new).abs() <= TOLERANCE * largest[column])
+}
+
+/// Whether two differing tags differ only by what another machine's rounding explains.
 fn differ_by_rounding(stored: &str, fresh: &str) -> bool {
     const SVG_LINK: &str = "data:image/svg+xml;charset=utf-8,";
     if let Some(((old_start, old), (start, new))) = stored.split_once(SVG_LINK).zip(fresh.split_once(SVG_LINK)) {
@@ -41,17 +56,14 @@ fn differ_by_rounding(stored: &str, fresh: &str) -> bool {
     }
     let ((stored_skeleton, stored_numbers), (skeleton, numbers)) = (numbers_apart(stored), numbers_apart(fresh));
     let is_drawing = ["polyline ", "polygon ", "path ", "rect ", "svg "].iter().any(|tag| fresh.starts_with(tag));
-    // Plotted numbers near 0 are judged against their neighbours, and coordinates may round either way.
-    let allowed = |index: usize| match () {
-        () if fresh.contains("data:text/csv") => {
-            TOLERANCE * numbers[index].abs().max(1e-3 * numbers[index.saturating_sub(2)].abs())
-        }
-        () if is_drawing && numbers[index].fract() == 0.0 => 1.0,
-        () if is_drawing => TOLERANCE * numbers[index].abs(),
-        () => 0.0,
-    };
-    stored_skeleton == skeleton
-        && stored_numbers.iter().zip(&numbers).enumerate().all(|(index, (a, b))| (a - b).abs() <= allowed(index))
+    // Coordinates are whole numbers, and may round either way.
+    let is_near =
+        |(old, new): (&f64, &f64)| (old - new).abs() <= if new.fract() == 0.0 { 1.0 } else { TOLERANCE * new.abs() };
+    match stored_skeleton == skeleton {
+        true if fresh.contains("data:text/csv") => tables_agree(stored, fresh),
+        true if is_drawing => stored_numbers.iter().zip(&numbers).all(is_near),
+        _ => false,
+    }
 }
 
 /// Where `stored` differs from `fresh`, up to the first place at which they no longer line up.
@@ -140,4 +152,18 @@ pub fn wrong_cells(page: &str, table: &Table, must_be_whole: bool) -> Option<Vec
         }
     }
     Some(found)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn another_machines_rounding_is_no_difference_but_an_edit_is() {
+        let page = |y: &str, residual: &str| {
+            format!(
+                "<polyline points=\"5,{y} \"/><a href=\"data:text/csv;charset=utf-8,a,1,0.02%0Aa,2,{residual}%0A\">"
+            )
+        };
+        let count = |y, residual| super::differences(&page(y, residual), &page("70", "1e-7")).len();
+        assert_eq!([count("71", "1.01e-7"), count("72", "1e-7"), count("70", "2e-7")], [0, 1, 1]);
+    }
 }
