@@ -136,3 +136,8 @@ pub fn with_quotation_marks(message: &str) -> String {
     let mut marks = ['“', '”'].into_iter().cycle();
     message.chars().map(|c| if c == '`' { marks.next().unwrap_or(c) } else { c }).collect()
 }
+
+/// `150 s`, or `150` if the unit is unknown.
+pub fn with_unit(value: &str, unit: &str) -> String {
+    if unit.is_empty() { value.to_owned() } else { format!("{value} {unit}") }
+}

@@ -11,7 +11,7 @@ use crate::number::{brief, given};
 use crate::quantity::{Quantity, Sizes, describe, why_unused};
 use crate::spec::Experiment;
 use crate::spec::figures::{PanelSpec, Subject};
-use crate::text::{escape_markdown, listed};
+use crate::text::{escape_markdown, listed, with_unit};
 
 /// Whether any result depends on the kinetics, which merely unfolding a micrograph does not.
 pub fn uses_model(experiment: &Experiment) -> bool {
@@ -99,9 +99,7 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
         let quantity = Quantity::known(key);
         let value = quantity.at(model, end)?;
         Ok(value.map(|value| {
-            format!("{} = {} {}", quantity.symbol().markdown(), brief(value), escape_markdown(&quantity.unit(units)))
-                .trim_end()
-                .to_owned()
+            quantity.symbol().then(" = ").then(&with_unit(&brief(value), &quantity.unit(units))).markdown()
         }))
     };
     let results: Vec<String> =

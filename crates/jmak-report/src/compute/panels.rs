@@ -10,6 +10,7 @@ use crate::number::{self, extent, rounded};
 use crate::plot::{Axis, Plot, Series, round_up, trace};
 use crate::quantity::{Quantity, Sizes, describe};
 use crate::spec::figures::{AxisSpec, PanelSpec, Subject};
+use crate::text::with_unit;
 use crate::units::Units;
 
 /// A density is drawn until it has fallen to this share of its peak, or a few times that in a family, whose
@@ -59,7 +60,7 @@ pub fn parameter_axis(parameter: Parameter, units: &Units) -> Axis {
 
 /// `t = 150 s`.
 pub fn time_label(time: f64, units: &Units) -> Label {
-    Label::markup("$t$ = ").then(format!("{} {}", number::given(time), units.time).trim_end())
+    Label::markup("$t$ = ").then(&with_unit(&number::given(time), &units.time))
 }
 
 fn customised(axis: Axis, spec: &AxisSpec) -> Axis {

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::number::{given, percent, spaced};
 use crate::quantity::{Quantity, Sizes};
 use crate::spec::figures::{PanelSpec, Subject};
-use crate::text::escape_markdown;
+use crate::text::{escape_markdown, with_unit};
 
 /// A bound that concerns more than this share of the grains gets a warning.
 const MATTERS: f64 = 1e-3;
@@ -28,9 +28,9 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
     let end = named.filter(|&time| time > start).reduce(f64::max).map_or_else(|| horizon(model), Ok)?;
     let times: Vec<f64> = snapshots(model)?.into_iter().filter(|&time| time < end).chain([end]).collect();
 
-    let volume = format!("{} {}", given(specimen.volume()), escape_markdown(&units.symbol(3, 0)));
+    let volume = escape_markdown(&with_unit(&given(specimen.volume()), &units.symbol(3, 0)));
     let keys = ["g", "nu_max", "tail", "mass"];
-    let caption = format!("The largest possible grain in a specimen of volume {}.", volume.trim_end());
+    let caption = format!("The largest possible grain in a specimen of volume {volume}.");
     section.table(results_table(
         "specimen",
         &caption,

@@ -7,6 +7,7 @@ use super::sheet::Sheet;
 use super::title::Column;
 use crate::error::{Result, quoted, unknown};
 use crate::number::{brief, counted, extent, given};
+use crate::text::with_unit;
 use crate::units::{Dimension, dimension_of, is_unit, root_of_square};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -209,8 +210,8 @@ impl Reading {
             return Err(sheet
                 .error_at(line, format!("{} is {flag}, but an edge mark must be 0 or 1", sheet.describe(columns[1]))));
         } else if diameters.is_empty() && largest.0 > 0.0 {
-            let [limit, widest] = [given(options.min_diameter), brief(largest.0)]
-                .map(|size| format!("{size} {}", self.units.length).trim_end().to_owned());
+            let [limit, widest] =
+                [given(options.min_diameter), brief(largest.0)].map(|size| with_unit(&size, &self.units.length));
             return Err(
                 sheet.error(format!("the smallest diameter is {limit}, but the widest section has {widest}; lower it"))
             );
