@@ -108,7 +108,8 @@ impl<'a> Sheet<'a> {
         match (&named[..], self.columns().iter().position(&is_named), fallback) {
             (&[index], ..) | (&[], None, Some(index)) => Ok(index),
             (&[], Some(index), _) => {
-                let problem = "does not hold the plain numbers that are needed (no clock times, logarithms or text)";
+                let problem =
+                    "does not hold the plain numbers needed: it is empty, or has clock times, logarithms or text";
                 Err(self.error(format!(
                     "{} {problem}; convert it, or choose another column with {option}",
                     self.describe(index)
