@@ -4,6 +4,7 @@ use jmak_model::{Distribution, Model, Parameter, Setup};
 
 use crate::error::{Error, Result, unknown};
 use crate::label::Label;
+use crate::number::given;
 use crate::units::Units;
 
 /// What a quantity needs before it has a value.
@@ -212,8 +213,8 @@ impl Sizes {
 }
 
 /// A parameter's symbol and meaning.
-pub fn describe(parameter: Parameter) -> (Label, &'static str) {
-    let (symbol, meaning) = match parameter {
+fn describe(parameter: Parameter) -> (&'static str, &'static str) {
+    match parameter {
         Parameter::RhoStar => ("$ρ$*", "Reference growth rate"),
         Parameter::PEq => ("$P${eq}", "Equilibrium fraction"),
         Parameter::Alpha => ("$α$", "Nucleation rate"),
@@ -223,8 +224,21 @@ pub fn describe(parameter: Parameter) -> (Label, &'static str) {
         Parameter::T0 => ("$t$₀", "Incubation time"),
         Parameter::Sigma0 => ("$σ$₀", "Initial spread"),
         other => (other.key(), ""),
-    };
-    (Label::markup(symbol), meaning)
+    }
+}
+
+pub fn parameter_symbol(parameter: Parameter) -> Label {
+    Label::markup(describe(parameter).0)
+}
+
+/// `Nucleation rate α`.
+pub fn parameter_label(parameter: Parameter) -> Label {
+    Label::plain(describe(parameter).1).then(" ").and(&parameter_symbol(parameter))
+}
+
+/// `α = 0.001`, in Markdown.
+pub fn assignment(parameter: Parameter, value: f64) -> String {
+    format!("{} = {}", parameter_symbol(parameter).markdown(), given(value))
 }
 
 pub fn parameter_keys() -> Vec<&'static str> {
@@ -240,6 +254,12 @@ pub fn why_unused(setup: &Setup, parameter: Parameter) -> Option<&'static str> {
         Parameter::Sigma0 if setup.profile().is_some() => Some("with an initial profile that is not log-normal"),
         _ => None,
     }
+}
+
+/// The parameters that play a part in `setup`, with their values.
+pub fn used_parameters(setup: &Setup) -> impl Iterator<Item = (Parameter, f64)> {
+    let used = Parameter::ALL.iter().copied().filter(|&parameter| why_unused(setup, parameter).is_none());
+    used.map(|parameter| (parameter, setup.parameters().get(parameter)))
 }
 
 /// The parameter called `key`, if it plays a part in `setup`.

@@ -200,7 +200,8 @@ impl Distribution {
         if let Some((mu, sigma)) = self.0.normal() {
             return Ok(Self::new(LogNormalSections::of_spheres(mu, sigma)));
         }
-        let mean = require("the mean radius", self.moment(1.0), self.moment(1.0) > 0.0, "above 0")?;
+        let mean = self.moment(1.0);
+        require("the mean radius", mean, mean > 0.0, "above 0")?;
         Ok(Self::new(huber::Sections::new(self.clone(), mean)))
     }
 

@@ -6,7 +6,7 @@ use crate::document::Verdict;
 use crate::error::Result;
 use crate::label::Label;
 use crate::number::{given, readable, told_apart};
-use crate::quantity::{Quantity, changed, describe};
+use crate::quantity::{Quantity, changed, parameter_symbol};
 use crate::spec::checks::{CheckSpec, Target, Test, Tolerance};
 
 /// Neighbours in a trend must differ by more than this share, which rounding cannot produce.
@@ -30,7 +30,7 @@ pub fn verdict(check: &CheckSpec, solved: Solved) -> Result<Verdict> {
     let changes = jmak_model::Parameter::ALL
         .iter()
         .filter(|&&p| own.get(p) != base.get(p))
-        .map(|&p| describe(p).0.then(" = ").then(&given(own.get(p))));
+        .map(|&p| parameter_symbol(p).then(" = ").then(&given(own.get(p))));
     let setting = Label::join(
         check
             .time
@@ -57,7 +57,7 @@ pub fn verdict(check: &CheckSpec, solved: Solved) -> Result<Verdict> {
                     .zip(pair[1])
                     .is_some_and(|(a, b)| if *rises { b - a } else { a - b } > SMALLEST_CHANGE * a.abs())
             };
-            let along = parameter.map_or(Label::markup("$t$"), |parameter| describe(parameter).0).markdown();
+            let along = parameter.map_or(Label::markup("$t$"), parameter_symbol).markdown();
             let steps: Vec<String> = steps.iter().map(|&step| readable(step, 6)).collect();
             let evidence = format!(
                 "{subject} is {} for {along} = {}.",

@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::label::Label;
 use crate::number::{brief, counted, readable, rounded};
 use crate::plot::{Axis, MEASURED, Mark, Plot, Point, Series, trace};
-use crate::quantity::{Quantity, describe};
+use crate::quantity::{Quantity, assignment, parameter_label};
 use crate::spec::Experiment;
 use crate::spec::tree::Node;
 use crate::text::{escape_markdown, listed};
@@ -41,17 +41,14 @@ pub fn report(
     let mut findings: Vec<Finding> =
         fit.rate().map(|rate| ("rate", Label::markup("Rate $α$ $ρ$*³"), rate_unit, rate)).into_iter().collect();
     for &parameter in Parameter::ALL {
-        let (symbol, meaning) = describe(parameter);
-        findings.extend(fit.estimate(parameter).map(|estimate| {
-            (parameter.key(), Label::plain(meaning).then(" ").and(&symbol), units.of(parameter), estimate)
-        }));
+        findings.extend(
+            fit.estimate(parameter)
+                .map(|estimate| (parameter.key(), parameter_label(parameter), units.of(parameter), estimate)),
+        );
     }
     let relevant = if micrographs.is_empty() { &Parameter::ALL[..4] } else { Parameter::ALL };
-    let held: Vec<String> = relevant
-        .iter()
-        .filter(|parameter| !free.contains(parameter))
-        .map(|&p| format!("{} = {}", describe(p).0.markdown(), crate::number::given(given.get(p))))
-        .collect();
+    let held: Vec<String> =
+        relevant.iter().filter(|parameter| !free.contains(parameter)).map(|&p| assignment(p, given.get(p))).collect();
     let held = if held.is_empty() { String::new() } else { format!(" Held as given: {}.", listed(&held)) };
     if findings.is_empty() {
         section.blocks.push(Block::Remark(format!("No parameter is estimated.{held}")));

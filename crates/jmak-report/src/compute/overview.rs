@@ -7,8 +7,8 @@ use super::panels::{horizon, snapshots, time_label};
 use crate::document::{Cell, Section, Table};
 use crate::error::Result;
 use crate::label::Label;
-use crate::number::{brief, given};
-use crate::quantity::{Quantity, Sizes, describe, why_unused};
+use crate::number::brief;
+use crate::quantity::{Quantity, Sizes, assignment, parameter_label, used_parameters};
 use crate::spec::Experiment;
 use crate::spec::figures::{PanelSpec, Subject};
 use crate::text::{escape_markdown, listed, with_unit};
@@ -17,15 +17,6 @@ use crate::text::{escape_markdown, listed, with_unit};
 pub fn uses_model(experiment: &Experiment) -> bool {
     let only_unfolds = !experiment.data.is_empty() && experiment.data.fit.is_none();
     !only_unfolds || experiment.figures.is_some() || experiment.study.is_some() || !experiment.checks.is_empty()
-}
-
-fn used(experiment: &Experiment) -> impl Iterator<Item = (Parameter, f64)> {
-    let is_used = |parameter: &Parameter| why_unused(&experiment.setup, *parameter).is_none();
-    Parameter::ALL
-        .iter()
-        .copied()
-        .filter(is_used)
-        .map(|parameter| (parameter, experiment.setup.parameters().get(parameter)))
 }
 
 pub fn parameters(section: &mut Section, experiment: &Experiment, first: Option<&Experiment>) {
@@ -37,13 +28,12 @@ pub fn parameters(section: &mut Section, experiment: &Experiment, first: Option<
     let comparable = first.filter(|first| {
         first.units == experiment.units
             && first.data.is_empty()
-            && used(experiment).all(|own| used(first).any(|other| other.0 == own.0))
+            && used_parameters(&experiment.setup).all(|own| used_parameters(&first.setup).any(|other| other.0 == own.0))
     });
     if let Some(first) = comparable {
-        let differing = used(experiment).filter(|&(parameter, value)| first.setup.parameters().get(parameter) != value);
-        let changes: Vec<String> = differing
-            .map(|(parameter, value)| format!("{} = {}", describe(parameter).0.markdown(), given(value)))
-            .collect();
+        let differing = used_parameters(&experiment.setup)
+            .filter(|&(parameter, value)| first.setup.parameters().get(parameter) != value);
+        let changes: Vec<String> = differing.map(|(parameter, value)| assignment(parameter, value)).collect();
         let exception = if changes.is_empty() { String::new() } else { format!(", except {}", listed(&changes)) };
         let start = experiment.start.as_deref().unwrap_or_default();
         section.prose(format!("The parameters are those of the first section{exception}. {start}"));
@@ -53,11 +43,10 @@ pub fn parameters(section: &mut Section, experiment: &Experiment, first: Option<
 }
 
 pub fn parameter_table(experiment: &Experiment) -> Table {
-    let has_units = used(experiment).any(|(parameter, _)| !experiment.units.of(parameter).is_empty());
+    let has_units = used_parameters(&experiment.setup).any(|(parameter, _)| !experiment.units.of(parameter).is_empty());
     let row = |(parameter, value): (Parameter, f64)| {
-        let (symbol, meaning) = describe(parameter);
         let unit = has_units.then(|| Cell::text(&experiment.units.of(parameter)));
-        [Cell::Text(Label::plain(meaning).then(" ").and(&symbol)), Cell::text(parameter.key()), Cell::Given(value)]
+        [Cell::Text(parameter_label(parameter)), Cell::text(parameter.key()), Cell::Given(value)]
             .into_iter()
             .chain(unit)
             .collect()
@@ -71,7 +60,7 @@ pub fn parameter_table(experiment: &Experiment) -> Table {
     };
     let caption = format!("{name} {}", experiment.start.as_deref().unwrap_or_default());
     let columns = ["Parameter", "Key", "Value", "Unit"].into_iter().take(3 + usize::from(has_units)).map(Label::plain);
-    Table::new("parameters", caption, columns, used(experiment).map(row).collect())
+    Table::new("parameters", caption, columns, used_parameters(&experiment.setup).map(row).collect())
 }
 
 /// A table with a row for each of `times` and a column for each quantity.

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::label::Label;
 use crate::number::{self, extent, rounded};
 use crate::plot::{Axis, Plot, Series, round_up, trace};
-use crate::quantity::{Quantity, Sizes, describe};
+use crate::quantity::{Quantity, Sizes, parameter_label, parameter_symbol};
 use crate::spec::figures::{AxisSpec, PanelSpec, Subject};
 use crate::text::with_unit;
 use crate::units::Units;
@@ -54,8 +54,7 @@ pub fn quantity_axis(quantity: &Quantity, units: &Units) -> Axis {
 }
 
 pub fn parameter_axis(parameter: Parameter, units: &Units) -> Axis {
-    let (symbol, meaning) = describe(parameter);
-    Axis::new(parameter.key(), Label::plain(meaning).then(" ").and(&symbol), &units.of(parameter))
+    Axis::new(parameter.key(), parameter_label(parameter), &units.of(parameter))
 }
 
 /// `t = 150 s`.
@@ -71,9 +70,10 @@ fn customised(axis: Axis, spec: &AxisSpec) -> Axis {
 
 pub fn panel(spec: &PanelSpec, solved: Solved) -> Result<Panel> {
     let names: Vec<Label> = match &spec.vary {
-        Some((parameter, values)) => {
-            number::told_apart(values).iter().map(|value| describe(*parameter).0.then(" = ").then(value)).collect()
-        }
+        Some((parameter, values)) => number::told_apart(values)
+            .iter()
+            .map(|value| parameter_symbol(*parameter).then(" = ").then(value))
+            .collect(),
         None => vec![Label::default()],
     };
     let models = spec.setups()?.iter().map(|setup| Ok(setup.solve_like(solved.model)?)).collect::<Result<Vec<_>>>()?;

@@ -39,12 +39,6 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
         &times,
     )?);
 
-    let t0 = setup.parameters().get(jmak_model::Parameter::T0);
-    let scan =
-        spaced(t0, (end - start + t0).max(t0), 200, true).into_iter().map(|age| (start - t0 + age).clamp(start, end));
-    let tail = scan
-        .map(|time| Quantity::known("tail").at(model, time))
-        .try_fold(0.0, |largest: f64, tail| tail.map(|tail| largest.max(tail.unwrap_or(0.0))))?;
     let by_end = time_label(end, units).markdown();
     let (share, finding) = if specimen.is_bounded() {
         let loss = Quantity::known("loss").at(model, end)?.unwrap_or(0.0);
@@ -57,6 +51,13 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
             ),
         )
     } else {
+        let t0 = setup.parameters().get(jmak_model::Parameter::T0);
+        let scan = spaced(t0, (end - start + t0).max(t0), 200, true)
+            .into_iter()
+            .map(|age| (start - t0 + age).clamp(start, end));
+        let tail = scan
+            .map(|time| Quantity::known("tail").at(model, time))
+            .try_fold(0.0, |largest: f64, tail| tail.map(|tail| largest.max(tail.unwrap_or(0.0))))?;
         (
             tail,
             format!(

@@ -23,7 +23,7 @@ pub struct Layout {
     pub columns: Vec<Column>,
     /// The first line after the header.
     pub first_line: usize,
-    /// Whether rows of another width than the columns have lost their alignment.
+    /// Whether a header gives the columns, rather than the width of the rows.
     pub has_titles: bool,
 }
 

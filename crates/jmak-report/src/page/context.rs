@@ -1,4 +1,4 @@
-//! What the templates see. `docs/reports.md` lists it for those who override them.
+//! What the templates see. `docs/reviewing.md` lists it for those who override them.
 
 use base64::prelude::*;
 use rayon::prelude::*;

@@ -286,10 +286,7 @@ pub fn diff(old: &Stored, new: &Stored, progress: Progress) -> Result<(Report, S
     if !panels.is_empty() {
         sentence += &format!(" The panels are {}.", crate::text::listed(&panels));
     }
-    for (age, stored) in [("old", old), ("new", new)]
-        .into_iter()
-        .filter(|(_, stored)| stored.record["seal"] != sha256(stored.page.as_bytes()))
-    {
+    for (age, stored) in [("old", old), ("new", new)].into_iter().filter(|(_, stored)| stored.is_edited()) {
         section.warn(format!(
             "The {age} page, {}, has been edited since it was written. Its stored results are compared; run `jmak \
              verify` on it.",

@@ -32,6 +32,10 @@ impl Stored {
         Self::parse(&bytes, identity).map_err(|error| error.at(path.display()))
     }
 
+    pub fn is_edited(&self) -> bool {
+        self.record["seal"] != text::sha256(self.page.as_bytes())
+    }
+
     fn parse(bytes: &[u8], identity: (String, String)) -> Result<Self> {
         // Mail and git may change line ends, and editors the last one.
         let html = text::decode(bytes)?.0.replace("\r\n", "\n").trim_end().to_owned() + "\n";

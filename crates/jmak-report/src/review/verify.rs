@@ -10,7 +10,6 @@ use crate::error::{Error, Result};
 use crate::number::counted;
 use crate::page::{Templates, render_panels};
 use crate::provenance::LAYOUT;
-use crate::text::sha256;
 
 pub struct Verification {
     /// Empty if the report is what its specs give.
@@ -49,7 +48,7 @@ pub fn verify(stored: &Stored, progress: Progress) -> Result<Verification> {
              recomputed. The stored results, the tables and the figures were, for {counts}."
         )
     };
-    if stored.record["seal"] != sha256(stored.page.as_bytes()) {
+    if stored.is_edited() {
         problems.push("the page has been edited since it was written".into());
     }
     let failed_checks = document.verdicts().filter(|verdict| !verdict.passed).count();

@@ -2,7 +2,7 @@
 
 use jmak_model::{Parameter, Setup};
 
-use super::experiment::with_changes;
+use super::experiment::with_set;
 use super::field::Field;
 use super::prose::Prose;
 use super::study::stepped;
@@ -48,7 +48,7 @@ pub struct CheckSpec {
 
 impl CheckSpec {
     pub fn read(field: &Field, setup: &Setup) -> Result<Self> {
-        let setup = field.optional("set", |set| with_changes(setup, set))?.unwrap_or_else(|| setup.clone());
+        let setup = with_set(setup, field)?;
         let time = field.optional("at", Field::number)?;
         let along_time =
             ["rises_with", "falls_with"].iter().any(|key| field.get(key).is_some_and(|trend| trend.get("t").is_some()));
@@ -109,10 +109,8 @@ impl CheckSpec {
 }
 
 fn tolerance(field: &Field) -> Result<Tolerance> {
-    let size =
-        |field: &Field| Some(field.number()?).filter(|&size| size >= 0.0).ok_or_else(|| field.mismatch("at least 0"));
-    match field.optional("within", size)? {
+    match field.optional("within", Field::not_negative)? {
         Some(size) => field.forbid(&["tolerance"], "beside `within`").map(|()| Tolerance::Absolute(size)),
-        None => Ok(Tolerance::Relative(field.optional("tolerance", size)?.unwrap_or(1e-6))),
+        None => Ok(Tolerance::Relative(field.optional("tolerance", Field::not_negative)?.unwrap_or(1e-6))),
     }
 }

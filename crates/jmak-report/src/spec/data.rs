@@ -93,19 +93,16 @@ impl Reader<'_> {
     }
 
     fn micrograph(&mut self, field: &Field) -> Result<Micrograph> {
-        let not_negative = |field: &Field| {
-            Some(field.number()?).filter(|&value| value >= 0.0).ok_or_else(|| field.mismatch("at least 0"))
-        };
         let options = SectionOptions {
             column: field.optional("column", Field::text)?,
             measure: field.optional("measure", |measure| measure.choice(MEASURES))?.and_then(Measure::named),
-            min_diameter: field.optional("min_diameter", not_negative)?.unwrap_or(0.0),
+            min_diameter: field.optional("min_diameter", Field::not_negative)?.unwrap_or(0.0),
             phase: field.optional("phase", Field::text)?,
             exclude_edge: field.optional("exclude_edge", Field::flag)?.unwrap_or(false),
         };
         Ok(Micrograph {
             file: field.require("file")?.text()?,
-            time: field.optional("time", not_negative)?,
+            time: field.optional("time", Field::not_negative)?,
             classes: field.optional("classes", |classes| classes.whole(2..=100))?,
             min_diameter: options.min_diameter,
             diameters: self.files.with_sheet(field, |sheet| self.reading.sections(sheet, &options))?,

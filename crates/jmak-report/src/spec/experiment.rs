@@ -126,8 +126,13 @@ impl Experiment {
     }
 }
 
+/// `setup` with the parameters under `field`'s key `set`, if it has one.
+pub fn with_set(setup: &Setup, field: &Field) -> Result<Setup> {
+    field.get("set").map_or_else(|| Ok(setup.clone()), |set| with_changes(setup, &set))
+}
+
 /// `setup` with the parameters in the map `field`.
-pub fn with_changes(setup: &Setup, field: &Field) -> Result<Setup> {
+fn with_changes(setup: &Setup, field: &Field) -> Result<Setup> {
     field.entries().try_fold(setup.clone(), |setup, entry| {
         if entry.name != "carbon" {
             return entry.check(changed(&setup, entry.check(used_parameter(&setup, entry.name))?, entry.number()?));

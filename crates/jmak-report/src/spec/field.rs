@@ -144,6 +144,10 @@ impl<'a> Field<'a> {
         }
     }
 
+    pub fn not_negative(&self) -> Result<f64> {
+        Some(self.number()?).filter(|&value| value >= 0.0).ok_or_else(|| self.mismatch("at least 0"))
+    }
+
     /// One number or a list of up to `limit` different ones, each passed through `check`.
     pub fn numbers(&self, limit: usize, check: impl Fn(f64) -> Result<()>) -> Result<Vec<f64>> {
         let mut seen = std::collections::HashSet::new();

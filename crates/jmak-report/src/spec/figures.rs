@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use jmak_model::{Distribution, Parameter, Setup, centre_band};
 
-use super::experiment::with_changes;
+use super::experiment::with_set;
 use super::field::Field;
 use super::keys::{GEOMETRY, plot_keys};
 use super::prose::Prose;
@@ -98,7 +98,7 @@ impl FigureSpec {
     }
 
     fn read(field: &Field, setup: &Setup) -> Result<Self> {
-        let local = field.optional("set", |set| with_changes(setup, set))?.unwrap_or_else(|| setup.clone());
+        let local = with_set(setup, field)?;
         let mut panels: Vec<PanelSpec> = Vec::new();
         if let Some(list) = field.get("panels") {
             field.forbid(
@@ -168,7 +168,7 @@ impl PanelSpec {
     }
 
     pub fn read(field: &Field, setup: &Setup) -> Result<Self> {
-        let setup = field.optional("set", |set| with_changes(setup, set))?.unwrap_or_else(|| setup.clone());
+        let setup = with_set(setup, field)?;
         let mut panel = Self::new("", "", Subject::History(Vec::new()), &setup);
         panel.x = field.optional("x", AxisSpec::read)?.unwrap_or_default();
         panel.y = field.optional("y", AxisSpec::read)?.unwrap_or_default();

@@ -24,7 +24,7 @@ use tree::{Node, Value};
 
 use crate::error::{Error, Result};
 use crate::limits::{SPEC_BYTES, SPECS_A_REPORT};
-use crate::quantity::{used_parameter, why_unused};
+use crate::quantity::{used_parameter, used_parameters};
 use crate::{publish, text};
 
 /// A checked experiment spec. Changing one gives a new one, checked by the same rules as a file.
@@ -212,9 +212,8 @@ impl Spec {
             .iter()
             .filter(|entry| !matches!(entry.1.value, Value::Null))
             .for_each(|(key, value)| *tree.entry(key.as_key()) = value.clone());
-        let used = jmak_model::Parameter::ALL.iter().filter(|&&parameter| why_unused(setup, parameter).is_none());
         *tree.entry("parameters") =
-            Node::map(used.map(|parameter| (parameter.key(), Node::number(setup.parameters().get(*parameter)))));
+            Node::map(used_parameters(setup).map(|(parameter, value)| (parameter.key(), Node::number(value))));
         if let Some(study) = &self.experiment.study {
             let node = tree.entry("study");
             *node.entry("design") = Node::text(keys::DESIGNS[study.design as usize]);

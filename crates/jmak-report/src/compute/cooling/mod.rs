@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::label::Label;
 use crate::number::{brief, rounded};
 use crate::plot::{Plot, Series};
-use crate::quantity::{Quantity, describe};
+use crate::quantity::{Quantity, parameter_symbol};
 use crate::units::Units;
 
 /// What both diagrams are drawn from.
@@ -43,8 +43,8 @@ fn decades(low: f64, high: f64) -> (f64, f64) {
 }
 
 fn rate_table(rows: &[[f64; 4]], units: &Units) -> Table {
-    let rates =
-        [Parameter::Alpha, Parameter::RhoStar, Parameter::PEq].map(|rate| describe(rate).0.in_unit(&units.of(rate)));
+    let rates = [Parameter::Alpha, Parameter::RhoStar, Parameter::PEq]
+        .map(|rate| parameter_symbol(rate).in_unit(&units.of(rate)));
     let columns = [Label::markup("$θ$").in_unit(&units.temperature)].into_iter().chain(rates);
     let caption =
         "The rates at each temperature. Between rows, ln *α*, ln *ρ*\\* and the equilibrium fraction are linear.";

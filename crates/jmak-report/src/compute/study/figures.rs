@@ -8,9 +8,9 @@ use crate::compute::panels::{self, parameter_axis, quantity_axis, time_axis};
 use crate::document::{Figure, Panel, Section};
 use crate::error::Result;
 use crate::label::Label;
-use crate::number::{counted, extent, given, quantile, spaced, told_apart};
+use crate::number::{counted, extent, quantile, spaced, told_apart};
 use crate::plot::{Axis, Heat, Mark, Plot, Series};
-use crate::quantity::{Quantity, Sizes, changed, describe};
+use crate::quantity::{Quantity, Sizes, assignment, changed, parameter_symbol};
 use crate::spec::figures::{PanelSpec, Subject};
 use crate::spec::study::{Design, Factor};
 use crate::text::listed;
@@ -64,8 +64,10 @@ fn families(section: &mut Section, results: &Results) -> Result<()> {
             .into_iter()
             .map(|index| usable[index])
             .collect();
-        let (id, caption) =
-            (factor.parameter.key().replace('_', "-"), format!("Varying {}.", describe(factor.parameter).0.markdown()));
+        let (id, caption) = (
+            factor.parameter.key().replace('_', "-"),
+            format!("Varying {}.", parameter_symbol(factor.parameter).markdown()),
+        );
         let panel = |subject| PanelSpec {
             vary: Some((factor.parameter, values.clone())),
             ..PanelSpec::new(&id, &caption, subject, setup)
@@ -135,7 +137,7 @@ fn heat_maps(section: &mut Section, results: &Results) {
             .iter()
             .flat_map(|column| rows.iter().map(move |row| offset + column * stride(across) + row * stride(up)));
         let values: Vec<f64> = cells.map(|run| results.runs[run].outputs[output]).collect();
-        let varies = extent(values.iter().copied()).is_some_and(|(low, high)| high - low > 1e-4 * high.abs());
+        let varies = super::varies(values.iter().copied());
         let heat = Heat {
             xs: xs.clone(),
             ys: ys.clone(),
@@ -152,13 +154,7 @@ fn heat_maps(section: &mut Section, results: &Results) {
     };
     let fixed: Vec<String> = held
         .iter()
-        .map(|&(position, index)| {
-            format!(
-                "{} = {}",
-                describe(factors[position].parameter).0.markdown(),
-                given(factors[position].values[index])
-            )
-        })
+        .map(|&(position, index)| assignment(factors[position].parameter, factors[position].values[index]))
         .collect();
     let mut caption = format!(
         "A cell is one run, at {}{}.",

@@ -13,7 +13,7 @@ use crate::document::{Block, Cell, Section, Table};
 use crate::error::Result;
 use crate::label::Label;
 use crate::number::{brief, counted, extent, given, quantile};
-use crate::quantity::{Quantity, describe};
+use crate::quantity::{Quantity, parameter_symbol};
 use crate::spec::study::{Design, Factor, StudySpec};
 use crate::text::{escape_markdown, listed};
 use runs::{OUTPUTS, Run, Runner};
@@ -41,10 +41,13 @@ impl Results<'_> {
         self.runs.iter().map(move |run| run.outputs[output])
     }
 
-    /// The outputs worth a figure: those that vary. N and t₅₀ are left to the tables.
+    /// The outputs that are analysed. N and t₅₀ are left to the tables.
+    fn main_outputs(&self) -> impl Iterator<Item = (usize, &'static Quantity)> + use<> {
+        self.outputs().filter(|(_, quantity)| !["N", "t50"].contains(&quantity.key))
+    }
+
     fn drawn_outputs(&self) -> impl Iterator<Item = (usize, &'static Quantity)> {
-        let varies = |output| extent(self.values(output)).is_some_and(|(low, high)| high - low > 1e-4 * high.abs());
-        self.outputs().filter(move |(output, quantity)| !["N", "t50"].contains(&quantity.key) && varies(*output))
+        self.main_outputs().filter(|(output, _)| varies(self.values(*output)))
     }
 
     fn when(&self) -> String {
@@ -54,6 +57,11 @@ impl Results<'_> {
     fn heading(&self, quantity: &Quantity) -> Label {
         quantity.symbol().in_unit(&quantity.unit(&self.solved.experiment.units))
     }
+}
+
+/// Whether `values` differ by enough to be worth a figure.
+fn varies(values: impl Iterator<Item = f64>) -> bool {
+    extent(values).is_some_and(|(low, high)| high - low > 1e-4 * high.abs())
 }
 
 pub fn report(
@@ -72,8 +80,9 @@ pub fn report(
         runner,
     };
     let path = format!("data/{}runs.csv", section.prefix);
-    let table: String = results.runs.par_chunks(1024).map(|runs| results.runner.csv(runs)).collect::<Vec<_>>().concat();
-    section.attachments.push((path.clone(), results.runner.header() + &table));
+    let mut parts = vec![results.runner.header()];
+    parts.par_extend(results.runs.par_chunks(1024).map(|runs| results.runner.csv(runs)));
+    section.attachments.push((path.clone(), parts.concat()));
 
     varied(section, &results);
     outcome(section, &results);
@@ -126,7 +135,7 @@ fn varied(section: &mut Section, results: &Results) {
     let line = |factor: &Factor| {
         format!(
             "Varied {}: {} (baseline {}).",
-            describe(factor.parameter).0.markdown(),
+            parameter_symbol(factor.parameter).markdown(),
             values_of(factor, study),
             given(results.baseline.parameters.get(factor.parameter))
         )
@@ -179,7 +188,9 @@ fn identity(results: &Results, index: usize, run: &Run) -> Vec<Cell> {
 }
 
 fn identity_columns(results: &Results) -> impl Iterator<Item = Label> {
-    [Label::plain("Run")].into_iter().chain(results.study.factors.iter().map(|factor| describe(factor.parameter).0))
+    [Label::plain("Run")]
+        .into_iter()
+        .chain(results.study.factors.iter().map(|factor| parameter_symbol(factor.parameter)))
 }
 
 fn failures(section: &mut Section, results: &Results) {

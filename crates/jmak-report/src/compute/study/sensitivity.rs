@@ -6,7 +6,7 @@ use crate::document::{Cell, Figure, Panel, Section, Table};
 use crate::label::Label;
 use crate::number::readable;
 use crate::plot::{Axis, Mark, Plot, Series};
-use crate::quantity::describe;
+use crate::quantity::parameter_symbol;
 use crate::text::listed;
 
 /// Intervals wider than this on either side have not converged.
@@ -35,10 +35,10 @@ fn reading(name: String, symbols: &[String], found: &[[Index; 2]]) -> String {
 }
 
 pub fn report(section: &mut Section, results: &Results) {
-    let labels: Vec<Label> = results.study.factors.iter().map(|factor| describe(factor.parameter).0).collect();
+    let labels: Vec<Label> = results.study.factors.iter().map(|factor| parameter_symbol(factor.parameter)).collect();
     let symbols: Vec<String> = labels.iter().map(Label::markdown).collect();
     let (mut readings, mut rows, mut panels, mut widest) = (Vec::new(), Vec::new(), Vec::new(), 0.0_f64);
-    for (output, quantity) in results.outputs().filter(|(_, quantity)| !["N", "t50"].contains(&quantity.key)) {
+    for (output, quantity) in results.main_outputs() {
         let Some(found) = indices(&results.values(output).collect::<Vec<_>>(), labels.len()) else {
             let why = if results.values(output).all(f64::is_finite) {
                 "hardly varies"
