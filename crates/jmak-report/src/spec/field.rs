@@ -224,10 +224,13 @@ impl<'a> Field<'a> {
 pub fn refuse_decimal_commas_in_lists(origin: &Origin) -> Result<()> {
     for (index, line) in origin.text.lines().enumerate() {
         let code = line.split('#').next().unwrap_or_default();
-        let lists = code
-            .match_indices('[')
-            .filter(|(at, _)| code[..*at].trim_end().ends_with([':', '-', '[', ',']) || code[..*at].trim().is_empty());
-        for list in lists.filter_map(|(at, _)| code[at + 1..].split_once(']')).map(|split| split.0) {
+        // Only an innermost list can be all numbers, so one pass over the line finds every candidate.
+        let lists = code.split_inclusive(']').enumerate().filter_map(|(count, part)| {
+            let (before, list) = part.strip_suffix(']')?.rsplit_once('[')?;
+            let starts_line = count == 0 && before.trim().is_empty();
+            (starts_line || before.trim_end().ends_with([':', '-', '[', ','])).then_some(list)
+        });
+        for list in lists {
             let is_numeric = list.chars().all(|c| c.is_ascii_digit() || ", ;-+eE".contains(c));
             let tight =
                 list.split([' ', ';']).map(|word| word.trim_matches(',')).find(|word| word.matches(',').count() == 1);
