@@ -4,14 +4,34 @@
 //! checkout has no working links (Windows), they are read from the workspace directly.
 
 use std::fmt::Write;
+use std::hash::{DefaultHasher, Hasher};
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+/// The crates whose words reach a page. From a registry they lie elsewhere, and the version stands for them.
+const INNER_CRATES: [&str; 5] = ["jmak-base", "jmak-grow", "jmak-measure", "jmak-model", "jmak-plot"];
+
+/// Adds all that can change a page's words to the edition. Two builds of one edition word a report alike, so `verify`
+/// can then compare every sentence, and nobody has to remember to raise a number.
+fn hash_wording(path: &Path, edition: &mut DefaultHasher) -> std::io::Result<()> {
+    if path.is_dir() {
+        println!("cargo::rerun-if-changed={}", path.display());
+        let mut entries = fs::read_dir(path)?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>()?;
+        entries.sort();
+        return entries.iter().try_for_each(|entry| hash_wording(entry, edition));
+    }
+    if path.extension().is_some_and(|extension| extension == "rs" || extension == "html") {
+        edition.write(&fs::read(path)?);
+    }
+    Ok(())
+}
+
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let root = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
+    let folder_of = |name: &str| if root.join(name).is_dir() { root.join(name) } else { root.join("../..").join(name) };
     let mut code = String::new();
     for (constant, folder) in [("TEMPLATES", "templates"), ("PAPER", "reports/paper")] {
-        let folder = if root.join(folder).is_dir() { root.join(folder) } else { root.join("../..").join(folder) };
+        let folder = folder_of(folder);
         println!("cargo::rerun-if-changed={}", folder.display());
         let mut files = fs::read_dir(&folder)?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>()?;
         files.sort();
@@ -24,5 +44,14 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         }
         writeln!(code, "];")?;
     }
+    let mut edition = DefaultHasher::new();
+    edition.write(env::var("CARGO_PKG_VERSION")?.as_bytes());
+    for folder in [root.join("src"), folder_of("templates")]
+        .into_iter()
+        .chain(INNER_CRATES.map(|name| root.join("..").join(name).join("src")))
+    {
+        hash_wording(&folder, &mut edition)?;
+    }
+    writeln!(code, "pub(crate) const EDITION: &str = \"{:016x}\";", edition.finish())?;
     Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("assets.rs"), code)?)
 }

@@ -114,8 +114,7 @@ def prepare() -> dict[str, str]:
     }
     files = {
         "jupyter/kernels/rust/kernel.json": json.dumps(kernel, indent=2),
-        # The kernel drops rich output from the first expression that has a `?`, so it meets one here.
-        "evcxr/init.evcxr": ':cache 1000\n:opt 0\n"0".parse::<u8>()?;\n',
+        "evcxr/init.evcxr": ":cache 1000\n:opt 0\n" + (TOOLS / "start.rs").read_text(),
         "builds/.cargo/config.toml": CARGO_CONFIG,
     }
     for name, text in files.items():

@@ -1,7 +1,7 @@
 """Executes notebooks with the real kernel. `environment.py` starts it, and lists the commands.
 
-Jupyter itself reports success after a panic or an error passed on by `?`, which the kernel shows only as text on
-standard error. So the outputs are searched for faults.
+Jupyter itself reports success after a panic or an error passed on by `?`, so the outputs are searched for faults.
+`start.rs` makes each of those a result of the cell that caused it.
 """
 
 import os
@@ -23,9 +23,9 @@ FIGURE = '<img width="420"'
 # Cells that the check must refuse, with the fault that each must be refused for.
 FAULTY_CELLS = [
     ('let count: u8 = "three";', "an error"),
-    ('assert_eq!(1 + 1, 3, "arithmetic");', "text on standard error"),
-    ('Spec::default().set("alpha", -1)?', "text on standard error"),
-    ('Spec::default().set("alpha", -1)', "text on standard error"),
+    ('assert_eq!(1 + 1, 3, "arithmetic");', "a reported fault"),
+    ('Spec::default().set("alpha", -1)?', "a reported fault"),
+    ('Spec::default().set("alpha", -1)', "a reported fault"),
     ('Spec::default().value("P", -1)', "an Err"),
     ('Spec::default().plot("P")?;', "no figure"),
 ]
@@ -54,6 +54,8 @@ def faults(cell: Any) -> Iterator[str]:
         text = output.get("text") or output.get("data", {}).get("text/plain", "")
         if output.output_type == "error":
             yield f"an error: {output.evalue}"
+        elif text.startswith("error: "):
+            yield f"a reported fault: {text.strip()}"
         elif output.get("name") == "stderr" and not is_build_progress(text):
             yield f"text on standard error: {text.strip()}"
         elif re.match(r"\s*Err\(", text):

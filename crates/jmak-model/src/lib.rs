@@ -2,7 +2,7 @@
 //!
 //! A [`Setup`] describes an experiment. Solving it gives a [`Model`], which answers for any time with a
 //! [`State`] of the kinetics or a [`Distribution`] of grain sizes. [`inference`] goes the other way, from
-//! measurements to parameters. The crate knows no files and no drawing.
+//! measurements to parameters, and [`dilatometry`] from a raw run to a fraction. The crate knows no files and no drawing.
 //!
 //! ```
 //! use jmak_model::{Parameter, Parameters, Setup};
@@ -14,8 +14,29 @@
 //! assert!(model.volumes(150.0)?.mode() < state.mean_volume().unwrap());
 //! # Ok::<(), jmak_model::Error>(())
 //! ```
+//!
+//! # From the paper to the code
+//!
+//! | Equation | What it gives | Ask | Written down in |
+//! |---|---|---|---|
+//! | (1.1) | Classical JMAK | [`classical_fraction`] | `kinetics/equations.rs` |
+//! | (2.4) | The ferrite fraction P | [`State::fraction`] | the same |
+//! | Before (2.5) | P_eq from carbon | [`equilibrium_fraction`] | `parameters.rs` |
+//! | (2.5) | The growth rate ρ | [`State::growth_rate`] | `kinetics/equations.rs` |
+//! | (2.6) | z(t, 0), and w | [`State::free_radius`], [`Model::time_of_nuclei`] | the same |
+//! | (2.7) | Grains per volume N | [`State::grains`] | the same |
+//! | (3.3), (3.6) | The mean volume g, and the drift u | [`State::mean_volume`], [`State::drift`] | the same |
+//! | Section 3.2 | The spread b | [`State::spread`] | `kinetics/spreading.rs` |
+//! | (3.2), (3.10) | The volume distribution φ | [`Model::unbounded_volumes`] | `model.rs`, `distribution/convolved.rs` |
+//! | (3.9) | φ in a bounded specimen | [`Model::volumes`], [`Model::largest_volume`] | `specimen/` |
+//! | Section 3.1, last remark | The radius distribution ψ | [`Distribution::radii`] | `distribution/transformed.rs` |
+//! | (4.3) | The compact profile | [`Profile::compact`] | `distribution/profile.rs` |
+//! | Section 5 | The band δ, and the Huber relation | [`centre_band`], [`Distribution::sections`] | `distribution/huber.rs` |
+//!
+//! Cooling paths, saturated sites, [`Steel`] and all inference are extensions, and not in the paper.
 
 mod cooling;
+pub mod dilatometry;
 mod distribution;
 mod error;
 pub mod inference;
@@ -24,11 +45,13 @@ mod model;
 mod numerics;
 mod parameters;
 mod specimen;
+mod state;
 
-pub use cooling::{Cooling, RateTable};
+pub use cooling::{Cooling, RateRow, RateTable, Schedule, Steel, Step};
 pub use distribution::{Distribution, Profile, centre_band};
 pub use error::{Error, Result};
 pub use kinetics::classical_fraction;
-pub use model::{Model, Setup, State};
+pub use model::{Lengths, Model, Setup};
 pub use parameters::{Parameter, Parameters, equilibrium_fraction};
 pub use specimen::Specimen;
+pub use state::State;

@@ -8,14 +8,37 @@ use crate::error::{Error, Result, require};
 use crate::kinetics::{Cooled, Isothermal, Kinetics, Progress, Spreading};
 use crate::parameters::{Parameter, Parameters};
 use crate::specimen::{Absorption, Moment, Specimen};
+use crate::state::State;
 
 /// Everything that defines an experiment. The default is the paper's.
+///
+/// ```
+/// use jmak_model::{Parameter, Parameters, Setup};
+///
+/// let saturated = Setup::new(Parameters::default().with(Parameter::Sites, 0.01)?);
+/// assert_eq!(saturated.solve()?.state(10.0)?.grains(), 0.01);
+/// # Ok::<(), jmak_model::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Setup {
     parameters: Parameters,
     profile: Option<Profile>,
     cooling: Option<Cooling>,
     specimen: Option<Specimen>,
+    lengths: Lengths,
+}
+
+/// What the lengths of a [`Setup`] mean. No equation depends on it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Lengths {
+    /// They are in a unit that has no name.
+    #[default]
+    Unnamed,
+    /// Their unit is this many millimetres.
+    Millimetres(f64),
+    /// Only α ρ*³ is known, so that the model's fractions hold but none of its sizes.
+    Undetermined,
 }
 
 impl Setup {
@@ -42,6 +65,16 @@ impl Setup {
     /// This experiment in a specimen of finite volume.
     pub fn with_specimen(self, specimen: Specimen) -> Self {
         Self { specimen: Some(specimen), ..self }
+    }
+
+    /// This experiment with its lengths explained.
+    pub fn with_lengths(self, lengths: Lengths) -> Self {
+        Self { lengths, ..self }
+    }
+
+    /// What its lengths mean.
+    pub fn lengths(&self) -> Lengths {
+        self.lengths
     }
 
     /// The parameters.
@@ -104,30 +137,39 @@ impl Setup {
     }
 
     fn solve_from(&self, similar: Option<&Model>) -> Result<Model> {
-        let gamma = self.parameters.get(Parameter::Gamma);
-        let kinetics = match (&self.cooling, similar) {
-            (Some(_), Some(other))
-                if other.setup.parameters.get(Parameter::Gamma) == gamma && other.setup.cooling == self.cooling =>
-            {
-                other.kinetics.clone()
-            }
-            (Some(cooling), _) => Kinetics::Cooled(Arc::new(Cooled::solve(cooling, gamma)?)),
-            (None, Some(Model { kinetics: Kinetics::Isothermal(other), .. })) => {
-                Kinetics::Isothermal(Isothermal::solve(&self.parameters, Some(other))?)
-            }
-            (None, _) => Kinetics::Isothermal(Isothermal::solve(&self.parameters, None)?),
+        let is_alike = |other: &&Model| {
+            other.setup.cooling == self.cooling
+                && [Parameter::Gamma, Parameter::Sites].iter().all(|&p| other.get(p) == self.parameters.get(p))
         };
-        let spreading = Spreading::new(&kinetics, self.parameters.get(Parameter::T0));
+        let cooled = |cooling: &Cooling| Ok(Kinetics::Cooled(Arc::new(Cooled::solve(cooling, &self.parameters)?)));
+        let (kinetics, steady) = match (&self.cooling, similar) {
+            (Some(_), Some(other)) if is_alike(&other) => (other.kinetics.clone(), other.steady.clone()),
+            (Some(cooling), _) => (cooled(cooling)?, cooling.steady.as_deref().map(cooled).transpose()?),
+            (None, Some(Model { kinetics: Kinetics::Isothermal(other), .. })) => {
+                (Kinetics::Isothermal(Isothermal::solve(&self.parameters, Some(other))?), None)
+            }
+            (None, _) => (Kinetics::Isothermal(Isothermal::solve(&self.parameters, None)?), None),
+        };
+        let spreading = Spreading::new(steady.as_ref().unwrap_or(&kinetics), self.parameters.get(Parameter::T0));
         let absorption = self.specimen.filter(|specimen| specimen.is_bounded()).map(|_| Arc::default());
-        Ok(Model { setup: self.clone(), kinetics, spreading, absorption })
+        Ok(Model { setup: self.clone(), kinetics, steady, spreading, absorption })
     }
 }
 
 /// A solved experiment. Times are on the clock of the cooling path, or from the start of an isothermal hold.
+///
+/// ```
+/// let model = jmak_model::Setup::default().solve()?;
+/// let half_way = model.time_to(0.5)?.unwrap();
+/// assert!((model.state(half_way)?.fraction() - 0.225).abs() < 1e-9);
+/// # Ok::<(), jmak_model::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Model {
     setup: Setup,
     kinetics: Kinetics,
+    /// The kinetics without the noise of a logged path, from which the spread is taken.
+    steady: Option<Kinetics>,
     spreading: Spreading,
     absorption: Option<Arc<Absorption>>,
 }
@@ -153,10 +195,10 @@ impl Model {
         Some((time - onset).max(t0))
     }
 
-    /// b = β₀ (t − t₀) + β₁ ∫u² dt.
+    /// b = β₀ (t − t₀) + β₁ ∫u² dt, as in Section 3.2.
     fn spread(&self, age: f64) -> f64 {
         self.get(Parameter::Beta0) * (age - self.get(Parameter::T0))
-            + self.get(Parameter::Beta1) * self.spreading.up_to(&self.kinetics, age)
+            + self.get(Parameter::Beta1) * self.spreading.up_to(self.steady.as_ref().unwrap_or(&self.kinetics), age)
     }
 
     /// The kinetics and the width of the distribution at `time`.
@@ -187,6 +229,16 @@ impl Model {
         Ok(self.kinetics.onset().zip(self.kinetics.age_at_share(share)).map(|(onset, age)| onset + age))
     }
 
+    /// The time by which `nuclei` per volume have appeared, those that fall in ferrite included: the inverse of the
+    /// paper's w. `None` if there never are so many.
+    pub fn time_of_nuclei(&self, nuclei: f64) -> Option<f64> {
+        let age = match self.get(Parameter::Sites) {
+            0.0 => self.kinetics.age_at_nuclei(nuclei)?,
+            sites => (nuclei <= sites).then_some(0.0)?,
+        };
+        Some(self.kinetics.onset()? + age)
+    }
+
     /// The distribution φ of grain volumes at `time`. In a bounded specimen its mass is below 1.
     pub fn volumes(&self, time: f64) -> Result<Distribution> {
         let Some(absorption) = &self.absorption else { return self.unbounded_volumes(time) };
@@ -201,7 +253,7 @@ impl Model {
         absorption.volumes(&self.kinetics, t0, age, &|| self.evolved(t0), &moment)
     }
 
-    /// The closed-form φ at `time`, which ignores any bound on the specimen.
+    /// The closed-form φ of equation (3.10) at `time`, which ignores any bound on the specimen.
     pub fn unbounded_volumes(&self, time: f64) -> Result<Distribution> {
         self.evolved(self.checked_distribution_age(time)?)
     }
@@ -246,55 +298,5 @@ impl Model {
     /// distribution of mass 1 into the paper's χ.
     pub fn sections_per_area(&self, time: f64) -> Result<f64> {
         Ok(2.0 * self.state(time)?.grains() * self.volumes(time)?.radii()?.moment(1.0))
-    }
-}
-
-/// The model's scalar quantities at one time. A quantity that has no meaning yet is `None`.
-#[derive(Clone, Copy, Debug)]
-pub struct State {
-    progress: Option<Progress>,
-    spread: Option<f64>,
-    start_sd: f64,
-}
-
-impl State {
-    /// P, the volume fraction of ferrite.
-    pub fn fraction(&self) -> f64 {
-        self.progress.map_or(0.0, |progress| progress.fraction)
-    }
-
-    /// P′.
-    pub fn fraction_rate(&self) -> f64 {
-        self.progress.map_or(0.0, |progress| progress.fraction_rate)
-    }
-
-    /// N, the number of grains per volume.
-    pub fn grains(&self) -> f64 {
-        self.progress.map_or(0.0, |progress| progress.grains)
-    }
-
-    /// g = P/N, the mean grain volume, once there are grains.
-    pub fn mean_volume(&self) -> Option<f64> {
-        self.progress.map(|progress| progress.mean_volume())
-    }
-
-    /// u = g′/g, the drift of ln ν, once there are grains.
-    pub fn drift(&self) -> Option<f64> {
-        self.progress.map(|progress| progress.drift)
-    }
-
-    /// ρ, the rate at which radii grow, once there are grains.
-    pub fn growth_rate(&self) -> Option<f64> {
-        self.progress.map(|progress| progress.growth_rate)
-    }
-
-    /// b = ∫β dt, from t₀ on.
-    pub fn spread(&self) -> Option<f64> {
-        self.spread
-    }
-
-    /// σ, the standard deviation of ln ν in the unbounded solution, from t₀ on.
-    pub fn sigma(&self) -> Option<f64> {
-        self.spread.map(|spread| (self.start_sd.powi(2) + 2.0 * spread).sqrt())
     }
 }

@@ -1,4 +1,4 @@
-//! The model's eight parameters and their valid ranges.
+//! The model's parameters and their valid ranges.
 
 use crate::error::{Result, require};
 
@@ -22,10 +22,12 @@ pub enum Parameter {
     T0,
     /// Standard deviation σ₀ of ln ν in a log-normal start.
     Sigma0,
+    /// N₀, the saturated sites per volume, which replace α. It is 0 while grains nucleate at the rate α.
+    Sites,
 }
 
 impl Parameter {
-    /// Every parameter, in the order of specs and output columns.
+    /// The paper's parameters, in the order of specs and output columns. [`Sites`](Self::Sites) is not among them.
     pub const ALL: &[Self] =
         &[Self::RhoStar, Self::PEq, Self::Alpha, Self::Gamma, Self::Beta0, Self::Beta1, Self::T0, Self::Sigma0];
 
@@ -40,19 +42,20 @@ impl Parameter {
             Self::Beta1 => "beta1",
             Self::T0 => "t0",
             Self::Sigma0 => "sigma0",
+            Self::Sites => "sites",
         }
     }
 
     /// The parameter that specs call `key`.
     pub fn from_key(key: &str) -> Option<Self> {
-        Self::ALL.iter().copied().find(|parameter| parameter.key() == key)
+        Self::ALL.iter().copied().chain([Self::Sites]).find(|parameter| parameter.key() == key)
     }
 
     /// Passes `value` through if it is valid. The outer limits keep α ρ*³ t⁴ within floating point.
     pub fn check(self, value: f64) -> Result<f64> {
         let (range, expected) = match self {
             Self::RhoStar | Self::T0 => (1e-30..=1e30, "above 0 (from 1e-30 to 1e30)"),
-            Self::Alpha => (1e-40..=1e40, "above 0 (from 1e-40 to 1e40)"),
+            Self::Alpha | Self::Sites => (1e-40..=1e40, "above 0 (from 1e-40 to 1e40)"),
             Self::PEq => (1e-12..=1.0, "a fraction above 0 and at most 1 (from 1e-12; write 45% as 0.45)"),
             Self::Gamma => (0.0..=1f64.next_down(), "at least 0 and below 1"),
             Self::Beta0 | Self::Beta1 => (0.0..=1e30, "at least 0 (and at most 1e30)"),
@@ -63,13 +66,21 @@ impl Parameter {
     }
 }
 
-/// A valid value for every [`Parameter`]. The default is the paper's set.
+/// A valid value for every [`Parameter`]. The default is the paper's set (4.2).
+///
+/// ```
+/// use jmak_model::{Parameter, Parameters};
+///
+/// assert_eq!(Parameters::default().with(Parameter::Gamma, 0.25)?.get(Parameter::Gamma), 0.25);
+/// assert!(Parameters::default().with(Parameter::Gamma, 1.0).is_err());
+/// # Ok::<(), jmak_model::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Parameters([f64; 8]);
+pub struct Parameters([f64; 9]);
 
 impl Default for Parameters {
     fn default() -> Self {
-        Self([1.0, 0.45, 0.001, 0.5, 0.0, 0.01, 0.3387, 0.4])
+        Self([1.0, 0.45, 0.001, 0.5, 0.0, 0.01, 0.3387, 0.4, 0.0])
     }
 }
 
@@ -83,6 +94,12 @@ impl Parameters {
     pub fn with(mut self, parameter: Parameter, value: f64) -> Result<Self> {
         self.0[parameter as usize] = parameter.check(value)?;
         Ok(self)
+    }
+
+    /// This set with nucleation at the rate α, whatever sites it had.
+    pub fn without_sites(mut self) -> Self {
+        self.0[Parameter::Sites as usize] = 0.0;
+        self
     }
 }
 

@@ -14,35 +14,30 @@
 //! # Ok::<(), Error>(())
 //! ```
 //!
-//! In an evcxr notebook, specs, figures, tables, checks and reports display themselves. There, turn the
-//! default features off: they hold the command line (`cli`), PDF and PNG (`export`) and workbooks (`xlsx`).
+//! In an evcxr notebook, specs, figures, tables, checks and reports display themselves. There, turn the default
+//! features off: they hold the command line (`cli`), PDF and PNG (`export`), workbooks (`xlsx`) and `images`.
 
 // Some of the library serves only the command line.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-#[cfg(feature = "cli")]
-mod cli;
-mod compute;
+// The layers, from the bottom up. Each uses only those before it.
 mod document;
-mod error;
-mod explore;
-#[cfg(feature = "export")]
-mod export;
-mod label;
-mod limits;
-mod measure;
-mod number;
+
+mod spec;
+
+mod compute;
+
+mod record;
+
 mod page;
-mod plot;
-mod provenance;
-mod publish;
-mod quantity;
-mod report;
+
+mod library;
+
 #[cfg(feature = "cli")]
 mod review;
-mod spec;
-mod text;
-mod units;
+
+#[cfg(feature = "cli")]
+mod cli;
 
 mod assets {
     include!(concat!(env!("OUT_DIR"), "/assets.rs"));
@@ -52,8 +47,6 @@ mod assets {
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use document::{Figure, Table};
-pub use error::Error;
-pub use explore::{fit, unfold};
-pub use page::Displayed;
-pub use report::{Checks, Report};
+pub use jmak_base::error::Error;
+pub use library::{Checks, Displayed, Report, Slider, calibrate, dilatometry, fit, unfold};
 pub use spec::Spec;

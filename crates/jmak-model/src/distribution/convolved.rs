@@ -1,4 +1,4 @@
-//! A starting profile convolved with the heat kernel in ln ν.
+//! A starting profile convolved with the heat kernel in ln ν: equation (3.10).
 //!
 //! A wide kernel is summed over the profile's own quadrature points. Just after t₀ the kernel is far
 //! narrower than a panel, and the panel is halved in the kernel's variable until it is resolved.
@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::Shape;
-use super::profile::{Panel, Panels};
+use super::panels::{Panel, Panels};
 use crate::numerics::interpolant::Interpolant;
 use crate::numerics::{normal, quadrature, steps};
 

@@ -1,10 +1,10 @@
-//! The Huber relation between the radii of spheres and of their plane sections.
+//! The Huber relation of Section 5 between the radii of spheres and of their plane sections.
 //!
-//! With mean radius r̄, sections have density (η/r̄) ∫ψ(r)/√(r² − η²) dr over r > η. Putting r = η cosh w
+//! With mean radius r̄, sections have density (η/r̄) ∫ψ(r)/√(r² − η²) dr over r > η. Putting r = η cosh s
 //! removes the singularity. With h the density of ln r, the density of ln η and the mass above η are
 //!
 //! ```text
-//! (η/r̄) ∫ h(ln η + ln cosh w) / cosh w dw        (η/r̄) ∫ h(ln η + ln cosh w) sinh w tanh w dw
+//! (η/r̄) ∫ h(ln η + ln cosh s) / cosh s ds        (η/r̄) ∫ h(ln η + ln cosh s) sinh s tanh s ds
 //! ```
 
 use std::f64::consts::{LN_2, PI};
@@ -25,7 +25,7 @@ pub fn centre_band(eta: f64, delta_eta: f64, r: f64, delta_r: f64) -> Result<(f6
     Ok((nearest, ((r + require_size("delta_r", delta_r)?).powi(2) - eta * eta).sqrt() - nearest))
 }
 
-/// The w at which ln cosh w = `excess`.
+/// The s at which ln cosh s = `excess`.
 fn arc_ln_cosh(excess: f64) -> f64 {
     let excess = excess.max(0.0);
     excess + (-(-2.0 * excess).exp_m1()).sqrt().ln_1p()
@@ -62,13 +62,13 @@ impl Sections {
         let mut knots: Vec<f64> = self.knots.iter().map(|knot| arc_ln_cosh(knot - y).min(700.0)).collect();
         knots.dedup();
         y.exp() / self.mean_radius
-            * quadrature::adaptive(&knots, |w| self.spheres.shape().density(y + w.cosh().ln()) * weight(w))
+            * quadrature::adaptive(&knots, |s| self.spheres.shape().density(y + s.cosh().ln()) * weight(s))
     }
 }
 
 impl Shape for Sections {
     fn density(&self, y: f64) -> f64 {
-        self.integral(y, |w| 1.0 / w.cosh())
+        self.integral(y, |s| 1.0 / s.cosh())
     }
 
     fn below(&self, y: f64) -> f64 {
@@ -76,7 +76,7 @@ impl Shape for Sections {
     }
 
     fn above(&self, y: f64) -> f64 {
-        if y < self.knots[0] - 20.0 { 1.0 } else { self.integral(y, |w| w.sinh() * w.tanh()).min(1.0) }
+        if y < self.knots[0] - 20.0 { 1.0 } else { self.integral(y, |s| s.sinh() * s.tanh()).min(1.0) }
     }
 
     fn knots(&self) -> Vec<f64> {
@@ -104,7 +104,7 @@ pub(crate) struct Tilted {
 }
 
 /// The sections of log-normal spheres. A plane meets spheres in proportion to their size, so the logarithm
-/// of a cut sphere's size is normal about `centre` = μ + σ². The integrands are even in w and decay fast, so
+/// of a cut sphere's size is normal about `centre` = μ + σ². The integrands are even in s and decay fast, so
 /// the trapezoid rule converges geometrically.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct LogNormalSections {
@@ -117,10 +117,10 @@ impl LogNormalSections {
         Self { centre: mu + sigma * sigma, sigma }
     }
 
-    /// The integral over w of the cut spheres' density at ln r = `y` + ln cosh w, times `weight`(tanh w)/cosh^`tilt` w.
+    /// The integral over s of the cut spheres' density at ln r = `y` + ln cosh s, times `weight`(tanh s)/cosh^`tilt` s.
     fn integral(&self, y: f64, tilt: f64, weight: impl Fn(f64) -> f64) -> Tilted {
         let sigma = self.sigma;
-        // The factor cosh^−tilt w moves the peak in ln cosh w to `peak`, or to 0 if that is negative.
+        // The factor cosh^−tilt s moves the peak in ln cosh s to `peak`, or to 0 if that is negative.
         let unclamped = self.centre - y - tilt * sigma * sigma;
         let peak = unclamped.max(0.0);
         let depth = (peak - unclamped) / sigma;
@@ -131,9 +131,9 @@ impl LogNormalSections {
         let top = exponent(peak);
         let mut sums = [0.0; 3];
         for node in 0..=((high - low) / step) as usize {
-            let w = low + (node as f64 + 0.5) * step;
-            let small = (-2.0 * w).exp();
-            let ln_cosh = w + small.ln_1p() - LN_2;
+            let s = low + (node as f64 + 0.5) * step;
+            let small = (-2.0 * s).exp();
+            let ln_cosh = s + small.ln_1p() - LN_2;
             let z = (y + ln_cosh - self.centre) / sigma;
             let term = (exponent(ln_cosh) - top).exp() * weight((1.0 - small) / (1.0 + small));
             sums = [sums[0] + term, sums[1] + term * z, sums[2] + term * z * z];
@@ -152,6 +152,14 @@ impl LogNormalSections {
     /// The mass above ln η = `y`.
     pub fn ln_above(&self, y: f64) -> Tilted {
         self.integral(y, 0.0, |tanh| tanh * tanh)
+    }
+
+    /// The share of the sections' area above ln η = `y`.
+    pub fn ln_area_above(&self, y: f64) -> Tilted {
+        let variance = self.sigma * self.sigma;
+        let by_area = Self { centre: self.centre + 2.0 * variance, ..*self };
+        let Tilted { ln_value, gradient } = by_area.integral(y, 0.0, |tanh| tanh * tanh * (1.5 - 0.5 * tanh * tanh));
+        Tilted { ln_value, gradient: [gradient[0], gradient[1] + 4.0 * variance * gradient[0]] }
     }
 
     /// Whether the density and the mass above `y` underflow.

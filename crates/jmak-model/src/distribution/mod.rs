@@ -7,6 +7,7 @@ mod convolved;
 mod gridded;
 mod huber;
 mod log_normal;
+mod panels;
 mod profile;
 mod transformed;
 
@@ -14,8 +15,8 @@ use std::fmt;
 use std::sync::Arc;
 
 pub(crate) use gridded::Gridded;
-pub(crate) use huber::LogNormalSections;
 pub use huber::centre_band;
+pub(crate) use huber::{LogNormalSections, Tilted};
 pub use profile::Profile;
 
 use crate::error::{Error, Result, require, require_size};
@@ -68,6 +69,13 @@ fn cumulants(expectation: impl Fn(&dyn Fn(f64) -> f64) -> f64) -> [f64; 3] {
 }
 
 /// The distribution of a positive size.
+///
+/// ```
+/// let volumes = jmak_model::Setup::default().solve()?.volumes(150.0)?;
+/// let (radii, sections) = (volumes.radii()?, volumes.radii()?.sections()?);
+/// assert!(sections.mean() < radii.mean());
+/// # Ok::<(), jmak_model::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Distribution(Arc<dyn Shape>);
 

@@ -22,6 +22,10 @@ pub enum Flag {
     PoorFit(f64),
     /// The micrographs lie this many standard errors from the model (root mean square).
     SectionsDisagree(f64),
+    /// The data do not determine α ρ*³.
+    RateUndetermined,
+    /// The curve starts at this time rather than at 0, which was fitted although it was not asked for.
+    Delayed(f64),
 }
 
 impl fmt::Display for Flag {
@@ -30,7 +34,7 @@ impl fmt::Display for Flag {
             Self::Inseparable(parameters) => {
                 let names: Vec<&str> = parameters.iter().map(|parameter| parameter.key()).collect();
                 let remedy = match parameters[..] {
-                    [Parameter::RhoStar, Parameter::Alpha] => {
+                    [Parameter::RhoStar, Parameter::Alpha | Parameter::Sites] => {
                         "It takes both a fraction curve and a micrograph to separate them."
                     }
                     [Parameter::Beta1, Parameter::Sigma0] => {
@@ -46,8 +50,14 @@ impl fmt::Display for Flag {
                 )
             }
             Self::Undetermined(parameter) => {
-                write!(f, "The data do not determine {}, which keeps its given value.", parameter.key())
+                write!(f, "The data leave {} undetermined, so no estimate is given.", parameter.key())
             }
+            Self::RateUndetermined => f.write_str("The data leave the rate undetermined, so no estimate is given."),
+            Self::Delayed(time) => write!(
+                f,
+                "The hold does not seem to start at t = 0: the curve fits clearly better with a delay of {}, so that delay was fitted too. If you know when the hold started, give it with --delay (`delay` in a spec).",
+                crate::error::shown(format!("{time:.2e}").parse().unwrap_or(*time))
+            ),
             Self::AtBound(parameter) => {
                 write!(
                     f,

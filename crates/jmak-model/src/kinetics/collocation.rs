@@ -6,9 +6,9 @@
 //! gain over a library's solvers.
 
 use std::array::from_fn;
-use std::f64::consts::PI;
 use std::sync::LazyLock;
 
+use super::equations::{Conditions, Nucleation};
 use crate::cooling::Leg;
 use crate::numerics::linear::{self, dot};
 use crate::numerics::{root, steps};
@@ -77,15 +77,25 @@ pub(super) struct Variables {
     pub x: f64,
     pub y: f64,
     pub gap: f64,
-    /// P, N and z.
-    pub totals: [f64; 3],
+    pub totals: Totals,
+}
+
+/// What a march accumulates, or their rates.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Totals<T = f64> {
+    /// P.
+    pub fraction: T,
+    /// N.
+    pub grains: T,
+    /// z(t, 0).
+    pub radius: T,
 }
 
 impl Variables {
     /// Far from equilibrium the subtraction is exact enough, and it stops the gap from drifting.
     pub fn refresh_gap(&mut self, leg: &Leg) {
-        let gap = leg.rates(self.age)[2] - self.totals[0];
-        if gap.abs() > 1e-3 * self.totals[0] {
+        let gap = leg.rates(self.age).p_eq - self.totals.fraction;
+        if gap.abs() > 1e-3 * self.totals.fraction {
             self.gap = gap;
         }
     }
@@ -93,44 +103,33 @@ impl Variables {
 
 pub(super) struct Trial {
     pub end: Variables,
-    /// The rates of P, N and z.
-    pub rates: [Polynomial; 3],
+    pub rates: Totals<Polynomial>,
     /// The error estimate, in units of the tolerance.
     pub error: f64,
     /// The share of the step at which a falling P_eq meets P.
     pub meets_equilibrium: Option<f64>,
 }
 
-/// The conditions at one age.
-#[derive(Clone, Copy)]
-struct Conditions {
-    alpha: f64,
-    /// ρ* t^−γ.
-    free_growth: f64,
-    p_eq: f64,
+/// What is the same all along a path.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Growth {
+    pub gamma: f64,
+    pub nucleation: Nucleation,
 }
 
-impl Conditions {
-    fn at(leg: &Leg, gamma: f64, age: f64) -> Self {
-        let [ln_alpha, ln_rho, p_eq] = leg.rates(age);
-        Self { alpha: ln_alpha.exp(), free_growth: (ln_rho - gamma * age.ln()).exp(), p_eq }
-    }
-
-    fn growth(&self, gap: f64) -> f64 {
-        let untransformed = 1.0 - self.p_eq + gap.abs();
-        if self.p_eq == 1.0 { self.free_growth } else { self.free_growth * gap / untransformed }
-    }
-
-    fn nucleation(&self, gap: f64, fraction: f64) -> f64 {
-        self.alpha * gap / (fraction + gap.abs())
+impl Growth {
+    fn at(self, leg: &Leg, age: f64) -> Conditions {
+        let rates = leg.rates(age);
+        let alpha = self.nucleation.power() * rates.ln_alpha.exp();
+        Conditions { alpha, free_growth: (rates.ln_rho_star - self.gamma * age.ln()).exp(), p_eq: rates.p_eq }
     }
 }
 
 /// Tries a step of length `h` along `leg`, whose times are ages. `None` means that it is too long to converge.
-pub(super) fn attempt(leg: &Leg, gamma: f64, from: &Variables, h: f64) -> Option<Trial> {
+pub(super) fn attempt(leg: &Leg, law: Growth, from: &Variables, h: f64) -> Option<Trial> {
     let tableau = &*TABLEAU;
     let integrate = |start: f64, rates: &Stages| tableau.integrals.map(|row| start + h * dot(&row, rates));
-    let conditions = tableau.nodes.map(|share| Conditions::at(leg, gamma, from.age + share * h));
+    let conditions = tableau.nodes.map(|share| law.at(leg, from.age + share * h));
     let w = integrate(from.w, &conditions.map(|c| c.alpha));
     let open_gap = tableau.nodes.map(|share| from.gap + leg.p_eq_rate() * share * h);
 
@@ -141,7 +140,7 @@ pub(super) fn attempt(leg: &Leg, gamma: f64, from: &Variables, h: f64) -> Option
         let x = integrate(from.x, &x_rate);
         let y_rate = from_fn(|i| 2.0 * growth[i] * x[i]);
         let y = integrate(from.y, &y_rate);
-        let closing: Stages = from_fn(|i| 4.0 * PI * conditions[i].free_growth * y[i]);
+        let closing: Stages = from_fn(|i| conditions[i].closing(y[i]));
         if (y[STAGES - 1] - last_y).abs() > 0.001 * TOLERANCE * last_y {
             last_y = y[STAGES - 1];
             let mut system: [Stages; STAGES] =
@@ -152,11 +151,16 @@ pub(super) fn attempt(leg: &Leg, gamma: f64, from: &Variables, h: f64) -> Option
         }
 
         let fraction_rate = from_fn(|i| closing[i] * gap[i]);
-        let fraction = integrate(from.totals[0], &fraction_rate);
+        let fraction = integrate(from.totals.fraction, &fraction_rate);
         let nucleation = from_fn(|i| conditions[i].nucleation(gap[i], fraction[i]));
         let stage_rates = [fraction_rate, nucleation, growth, x_rate, y_rate];
         let rates = stage_rates.map(|values| Polynomial::through(&values));
-        let totals = from_fn(|i| from.totals[i] + h * dot(&tableau.integrals[STAGES - 1], &stage_rates[i]));
+        let gain = |rates: &Stages| h * dot(&tableau.integrals[STAGES - 1], rates);
+        let totals = Totals {
+            fraction: from.totals.fraction + gain(&fraction_rate),
+            grains: from.totals.grains + gain(&nucleation),
+            radius: from.totals.radius + gain(&growth),
+        };
         let end = Variables {
             age: from.age + h,
             w: w[STAGES - 1],
@@ -167,16 +171,16 @@ pub(super) fn attempt(leg: &Leg, gamma: f64, from: &Variables, h: f64) -> Option
         };
 
         // The start is no stage, so the mismatch of the rates there measures the polynomials' error.
-        let start = Conditions::at(leg, gamma, from.age);
+        let start = law.at(leg, from.age);
         let rho = start.growth(from.gap);
         let exact = [
-            4.0 * PI * start.free_growth * from.y * from.gap,
-            start.nucleation(from.gap, from.totals[0]),
+            start.closing(from.y) * from.gap,
+            start.nucleation(from.gap, from.totals.fraction),
             rho,
             rho * from.w,
             2.0 * rho * from.x,
         ];
-        let sizes = [totals[0], totals[1], totals[2], end.x, end.y];
+        let sizes = [totals.fraction, totals.grains, totals.radius, end.x, end.y];
         let errors: [f64; 5] =
             from_fn(|i| (h * (rates[i].at(0.0) - exact[i]) / (STAGES as f64 * TOLERANCE * sizes[i])).abs());
         let meets_equilibrium = gap.iter().position(|&gap| gap < 0.0).filter(|_| leg.p_eq_rate() < 0.0).map(|stage| {
@@ -185,7 +189,7 @@ pub(super) fn attempt(leg: &Leg, gamma: f64, from: &Variables, h: f64) -> Option
         let error = errors.iter().sum::<f64>();
         return error.is_finite().then_some(Trial {
             end,
-            rates: [rates[0], rates[1], rates[2]],
+            rates: Totals { fraction: rates[0], grains: rates[1], radius: rates[2] },
             error,
             meets_equilibrium,
         });

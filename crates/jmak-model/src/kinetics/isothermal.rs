@@ -3,8 +3,8 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use super::Progress;
-use super::master_curve::{MasterCurve, Point};
+use super::master_curve::{Form, MasterCurve, Point};
+use super::{Nucleation, Progress};
 use crate::error::Result;
 use crate::parameters::{Parameter, Parameters};
 
@@ -14,28 +14,31 @@ const SPENT: f64 = 745.0;
 #[derive(Clone, Debug)]
 pub(crate) struct Isothermal {
     curve: Arc<MasterCurve>,
-    alpha: f64,
+    /// α, or N₀.
+    pub nuclei: f64,
     rho_star: f64,
-    /// The master curve's w at age 1.
+    /// The master curve's ln v at age 1.
     shift: f64,
 }
 
 impl Isothermal {
-    /// Solves the kinetics, or borrows the master curve of `similar` if it has the same P_eq and γ.
+    /// Solves the kinetics, or borrows the master curve of `similar` if it has the same form.
     pub fn solve(parameters: &Parameters, similar: Option<&Self>) -> Result<Self> {
-        let [rho_star, p_eq, alpha, gamma] =
-            [Parameter::RhoStar, Parameter::PEq, Parameter::Alpha, Parameter::Gamma].map(|p| parameters.get(p));
+        let nucleation = Nucleation::of(parameters);
+        let [rho_star, p_eq, nuclei, gamma] =
+            [Parameter::RhoStar, Parameter::PEq, nucleation.parameter(), Parameter::Gamma].map(|p| parameters.get(p));
+        let form = Form { p_eq, gamma, nucleation };
         let curve = match similar {
-            Some(other) if other.curve.p_eq == p_eq && other.curve.gamma == gamma => Arc::clone(&other.curve),
-            _ => Arc::new(MasterCurve::solve(p_eq, gamma)?),
+            Some(other) if other.curve.form == form => Arc::clone(&other.curve),
+            _ => Arc::new(MasterCurve::solve(form)?),
         };
-        let leading = 8.0 * PI * alpha * rho_star.powi(3) * p_eq * p_eq
-            / ((2.0 - gamma) * (3.0 - 2.0 * gamma) * curve.exponent());
-        Ok(Self { curve, alpha, rho_star, shift: leading.ln() })
+        let (of_x, of_y) = form.powers();
+        let leading = 8.0 * PI * nuclei * rho_star.powi(3) * p_eq * p_eq / (of_x * of_y * curve.exponent());
+        Ok(Self { curve, nuclei, rho_star, shift: leading.ln() })
     }
 
     pub fn p_eq(&self) -> f64 {
-        self.curve.p_eq
+        self.curve.form.p_eq
     }
 
     fn point(&self, ln_age: f64) -> Point {
@@ -54,7 +57,7 @@ impl Isothermal {
         let left = (-point.depletion).exp();
         let used = if point.depletion < 0.01 { -(-point.depletion).exp_m1() } else { 1.0 - left };
         let ratio = if used > 0.0 { point.slope / used } else { 1.0 };
-        left * (self.curve.exponent() * ratio - 1.0 / point.grains)
+        left * (self.curve.exponent() * ratio - self.curve.form.nucleation.power() / point.grains)
     }
 
     pub fn scaled_drift(&self, ln_age: f64) -> f64 {
@@ -62,14 +65,14 @@ impl Isothermal {
     }
 
     pub fn at(&self, age: f64) -> Progress {
-        let (p_eq, gamma) = (self.curve.p_eq, self.curve.gamma);
+        let Form { p_eq, gamma, nucleation } = self.curve.form;
         let ln_age = age.ln();
         let point = self.point(ln_age);
         let left = (-point.depletion).exp();
         let free_growth = self.rho_star * p_eq * (-gamma * ln_age).exp();
         Progress {
             fraction: -p_eq * (-point.depletion).exp_m1(),
-            grains: self.alpha * age * point.grains,
+            grains: if nucleation == Nucleation::Saturated { self.nuclei } else { self.nuclei * age * point.grains },
             fraction_rate: if left > 0.0 { p_eq * left * self.curve.exponent() * point.slope / age } else { 0.0 },
             drift: self.scaled_drift_at(&point) / age,
             growth_rate: if p_eq == 1.0 { free_growth } else { free_growth * left / (1.0 - p_eq + p_eq * left) },
@@ -82,10 +85,10 @@ impl Isothermal {
     }
 
     /// The end of a panel from `age` over which one Gauss rule integrates u², or `None` once u is 0.
-    /// Over it L rises by at most 2 and v by a factor e³.
+    /// Over it L rises by at most 2 and v and the age by a factor e³.
     pub fn next_panel(&self, age: f64) -> Option<f64> {
         let point = self.point(age.ln());
         let rise = (2.0 / point.slope).ln_1p().min(if point.depletion < 0.005 { 3.0 } else { 1.5 });
-        (point.depletion < SPENT / 2.0).then(|| age * (rise / self.curve.exponent()).exp())
+        (point.depletion < SPENT / 2.0 && age < 1e31).then(|| age * (rise / self.curve.exponent()).min(3.0).exp())
     }
 }

@@ -1,16 +1,18 @@
 //! The isothermal kinetics in a form that depends on P_eq and γ alone.
 //!
-//! With n = 4 − 3γ, let v ∝ tⁿ be the leading term of L = −ln(1 − P/P_eq), and w = ln v. Dividing x, y, L, N
-//! and z by their leading terms gives X, Y, Λ, M and Z, which all start at 1. With E = e^−L and
-//! q = E/(1 − P_eq + P_eq E), and ′ for d/dw:
+//! Let the paper's w grow as tᵏ: k = 1, or 0 with saturated sites. Then n = k + 3 − 3γ, and the leading term of
+//! L = −ln(1 − P/P_eq) is v ∝ tⁿ. Dividing x, y, L, N and z by their leading terms gives X, Y, Λ, M and Z, which all
+//! start at 1. With E = e^−L and q = E/(1 − P_eq + P_eq E), and ′ for the derivative by ln v, the paper's system is
 //!
 //! ```text
-//! n X′ = (2 − γ)(q − X)    n Y′ = (3 − 2γ)(qX − Y)    Λ′ = Y − Λ    n M′ = E − M    n Z′ = (1 − γ)(q − Z)
+//! n X′ = (k + 1 − γ)(q − X)     n Y′ = (k + 2 − 2γ)(qX − Y)     Λ′ = Y − Λ
+//! n M′ = k (E − M)              n Z′ = (1 − γ)(q − Z)
 //! ```
 //!
 //! These are integrated by Taylor series, whose coefficients follow from four convolutions and double as
 //! dense output. `docs/performance.md` has the measured gain over a library's DOP853.
 
+use super::Nucleation;
 use crate::error::{Error, Result};
 
 /// Must be even.
@@ -23,13 +25,15 @@ const NEGLIGIBLE: f64 = 1e-14;
 const MAX_STEPS: usize = 20_000;
 
 type Series = [f64; ORDER + 1];
+/// Y, Λ, M and Z, side by side so that their arithmetic vectorises.
+type Lanes = [f64; 4];
 
-/// The master curve at one w.
+/// The master curve at one ln_v.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Point {
     /// L.
     pub depletion: f64,
-    /// dL/dw = vY.
+    /// L′ = vY.
     pub slope: f64,
     /// M.
     pub grains: f64,
@@ -38,8 +42,8 @@ pub(crate) struct Point {
 }
 
 impl Point {
-    fn new(w: f64, [y, lambda, grains, radius]: [f64; 4]) -> Self {
-        let v = w.exp();
+    fn new(ln_v: f64, [y, lambda, grains, radius]: Lanes) -> Self {
+        let v = ln_v.exp();
         Self { depletion: v * lambda, slope: v * y, grains, radius }
     }
 }
@@ -47,83 +51,96 @@ impl Point {
 #[derive(Debug)]
 struct Step {
     start: f64,
-    /// Taylor coefficients of Y, Λ, M and Z.
-    terms: [[f64; 4]; ORDER + 1],
+    /// Taylor coefficients.
+    terms: [Lanes; ORDER + 1],
 }
 
 impl Step {
-    fn values(&self, w: f64) -> [f64; 4] {
-        let h = w - self.start;
+    fn values(&self, ln_v: f64) -> Lanes {
+        let h = ln_v - self.start;
         // Horner's rule in h² halves the chain of dependent operations.
-        let pair = |sum: [f64; 4], terms: &[[f64; 4]]| {
-            std::array::from_fn(|i| sum[i] * (h * h) + (terms[0][i] + h * terms[1][i]))
-        };
+        let pair =
+            |sum: Lanes, terms: &[Lanes]| std::array::from_fn(|i| sum[i] * (h * h) + (terms[0][i] + h * terms[1][i]));
         self.terms[..ORDER].chunks_exact(2).rev().fold(self.terms[ORDER], pair)
+    }
+}
+
+/// All that the master curve depends on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Form {
+    pub p_eq: f64,
+    pub gamma: f64,
+    pub nucleation: Nucleation,
+}
+
+impl Form {
+    /// The powers of t in the leading terms of x and y.
+    pub fn powers(&self) -> (f64, f64) {
+        (self.nucleation.power() + 1.0 - self.gamma, self.nucleation.power() + 2.0 - 2.0 * self.gamma)
     }
 }
 
 #[derive(Debug)]
 pub(crate) struct MasterCurve {
-    pub p_eq: f64,
-    pub gamma: f64,
-    /// d/dv of Y, Λ, M and Z at v = 0.
-    first_slopes: [f64; 4],
+    pub form: Form,
+    /// The derivatives by v at v = 0.
+    first_slopes: Lanes,
     steps: Vec<Step>,
     end: f64,
     at_end: Point,
 }
 
 impl MasterCurve {
-    pub fn solve(p_eq: f64, gamma: f64) -> Result<Self> {
-        let n = 4.0 - 3.0 * gamma;
-        let q1 = p_eq - 1.0;
-        let x1 = (2.0 - gamma) * q1 / (n + 2.0 - gamma);
-        let y1 = (3.0 - 2.0 * gamma) * (q1 + x1) / (n + 3.0 - 2.0 * gamma);
-        let first_slopes = [y1, y1 / 2.0, -1.0 / (n + 1.0), (1.0 - gamma) * q1 / (n + 1.0 - gamma)];
+    pub fn solve(form: Form) -> Result<Self> {
+        let (Form { p_eq, gamma, nucleation }, (of_x, of_y)) = (form, form.powers());
+        let (n, q1) = (nucleation.exponent(gamma), p_eq - 1.0);
+        let x1 = of_x * q1 / (n + of_x);
+        let y1 = of_y * (q1 + x1) / (n + of_y);
+        let first_slopes = [y1, y1 / 2.0, -nucleation.power() / (n + 1.0), (1.0 - gamma) * q1 / (n + 1.0 - gamma)];
 
-        let (mut w, mut x) = (FIRST_V.ln(), 1.0 + x1 * FIRST_V);
+        let (mut ln_v, mut x) = (FIRST_V.ln(), 1.0 + x1 * FIRST_V);
         let mut values = first_slopes.map(|slope| 1.0 + slope * FIRST_V);
         let mut steps = Vec::with_capacity(40);
         while steps.len() < MAX_STEPS {
-            let point = Point::new(w, values);
+            let point = Point::new(ln_v, values);
             let left = (-point.depletion).exp();
             let growth_over = p_eq == 1.0 || left < NEGLIGIBLE * x * (1.0 - p_eq);
             if growth_over && left < NEGLIGIBLE * point.grains {
-                return Ok(Self { p_eq, gamma, first_slopes, steps, end: w, at_end: point });
+                return Ok(Self { form, first_slopes, steps, end: ln_v, at_end: point });
             }
-            let (step, x_terms) = expand(p_eq, gamma, w, x, values, left);
+            let (step, x_terms) = expand(form, ln_v, x, values, left);
             let h = step_size(&step, &x_terms);
-            w += h;
+            ln_v += h;
             x = x_terms.iter().rev().fold(0.0, |sum, term| sum * h + term);
-            values = step.values(w);
+            values = step.values(ln_v);
             steps.push(step);
         }
         Err(Error::NoConvergence(format!("the kinetics did not reach equilibrium for p_eq = {p_eq}, gamma = {gamma}")))
     }
 
-    /// n = 4 − 3γ.
+    /// n.
     pub fn exponent(&self) -> f64 {
-        4.0 - 3.0 * self.gamma
+        self.form.nucleation.exponent(self.form.gamma)
     }
 
-    pub fn at(&self, w: f64) -> Point {
-        if w >= self.end {
-            return self.after_end(w);
+    pub fn at(&self, ln_v: f64) -> Point {
+        if ln_v >= self.end {
+            return self.after_end(ln_v);
         }
-        match self.steps.partition_point(|step| step.start <= w).checked_sub(1) {
-            Some(index) => Point::new(w, self.steps[index].values(w)),
-            None => Point::new(w, self.first_slopes.map(|slope| 1.0 + slope * w.exp())),
+        match self.steps.partition_point(|step| step.start <= ln_v).checked_sub(1) {
+            Some(index) => Point::new(ln_v, self.steps[index].values(ln_v)),
+            None => Point::new(ln_v, self.first_slopes.map(|slope| 1.0 + slope * ln_v.exp())),
         }
     }
 
     /// The closed form once nucleation has stopped, and growth too unless P_eq = 1.
-    fn after_end(&self, w: f64) -> Point {
-        let (past, end) = (w - self.end, self.at_end);
-        let grains = end.grains * (-past / self.exponent()).exp();
-        if self.p_eq == 1.0 {
-            return Point::new(w, [1.0, 1.0, grains, 1.0]);
+    fn after_end(&self, ln_v: f64) -> Point {
+        let (past, end) = (ln_v - self.end, self.at_end);
+        let grains = end.grains * (-self.form.nucleation.power() * past / self.exponent()).exp();
+        if self.form.p_eq == 1.0 {
+            return Point::new(ln_v, [1.0, 1.0, grains, 1.0]);
         }
-        let rate = (1.0 - self.gamma) / self.exponent();
+        let rate = (1.0 - self.form.gamma) / self.exponent();
         let gain = (rate * past).exp_m1();
         Point {
             depletion: end.depletion + end.slope * gain / rate,
@@ -133,32 +150,33 @@ impl MasterCurve {
         }
     }
 
-    /// The w at which L = `depletion`, for L up to 30.
+    /// The ln_v at which L = `depletion`, for L up to 30.
     pub fn reaches(&self, depletion: f64) -> f64 {
         let target = depletion.ln();
         let index = self.steps.partition_point(|step| step.start + step.terms[0][1].ln() <= target);
-        // ln L is concave in w, so Newton's steps from the left never overshoot.
-        let mut w = index.checked_sub(1).map_or(target, |before| self.steps[before].start);
+        // ln L is concave in ln_v, so Newton's steps from the left never overshoot.
+        let mut ln_v = index.checked_sub(1).map_or(target, |before| self.steps[before].start);
         for _ in 0..50 {
-            let point = self.at(w);
+            let point = self.at(ln_v);
             let step = (target - point.depletion.ln()) * point.depletion / point.slope;
-            w += step;
+            ln_v += step;
             if step.abs() < 1e-7 {
                 break;
             }
         }
-        w
+        ln_v
     }
 }
 
-/// The Taylor series about `w` of the stored variables, and of X.
-fn expand(p_eq: f64, gamma: f64, w: f64, x0: f64, values: [f64; 4], left: f64) -> (Step, Series) {
-    let per_n = 1.0 / (4.0 - 3.0 * gamma);
+/// The Taylor series about `ln_v` of the stored variables, and of X.
+fn expand(form: Form, ln_v: f64, x0: f64, values: Lanes, left: f64) -> (Step, Series) {
+    let (Form { p_eq, gamma, nucleation }, (of_x, of_y)) = (form, form.powers());
+    let (per_n, of_w) = (1.0 / nucleation.exponent(gamma), nucleation.power());
     let per_remaining = 1.0 / (1.0 - p_eq + p_eq * left);
     // The four products are q·E, Y·v, vY·E and q·X. Their factors lie side by side, so they vectorise.
     let [mut first, mut second] = [[[0.0; 4]; ORDER + 1]; 2];
     let (mut terms, mut x) = ([[0.0; 4]; ORDER + 1], [0.0; ORDER + 1]);
-    let (mut v, mut e) = (w.exp(), left);
+    let (mut v, mut e) = (ln_v.exp(), left);
     (x[0], terms[0]) = (x0, values);
     for k in 0..ORDER {
         let (per_order, [y, lambda, m, z]) = (1.0 / (k + 1) as f64, terms[k]);
@@ -171,15 +189,15 @@ fn expand(p_eq: f64, gamma: f64, w: f64, x0: f64, values: [f64; 4], left: f64) -
         first[k] = [q, y, slope, q];
         let step = per_n * per_order;
         terms[k + 1] = [
-            (3.0 - 2.0 * gamma) * step * (older[3] + q * x0 - y),
+            of_y * step * (older[3] + q * x0 - y),
             (y - lambda) * per_order,
-            step * (e - m),
+            of_w * step * (e - m),
             (1.0 - gamma) * step * (q - z),
         ];
-        x[k + 1] = (2.0 - gamma) * step * (q - x[k]);
+        x[k + 1] = of_x * step * (q - x[k]);
         (v, e) = (v * per_order, -(older[2] + slope * left) * per_order);
     }
-    (Step { start: w, terms }, x)
+    (Step { start: ln_v, terms }, x)
 }
 
 /// The step at which the last two terms of every series fall to the tolerance.
@@ -188,5 +206,6 @@ fn step_size(step: &Step, x: &Series) -> f64 {
         let largest = (0..4).map(|i| (step.terms[k][i] / step.terms[0][i]).abs()).fold((x[k] / x[0]).abs(), f64::max);
         (STEP_TOLERANCE / largest).powf(1.0 / k as f64)
     };
-    allowed(ORDER).min(allowed(ORDER - 1))
+    // With saturated sites and P_eq = 1 every series is constant.
+    allowed(ORDER).min(allowed(ORDER - 1)).min(30.0)
 }

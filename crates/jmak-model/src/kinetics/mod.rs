@@ -1,54 +1,25 @@
 //! Nucleation and growth: one model under two kinds of conditions.
 //!
+//! Read `equations` first: it states the paper's system. `isothermal` and `cooled` solve it, and `master_curve` and
+//! `collocation` are the numerical methods behind them, which no reader needs in order to know what is solved.
+//!
 //! Everything here is a function of *age*, the time since the onset of transformation. The rest of the
 //! crate sees only [`Kinetics`], and does not know whether the temperature is constant.
 
 mod collocation;
 mod cooled;
+mod equations;
 mod isothermal;
 mod master_curve;
 mod spreading;
 
-use std::f64::consts::PI;
 use std::sync::Arc;
 
 pub(crate) use cooled::Cooled;
+pub use equations::classical_fraction;
+pub(crate) use equations::{Nucleation, Progress};
 pub(crate) use isothermal::Isothermal;
 pub(crate) use spreading::Spreading;
-
-use crate::error::{Result, require};
-use crate::parameters::Parameter;
-
-/// Classical JMAK, P = 1 − exp(−π α ρ³ t⁴/3), for a constant nucleation rate α and growth rate ρ.
-pub fn classical_fraction(alpha: f64, rho: f64, time: f64) -> Result<f64> {
-    let rate = Parameter::Alpha.check(alpha)? * Parameter::RhoStar.check(rho)?.powi(3);
-    require("t", time, time >= 0.0, "at least 0")?;
-    Ok(-(-PI * rate * time.powi(4) / 3.0).exp_m1())
-}
-
-/// The kinetics at one age above 0.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Progress {
-    /// P.
-    pub fraction: f64,
-    /// N.
-    pub grains: f64,
-    /// P′.
-    pub fraction_rate: f64,
-    /// u = g′/g.
-    pub drift: f64,
-    /// ρ.
-    pub growth_rate: f64,
-    /// z(t, 0), the radius of a grain born at the onset.
-    pub oldest_radius: f64,
-}
-
-impl Progress {
-    /// g = P/N.
-    pub fn mean_volume(&self) -> f64 {
-        self.fraction / self.grains
-    }
-}
 
 #[derive(Clone, Debug)]
 pub(crate) enum Kinetics {
@@ -93,6 +64,14 @@ impl Kinetics {
         match self {
             Self::Isothermal(kinetics) => Some(kinetics.age_at_share(share)),
             Self::Cooled(kinetics) => kinetics.age_at_fraction(share * kinetics.ceiling(kinetics.final_age())),
+        }
+    }
+
+    /// The age at which ∫α dt reaches `nuclei`, if it ever does.
+    pub fn age_at_nuclei(&self, nuclei: f64) -> Option<f64> {
+        match self {
+            Self::Isothermal(kinetics) => Some(nuclei / kinetics.nuclei),
+            Self::Cooled(kinetics) => kinetics.age_at_nuclei(nuclei),
         }
     }
 

@@ -1,4 +1,4 @@
-//! A specimen of finite volume, and the Fokker-Planck equation under its absorbing wall.
+//! A specimen of finite volume, and the Fokker-Planck equation under its absorbing wall: equation (3.9).
 //!
 //! In ξ = ln ν + b − a, with b as time, the equation is the heat equation and only the wall moves.
 
@@ -19,6 +19,14 @@ const WALL_TOLERANCE: f64 = 2e-6;
 const MOMENTS_A_CHECKPOINT: usize = 16;
 
 /// A specimen of finite volume.
+///
+/// ```
+/// use jmak_model::{Setup, Specimen};
+///
+/// let model = Setup::default().with_specimen(Specimen::new(100.0)?.bounded()).solve()?;
+/// assert!(model.volumes(150.0)?.mass() < 1.0);
+/// # Ok::<(), jmak_model::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Specimen {
     volume: f64,

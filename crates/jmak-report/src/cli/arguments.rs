@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueHint};
 
+use super::flags::{self, Flags};
+
 const AFTER_HELP: &str = "Start with:\n  jmak init first && jmak report first\n\nResults go to standard output, and \
                           messages to standard error.\nExit status: 0 done; 1 a check or comparison failed, or the \
                           work could not be finished; 2 bad input.";
@@ -40,7 +42,7 @@ pub enum Command {
         #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
         at: String,
         /// Volumes, volumes without the specimen's bound, radii of spheres, or radii of plane sections (mass 1)
-        #[arg(long, default_value = "volume", value_parser = crate::quantity::Sizes::KEYS)]
+        #[arg(long, default_value = "volume", value_parser = crate::spec::quantity::Sizes::KEYS)]
         of: String,
         /// The sizes, separated by commas [default: 201 across the distribution]
         #[arg(long, value_name = "SIZES", value_delimiter = ',', allow_hyphen_values = true)]
@@ -96,6 +98,17 @@ pub enum Command {
     /// Fit the model to a measured fraction curve, or to a spec's data
     #[command(after_help = "Example:\n  jmak fit dilatometer.xlsx --save fitted.yaml")]
     Fit(Fit),
+    /// Turn raw dilatometer runs into fractions, and print CSV: file,t,temperature,fraction
+    #[command(after_help = "Example:\n  jmak dilatometry slow.asc fast.asc --out runs")]
+    Dilatometry(Runs),
+    /// Fit one model of a steel to all its runs, and test it on each run left out
+    #[command(
+        after_help = "Example:\n  jmak calibrate runs/*.asc --steel C=0.084,Mn=1.69 --save steel.yaml --out calibration"
+    )]
+    Calibrate(Calibrate),
+    /// Grow the structure in a periodic box, and print CSV: id,x,y,z,birth,volume
+    #[command(after_help = "Example:\n  jmak grow --at 150 --box 70 --voxels 256 --vti grains.vti --out grown")]
+    Grow(Grow),
     /// Print the JSON Schema of specs, for completion in editors
     Schema,
     /// Print a completion script for a shell
@@ -108,7 +121,8 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Overrides {
-    /// Override a parameter: rho_star, p_eq, alpha, gamma, beta0, beta1, t0 or sigma0 (repeatable)
+    /// Override a parameter: rho_star, p_eq, alpha, gamma, beta0, beta1, t0, sigma0, sites, or a
+    /// schedule's number such as hold_2 (repeatable)
     #[arg(long, value_name = "KEY=VALUE")]
     pub set: Vec<String>,
 }
@@ -155,17 +169,8 @@ pub struct Report {
 }
 
 #[derive(Args)]
-pub struct Measurement {
-    /// The column of sizes or fractions, by name or number
-    #[arg(long, value_name = "NAME")]
-    pub column: Option<String>,
-    /// The workbook's sheet, if several hold numbers
-    #[arg(long, value_name = "NAME")]
-    pub sheet: Option<String>,
-    /// The decimal mark, if the file leaves it open
-    #[arg(long, value_name = "MARK", value_parser = ["point", "comma"])]
-    pub decimal: Option<String>,
-    /// Print JSON instead of tables
+pub struct Output {
+    /// Print JSON instead
     #[arg(long)]
     pub json: bool,
     /// Also write a report into this folder
@@ -177,49 +182,78 @@ pub struct Measurement {
 
 #[derive(Args)]
 pub struct Unfold {
-    /// A table with a row a grain: ImageJ, EDAX OIM, CSV, TSV, columns of text or xlsx
-    pub file: PathBuf,
-    /// What the column holds, if its name does not say
-    #[arg(long, value_parser = ["area", "diameter", "radius"])]
-    pub measure: Option<String>,
-    /// The detection limit: smaller sections are left out, and the fit allows for them
-    #[arg(long, value_name = "D", allow_hyphen_values = true)]
-    pub min_diameter: Option<String>,
-    /// Leave out grains that the file marks as touching the edge
-    #[arg(long)]
-    pub exclude_edge: bool,
-    /// Keep only this phase, as the file's phase column names it
-    #[arg(long, value_name = "NAME")]
-    pub phase: Option<String>,
-    /// The unit of the results, and of the file if it names none; the ASTM number needs one
-    #[arg(long, value_name = "UNIT")]
-    pub length_unit: Option<String>,
-    /// The number of Saltykov classes [default: by the number of grains]
-    #[arg(long, value_name = "COUNT")]
-    pub classes: Option<String>,
+    /// Tables of grains, intercepts or size classes, or segmented images. Several are fields of one specimen
+    #[arg(value_name = "FILE", required = true)]
+    pub files: Vec<PathBuf>,
     #[command(flatten)]
-    pub measurement: Measurement,
+    pub options: Flags<flags::Sections>,
+    #[command(flatten)]
+    pub length: Flags<flags::Length>,
+    #[command(flatten)]
+    pub output: Output,
 }
 
 #[derive(Args)]
 pub struct Fit {
-    /// A table of fraction against time, or a spec (.yaml) with `data`
+    /// A table of fraction against time, a raw isothermal run, or a spec (.yaml) with `data`
     #[arg(value_name = "FILE_OR_SPEC")]
     pub file: PathBuf,
-    /// The column of times, by name or number
-    #[arg(long, value_name = "NAME")]
-    pub time_column: Option<String>,
-    /// Whether the fractions are in percent, if the file leaves it open
-    #[arg(long, value_parser = ["true", "false"])]
-    pub percent: Option<String>,
-    /// The unit of the results, and of the file if it names none
-    #[arg(long, value_name = "UNIT")]
-    pub time_unit: Option<String>,
+    #[command(flatten)]
+    pub options: Flags<flags::Fraction>,
+    #[command(flatten)]
+    pub time: Flags<flags::Time>,
     /// Write the fitted parameters as a spec; --out does so too, as fitted.yaml
     #[arg(long, value_name = "SPEC")]
     pub save: Option<PathBuf>,
     #[command(flatten)]
     pub overrides: Overrides,
     #[command(flatten)]
-    pub measurement: Measurement,
+    pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Runs {
+    /// Dilatometer runs, or a spec (.yaml) with `data.runs`
+    #[arg(value_name = "FILE_OR_SPEC", required = true)]
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub options: Flags<flags::Run>,
+    #[command(flatten)]
+    pub time: Flags<flags::Time>,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Calibrate {
+    /// The composition in mass %, such as C=0.084,Mn=1.69
+    #[arg(long, value_name = "ELEMENT=%", value_delimiter = ',')]
+    pub steel: Vec<String>,
+    #[command(flatten)]
+    pub ae3: Flags<flags::Steel>,
+    #[command(flatten)]
+    pub above: Flags<flags::Data>,
+    /// Write the calibrated steel as a spec; --out does so too, as calibrated.yaml
+    #[arg(long, value_name = "SPEC")]
+    pub save: Option<PathBuf>,
+    #[command(flatten)]
+    pub overrides: Overrides,
+    #[command(flatten)]
+    pub runs: Runs,
+}
+
+#[derive(Args)]
+pub struct Grow {
+    #[command(flatten)]
+    pub spec: OptionalSpec,
+    #[command(flatten)]
+    pub options: Flags<flags::Structure>,
+    /// Write the voxels as VTK image data, for ParaView or DAMASK
+    #[arg(long, value_name = "FILE")]
+    pub vti: Option<PathBuf>,
+    /// Write the lowest layer as a label image (.tif or .png), which `jmak unfold` reads
+    #[arg(long, value_name = "FILE")]
+    pub section: Option<PathBuf>,
+    #[command(flatten)]
+    pub output: Output,
 }

@@ -1,100 +1,220 @@
-//! `unfold` and `fit`: both make a spec of their arguments, and run it like any other.
+//! The commands on measurements. Each makes a spec of its arguments, and runs it like any other.
 
-use super::arguments::{Fit, Measurement, Unfold};
+use std::path::{Path, PathBuf};
+
+use jmak_base::error::{Error, Result, quoted};
+use serde_json::Value as Json;
+
+use super::arguments::{Calibrate, Fit, Output, Runs, Unfold};
+use super::output::{conclude, write};
+use super::specs::{load_one, overridden};
 use super::terminal::{print, tell};
-use super::{Outcome, conclude, load_one, overridden, write};
+use super::{Outcome, json};
 use crate::document::Block;
-use crate::error::{Error, Result};
-use crate::page::markdown::to_text;
-use crate::report::Report;
-use crate::spec::Spec;
+use crate::document::findings::Findings;
+use crate::document::markdown::to_text;
+use crate::library::Report;
+use crate::library::measurements::Request;
+use crate::spec::keys::spec;
 use crate::spec::tree::Node;
+use crate::spec::{Spec, parse_number};
 
-fn given<'a>(options: &[(&'a str, &Option<String>)]) -> Vec<(&'a str, Node)> {
-    options.iter().filter_map(|(key, value)| Some((*key, Node::text(value.as_ref()?)))).collect()
-}
-
-impl Measurement {
-    fn options(&self) -> Vec<(&'static str, Node)> {
-        given(&[("column", &self.column), ("sheet", &self.sheet), ("decimal", &self.decimal)])
+impl Output {
+    pub fn check(&self) -> Result<()> {
+        let is_styled = !self.style.format.is_empty() || self.style.templates.is_some();
+        if is_styled && self.out.is_none() {
+            Err(Error::input("--format and --templates shape a report; add --out DIR"))
+        } else {
+            Ok(())
+        }
     }
 
-    fn run(&self, spec: &Spec) -> Result<Report> {
-        spec.experiment.reading.iter().for_each(tell);
+    /// Computes the report of `spec`, writes it if asked, and prints its `findings` or else its `text`.
+    pub fn run(
+        &self,
+        spec: &Spec,
+        findings: impl Fn(&Findings) -> Option<Json>,
+        text: impl Fn(&Report) -> String,
+    ) -> Result<Report> {
+        self.check()?;
+        spec.experiment.reading().for_each(tell);
         let report = spec.report()?;
         if let Some(folder) = &self.out {
             tell(format!("Wrote {}", write(&report, folder, &self.style)?.display()));
-        } else if !self.style.format.is_empty() || self.style.templates.is_some() {
-            return Err(Error::input("--format and --templates shape a report; add --out DIR"));
         }
-        let section = &report.document.sections[0];
-        if self.json {
-            let mut findings = section.findings.clone();
-            findings["notes"] = spec.experiment.reading.clone().into();
-            findings["warnings"] = report.warnings().into();
-            print(format!("{findings:#}\n"))?;
-        } else {
-            print(format!("{report:?}"))?;
-            let remarks = section
-                .blocks
-                .iter()
-                .filter_map(|block| if let Block::Remark(text) = block { Some(to_text(text)) } else { None });
-            print(remarks.map(|remark| format!("\n{remark}\n")).collect::<String>())?;
+        match findings(&report.document.sections[0].findings).filter(|_| self.json) {
+            Some(mut found) => {
+                found["notes"] = spec.experiment.reading().collect();
+                found["warnings"] = report.warnings().into();
+                print(format!("{found:#}\n"))?;
+            }
+            None => print(text(&report))?,
         }
         Ok(report)
     }
 }
 
-pub fn unfold(request: &Unfold) -> Outcome {
-    let mut options = request.measurement.options();
-    options.extend(given(&[("measure", &request.measure), ("phase", &request.phase)]));
-    for (key, flag, text) in
-        [("min_diameter", "--min-diameter", &request.min_diameter), ("classes", "--classes", &request.classes)]
-    {
-        options.extend(
-            text.as_ref()
-                .map(|text| crate::spec::parse_number(flag, text))
-                .transpose()?
-                .map(|value| (key, Node::number(value))),
-        );
-    }
-    options.extend(request.exclude_edge.then(|| ("exclude_edge", Node::new(crate::spec::tree::Value::Bool(true)))));
-    let spec = Spec::to_unfold(&request.file, options, Node::map(given(&[("length", &request.length_unit)])))?;
-    conclude(&request.measurement.run(&spec)?)
+/// The tables and remarks, in the report's order.
+fn tables(report: &Report) -> String {
+    let text = |block: &Block| match block {
+        Block::Table(table) => Some(format!("{}\n{table:?}", to_text(&table.caption))),
+        Block::Remark(text) => Some(to_text(text) + "\n"),
+        _ => None,
+    };
+    report.document.blocks().filter_map(text).collect::<Vec<_>>().join("\n")
 }
 
-pub fn fit(request: &Fit) -> Outcome {
-    let mut options = request.measurement.options();
-    options.extend(given(&[("time_column", &request.time_column)]));
-    options.extend(
-        request.percent.as_ref().map(|text| ("percent", Node::new(crate::spec::tree::Value::Bool(text == "true")))),
-    );
-    let is_spec = request
-        .file
-        .extension()
-        .is_some_and(|extension| extension.eq_ignore_ascii_case("yaml") || extension.eq_ignore_ascii_case("yml"));
-    let spec = match is_spec {
-        true if !options.is_empty() || request.time_unit.is_some() => {
-            return Err(Error::input(
-                "the options for reading a table do not apply to a spec; give them under its `data` and `units`",
-            ));
+/// The report's file whose name ends in `name`.
+pub fn attachment(report: &Report, name: &str) -> String {
+    report.document.sections[0]
+        .attachments
+        .iter()
+        .find(|file| file.0.ends_with(name))
+        .map(|file| file.1.clone())
+        .unwrap_or_default()
+}
+
+/// The spec that `files` name, if they do. Options for reading then belong in it.
+fn given_spec(files: &[PathBuf], has_options: bool) -> Result<Option<Spec>> {
+    let is_spec = |file: &&PathBuf| {
+        file.extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case("yaml") || extension.eq_ignore_ascii_case("yml"))
+    };
+    match files.iter().find(is_spec) {
+        None => Ok(None),
+        Some(path) if files.len() > 1 => {
+            Err(Error::input(format!("{} is a spec, which names its own files; give it alone", path.display())))
         }
-        true => load_one(&request.file)?,
-        false => Spec::to_fit(&request.file, options, Node::map(given(&[("time", &request.time_unit)])))?,
+        Some(_) if has_options => Err(Error::input(
+            "the options for reading a file do not apply to a spec; give them under its `data` and `units`",
+        )),
+        Some(path) => load_one(path).map(Some),
+    }
+}
+
+fn request(files: &[PathBuf], options: Node, units: Node) -> Result<Request> {
+    let mut request = Request::new(files)?;
+    (request.options, request.rest) = (options, Node::under(spec::units, units));
+    Ok(request)
+}
+
+fn save(report: &Report, path: Option<&Path>) -> Result<()> {
+    let Some(path) = path else { return Ok(()) };
+    jmak_base::write::add_files(Path::new(""), &[(path.display().to_string(), report.fitted_yaml()?.as_bytes())])?;
+    tell(format!("Wrote {}", path.display()));
+    Ok(())
+}
+
+pub fn unfold(own: &Unfold) -> Outcome {
+    let spec = match given_spec(&own.files, !own.options.is_empty() || !own.length.is_empty())? {
+        Some(spec) if spec.experiment.data.micrographs.is_empty() => {
+            return Err(Error::input(format!(
+                "{} has nothing to unfold; add `data: {{sections: {{file: …}}}}`",
+                spec.place()
+            )));
+        }
+        Some(spec) => spec,
+        None => request(&own.files, own.options.node()?, own.length.node()?)?.to_unfold()?,
+    };
+    conclude(&own.output.run(&spec, |found| found.specimens.first().map(json::specimen), tables)?)
+}
+
+pub fn fit(own: &Fit) -> Outcome {
+    let files = std::slice::from_ref(&own.file);
+    let spec = match given_spec(files, !own.options.is_empty() || !own.time.is_empty())? {
+        Some(spec) => spec,
+        None => request(files, own.options.node()?, own.time.node()?)?.to_fit()?,
     };
     if spec.experiment.data.fit.is_none() {
-        return Err(Error::input(format!(
-            "{} has nothing to fit; add `data: {{fraction: {{file: …}}}}`, or `fit` for its sections",
-            spec.place()
-        )));
+        let remedy = if spec.experiment.data.runs.is_empty() {
+            "add `data: {fraction: {file: …}}`, or `fit` for its sections"
+        } else {
+            "`jmak calibrate` fits its runs"
+        };
+        return Err(Error::input(format!("{} has nothing to fit; {remedy}", spec.place())));
     }
-    let report = request.measurement.run(&overridden(spec, &request.overrides)?)?;
-    if let Some(path) = &request.save {
-        crate::publish::add_files(
-            std::path::Path::new(""),
-            &[(path.display().to_string(), report.fitted_yaml()?.as_bytes())],
-        )?;
-        tell(format!("Wrote {}", path.display()));
+    let report = own.output.run(
+        &overridden(spec, &own.overrides)?,
+        |found| Some(json::fit(found.fit.as_ref()?, found)),
+        tables,
+    )?;
+    save(&report, own.save.as_deref())?;
+    conclude(&report)
+}
+
+impl Runs {
+    /// The spec of the runs, with `more` laid over it.
+    fn spec(&self, more: Node) -> Result<Spec> {
+        let spec = match given_spec(&self.files, !self.options.is_empty() || !self.time.is_empty())? {
+            Some(spec) => spec.overlaid(more)?,
+            None => {
+                let mut request = request(&self.files, self.options.node()?, self.time.node()?)?;
+                request.rest.overlay(&more);
+                request.to_analyse()?
+            }
+        };
+        if spec.experiment.data.runs.is_empty() {
+            Err(Error::input(format!("{} has no runs; add `data: {{runs: [{{file: …}}]}}`", spec.place())))
+        } else {
+            Ok(spec)
+        }
     }
+}
+
+pub fn dilatometry(own: &Runs) -> Outcome {
+    let spec = own.spec(Node::map([]))?;
+    // A calibration's spec serves too, even if that calibration would fail.
+    let spec = if spec.experiment.steel.is_some() {
+        spec.with("{steel: null, ae3: null, data: {above: null}}")?
+    } else {
+        spec
+    };
+    conclude(&own.output.run(
+        &spec,
+        |found| Some(json::runs(found)),
+        |report| attachment(report, "transformation.csv"),
+    )?)
+}
+
+fn composition(contents: &[String]) -> Result<Node> {
+    let elements = jmak_model::Steel::elements();
+    let mut steel = Node::map([]);
+    for text in contents {
+        let (element, content) = text.split_once('=').ok_or_else(|| {
+            Error::input(format!(
+                "--steel takes ELEMENT=CONTENT, such as C=0.084,Mn=1.69 with decimal points, not {}",
+                quoted(text)
+            ))
+        })?;
+        let element = elements
+            .iter()
+            .copied()
+            .chain(["ae3"])
+            .find(|known| known.eq_ignore_ascii_case(element.trim()))
+            .unwrap_or(element.trim());
+        if steel.get(element).is_some() {
+            return Err(Error::input(format!("--steel gives {element} twice; keep one")));
+        }
+        *steel.entry(element) =
+            Node::number(parse_number(element, content.trim_end_matches('%')).map_err(|error| error.at("--steel"))?);
+    }
+    Ok(steel)
+}
+
+pub fn calibrate(own: &Calibrate) -> Outcome {
+    let mut steel = composition(&own.steel)?;
+    steel.overlay(&own.ae3.node()?);
+    let parts =
+        [(spec::steel, steel), (spec::data, own.above.node()?)].into_iter().filter(|part| !part.1.entries().is_empty());
+    let has_spec = given_spec(&own.runs.files, false)?.is_some_and(|spec| spec.experiment.steel.is_some());
+    if own.steel.is_empty() && !has_spec {
+        return Err(Error::input(
+            "a calibration needs the composition in mass %; give it as --steel C=0.084,Mn=1.69 (`steel` in a spec)",
+        ));
+    }
+    let spec = overridden(own.runs.spec(Node::map(parts.map(|(key, node)| (key.name(), node))))?, &own.overrides)?;
+    let report =
+        own.runs.output.run(&spec, |found| Some(json::calibration(found.calibration.as_ref()?, found)), tables)?;
+    save(&report, own.save.as_deref())?;
     conclude(&report)
 }

@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::compute::Progress;
-use crate::error::{Error, Result};
-use crate::text::printable;
+use jmak_base::error::{Error, Result};
+use jmak_base::text::printable;
 
 /// Work that ends sooner than this shows no bar.
 const PATIENCE: Duration = Duration::from_millis(250);
@@ -34,12 +34,9 @@ pub fn tell(message: impl Display) {
     let _ = writeln!(io::stderr(), "{}", printable(&message.to_string()));
 }
 
-/// Makes Ctrl-C wait for files that are being replaced.
+/// Makes Ctrl-C, SIGTERM and SIGHUP wait for files that are being replaced.
 pub fn finish_writing_on_interrupt() {
-    let _ = ctrlc::set_handler(|| {
-        let _guard = crate::publish::writing();
-        std::process::exit(130);
-    });
+    let _ = ctrlc::set_handler(|| jmak_base::write::exit_cleanly(130));
 }
 
 /// Does `work`, with a bar on a terminal if it takes long.

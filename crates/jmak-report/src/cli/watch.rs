@@ -42,7 +42,7 @@ pub fn watch(request: &arguments::Report) -> ! {
     };
     loop {
         // Stamped before they are read, so that a save during the build is not missed.
-        let data: Vec<PathBuf> = specs().flat_map(|path| crate::Spec::files_named_in(&path)).collect();
+        let data: Vec<PathBuf> = specs().flat_map(|path| crate::spec::Spec::files_named_in(&path)).collect();
         let built_from = stamps(&data);
         if let Err(error) = load(&request.specs).and_then(|specs| build(&specs, request)) {
             tell(format!("error: {error}"));

@@ -1,10 +1,15 @@
 //! Results that follow from the equations, but that a user should not take at face value.
 
-use jmak_model::{Cooling, Model};
+use crate::document::Figure;
+use crate::spec::Experiment;
+use crate::spec::cooling::Evidence;
+use jmak_base::text::escape_markdown;
+use jmak_model::{Cooling, Lengths, Model};
+use jmak_plot::{Plot, Series};
 
 use super::panels::horizon;
-use crate::error::Result;
-use crate::number::{brief, readable};
+use jmak_base::error::Result;
+use jmak_base::number::{brief, readable};
 
 /// A standard deviation of ln ν above this, a factor of 2.7 in diameter, is no longer a microstructure.
 const IMPLAUSIBLE_SIGMA: f64 = 3.0;
@@ -15,14 +20,35 @@ const DISSOLVING: f64 = 0.05;
 /// A profile whose mean is this many times g, or this many times less, is in other units.
 const FOREIGN_SCALE: f64 = 100.0;
 
+/// A prediction extrapolates once it is this factor beyond the calibrated rates, or this many degrees beyond the temperatures.
+const RATE_MARGIN: f64 = 1.25;
+const TEMPERATURE_MARGIN: f64 = 10.0;
+
 /// Warnings on `model`, in Markdown.
-pub fn cautions(model: &Model) -> Result<Vec<String>> {
-    let Some(start) = model.setup().distribution_start() else { return Ok(Vec::new()) };
-    let sigma = model.state(horizon(model)?.max(start))?.sigma().unwrap_or_default();
+pub fn cautions(experiment: &Experiment, model: &Model) -> Result<Vec<String>> {
     let mut found = Vec::new();
+    if let Some(reason) =
+        experiment.evidence.as_ref().map(|evidence| extrapolation(evidence, model)).transpose()?.flatten()
+    {
+        found.push(format!(
+            "**This prediction extrapolates beyond the calibration:** {reason}. Add a run under such conditions."
+        ));
+    }
+    if model.setup().lengths() == Lengths::Undetermined {
+        found.push("**Grain sizes are undetermined,** because this steel was calibrated without micrographs. Only fractions and times are given.".into());
+    }
+    let Some(start) = model.setup().distribution_start() else { return Ok(found) };
+    let sigma = model.state(horizon(model)?.max(start))?.sigma().unwrap_or_default();
     if let Some(cooling) = model.setup().cooling() {
-        found.extend(noisy_onset(model, cooling, start)?);
         found.extend(reheating(model, cooling)?);
+    }
+    if model.setup().lengths() == Lengths::Undetermined {
+        return Ok(found);
+    }
+    if let Some(cooling) = model.setup().cooling().filter(|cooling| {
+        !cooling.has_steady_spread() && model.setup().parameters().get(jmak_model::Parameter::Beta1) > 0.0
+    }) {
+        found.extend(noisy_onset(model, cooling, start)?);
     }
     if sigma > IMPLAUSIBLE_SIGMA {
         found.push(format!(
@@ -54,7 +80,7 @@ fn noisy_onset(model: &Model, cooling: &Cooling, start: f64) -> Result<Option<St
         format!(
             "**The path is noisy near the onset,** which widens the size distribution by chance. Smooth the path, or \
              start the distribution once 1% has formed, with `t0: {}`. *P*, *N* and *g* are far less affected.",
-            crate::number::exact(crate::plot::round_up(settled - onset))
+            jmak_base::number::exact(jmak_plot::round_up(settled - onset))
         )
     }))
 }
@@ -71,4 +97,61 @@ fn reheating(model: &Model, cooling: &Cooling) -> Result<Option<String>> {
         }
     }
     Ok(None)
+}
+
+/// How `model` leaves the conditions that its table was calibrated on, if it does.
+pub fn extrapolation(evidence: &Evidence, model: &Model) -> Result<Option<String>> {
+    let Some((cooling, (onset, finish))) =
+        model.setup().cooling().and_then(|cooling| Some((cooling, cooling.onset().zip(cooling.finish())?)))
+    else {
+        return Ok(None);
+    };
+    let formed = model.state(finish)?.fraction();
+    let stage = |share: f64| {
+        let (mut early, mut late) = (onset, finish);
+        for _ in 0..30 {
+            let middle = 0.5 * (early + late);
+            *(if model.state(middle)?.fraction() < share * formed { &mut early } else { &mut late }) = middle;
+        }
+        Ok::<_, jmak_model::Error>((late, cooling.temperature(late)?))
+    };
+    let [early, half, late] = [stage(0.1)?, stage(0.5)?, stage(0.9)?];
+    let rate = (cooling.table().span().1 - half.1) / (half.0 - onset);
+    if let Some([low, high]) =
+        evidence.rates.filter(|[low, high]| !(low / RATE_MARGIN..=high * RATE_MARGIN).contains(&rate))
+    {
+        let [rate, low, high] = [rate, low, high].map(|rate| readable(rate, 2));
+        return Ok(Some(format!(
+            "until half the ferrite has formed its mean cooling rate is {rate}, and the runs had {low} to {high}"
+        )));
+    }
+    let is_outside = |[low, high]: &[f64; 2]| {
+        [early.1, late.1].iter().any(|own| !(low - TEMPERATURE_MARGIN..=high + TEMPERATURE_MARGIN).contains(own))
+    };
+    Ok(evidence.temperatures.filter(is_outside).map(|[low, high]| {
+        format!(
+            "its ferrite forms from {:.0} to {:.0} °C, and that of the runs formed from {high:.0} to {low:.0} °C",
+            early.1, late.1
+        )
+    }))
+}
+
+/// Warnings on the curves of `figure` that have nothing to draw.
+pub fn empty_curves(figure: &Figure) -> Vec<String> {
+    let of_panel = |name: String, plot: &Plot| {
+        let is_empty = |series: &&Series| {
+            !series.points.iter().any(|point| point[1].is_finite() && (point[1] > 0.0 || !plot.y.log))
+        };
+        let label =
+            |series: &Series| if series.label.is_empty() { plot.y.label.markdown() } else { series.label.markdown() };
+        let empty: Vec<String> = plot.series.iter().filter(is_empty).map(label).collect();
+        let cause = if plot.y.log {
+            "it is 0, negative or undefined throughout, which a log axis cannot show. Use a linear axis"
+        } else {
+            "it has no value in this range of times"
+        };
+        (!empty.is_empty())
+            .then(|| format!("**A curve of {} is empty** ({}): {cause}.", escape_markdown(&name), empty.join("; ")))
+    };
+    figure.panels.iter().filter_map(|panel| of_panel(figure.name_of(panel), &panel.plot)).collect()
 }

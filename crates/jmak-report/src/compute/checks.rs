@@ -3,11 +3,12 @@
 use super::Solved;
 use super::panels::time_label;
 use crate::document::Verdict;
-use crate::error::Result;
-use crate::label::Label;
-use crate::number::{given, readable, told_apart};
-use crate::quantity::{Quantity, changed, parameter_symbol};
 use crate::spec::checks::{CheckSpec, Target, Test, Tolerance};
+use crate::spec::quantity::Quantity;
+use crate::spec::variable::{Variable, all_parameters, changed};
+use jmak_base::error::Result;
+use jmak_base::label::Label;
+use jmak_base::number::{given, readable, told_apart};
 
 /// Neighbours in a trend must differ by more than this share, which rounding cannot produce.
 const SMALLEST_CHANGE: f64 = 1e-9;
@@ -27,10 +28,9 @@ pub fn verdict(check: &CheckSpec, solved: Solved) -> Result<Verdict> {
     };
 
     let (own, base) = (check.setup.parameters(), solved.experiment.setup.parameters());
-    let changes = jmak_model::Parameter::ALL
-        .iter()
-        .filter(|&&p| own.get(p) != base.get(p))
-        .map(|&p| parameter_symbol(p).then(" = ").then(&given(own.get(p))));
+    let changes = all_parameters()
+        .filter(|&p| own.get(p) != base.get(p))
+        .map(|p| Variable::from(p).symbol().then(" = ").then(&given(own.get(p))));
     let setting = Label::join(
         check
             .time
@@ -44,11 +44,9 @@ pub fn verdict(check: &CheckSpec, solved: Solved) -> Result<Verdict> {
             .markdown();
 
     let (values, passed, demand, evidence) = match &check.test {
-        Test::Trend { rises, parameter, values: steps } => {
-            let at_step = |&step: &f64| match parameter {
-                Some(parameter) => {
-                    check.quantity.at(&changed(&check.setup, *parameter, step)?.solve_like(&model)?, time)
-                }
+        Test::Trend { rises, variable, values: steps } => {
+            let at_step = |&step: &f64| match variable {
+                Some(variable) => check.quantity.at(&changed(&check.setup, *variable, step)?.solve_like(&model)?, time),
                 None => check.quantity.at(&model, step),
             };
             let values = steps.iter().map(at_step).collect::<Result<Vec<_>>>()?;
@@ -57,7 +55,7 @@ pub fn verdict(check: &CheckSpec, solved: Solved) -> Result<Verdict> {
                     .zip(pair[1])
                     .is_some_and(|(a, b)| if *rises { b - a } else { a - b } > SMALLEST_CHANGE * a.abs())
             };
-            let along = parameter.map_or(Label::markup("$t$"), parameter_symbol).markdown();
+            let along = variable.map_or(Label::markup("$t$"), Variable::symbol).markdown();
             let steps: Vec<String> = steps.iter().map(|&step| readable(step, 6)).collect();
             let evidence = format!(
                 "{subject} is {} for {along} = {}.",

@@ -4,11 +4,12 @@ use std::f64::consts::PI;
 
 use jmak_model::centre_band;
 
-use crate::error::Result;
-use crate::label::Label;
-use crate::plot::{Axis, Mark, Note, Plot, Point, Series};
+use crate::spec::figures::Geometry;
+use jmak_base::error::Result;
+use jmak_base::label::Label;
+use jmak_plot::{Axis, Mark, Note, Plot, Point, Series, Style};
 
-pub fn section_geometry([eta, delta_eta, r, delta_r]: [f64; 4]) -> Result<Plot> {
+pub fn section_geometry(Geometry { eta, delta_eta, r, delta_r }: Geometry) -> Result<Plot> {
     let (near, delta) = centre_band(eta, delta_eta, r, delta_r)?;
     let (far, outer, gap) = (near + delta, r + delta_r, 0.11 * (r + delta_r));
     let on_circle = |centre: f64, radius: f64, angle: f64| [centre + radius * angle.cos(), radius * angle.sin()];
@@ -28,7 +29,7 @@ pub fn section_geometry([eta, delta_eta, r, delta_r]: [f64; 4]) -> Result<Plot> 
     series.push(Series::new(
         Label::plain("cutting plane"),
         Mark::Line(0),
-        crate::plot::MEASURED,
+        jmak_plot::MEASURED,
         vec![[0.0, 1.3 * below], top],
     ));
     series.push(Series::line(0, Label::markup("sphere of radius $r$"), arc(near, r)));
@@ -60,6 +61,7 @@ pub fn section_geometry([eta, delta_eta, r, delta_r]: [f64; 4]) -> Result<Plot> 
     ));
     Ok(Plot {
         notes,
+        style: Style::Drawing,
         ..Plot::new(Axis::new("z", Label::default(), ""), Axis::new("height", Label::default(), ""), series)
     })
 }

@@ -1,16 +1,20 @@
 //! From a checked experiment to the contents of its report.
 
+mod calibration;
 mod cautions;
 mod checks;
 mod cooling;
+pub mod dilatometry;
 mod drawing;
 mod fit;
 pub(crate) mod overview;
 pub(crate) mod panels;
 pub(crate) mod queries;
+mod sizes;
 mod specimen;
+mod steel;
+pub mod structure;
 pub(crate) mod study;
-mod unfold;
 
 use std::collections::HashSet;
 
@@ -18,12 +22,13 @@ pub use cautions::cautions;
 use jmak_model::Model;
 use rayon::prelude::*;
 
-use crate::document::{Block, Document, Figure, Section};
-use crate::error::{Error, Result};
-use crate::limits::SPECS_A_REPORT;
+use crate::document::{Block, Document, Figure, Section, file_stem};
 use crate::spec::figures::PanelSpec;
+use crate::spec::limits::SPECS_A_REPORT;
+use crate::spec::variable::has_sites;
 use crate::spec::{Experiment, Spec};
-use crate::text::{escape_markdown, slug, with_quotation_marks};
+use jmak_base::error::{Error, Result};
+use jmak_base::text::{escape_markdown, slug, with_quotation_marks};
 
 /// Is told of runs as they finish: how many more, out of how many in the study.
 pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
@@ -43,7 +48,7 @@ impl Solved<'_> {
 }
 
 /// Maps `items` in parallel. The error is that of the first item to fail, whatever the threads do.
-fn in_order<T: Sync, U: Send>(items: &[T], map: impl Fn(usize, &T) -> Result<U> + Sync) -> Result<Vec<U>> {
+fn in_order<'a, T: Sync, U: Send>(items: &'a [T], map: impl Fn(usize, &'a T) -> Result<U> + Sync) -> Result<Vec<U>> {
     items.par_iter().enumerate().map(|(index, item)| map(index, item)).collect::<Vec<_>>().into_iter().collect()
 }
 
@@ -110,9 +115,17 @@ pub fn document(specs: &[Spec], progress: Progress) -> Result<Document> {
         if is_title_page { sections[0].title.clone() } else { format!("Report on {} experiments", specs.len()) };
     let any = |test: fn(&Experiment) -> bool| specs.iter().any(|spec| test(&spec.experiment));
     let topics = [
-        ("kinetics", any(overview::uses_model)),
+        ("kinetics", any(|experiment| overview::uses_model(experiment) || experiment.data.above.is_some())),
         ("specimen", any(|experiment| experiment.setup.specimen().is_some())),
-        ("cooling", any(|experiment| experiment.setup.cooling().is_some())),
+        ("cooling", any(|experiment| experiment.setup.cooling().is_some() || experiment.data.above.is_some())),
+        (
+            "sites",
+            any(|experiment| {
+                has_sites(&experiment.setup) || experiment.data.above.is_some() || experiment.data.curve.is_some()
+            }),
+        ),
+        ("steel", any(|experiment| experiment.steel.is_some())),
+        ("structure", any(|experiment| experiment.structure.is_some())),
     ];
     let document =
         Document { title, sections, topics: topics.iter().filter(|topic| topic.1).map(|topic| topic.0).collect() };
@@ -120,7 +133,7 @@ pub fn document(specs: &[Spec], progress: Progress) -> Result<Document> {
     let tables = attachments.map(|(path, _)| path.trim_start_matches("data/").trim_end_matches(".csv").to_owned());
     for names in [
         document.figures().map(|figure| figure.id.clone()).collect::<Vec<_>>(),
-        document.panels().map(|panel| panel.0).chain(tables).collect(),
+        document.panels().map(|panel| file_stem(&panel.0)).chain(tables).collect(),
     ] {
         let mut seen = HashSet::new();
         if let Some(name) = names.iter().find(|name| !seen.insert(*name)) {
@@ -130,6 +143,33 @@ pub fn document(specs: &[Spec], progress: Progress) -> Result<Document> {
         }
     }
     Ok(document)
+}
+
+/// A message for a terminal, as Markdown.
+fn sentence(text: &str) -> String {
+    escape_markdown(&with_quotation_marks(text)).replacen(". ", "\\. ", 1)
+}
+
+/// What the measurements give, the answer first, and then how their files were read.
+fn measurements(section: &mut Section, experiment: &Experiment) -> Result<()> {
+    let data = &experiment.data;
+    let specimens = in_order(&data.micrographs, |_, micrograph| sizes::Measured::of(micrograph, experiment))?;
+    let runs = dilatometry::analyse(data)?;
+    if let Some(free) = &data.fit {
+        fit::report(section, experiment, free, &specimens)?;
+    }
+    if let Some((steel, above)) = experiment.steel.as_ref().zip(data.above) {
+        calibration::report(section, experiment, steel, above, &runs, &specimens)?;
+    }
+    dilatometry::report(section, experiment, &runs);
+    sizes::report(section, experiment, &specimens)?;
+    if !experiment.recipes.is_empty() {
+        if !data.is_empty() {
+            section.heading("How the files were read");
+        }
+        section.prose(experiment.reading().map(|note| format!("- {}\n", sentence(note))).collect::<String>());
+    }
+    Ok(())
 }
 
 /// The section of one spec. Its parameters are shown as differences from those of the `first` in the report.
@@ -152,19 +192,14 @@ fn section(spec: &Spec, prefix: String, first: Option<&Experiment>, progress: Pr
     if let Some(study) = &experiment.study {
         study::report(&mut section, solved, study, checks.take(), progress)?;
     }
-    let sentence = |text: &String| escape_markdown(&with_quotation_marks(text)).replacen(". ", "\\. ", 1);
-    if !experiment.reading.is_empty() {
-        section.prose(experiment.reading.iter().map(|note| format!("- {}\n", sentence(note))).collect::<String>());
+    if let Some(structure) = &experiment.structure {
+        structure::report(&mut section, solved, structure)?;
     }
     experiment.doubts.iter().for_each(|doubt| section.warn(sentence(doubt)));
     if experiment.data.is_empty() {
-        cautions(&model)?.into_iter().for_each(|caution| section.warn(caution));
+        cautions(experiment, &model)?.into_iter().for_each(|caution| section.warn(caution));
     }
-    let unfoldings = in_order(&experiment.data.micrographs, |_, micrograph| unfold::unfold(micrograph))?;
-    if let Some(free) = &experiment.data.fit {
-        fit::report(&mut section, experiment, free, &unfoldings)?;
-    }
-    unfold::report(&mut section, experiment, &unfoldings)?;
+    measurements(&mut section, experiment)?;
     overview::parameters(&mut section, experiment, first);
 
     match &experiment.figures {
@@ -176,16 +211,22 @@ fn section(spec: &Spec, prefix: String, first: Option<&Experiment>, progress: Pr
                     .map_err(|error| error.at(format!("figure `{id}`")))?;
                 Ok(Figure { is_named: figure.id.is_some(), ..computed })
             })?;
-            computed.into_iter().for_each(|figure| section.figure(figure));
+            for figure in computed {
+                cautions::empty_curves(&figure).into_iter().for_each(|caution| section.warn(caution));
+                section.figure(figure);
+            }
         }
-        None if experiment.study.is_none() && experiment.data.is_empty() => overview::report(&mut section, solved)?,
+        None if experiment.study.is_none() && experiment.structure.is_none() && experiment.data.is_empty() => {
+            overview::report(&mut section, solved)?
+        }
         None => {}
     }
+    steel::report(&mut section, experiment)?;
     cooling::report(&mut section, solved)?;
     specimen::report(&mut section, solved)?;
     section.blocks.extend(checks);
     if !experiment.notes.is_empty() {
-        section.blocks.push(Block::Heading("Notes".into()));
+        section.heading("Notes");
         let notes = experiment
             .notes
             .iter()

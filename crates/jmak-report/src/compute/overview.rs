@@ -1,22 +1,27 @@
 //! The parameters of an experiment, and the results and figures that any experiment gets by default.
 
-use jmak_model::Parameter;
+use jmak_model::{Lengths, Parameter};
 
 use super::Solved;
 use super::panels::{horizon, snapshots, time_label};
-use crate::document::{Cell, Section, Table};
-use crate::error::Result;
-use crate::label::Label;
-use crate::number::brief;
-use crate::quantity::{Quantity, Sizes, assignment, parameter_label, used_parameters};
+use crate::document::{Cell, Column, Section, Table};
 use crate::spec::Experiment;
 use crate::spec::figures::{PanelSpec, Subject};
-use crate::text::{escape_markdown, listed, with_unit};
+use crate::spec::quantity::{Quantity, Sizes};
+use crate::spec::variable::{Variable, assignment, used_parameters};
+use jmak_base::error::Result;
+use jmak_base::label::Label;
+use jmak_base::number::brief;
+use jmak_base::text::{escape_markdown, listed, with_unit};
 
 /// Whether any result depends on the kinetics, which merely unfolding a micrograph does not.
 pub fn uses_model(experiment: &Experiment) -> bool {
     let only_unfolds = !experiment.data.is_empty() && experiment.data.fit.is_none();
-    !only_unfolds || experiment.figures.is_some() || experiment.study.is_some() || !experiment.checks.is_empty()
+    !only_unfolds
+        || experiment.structure.is_some()
+        || experiment.figures.is_some()
+        || experiment.study.is_some()
+        || !experiment.checks.is_empty()
 }
 
 pub fn parameters(section: &mut Section, experiment: &Experiment, first: Option<&Experiment>) {
@@ -46,10 +51,8 @@ pub fn parameter_table(experiment: &Experiment) -> Table {
     let has_units = used_parameters(&experiment.setup).any(|(parameter, _)| !experiment.units.of(parameter).is_empty());
     let row = |(parameter, value): (Parameter, f64)| {
         let unit = has_units.then(|| Cell::text(&experiment.units.of(parameter)));
-        [Cell::Text(parameter_label(parameter)), Cell::text(parameter.key()), Cell::Given(value)]
-            .into_iter()
-            .chain(unit)
-            .collect()
+        let cells = [Cell::Text(Variable::from(parameter).label()), Cell::text(parameter.key()), Cell::Given(value)];
+        (parameter.key(), cells.into_iter().chain(unit).collect())
     };
     let name = match () {
         () if experiment.study.is_some() => "Parameters of the baseline.",
@@ -59,8 +62,11 @@ pub fn parameter_table(experiment: &Experiment) -> Table {
         () => "Parameters.",
     };
     let caption = format!("{name} {}", experiment.start.as_deref().unwrap_or_default());
-    let columns = ["Parameter", "Key", "Value", "Unit"].into_iter().take(3 + usize::from(has_units)).map(Label::plain);
-    Table::new("parameters", caption, columns, used_parameters(&experiment.setup).map(row).collect())
+    let columns = [("parameter", "Parameter"), ("key", "Key"), ("value", "Value"), ("unit", "Unit")]
+        .into_iter()
+        .take(3 + usize::from(has_units))
+        .map(Column::titled);
+    Table::keyed("parameters", caption, columns, used_parameters(&experiment.setup).map(row))
 }
 
 /// A table with a row for each of `times` and a column for each quantity.
@@ -72,11 +78,12 @@ pub fn results_table(id: &str, caption: &str, solved: Solved, keys: &[&str], tim
             .chain(quantities.clone().map(|quantity| quantity.at(solved.model, time).map(Cell::number)))
             .collect()
     };
-    let columns = quantities.clone().map(|quantity| quantity.symbol().in_unit(&quantity.unit(units)));
+    let columns =
+        quantities.clone().map(|quantity| Column::new(quantity.key, quantity.symbol().in_unit(&quantity.unit(units))));
     Ok(Table::new(
         id,
         caption,
-        [Label::markup("$t$").in_unit(&units.time)].into_iter().chain(columns),
+        [Column::new("t", Label::markup("$t$").in_unit(&units.time))].into_iter().chain(columns),
         times.iter().map(row).collect::<Result<_>>()?,
     ))
 }
@@ -101,13 +108,13 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
     }
     section.summary.push(caption.clone());
     let rows = if times.is_empty() { &[end][..] } else { &times };
-    section.table(results_table(
-        "results",
-        "Results as the transformation proceeds.",
-        solved,
-        &["P", "N", "g", "sigma", "mode", "mean_radius"],
-        rows,
-    )?);
+    let has_sizes = setup.lengths() != Lengths::Undetermined;
+    let keys: &[&str] = match (setup.lengths(), &solved.experiment.steel) {
+        (Lengths::Undetermined, _) => &["temperature", "P", "equilibrium"],
+        (Lengths::Millimetres(_), Some(_)) => &["P", "N", "g", "sigma", "diameter", "mean_intercept", "astm_number"],
+        _ => &["P", "N", "g", "sigma", "mode", "mean_radius"],
+    };
+    section.table(results_table("results", "Results as the transformation proceeds.", solved, keys, rows)?);
 
     let history = |id, caption, keys: &[&str]| PanelSpec::new(id, caption, Subject::history(keys), setup);
     let mut kinetics = match setup.cooling() {
@@ -117,7 +124,7 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
         ],
         None => vec![history("fraction", "Ferrite fraction.", &["P"])],
     };
-    if !times.is_empty() {
+    if has_sizes && !times.is_empty() {
         kinetics.extend([
             history("grains", "Grains per volume.", &["N"]),
             history("mean-volume", "Mean grain volume.", &["g"]),
@@ -126,6 +133,9 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
             .extend(setup.cooling().is_none().then(|| history("spread", "Standard deviation of ln *ν*.", &["sigma"])));
     }
     section.figure(solved.figure("kinetics", "Kinetics", caption, &kinetics)?);
+    if !has_sizes {
+        return Ok(());
+    }
     if times.is_empty() || model.volumes(end)?.mass() == 0.0 {
         let reason = if times.is_empty() {
             "the path does not last for `t0` past an onset"

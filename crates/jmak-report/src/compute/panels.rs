@@ -2,16 +2,17 @@
 
 use jmak_model::{Distribution, Model, Parameter};
 
-use super::{Solved, drawing};
+use super::{Solved, drawing, structure};
 use crate::document::Panel;
-use crate::error::{Error, Result};
-use crate::label::Label;
-use crate::number::{self, extent, rounded};
-use crate::plot::{Axis, Plot, Series, round_up, trace};
-use crate::quantity::{Quantity, Sizes, parameter_label, parameter_symbol};
 use crate::spec::figures::{AxisSpec, PanelSpec, Subject};
-use crate::text::with_unit;
-use crate::units::Units;
+use crate::spec::quantity::{Quantity, Sizes};
+use crate::spec::variable::Variable;
+use jmak_base::error::{Error, Result};
+use jmak_base::label::Label;
+use jmak_base::number::{self, extent, rounded};
+use jmak_base::text::with_unit;
+use jmak_base::units::Units;
+use jmak_plot::{Axis, Plot, Series, round_up, trace};
 
 /// A density is drawn until it has fallen to this share of its peak, or a few times that in a family, whose
 /// widest curve is also its lowest.
@@ -24,7 +25,7 @@ pub fn horizon(model: &Model) -> Result<f64> {
     if let Some(cooling) = model.setup().cooling() {
         return Ok(cooling.span().1);
     }
-    let late = model.time_to(0.99)?.unwrap_or(1.0);
+    let late = model.time_to(0.99)?.unwrap_or(1.0).min(1e30);
     Ok(round_up((1.4 * late).max(2.0 * model.setup().parameters().get(Parameter::T0))).min(1e30))
 }
 
@@ -53,8 +54,8 @@ pub fn quantity_axis(quantity: &Quantity, units: &Units) -> Axis {
     Axis::new(quantity.key, quantity.label(), &quantity.unit(units))
 }
 
-pub fn parameter_axis(parameter: Parameter, units: &Units) -> Axis {
-    Axis::new(parameter.key(), parameter_label(parameter), &units.of(parameter))
+pub fn variable_axis(variable: Variable, units: &Units) -> Axis {
+    Axis::new(&variable.key(), variable.label(), &variable.unit(units))
 }
 
 /// `t = 150 s`.
@@ -70,10 +71,9 @@ fn customised(axis: Axis, spec: &AxisSpec) -> Axis {
 
 pub fn panel(spec: &PanelSpec, solved: Solved) -> Result<Panel> {
     let names: Vec<Label> = match &spec.vary {
-        Some((parameter, values)) => number::told_apart(values)
-            .iter()
-            .map(|value| parameter_symbol(*parameter).then(" = ").then(value))
-            .collect(),
+        Some((variable, values)) => {
+            number::told_apart(values).iter().map(|value| variable.symbol().then(" = ").then(value)).collect()
+        }
         None => vec![Label::default()],
     };
     let models = spec.setups()?.iter().map(|setup| Ok(setup.solve_like(solved.model)?)).collect::<Result<Vec<_>>>()?;
@@ -81,22 +81,25 @@ pub fn panel(spec: &PanelSpec, solved: Solved) -> Result<Panel> {
     let plot = match &spec.subject {
         Subject::History(quantities) => history(quantities, &variants, spec, units)?,
         Subject::Geometry(lengths) => drawing::section_geometry(*lengths)?,
-        Subject::Sizes { kinds, times, r_max, radii } => {
-            let times = match times[..] {
+        Subject::Micrograph(time) => structure::micrograph(&variants[0].1, solved, *time)?,
+        Subject::Sizes { kinds, times: given, r_max, radii } => {
+            let times = match given[..] {
                 [] if radii.is_some() => vec![f64::NAN],
                 [] if kinds.len() * variants.len() == 1 => snapshots(&variants[0].1)?,
                 [] => vec![latest(&variants)?],
-                _ => times.clone(),
+                _ => given.clone(),
             };
             let mut curves = Vec::new();
             for ((name, model), &time, &kind) in
                 variants.iter().flat_map(|v| times.iter().flat_map(move |t| kinds.iter().map(move |k| (v, t, k))))
             {
+                // Schedules of different lengths are each shown at their own end.
+                let end = model.setup().cooling().map_or(time, |cooling| cooling.span().1);
+                let time = if given.is_empty() { time.min(end) } else { time };
                 let distribution = radii
                     .as_ref()
                     .map_or_else(|| kind.at(model, time, *r_max), |radii| kind.of_radii(radii.clone(), *r_max))?;
-                let is_time_told = radii.is_some()
-                    || (times.len() == 1 && !matches!(&spec.subject, Subject::Sizes { times, .. } if times.is_empty()));
+                let is_time_told = radii.is_some() || given.len() == 1;
                 let parts = [
                     (kinds.len() > 1).then(|| kind_label(kind)),
                     Some(name.clone()),
@@ -168,13 +171,32 @@ fn history(quantities: &[&Quantity], variants: &[(Label, Model)], spec: &PanelSp
         // These are infinite at the onset, which would flatten the rest of the curve.
         let hidden_until = if ["u", "rho"].contains(&quantity.key) && spec.x.from.is_none() { begin } else { None };
         let value = |time: f64| {
-            if hidden_until.is_some_and(|begin| time < begin) { Ok(None) } else { quantity.at(model, time) }
+            let is_past_the_end =
+                model.setup().cooling().is_some_and(|cooling| time > cooling.span().1 && spec.vary.is_some());
+            if is_past_the_end || hidden_until.is_some_and(|begin| time < begin) {
+                Ok(None)
+            } else {
+                quantity.at(model, time)
+            }
         };
         let points = trace(
             value,
             range,
             [log, spec.y.log == Some(true)],
-            &milestones.iter().copied().chain(begin).collect::<Vec<_>>(),
+            &milestones
+                .iter()
+                .copied()
+                .chain(begin)
+                .chain(
+                    model
+                        .setup()
+                        .cooling()
+                        .and_then(|own| own.schedule())
+                        .iter()
+                        .flat_map(|own| own.path())
+                        .map(|point| point[0]),
+                )
+                .collect::<Vec<_>>(),
         )?;
         let parts =
             [(quantities.len() > 1).then(|| quantity.symbol()), Some(name.clone()).filter(|name| !name.is_empty())];

@@ -1,12 +1,11 @@
 //! The tables behind `solve` and `density`.
 
 use super::in_order;
-use crate::document::{Cell, Table};
-use crate::error::{Error, Result, unknown};
-use crate::label::Label;
-use crate::limits::POINTS;
-use crate::quantity::{Quantity, Sizes};
+use crate::document::{Cell, Column, Table};
 use crate::spec::Experiment;
+use crate::spec::limits::POINTS;
+use crate::spec::quantity::{Quantity, Sizes};
+use jmak_base::error::{Error, Result, unknown};
 
 fn check_count(values: &[f64]) -> Result<()> {
     if values.len() <= POINTS {
@@ -31,7 +30,7 @@ pub fn solve(experiment: &Experiment, times: &[f64]) -> Result<Table> {
             .chain(quantities.iter().map(|quantity| quantity.at(&model, time).map(Cell::number)))
             .collect()
     };
-    Ok(Table::new("solve", "", ["t"].into_iter().chain(keys).map(Label::plain), in_order(times, row)?))
+    Ok(Table::new("solve", "", ["t"].into_iter().chain(keys).map(Column::bare), in_order(times, row)?))
 }
 
 /// The density at `points`, or at 201 points across the distribution if there are none.
@@ -48,7 +47,7 @@ pub fn density(experiment: &Experiment, of: &str, time: f64, points: &[f64], r_m
     }
     let distribution = kind.at(&experiment.setup.solve()?, time, r_max)?;
     let points = match points {
-        [] => crate::number::spaced(
+        [] => jmak_base::number::spaced(
             distribution.quantile(1e-4)?.max(1e-300),
             distribution.quantile(1.0 - 1e-4)?.max(1e-299),
             201,
@@ -57,5 +56,5 @@ pub fn density(experiment: &Experiment, of: &str, time: f64, points: &[f64], r_m
         _ => points.to_vec(),
     };
     let rows = in_order(&points, |_, &size| Ok(vec![Cell::Given(size), Cell::number(distribution.density(size))]))?;
-    Ok(Table::new("density", "", ["x", "density"].map(Label::plain), rows))
+    Ok(Table::new("density", "", ["x", "density"].map(Column::bare), rows))
 }

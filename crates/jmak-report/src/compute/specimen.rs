@@ -4,11 +4,11 @@ use super::Solved;
 use super::overview::results_table;
 use super::panels::{horizon, snapshots, time_label};
 use crate::document::Section;
-use crate::error::Result;
-use crate::number::{given, percent, spaced};
-use crate::quantity::{Quantity, Sizes};
 use crate::spec::figures::{PanelSpec, Subject};
-use crate::text::{escape_markdown, with_unit};
+use crate::spec::quantity::{Quantity, Sizes};
+use jmak_base::error::Result;
+use jmak_base::number::{given, percent, spaced};
+use jmak_base::text::{escape_markdown, with_unit};
 
 /// A bound that concerns more than this share of the grains gets a warning.
 const MATTERS: f64 = 1e-3;

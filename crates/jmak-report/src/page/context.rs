@@ -1,11 +1,11 @@
-//! What the templates see. `docs/reviewing.md` lists it for those who override them.
+//! What the templates see. `docs/reference/reports.md` lists it for those who override them.
 
 use base64::prelude::*;
 use rayon::prelude::*;
 use serde_json::{Value as Json, json};
 
-use crate::document::{Block, Cell, Document, Figure, Panel, Table, Verdict};
-use crate::label::Label;
+use crate::document::{Block, Cell, Column, Document, Figure, Panel, Table, Verdict, file_stem};
+use jmak_plot::Style;
 
 /// One panel's files.
 pub struct Rendering {
@@ -21,6 +21,10 @@ pub fn render_panels(document: &Document) -> Vec<Rendering> {
         .into_par_iter()
         .map(|(name, panel)| Rendering { name, svg: panel.svg(), csv: panel.plot.csv() })
         .collect()
+}
+
+pub fn image_link(svg: &str) -> String {
+    format!("data:image/svg+xml;base64,{}", BASE64_STANDARD.encode(svg))
 }
 
 /// A link that holds `text`. Percent-encoding only what must be keeps it a quarter smaller than base64.
@@ -43,7 +47,7 @@ fn data_link(kind: &str, text: &str) -> String {
 fn table(table: &Table, number: usize) -> Json {
     let holds_text = |column: usize| table.rows.iter().any(|row| matches!(row[column], Cell::Text(_)));
     let is_text: Vec<bool> = (0..table.columns.len()).map(holds_text).collect();
-    let heading = |(label, is_text): (&Label, &bool)| json!({"html": label.html(), "is_text": is_text});
+    let heading = |(column, is_text): (&Column, &bool)| json!({"html": column.label.html(), "is_text": is_text});
     let cell = |(cell, is_text): (&Cell, &bool)| json!({"html": cell.label().html(), "change": cell.change(), "is_text": is_text});
     json!({
         "kind": "table",
@@ -59,13 +63,15 @@ fn figure(figure: &Figure, number: usize, renderings: &mut std::slice::Iter<Rend
     let panel = |((index, panel), Rendering { name, svg, csv }): ((usize, &Panel), &Rendering)| {
         let letter = ('a'..='z').nth(index).map_or((index + 1).to_string(), String::from);
         let letter = (figure.panels.len() > 1).then_some(letter);
-        let mut panel = json!({"id": name, "letter": letter, "caption": panel.caption});
+        // The corners of a micrograph's grains would double the page, so only the report's folder has them.
+        let has_csv = panel.plot.style != Style::Micrograph;
+        let mut panel = json!({"id": name, "file": file_stem(name), "letter": letter, "caption": panel.caption});
         if as_images {
-            panel["image"] = format!("data:image/svg+xml;base64,{}", BASE64_STANDARD.encode(svg)).into();
+            panel["image"] = image_link(svg).into();
         } else {
             panel["svg"] = svg.as_str().into();
             panel["svg_link"] = data_link("image/svg+xml", svg).into();
-            panel["csv_link"] = data_link("text/csv", csv).into();
+            panel["csv_link"] = if has_csv { data_link("text/csv", csv) } else { String::new() }.into();
         }
         panel
     };

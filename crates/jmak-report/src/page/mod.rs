@@ -1,22 +1,40 @@
 //! A document as HTML and Markdown, through the templates.
 
 mod context;
-pub(crate) mod markdown;
-mod notebook;
+pub mod folder;
+mod moves;
 
 use std::path::{Path, PathBuf};
 
-pub use context::{Rendering, render_panels};
+pub use context::{Rendering, image_link, render_panels};
 use minijinja::value::Serde;
 use minijinja::{Environment, ErrorKind, UndefinedBehavior, Value};
-pub use notebook::Displayed;
 use serde_json::{Value as Json, json};
 
-use crate::document::Document;
-use crate::error::{Error, Result};
-use crate::provenance::Provenance;
-use crate::text::{escape_markdown, escape_markup};
-use crate::{assets, limits, text};
+use crate::assets;
+use crate::document::{Document, markdown};
+use crate::record::Provenance;
+use crate::spec::limits;
+use jmak_base::error::{Error, Result};
+use jmak_base::text::{escape_markdown, escape_markup};
+
+fn own_template(path: &Path) -> Result<String> {
+    let text = jmak_base::files::decode(&jmak_base::files::read(path, limits::SPEC_BYTES)?)?.0.replace("\r\n", "\n");
+    if path.extension().is_none_or(|extension| extension != "css") {
+        return Ok(text);
+    }
+    // In CSS, `{#name` opens a block with a selector, and not a template's comment.
+    let mut pieces = text.split("{#");
+    let opening = |piece: &str| {
+        if piece.starts_with(|c: char| c.is_whitespace() || c == '-') && piece.contains("#}") {
+            "{#"
+        } else {
+            "{{ '{' }}#"
+        }
+    };
+    let first = pieces.next().unwrap_or_default().to_owned();
+    Ok(pieces.fold(first, |all, piece| all + opening(piece) + piece))
+}
 
 /// The built-in templates, with those of a user's folder in front.
 pub struct Templates {
@@ -42,23 +60,21 @@ impl Templates {
     }
 
     fn with_overrides(folder: Option<PathBuf>) -> Self {
-        let is_custom = folder.is_some();
+        // A style sheet changes no word or number.
+        let is_custom = folder.as_ref().is_some_and(|folder| {
+            assets::TEMPLATES.iter().any(|template| template.0.ends_with(".html") && folder.join(template.0).is_file())
+        });
         let mut environment = Environment::new();
         environment.set_undefined_behavior(UndefinedBehavior::Strict);
         let failure = |error: Error| minijinja::Error::new(ErrorKind::InvalidOperation, error.to_string());
         environment.set_loader(move |name| {
             let own = folder
                 .as_ref()
-                .filter(|_| crate::spec::files::stays_inside(name))
+                .filter(|_| jmak_base::files::stays_inside(name))
                 .map(|folder| folder.join(name))
                 .filter(|path| path.is_file());
             match own {
-                Some(path) => Ok(Some(
-                    text::decode(&text::read(&path, limits::SPEC_BYTES).map_err(failure)?)
-                        .map_err(failure)?
-                        .0
-                        .replace("\r\n", "\n"),
-                )),
+                Some(path) => own_template(&path).map(Some).map_err(failure),
                 None => Ok(assets::TEMPLATES
                     .iter()
                     .find(|template| template.0 == name)
@@ -110,7 +126,7 @@ impl Templates {
     }
 
     /// The document as a fragment for a notebook: no ids, no styles, and figures as images.
-    fn fragment(&self, document: &Document) -> Result<String> {
+    pub fn fragment(&self, document: &Document) -> Result<String> {
         let mut context = context::document(document, &render_panels(document), true);
         context["is_whole"] = json!(!document.title.is_empty());
         self.render("notebook.html", &context)

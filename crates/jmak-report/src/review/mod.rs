@@ -1,16 +1,20 @@
 //! Reading reports back: to verify one, or to compare two.
 
+mod changes;
+mod corrections;
 mod diff;
-mod markup;
+mod overlay;
+mod shown;
 mod stored;
 mod verify;
+mod words;
 
 pub use diff::diff;
 pub use stored::Stored;
 pub use verify::verify;
 
-use serde_json::Value as Json;
-
+/// Results that differ by less than this share, the model's own accuracy, have not changed.
+const UNCHANGED: f64 = 1e-8;
 /// Stored and recomputed numbers may differ by this share, which allows for another machine's mathematics library.
 pub const TOLERANCE: f64 = 1e-6;
 
@@ -18,16 +22,7 @@ fn is_close(first: f64, second: f64, tolerance: f64) -> bool {
     (first - second).abs() <= tolerance * first.abs().max(second.abs())
 }
 
-/// Whether two stored values, or two lists of them, agree.
-fn agrees(first: &Json, second: &Json, tolerance: f64) -> bool {
-    match (first, second) {
-        (Json::Array(first), Json::Array(second)) => {
-            first.len() == second.len() && first.iter().zip(second).all(|(a, b)| agrees(a, b, tolerance))
-        }
-        _ => first.as_f64().zip(second.as_f64()).map_or(first == second, |(a, b)| is_close(a, b, tolerance)),
-    }
-}
-
-fn items(list: &Json) -> &[Json] {
-    list.as_array().map_or(&[], Vec::as_slice)
+/// The text between the first `start` in `text` and the next `end`.
+fn within<'a>(text: &'a str, start: &str, end: &str) -> Option<&'a str> {
+    Some(text.split_once(start)?.1.split_once(end)?.0)
 }

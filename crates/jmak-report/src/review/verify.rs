@@ -1,122 +1,167 @@
-//! Recomputes a report from what it embeds, and compares both its stored results and what it shows.
+//! Recomputes a report from what it embeds. Its record must hold those results, and its page must show them.
 
-use serde_json::Value as Json;
+use jmak_base::error::Result;
+use jmak_base::number::counted;
 
-use super::markup::{differences, within, wrong_cells};
-use super::{Stored, TOLERANCE, agrees, items};
-use crate::compute::{self, Progress};
+use super::changes::{Change, changes};
+use super::corrections::{Corrected, corrections, read_alike, superseded};
+use super::{Stored, TOLERANCE, shown, words};
+use crate::compute::Progress;
 use crate::document::Document;
-use crate::error::{Error, Result};
-use crate::number::counted;
 use crate::page::{Templates, render_panels};
-use crate::provenance::LAYOUT;
+use crate::record::{Provenance, Results};
 
+/// The most lines of each list in a verdict.
+const LISTED: usize = 20;
+
+#[derive(Default)]
 pub struct Verification {
     /// Empty if the report is what its specs give.
-    pub problems: Vec<String>,
-    pub is_whole: bool,
-    /// What was compared, as a sentence.
-    pub scope: String,
-    pub failed_checks: usize,
+    problems: Vec<String>,
+    corrections: Vec<Corrected>,
+    /// What was compared, as a sentence, and what could not be.
+    scope: String,
+    unconfirmed: Vec<String>,
+    failed_checks: usize,
+}
+
+fn problem(Change { place, values }: Change) -> String {
+    match values {
+        Some([old, new]) => format!("{place}: {old} is stored, but recomputing gives {new}"),
+        None => format!("{place}: a stored series differs from the recomputed one"),
+    }
+}
+
+/// The number of its cells, checks and series.
+fn size(results: &Results) -> [usize; 3] {
+    [
+        results.tables.iter().map(|table| table.cells().count()).sum(),
+        results.checks.len(),
+        results.panels.iter().map(|panel| panel.lists.len()).sum(),
+    ]
 }
 
 pub fn verify(stored: &Stored, progress: Progress) -> Result<Verification> {
-    let document = compute::document(&stored.provenance.specs, progress)?;
-    let mut problems = stored_results(&stored.record["results"], &document.results());
+    let (record, (specs, document)) = (&stored.record, stored.recompute(progress)?);
+    let mut found = Verification {
+        failed_checks: record.results.checks.iter().filter(|check| !check.passed).count(),
+        ..Verification::default()
+    };
+    let changed = changes(&record.results, &document);
+    let shown = shown::tables_and_checks(&stored.page, record, &document);
+    match (record.is_format_1 && !changed.is_empty()).then(|| superseded(record, &specs, &document, progress)).flatten()
+    {
+        Some(correction) => {
+            found.corrections.push(correction);
+            found.problems = shown;
+            found.scope = "The page shows its stored tables, and is as it was written.".into();
+            found.unconfirmed.push("The replaced numbers, with their figures and text, cannot be recomputed.".into());
+        }
+        None => {
+            found.problems = changed
+                .into_iter()
+                .map(problem)
+                .chain(shown)
+                .chain(shown::drawings(&stored.page, record, &document))
+                .collect();
+            if record.is_of_this_edition
+                && (size(&record.results) != size(&Results::of(&document)) || !read_alike(record, &specs))
+            {
+                found.problems.push("the record lacks results, or does not say how its files were really read".into());
+            }
+            compare_words(
+                &mut found,
+                stored,
+                &document,
+                Provenance { origin: record.origin.clone(), specs: specs.clone(), other_inputs: Vec::new() },
+            )?;
+            if found.problems.is_empty() {
+                found.corrections = corrections(record, &specs, &document, progress);
+            }
+        }
+    }
+    found.problems.extend(words::disguises(&stored.page).filter(|_| !record.has_own_templates));
+    found.problems.extend((!record.is_sealed).then(|| "the page has been edited since it was written".into()));
+    Ok(found)
+}
+
+fn compare_words(found: &mut Verification, stored: &Stored, document: &Document, provenance: Provenance) -> Result<()> {
+    let record = &stored.record;
+    let (fresh, _) = Templates::built_in().page_and_summary(document, &render_panels(document), &provenance)?;
     let counts = format!(
         "{}, {} and {}",
-        counted(document.tables().count(), "table"),
-        counted(document.panels().count(), "panel"),
-        counted(document.verdicts().count(), "check")
+        counted(record.results.tables.len(), "table"),
+        counted(stored.page.matches(" id=\"panel-").count(), "panel"),
+        counted(record.results.checks.len(), "check")
     );
-    let layout = stored.record["layout"].as_u64().filter(|layout| (1..=LAYOUT).contains(layout));
-    let is_current =
-        layout.ok_or_else(|| Error::input("the report's layout is unknown to this jmak; upgrade jmak"))? == LAYOUT;
-    if is_current && !agrees(&shape(&stored.record["results"]), &shape(&document.results()), 0.0) {
-        problems.push("stored results are missing".into());
+    if record.is_of_this_edition && !record.has_own_templates {
+        found
+            .problems
+            .extend(words::differences(&words::sentences(&stored.page, true), &words::sentences(&fresh, true)));
+        found.scope = format!("The whole page was compared: {counts}, and all text.");
+        return Ok(());
     }
-    let is_whole = is_current && stored.record["own_templates"] == false;
-    let scope = if is_whole {
-        let (fresh, _) =
-            Templates::built_in().page_and_summary(&document, &render_panels(&document), &stored.provenance)?;
-        problems.extend(differences(&stored.page, &fresh));
-        format!("The whole page was compared: {counts}, and all text.")
+    let [wrong, unplaced] = words::renumbered(
+        &words::sentences(&stored.page, false),
+        &words::sentences(&fresh, false),
+        &words::sentences(&fresh, true),
+    );
+    found.problems.extend(wrong);
+    found.unconfirmed.extend(
+        unplaced.iter().map(|sentence| format!("Not confirmed, as this release has no such sentence: {sentence}")),
+    );
+    let cause = if record.has_own_templates {
+        "has its own templates".into()
     } else {
-        problems.extend(tables_and_panels(&stored.page, &document, is_current));
-        format!(
-            "The page has its own templates or is from an earlier release, so its text and captions were NOT \
-             recomputed. The stored results, the tables and the figures were, for {counts}."
-        )
+        format!("is from another build, of jmak {}", record.origin.version)
     };
-    if stored.is_edited() {
-        problems.push("the page has been edited since it was written".into());
+    found.scope =
+        format!("{counts} were compared, and the numbers in the text. The page {cause}, so its wording was not.");
+    Ok(())
+}
+
+fn lines(items: impl ExactSizeIterator<Item = String>) -> String {
+    let more = items.len().checked_sub(LISTED).filter(|&more| more > 0).map(|more| format!("and {more} more"));
+    items.take(LISTED).chain(more).map(|item| format!("  {item}\n")).collect()
+}
+
+impl Verification {
+    pub fn passed(&self) -> bool {
+        self.problems.is_empty()
     }
-    let failed_checks = document.verdicts().filter(|verdict| !verdict.passed).count();
-    Ok(Verification { problems, is_whole, scope, failed_checks })
-}
 
-/// The number of cells in each table.
-fn shape(results: &Json) -> Json {
-    let tables = results["tables"].as_object().into_iter().flatten();
-    tables.map(|(_, table)| items(&table["rows"]).iter().map(|row| items(row).len()).sum::<usize>()).collect()
-}
-
-/// Compares by position, so that later releases may reword labels and add tables, rows and columns.
-fn stored_results(stored: &Json, fresh: &Json) -> Vec<String> {
-    let mut problems = Vec::new();
-    for (id, table) in stored["tables"].as_object().into_iter().flatten() {
-        for (row, cells) in items(&table["rows"]).iter().enumerate() {
-            for (column, cell) in items(cells).iter().enumerate() {
-                let own = &fresh["tables"][id]["rows"][row][column];
-                if !(agrees(cell, own, TOLERANCE) || cell.is_string() && own.is_string()) {
-                    problems.push(format!(
-                        "table-{id}, row {}, column {}: {cell} is stored, but recomputing gives {own}",
-                        row + 1,
-                        column + 1
-                    ));
-                }
-            }
+    /// The verdict on the report called `name`.
+    pub fn verdict(&self, name: &str) -> String {
+        if !self.passed() {
+            return format!(
+                "NOT verified: {name} has {} beyond a relative {TOLERANCE:e}.\n{}",
+                counted(self.problems.len(), "difference"),
+                lines(self.problems.iter().cloned())
+            );
         }
-    }
-    for index in 0..items(&stored["checks"]).len().max(items(&fresh["checks"]).len()) {
-        let (old, new) = (&stored["checks"][index], &fresh["checks"][index]);
-        if old["passed"] != new["passed"] || !agrees(&old["values"], &new["values"], TOLERANCE) {
-            problems.push(format!(
-                "check-{}: {} (passed: {}) is stored, but recomputing gives {} (passed: {})",
-                index + 1,
-                old["values"],
-                old["passed"],
-                new["values"],
-                new["passed"]
-            ));
+        let extent = if self.unconfirmed.is_empty() { "" } else { " in part" };
+        let mut text = match self.corrections.len() {
+            0 => format!(
+                "Verified{extent}: recomputing {name} gives the same results, within a relative {TOLERANCE:e}.\n"
+            ),
+            count => format!(
+                "Verified{extent}, with {}: {name} is what its release gave, but some results have since changed.\n",
+                counted(count, "correction")
+            ),
+        };
+        text += &format!("{}\n{}", self.scope, lines(self.unconfirmed.iter().cloned()));
+        for Corrected { what, changes } in &self.corrections {
+            let change = |Change { place, values }: &Change| {
+                values.as_ref().map_or(format!("{place}: its series have changed"), |[old, new]| {
+                    format!("{place}: {old} then, {new} now")
+                })
+            };
+            text += &format!("{what}\n{}", lines(changes.iter().map(change)));
         }
-    }
-    problems
-}
-
-/// Compares what pages of any templates have in common. One of an earlier layout may lack what was added since,
-/// and is drawn differently.
-fn tables_and_panels(page: &str, document: &Document, is_current: bool) -> Vec<String> {
-    let missing = |id: String| is_current.then(|| format!("{id} is not on the page in full, so it cannot be compared"));
-    let mut problems = Vec::new();
-    for table in document.tables() {
-        problems.extend(
-            wrong_cells(page, table, is_current)
-                .unwrap_or_else(|| Vec::from_iter(missing(format!("table-{}", table.id)))),
+        text.extend(
+            (self.failed_checks > 0)
+                .then(|| format!("As the report says, {} failed.\n", counted(self.failed_checks, "check"))),
         );
+        text
     }
-    for (name, panel) in document.panels() {
-        let id = format!("panel-{name}");
-        let shown = within(page, &format!("id=\"{id}\""), "</svg>")
-            .and_then(|part| Some(format!("{}</svg>\n", &part[part.find("<svg")?..])));
-        problems.extend(match shown {
-            None => missing(id),
-            Some(svg) if !panel.plot.is_drawn_in(&svg) => {
-                Some(format!("{id}: a curve differs from the recomputed one"))
-            }
-            Some(svg) => (is_current && !differences(&svg, &panel.svg()).is_empty())
-                .then(|| format!("{id} differs from the recomputed one")),
-        });
-    }
-    problems
 }

@@ -1,14 +1,17 @@
 //! The `checks` of a spec.
 
-use jmak_model::{Parameter, Setup};
+use jmak_model::Setup;
 
-use super::experiment::with_set;
 use super::field::Field;
+use super::key::Key;
+use super::keys::check;
+use super::parameters::with_set;
 use super::prose::Prose;
-use super::study::stepped;
-use crate::error::Result;
-use crate::limits::VALUES_A_CHECK;
-use crate::quantity::{Quantity, changed, used_parameter};
+use super::quantity::Quantity;
+use super::values::stepped;
+use super::variable::{Variable, changed};
+use crate::spec::limits::VALUES_A_CHECK;
+use jmak_base::error::Result;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Target {
@@ -24,10 +27,10 @@ pub enum Tolerance {
 
 #[derive(Clone, Debug)]
 pub enum Test {
-    /// Along ascending `values` of a parameter, or of the time if there is none.
+    /// Along ascending `values` of a variable, or of the time if there is none.
     Trend {
         rises: bool,
-        parameter: Option<Parameter>,
+        variable: Option<Variable>,
         values: Vec<f64>,
     },
     Equals(Target, Tolerance),
@@ -49,17 +52,18 @@ pub struct CheckSpec {
 impl CheckSpec {
     pub fn read(field: &Field, setup: &Setup) -> Result<Self> {
         let setup = with_set(setup, field)?;
-        let time = field.optional("at", Field::number)?;
-        let along_time =
-            ["rises_with", "falls_with"].iter().any(|key| field.get(key).is_some_and(|trend| trend.get("t").is_some()));
+        let time = field.optional(check::at, Field::number)?;
+        let along_time = [check::rises_with, check::falls_with]
+            .iter()
+            .any(|&key| field.get(key).is_some_and(|trend| trend.node.get("t").is_some()));
         let usable = |name: &Field| {
             let quantity = name.check(Quantity::named(&name.text()?))?;
             if time.is_none() && !along_time && !quantity.is_timeless() {
                 return Err(field.error(format!("the check needs `at`, the time at which to take `{}`", quantity.key)));
             }
-            field.get("at").unwrap_or(*name).check(quantity.check(&setup, time)).map(|()| quantity)
+            field.get(check::at).unwrap_or(*name).check(quantity.check(&setup, time)).map(|()| quantity)
         };
-        let quantity = usable(&field.require("quantity")?)?;
+        let quantity = usable(&field.require(check::quantity)?)?;
         let target = |field: &Field| {
             if field.node.as_key().starts_with(char::is_alphabetic) {
                 usable(field).map(Target::Quantity)
@@ -68,49 +72,57 @@ impl CheckSpec {
             }
         };
 
-        const TESTS: [&str; 5] = ["rises_with", "falls_with", "equals", "above", "below"];
-        let Some(first) = TESTS.iter().position(|key| field.get(key).is_some()) else {
-            return Err(field.error(format!("the check tests nothing; add one of {}", TESTS.join(", "))));
+        const TESTS: [Key; 5] = [check::rises_with, check::falls_with, check::equals, check::above, check::below];
+        let Some(first) = TESTS.iter().position(|&key| field.get(key).is_some()) else {
+            return Err(
+                field.error(format!("the check tests nothing; add one of {}", TESTS.map(|key| key.name()).join(", ")))
+            );
         };
-        let (main, context) = (field.require(TESTS[first])?, format!("beside `{}`", TESTS[first]));
+        let (main, context) = (field.require(TESTS[first])?, format!("beside `{}`", TESTS[first].name()));
         if main.name != "above" {
             field.forbid(&TESTS[first + 1..], &context)?;
         }
         if main.name != "equals" {
-            field.forbid(&["tolerance", "within"], &context)?;
+            field.forbid(&[check::tolerance, check::within], &context)?;
         }
         let test = match main.name {
             "equals" => Test::Equals(target(&main)?, tolerance(field)?),
-            "above" | "below" => {
-                Test::Between { above: field.optional("above", target)?, below: field.optional("below", target)? }
-            }
+            "above" | "below" => Test::Between {
+                above: field.optional(check::above, target)?,
+                below: field.optional(check::below, target)?,
+            },
             _ => {
                 let [list] = main.entries().collect::<Vec<_>>()[..] else {
                     return Err(main.error(format!("`{}` takes exactly one parameter, or t", main.name)));
                 };
-                let parameter =
-                    (list.name != "t").then(|| list.check(used_parameter(&setup, list.name))).transpose()?;
+                let variable = (list.name != "t").then(|| list.check(Variable::used(&setup, list.name))).transpose()?;
                 if along_time {
-                    field.forbid(&["at"], "in a trend along t")?;
+                    field.forbid(&[check::at], "in a trend along t")?;
                 }
-                let mut values = stepped(&list, VALUES_A_CHECK, |value| match parameter {
-                    Some(parameter) => quantity.check(&changed(&setup, parameter, value)?, time),
+                let mut values = stepped(&list, VALUES_A_CHECK, |value| match variable {
+                    Some(variable) => quantity.check(&changed(&setup, variable, value)?, time),
                     None => quantity.check(&setup, Some(value)),
                 })?;
                 if values.len() < 2 {
                     return Err(list.error("a trend needs at least two values"));
                 }
                 values.sort_by(f64::total_cmp);
-                Test::Trend { rises: main.name == "rises_with", parameter, values }
+                Test::Trend { rises: main.name == check::rises_with.name(), variable, values }
             }
         };
-        Ok(Self { claim: field.optional("claim", |claim| Prose::read(claim, &setup))?, quantity, time, setup, test })
+        Ok(Self {
+            claim: field.optional(check::claim, |claim| Prose::read(claim, &setup))?,
+            quantity,
+            time,
+            setup,
+            test,
+        })
     }
 }
 
 fn tolerance(field: &Field) -> Result<Tolerance> {
-    match field.optional("within", Field::not_negative)? {
-        Some(size) => field.forbid(&["tolerance"], "beside `within`").map(|()| Tolerance::Absolute(size)),
-        None => Ok(Tolerance::Relative(field.optional("tolerance", Field::not_negative)?.unwrap_or(1e-6))),
+    match field.optional(check::within, Field::not_negative)? {
+        Some(size) => field.forbid(&[check::tolerance], "beside `within`").map(|()| Tolerance::Absolute(size)),
+        None => Ok(Tolerance::Relative(field.or_default(check::tolerance, |size| size.not_negative())?)),
     }
 }

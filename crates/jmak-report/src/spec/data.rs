@@ -1,111 +1,269 @@
 //! The `data` and `fit` of a spec.
 
-use jmak_model::{Parameter, Setup};
+use jmak_base::error::Result;
+use jmak_measure::{CurveOptions, ImageKind, Log, Measure, RunOptions, SectionOptions, Transformation};
+use jmak_model::dilatometry::Choices;
+use jmak_model::inference::Delay;
+use jmak_model::{Parameter, Setup, Steel};
 
-use super::experiment::Reader;
 use super::field::Field;
-use super::keys::MEASURES;
-use crate::error::Result;
-use crate::limits::MICROGRAPHS;
-use crate::measure::{CurveOptions, Measure, Rows, SectionOptions};
-use crate::quantity::used_parameter;
+use super::files::Reader;
+use super::keys::{data, file, fraction, log, run, sections, spec};
+use super::limits::{FIELDS, MICROGRAPHS, RUNS};
+use super::variable::{has_sites, used_parameter};
 
+/// The fields of one specimen.
 #[derive(Debug)]
 pub struct Micrograph {
-    pub file: String,
+    pub fields: Vec<jmak_measure::Field>,
     pub time: Option<f64>,
-    pub diameters: Vec<f64>,
-    pub min_diameter: f64,
     pub classes: Option<usize>,
+    /// The grains behind a histogram of shares.
+    pub count: Option<usize>,
+    /// What a fit is to take from it, if the spec says.
+    pub observe: Vec<&'static str>,
+}
+
+#[derive(Debug)]
+pub struct Curve {
+    pub file: String,
+    pub measured: Transformation,
+    pub choices: Choices,
+    pub delay: Delay,
+}
+
+#[derive(Debug)]
+pub struct RunSpec {
+    pub file: String,
+    pub log: Log,
+    pub choices: Choices,
+    /// Its specimen, as places in [`Data::micrographs`].
+    pub micrographs: std::ops::Range<usize>,
 }
 
 #[derive(Debug, Default)]
 pub struct Data {
-    pub curve: Option<Rows<2>>,
+    pub curve: Option<Curve>,
     pub micrographs: Vec<Micrograph>,
+    pub runs: Vec<RunSpec>,
+    /// The lowest temperature of ferrite, if the runs are to be calibrated.
+    pub above: Option<f64>,
     /// The parameters to fit, unless the micrographs are only to be unfolded.
     pub fit: Option<Vec<Parameter>>,
 }
 
-impl Data {
-    pub fn read(root: &Field, setup: &Setup, reader: &mut Reader) -> Result<Self> {
-        let part = |key| root.get("data").and_then(|data| data.get(key));
-        let sections = part("sections").map(|list| list.items(MICROGRAPHS)).transpose()?.unwrap_or_default();
-        let Some(request) = root.get("fit").or(part("fraction")) else {
-            return Ok(Self {
-                micrographs: sections.iter().map(|item| reader.micrograph(item)).collect::<Result<_>>()?,
-                ..Self::default()
-            });
-        };
+fn free_parameters(root: &Field, setup: &Setup, has_sizes: bool) -> Result<Vec<Parameter>> {
+    let Some(list) = root.get(spec::fit) else {
+        let nuclei = if has_sites(setup) { Parameter::Sites } else { Parameter::Alpha };
+        return Ok([Parameter::RhoStar, nuclei, Parameter::PEq, Parameter::Gamma]
+            .into_iter()
+            .chain(has_sizes.then_some(Parameter::Sigma0))
+            .collect());
+    };
+    let mut free = Vec::new();
+    for item in list.items(100)? {
+        match item.check(used_parameter(setup, &item.text()?))? {
+            parameter if free.contains(&parameter) => {
+                return Err(item.error(format!("`fit` lists {} twice; keep one", parameter.key())));
+            }
+            Parameter::Sites if !has_sites(setup) => {
+                return Err(item.error("to fit `sites`, add `nucleation: {sites: 1}`; any value will do"));
+            }
+            parameter => free.push(parameter),
+        }
+    }
+    Ok(free)
+}
 
-        let is_plain = setup.profile().is_none() && setup.specimen().is_none_or(|specimen| !specimen.is_bounded());
-        let objection = match () {
-            () if part("fraction").is_none() && sections.is_empty() => Some("`fit` needs measurements; add `data`"),
-            () if setup.cooling().is_some() => Some(
-                "a fit has no meaning with `cooling`, whose table gives the rates; fit isothermal curves, one for \
-                 each row",
-            ),
-            () if !sections.is_empty() && !is_plain => {
-                Some("a fit to sections needs log-normal sizes; leave out `initial` and `bounded`")
-            }
-            () => None,
+impl Data {
+    pub fn read(root: &Field, setup: &Setup, steel: Option<&Steel>, reader: &mut Reader) -> Result<Self> {
+        let Some(field) = root.get(spec::data) else {
+            return root
+                .get(spec::fit)
+                .map_or(Ok(Self::default()), |fit| Err(fit.error("`fit` needs measurements; add `data`")));
         };
-        if let Some(objection) = objection {
-            return Err(request.error(objection));
+        if field.get(data::runs).is_some() {
+            root.forbid(&[spec::fit], "beside `runs`, whose calibration fits all that they determine")?;
+            field.forbid(&[data::fraction, data::sections], "beside `runs`; give each run its own `sections`")?;
+            return Self::of_runs(&field, steel, reader);
         }
-        for item in &sections {
-            let time = item.require("time")?;
-            time.check(setup.check_distribution_time(time.number()?))?;
-        }
-        let mut fit = vec![Parameter::RhoStar, Parameter::Alpha, Parameter::PEq, Parameter::Gamma];
-        fit.extend((!sections.is_empty()).then_some(Parameter::Sigma0));
-        if let Some(list) = root.get("fit") {
-            fit.clear();
-            for item in list.items(100)? {
-                match item.check(used_parameter(setup, &item.text()?))? {
-                    parameter if fit.contains(&parameter) => {
-                        return Err(item.error(format!("`fit` lists {} twice; keep one", parameter.key())));
-                    }
-                    parameter => fit.push(parameter),
+        field.forbid(&[data::above], "without `runs`")?;
+        let (curve, items) = (field.get(data::fraction), field.list(data::sections, MICROGRAPHS)?);
+        let request = root.get(spec::fit).or(curve);
+        if let Some(request) = request {
+            let is_plain = setup.profile().is_none() && setup.specimen().is_none_or(|specimen| !specimen.is_bounded());
+            let objection = match () {
+                () if curve.is_none() && items.is_empty() => Some("`fit` needs measurements; add `data`"),
+                () if setup.cooling().is_some() => Some(
+                    "a fit has no meaning with `cooling`, whose table gives the rates; `jmak calibrate` fits such a table to runs",
+                ),
+                () if !items.is_empty() && !is_plain => {
+                    Some("a fit to sections needs log-normal sizes; leave out `initial` and `bounded`")
                 }
+                () => None,
+            };
+            objection.map_or(Ok(()), |objection| Err(request.error(objection)))?;
+            for item in &items {
+                let time = item.require(sections::time)?;
+                time.check(setup.check_distribution_time(time.number()?))?;
             }
         }
+        let curve = curve.map(|field| reader.curve(&field)).transpose()?;
+        let micrographs: Vec<Micrograph> = items.iter().map(|item| reader.micrograph(item)).collect::<Result<_>>()?;
+        let has_sizes = micrographs
+            .iter()
+            .any(|own| own.observes("sizes") && !matches!(own.fields[0].sizes, jmak_measure::Sizes::Intercepts));
         Ok(Self {
-            curve: part("fraction").map(|field| reader.curve(&field)).transpose()?,
-            micrographs: sections.iter().map(|item| reader.micrograph(item)).collect::<Result<_>>()?,
-            fit: Some(fit),
+            fit: request.map(|_| free_parameters(root, setup, has_sizes)).transpose()?,
+            curve,
+            micrographs,
+            ..Self::default()
         })
     }
 
+    fn of_runs(field: &Field, steel: Option<&Steel>, reader: &mut Reader) -> Result<Self> {
+        if steel.is_none() {
+            field.forbid(&[data::above], "without `steel`, which asks for a calibration")?;
+        }
+        let above = field.optional(data::above, Field::number)?.or(steel.map(|steel| steel.bainite_start().round()));
+        let (mut found, items) = (Self { above, ..Self::default() }, field.list(data::runs, RUNS)?);
+        for item in &items {
+            let (source, first) = (reader.source(item, item)?, found.micrographs.len());
+            let (log, choices) = (reader.reading.run(&source, &run_options(item)?)?, choices(item)?);
+            if steel.is_some()
+                && let Some(twin) =
+                    found.runs.iter().find(|other| other.log.rows.values == log.rows.values && other.choices == choices)
+            {
+                return Err(item.error(format!(
+                    "{} holds the same run as {}, which would defeat leaving one out; keep one",
+                    source.name, twin.file
+                )));
+            }
+            for specimen in item.list(run::sections, MICROGRAPHS)? {
+                specimen.forbid(&[sections::time], "in a run, whose micrographs are of the finished specimen")?;
+                found.micrographs.push(reader.micrograph(&specimen)?);
+            }
+            found.runs.push(RunSpec { file: source.name, log, choices, micrographs: first..found.micrographs.len() });
+        }
+        if items.is_empty() { Err(field.error("`runs` is an empty list; give at least one")) } else { Ok(found) }
+    }
+
     pub fn is_empty(&self) -> bool {
-        self.curve.is_none() && self.micrographs.is_empty()
+        self.curve.is_none() && self.micrographs.is_empty() && self.runs.is_empty()
     }
 }
 
+impl Micrograph {
+    /// Whether a fit may take `what` from it.
+    pub fn observes(&self, what: &str) -> bool {
+        self.observe.is_empty() || self.observe.contains(&what)
+    }
+
+    /// Its files, in a few words.
+    pub fn name(&self) -> String {
+        match &self.fields[..] {
+            [first, second] => format!("{} and {}", first.file, second.file),
+            [first, _, _, ..] => format!("{} and {} other fields", first.file, self.fields.len() - 1),
+            _ => self.fields[0].file.clone(),
+        }
+    }
+}
+
+fn run_options(field: &Field) -> Result<RunOptions> {
+    let column = |key| field.optional(key, Field::text);
+    Ok(RunOptions {
+        time_column: column(log::time_column)?,
+        temperature_column: column(log::temperature_column)?,
+        length_column: column(log::length_column)?,
+        fraction_column: column(run::fraction_column)?,
+    })
+}
+
+fn choices(field: &Field) -> Result<Choices> {
+    let (mut choices, span) = (Choices::default(), |key| field.optional(key, Field::span));
+    (choices.between, choices.parent, choices.product) = (span(log::between)?, span(log::parent)?, span(log::product)?);
+    choices.is_hold = field.chosen(run::kind)?.map(|kind| kind == "hold");
+    choices.hold_start = field.optional(log::hold_start, Field::number)?;
+    Ok(choices)
+}
+
 impl Reader<'_> {
-    fn curve(&mut self, field: &Field) -> Result<Rows<2>> {
+    fn curve(&mut self, field: &Field) -> Result<Curve> {
         let options = CurveOptions {
-            time_column: field.optional("time_column", Field::text)?,
-            column: field.optional("column", Field::text)?,
-            percent: field.optional("percent", Field::flag)?,
+            column: field.optional(fraction::column, Field::text)?,
+            percent: field.optional(fraction::percent, Field::flag)?,
+            run: run_options(field)?,
         };
-        self.files.with_sheet(field, |sheet| self.reading.curve(sheet, &options))
+        let delay = |delay: &Field| {
+            if delay.node.as_key() == "fit" { Ok(Delay::Fitted) } else { delay.number().map(Delay::Given) }
+        };
+        let source = self.source(field, field)?;
+        let measured = self.reading.transformation(&source, &options)?;
+        if matches!(measured, Transformation::Curve(_)) {
+            field.forbid(
+                &[log::between, log::parent, log::product, log::hold_start],
+                "for a table of fractions, but only for a raw run",
+            )?;
+        }
+        Ok(Curve {
+            file: source.name,
+            measured,
+            choices: choices(field)?,
+            delay: field.optional(fraction::delay, delay)?.unwrap_or(Delay::Noticed),
+        })
     }
 
     fn micrograph(&mut self, field: &Field) -> Result<Micrograph> {
-        let options = SectionOptions {
-            column: field.optional("column", Field::text)?,
-            measure: field.optional("measure", |measure| measure.choice(MEASURES))?.and_then(Measure::named),
-            min_diameter: field.optional("min_diameter", Field::not_negative)?.unwrap_or(0.0),
-            phase: field.optional("phase", Field::text)?,
-            exclude_edge: field.optional("exclude_edge", Field::flag)?.unwrap_or(false),
+        let size = |size: &Field| {
+            size.tuple().and_then(|sides: [f64; 2]| {
+                if sides.iter().all(|&side| side > 0.0) {
+                    Ok(sides)
+                } else {
+                    Err(size.mismatch("a width and a height above 0"))
+                }
+            })
         };
+        let options = SectionOptions {
+            column: field.optional(sections::column, Field::text)?,
+            measure: field.chosen(sections::measure)?.and_then(Measure::named),
+            min_diameter: field.optional(sections::min_diameter, Field::not_negative)?,
+            phase: field.optional(sections::phase, Field::text)?,
+            exclude_edge: field.is_set(sections::exclude_edge)?,
+            keep_edge: field.is_set(sections::keep_edge)?,
+            pixel_size: field.optional(sections::pixel_size, Field::positive)?,
+            field: field.optional(sections::field, size)?,
+            image: field.chosen(sections::image)?.and_then(ImageKind::named),
+        };
+        if options.keep_edge && options.exclude_edge {
+            field.forbid(&[sections::keep_edge], "beside `exclude_edge`")?;
+        }
+        let mut items = field.list(sections::fields, FIELDS)?;
+        if items.is_empty() {
+            items.push(*field);
+        } else {
+            field.forbid(&[file::file], "beside `fields`")?;
+        }
+        let sources = items.iter().map(|item| self.source(item, field)).collect::<Result<Vec<_>>>()?;
+        for (index, source) in sources.iter().enumerate() {
+            if let Some(twin) =
+                sources[..index].iter().find(|other| (other.bytes, &other.sheet) == (source.bytes, &source.sheet))
+            {
+                return Err(items[index].error(format!(
+                    "{} is the same field as {}, and would count twice; keep one",
+                    source.path, twin.path
+                )));
+            }
+        }
         Ok(Micrograph {
-            file: field.require("file")?.text()?,
-            time: field.optional("time", Field::not_negative)?,
-            classes: field.optional("classes", |classes| classes.whole(2..=100))?,
-            min_diameter: options.min_diameter,
-            diameters: self.files.with_sheet(field, |sheet| self.reading.sections(sheet, &options))?,
+            fields: sources.iter().map(|source| self.reading.field(source, &options)).collect::<Result<_>>()?,
+            time: field.optional(sections::time, Field::not_negative)?,
+            classes: field.optional(sections::classes, |classes| classes.whole(2..=100))?,
+            count: field.optional(sections::count, |count| count.whole(1..=1_000_000_000))?,
+            observe: field
+                .list(sections::observe, 3)?
+                .iter()
+                .map(|item| item.choice(sections::observe.kind))
+                .collect::<Result<_>>()?,
         })
     }
 }

@@ -1,20 +1,26 @@
 //! A spec after checking: everything is in range and consistent, and nothing has been computed yet.
 
-use jmak_model::{Cooling, Parameter, Profile, RateTable, Setup, Specimen, equilibrium_fraction};
+use jmak_base::error::{Error, Result};
+use jmak_base::units::{UNIT_CHARACTERS, Units, is_same_unit};
+use jmak_measure::{Reading, Recipe};
+use jmak_model::{Lengths, Parameter, Setup, Specimen, Steel};
 
 use super::checks::CheckSpec;
+use super::cooling::Evidence;
+use super::corrections::Revision;
 use super::data::Data;
 use super::field::Field;
 use super::figures::FigureSpec;
-use super::files::Files;
-use super::keys::{PROFILES, SPEC};
+use super::files::{Files, Reader};
+use super::keys::{self, SPEC, cooling, data, nucleation, spec, specimen, units};
+use super::limits::CHECKS_A_SPEC;
+use super::parameters::{read_steel, with_changes};
 use super::prose::Prose;
-use super::study::{StudySpec, stepped};
-use crate::error::{Error, Result};
-use crate::limits::{CHECKS_A_SPEC, LABEL_CHARACTERS, PATH_POINTS, PROFILE_POINTS, TABLE_ROWS};
-use crate::measure::{self, Reading, Rows};
-use crate::quantity::{changed, used_parameter};
-use crate::units::Units;
+use super::structure::StructureSpec;
+use super::study::StudySpec;
+use super::unknown_keys;
+use super::values::stepped;
+use super::variable::changed;
 
 /// The newest spec format that this release reads.
 pub const VERSION: usize = 1;
@@ -28,6 +34,10 @@ pub struct Experiment {
     pub setup: Setup,
     /// A sentence on the initial profile, unless it is log-normal.
     pub start: Option<String>,
+    pub steel: Option<Steel>,
+    pub evidence: Option<Evidence>,
+    pub structure: Option<StructureSpec>,
+    pub revision: Revision,
     pub cooling_rates: Option<Vec<f64>>,
     /// `None` asks for the default figures.
     pub figures: Option<Vec<FigureSpec>>,
@@ -35,19 +45,15 @@ pub struct Experiment {
     pub study: Option<StudySpec>,
     pub data: Data,
     /// How each file was read, and what is doubtful in it.
-    pub reading: Vec<String>,
+    pub recipes: Vec<Recipe>,
     pub doubts: Vec<String>,
-}
-
-/// What reading a file needs and changes.
-pub struct Reader<'a> {
-    pub files: &'a Files,
-    pub reading: Reading,
+    /// What release 0.1.0 misread in such files.
+    pub once_misread: Vec<&'static str>,
 }
 
 /// Refuses a newer format first, and then unknown keys, which a newer format would explain.
 pub fn check_keys(root: &Field) -> Result<()> {
-    if let Some(version) = root.get("version") {
+    if let Some(version) = root.get(spec::version) {
         let number = version.whole(1..=1_000_000)?;
         if number > VERSION {
             return Err(version.error(format!(
@@ -55,44 +61,93 @@ pub fn check_keys(root: &Field) -> Result<()> {
             )));
         }
     }
-    SPEC.check(root)
+    unknown_keys::check(SPEC, root)
+}
+
+fn read_units(root: &Field) -> Result<Units> {
+    let unit = |key| {
+        root.get(spec::units)
+            .and_then(|units| units.get(key))
+            .map_or(Ok(String::new()), |unit| unit.short_text(UNIT_CHARACTERS))
+    };
+    let mut units =
+        Units { time: unit(units::time)?, length: unit(units::length)?, temperature: unit(units::temperature)? };
+    let runs = root.get(spec::data).and_then(|data| data.get(data::runs));
+    if let Some(field) = root.get(spec::steel).or(runs) {
+        if !units.temperature.is_empty() && !is_same_unit(&units.temperature, "°C") {
+            return Err(field.error(format!(
+                "`{}` works in °C, not {}; leave out the unit of temperature, and files in other units are converted",
+                field.name, units.temperature
+            )));
+        }
+        units.temperature = "°C".into();
+    }
+    if runs.is_some() && units.time.is_empty() {
+        units.time = "s".into();
+    }
+    Ok(units)
+}
+
+/// The conditions of the experiment, and a sentence on its initial profile.
+fn read_setup(root: &Field, steel: Option<&Steel>, reader: &mut Reader) -> Result<(Setup, Option<String>)> {
+    let (mut setup, mut start) = (Setup::default(), None);
+    let sites = root.optional(spec::nucleation, |field| field.require(nucleation::sites))?;
+    if let Some(cooling) = root.get(spec::cooling) {
+        if root.get(spec::data).is_some_and(|data| data.get(data::runs).is_some())
+            && cooling.get(cooling::table).is_none()
+        {
+            return Err(cooling.error("`cooling` needs a table of rates; save one with `jmak calibrate --save`, and put this path into the saved spec"));
+        }
+        setup = setup.with_cooling(reader.cooling(&cooling, steel, sites.is_some())?);
+    }
+    // Read before the sites and the profile, so that a spec may keep its α and σ₀ while it tries those.
+    if let Some(parameters) = root.get(spec::parameters) {
+        setup = with_changes(&setup, &parameters, steel)?;
+    }
+    if let Some(sites) = sites {
+        setup = sites.check(changed(&setup, Parameter::Sites, sites.number()?))?;
+    }
+    if let Some((profile, sentence)) = root.optional(spec::initial, |initial| reader.profile(initial))?.flatten() {
+        (setup, start) = (setup.with_profile(profile), Some(sentence));
+    }
+    if let Some(field) = root.get(spec::specimen) {
+        let volume = field.require(specimen::volume)?;
+        let specimen = volume.check(Specimen::new(volume.number()?))?;
+        setup = setup.with_specimen(if field.is_set(specimen::bounded)? { specimen.bounded() } else { specimen });
+    }
+    Ok((setup, start))
 }
 
 impl Experiment {
     pub fn read(root: &Field, files: &Files) -> Result<Self> {
-        let unit = |key| {
-            Ok::<_, Error>(
-                root.get("units")
-                    .and_then(|units| units.get(key))
-                    .map(|unit| unit.short_text(LABEL_CHARACTERS / 2))
-                    .transpose()?
-                    .unwrap_or_default(),
-            )
-        };
-        let units = Units { time: unit("time")?, length: unit("length")?, temperature: unit("temperature")? };
-        let mut reader = Reader { files, reading: Reading { units, ..Reading::default() } };
+        let (steel, evidence) = (read_steel(root)?, root.optional(spec::calibration, Evidence::read)?);
+        let mut reader =
+            Reader { files, reading: Reading::new(read_units(root)?, &files.replay.recipes, files.replay.is_trusting) };
+        let (setup, start) = read_setup(root, steel.as_ref(), &mut reader)?;
+        let data = Data::read(root, &setup, steel.as_ref(), &mut reader)?;
+        let Reading { units, recipes, once_misread, .. } = reader.reading;
+        let setup = setup.with_lengths(match &evidence {
+            Some(evidence) if !evidence.has_sizes => Lengths::Undetermined,
+            _ => units.length_in_mm().map_or(Lengths::Unnamed, Lengths::Millimetres),
+        });
+        if setup.cooling().is_none() {
+            root.forbid(&[spec::calibration], "without `cooling`")?;
+        }
+        if setup.lengths() == Lengths::Undetermined {
+            root.forbid(&[spec::specimen, spec::initial], "in a steel that was calibrated without micrographs")?;
+        }
 
-        let mut setup = Setup::default();
-        if let Some(cooling) = root.get("cooling") {
-            setup = setup.with_cooling(reader.cooling(&cooling)?);
-        }
-        // Read before the profile, so that a spec may keep its σ₀ while it tries another start.
-        if let Some(parameters) = root.get("parameters") {
-            setup = with_changes(&setup, &parameters)?;
-        }
-        let mut start = None;
-        if let Some((profile, sentence)) = root.optional("initial", |initial| reader.profile(initial))?.flatten() {
-            (setup, start) = (setup.with_profile(profile), Some(sentence));
-        }
-        if let Some(field) = root.get("specimen") {
-            let volume = field.require("volume")?;
-            let specimen = volume.check(Specimen::new(volume.number()?))?;
-            setup = setup.with_specimen(if field.optional("bounded", Field::flag)? == Some(true) {
-                specimen.bounded()
-            } else {
-                specimen
-            });
-        }
+        let mut doubts: Vec<String> = recipes
+            .iter()
+            .flat_map(|recipe| recipe.warnings.clone())
+            .chain(steel.iter().flat_map(Steel::cautions))
+            .collect();
+        let has_alpha =
+            root.get(spec::parameters).is_some_and(|parameters| parameters.get(keys::parameters::alpha).is_some());
+        doubts.extend(
+            (has_alpha && root.get(spec::nucleation).is_some())
+                .then(|| "`alpha` plays no part, because saturated sites replace it.".to_owned()),
+        );
         let positive = |rate: f64| {
             if (1e-20..=1e20).contains(&rate) {
                 Ok(())
@@ -100,153 +155,38 @@ impl Experiment {
                 Err(Error::input(format!("the cooling rate {rate} must be above 0 (from 1e-20 to 1e20)")))
             }
         };
-        let list = |key, limit| root.optional(key, |field| field.items(limit)).map(Option::unwrap_or_default);
         Ok(Self {
-            title: root.optional("title", |title| title.short_text(300))?,
-            description: root.optional("description", |text| Prose::read(text, &setup))?,
-            notes: list("notes", 100)?.iter().map(|note| Prose::read(note, &setup)).collect::<Result<_>>()?,
+            title: root.optional(spec::title, |title| title.short_text(300))?,
+            description: root.optional(spec::description, |text| Prose::read(text, &setup))?,
+            notes: root.list(spec::notes, 100)?.iter().map(|note| Prose::read(note, &setup)).collect::<Result<_>>()?,
             cooling_rates: root
-                .get("cooling")
-                .and_then(|cooling| cooling.get("rates"))
+                .get(spec::cooling)
+                .and_then(|field| field.get(cooling::rates))
                 .map(|rates| stepped(&rates, 200, positive))
                 .transpose()?,
-            figures: root.optional("figures", |figures| FigureSpec::read_all(figures, &setup))?,
-            checks: list("checks", CHECKS_A_SPEC)?
+            figures: root.optional(spec::figures, |figures| FigureSpec::read_all(figures, &setup))?,
+            checks: root
+                .list(spec::checks, CHECKS_A_SPEC)?
                 .iter()
                 .map(|check| CheckSpec::read(check, &setup))
                 .collect::<Result<_>>()?,
-            study: root.optional("study", |study| StudySpec::read(study, &setup))?,
-            data: Data::read(root, &setup, &mut reader)?,
-            units: reader.reading.units,
-            reading: reader.reading.notes,
-            doubts: reader.reading.warnings,
+            study: root.optional(spec::study, |study| StudySpec::read(study, &setup))?,
+            structure: root.optional(spec::structure, |structure| StructureSpec::read(structure, &setup))?,
+            revision: files.replay.revision,
+            data,
+            units,
+            recipes,
+            doubts,
+            once_misread,
             setup,
             start,
+            steel,
+            evidence,
         })
     }
-}
 
-/// `setup` with the parameters under `field`'s key `set`, if it has one.
-pub fn with_set(setup: &Setup, field: &Field) -> Result<Setup> {
-    field.get("set").map_or_else(|| Ok(setup.clone()), |set| with_changes(setup, &set))
-}
-
-/// `setup` with the parameters in the map `field`.
-fn with_changes(setup: &Setup, field: &Field) -> Result<Setup> {
-    field.entries().try_fold(setup.clone(), |setup, entry| {
-        if entry.name != "carbon" {
-            return entry.check(changed(&setup, entry.check(used_parameter(&setup, entry.name))?, entry.number()?));
-        }
-        field.forbid(&["p_eq"], "beside `carbon`, which gives it")?;
-        entry.check(used_parameter(&setup, "p_eq"))?;
-        let content = |key| entry.require(key)?.number();
-        changed(
-            &setup,
-            Parameter::PEq,
-            entry.check(equilibrium_fraction(content("overall")?, content("austenite")?, content("ferrite")?))?,
-        )
-    })
-}
-
-/// Builds from the rows of an inline list, and blames a bad row's own line.
-fn from_list<const N: usize, T>(
-    field: &Field,
-    limit: usize,
-    row: impl Fn(&Field) -> Result<[f64; N]>,
-    build: impl FnOnce(&[[f64; N]]) -> jmak_model::Result<T>,
-) -> Result<T> {
-    let items = field.items(limit)?;
-    build(&items.iter().map(row).collect::<Result<Vec<_>>>()?).map_err(|error| match error {
-        jmak_model::Error::InRow { row, cause, .. } => items[row].blame(*cause),
-        other => field.blame(other),
-    })
-}
-
-fn pair(field: &Field) -> Result<[f64; 2]> {
-    match &field.items(usize::MAX)?[..] {
-        [first, second] => Ok([first.number()?, second.number()?]),
-        other => Err(field.error(format!(
-            "each point of `{}` needs 2 numbers, not {}; write decimals with a point, not a comma",
-            field.name,
-            other.len()
-        ))),
-    }
-}
-
-impl Reader<'_> {
-    fn rows<const N: usize>(&mut self, field: &Field, limit: usize, wanted: [&measure::Wanted; N]) -> Result<Rows<N>> {
-        let mut named = wanted.map(|wanted| (wanted, None));
-        for entry in field.get("columns").iter().flat_map(Field::entries) {
-            let position = wanted.iter().position(|wanted| wanted.name == entry.name);
-            named[position.ok_or_else(|| entry.error(format!("`{}` has no column `{}`", field.name, entry.name)))?].1 =
-                Some(entry.text()?);
-        }
-        self.files.with_sheet(field, |sheet| self.reading.rows(sheet, named, limit))
-    }
-
-    fn cooling(&mut self, field: &Field) -> Result<Cooling> {
-        let (table, path) = (field.require("table")?, field.require("path")?);
-        let table = if table.is_map() {
-            self.rows(&table, TABLE_ROWS, [&measure::TEMPERATURE, &measure::ALPHA, &measure::RHO_STAR, &measure::P_EQ])?
-                .build(RateTable::new)?
-        } else {
-            let row = |row: &Field| {
-                let [temperature, alpha, rho_star, p_eq] =
-                    ["temperature", "alpha", "rho_star", "p_eq"].map(|key| row.require(key)?.number());
-                Ok([temperature?, alpha?, rho_star?, p_eq?])
-            };
-            from_list(&table, TABLE_ROWS, row, RateTable::new)?
-        };
-        if path.is_map() {
-            self.rows(&path, PATH_POINTS, [&measure::TIME, &measure::TEMPERATURE])?
-                .build(|points| Cooling::new(points, table))
-        } else {
-            from_list(&path, PATH_POINTS, pair, |points| Cooling::new(points, table))
-        }
-    }
-
-    fn profile(&mut self, field: &Field) -> Result<Option<(Profile, String)>> {
-        const TABULATED: [&str; 5] = ["points", "file", "sheet", "decimal", "columns"];
-        let kind = field.optional("profile", |profile| profile.choice(PROFILES))?.unwrap_or("lognormal");
-        let context = format!("with `profile: {kind}`");
-        if kind != "compact" {
-            field.forbid(&["k", "centre"], &context)?;
-        }
-        if kind != "tabulated" {
-            field.forbid(&TABULATED, &context)?;
-        }
-        let (profile, name) = match kind {
-            "lognormal" => return Ok(None),
-            "compact" => {
-                let k = field.optional("k", Field::number)?.unwrap_or(0.1);
-                let centre = field.optional("centre", Field::number)?.unwrap_or(k.sqrt() + 0.1);
-                let shown = |value| crate::number::readable(value, 6);
-                (
-                    field.check(Profile::compact(k, centre))?,
-                    format!("the compact profile with *k* = {} and centre {}", shown(k), shown(centre)),
-                )
-            }
-            _ if field.get("file").is_some() => {
-                field.forbid(&["points"], "beside `file`")?;
-                (
-                    self.rows(field, PROFILE_POINTS, [&measure::VOLUME, &measure::DENSITY])?
-                        .build(Profile::tabulated)?,
-                    "a tabulated profile".into(),
-                )
-            }
-            _ => (
-                from_list(&field.require("points")?, PROFILE_POINTS, pair, Profile::tabulated)?,
-                "a tabulated profile".into(),
-            ),
-        };
-        Ok(Some(match field.optional("rescale", Field::flag)? {
-            Some(true) => {
-                (profile.rescaled(), format!("The distribution starts from {name}, stretched to have mean *g*(*t*₀)."))
-            }
-            _ => (
-                profile,
-                format!("The distribution starts from {name}. It keeps its own mean, so the mean volume is not *g*."),
-            ),
-        }))
+    /// A sentence or two on how each file was read.
+    pub fn reading(&self) -> impl Iterator<Item = &str> {
+        self.recipes.iter().map(|recipe| recipe.note.trim_end())
     }
 }

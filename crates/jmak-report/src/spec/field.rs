@@ -2,10 +2,11 @@
 
 use std::fmt::Display;
 
+use super::key::{Key, Kind};
 use super::tree::{Node, Value};
 use super::yaml;
-use crate::error::{Error, Result, quoted, unknown};
-use crate::number::exact;
+use jmak_base::error::{Error, Result, quoted, unknown};
+use jmak_base::number::exact;
 
 /// The text that a tree was parsed from.
 #[derive(Debug)]
@@ -24,8 +25,15 @@ impl Origin {
         yaml::line_of(&self.text, ordinal?)
     }
 
-    pub fn parse(&self) -> Result<Node> {
-        let mut tree = yaml::parse(&self.text).map_err(|(line, cause)| Error::input(cause).at(self.place(line)))?;
+    pub fn parse(&self, kind: Kind) -> Result<Node> {
+        let mut parsed =
+            yaml::parse(&self.text, kind).map_err(|(line, cause)| Error::input(cause).at(self.place(line)));
+        let mut texts = Vec::new();
+        parsed.iter_mut().for_each(|tree| {
+            tree.walk(&mut |node| texts.extend(node.as_key().contains('[').then(|| node.as_key().to_owned())))
+        });
+        refuse_decimal_commas_in_lists(self, &texts)?;
+        let mut tree = parsed?;
         tree.apply_merges().map_err(|(ordinal, cause)| Error::input(cause).at(self.place(self.line(ordinal))))?;
         Ok(tree)
     }
@@ -93,22 +101,44 @@ impl<'a> Field<'a> {
         ))
     }
 
-    pub fn get(&self, key: &'a str) -> Option<Self> {
-        self.node.get(key).map(|node| self.child(key, node))
+    pub fn get(&self, key: Key) -> Option<Self> {
+        self.node.get(key.name()).map(|node| self.child(key.name(), node))
     }
 
-    pub fn require(&self, key: &'a str) -> Result<Self> {
-        self.get(key).ok_or_else(|| self.error(format!("`{}` needs the key `{key}`", self.name)))
+    pub fn require(&self, key: Key) -> Result<Self> {
+        self.get(key).ok_or_else(|| self.error(format!("`{}` needs the key `{}`", self.name, key.name())))
     }
 
     /// Reads the value at `key`, if there is one.
-    pub fn optional<T>(&self, key: &'a str, read: impl FnOnce(&Self) -> Result<T>) -> Result<Option<T>> {
+    pub fn optional<T>(&self, key: Key, read: impl FnOnce(&Self) -> Result<T>) -> Result<Option<T>> {
         self.get(key).map(|field| read(&field)).transpose()
     }
 
+    /// Reads the value at `key`, or its default.
+    pub fn or_default<T>(&self, key: Key, read: impl FnOnce(&Field) -> Result<T>) -> Result<T> {
+        match key.default.filter(|_| self.get(key).is_none()) {
+            Some(default) => read(&Field { node: &Node::text(default), name: key.name(), origin: self.origin }),
+            None => read(&self.require(key)?),
+        }
+    }
+
+    pub fn is_set(&self, key: Key) -> Result<bool> {
+        self.or_default(key, |field| field.flag())
+    }
+
+    /// The items at `key`, if any; at most `limit`.
+    pub fn list(&self, key: Key, limit: usize) -> Result<Vec<Self>> {
+        self.optional(key, |field| field.items(limit)).map(Option::unwrap_or_default)
+    }
+
+    /// Which of its choices stands at `key`, or else its default.
+    pub fn chosen(&self, key: Key) -> Result<Option<&'static str>> {
+        Ok(self.optional(key, |field| field.choice(key.kind))?.or(key.default))
+    }
+
     /// Refuses any of `keys`, which have no meaning in this `context`.
-    pub fn forbid(&self, keys: &[&'a str], context: &str) -> Result<()> {
-        keys.iter().find_map(|key| self.get(key)).map_or(Ok(()), |field| {
+    pub fn forbid(&self, keys: &[Key], context: &str) -> Result<()> {
+        keys.iter().find_map(|&key| self.get(key)).map_or(Ok(()), |field| {
             Err(field.error(format!("`{}` has no meaning {context}; leave it out", field.name)))
         })
     }
@@ -142,6 +172,35 @@ impl<'a> Field<'a> {
             Value::Text(text) => self.check(parse_number(self.name, text)),
             _ => Err(self.mismatch("a number")),
         }
+    }
+
+    pub fn positive(&self) -> Result<f64> {
+        Some(self.number()?)
+            .filter(|value| (1e-30..=1e30).contains(value))
+            .ok_or_else(|| self.mismatch("above 0 (from 1e-30 to 1e30)"))
+    }
+
+    /// A list of exactly `N` numbers.
+    pub fn tuple<const N: usize>(&self) -> Result<[f64; N]> {
+        let numbers = self.items(usize::MAX)?.iter().map(Self::number).collect::<Result<Vec<_>>>()?;
+        let what = if self.name.ends_with("path") || ["points", "measured"].contains(&self.name) {
+            "each point of "
+        } else {
+            ""
+        };
+        numbers.try_into().map_err(|numbers: Vec<f64>| {
+            self.error(format!(
+                "{what}`{}` needs {N} numbers, not {}; write decimals with a point, not a comma",
+                self.name,
+                numbers.len()
+            ))
+        })
+    }
+
+    /// Two numbers, the lower first.
+    pub fn span(&self) -> Result<[f64; 2]> {
+        let [first, second] = self.tuple()?;
+        Ok([first.min(second), first.max(second)])
     }
 
     pub fn not_negative(&self) -> Result<f64> {
@@ -205,23 +264,28 @@ impl<'a> Field<'a> {
         }
     }
 
-    pub fn choice(&self, options: &[&'static str]) -> Result<&'static str> {
+    pub fn choice(&self, kind: Kind) -> Result<&'static str> {
+        let options = match kind.item() {
+            Kind::Choice(options) => options.to_vec(),
+            Kind::Name(names) => names(),
+            _ => Vec::new(),
+        };
         let text = self.text()?;
         options
             .iter()
             .copied()
             .find(|option| *option == text)
-            .ok_or_else(|| self.error(unknown(self.name, &text, options)))
+            .ok_or_else(|| self.error(unknown(self.name, &text, &options)))
     }
 
     /// Whether the map's `scale` is `log`, if it gives one.
     pub fn is_log(&self) -> Result<Option<bool>> {
-        self.optional("scale", |scale| Ok(scale.choice(super::keys::SCALES)? == "log"))
+        Ok(self.chosen(super::keys::range::scale)?.map(|scale| scale == "log"))
     }
 }
 
-/// Refuses `[0,5, 1,5]`, which YAML would silently read as four numbers.
-pub fn refuse_decimal_commas_in_lists(origin: &Origin) -> Result<()> {
+/// Refuses `[0,5, 1,5]`, which YAML would silently read as four numbers, unless it is part of one of the `texts`.
+fn refuse_decimal_commas_in_lists(origin: &Origin, texts: &[String]) -> Result<()> {
     for (index, line) in origin.text.lines().enumerate() {
         let code = line.split('#').next().unwrap_or_default();
         // Only an innermost list can be all numbers, so one pass over the line finds every candidate.
@@ -234,7 +298,11 @@ pub fn refuse_decimal_commas_in_lists(origin: &Origin) -> Result<()> {
             let is_numeric = list.chars().all(|c| c.is_ascii_digit() || ", ;-+eE".contains(c));
             let tight =
                 list.split([' ', ';']).map(|word| word.trim_matches(',')).find(|word| word.matches(',').count() == 1);
-            if let Some(word) = tight.filter(|_| is_numeric && list.trim().contains([' ', ';'])) {
+            if let Some(word) = tight.filter(|_| {
+                is_numeric
+                    && list.trim().contains([' ', ';'])
+                    && !texts.iter().any(|text| text.contains(&format!("[{list}]")))
+            }) {
                 let advice = format!(
                     "`{word}` looks like a decimal comma; write {}, or put a space after every comma",
                     word.replace(',', ".")

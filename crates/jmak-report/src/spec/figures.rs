@@ -2,16 +2,17 @@
 
 use std::collections::HashSet;
 
-use jmak_model::{Distribution, Parameter, Setup, centre_band};
+use jmak_model::{Distribution, Setup, centre_band};
 
-use super::experiment::with_set;
 use super::field::Field;
-use super::keys::{GEOMETRY, plot_keys};
+use super::keys::{GEOMETRY, MICROGRAPH, axis, figure, geometry, panel, radii, range};
+use super::parameters::with_set;
 use super::prose::Prose;
-use super::study::stepped;
-use crate::error::{Error, Result};
-use crate::limits::{CURVES_A_PANEL, LABEL_CHARACTERS, PANELS_A_SPEC};
-use crate::quantity::{Quantity, Sizes, changed, used_parameter};
+use super::quantity::{Quantity, Sizes, require_sizes};
+use super::values::stepped;
+use super::variable::{Variable, changed};
+use crate::spec::limits::{CURVES_A_PANEL, LABEL_CHARACTERS, PANELS_A_SPEC};
+use jmak_base::error::Result;
 
 #[derive(Clone, Debug, Default)]
 pub struct AxisSpec {
@@ -31,8 +32,18 @@ pub enum Subject {
         r_max: Option<f64>,
         radii: Option<Distribution>,
     },
-    /// η, Δη, r and Δr.
-    Geometry([f64; 4]),
+    Geometry(Geometry),
+    /// A section of the grown structure at this time, or at the structure's own.
+    Micrograph(Option<f64>),
+}
+
+/// Spheres with radii from r to r + Δr, and their sections from η to η + Δη.
+#[derive(Clone, Copy, Debug)]
+pub struct Geometry {
+    pub eta: f64,
+    pub delta_eta: f64,
+    pub r: f64,
+    pub delta_r: f64,
 }
 
 impl Subject {
@@ -52,7 +63,7 @@ pub struct PanelSpec {
     pub caption: Prose,
     pub subject: Subject,
     pub setup: Setup,
-    pub vary: Option<(Parameter, Vec<f64>)>,
+    pub vary: Option<(Variable, Vec<f64>)>,
     pub x: AxisSpec,
     pub y: AxisSpec,
 }
@@ -84,7 +95,7 @@ impl FigureSpec {
             let figure = Self::read(&item, setup)?;
             if let Some(id) = figure.id.as_ref().filter(|&id| !taken.insert(id.clone())) {
                 return Err(item
-                    .get("id")
+                    .get(panel::id)
                     .unwrap_or(item)
                     .error(format!("duplicate figure id `{id}`; give each figure its own")));
             }
@@ -100,19 +111,19 @@ impl FigureSpec {
     fn read(field: &Field, setup: &Setup) -> Result<Self> {
         let local = with_set(setup, field)?;
         let mut panels: Vec<PanelSpec> = Vec::new();
-        if let Some(list) = field.get("panels") {
+        if let Some(list) = field.get(figure::panels) {
             field.forbid(
-                &["plot", "at", "vary", "x", "y", "r_max", "radii", "geometry"],
+                &[panel::plot, panel::at, panel::vary, panel::x, panel::y, panel::r_max, panel::radii, panel::geometry],
                 "beside `panels`, but only inside each panel",
             )?;
             for (letter, item) in ('a'..='z').zip(list.items(26)?) {
-                let id = item.optional("id", identifier)?.unwrap_or(letter.into());
+                let id = item.optional(panel::id, identifier)?.unwrap_or(letter.into());
                 if panels.iter().any(|panel| panel.id == id) {
                     return Err(item.error(format!("duplicate panel id `{id}`; give each panel its own")));
                 }
                 let panel = PanelSpec::read(&item, &local)?;
                 let caption =
-                    item.optional("caption", |caption| Prose::read(caption, &panel.setup))?.unwrap_or_default();
+                    item.optional(panel::caption, |caption| Prose::read(caption, &panel.setup))?.unwrap_or_default();
                 panels.push(PanelSpec { id, caption, ..panel });
             }
             if panels.is_empty() {
@@ -122,9 +133,9 @@ impl FigureSpec {
             panels.push(PanelSpec::read(field, setup)?);
         }
         Ok(Self {
-            id: field.optional("id", identifier)?,
-            title: field.optional("title", |title| title.short_text(300))?.unwrap_or_default(),
-            caption: field.optional("caption", |caption| Prose::read(caption, &local))?.unwrap_or_default(),
+            id: field.optional(panel::id, identifier)?,
+            title: field.optional(figure::title, |title| title.short_text(300))?.unwrap_or_default(),
+            caption: field.optional(panel::caption, |caption| Prose::read(caption, &local))?.unwrap_or_default(),
             panels,
         })
     }
@@ -138,11 +149,11 @@ impl AxisSpec {
             value if value.abs() > 1e200 => Err(field.mismatch("at most 1e200 in size")),
             value => Ok(value),
         };
-        let (from, to) = (field.optional("from", end)?, field.optional("to", end)?);
+        let (from, to) = (field.optional(range::from, end)?, field.optional(range::to, end)?);
         if from.zip(to).is_some_and(|(from, to)| to - from <= 1e-9 * to.abs().max(1e-200)) {
-            return Err(field.require("to")?.mismatch("above `from`"));
+            return Err(field.require(range::to)?.mismatch("above `from`"));
         }
-        Ok(Self { from, to, log, label: field.optional("label", |label| label.short_text(LABEL_CHARACTERS))? })
+        Ok(Self { from, to, log, label: field.optional(axis::label, |label| label.short_text(LABEL_CHARACTERS))? })
     }
 }
 
@@ -162,7 +173,7 @@ impl PanelSpec {
     /// The setup of each value that is varied.
     pub fn setups(&self) -> Result<Vec<Setup>> {
         match &self.vary {
-            Some((parameter, values)) => values.iter().map(|&value| changed(&self.setup, *parameter, value)).collect(),
+            Some((variable, values)) => values.iter().map(|&value| changed(&self.setup, *variable, value)).collect(),
             None => Ok(vec![self.setup.clone()]),
         }
     }
@@ -170,33 +181,33 @@ impl PanelSpec {
     pub fn read(field: &Field, setup: &Setup) -> Result<Self> {
         let setup = with_set(setup, field)?;
         let mut panel = Self::new("", "", Subject::History(Vec::new()), &setup);
-        panel.x = field.optional("x", AxisSpec::read)?.unwrap_or_default();
-        panel.y = field.optional("y", AxisSpec::read)?.unwrap_or_default();
-        if let Some(vary) = field.get("vary") {
+        panel.x = field.optional(panel::x, AxisSpec::read)?.unwrap_or_default();
+        panel.y = field.optional(panel::y, AxisSpec::read)?.unwrap_or_default();
+        if let Some(vary) = field.get(panel::vary) {
             let [values] = vary.entries().collect::<Vec<_>>()[..] else {
                 return Err(vary.error("a panel varies exactly one parameter; use several panels, or a `study`"));
             };
-            let parameter = values.check(used_parameter(&setup, values.name))?;
+            let variable = values.check(Variable::used(&setup, values.name))?;
             panel.vary =
-                Some((parameter, stepped(&values, CURVES_A_PANEL, |value| Ok(parameter.check(value).map(drop)?))?));
+                Some((variable, stepped(&values, CURVES_A_PANEL, |value| changed(&setup, variable, value).map(drop))?));
         }
         let setups = panel.setups()?;
-        let plot = field.require("plot")?;
+        let plot = field.require(panel::plot)?;
         let names =
-            plot.items(CURVES_A_PANEL)?.iter().map(|name| name.choice(&plot_keys())).collect::<Result<Vec<_>>>()?;
+            plot.items(CURVES_A_PANEL)?.iter().map(|name| name.choice(panel::plot.kind)).collect::<Result<Vec<_>>>()?;
         let kinds: Option<Vec<Sizes>> = names.iter().map(|name| Sizes::named(name)).collect();
         let quantities: Result<Vec<_>> = names.iter().map(|name| Quantity::named(name)).collect();
         panel.subject = match (kinds, quantities) {
             _ if names.is_empty() => return Err(plot.error("`plot` is an empty list; name something to plot")),
-            _ if names == [GEOMETRY] => geometry(field)?,
+            _ if names == [GEOMETRY] => drawing(field)?,
+            _ if names == [MICROGRAPH] => micrograph(field, &setup)?,
             (Some(kinds), _) if kinds.iter().all(|kind| kind.power() == kinds[0].power()) => {
                 sizes(field, kinds, &setups)?
             }
             (_, Ok(quantities)) => history(field, quantities, &panel.x, &setup)?,
             _ => {
-                return Err(
-                    plot.error(format!("{} cannot share axes; give each its own panel", crate::text::listed(&names)))
-                );
+                return Err(plot
+                    .error(format!("{} cannot share axes; give each its own panel", jmak_base::text::listed(&names))));
             }
         };
         let times = if let Subject::Sizes { times, .. } = &panel.subject { times.len().max(1) } else { 1 };
@@ -208,39 +219,53 @@ impl PanelSpec {
     }
 }
 
-fn geometry(field: &Field) -> Result<Subject> {
-    field.forbid(&["at", "vary", "x", "y", "r_max", "radii"], "in a drawing")?;
-    let lengths = field.get("geometry").unwrap_or(*field);
-    let length = |key, default| Ok::<_, Error>(lengths.optional(key, Field::number)?.unwrap_or(default));
+fn micrograph(field: &Field, setup: &Setup) -> Result<Subject> {
+    field.forbid(&[panel::vary, panel::x, panel::y, panel::r_max, panel::radii, panel::geometry], "in a micrograph")?;
+    field.check(require_sizes(setup, "the structure"))?;
+    Ok(Subject::Micrograph(field.optional(panel::at, |at| Ok(at.numbers(1, |time| Ok(setup.check_time(time)?))?[0]))?))
+}
+
+fn drawing(field: &Field) -> Result<Subject> {
+    field.forbid(&[panel::at, panel::vary, panel::x, panel::y, panel::r_max, panel::radii], "in a drawing")?;
+    let lengths = field.get(panel::geometry).unwrap_or(*field);
+    let length = |key| lengths.or_default(key, |length| length.number());
     let [eta, delta_eta, r, delta_r] =
-        [length("eta", 0.55)?, length("delta_eta", 0.2)?, length("r", 1.0)?, length("delta_r", 0.2)?];
+        [length(geometry::eta)?, length(geometry::delta_eta)?, length(geometry::r)?, length(geometry::delta_r)?];
     lengths.check(centre_band(eta, delta_eta, r, delta_r))?;
-    Ok(Subject::Geometry([eta, delta_eta, r, delta_r]))
+    Ok(Subject::Geometry(Geometry { eta, delta_eta, r, delta_r }))
 }
 
 fn sizes(field: &Field, kinds: Vec<Sizes>, setups: &[Setup]) -> Result<Subject> {
-    field.forbid(&["geometry"], "outside a drawing")?;
+    field.forbid(&[panel::geometry], "outside a drawing")?;
     if kinds[0].power() == 3 {
-        field.forbid(&["r_max", "radii"], "for volumes")?;
+        field.forbid(&[panel::r_max, panel::radii], "for volumes")?;
     }
-    let radii = field.optional("radii", |radii| {
-        field.forbid(&["at", "vary"], "beside `radii`, which replaces the model")?;
-        radii.check(Distribution::log_normal(radii.require("mu")?.number()?, radii.require("sigma")?.number()?))
+    let radii = field.optional(panel::radii, |radii| {
+        field.forbid(&[panel::at, panel::vary], "beside `radii`, which replaces the model")?;
+        radii.check(Distribution::log_normal(
+            radii.require(radii::mu)?.number()?,
+            radii.require(radii::sigma)?.number()?,
+        ))
     })?;
+    if radii.is_none() {
+        field.check(require_sizes(&setups[0], "the size distribution"))?;
+    }
     let exists = |time: f64| setups.iter().try_for_each(|setup| Ok(setup.check_distribution_time(time)?));
-    let times = field.optional("at", |at| at.numbers(CURVES_A_PANEL, exists))?.unwrap_or_default();
+    let times = field.optional(panel::at, |at| at.numbers(CURVES_A_PANEL, exists))?.unwrap_or_default();
     if let Some(cooling) = setups[0].cooling().filter(|_| radii.is_none()) {
         field.check(exists(cooling.span().1))?;
     }
-    let r_max = field.optional("r_max", |limit| {
+    let r_max = field.optional(panel::r_max, |limit| {
         Some(limit.number()?).filter(|&limit| limit > 0.0).ok_or_else(|| limit.mismatch("above 0"))
     })?;
     Ok(Subject::Sizes { kinds, times, r_max, radii })
 }
 
 fn history(field: &Field, quantities: Vec<&'static Quantity>, x: &AxisSpec, setup: &Setup) -> Result<Subject> {
-    field
-        .forbid(&["at", "r_max", "radii", "geometry"], "in a plot against time, whose range is set by `x: {to: …}`")?;
+    field.forbid(
+        &[panel::at, panel::r_max, panel::radii, panel::geometry],
+        "in a plot against time, whose range is set by `x: {to: …}`",
+    )?;
     for quantity in &quantities {
         field.check(quantity.check(setup, None))?;
         if quantity.is_timeless() {
@@ -253,6 +278,6 @@ fn history(field: &Field, quantities: Vec<&'static Quantity>, x: &AxisSpec, setu
     [x.from, x.to]
         .into_iter()
         .flatten()
-        .try_for_each(|time| field.get("x").unwrap_or(*field).check(setup.check_time(time)))?;
+        .try_for_each(|time| field.get(panel::x).unwrap_or(*field).check(setup.check_time(time)))?;
     Ok(Subject::History(quantities))
 }

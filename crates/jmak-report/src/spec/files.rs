@@ -4,30 +4,25 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::corrections::Revision;
 use super::field::Field;
-use super::keys::DECIMALS;
-use crate::error::{Error, Result, quoted};
-use crate::limits::DATA_BYTES;
-use crate::measure::Sheet;
-use crate::text;
+use super::keys::{columns, file};
+use jmak_base::error::{Error, Result, quoted};
+use jmak_base::files::{plain_name, stays_inside};
+use jmak_measure::{DATA_BYTES, Reading, Recipe, Rows, Source, Wanted};
 
-/// Whether `name` is a relative path that stays below its folder on every system.
-pub fn stays_inside(name: &str) -> bool {
-    let is_plain = |part: &str| {
-        !part.is_empty() && !part.starts_with('.') && !part.contains(|c: char| c.is_control() || "\\:".contains(c))
-    };
-    name.len() < 240 && name.split('/').all(is_plain)
-}
-
-/// The last part of `path`, made fit to [stay inside](stays_inside) a folder.
-pub fn plain_name(path: &str) -> String {
-    let last = path.rsplit(['/', '\\']).next().unwrap_or_default().trim_start_matches('.');
-    let name: String = last.chars().map(|c| if c.is_control() || c == ':' { '_' } else { c }).collect();
-    if stays_inside(&name) { name } else { "file".into() }
+/// How the spec of a stored report is to be read. The default is as any new spec.
+#[derive(Clone, Debug, Default)]
+pub struct Replay {
+    pub revision: Revision,
+    pub recipes: Vec<Recipe>,
+    /// Whether guesses stand in spite of doubts, as they did before reports held recipes.
+    pub is_trusting: bool,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Files {
+    pub replay: Replay,
     /// Where paths start from. A spec out of a report has no folder, and so can read nothing.
     pub folder: Option<PathBuf>,
     /// Contents by the name that the spec uses.
@@ -55,11 +50,12 @@ impl Files {
         if !source.exists() {
             source = folder.join(path.replace('\\', "/"));
         }
-        let bytes = text::read(&source, DATA_BYTES)?;
+        let bytes = jmak_base::files::read(&source, DATA_BYTES)?;
         let wanted = if stays_inside(path) { path.to_owned() } else { plain_name(path) };
         let is_free = |name: &String| self.contents.get(name).is_none_or(|known| **known == bytes);
-        let name =
-            Some(wanted.clone()).filter(is_free).unwrap_or_else(|| format!("{}/{wanted}", &text::sha256(&bytes)[..8]));
+        let name = Some(wanted.clone())
+            .filter(is_free)
+            .unwrap_or_else(|| format!("{}/{wanted}", &jmak_base::files::sha256(&bytes)[..8]));
         self.contents.insert(name.clone(), Arc::new(bytes));
         self.paths.insert(name.clone(), source.display().to_string());
         Ok(name)
@@ -68,19 +64,40 @@ impl Files {
     pub fn sources(&self) -> impl Iterator<Item = PathBuf> {
         self.paths.values().map(PathBuf::from)
     }
+}
 
-    /// Opens the table that `field`, a map with a `file`, names, and passes it to `read`.
-    pub fn with_sheet<T>(&self, field: &Field, read: impl FnOnce(&Sheet) -> Result<T>) -> Result<T> {
-        let name = field.require("file")?.text()?;
-        let bytes =
-            self.contents.get(&name).ok_or_else(|| field.error(format!("the file {} was not read", quoted(&name))))?;
-        let decimal_comma = field.optional("decimal", |mark| Ok(mark.choice(DECIMALS)? == "comma"))?;
-        read(&Sheet::open(
-            &name,
-            self.paths.get(&name).unwrap_or(&name),
+/// What reading an experiment's files needs and changes.
+pub struct Reader<'a> {
+    pub files: &'a Files,
+    pub reading: Reading,
+}
+
+impl<'a> Reader<'a> {
+    /// The file that `field` names. Options that it lacks are those of `outer`.
+    pub fn source(&self, field: &Field, outer: &Field) -> Result<Source<'a>> {
+        let name = field.require(file::file)?.text()?;
+        let bytes = self
+            .files
+            .contents
+            .get(&name)
+            .ok_or_else(|| field.error(format!("the file {} was not read", quoted(&name))))?;
+        Ok(Source {
+            path: self.files.paths.get(&name).unwrap_or(&name).clone(),
+            sheet: field.get(file::sheet).or(outer.get(file::sheet)).map(|sheet| sheet.text()).transpose()?,
+            decimal_comma: field.chosen(file::decimal)?.or(outer.chosen(file::decimal)?).map(|mark| mark == "comma"),
+            name,
             bytes,
-            field.optional("sheet", Field::text)?.as_deref(),
-            decimal_comma,
-        )?)
+        })
+    }
+
+    /// The `wanted` columns of the table that `field` names.
+    pub fn rows<const N: usize>(&mut self, field: &Field, limit: usize, wanted: [&Wanted; N]) -> Result<Rows<N>> {
+        let mut named = wanted.map(|wanted| (wanted, None));
+        for entry in field.get(columns::columns).iter().flat_map(Field::entries) {
+            let position = wanted.iter().position(|wanted| wanted.name == entry.name);
+            named[position.ok_or_else(|| entry.error(format!("`{}` has no column `{}`", field.name, entry.name)))?].1 =
+                Some(entry.text()?);
+        }
+        self.reading.rows(&self.source(field, field)?, named, limit)
     }
 }

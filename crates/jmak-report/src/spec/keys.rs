@@ -1,273 +1,420 @@
-//! Every key of a spec, in one table that both refuses unknown keys and generates the JSON Schema.
+//! Every key of a spec.
 
-use serde_json::{Value as Json, json};
+use jmak_measure::{ImageKind, Measure};
+use jmak_model::Steel;
 
-use super::field::Field;
-use super::tree::Value;
-use crate::error::{Result, quoted, unknown};
-use crate::quantity::{Quantity, Sizes, parameter_keys};
+use super::key::Kind::{self, *};
+use super::key::{Key, keys};
+use super::quantity::{Quantity, Sizes};
+use super::study::result_keys;
+use super::variable::parameter_keys;
 
-pub const SCALES: &[&str] = &["linear", "log"];
-pub const PROFILES: &[&str] = &["lognormal", "compact", "tabulated"];
 pub const DESIGNS: &[&str] = &["one-at-a-time", "grid", "sample", "sensitivity"];
-pub const MEASURES: &[&str] = &["area", "diameter", "radius"];
-pub const DECIMALS: &[&str] = &["point", "comma"];
 pub const GEOMETRY: &str = "section-geometry";
+pub const MICROGRAPH: &str = "micrograph";
 
-pub fn plot_keys() -> Vec<&'static str> {
-    [Quantity::keys(), Sizes::KEYS.to_vec(), vec![GEOMETRY]].concat()
+fn plot_names() -> Vec<&'static str> {
+    [Quantity::keys(), Sizes::KEYS.to_vec(), vec![GEOMETRY, MICROGRAPH]].concat()
 }
 
-#[derive(Clone, Copy)]
-pub enum Kind {
-    Number,
-    Whole,
-    Text,
-    Flag,
-    Any,
-    Choice(&'static [&'static str]),
-    /// A choice among the names that a function lists.
-    Name(fn() -> Vec<&'static str>),
-    List(&'static Kind),
-    /// A list, or one item alone.
-    Several(&'static Kind),
-    /// A map with the keys of several tables.
-    Map(&'static [&'static [Key]]),
-    /// A map from the names that a function lists.
-    ByName(fn() -> Vec<&'static str>, &'static Kind),
-    Either(&'static [Kind]),
-}
-
-/// A key's name, kind and meaning.
-pub type Key = (&'static str, Kind, &'static str);
-
-use Kind::*;
-
-const NUMBERS: Kind = Several(&Number);
 const PAIRS: Kind = List(&List(&Number));
-const COLUMN: Kind = Either(&[Text, Whole]);
+const STEPPED: Kind = Either(&Several(&Number), &Map(&[range::ALL, stepped::ALL]));
+const TREND: Kind = ByVariable(|| [parameter_keys(), vec!["t"]].concat(), &STEPPED);
+const BOUND: Kind = Either(&Number, &Name(Quantity::keys));
+const SECTIONS: Kind = Several(&Map(&[file::ALL, sections::ALL]));
+pub const PANEL: Kind = Map(&[panel::ALL]);
+pub const SPEC: Kind = Map(&[spec::ALL]);
 
-const PARAMETERS: &[Key] = &[
-    ("rho_star", Number, "Reference growth rate ρ*, above 0. Default 1."),
-    ("p_eq", Number, "Equilibrium fraction, above 0 and at most 1. Default 0.45."),
-    ("alpha", Number, "Nucleation rate α, above 0. Default 0.001."),
-    ("gamma", Number, "Growth exponent γ, at least 0 and below 1. Default 0.5."),
-    ("beta0", Number, "Constant spreading rate β₀, at least 0. Default 0."),
-    ("beta1", Number, "Spreading coefficient β₁, at least 0. Default 0.01."),
-    ("t0", Number, "Incubation time t₀, above 0. Default 0.3387."),
-    ("sigma0", Number, "Standard deviation of ln ν at t₀, above 0. Default 0.4."),
-];
-const CARBON: &[Key] = &[
-    ("overall", Number, "Carbon content of the steel."),
-    ("austenite", Number, "Equilibrium carbon content of austenite."),
-    ("ferrite", Number, "Equilibrium carbon content of ferrite."),
-];
-const FILE: &[Key] = &[
-    ("file", Text, "A table, relative to this spec: CSV, TSV, columns of text or xlsx."),
-    ("sheet", Text, "The workbook's sheet, if several hold numbers."),
-    ("decimal", Choice(DECIMALS), "The decimal mark, if the file leaves it open."),
-];
-const COLUMNS: &[Key] = &[(
-    "columns",
-    ByName(|| vec!["time", "temperature", "alpha", "rho_star", "p_eq", "volume", "density"], &COLUMN),
-    "The file's column for a quantity, by name or number, if its title does not say.",
-)];
-const INITIAL: &[Key] = &[
-    ("profile", Choice(PROFILES), "The shape of the distribution at t₀. Default lognormal."),
-    ("k", Number, "The square of the compact profile's half-width. Default 0.1."),
-    ("centre", Number, "The compact profile's centre. Default √k + 0.1."),
-    ("points", PAIRS, "A tabulated profile's [volume, density] pairs."),
-    ("rescale", Flag, "Stretch the profile to have mean g(t₀). Default false."),
-];
-const RANGE: &[Key] = &[
-    ("from", Number, "The first value."),
-    ("to", Number, "The last value."),
-    ("scale", Choice(SCALES), "Linear or logarithmic."),
-];
-const STEPPED: Kind = Either(&[NUMBERS, Map(&[RANGE, &[("steps", Whole, "The number of values, ends included.")]])]);
-const AXIS: Kind = Map(&[RANGE, &[("label", Text, "Replaces the axis's own label.")]]);
-const SET: Key = ("set", Map(&[PARAMETERS]), "Parameters that differ from the spec's here.");
-const PANEL: &[Key] = &[
-    ("id", Text, "Names the anchor and the files: lower-case letters, digits, - and _."),
-    ("caption", Text, "Markdown, in which {{P at 150}} quotes a result."),
-    ("plot", Several(&Name(plot_keys)), "Quantities against time, or distributions."),
-    ("at", NUMBERS, "The times of a distribution."),
-    ("vary", ByName(parameter_keys, &STEPPED), "One parameter, with a curve for each value."),
-    SET,
-    ("x", AXIS, "The horizontal axis."),
-    ("y", AXIS, "The vertical axis."),
-    ("r_max", Number, "Cuts radii off here, and rescales to mass 1."),
-    (
-        "radii",
-        Map(&[&[("mu", Number, "Mean of ln r."), ("sigma", Number, "Standard deviation of ln r.")]]),
-        "Log-normal radii to show instead of the model's.",
-    ),
-    ("geometry", Map(&[GEOMETRY_KEYS]), "The lengths in a section-geometry drawing."),
-];
-const GEOMETRY_KEYS: &[Key] = &[
-    ("eta", Number, "The smallest section radius η."),
-    ("delta_eta", Number, "The range Δη of section radii."),
-    ("r", Number, "The smallest sphere radius r."),
-    ("delta_r", Number, "The range Δr of sphere radii."),
-];
-const FIGURE: &[Key] = &[
-    ("title", Text, "The caption's first words."),
-    ("panels", List(&Map(&[PANEL])), "The panels, if there are several."),
-];
-const TREND: Kind = ByName(|| [parameter_keys(), vec!["t"]].concat(), &STEPPED);
-const BOUND: Kind = Either(&[Number, Name(Quantity::keys)]);
-const CHECK: &[Key] = &[
-    ("claim", Text, "What is claimed, in Markdown."),
-    ("quantity", Name(Quantity::keys), "What is computed."),
-    ("at", Number, "The time."),
-    SET,
-    ("rises_with", TREND, "A parameter, or t, and values along which the quantity must rise."),
-    ("falls_with", TREND, "A parameter, or t, and values along which the quantity must fall."),
-    ("equals", BOUND, "A number, or another quantity."),
-    ("tolerance", Number, "The relative tolerance of `equals`. Default 1e-6."),
-    ("within", Number, "The absolute tolerance of `equals`, instead."),
-    ("above", BOUND, "A lower bound."),
-    ("below", BOUND, "An upper bound."),
-];
-const STUDY: &[Key] = &[
-    ("design", Choice(DESIGNS), "How runs are chosen. Default one-at-a-time."),
-    ("at", Number, "The time of the results. Default 150, or the end of a cooling path."),
-    ("vary", ByName(parameter_keys, &STEPPED), "The parameters to vary, with their values or ranges."),
-    ("samples", Whole, "The size of a sample or sensitivity design. Default 1024."),
-    ("seed", Whole, "Chooses the sample. Default 1."),
-];
-const FRACTION: &[Key] = &[
-    ("time_column", COLUMN, "The column of times, by name or number."),
-    ("column", COLUMN, "The column of fractions, by name or number."),
-    ("percent", Flag, "Whether the fractions are in percent, if the file leaves it open."),
-];
-const SECTIONS: &[Key] = &[
-    ("time", Number, "When the specimen was quenched. A fit needs it."),
-    ("column", COLUMN, "The column of sizes, by name or number."),
-    ("measure", Choice(MEASURES), "What the column holds."),
-    ("min_diameter", Number, "The detection limit."),
-    ("exclude_edge", Flag, "Leave out grains that the file marks as touching the edge."),
-    ("phase", COLUMN, "The phase to keep, as the file's phase column names it."),
-    ("classes", Whole, "The number of Saltykov classes."),
-];
-const DATA: &[Key] = &[
-    ("fraction", Map(&[FILE, FRACTION]), "A measured curve of fraction against time."),
-    ("sections", Several(&Map(&[FILE, SECTIONS])), "Sizes of grains in micrographs."),
-];
-const SPECIMEN: &[Key] = &[
-    ("volume", Number, "The specimen's volume."),
-    ("bounded", Flag, "Solve with an absorbing wall at the largest possible grain. Default false."),
-];
-const TEMPERATURE: Key = ("temperature", Number, "The row's temperature.");
-const COOLING: &[Key] = &[
-    ("path", Either(&[PAIRS, Map(&[FILE, COLUMNS])]), "[time, temperature] pairs, or a file of them."),
-    (
-        "table",
-        Either(&[List(&Map(&[&[TEMPERATURE], PARAMETERS.split_at(3).0])), Map(&[FILE, COLUMNS])]),
-        "alpha, rho_star and p_eq at some temperatures, or a file of them.",
-    ),
-    ("rates", STEPPED, "The cooling rates of the CCT diagram. Default: around the table's fastest transformation."),
-];
-const UNITS: &[Key] =
-    &[("time", Text, "Such as s."), ("length", Text, "Such as µm."), ("temperature", Text, "Such as °C.")];
+keys!(spec {
+    /// The spec format.
+    version: Whole, default "1";
+    /// Plain text.
+    title: Text;
+    /// Markdown, with $\LaTeX$ maths, in which {{P at 150}} quotes a result.
+    description: Text;
+    /// Labels, and what measurements are converted to.
+    units: Map(&[units::ALL]);
+    /// The defaults are the paper's values.
+    parameters: Map(&[parameters::ALL, equilibrium::ALL]);
+    /// Saturated sites instead of a nucleation rate.
+    nucleation: Map(&[nucleation::ALL]);
+    /// The composition in mass %, which gives Ae3, the equilibrium fraction and the lowest temperature of ferrite.
+    steel: Numbers(Steel::elements, steel::ALL);
+    /// The same as `ae3` under `steel`.
+    ae3: Number;
+    /// The size distribution at t₀.
+    initial: Map(&[initial::ALL, file::ALL, columns::ALL]);
+    /// A specimen of finite volume.
+    specimen: Map(&[specimen::ALL]);
+    /// A temperature path instead of an isothermal hold.
+    cooling: Map(&[cooling::ALL]);
+    /// What the cooling table was calibrated on. `jmak calibrate --save` writes it.
+    calibration: Map(&[calibration::ALL]);
+    /// A parameter study.
+    study: Map(&[study::ALL]);
+    /// A grown three-dimensional structure.
+    structure: Map(&[structure::ALL]);
+    /// Measurements.
+    data: Map(&[data::ALL]);
+    /// The parameters to fit to the data.
+    fit: Several(&Name(parameter_keys));
+    /// Replaces the default figures.
+    figures: List(&Map(&[figure::ALL, panel::ALL]));
+    /// Claims to test.
+    checks: List(&Map(&[check::ALL]));
+    /// Remarks in Markdown, shown after the results.
+    notes: Several(&Text);
+    /// Ignored: a place for YAML anchors.
+    definitions: Any;
+});
 
-pub const PANEL_KIND: Kind = Map(&[PANEL]);
-pub const SPEC: Kind = Map(&[&[
-    ("version", Whole, "The spec format. Default 1."),
-    ("title", Text, "Plain text."),
-    ("description", Text, "Markdown, with $\\LaTeX$ maths, in which {{P at 150}} quotes a result."),
-    ("units", Map(&[UNITS]), "Labels, and what measurements are converted to."),
-    (
-        "parameters",
-        Map(&[PARAMETERS, &[("carbon", Map(&[CARBON]), "Gives p_eq by the lever rule.")]]),
-        "The defaults are the paper's values.",
-    ),
-    ("initial", Map(&[INITIAL, FILE, COLUMNS]), "The size distribution at t₀."),
-    ("specimen", Map(&[SPECIMEN]), "A specimen of finite volume."),
-    ("cooling", Map(&[COOLING]), "A temperature path instead of an isothermal hold."),
-    ("study", Map(&[STUDY]), "A parameter study."),
-    ("data", Map(&[DATA]), "Measurements."),
-    ("fit", Several(&Name(parameter_keys)), "The parameters to fit to the data."),
-    ("figures", List(&Map(&[FIGURE, PANEL])), "Replaces the default figures."),
-    ("checks", List(&Map(&[CHECK])), "Claims to test."),
-    ("notes", Several(&Text), "Remarks in Markdown, shown after the results."),
-    ("definitions", Any, "Ignored: a place for YAML anchors."),
-]]);
+keys!(units {
+    /// The unit of time in the results, and in a file that names none, such as s.
+    time: Text, flag "UNIT";
+    /// The unit of length in the results, and in a file that names none, such as µm. The ASTM number needs one.
+    length: Text, flag "UNIT";
+    /// Such as °C.
+    temperature: Text;
+});
 
-impl Kind {
-    fn keys(tables: &'static [&'static [Key]]) -> impl Iterator<Item = &'static Key> {
-        tables.iter().copied().flatten()
-    }
+keys!(parameters {
+    /// Reference growth rate ρ*, above 0.
+    rho_star: Number;
+    /// Equilibrium fraction, above 0 and at most 1.
+    p_eq: Number;
+    /// Nucleation rate α, above 0.
+    alpha: Number;
+    /// Growth exponent γ, at least 0 and below 1.
+    gamma: Number;
+    /// Constant spreading rate β₀, at least 0.
+    beta0: Number;
+    /// Spreading coefficient β₁, at least 0.
+    beta1: Number;
+    /// Incubation time t₀, above 0.
+    t0: Number;
+    /// Standard deviation of ln ν at t₀, above 0.
+    sigma0: Number;
+});
 
-    /// Refuses unknown keys and misplaced maps at and below `field`. Values are checked as they are read.
-    pub fn check(self, field: &Field) -> Result<()> {
-        match (self, &field.node.value) {
-            (Any, _) | (_, Value::Null) => Ok(()),
-            (Either(kinds), _) => {
-                kinds.iter().find(|kind| matches!(kind, Map(_)) == field.is_map()).unwrap_or(&kinds[0]).check(field)
-            }
-            (List(_), Value::List(_)) | (Several(_), _) => {
-                let (List(item) | Several(item)) = self else { return Ok(()) };
-                field.items(usize::MAX)?.iter().try_for_each(|field| item.check(field))
-            }
-            (List(_), _) => Err(field.mismatch("a list")),
-            (Map(tables), Value::Map(_)) => {
-                check_entries(field, &Self::keys(tables).map(|key| (key.0, key.1)).collect::<Vec<_>>())
-            }
-            (ByName(names, kind), Value::Map(_)) => {
-                check_entries(field, &names().into_iter().map(|name| (name, *kind)).collect::<Vec<_>>())
-            }
-            (Map(_) | ByName(..), _) => Err(field.mismatch("a map of `key: value`, with a space after each colon")),
-            _ => Ok(()),
-        }
-    }
+keys!(equilibrium {
+    /// Gives p_eq by the lever rule.
+    carbon: Map(&[carbon::ALL]);
+    /// The temperature of the hold, which gives p_eq from `steel`.
+    temperature: Number;
+});
 
-    pub fn schema(self) -> Json {
-        match self {
-            Number => json!({"type": "number"}),
-            Whole => json!({"type": "integer", "minimum": 0}),
-            Text => json!({"type": "string"}),
-            Flag => json!({"type": "boolean"}),
-            Any => json!({}),
-            Choice(options) => json!({"enum": options}),
-            Name(names) => json!({"enum": names()}),
-            List(item) => json!({"type": "array", "items": item.schema()}),
-            Several(item) => json!({"anyOf": [item.schema(), List(item).schema()]}),
-            Either(kinds) => json!({"anyOf": kinds.iter().map(|kind| kind.schema()).collect::<Vec<_>>()}),
-            ByName(names, kind) => object(names().into_iter().map(|name| (name, kind.schema()))),
-            Map(tables) => object(Self::keys(tables).map(|&(name, kind, meaning)| {
-                let mut schema = kind.schema();
-                schema["description"] = meaning.into();
-                (name, schema)
-            })),
-        }
-    }
-}
+keys!(carbon {
+    /// Carbon content of the steel.
+    overall: Number;
+    /// Equilibrium carbon content of austenite.
+    austenite: Number;
+    /// Equilibrium carbon content of ferrite.
+    ferrite: Number;
+});
 
-fn object<'a>(properties: impl Iterator<Item = (&'a str, Json)>) -> Json {
-    json!({"type": "object", "additionalProperties": false, "properties": properties.collect::<Json>()})
-}
+keys!(nucleation {
+    /// The nuclei per volume, all of which are there at the onset.
+    sites: Number;
+});
 
-fn check_entries(field: &Field, valid: &[(&str, Kind)]) -> Result<()> {
-    let entries = field.node.entries();
-    for (index, (key, value)) in entries.iter().enumerate() {
-        let name = key.as_key();
-        if let Some((_, kind)) = valid.iter().find(|entry| entry.0 == name) {
-            kind.check(&field.child(name, value))?;
-            continue;
-        }
-        let message = match index.checked_sub(1).map(|before| &entries[before].1.value) {
-            // In braces, `p_eq: 0,45` is the number 0 and a key 45.
-            Some(Value::Number(whole)) if name.starts_with(|c: char| c.is_ascii_digit()) => {
-                format!("`{whole},{name}` has a decimal comma; write {whole}.{name}")
-            }
-            _ if name.contains(':') => format!("{} needs a space after its colon", quoted(name)),
-            _ if field.name == "the spec" && parameter_keys().contains(&name) => {
-                format!("unknown key `{name}` here; indent it under `parameters`")
-            }
-            _ => unknown("key", name, &valid.iter().map(|entry| entry.0).collect::<Vec<_>>()),
-        };
-        return Err(field.child(name, key).error(message));
-    }
-    Ok(())
-}
+keys!(steel {
+    /// A known Ae3 in °C, in place of the formula's.
+    ae3: Number, flag "T";
+});
+
+keys!(file {
+    /// A table or an image, relative to this spec.
+    file: Text;
+    /// The workbook's sheet, if several hold numbers.
+    sheet: Text, flag "NAME";
+    /// The decimal mark, if the file leaves it open.
+    decimal: Choice(&["point", "comma"]), flag "MARK";
+});
+
+keys!(columns {
+    /// The file's column for a quantity, by name or number, if its title does not say.
+    columns: ByName(|| vec!["time", "temperature", "alpha", "rho_star", "p_eq", "volume", "density"], &Label);
+});
+
+keys!(initial {
+    /// The shape of the distribution at t₀.
+    profile: Choice(&["lognormal", "compact", "tabulated"]), default "lognormal";
+    /// The square of the compact profile's half-width.
+    k: Number, default "0.1";
+    /// The compact profile's centre. Default √k + 0.1.
+    centre: Number;
+    /// A tabulated profile's pairs of volume and density.
+    points: PAIRS;
+    /// Stretch the profile to have mean g(t₀).
+    rescale: Flag, default "false";
+});
+
+keys!(specimen {
+    /// The specimen's volume.
+    volume: Number;
+    /// Solve with an absorbing wall at the largest possible grain.
+    bounded: Flag, default "false";
+});
+
+keys!(cooling {
+    /// Pairs of time and temperature, a file of them, or a schedule with `start` and `steps`.
+    path: Either(&PAIRS, &Map(&[file::ALL, columns::ALL, schedule::ALL]));
+    /// alpha, rho_star and p_eq at some temperatures, or a file of them.
+    table: Either(&List(&Map(&[row::ALL])), &Map(&[file::ALL, columns::ALL]));
+    /// The temperature below which no ferrite forms. With it, or with `steel`, the path may leave the table.
+    above: Number;
+    /// The cooling rates of the CCT diagram. Default: around the table's fastest transformation.
+    rates: STEPPED;
+});
+
+keys!(row {
+    /// The row's temperature.
+    temperature: Number;
+    /// The row's nucleation rate. Saturated sites need none.
+    alpha: Number;
+    /// The row's reference growth rate.
+    rho_star: Number;
+    /// The row's equilibrium fraction, from 0 to 1. If no row has one, `steel` gives it.
+    p_eq: Number;
+});
+
+keys!(schedule {
+    /// The temperature at time 0.
+    start: Number;
+    /// The steps. A study varies their numbers as cool_1, to_1, hold_2 and so on.
+    steps: List(&Map(&[step::ALL]));
+});
+
+keys!(step {
+    /// Cool at this rate.
+    cool: Number;
+    /// Heat at this rate.
+    heat: Number;
+    /// The temperature at which the cooling or heating ends.
+    to: Number;
+    /// Keep the temperature for this long.
+    hold: Number;
+});
+
+keys!(calibration {
+    /// Whether micrographs have fixed the grain sizes. If not, no sizes are shown.
+    sizes: Flag, default "true";
+    /// The lowest and highest mean cooling rate of the runs, from Ae3 until half their ferrite had formed.
+    rates: Pair;
+    /// The temperatures between which the runs formed their ferrite.
+    temperatures: Pair;
+    /// The root-mean-square error in P of runs that were left out.
+    error: Number;
+    /// The points that the CCT diagram marks: fraction, time since Ae3, and temperature.
+    measured: PAIRS;
+});
+
+keys!(range {
+    /// The first value.
+    from: Number;
+    /// The last value.
+    to: Number;
+    /// Linear or logarithmic.
+    scale: Choice(&["linear", "log"]);
+});
+
+keys!(stepped {
+    /// The number of values, ends included.
+    steps: Whole;
+});
+
+keys!(study {
+    /// How runs are chosen.
+    design: Choice(DESIGNS), default "one-at-a-time";
+    /// The time of the results. Default 150, or the end of a cooling path.
+    at: Number;
+    /// The parameters, or the numbers of a schedule, to vary, with their values or ranges.
+    vary: ByVariable(parameter_keys, &STEPPED);
+    /// The size of a sample or sensitivity design.
+    samples: Whole, default "1024";
+    /// Chooses the sample.
+    seed: Whole, default "1";
+    /// What the best run is.
+    goal: Map(&[goal::ALL]);
+});
+
+keys!(goal {
+    /// The result to make smallest.
+    minimise: Name(result_keys);
+    /// The result to make largest.
+    maximise: Name(result_keys);
+    /// Results with the values that they must reach.
+    at_least: ByName(result_keys, &Number);
+    /// Results with the values that they may not exceed.
+    at_most: ByName(result_keys, &Number);
+});
+
+keys!(structure {
+    /// The time. Default: when the transformation is over.
+    at: Number, flag "TIME";
+    /// The side of the periodic box. Default: room for about 4,000 grains in the end.
+    r#box: Number, flag "LENGTH";
+    /// The voxels along that side. Default: about 16 across the mean grain.
+    voxels: Whole, flag "COUNT";
+    /// Chooses the nuclei.
+    seed: Whole, default "1", flag "SEED";
+    /// The times of the micrographs. Default: early, half-way and at `at`.
+    snapshots: Several(&Number);
+});
+
+keys!(data {
+    /// A measured curve of fraction against time, or a raw isothermal run.
+    fraction: Map(&[file::ALL, fraction::ALL, log::ALL]);
+    /// The grain sizes of specimens.
+    sections: SECTIONS;
+    /// Dilatometer runs. With `steel` they are calibrated.
+    runs: Several(&Map(&[file::ALL, log::ALL, run::ALL]));
+    /// The lowest temperature at which the product is ferrite. Default: where bainite starts.
+    above: Number, flag "T";
+});
+
+keys!(fraction {
+    /// The column of fractions, by name or number.
+    column: Label, flag "NAME";
+    /// Whether the fractions are in percent, if the file leaves it open.
+    percent: Flag, flag "BOOL";
+    /// The time at which the hold starts, or `fit`. Default: 0, unless the curve shows otherwise.
+    delay: Label, flag "TIME|fit";
+});
+
+keys!(log {
+    /// The column of times, by name or number.
+    time_column: Label, flag "NAME";
+    /// A raw run's column of temperatures.
+    temperature_column: Label, flag "NAME";
+    /// A raw run's column of lengths.
+    length_column: Label, flag "NAME";
+    /// The first and last time of the part of a raw run to use.
+    between: Pair, flag "FROM,TO";
+    /// The temperatures between which the austenite's line is fitted.
+    parent: Pair, flag "LOW,HIGH";
+    /// The temperatures between which the product's line is fitted.
+    product: Pair, flag "LOW,HIGH";
+    /// The time at which a raw run's hold starts.
+    hold_start: Number, flag "TIME";
+});
+
+keys!(run {
+    /// The column of transformed fractions, in a run that has them instead of lengths.
+    fraction_column: Label, flag "NAME";
+    /// Whether the run cools continuously or is an isothermal hold.
+    kind: Choice(&["cooling", "hold"]), flag "KIND";
+    /// The grain sizes of the finished specimen.
+    sections: SECTIONS;
+});
+
+keys!(sections {
+    /// Several fields of one specimen, in place of `file`.
+    fields: List(&Map(&[file::ALL]));
+    /// When the specimen was quenched. A fit needs it.
+    time: Number;
+    /// The column of sizes, by name or number.
+    column: Label, flag "NAME";
+    /// What the column holds, if its name does not say.
+    measure: Choice(&Measure::NAMES), flag "KIND";
+    /// The detection limit: smaller sections are left out, and the fit allows for them. Default: four pixels, if their size is known.
+    min_diameter: Number, flag "D";
+    /// The width of a pixel, for an image or a table in pixels.
+    pixel_size: Number, flag "SIZE";
+    /// The field's width and height, in the table's unit. This turns on a table's edge correction.
+    field: Pair, flag "W,H";
+    /// Leave out grains that touch the edge, with no correction.
+    exclude_edge: Flag, default "false", flag "";
+    /// Count an image's edge grains as they are, with no correction.
+    keep_edge: Flag, default "false", flag "";
+    /// What the image shows, if the guess is wrong.
+    image: Choice(&ImageKind::NAMES), flag "KIND";
+    /// The phase to keep: as the table's phase column names it, or its grey value in an image.
+    phase: Label, flag "NAME";
+    /// The number of grains behind a histogram of shares. Its intervals need it.
+    count: Whole, flag "COUNT";
+    /// The number of Saltykov classes. Default: by the number of grains.
+    classes: Whole, flag "COUNT";
+    /// What a fit takes from this specimen. Default: its sizes or else its intercept, and any area fraction.
+    observe: Several(&Choice(&["sizes", "intercept", "fraction"]));
+});
+
+keys!(figure {
+    /// The caption's first words.
+    title: Text;
+    /// The panels, if there are several.
+    panels: List(&PANEL);
+});
+
+keys!(panel {
+    /// Names the anchor and the files: lower-case letters, digits, - and _.
+    id: Text;
+    /// Markdown, in which {{P at 150}} quotes a result.
+    caption: Text;
+    /// Quantities against time, distributions, or a micrograph.
+    plot: Several(&Name(plot_names));
+    /// The times of a distribution, or the time of a micrograph.
+    at: Several(&Number);
+    /// One parameter, with a curve for each value.
+    vary: ByVariable(parameter_keys, &STEPPED);
+    /// Parameters that differ from the spec's here.
+    set: Map(&[parameters::ALL, nucleation::ALL]);
+    /// The horizontal axis.
+    x: Map(&[range::ALL, axis::ALL]);
+    /// The vertical axis.
+    y: Map(&[range::ALL, axis::ALL]);
+    /// Cuts radii off here, and rescales to mass 1.
+    r_max: Number;
+    /// Log-normal radii to show instead of the model's.
+    radii: Map(&[radii::ALL]);
+    /// The lengths in a section-geometry drawing.
+    geometry: Map(&[geometry::ALL]);
+});
+
+keys!(axis {
+    /// Replaces the axis's own label.
+    label: Text;
+});
+
+keys!(radii {
+    /// Mean of ln r.
+    mu: Number;
+    /// Standard deviation of ln r.
+    sigma: Number;
+});
+
+keys!(geometry {
+    /// The smallest section radius η.
+    eta: Number, default "0.55";
+    /// The range Δη of section radii.
+    delta_eta: Number, default "0.2";
+    /// The smallest sphere radius r.
+    r: Number, default "1";
+    /// The range Δr of sphere radii.
+    delta_r: Number, default "0.2";
+});
+
+keys!(check {
+    /// What is claimed, in Markdown.
+    claim: Text;
+    /// What is computed.
+    quantity: Name(Quantity::keys);
+    /// The time.
+    at: Number;
+    /// Parameters that differ from the spec's here.
+    set: panel::set.kind;
+    /// A parameter, or t, and values along which the quantity must rise.
+    rises_with: TREND;
+    /// A parameter, or t, and values along which the quantity must fall.
+    falls_with: TREND;
+    /// A number, or another quantity.
+    equals: BOUND;
+    /// The relative tolerance of `equals`.
+    tolerance: Number, default "1e-6";
+    /// The absolute tolerance of `equals`, instead.
+    within: Number;
+    /// A lower bound.
+    above: BOUND;
+    /// An upper bound.
+    below: BOUND;
+});

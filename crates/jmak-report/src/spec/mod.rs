@@ -1,31 +1,43 @@
 //! Specs: from YAML to a checked [`Experiment`].
 
-pub(crate) mod checks;
-pub(crate) mod data;
+pub mod checks;
+pub mod cooling;
+pub mod corrections;
+pub mod data;
 mod experiment;
 mod field;
-pub(crate) mod figures;
-pub(crate) mod files;
-mod keys;
-pub(crate) mod prose;
-pub(crate) mod study;
-pub(crate) mod tree;
-pub(crate) mod yaml;
+pub mod figures;
+pub mod files;
+pub mod key;
+pub mod keys;
+pub mod limits;
+mod parameters;
+pub mod prose;
+pub mod quantity;
+pub mod structure;
+pub mod study;
+pub mod tree;
+mod unknown_keys;
+mod values;
+pub mod variable;
+pub mod yaml;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub(crate) use experiment::Experiment;
-pub(crate) use field::parse_number;
+pub use experiment::Experiment;
+pub use field::parse_number;
 use field::{Field, Origin};
 use files::Files;
+use jmak_base::error::{Error, Result};
+use jmak_base::files::{decode, plain_name, read, sha256, stays_inside};
+use jmak_model::Parameter;
+use key::Kind;
+use keys::{cooling as cooling_keys, equilibrium, schedule, spec, study as study_keys};
+use limits::{SPEC_BYTES, SPECS_A_REPORT};
 use tree::{Node, Value};
-
-use crate::error::{Error, Result};
-use crate::limits::{SPEC_BYTES, SPECS_A_REPORT};
-use crate::quantity::{used_parameter, used_parameters};
-use crate::{publish, text};
+use variable::{Variable, used_parameters};
 
 /// A checked experiment spec. Changing one gives a new one, checked by the same rules as a file.
 #[derive(Clone)]
@@ -58,10 +70,10 @@ impl Spec {
     /// Reads and checks a spec file, and the data files that it names.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let (bytes, shown) = (text::read(path, SPEC_BYTES)?, path.display().to_string());
-        let (decoded, guessed) = text::decode(&bytes).map_err(|error| error.at(&shown))?;
+        let (bytes, shown) = (read(path, SPEC_BYTES)?, path.display().to_string());
+        let (decoded, guessed) = decode(&bytes).map_err(|error| error.at(&shown))?;
         let spec = Self::parse(&shown, &decoded, Files::in_folder(path.parent().unwrap_or(Path::new(""))))?;
-        Ok(Self { sha256: text::sha256(&bytes), path: Some(path.to_owned()), guessed_encoding: guessed, ..spec })
+        Ok(Self { sha256: sha256(&bytes), path: Some(path.to_owned()), guessed_encoding: guessed, ..spec })
     }
 
     /// Reads a spec file, or every `.yaml` and `.yml` file of a folder in the order of their names.
@@ -82,29 +94,28 @@ impl Spec {
             )));
         }
         let origin = Origin { path: path.to_owned(), text: yaml.to_owned() };
-        field::refuse_decimal_commas_in_lists(&origin)?;
-        Self::check(origin.parse()?, Arc::new(origin), files)
+        Self::check(origin.parse(keys::SPEC)?, Arc::new(origin), files)
     }
 
     /// A spec that the code has put together from a user's options. Its errors name no file, as there is none.
     pub(crate) fn from_tree(name: &str, tree: Node) -> Result<Self> {
         let origin = Origin { path: String::new(), text: yaml::write(&tree) };
         let spec = Self::check(tree, Arc::new(origin), Files::in_folder(Path::new("")))?;
-        Ok(Self { name: name.to_owned(), sha256: text::sha256(spec.to_yaml().as_bytes()), ..spec })
+        Ok(Self { name: name.to_owned(), sha256: sha256(spec.to_yaml().as_bytes()), ..spec })
     }
 
     fn check(mut tree: Node, origin: Arc<Origin>, mut files: Files) -> Result<Self> {
         experiment::check_keys(&Field::root(&tree, &origin))?;
-        tree.remove("definitions");
+        tree.remove(spec::definitions.name());
         let (mut outcome, mut is_verbatim, mut used) = (Ok(()), true, Vec::new());
         // Files inside the folder come first, so that no file from outside takes one of their names.
         for inside in [true, false] {
             tree.walk(&mut |node| {
-                let is_due = |file: &&Node| outcome.is_ok() && files::stays_inside(file.as_key()) == inside;
-                let Some(file) = node.get("file").filter(is_due).cloned() else { return };
+                let is_due = |file: &&Node| outcome.is_ok() && stays_inside(file.as_key()) == inside;
+                let Some(file) = node.get(keys::file::file.name()).filter(is_due).cloned() else { return };
                 outcome = Field::root(&file, &origin).check(files.fetch(file.as_key())).map(|name| {
                     is_verbatim &= name == file.as_key();
-                    node.entry("file").value = Value::Text(name.clone());
+                    node.entry(keys::file::file.name()).value = Value::Text(name.clone());
                     used.push(name);
                 });
             });
@@ -112,7 +123,7 @@ impl Spec {
         outcome?;
         files.contents.retain(|name, _| used.contains(name));
         let experiment = Arc::new(Experiment::read(&Field::root(&tree, &origin), &files)?);
-        let (name, sha256) = (files::plain_name(&origin.path), text::sha256(origin.text.as_bytes()));
+        let (name, sha256) = (plain_name(&origin.path), sha256(origin.text.as_bytes()));
         Ok(Self {
             name,
             origin,
@@ -131,60 +142,62 @@ impl Spec {
         let mut tree = Node::clone(&self.tree);
         edit(&mut tree);
         let checked = Self::check(tree, Arc::clone(&self.origin), self.files.clone())?;
-        Ok(Self { is_verbatim: false, sha256: text::sha256(yaml::write(&checked.tree).as_bytes()), ..checked })
+        Ok(Self { is_verbatim: false, sha256: sha256(yaml::write(&checked.tree).as_bytes()), ..checked })
     }
 
-    /// This spec with one parameter changed, as `--set` changes it. A fit then holds it at that value.
+    /// This spec with one parameter changed, as `--set` changes it. A fit then holds it at that value. The numbers of a
+    /// schedule, such as `hold_2`, can be set too.
     pub fn set(&self, parameter: &str, value: impl Into<f64>) -> Result<Self> {
-        let value = used_parameter(&self.experiment.setup, parameter)?.check(value.into())?;
+        let (variable, value) = (Variable::used(&self.experiment.setup, parameter)?, value.into() + 0.0);
+        variable.check(&self.experiment.setup, value)?;
         let edited = self.edited(|tree| {
-            let parameters = tree.entry("parameters");
-            *parameters.entry(parameter) = Node::number(value);
-            if parameter == "p_eq" {
-                parameters.remove("carbon");
-            }
+            assign(tree, variable, value);
             if let Some(free) = &self.experiment.data.fit {
-                let keys = free.iter().map(|free| free.key()).filter(|key| *key != parameter);
-                *tree.entry("fit") = Node::list(keys.map(Node::text));
+                let is_replaced = |free: Parameter| {
+                    variable == free.into() || (free, variable) == (Parameter::Alpha, Parameter::Sites.into())
+                };
+                *tree.entry(spec::fit.name()) =
+                    Node::list(free.iter().filter(|&&free| !is_replaced(free)).map(|free| Node::text(free.key())));
             }
         })?;
         let mut spec = Self { tree: edited.tree, experiment: edited.experiment, is_verbatim: false, ..self.clone() };
         spec.overrides.retain(|old| old.split('=').next() != Some(parameter));
-        spec.overrides.push(format!("{parameter}={}", crate::number::exact(value)));
+        spec.overrides.push(format!("{parameter}={}", jmak_base::number::exact(value)));
         Ok(spec)
     }
 
     /// This spec with `yaml` laid over it: maps merge key by key, `null` removes a key, and all else replaces.
     pub fn with(&self, yaml: &str) -> Result<Self> {
-        let changes = Self::fragment(yaml, |root| keys::SPEC.check(root).map(|()| root.node.clone()))?;
+        let changes = Self::fragment(yaml, keys::SPEC, |root| Ok(root.node.clone()))?;
         self.overlaid(changes)
     }
 
-    fn overlaid(&self, mut changes: Node) -> Result<Self> {
+    pub(crate) fn overlaid(&self, mut changes: Node) -> Result<Self> {
         changes.walk(&mut |node| node.ordinal = None);
         if changes.entries().is_empty() { Ok(self.clone()) } else { self.edited(|tree| tree.overlay(&changes)) }
     }
 
     /// This spec with `parameter` added to its study, which is one-at-a-time unless it says otherwise.
     pub fn vary(&self, parameter: &str, values: impl IntoIterator<Item = impl Into<f64>>) -> Result<Self> {
-        let values = Node::list(values.into_iter().map(|value| Node::number(value.into())));
-        self.overlaid(Node::map([("study", Node::map([("vary", Node::map([(parameter, values)]))]))]))
+        let values = Node::numbers(values.into_iter().map(Into::into));
+        self.overlaid(Node::under(spec::study, Node::under(study_keys::vary, Node::map([(parameter, values)]))))
     }
 
-    fn fragment<T>(yaml: &str, read: impl FnOnce(&Field) -> Result<T>) -> Result<T> {
+    fn fragment<T>(yaml: &str, kind: Kind, read: impl FnOnce(&Field) -> Result<T>) -> Result<T> {
         let origin = Origin { path: "the YAML text".into(), text: yaml.to_owned() };
-        field::refuse_decimal_commas_in_lists(&origin)?;
-        read(&Field::root(&origin.parse()?, &origin))
+        let tree = origin.parse(kind)?;
+        unknown_keys::check(kind, &Field::root(&tree, &origin))?;
+        read(&Field::root(&tree, &origin))
     }
 
     /// Reads one panel of this spec's experiment: a name to plot, or the YAML of a panel.
     pub(crate) fn panel(&self, request: &str) -> Result<figures::PanelSpec> {
         let yaml = if request.contains(':') { request.to_owned() } else { format!("plot: [{request}]") };
-        Self::fragment(&yaml, |root| {
-            keys::PANEL_KIND.check(root)?;
+        Self::fragment(&yaml, keys::PANEL, |root| {
             let panel = figures::PanelSpec::read(root, &self.experiment.setup)?;
-            let caption =
-                root.optional("caption", |caption| prose::Prose::read(caption, &panel.setup))?.unwrap_or_default();
+            let caption = root
+                .optional(keys::panel::caption, |caption| prose::Prose::read(caption, &panel.setup))?
+                .unwrap_or_default();
             Ok(figures::PanelSpec { caption, ..panel })
         })
     }
@@ -199,28 +212,31 @@ impl Spec {
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         let data = self.files.contents.iter().map(|(name, bytes)| (name.clone(), bytes.as_slice())).collect::<Vec<_>>();
-        publish::add_files(path.parent().unwrap_or(Path::new("")), &data)?;
-        publish::replace_file(path, self.to_yaml().as_bytes())
+        jmak_base::write::add_files(path.parent().unwrap_or(Path::new("")), &data)?;
+        jmak_base::write::replace_file(path, self.to_yaml().as_bytes())
     }
 
     /// The spec with its format version and every default that bears on the results spelt out.
     pub(crate) fn resolved(&self) -> Node {
         let (setup, mut tree) =
-            (&self.experiment.setup, Node::map([("version", Node::number(experiment::VERSION as f64))]));
+            (&self.experiment.setup, Node::under(spec::version, Node::number(experiment::VERSION as f64)));
         self.tree
             .entries()
             .iter()
             .filter(|entry| !matches!(entry.1.value, Value::Null))
             .for_each(|(key, value)| *tree.entry(key.as_key()) = value.clone());
-        *tree.entry("parameters") =
-            Node::map(used_parameters(setup).map(|(parameter, value)| (parameter.key(), Node::number(value))));
+        let parameters = used_parameters(setup).filter(|used| used.0 != Parameter::Sites);
+        *tree.entry(spec::parameters.name()) =
+            Node::map(parameters.map(|(parameter, value)| (parameter.key(), Node::number(value))));
         if let Some(study) = &self.experiment.study {
-            let node = tree.entry("study");
-            *node.entry("design") = Node::text(keys::DESIGNS[study.design as usize]);
-            *node.entry("at") = Node::number(study.time);
+            let node = tree.entry(spec::study.name());
+            *node.entry(study_keys::design.name()) = Node::text(keys::DESIGNS[study.design as usize]);
+            if !study.is_at_end {
+                *node.entry(study_keys::at.name()) = Node::number(study.time);
+            }
             if study.is_sampled() {
-                *node.entry("samples") = Node::number(study.samples as f64);
-                *node.entry("seed") = Node::number(f64::from(study.seed));
+                *node.entry(study_keys::samples.name()) = Node::number(study.samples as f64);
+                *node.entry(study_keys::seed.name()) = Node::number(f64::from(study.seed));
             }
         }
         tree
@@ -228,12 +244,19 @@ impl Spec {
 
     /// The data files that the spec at `path` names, even if it is invalid or they are missing.
     pub(crate) fn files_named_in(path: &Path) -> Vec<PathBuf> {
-        let tree = text::read(path, SPEC_BYTES).ok().and_then(|bytes| yaml::parse(&text::decode(&bytes).ok()?.0).ok());
+        let tree = read(path, SPEC_BYTES).ok().and_then(|bytes| yaml::parse(&decode(&bytes).ok()?.0, keys::SPEC).ok());
         let (folder, mut named) = (path.parent().unwrap_or(Path::new("")), Vec::new());
         tree.into_iter().for_each(|mut tree| {
-            tree.walk(&mut |node| named.extend(node.get("file").map(|file| folder.join(file.as_key()))))
+            tree.walk(&mut |node| {
+                named.extend(node.get(keys::file::file.name()).map(|file| folder.join(file.as_key())))
+            })
         });
         named
+    }
+
+    /// The files that it was read from.
+    pub(crate) fn inputs(&self) -> impl Iterator<Item = PathBuf> {
+        self.path.iter().cloned().chain(self.files.sources())
     }
 
     /// Whether the file has no keys at all.
@@ -244,6 +267,34 @@ impl Spec {
     /// The file as the user named it, for messages.
     pub(crate) fn place(&self) -> &str {
         &self.origin.path
+    }
+}
+
+/// Writes `value` where a spec gives `variable`, and removes what would give it otherwise.
+fn assign(tree: &mut Node, variable: Variable, value: f64) {
+    match variable {
+        Variable::Parameter(Parameter::Sites) => {
+            *tree.entry(spec::nucleation.name()) = Node::under(keys::nucleation::sites, Node::number(value));
+            tree.entry(spec::parameters.name()).remove(Parameter::Alpha.key());
+        }
+        Variable::Parameter(parameter) => {
+            let parameters = tree.entry(spec::parameters.name());
+            *parameters.entry(parameter.key()) = Node::number(value);
+            equilibrium::ALL
+                .iter()
+                .filter(|_| parameter == Parameter::PEq)
+                .for_each(|key| parameters.remove(key.name()));
+        }
+        Variable::Step(part, number) => {
+            if let Value::List(steps) = &mut tree
+                .entry(spec::cooling.name())
+                .entry(cooling_keys::path.name())
+                .entry(schedule::steps.name())
+                .value
+            {
+                *steps[number - 1].entry(part) = Node::number(value);
+            }
+        }
     }
 }
 

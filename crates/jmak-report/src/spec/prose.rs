@@ -3,10 +3,11 @@
 use jmak_model::{Model, Parameter, Setup};
 
 use super::field::{Field, parse_number};
-use crate::error::{Error, Result, quoted};
-use crate::number;
-use crate::page::markdown;
-use crate::quantity::{Quantity, changed, used_parameter};
+use super::quantity::Quantity;
+use super::variable::{Variable, changed, used_parameter};
+use crate::document::markdown;
+use jmak_base::error::{Error, Result, quoted};
+use jmak_base::number;
 
 #[derive(Clone, Debug)]
 enum Piece {
@@ -35,10 +36,10 @@ impl Prose {
             let length = text[start..]
                 .find("}}")
                 .ok_or_else(|| field.error("`{{` is never closed; to show it as text, put it in backticks"))?;
-            if pieces.len() > 2 * crate::limits::VALUES_A_CHECK {
+            if pieces.len() > 2 * crate::spec::limits::VALUES_A_CHECK {
                 return Err(field.error(format!(
                     "the text quotes more than the limit of {} results",
-                    crate::limits::VALUES_A_CHECK
+                    crate::spec::limits::VALUES_A_CHECK
                 )));
             }
             let request = &text[start + 2..start + length];
@@ -72,7 +73,7 @@ fn placeholder(request: &str, setup: &Setup) -> Result<Piece> {
     for change in changes.split(", ").filter(|change| !change.is_empty()) {
         let (key, value) =
             change.split_once('=').ok_or_else(|| Error::input("write changes as `with alpha=0.01, gamma=0`"))?;
-        setup = changed(&setup, used_parameter(&setup, key.trim())?, parse_number(key.trim(), value)?)?;
+        setup = changed(&setup, Variable::used(&setup, key.trim())?, parse_number(key.trim(), value)?)?;
     }
     if Parameter::from_key(subject).is_some() {
         return Ok(Piece::Text(number::given(setup.parameters().get(used_parameter(&setup, subject)?))));

@@ -1,13 +1,61 @@
-//! The `study` of a spec, and the parameters of each of its runs.
+//! The `study` of a spec, and the setting of each of its runs.
 
-use jmak_model::{Parameter, Parameters, Setup};
+use jmak_model::{Lengths, Parameter, Setup};
 
 use super::field::Field;
-use super::keys::DESIGNS;
-use crate::error::{Error, Result};
-use crate::limits::{BOUNDED_RUNS, COOLING_WORK, STEPS_A_FACTOR, SWEEP_RUNS};
-use crate::number::{between, spaced};
-use crate::quantity::used_parameter;
+use super::keys::{self, goal, study};
+use super::quantity::Quantity;
+use super::values::{ends, stepped};
+use super::variable::{Setting, Variable};
+use crate::spec::limits::{BOUNDED_RUNS, COOLING_WORK, STEPS_A_FACTOR, SWEEP_RUNS};
+use jmak_base::error::Result;
+use jmak_base::number::between;
+
+/// What runs give. Every run has the first [`ALWAYS`], and [`StudySpec::results`] says which of the rest.
+pub const RESULTS: [&str; 11] =
+    ["P", "N", "g", "sigma", "t50", "t90", "tail", "mass", "diameter", "mean_intercept", "astm_number"];
+pub const ALWAYS: usize = 6;
+
+pub fn result_keys() -> Vec<&'static str> {
+    RESULTS.to_vec()
+}
+
+/// A result's bound, and whether it is a lower one.
+#[derive(Clone, Copy, Debug)]
+pub struct Demand {
+    pub result: &'static Quantity,
+    pub bound: f64,
+    pub is_lower: bool,
+}
+
+/// The best run has the smallest or largest `result` among those that meet the demands.
+#[derive(Clone, Debug)]
+pub struct Goal {
+    pub result: &'static Quantity,
+    pub is_smallest: bool,
+    pub demands: Vec<Demand>,
+}
+
+impl Goal {
+    fn read(field: &Field, setup: &Setup) -> Result<Self> {
+        let result = |field: &Field, key: &str| {
+            let quantity = field.check(Quantity::named(key))?;
+            field.check(quantity.check(setup, None)).map(|()| quantity)
+        };
+        let is_smallest = field.get(goal::maximise).is_none();
+        if !is_smallest {
+            field.forbid(&[goal::minimise], "beside `maximise`")?;
+        }
+        let aim = field.require(if is_smallest { goal::minimise } else { goal::maximise })?;
+        let mut demands = Vec::new();
+        for (key, is_lower) in [(goal::at_least, true), (goal::at_most, false)] {
+            for entry in field.get(key).iter().flat_map(Field::entries) {
+                demands.push(Demand { result: result(&entry, entry.name)?, bound: entry.number()?, is_lower });
+            }
+        }
+        Ok(Self { result: result(&aim, aim.choice(goal::minimise.kind)?)?, is_smallest, demands })
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Design {
@@ -19,7 +67,7 @@ pub enum Design {
 
 #[derive(Clone, Debug)]
 pub struct Factor {
-    pub parameter: Parameter,
+    pub variable: Variable,
     /// Its values, or in a sampled design the two ends of its range.
     pub values: Vec<f64>,
     pub log: bool,
@@ -29,39 +77,38 @@ pub struct Factor {
 pub struct StudySpec {
     pub design: Design,
     pub time: f64,
+    /// Whether each run is instead taken at the end of its own schedule.
+    pub is_at_end: bool,
+    pub goal: Option<Goal>,
+    pub results: Vec<&'static Quantity>,
     pub factors: Vec<Factor>,
     pub samples: usize,
     pub seed: u32,
     pub runs: usize,
 }
 
-/// The ends of a range, each passed through `check`, and whether it is logarithmic.
-fn range(field: &Field, check: &impl Fn(f64) -> Result<()>) -> Result<(f64, f64, bool)> {
-    let log = field.is_log()? == Some(true);
-    let end = |key| {
-        let end = field.require(key)?;
-        let value = end.number()?;
-        end.check(check(value))?;
-        if log && value <= 0.0 { Err(end.mismatch("above 0 on a log scale")) } else { Ok(value) }
+/// The results of a study of `setup`. On a cooling path, a real unit of length brings the metallurgist's measures of size.
+fn results(setup: &Setup, goal: Option<&Goal>) -> Vec<&'static Quantity> {
+    let is_aimed_at = |key| {
+        goal.is_some_and(|goal| goal.result.key == key || goal.demands.iter().any(|demand| demand.result.key == key))
     };
-    match (end("from")?, end("to")?) {
-        (from, to) if from == to => Err(field.require("to")?.mismatch("different from `from`")),
-        (from, to) => Ok((from, to, log)),
-    }
-}
-
-/// Up to `limit` values: a list, or a range with `steps`.
-pub fn stepped(field: &Field, limit: usize, check: impl Fn(f64) -> Result<()>) -> Result<Vec<f64>> {
-    if !field.is_map() {
-        return field.numbers(limit, check);
-    }
-    let (from, to, log) = range(field, &check)?;
-    Ok(spaced(from, to, field.require("steps")?.whole(2..=limit)?, log))
+    let is_given = |key: &&'static str| {
+        is_aimed_at(*key)
+            || match *key {
+                "tail" => setup.specimen().is_some(),
+                "mass" => setup.specimen().is_some_and(|specimen| specimen.is_bounded()),
+                "diameter" | "mean_intercept" | "astm_number" => {
+                    matches!(setup.lengths(), Lengths::Millimetres(_)) && setup.cooling().is_some()
+                }
+                _ => true,
+            }
+    };
+    RESULTS.into_iter().filter(is_given).map(Quantity::known).collect()
 }
 
 impl StudySpec {
     pub fn read(field: &Field, setup: &Setup) -> Result<Self> {
-        let name = field.optional("design", |design| design.choice(DESIGNS))?.unwrap_or(DESIGNS[0]);
+        let name = field.chosen(study::design)?.unwrap_or_default();
         let design = match name {
             "grid" => Design::Grid,
             "sample" => Design::Sample,
@@ -71,14 +118,14 @@ impl StudySpec {
         let (is_sampled, context) =
             (matches!(design, Design::Sample | Design::Sensitivity), format!("with `design: {name}`"));
         if !is_sampled {
-            field.forbid(&["samples", "seed"], &context)?;
+            field.forbid(&[study::samples, study::seed], &context)?;
         }
         let factor = |entry: Field| {
-            let parameter = entry.check(used_parameter(setup, entry.name))?;
-            let check = |value| Ok::<_, Error>(parameter.check(value).map(drop)?);
+            let variable = entry.check(Variable::used(setup, entry.name))?;
+            let check = |value| variable.check(setup, value);
             if !is_sampled {
                 return Ok(Factor {
-                    parameter,
+                    variable,
                     values: stepped(&entry, STEPS_A_FACTOR, check)?,
                     log: entry.is_log()? == Some(true),
                 });
@@ -86,30 +133,37 @@ impl StudySpec {
             if !entry.is_map() {
                 return Err(entry.mismatch(&format!("a range such as {{from: 1, to: 2}} {context}")));
             }
-            entry.forbid(&["steps"], &context)?;
-            range(&entry, &check).map(|(from, to, log)| Factor {
-                parameter,
+            entry.forbid(&[keys::stepped::steps], &context)?;
+            ends(&entry, &check).map(|(from, to, log)| Factor {
+                variable,
                 values: vec![from.min(to), from.max(to)],
                 log,
             })
         };
-        let vary = field.require("vary")?;
+        let vary = field.require(study::vary)?;
         let factors = vary.entries().map(factor).collect::<Result<Vec<_>>>()?;
         if factors.is_empty() {
             return Err(vary.error("`vary` names no parameter; give at least one"));
         }
 
-        let time =
-            field.optional("at", Field::number)?.unwrap_or(setup.cooling().map_or(150.0, |cooling| cooling.span().1));
-        let varies_t0 = factors.iter().any(|factor| factor.parameter == Parameter::T0);
-        field.get("at").unwrap_or(*field).check(if varies_t0 {
+        let time = field
+            .optional(study::at, Field::number)?
+            .unwrap_or(setup.cooling().map_or(150.0, |cooling| cooling.span().1));
+        let varies_steps = factors.iter().any(|factor| factor.variable.is_step());
+        let varies_t0 = varies_steps || factors.iter().any(|factor| factor.variable == Parameter::T0.into());
+        field.get(study::at).unwrap_or(*field).check(if varies_t0 {
             setup.check_time(time)
         } else {
             setup.check_distribution_time(time)
         })?;
         let fewest = if design == Design::Sensitivity { 8 } else { 1 };
-        let samples = field.optional("samples", |samples| samples.whole(fewest..=SWEEP_RUNS))?.unwrap_or(1024);
-        let seed = field.optional("seed", |seed| seed.whole(0..=u32::MAX as usize))?.unwrap_or(1) as u32;
+        let samples = field.or_default(study::samples, |samples| samples.whole(fewest..=SWEEP_RUNS))?;
+        let seed = field.or_default(study::seed, |seed| seed.whole(0..=u32::MAX as usize))? as u32;
+        let (goal, is_at_end) = (
+            field.optional(study::goal, |goal| Goal::read(goal, setup))?,
+            varies_steps && field.get(study::at).is_none(),
+        );
+        let results = results(setup, goal.as_ref());
 
         let counts = factors.iter().map(|factor| factor.values.len() as f64);
         let runs = match design {
@@ -128,7 +182,7 @@ impl StudySpec {
                 "the study has {runs} runs, more than the limit of {limit}{place}; use fewer values, or `design: \
                  sample`"
             ))),
-            None => Ok(Self { design, time, factors, samples, seed, runs: runs as usize }),
+            None => Ok(Self { design, time, is_at_end, goal, results, factors, samples, seed, runs: runs as usize }),
         }
     }
 
@@ -142,11 +196,11 @@ impl StudySpec {
         f64::from(sobol_burley::sample((point & 0xFFFF) as u32, dimension as u32, seed))
     }
 
-    /// The parameters of run `index`, which depend on nothing else, so that threads cannot change them.
+    /// The setting of run `index`, which depends on nothing else, so that threads cannot change it.
     ///
     /// A grid varies its last factor fastest. A sensitivity design has, for each sample, a run at point A, one
     /// at point B, and then for each factor A with that factor from B.
-    pub fn parameters(&self, base: Parameters, index: usize) -> Result<Parameters> {
+    pub fn setting(&self, setup: &Setup, index: usize) -> Result<Setting> {
         let count = self.factors.len();
         let value = |position: usize, factor: &Factor| {
             let sampled = |point, dimension| {
@@ -167,9 +221,10 @@ impl StudySpec {
                 }
             }
         };
-        let change = |set: Parameters, (position, factor)| {
-            value(position, factor).map_or(Ok(set), |value| set.with(factor.parameter, value))
+        let change = |setting: Setting, (position, factor)| match value(position, factor) {
+            Some(value) => setting.with(setup, factor.variable, value),
+            None => Ok(setting),
         };
-        Ok(self.factors.iter().enumerate().try_fold(base, change)?)
+        self.factors.iter().enumerate().try_fold(Setting::of(setup), change)
     }
 }

@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use super::key::Key;
+
 #[derive(Clone, Debug)]
 pub enum Value {
     Null,
@@ -32,12 +34,25 @@ impl Node {
         Self::new(Value::Text(text.to_owned()))
     }
 
+    pub fn flag(value: bool) -> Self {
+        Self::new(Value::Bool(value))
+    }
+
+    pub fn numbers(values: impl IntoIterator<Item = f64>) -> Self {
+        Self::list(values.into_iter().map(Self::number))
+    }
+
     pub fn list(items: impl IntoIterator<Item = Self>) -> Self {
         Self::new(Value::List(items.into_iter().collect()))
     }
 
     pub fn map<'a>(entries: impl IntoIterator<Item = (&'a str, Self)>) -> Self {
         Self::new(Value::Map(entries.into_iter().map(|(key, value)| (Self::text(key), value)).collect()))
+    }
+
+    /// A map with one key.
+    pub fn under(key: Key, value: Self) -> Self {
+        Self::map([(key.name(), value)])
     }
 
     pub fn as_key(&self) -> &str {
@@ -108,7 +123,7 @@ impl Node {
                     if !seen.insert(key.as_key().to_owned()) {
                         return Err((
                             key.ordinal,
-                            format!("duplicate key {}; keep only one", crate::error::quoted(key.as_key())),
+                            format!("duplicate key {}; keep only one", jmak_base::error::quoted(key.as_key())),
                         ));
                     }
                     value.apply_merges()?;

@@ -9,21 +9,24 @@ use std::fmt;
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use serde::ser::{Serialize, Serializer};
 
+use super::key::Kind;
+use super::limits::{SPEC_NESTING, SPEC_NODES};
 use super::tree::{Node, Value};
-use crate::limits::{SPEC_NESTING, SPEC_NODES};
-
-/// Keys whose values are text even if they look like numbers, so that `title: 1.10` keeps its last digit.
-const TEXT_KEYS: [&str; 7] = ["title", "id", "claim", "caption", "description", "file", "sheet"];
 
 #[derive(Clone, Copy)]
 struct Builder<'a> {
     ordinal: &'a Cell<usize>,
     size: &'a Cell<usize>,
     fail_at: Option<usize>,
-    as_text: bool,
+    kind: Kind,
 }
 
 impl Builder<'_> {
+    /// Whether the value is text even if it looks like a number, so that `title: 1.10` keeps its last digit.
+    fn is_text(&self) -> bool {
+        matches!(self.kind, Kind::Text | Kind::Label)
+    }
+
     /// Counts one node, and returns its ordinal.
     fn count<E: de::Error>(&self, bytes: usize) -> Result<usize, E> {
         let ordinal = self.ordinal.replace(self.ordinal.get() + 1);
@@ -50,7 +53,7 @@ impl<'de> DeserializeSeed<'de> for Builder<'_> {
     type Value = Node;
 
     fn deserialize<D: de::Deserializer<'de>>(self, input: D) -> Result<Node, D::Error> {
-        if self.as_text { input.deserialize_str(self) } else { input.deserialize_any(self) }
+        if self.is_text() { input.deserialize_str(self) } else { input.deserialize_any(self) }
     }
 }
 
@@ -58,7 +61,7 @@ impl<'de> Visitor<'de> for Builder<'_> {
     type Value = Node;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if self.as_text {
+        f.write_str(if self.is_text() {
             "text (put it in quotes if it starts with a bracket)"
         } else {
             "a value without a !tag"
@@ -98,7 +101,7 @@ impl<'de> Visitor<'de> for Builder<'_> {
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Node, E> {
-        self.scalar(if self.as_text && ["", "~", "null"].contains(&text) {
+        self.scalar(if self.is_text() && ["", "~", "null"].contains(&text) {
             Value::Null
         } else {
             Value::Text(text.to_owned())
@@ -107,16 +110,18 @@ impl<'de> Visitor<'de> for Builder<'_> {
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut input: A) -> Result<Node, A::Error> {
         let ordinal = Some(self.count(0)?);
-        let items = std::iter::from_fn(|| input.next_element_seed(self).transpose()).collect::<Result<_, _>>()?;
+        let items = std::iter::from_fn(|| input.next_element_seed(Self { kind: self.kind.item(), ..self }).transpose())
+            .collect::<Result<_, _>>()?;
         Ok(Node { ordinal, value: Value::List(items) })
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut input: A) -> Result<Node, A::Error> {
         let ordinal = Some(self.count(0)?);
         let mut entries = Vec::new();
-        while let Some(key) = input.next_key_seed(Self { as_text: true, ..self })? {
-            let as_text = TEXT_KEYS.contains(&key.as_key());
-            entries.push((key, input.next_value_seed(Self { as_text, ..self })?));
+        while let Some(key) = input.next_key_seed(Self { kind: Kind::Text, ..self })? {
+            let kind =
+                if key.as_key() == "<<" { self.kind } else { self.kind.child(key.as_key()).unwrap_or(Kind::Any) };
+            entries.push((key, input.next_value_seed(Self { kind, ..self })?));
         }
         Ok(Node { ordinal, value: Value::Map(entries) })
     }
@@ -125,8 +130,8 @@ impl<'de> Visitor<'de> for Builder<'_> {
 /// A line, where one is known, and what is wrong there.
 pub type Fault = (Option<usize>, String);
 
-fn build(text: &str, fail_at: Option<usize>) -> Result<Node, Fault> {
-    let builder = Builder { ordinal: &Cell::new(0), size: &Cell::new(0), fail_at, as_text: false };
+fn build(text: &str, kind: Kind, fail_at: Option<usize>) -> Result<Node, Fault> {
+    let builder = Builder { ordinal: &Cell::new(0), size: &Cell::new(0), fail_at, kind };
     let mut tree = Node::new(Value::Null);
     for document in serde_yaml::Deserializer::from_str(text) {
         let node = builder
@@ -148,7 +153,7 @@ fn build(text: &str, fail_at: Option<usize>) -> Result<Node, Fault> {
 }
 
 /// The tree of `text`, with aliases expanded and `<<` not yet applied.
-pub fn parse(text: &str) -> Result<Node, Fault> {
+pub fn parse(text: &str, kind: Kind) -> Result<Node, Fault> {
     // The scanner takes quadratic time on deep brackets.
     let mut depth = 0_usize;
     for (index, line) in text.lines().enumerate() {
@@ -159,7 +164,7 @@ pub fn parse(text: &str) -> Result<Node, Fault> {
             }
         }
     }
-    build(text, None).map_err(|(line, cause)| {
+    build(text, kind, None).map_err(|(line, cause)| {
         let source = line.and_then(|line| text.lines().nth(line - 1)).unwrap_or_default();
         let advice = match () {
             () if cause.contains("limit") => "",
@@ -171,14 +176,14 @@ pub fn parse(text: &str) -> Result<Node, Fault> {
         let shown = if source.trim().is_empty() {
             String::new()
         } else {
-            format!(" in {}", crate::error::quoted(source.trim()))
+            format!(" in {}", jmak_base::error::quoted(source.trim()))
         };
         (line, format!("invalid YAML{shown}: {cause}{advice}"))
     })
 }
 
 pub fn line_of(text: &str, ordinal: usize) -> Option<usize> {
-    build(text, Some(ordinal)).err()?.0
+    build(text, Kind::Any, Some(ordinal)).err()?.0
 }
 
 pub fn write(tree: &Node) -> String {

@@ -1,17 +1,17 @@
 //! The continuous-cooling-transformation diagram: constant rates from the table's highest temperature to its lowest.
 
-use std::f64::consts::PI;
-
 use jmak_model::{Cooling, Model, Setup, State};
 
-use super::{Diagrams, decade, decades};
+use super::{Diagrams, decade, decades, rate_labels};
 use crate::compute::in_order;
 use crate::document::{Figure, Panel};
-use crate::error::Result;
-use crate::label::Label;
-use crate::number::{given, readable, rounded, spaced};
-use crate::plot::{Axis, Mark, Plot, Series};
-use crate::text::{escape_markdown, listed, with_unit};
+use crate::spec::cooling::MARKED_FRACTIONS;
+use crate::spec::quantity::diameter;
+use jmak_base::error::Result;
+use jmak_base::label::Label;
+use jmak_base::number::{given, readable, rounded, spaced};
+use jmak_base::text::{escape_markdown, listed, with_unit};
+use jmak_plot::{Axis, Mark, Plot, Series};
 
 /// Up to this many rates are each drawn; more form curves.
 const FEW_RATES: usize = 8;
@@ -24,9 +24,10 @@ impl Diagrams<'_> {
         (self.hottest - self.coldest) / rate
     }
 
-    fn rate_unit(&self) -> String {
-        let (temperature, time) = (&self.units.temperature, &self.units.time);
-        if temperature.is_empty() || time.is_empty() { String::new() } else { format!("{temperature}/{time}") }
+    /// From well below to well above the rates that the table was calibrated on.
+    pub fn calibrated_rates(&self) -> Option<Vec<f64>> {
+        let [low, high] = self.evidence?.rates.filter(|rates| rates[0] > 1e-10 && rates[1] < 1e10)?;
+        Some(spaced(decade(0.7 * low, f64::floor), decade(1.4 * high, f64::ceil), 61, true))
     }
 
     /// Three decades around the rate that crosses the table in `nose_time`.
@@ -46,14 +47,22 @@ impl Diagrams<'_> {
         let fraction = Axis::new("P", Label::markup("Final ferrite fraction $P$"), "");
         let fraction = self.against_rate(&runs, fraction, |state| Some(state.fraction()))?;
         let size = Axis::new("diameter", Label::plain("Final grain diameter"), &self.units.length);
-        let size = self.against_rate(&runs, size, |state| Some((6.0 * state.mean_volume()? / PI).cbrt()))?;
-        let panels = vec![
+        let size = self.against_rate(&runs, size, |state| state.mean_volume().map(diameter))?;
+        let mut panels = vec![
             self.contours(&runs, &drawn_rates(&rates))?,
             Panel::new("fraction", "The fraction at the end of cooling.", fraction),
             Panel::new("size", "The diameter of a sphere of the mean volume *g*, at the end of cooling.", size),
         ];
+        panels.truncate(if self.evidence.is_some_and(|evidence| !evidence.has_sizes) { 2 } else { 3 });
         let end = with_unit(&given(self.coldest), &self.units.temperature);
-        let caption = format!("Cooling at constant rates from {} to {end}.", given(self.hottest));
+        let mut caption = format!("Cooling at constant rates from {} to {end}.", readable(self.hottest, 5));
+        if let Some([low, high]) = self.evidence.and_then(|evidence| evidence.rates) {
+            caption += &format!(
+                " Rates outside {} to {} are extrapolated.",
+                readable(low, 2),
+                with_unit(&readable(high, 2), &self.units.cooling_rate())
+            );
+        }
         Ok(Figure::new("cct", "CCT diagram", escape_markdown(&caption), panels))
     }
 
@@ -67,10 +76,13 @@ impl Diagrams<'_> {
         };
         let mut series: Vec<Series> = drawn.iter().map(path).collect();
         let [first, last] = [drawn[0], drawn[drawn.len() - 1]].map(|rate| readable(rate, 3));
-        series[0].label = Label::plain(&with_unit(&format!("{first} to {last}"), &self.rate_unit()));
+        series[0].label = Label::plain(&with_unit(&format!("{first} to {last}"), &self.units.cooling_rate()));
 
-        let ceiling = self.table.rows().iter().map(|row| row[3]).fold(0.0, f64::max);
-        for (index, share) in [0.01, 0.5, 0.9].into_iter().enumerate() {
+        let ceiling = self.table.named_rows().iter().map(|row| row.p_eq).fold(0.0, f64::max);
+        let marks = self.evidence.map_or(&[][..], |evidence| &evidence.measured);
+        let shares =
+            if marks.is_empty() { [0.01, 0.5, 0.9] } else { MARKED_FRACTIONS.map(|fraction| fraction / ceiling) };
+        for (index, share) in shares.into_iter().enumerate().filter(|share| share.1 < 0.999) {
             let reached =
                 |(rate, model): &Run| Ok(model.time_to(share)?.map_or([f64::NAN; 2], |time| on_path(*rate, time)));
             let points = runs.iter().map(reached).collect::<Result<Vec<_>>>()?;
@@ -78,21 +90,57 @@ impl Diagrams<'_> {
                 series.push(Series::line(index, Label::markup("$P$ = ").then(&readable(share * ceiling, 3)), points));
             }
         }
+        for (index, fraction) in MARKED_FRACTIONS.into_iter().enumerate() {
+            let points: Vec<_> = marks
+                .iter()
+                .filter(|mark| mark.fraction == fraction)
+                .map(|mark| [mark.time, mark.temperature])
+                .collect();
+            let label = Label::plain(&format!("{}, measured", given(fraction)));
+            series.extend(
+                (!points.is_empty())
+                    .then(|| Series::symbols(index, label, points).keyed(format!("measured-{}", index + 1))),
+            );
+        }
+        let levels = if marks.is_empty() {
+            "Where the fraction reaches 1%, 50% and 90% of the table's largest equilibrium fraction"
+        } else {
+            "Lines are predicted, and symbols measured"
+        };
         let rates = listed(&drawn.iter().map(|&rate| readable(rate, 4)).collect::<Vec<_>>());
-        let caption = format!(
-            "Where the fraction reaches 1%, 50% and 90% of the table's largest equilibrium fraction. From the left, \
-             the grey paths have rates of {}.",
-            with_unit(&rates, &self.rate_unit())
-        );
-        Ok(Panel::new("diagram", escape_markdown(&caption), self.plot(times, series)))
+        let caption = escape_markdown(&format!(
+            "{levels}. From the left, the grey paths have rates of {}.",
+            with_unit(&rates, &self.units.cooling_rate())
+        ));
+        let curves: Vec<_> = drawn
+            .iter()
+            .map(|&rate| (rate, move |temperature: f64| Some((self.hottest - temperature) / rate)))
+            .collect();
+        let notes = rate_labels(&curves, times, (self.coldest, self.hottest));
+        Ok(Panel::new("diagram", caption, Plot { notes, ..self.plot(times, series) }))
     }
 
     fn against_rate(&self, runs: &[Run], y: Axis, value: fn(State) -> Option<f64>) -> Result<Plot> {
         let point = |(rate, model): &Run| Ok([*rate, value(model.state(self.duration(*rate))?).unwrap_or(f64::NAN)]);
         let points = runs.iter().rev().map(point).collect::<Result<_>>()?;
         let mark = if runs.len() > FEW_RATES { Mark::Line(0) } else { Mark::Dots };
-        let x = Axis::new("rate", Label::plain("Cooling rate"), &self.rate_unit()).logarithmic(true);
-        Ok(Plot::new(x, y, vec![Series::new(Label::default(), mark, 0, points)]))
+        let x = Axis::new("rate", Label::plain("Cooling rate"), &self.units.cooling_rate()).logarithmic(true);
+        let mut series = vec![Series::new(Label::default(), mark, 0, points)];
+        if let Some([low, high]) = self.evidence.and_then(|evidence| evidence.rates) {
+            let inside = series[0]
+                .points
+                .iter()
+                .filter(|point| (0.95 * low..=1.05 * high).contains(&point[0]))
+                .copied()
+                .collect();
+            series[0] = Series {
+                label: Label::plain("Extrapolated"),
+                mark: if mark == Mark::Dots { Mark::Symbols(0) } else { Mark::Line(3) },
+                ..series[0].clone()
+            };
+            series.push(Series::new(Label::plain("Calibrated"), mark, 0, inside).keyed("calibrated"));
+        }
+        Ok(Plot::new(x, y, series))
     }
 }
 

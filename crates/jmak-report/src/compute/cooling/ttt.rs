@@ -5,11 +5,11 @@ use jmak_model::Setup;
 use super::Diagrams;
 use crate::compute::in_order;
 use crate::document::{Figure, Panel};
-use crate::error::Result;
-use crate::label::Label;
-use crate::number::{brief, extent, percent, spaced};
-use crate::plot::{Series, trace};
-use crate::text::{escape_markdown, with_unit};
+use jmak_base::error::Result;
+use jmak_base::label::Label;
+use jmak_base::number::{brief, extent, percent, spaced};
+use jmak_base::text::{escape_markdown, with_unit};
+use jmak_plot::{Series, trace};
 
 /// Where holds transform fastest.
 pub struct Nose {
@@ -23,7 +23,7 @@ impl Diagrams<'_> {
     /// The time that a hold takes to reach `share` of its equilibrium fraction, if it has one.
     fn hold(&self, temperature: f64, share: f64) -> Result<Option<f64>> {
         let Some(parameters) = self.table.parameters_at(temperature, self.parameters)? else { return Ok(None) };
-        Ok(Setup::new(parameters).solve()?.time_to(share)?)
+        Ok(Setup::new(parameters).solve()?.time_to(share)?.filter(|time| (1e-60..1e60).contains(time)))
     }
 
     pub fn nose(&self) -> Result<Option<Nose>> {
@@ -38,7 +38,7 @@ impl Diagrams<'_> {
 
     pub fn ttt(&self, nose: &Nose) -> Result<Figure> {
         let (range, kinks): (_, Vec<f64>) =
-            ((self.coldest, self.hottest), self.table.rows().iter().map(|row| row[0]).collect());
+            ((self.coldest, self.hottest), self.table.named_rows().iter().map(|row| row.temperature).collect());
         let curve = |index: usize, &share: &f64| {
             let times = trace(|temperature| self.hold(temperature, share), range, [false, true], &kinks)?;
             let label = Label::plain(&percent(share)).and(&Label::markup(" of $P${eq}"));
@@ -53,6 +53,10 @@ impl Diagrams<'_> {
             with_unit(&brief(nose.temperature), &self.units.temperature),
             with_unit(&brief(nose.time), &self.units.time),
         );
-        Ok(Figure::new("ttt", "TTT diagram", escape_markdown(&caption), vec![Panel::new("", "", plot)]))
+        let doubt = self.evidence.map_or(
+            "",
+            |_| " It follows from the calibrated rates, and is an extrapolation unless the runs included such holds.",
+        );
+        Ok(Figure::new("ttt", "TTT diagram", escape_markdown(&caption) + doubt, vec![Panel::new("", "", plot)]))
     }
 }

@@ -4,20 +4,19 @@ use jmak_model::Parameter;
 
 use super::Results;
 use crate::compute::in_order;
-use crate::compute::panels::{self, parameter_axis, quantity_axis, time_axis};
+use crate::compute::panels::{self, quantity_axis, time_axis, variable_axis};
 use crate::document::{Figure, Panel, Section};
-use crate::error::Result;
-use crate::label::Label;
-use crate::number::{counted, extent, quantile, spaced, told_apart};
-use crate::plot::{Axis, Heat, Mark, Plot, Series};
-use crate::quantity::{Quantity, Sizes, assignment, changed, parameter_symbol};
 use crate::spec::figures::{PanelSpec, Subject};
+use crate::spec::quantity::{Quantity, Sizes};
 use crate::spec::study::{Design, Factor};
-use crate::text::listed;
+use crate::spec::variable::changed;
+use jmak_base::error::Result;
+use jmak_base::label::Label;
+use jmak_base::number::{counted, extent, quantile, spaced};
+use jmak_plot::{Axis, Mark, Plot, Series};
 
 /// How much of a large study is drawn, which keeps its page under 2 MB.
 const CURVES: usize = 5;
-const HEAT_CELLS_A_SIDE: usize = 32;
 const BAND_RUNS: usize = 1024;
 const SCATTER_RUNS: usize = 400;
 
@@ -25,7 +24,7 @@ pub fn report(section: &mut Section, results: &Results) -> Result<()> {
     match results.study.design {
         Design::OneAtATime => families(section, results),
         Design::Grid => {
-            heat_maps(section, results);
+            super::maps::report(section, results);
             families(section, results)
         }
         Design::Sample => {
@@ -38,7 +37,7 @@ pub fn report(section: &mut Section, results: &Results) -> Result<()> {
 }
 
 /// Up to `most` evenly spread positions in `values`, in ascending order of value.
-fn spread_out(values: &[f64], most: usize) -> Vec<usize> {
+pub fn spread_out(values: &[f64], most: usize) -> Vec<usize> {
     let mut order: Vec<usize> = (0..values.len()).collect();
     order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
     if order.len() <= most {
@@ -48,37 +47,48 @@ fn spread_out(values: &[f64], most: usize) -> Vec<usize> {
     }
 }
 
-fn is_wide(values: impl IntoIterator<Item = f64>, ratio: f64) -> bool {
+pub fn is_wide(values: impl IntoIterator<Item = f64>, ratio: f64) -> bool {
     extent(values).is_some_and(|(low, high)| low > 0.0 && high >= ratio * low)
 }
 
 fn families(section: &mut Section, results: &Results) -> Result<()> {
-    let (setup, time) = (&results.solved.experiment.setup, results.study.time);
+    let (setup, time, is_at_end) = (&results.solved.experiment.setup, results.study.time, results.study.is_at_end);
     let (mut fractions, mut volumes) = (Vec::new(), Vec::new());
     for factor in &results.study.factors {
         let can_run = |&value: &f64| {
-            changed(setup, factor.parameter, value).is_ok_and(|setup| setup.check_distribution_time(time).is_ok())
+            changed(setup, factor.variable, value).is_ok_and(|setup| {
+                if is_at_end {
+                    setup.distribution_start().is_some()
+                } else {
+                    setup.check_distribution_time(time).is_ok()
+                }
+            })
         };
         let usable: Vec<f64> = factor.values.iter().copied().filter(can_run).collect();
         let values: Vec<f64> = spread_out(&usable, if usable.len() == CURVES + 1 { CURVES + 1 } else { CURVES })
             .into_iter()
             .map(|index| usable[index])
             .collect();
-        let (id, caption) = (
-            factor.parameter.key().replace('_', "-"),
-            format!("Varying {}.", parameter_symbol(factor.parameter).markdown()),
-        );
+        let (id, caption) =
+            (factor.variable.key().replace('_', "-"), format!("Varying {}.", factor.variable.symbol().markdown()));
         let panel = |subject| PanelSpec {
-            vary: Some((factor.parameter, values.clone())),
+            vary: Some((factor.variable, values.clone())),
             ..PanelSpec::new(&id, &caption, subject, setup)
         };
         if values.is_empty() {
             continue;
         }
-        volumes.push(panel(Subject::sizes(&[Sizes::Volume], &[time])));
-        if [Parameter::RhoStar, Parameter::PEq, Parameter::Alpha, Parameter::Gamma].contains(&factor.parameter) {
+        let times = &[time][..usize::from(!is_at_end)];
+        volumes.extend(
+            (setup.lengths() != jmak_model::Lengths::Undetermined)
+                .then(|| panel(Subject::sizes(&[Sizes::Volume], times))),
+        );
+        if [Parameter::Beta0, Parameter::Beta1, Parameter::T0, Parameter::Sigma0]
+            .iter()
+            .all(|&width| factor.variable != width.into())
+        {
             let mut fraction = panel(Subject::history(&["P"]));
-            fraction.x.to = Some(time);
+            fraction.x.to = (!is_at_end).then_some(time);
             fractions.push(fraction);
         }
     }
@@ -92,7 +102,7 @@ fn families(section: &mut Section, results: &Results) -> Result<()> {
         for error in drawn.iter().filter_map(|panel| panel.as_ref().err()) {
             section.warn(format!(
                 "A panel of “{title}” is left out: {}.",
-                crate::text::escape_markdown(&error.to_string())
+                jmak_base::text::escape_markdown(&error.to_string())
             ));
         }
         section.figure(Figure::new(id, title, caption, drawn.into_iter().flatten().collect()));
@@ -100,93 +110,21 @@ fn families(section: &mut Section, results: &Results) -> Result<()> {
     Ok(())
 }
 
-fn heat_maps(section: &mut Section, results: &Results) {
-    let (factors, units) = (&results.study.factors, &results.solved.experiment.units);
-    let stride = |position: usize| factors[position + 1..].iter().map(|factor| factor.values.len()).product::<usize>();
-    let moving: Vec<usize> = (0..factors.len()).filter(|&position| factors[position].values.len() > 1).collect();
-    let [across, up, ..] = moving[..] else { return };
-    let nearest_baseline = |factor: &Factor| {
-        let distance =
-            |index: &usize| (factor.values[*index] - results.baseline.parameters.get(factor.parameter)).abs();
-        (0..factor.values.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0)
-    };
-    let held: Vec<(usize, usize)> = (0..factors.len())
-        .filter(|position| ![across, up].contains(position))
-        .map(|position| (position, nearest_baseline(&factors[position])))
-        .collect();
-    let offset: usize = held.iter().map(|&(position, index)| index * stride(position)).sum();
-
-    let [columns, rows] = [across, up].map(|position| spread_out(&factors[position].values, HEAT_CELLS_A_SIDE));
-    let side = |position: usize, chosen: &[usize]| {
-        let factor = &factors[position];
-        let values: Vec<f64> = chosen.iter().map(|&index| factor.values[index]).collect();
-        let axis = parameter_axis(factor.parameter, units).logarithmic(factor.log);
-        let even = spaced(values[0], values[values.len() - 1], values.len(), factor.log);
-        let is_even = values
-            .iter()
-            .zip(&even)
-            .all(|(a, b)| (a - b).abs() <= 0.2 * (even[1] - even[0]).max(0.1 * b.abs() * f64::from(factor.log)));
-        // Few or uneven values get equal cells, each labelled with the value that was run.
-        let is_listed = values.len() <= 5 || (!is_even && factor.values.len() <= HEAT_CELLS_A_SIDE);
-        let categories = told_apart(&values).iter().map(|value| Label::plain(value)).collect();
-        (if is_listed { Axis { categories, log: false, ..axis } } else { axis }, values)
-    };
-    let ((x, xs), (y, ys)) = (side(across, &columns), side(up, &rows));
-    let panel = |(output, quantity): (usize, &Quantity)| {
-        let cells = columns
-            .iter()
-            .flat_map(|column| rows.iter().map(move |row| offset + column * stride(across) + row * stride(up)));
-        let values: Vec<f64> = cells.map(|run| results.runs[run].outputs[output]).collect();
-        let varies = super::varies(values.iter().copied());
-        let heat = Heat {
-            xs: xs.clone(),
-            ys: ys.clone(),
-            colours: quantity_axis(quantity, units).logarithmic(is_wide(values.iter().copied(), 20.0)),
-            values,
-        };
-        varies.then(|| {
-            Panel::new(
-                &quantity.key.to_lowercase(),
-                format!("{}.", quantity.label().markdown()),
-                Plot { heat: Some(heat), ..Plot::new(x.clone(), y.clone(), Vec::new()) },
-            )
-        })
-    };
-    let fixed: Vec<String> = held
-        .iter()
-        .map(|&(position, index)| assignment(factors[position].parameter, factors[position].values[index]))
-        .collect();
-    let mut caption = format!(
-        "A cell is one run, at {}{}.",
-        results.when(),
-        if fixed.is_empty() { String::new() } else { format!(" with {}", listed(&fixed)) }
-    );
-    if [across, up].iter().any(|&position| factors[position].values.len() > HEAT_CELLS_A_SIDE) {
-        caption += &format!(" At most {HEAT_CELLS_A_SIDE} values of each parameter are drawn.");
-    }
-    section.figure(Figure::new(
-        "study-map",
-        "Results over the grid",
-        caption,
-        results.drawn_outputs().filter_map(panel).collect(),
-    ));
-}
-
 fn bands(section: &mut Section, results: &Results) -> Result<()> {
     let (units, setup) = (&results.solved.experiment.units, &results.solved.experiment.setup);
     let times = spaced(setup.cooling().map_or(0.0, |cooling| cooling.span().0), results.study.time, 151, false);
     let runs = &results.runs[..results.runs.len().min(BAND_RUNS)];
     let quantities = ["P", "g"].map(Quantity::known);
+    let is_strict = results.solved.experiment.revision.has(crate::spec::corrections::Correction::MissingResults);
     let histories = |model: &jmak_model::Model| {
         quantities.map(|quantity| {
             times.iter().map(|&time| quantity.at(model, time).ok().flatten().unwrap_or(f64::NAN)).collect::<Vec<_>>()
         })
     };
-    let curves: Vec<_> =
-        in_order(runs, |_, run| Ok(results.runner.model(run.parameters).ok().as_ref().map(histories)))?
-            .into_iter()
-            .flatten()
-            .collect();
+    let curves: Vec<_> = in_order(runs, |_, run| Ok(results.runner.model(&run.setting).ok().as_ref().map(histories)))?
+        .into_iter()
+        .flatten()
+        .collect();
     let baseline = histories(results.solved.model);
 
     let panel = |(which, quantity): (usize, &&Quantity)| {
@@ -194,7 +132,7 @@ fn bands(section: &mut Section, results: &Results) -> Result<()> {
             let mut values: Vec<f64> =
                 curves.iter().map(|curve| curve[which][step]).filter(|value| value.is_finite()).collect();
             values.sort_by(f64::total_cmp);
-            (!values.is_empty()).then_some((times[step], values))
+            (!values.is_empty() && (values.len() == runs.len() || !is_strict)).then_some((times[step], values))
         };
         let slices: Vec<(f64, Vec<f64>)> = (0..times.len()).filter_map(sorted).collect();
         let median: Vec<[f64; 2]> = slices.iter().map(|(time, values)| [*time, quantile(values, 0.5)]).collect();
@@ -220,8 +158,11 @@ fn bands(section: &mut Section, results: &Results) -> Result<()> {
     section.figure(Figure::new(
         "study-bands",
         "The range of histories",
-        format!("Percentiles at each time, over the first {}.", counted(curves.len(), "run")),
-        quantities.iter().enumerate().map(panel).collect(),
+        format!(
+            "Percentiles at each time at which every run has a value, over the first {}.",
+            counted(curves.len(), "run")
+        ),
+        quantities.iter().enumerate().map(panel).filter(|panel| !panel.plot.series[0].points.is_empty()).collect(),
     ));
     Ok(())
 }
@@ -243,11 +184,11 @@ fn rank_correlation(points: &[[f64; 2]]) -> f64 {
 fn scatter_plots(section: &mut Section, results: &Results) {
     let (units, runs) = (&results.solved.experiment.units, &results.runs[..results.runs.len().min(SCATTER_RUNS)]);
     let mut panels = Vec::new();
-    for (output, quantity) in results.drawn_outputs() {
+    for (output, quantity) in results.drawn_outputs().filter(|output| results.missing(output.0) == 0) {
         let cloud = |factor: &Factor| {
             let points: Vec<[f64; 2]> = runs
                 .iter()
-                .map(|run| [run.parameters.get(factor.parameter), run.outputs[output]])
+                .map(|run| [results.value_of(run, factor), run.outputs[output]])
                 .filter(|point| point[1].is_finite())
                 .collect();
             (points.len() > 1).then(|| (rank_correlation(&points), factor.clone(), points))
@@ -258,11 +199,11 @@ fn scatter_plots(section: &mut Section, results: &Results) {
             let y =
                 Axis::logarithmic(quantity_axis(quantity, units), is_wide(points.iter().map(|point| point[1]), 30.0));
             let plot = Plot::new(
-                parameter_axis(factor.parameter, units).logarithmic(factor.log),
+                variable_axis(factor.variable, units).logarithmic(factor.log),
                 y,
                 vec![Series::new(Label::default(), Mark::Dots, 0, points)],
             );
-            let id = format!("{}-{}", quantity.key.to_lowercase(), factor.parameter.key().replace('_', "-"));
+            let id = format!("{}-{}", quantity.key.to_lowercase(), factor.variable.key().replace('_', "-"));
             panels.push(Panel::new(
                 &id,
                 format!("Rank correlation {}.", format!("{correlation:.2}").replace('-', "−")),

@@ -1,6 +1,8 @@
 //! A parameter study's report: first what was varied and what came of it, then the figures.
 
 mod figures;
+mod goal;
+mod maps;
 pub(crate) mod runs;
 mod sensitivity;
 mod sobol;
@@ -9,14 +11,15 @@ use rayon::prelude::*;
 
 use super::panels::time_label;
 use super::{Progress, Solved};
-use crate::document::{Block, Cell, Section, Table};
-use crate::error::Result;
-use crate::label::Label;
-use crate::number::{brief, counted, extent, given, quantile};
-use crate::quantity::{Quantity, parameter_symbol};
+use crate::document::{Block, Cell, Column, Section, Table};
+use crate::spec::corrections::Correction;
+use crate::spec::quantity::Quantity;
 use crate::spec::study::{Design, Factor, StudySpec};
-use crate::text::{escape_markdown, listed};
-use runs::{OUTPUTS, Run, Runner};
+use crate::spec::variable::Setting;
+use jmak_base::error::Result;
+use jmak_base::number::{brief, counted, extent, given, quantile};
+use jmak_base::text::{escape_markdown, listed};
+use runs::{Run, Runner};
 
 /// The most runs, and the most failed runs, that the page lists. The CSV has them all.
 const LISTED_RUNS: usize = 100;
@@ -33,17 +36,33 @@ struct Results<'a> {
 }
 
 impl Results<'_> {
-    fn outputs(&self) -> impl Iterator<Item = (usize, &'static Quantity)> + use<> {
-        OUTPUTS[..self.runner.output_count()].iter().map(|key| Quantity::known(key)).enumerate()
+    fn outputs(&self) -> impl Iterator<Item = (usize, &'static Quantity)> {
+        let has_sizes = self.runner.setup.lengths() != jmak_model::Lengths::Undetermined;
+        self.study.results.iter().copied().enumerate().filter(move |output| has_sizes || !output.1.is_about_sizes())
+    }
+
+    fn place_of(&self, quantity: &Quantity) -> usize {
+        self.study.results.iter().position(|own| own.key == quantity.key).unwrap_or(0)
+    }
+
+    fn value_of(&self, run: &Run, factor: &Factor) -> f64 {
+        run.setting.get(self.runner.setup, factor.variable)
+    }
+
+    /// How many runs lack `output`. Release 0.1.0 did not count them, and drew its conclusions from the rest.
+    fn missing(&self, output: usize) -> usize {
+        let is_counted = self.solved.experiment.revision.has(Correction::MissingResults);
+        self.values(output).filter(|value| is_counted && !value.is_finite()).count()
     }
 
     fn values(&self, output: usize) -> impl Iterator<Item = f64> {
         self.runs.iter().map(move |run| run.outputs[output])
     }
 
-    /// The outputs that are analysed. N and t₅₀ are left to the tables.
-    fn main_outputs(&self) -> impl Iterator<Item = (usize, &'static Quantity)> + use<> {
-        self.outputs().filter(|(_, quantity)| !["N", "t50"].contains(&quantity.key))
+    /// The outputs that are analysed. The rest, which mostly follow from them, are left to the tables.
+    fn main_outputs(&self) -> impl Iterator<Item = (usize, &'static Quantity)> {
+        self.outputs()
+            .filter(|(_, quantity)| !["N", "t50", "diameter", "mean_intercept", "astm_number"].contains(&quantity.key))
     }
 
     fn drawn_outputs(&self) -> impl Iterator<Item = (usize, &'static Quantity)> {
@@ -51,11 +70,14 @@ impl Results<'_> {
     }
 
     fn when(&self) -> String {
+        if self.study.is_at_end {
+            return "the end of each schedule".into();
+        }
         time_label(self.study.time, &self.solved.experiment.units).markdown()
     }
 
-    fn heading(&self, quantity: &Quantity) -> Label {
-        quantity.symbol().in_unit(&quantity.unit(&self.solved.experiment.units))
+    fn heading(&self, quantity: &Quantity) -> Column {
+        Column::new(quantity.key, quantity.symbol().in_unit(&quantity.unit(&self.solved.experiment.units)))
     }
 }
 
@@ -71,12 +93,12 @@ pub fn report(
     checks: Option<Block>,
     progress: Progress,
 ) -> Result<()> {
-    let runner = Runner::new(study, &solved.experiment.setup)?;
+    let runner = Runner::new(study, solved.experiment)?;
     let results = Results {
         solved,
         study,
         runs: runner.all(progress)?,
-        baseline: runner.run_with(Ok(solved.experiment.setup.parameters())),
+        baseline: runner.run_with(Ok(Setting::of(&solved.experiment.setup))),
         runner,
     };
     let path = format!("data/{}runs.csv", section.prefix);
@@ -84,15 +106,20 @@ pub fn report(
     parts.par_extend(results.runs.par_chunks(1024).map(|runs| results.runner.csv(runs)));
     section.attachments.push((path.clone(), parts.concat()));
 
+    if let Some(goal) = &study.goal {
+        goal::report(section, &results, goal);
+    }
     varied(section, &results);
     outcome(section, &results);
+    gaps(section, &results);
     if study.design == Design::Sensitivity {
         sensitivity::report(section, &results);
     }
     section.blocks.extend(checks);
+    figures::report(section, &results)?;
     failures(section, &results);
     run_table(section, &results, &path);
-    figures::report(section, &results)
+    Ok(())
 }
 
 fn values_of(factor: &Factor, study: &StudySpec) -> String {
@@ -101,7 +128,7 @@ fn values_of(factor: &Factor, study: &StudySpec) -> String {
         (format!("{} to {}", given(low), given(high)), if factor.log { "logarithmic" } else { "linear" });
     match factor.values.len() {
         _ if study.is_sampled() => format!("{range}, uniform on a {scale} scale"),
-        ..=6 => factor.values.iter().map(|&value| crate::number::readable(value, 6)).collect::<Vec<_>>().join(", "),
+        ..=6 => factor.values.iter().map(|&value| jmak_base::number::readable(value, 6)).collect::<Vec<_>>().join(", "),
         count => format!("{range} in {count} steps{}", if factor.log { ", logarithmic" } else { "" }),
     }
 }
@@ -118,79 +145,116 @@ fn varied(section: &mut Section, results: &Results) {
     };
     let caption = format!("{} {design}, with results at {}.", counted(study.runs, "run"), results.when());
     let row = |factor: &Factor| {
-        let name = super::panels::parameter_axis(factor.parameter, units);
-        vec![
-            Cell::Text(name.label.in_unit(&name.unit)),
-            Cell::Given(results.baseline.parameters.get(factor.parameter)),
-            Cell::text(&values_of(factor, study)),
-        ]
+        let name = super::panels::variable_axis(factor.variable, units);
+        (
+            name.key,
+            vec![
+                Cell::Text(name.label.in_unit(&name.unit)),
+                Cell::Given(results.value_of(&results.baseline, factor)),
+                Cell::text(&values_of(factor, study)),
+            ],
+        )
     };
-    section.table(Table::new(
+    section.table(Table::keyed(
         "varied",
         format!("What was varied: {caption}"),
-        ["Parameter", "Baseline", "Values"].map(Label::plain),
-        study.factors.iter().map(row).collect(),
+        [("parameter", "Parameter"), ("baseline", "Baseline"), ("values", "Values")].map(Column::titled),
+        study.factors.iter().map(row),
     ));
     section.summary.push(caption);
     let line = |factor: &Factor| {
         format!(
             "Varied {}: {} (baseline {}).",
-            parameter_symbol(factor.parameter).markdown(),
+            factor.variable.symbol().markdown(),
             values_of(factor, study),
-            given(results.baseline.parameters.get(factor.parameter))
+            given(results.value_of(&results.baseline, factor))
         )
     };
     section.summary.extend(study.factors.iter().map(line));
 }
 
 fn outcome(section: &mut Section, results: &Results) {
+    let all = [
+        ("lowest", "Lowest", 0.0),
+        ("p5", "5%", 0.05),
+        ("median", "Median", 0.5),
+        ("p95", "95%", 0.95),
+        ("highest", "Highest", 1.0),
+    ];
+    let levels: Vec<_> = all.into_iter().step_by(if results.study.is_sampled() { 1 } else { 2 }).collect();
+    let has_gaps = results.outputs().any(|(output, _)| results.missing(output) > 0);
     let (mut rows, mut ranges) = (Vec::new(), Vec::new());
-    let shares = if results.study.is_sampled() { &[0.0, 0.05, 0.5, 0.95, 1.0][..] } else { &[0.0, 0.5, 1.0] };
     for (output, quantity) in results.outputs() {
         let mut sorted: Vec<f64> = results.values(output).filter(|value| value.is_finite()).collect();
         sorted.sort_unstable_by(f64::total_cmp);
-        let level = |share: f64| (!sorted.is_empty()).then(|| quantile(&sorted, share));
-        let name = Cell::Text(quantity.label().in_unit(&quantity.unit(&results.solved.experiment.units)));
-        rows.push(
-            [name, Cell::number(results.baseline.outputs[output])]
-                .into_iter()
-                .chain(shares.iter().map(|&share| Cell::number(level(share))))
-                .collect(),
+        // A time that a run did not reach is later than all that were. Any other missing value could be anywhere.
+        let (missing, are_late) = (
+            results.missing(output),
+            quantity.is_timeless() && !results.study.is_at_end && results.runs.iter().all(|run| run.failure.is_none()),
         );
+        let level = |share: f64| {
+            let place = share * (sorted.len() + missing).saturating_sub(1) as f64;
+            let last = sorted.len().checked_sub(1)? as f64;
+            ((missing == 0 || are_late) && place <= last)
+                .then(|| quantile(&sorted, if missing == 0 { share } else { place / last.max(1.0) }))
+        };
+        let name = Cell::Text(quantity.label().in_unit(&quantity.unit(&results.solved.experiment.units)));
+        let cells = [name, Cell::number(results.baseline.outputs[output])]
+            .into_iter()
+            .chain(levels.iter().map(|own| Cell::number(level(own.2))));
+        rows.push((quantity.key, cells.chain(has_gaps.then_some(Cell::Given(missing as f64))).collect()));
         ranges.extend(
             level(0.0)
                 .zip(level(1.0))
                 .map(|(low, high)| format!("{} from {} to {}", quantity.symbol().markdown(), brief(low), brief(high))),
         );
     }
-    let levels = if results.study.is_sampled() {
-        &["Lowest", "5%", "Median", "95%", "Highest"][..]
-    } else {
-        &["Lowest", "Median", "Highest"]
-    };
     let caption = format!(
         "What came of it, at {}. The two times are those to 50% and 90% of the equilibrium fraction.",
         results.when()
     );
-    section.table(Table::new(
-        "outcome",
-        caption,
-        ["Result", "Baseline"].iter().chain(levels).map(|name| Label::plain(name)),
-        rows,
-    ));
-    section.summary.push(format!("Results: {}.", listed(&ranges)));
+    let columns = [("result", "Result"), ("baseline", "Baseline")]
+        .into_iter()
+        .chain(levels.iter().map(|level| (level.0, level.1)))
+        .chain(has_gaps.then_some(("missing", "Runs without")));
+    section.table(Table::keyed("outcome", caption, columns.map(Column::titled), rows));
+    section.summary.extend((!ranges.is_empty()).then(|| format!("Results: {}.", listed(&ranges))));
+}
+
+/// Warns of runs that failed, lack a result, or leave the calibration.
+fn gaps(section: &mut Section, results: &Results) {
+    let (count, all) = (
+        |test: fn(&Run) -> bool| results.runs.iter().filter(|run| test(run)).count(),
+        counted(results.runs.len(), "run"),
+    );
+    let figure = |count: usize| counted(count, "run").split(' ').next().unwrap_or_default().to_owned();
+    let failed = count(|run| run.failure.is_some());
+    if failed > 0 {
+        section.warn(format!("**{} of {all} failed.** A table below gives the reasons.", figure(failed)));
+    }
+    for (output, quantity) in results.outputs().filter(|output| results.missing(output.0) > failed) {
+        let cause = if quantity.is_timeless() { ", because their path ends before they get that far" } else { "" };
+        section.warn(format!("**{} of {all} have no {}**{cause}. The rest would mislead, so what depends on the missing values is left out.", figure(results.missing(output)), quantity.key));
+    }
+    let outside = count(|run| run.is_extrapolated);
+    if outside > 0 {
+        section.warn(format!(
+            "**{} of {all} extrapolate** beyond the calibrated rates or temperatures. The full table marks them.",
+            figure(outside)
+        ));
+    }
 }
 
 /// A run's number and the values of its factors.
 fn identity(results: &Results, index: usize, run: &Run) -> Vec<Cell> {
-    let values = results.study.factors.iter().map(|factor| Cell::Number(run.parameters.get(factor.parameter)));
+    let values = results.study.factors.iter().map(|factor| Cell::number(results.value_of(run, factor)));
     [Cell::text(&(index + 1).to_string())].into_iter().chain(values).collect()
 }
 
-fn identity_columns(results: &Results) -> impl Iterator<Item = Label> {
-    [Label::plain("Run")]
+fn identity_columns(results: &Results) -> impl Iterator<Item = Column> {
+    [Column::titled(("run", "Run"))]
         .into_iter()
-        .chain(results.study.factors.iter().map(|factor| parameter_symbol(factor.parameter)))
+        .chain(results.study.factors.iter().map(|factor| Column::new(&factor.variable.key(), factor.variable.symbol())))
 }
 
 fn failures(section: &mut Section, results: &Results) {
@@ -198,11 +262,6 @@ fn failures(section: &mut Section, results: &Results) {
     if failed.is_empty() {
         return;
     }
-    section.warn(format!(
-        "**{} of {} failed.** The results leave out what they could not compute.",
-        failed.len(),
-        counted(results.runs.len(), "run")
-    ));
     let row = |&(index, run): &(usize, &Run)| {
         [identity(results, index, run), vec![Cell::text(run.failure.as_deref().unwrap_or_default())]].concat()
     };
@@ -214,7 +273,7 @@ fn failures(section: &mut Section, results: &Results) {
     section.table(Table::new(
         "failures",
         caption,
-        identity_columns(results).chain([Label::plain("Reason")]),
+        identity_columns(results).chain([Column::titled(("reason", "Reason"))]),
         failed.iter().take(LISTED_RUNS).map(row).collect(),
     ));
 }

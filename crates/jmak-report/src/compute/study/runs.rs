@@ -3,35 +3,36 @@
 use std::collections::HashMap;
 use std::io::Write;
 
-use jmak_model::{Model, Parameter, Parameters, Setup};
+use jmak_model::{Lengths, Model, Parameter, Parameters, Setup};
 use rayon::prelude::*;
 
 use crate::compute::Progress;
-use crate::document::{Cell, Table};
-use crate::error::{Error, Result};
-use crate::label::Label;
-use crate::number::push_exact;
-use crate::quantity::{Quantity, why_unused};
-use crate::spec::study::{Design, StudySpec};
-use crate::text::escape_csv;
+use crate::compute::cautions::extrapolation;
+use crate::document::{Cell, Column, Table};
+use crate::spec::Experiment;
+use crate::spec::cooling::Evidence;
+use crate::spec::study::{ALWAYS, Design, RESULTS, StudySpec};
+use crate::spec::variable::{Setting, Variable, has_sites, why_unused};
+use jmak_base::error::{Error, Result};
+use jmak_base::number::push_exact;
+use jmak_base::text::escape_csv;
 
-/// What every run gives. A specimen adds `tail`, and a bounded one `mass`.
-pub const OUTPUTS: [&str; 8] = ["P", "N", "g", "sigma", "t50", "t90", "tail", "mass"];
-const ALWAYS: usize = 6;
 /// The most solves that a grid keeps to share. One on a cooling path may be large.
 const MOST_SHARED: [usize; 2] = [4096, 16];
 
 #[derive(Clone, Debug)]
 pub struct Run {
-    pub parameters: Parameters,
-    /// In the order of [`OUTPUTS`], with NaN for none.
-    pub outputs: [f64; 8],
+    pub setting: Setting,
+    /// In the order of the study's results, with NaN for none.
+    pub outputs: [f64; RESULTS.len()],
+    pub is_extrapolated: bool,
     pub failure: Option<Box<str>>,
 }
 
 pub struct Runner<'a> {
     pub study: &'a StudySpec,
-    setup: &'a Setup,
+    pub setup: &'a Setup,
+    evidence: Option<&'a Evidence>,
     /// Solved models by P_eq and γ, on which alone the scaled kinetics depend.
     shared: HashMap<[u64; 2], Model>,
 }
@@ -41,12 +42,15 @@ fn shape(parameters: &Parameters) -> [u64; 2] {
 }
 
 impl<'a> Runner<'a> {
-    pub fn new(study: &'a StudySpec, setup: &'a Setup) -> Result<Self> {
+    pub fn new(study: &'a StudySpec, experiment: &'a Experiment) -> Result<Self> {
+        let setup = &experiment.setup;
         let mut sets = vec![setup.parameters()];
-        let is_shape = |parameter| [Parameter::PEq, Parameter::Gamma].contains(&parameter);
-        for factor in study.factors.iter().filter(|factor| study.design == Design::Grid && is_shape(factor.parameter)) {
+        for parameter in [Parameter::PEq, Parameter::Gamma].into_iter().filter(|_| study.design == Design::Grid) {
+            let Some(factor) = study.factors.iter().find(|factor| factor.variable == parameter.into()) else {
+                continue;
+            };
             let combinations =
-                sets.iter().flat_map(|set| factor.values.iter().map(|&value| set.with(factor.parameter, value)));
+                sets.iter().flat_map(|set| factor.values.iter().map(|&value| set.with(parameter, value)));
             sets = combinations
                 .take(MOST_SHARED[usize::from(setup.cooling().is_some())])
                 .collect::<jmak_model::Result<_>>()?;
@@ -55,55 +59,61 @@ impl<'a> Runner<'a> {
             .par_iter()
             .filter_map(|set| Some((shape(set), setup.clone().with_parameters(*set).solve().ok()?)))
             .collect();
-        Ok(Self { study, setup, shared })
+        Ok(Self { study, setup, evidence: experiment.evidence.as_ref(), shared })
     }
 
-    /// How many of [`OUTPUTS`] this study has.
-    pub fn output_count(&self) -> usize {
-        ALWAYS + self.setup.specimen().map_or(0, |specimen| 1 + usize::from(specimen.is_bounded()))
+    pub fn model(&self, setting: &Setting) -> Result<Model> {
+        let setup = setting.applied_to(self.setup)?;
+        Ok(self
+            .shared
+            .get(&shape(&setting.parameters))
+            .map_or_else(|| setup.solve(), |similar| setup.solve_like(similar))?)
     }
 
-    pub fn model(&self, parameters: Parameters) -> Result<Model> {
-        let setup = self.setup.clone().with_parameters(parameters);
-        Ok(self.shared.get(&shape(&parameters)).map_or_else(|| setup.solve(), |similar| setup.solve_like(similar))?)
+    fn compute(&self, run: &mut Run) -> Result<()> {
+        let model = self.model(&run.setting)?;
+        let time = model
+            .setup()
+            .cooling()
+            .filter(|_| self.study.is_at_end)
+            .map_or(self.study.time, |cooling| cooling.span().1);
+        let (state, has_sizes) = (model.state(time)?, self.setup.lengths() != Lengths::Undetermined);
+        let [grains, volume, sigma] =
+            [Some(state.grains()), state.mean_volume(), state.sigma()].map(|size| size.filter(|_| has_sizes));
+        let values = [Some(state.fraction()), grains, volume, sigma, model.time_to(0.5)?, model.time_to(0.9)?];
+        run.outputs[..ALWAYS].copy_from_slice(&values.map(|value| value.unwrap_or(f64::NAN)));
+        if let Some(evidence) = self.evidence {
+            run.is_extrapolated = extrapolation(evidence, &model)?.is_some();
+        }
+        if has_sizes {
+            model.setup().check_distribution_time(time)?;
+        }
+        for (output, quantity) in run.outputs.iter_mut().zip(&self.study.results).skip(ALWAYS) {
+            *output = quantity.at(&model, time)?.unwrap_or(f64::NAN);
+        }
+        Ok(())
     }
 
     /// A run keeps whatever it computed before it failed.
-    pub fn run_with(&self, parameters: Result<Parameters>) -> Run {
-        let mut run = Run {
-            parameters: *parameters.as_ref().unwrap_or(&self.setup.parameters()),
-            outputs: [f64::NAN; 8],
-            failure: None,
-        };
-        let mut compute = || {
-            let (model, time) = (self.model(parameters.clone()?)?, self.study.time);
-            let state = model.state(time)?;
-            let values = [
-                Some(state.fraction()),
-                Some(state.grains()),
-                state.mean_volume(),
-                state.sigma(),
-                model.time_to(0.5)?,
-                model.time_to(0.9)?,
-            ];
-            run.outputs[..ALWAYS].copy_from_slice(&values.map(|value| value.unwrap_or(f64::NAN)));
-            model.setup().check_distribution_time(time)?;
-            for (output, key) in run.outputs.iter_mut().zip(OUTPUTS).take(self.output_count()).skip(ALWAYS) {
-                *output = Quantity::known(key).at(&model, time)?.unwrap_or(f64::NAN);
-            }
-            Ok(())
-        };
-        run.failure = compute().err().map(|error: Error| error.to_string().into());
+    pub fn run_with(&self, setting: Result<Setting>) -> Run {
+        let (setting, outcome) =
+            setting.map_or_else(|error| (Setting::of(self.setup), Err(error)), |setting| (setting, Ok(())));
+        let mut run = Run { setting, outputs: [f64::NAN; RESULTS.len()], is_extrapolated: false, failure: None };
+        run.failure = outcome.and_then(|()| self.compute(&mut run)).err().map(|error| error.to_string().into());
         run
     }
 
     fn run(&self, index: usize) -> Run {
-        self.run_with(self.study.parameters(self.setup.parameters(), index))
+        self.run_with(self.study.setting(self.setup, index))
     }
 
     /// Runs in one parallel job: enough to hide its overhead, and few enough for a lively progress bar.
     fn batch(&self) -> usize {
-        if self.setup.cooling().is_some() || self.output_count() == OUTPUTS.len() { 1 } else { 128 }
+        if self.setup.cooling().is_some() || self.setup.specimen().is_some_and(|specimen| specimen.is_bounded()) {
+            1
+        } else {
+            128
+        }
     }
 
     /// Passes the runs in `range` to `use_batch`, a batch at a time and in parallel, and keeps the order.
@@ -123,8 +133,8 @@ impl<'a> Runner<'a> {
     }
 
     pub fn all(&self, progress: Progress) -> Result<Vec<Run>> {
-        if self.study.runs > crate::limits::REPORT_RUNS {
-            let (runs, limit) = (self.study.runs, crate::limits::REPORT_RUNS);
+        if self.study.runs > crate::spec::limits::REPORT_RUNS {
+            let (runs, limit) = (self.study.runs, crate::spec::limits::REPORT_RUNS);
             return Err(Error::input(format!(
                 "the study has {runs} runs, more than the limit of {limit} for a report; `jmak sweep` streams more"
             )));
@@ -132,19 +142,41 @@ impl<'a> Runner<'a> {
         Ok(self.batches(0..self.study.runs, progress, |runs| runs).into_iter().flatten().collect())
     }
 
-    fn columns(&self) -> Vec<&'static str> {
-        let (always, extra) = OUTPUTS[..self.output_count()].split_at(ALWAYS);
-        [&crate::quantity::parameter_keys(), always, &["status"], extra].concat()
+    /// The variables that have no column among the paper's parameters.
+    fn further_variables(&self) -> impl Iterator<Item = Variable> {
+        let varied = self.study.factors.iter().map(|factor| factor.variable);
+        let sites = Some(Parameter::Sites.into())
+            .filter(|sites| has_sites(self.setup) || varied.clone().any(|own| own == *sites));
+        sites.into_iter().chain(varied.filter(|variable| variable.is_step()))
+    }
+
+    /// Columns were added over time, and only ever at the end.
+    fn columns(&self) -> Vec<String> {
+        let (always, extra) = self.study.results.split_at(ALWAYS);
+        let keys = Parameter::ALL
+            .iter()
+            .map(|parameter| parameter.key())
+            .chain(always.iter().map(|result| result.key))
+            .chain(["status"])
+            .chain(extra.iter().map(|result| result.key));
+        keys.map(str::to_owned)
+            .chain(self.further_variables().map(Variable::key))
+            .chain(self.evidence.map(|_| "extrapolated".into()))
+            .collect()
     }
 
     /// The numbers before the status column, and those after it.
     fn numbers(&self, run: &Run) -> (impl Iterator<Item = Option<f64>>, impl Iterator<Item = Option<f64>>) {
-        let parameters = Parameter::ALL
-            .iter()
-            .map(|&parameter| why_unused(self.setup, parameter).is_none().then(|| run.parameters.get(parameter)));
+        let parameters = Parameter::ALL.iter().map(|&parameter| {
+            why_unused(self.setup, parameter).is_none().then(|| run.setting.parameters.get(parameter))
+        });
+        let further = self
+            .further_variables()
+            .map(|variable| run.setting.get(self.setup, variable))
+            .chain(self.evidence.map(|_| f64::from(run.is_extrapolated)));
         (
             parameters.chain(run.outputs[..ALWAYS].iter().copied().map(Some)),
-            run.outputs[ALWAYS..self.output_count()].iter().copied().map(Some),
+            run.outputs[ALWAYS..self.study.results.len()].iter().copied().chain(further).map(Some),
         )
     }
 
@@ -182,7 +214,7 @@ impl<'a> Runner<'a> {
                 .chain(after.map(Cell::number))
                 .collect()
         };
-        Table::new("sweep", "", self.columns().into_iter().map(Label::plain), runs.iter().map(row).collect())
+        Table::new("sweep", "", self.columns().iter().map(|key| Column::bare(key)), runs.iter().map(row).collect())
     }
 
     /// Writes the table as it is computed, in constant memory. Returns the number of failed runs.

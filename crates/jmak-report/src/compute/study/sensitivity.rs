@@ -2,12 +2,11 @@
 
 use super::Results;
 use super::sobol::{Index, indices};
-use crate::document::{Cell, Figure, Panel, Section, Table};
-use crate::label::Label;
-use crate::number::readable;
-use crate::plot::{Axis, Mark, Plot, Series};
-use crate::quantity::parameter_symbol;
-use crate::text::listed;
+use crate::document::{Cell, Column, Figure, Panel, Section, Table};
+use jmak_base::label::Label;
+use jmak_base::number::readable;
+use jmak_base::text::listed;
+use jmak_plot::{Axis, Mark, Plot, Series};
 
 /// Intervals wider than this on either side have not converged.
 const CONVERGED: f64 = 0.1;
@@ -35,29 +34,25 @@ fn reading(name: String, symbols: &[String], found: &[[Index; 2]]) -> String {
 }
 
 pub fn report(section: &mut Section, results: &Results) {
-    let labels: Vec<Label> = results.study.factors.iter().map(|factor| parameter_symbol(factor.parameter)).collect();
+    let labels: Vec<Label> = results.study.factors.iter().map(|factor| factor.variable.symbol()).collect();
     let symbols: Vec<String> = labels.iter().map(Label::markdown).collect();
     let (mut readings, mut rows, mut panels, mut widest) = (Vec::new(), Vec::new(), Vec::new(), 0.0_f64);
     for (output, quantity) in results.main_outputs() {
-        let Some(found) = indices(&results.values(output).collect::<Vec<_>>(), labels.len()) else {
-            let why = if results.values(output).all(f64::is_finite) {
-                "hardly varies"
-            } else {
-                "is missing from too many runs"
-            };
+        let Some(found) =
+            indices(&results.values(output).collect::<Vec<_>>(), labels.len()).filter(|_| results.missing(output) == 0)
+        else {
+            let why =
+                if results.values(output).all(f64::is_finite) { "hardly varies" } else { "is missing from some runs" };
             readings.push(format!("{} {why}, so it has no indices.", quantity.label().markdown()));
             continue;
         };
         readings.push(reading(quantity.label().markdown(), &symbols, &found));
         widest = found.iter().flatten().map(|index| index.margin).fold(widest, f64::max);
-        for (label, [first, total]) in labels.iter().zip(&found) {
+        for ((factor, label), [first, total]) in results.study.factors.iter().zip(&labels).zip(&found) {
             let name = Cell::Text(quantity.symbol().then(" by ").and(label));
-            rows.push(
-                [name]
-                    .into_iter()
-                    .chain([first.value, first.margin, total.value, total.margin].map(Cell::Number))
-                    .collect(),
-            );
+            let cells =
+                [name].into_iter().chain([first.value, first.margin, total.value, total.margin].map(Cell::Number));
+            rows.push((format!("{}/{}", quantity.key, factor.variable.key()), cells.collect()));
         }
         let bars = |kind: usize, name, colour, offset: f64| Series {
             ranges: found
@@ -76,7 +71,7 @@ pub fn report(section: &mut Section, results: &Results) {
             ..Axis::new("parameter", Label::plain("Parameter"), "").spanning(-0.6, labels.len() as f64 - 0.4)
         };
         let y = Axis::new("index", Label::plain("Sobol index of ").and(&quantity.symbol()), "");
-        let plot = Plot::new(x, y, vec![bars(0, "First order", 2, -0.19), bars(1, "Total", 1, 0.19)]);
+        let plot = Plot::new(x, y, vec![bars(0, "First order (left)", 2, -0.19), bars(1, "Total (right)", 1, 0.19)]);
         panels.push(Panel::new(&quantity.key.to_lowercase(), format!("{}.", quantity.label().markdown()), plot));
     }
     section.prose(format!(
@@ -96,8 +91,15 @@ pub fn report(section: &mut Section, results: &Results) {
                    index adds what it causes together with others. Whiskers are 95% intervals, and an index below 0 \
                    is sampling error.";
     section.figure(Figure::new("sensitivity", "Sobol indices", caption, panels));
-    let columns = ["Effect", "First order", "± first order", "Total", "± total"].map(Label::plain);
-    section.table(Table::new(
+    let columns = [
+        ("effect", "Effect"),
+        ("first_order", "First order"),
+        ("first_order_margin", "± first order"),
+        ("total", "Total"),
+        ("total_margin", "± total"),
+    ]
+    .map(Column::titled);
+    section.table(Table::keyed(
         "indices",
         format!("Sobol indices at {}, with the half-widths of their 95% intervals.", results.when()),
         columns,

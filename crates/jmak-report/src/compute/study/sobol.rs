@@ -46,18 +46,18 @@ mod tests {
 
     use jmak_model::Parameter::{Alpha, Beta1, RhoStar};
 
-    use crate::Spec;
+    use crate::spec::Spec;
 
     /// Ishigami's function with a = 7 and b = 0.1, whose partial variances are known in closed form.
     #[test]
-    fn the_ishigami_function_gets_its_exact_indices() -> crate::error::Result<()> {
+    fn the_ishigami_function_gets_its_exact_indices() -> jmak_base::error::Result<()> {
         let spec = Spec::from_yaml(
             "study: {design: sensitivity, samples: 8192, vary: {alpha: &unit {from: 1, to: 2}, rho_star: *unit, \
              beta1: *unit}}",
         )?;
         let study = spec.experiment.study.as_ref().unwrap();
         let ishigami = |run| {
-            let set = study.parameters(Default::default(), run).unwrap();
+            let set = study.setting(&spec.experiment.setup, run).unwrap().parameters;
             let [x, y, z] = [Alpha, RhoStar, Beta1].map(|parameter| 2.0 * PI * (set.get(parameter) - 1.5));
             x.sin() + 7.0 * y.sin().powi(2) + 0.1 * z.powi(4) * x.sin()
         };

@@ -1,0 +1,88 @@
+//! Reading users' files within limits, and naming them safely.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, MACINTOSH, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use sha2::{Digest, Sha256};
+
+use crate::error::{Error, Result};
+
+/// Reads a file of at most `limit` bytes.
+pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    let failure = |cause: std::io::Error| Error::input(format!("cannot read {}: {cause}", path.display()));
+    let too_large =
+        || Error::input(format!("{} is larger than the limit of {} MB; split or thin it", path.display(), limit >> 20));
+    let file = File::open(path).map_err(failure)?;
+    let size = file.metadata().map_err(failure)?.len();
+    if size > limit {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::with_capacity(size as usize + 1);
+    file.take(limit + 1).read_to_end(&mut bytes).map_err(failure)?;
+    if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+}
+
+/// Decodes UTF-8, UTF-16 or a Western code page. Also returns the code page's name if it was guessed.
+pub fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<&'static str>)> {
+    if bytes.starts_with(&[0xFF, 0xFE, 0, 0]) || bytes.starts_with(&[0, 0, 0xFE, 0xFF]) {
+        return Err(Error::input("the file is encoded as UTF-32; save it as UTF-8"));
+    }
+    let head = &bytes[..bytes.len().min(400)];
+    let mostly_zero =
+        |first: usize| 4 * head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count() > head.len();
+    let marked = Encoding::for_bom(bytes)
+        .map(|found| found.0)
+        .or(mostly_zero(1).then_some(UTF_16LE))
+        .or(mostly_zero(0).then_some(UTF_16BE));
+    let (text, guessed) = match (marked, std::str::from_utf8(bytes)) {
+        (Some(encoding), _) => (encoding.decode(bytes).0, None),
+        (None, Ok(text)) => (Cow::Borrowed(text), None),
+        (None, Err(_)) => {
+            let encoding = if bytes.contains(&b'\r') && !bytes.contains(&b'\n') { MACINTOSH } else { WINDOWS_1252 };
+            (encoding.decode(bytes).0, Some(encoding.name()))
+        }
+    };
+    // Old tools end a file with Ctrl-Z or pad it with zeros.
+    const PADDING: [char; 3] = ['\u{1a}', '\0', '\u{feff}'];
+    let text = match text {
+        Cow::Borrowed(text) => Cow::Borrowed(text.trim_matches(PADDING)),
+        Cow::Owned(text) if text.trim_matches(PADDING).len() < text.len() => {
+            Cow::Owned(text.trim_matches(PADDING).to_owned())
+        }
+        whole => whole,
+    };
+    if text.contains('\0') {
+        return Err(Error::input("this is not a text file; save it as text in UTF-8"));
+    }
+    let has_bare_returns = text.match_indices('\r').any(|(at, _)| !text[at + 1..].starts_with('\n'));
+    Ok((
+        if has_bare_returns {
+            Cow::Owned(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+        } else {
+            text
+        },
+        guessed,
+    ))
+}
+
+pub fn sha256(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// Whether `name` is a relative path that stays below its folder on every system.
+pub fn stays_inside(name: &str) -> bool {
+    let is_plain = |part: &str| {
+        !part.is_empty() && !part.starts_with('.') && !part.contains(|c: char| c.is_control() || "\\:".contains(c))
+    };
+    name.len() < 240 && name.split('/').all(is_plain)
+}
+
+/// The last part of `path`, made fit to [stay inside](stays_inside) a folder.
+pub fn plain_name(path: &str) -> String {
+    let last = path.rsplit(['/', '\\']).next().unwrap_or_default().trim_start_matches('.');
+    let name: String = last.chars().map(|c| if c.is_control() || c == ':' { '_' } else { c }).collect();
+    if stays_inside(&name) { name } else { "file".into() }
+}

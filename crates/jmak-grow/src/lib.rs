@@ -1,0 +1,16 @@
+//! Grows the structure that the model's nucleation and growth laws imply, in a periodic box.
+//!
+//! All grains share one growth rate, so one born at τ has the free radius z(t) − z(τ). A point belongs to the grain
+//! with the least z(τ) + distance, once that is at most z(t). There is no time stepping.
+//!
+//! This crate is internal to jmak, and changes with it. Programs use `jmak-report` or `jmak-model`.
+
+mod cells;
+mod nuclei;
+mod tile;
+mod voxels;
+mod vti;
+
+pub use nuclei::{MOST_NUCLEI, Nucleus, Structure};
+pub use voxels::{MOST_VOXELS, Snapshot};
+pub use vti::SIGNATURE;

@@ -1,0 +1,107 @@
+//! What one field of a micrograph gave, whether as a table or as an image.
+
+use std::f64::consts::PI;
+
+use crate::image::ImageKind;
+
+/// Sections narrower than this many pixels are not resolved.
+pub(crate) const RESOLVED_PIXELS: f64 = 4.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Measure {
+    Area,
+    Diameter,
+    Radius,
+    Intercept,
+}
+
+impl Measure {
+    /// In order of preference: an area is measured, and the next two are usually derived from it.
+    pub(crate) const ALL: [Self; 4] = [Self::Area, Self::Diameter, Self::Radius, Self::Intercept];
+    pub const NAMES: [&str; 4] = ["area", "diameter", "radius", "intercept"];
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|measure| measure.name() == name)
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        Self::NAMES[self as usize]
+    }
+
+    pub(crate) fn plural(self) -> &'static str {
+        ["areas", "diameters", "radii", "intercept lengths"][self as usize]
+    }
+
+    pub(crate) fn diameter(self, size: f64) -> f64 {
+        match self {
+            Self::Area => 2.0 * (size / PI).sqrt(),
+            Self::Diameter | Self::Intercept => size,
+            Self::Radius => 2.0 * size,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct SectionOptions {
+    pub column: Option<String>,
+    pub measure: Option<Measure>,
+    pub min_diameter: Option<f64>,
+    pub exclude_edge: bool,
+    pub phase: Option<String>,
+    pub pixel_size: Option<f64>,
+    /// The field's width and height, which asks for a table's edge correction.
+    pub field: Option<[f64; 2]>,
+    pub image: Option<ImageKind>,
+    /// Whether an image's edge grains count as they are, without the correction.
+    pub keep_edge: bool,
+}
+
+impl SectionOptions {
+    /// The detection limit: as given, or as `pixel_size` sets it, or 0.
+    pub(crate) fn limit(&self, pixel_size: Option<f64>) -> f64 {
+        self.min_diameter
+            .or(pixel_size.map(|size| jmak_base::number::rounded(RESOLVED_PIXELS * size, 12)))
+            .unwrap_or(0.0)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Sizes {
+    /// Equivalent-circle diameters, with the weights of an edge correction or none.
+    Sections { diameters: Vec<f64>, weights: Vec<f64> },
+    /// The smallest and largest diameter of each class, and its count or share.
+    Classes { classes: Vec<[f64; 3]>, is_by_area: bool, are_counts: bool },
+    /// Only intercepts were measured.
+    Intercepts,
+}
+
+/// A part of an image, for the report to show.
+#[derive(Clone, Debug)]
+pub struct Picture {
+    /// Rows of `width` regions, with 0 for another phase.
+    pub regions: Vec<u32>,
+    pub width: usize,
+    pub pixel_size: f64,
+    /// Whether each region was counted.
+    pub is_counted: Vec<bool>,
+    pub is_whole: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub file: String,
+    pub sizes: Sizes,
+    pub limit: f64,
+    /// The length of test lines within the grains, and the grains that they cross: for each intercept of a table, or
+    /// each part of an image.
+    pub intercepts: Vec<[f64; 2]>,
+    /// The grains' area and the whole area of each part of an image that has another phase.
+    pub coverage: Vec<[f64; 2]>,
+    pub picture: Option<Picture>,
+}
+
+impl Field {
+    pub(crate) fn new(file: &str, sizes: Sizes, limit: f64) -> Self {
+        Self { file: file.into(), sizes, limit, intercepts: Vec::new(), coverage: Vec::new(), picture: None }
+    }
+}

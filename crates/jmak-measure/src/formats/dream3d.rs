@@ -1,0 +1,43 @@
+//! The feature table of DREAM.3D: a count, a header from `Feature_ID` on, and the rows. Each list of neighbours follows
+//! as a table of its own, with the same first title.
+
+use crate::table::{Head, Layout};
+
+const FIRST_TITLE: &str = "Feature_ID";
+
+pub fn header(head: &Head) -> Option<usize> {
+    head.rows.iter().take(10).position(|row| {
+        row.1.iter().find(|cell| !cell.is_empty()).is_some_and(|cell| cell.eq_ignore_ascii_case(FIRST_TITLE))
+    })
+}
+
+pub fn layout(mut head: Head, header: usize) -> Option<Layout> {
+    let titles = head.rows[header].1.clone();
+    head.rows.drain(..=header);
+    head.rows.truncate(
+        head.rows
+            .iter()
+            .position(|row| row.1.contains(&titles[0]) && row.1 != titles && !titles[0].is_empty())
+            .unwrap_or(usize::MAX),
+    );
+    let mut layout = head.measured()?.layout(&titles, &[], 0)?;
+    for column in &mut layout.columns {
+        match column.words.join(" ").as_str() {
+            "equivalent diameters" => column.mean("diameter"),
+            "surface features" => column.mean("edge"),
+            "phases" => column.mean("phase"),
+            // The areas that a feature shares with its neighbours, or has in three dimensions, are no sections.
+            name if name.contains("area") || name.contains("axis") => column.mean("other"),
+            _ => {}
+        }
+    }
+    Some(Layout { format: Some("a DREAM.3D table"), may_be_volume: true, ..layout })
+}
+
+/// Whether `cells` head one of the tables that follow the first.
+pub fn starts_list(cells: &[&str]) -> bool {
+    cells.len() > 1
+        && cells[0] == FIRST_TITLE
+        && cells[1].starts_with("NumNeighbors")
+        && cells.iter().filter(|cell| !cell.is_empty()).count() == 3
+}

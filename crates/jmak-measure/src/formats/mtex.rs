@@ -1,0 +1,28 @@
+//! Tables of the properties of MTEX's grains, under MTEX's own names.
+
+use crate::table::Layout;
+
+/// Names that hardly any other program uses.
+const OWN_NAMES: [&str; 7] =
+    ["equivalentRadius", "equivalentPerimeter", "isBoundary", "numPixel", "phaseId", "numNeighbors", "GOS"];
+
+pub fn explain(layout: &mut Layout) {
+    if !layout.columns.iter().any(|column| OWN_NAMES.iter().any(|name| column.title.split(' ').next() == Some(name))) {
+        return;
+    }
+    layout.format = Some("an MTEX table");
+    let has_area = layout.columns.iter().any(|column| column.is_called(&["area"]));
+    for column in &mut layout.columns {
+        match column.words.join(" ").as_str() {
+            // The longest chord.
+            "diameter" => {
+                column.mean("feret");
+                layout.once_misread = (!has_area).then_some("MTEX's longest chord was taken for the diameter");
+            }
+            // A count of pixels.
+            "grain size" | "boundary size" => column.mean("number"),
+            "is boundary" => column.mean("edge"),
+            _ => {}
+        }
+    }
+}

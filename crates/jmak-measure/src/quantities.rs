@@ -1,0 +1,256 @@
+//! Columns that are known quantities, and the tables made of them: temperature paths, rates and profiles.
+
+use jmak_base::error::{Error, Result, quoted};
+use jmak_base::number::{brief, counted, extent};
+use jmak_base::units::{Conversion, Dimension, dimension_of};
+
+use crate::extract::{Extract, Rows};
+use crate::reading::{Reading, Source};
+use crate::table::{Column, Sheet};
+
+/// The highest reading of a steel's heat treatment lies in this range, in °C, K or °F.
+const HOTTEST: std::ops::Range<f64> = 100.0..3000.0;
+/// Losing more than this share of a table's rows is an error.
+const TOLERABLE_LOSS: f64 = 0.2;
+
+/// How the unit of a column is dealt with.
+#[derive(Clone, Copy)]
+enum Unit {
+    Simple(Dimension),
+    /// A fraction, or a percentage.
+    Share,
+    /// A product of length and time, which must be in the spec's units.
+    Compound,
+    Irrelevant,
+}
+
+/// A column to look for.
+pub struct Wanted {
+    pub name: &'static str,
+    /// Words of which its title has one, and whole titles that are too short to count as words.
+    pub(crate) words: &'static str,
+    symbols: &'static [&'static str],
+    /// Words that mark a relative of it, such as a set point, which serves only if there is nothing better.
+    lesser: &'static str,
+    unit: Unit,
+}
+
+const fn wanted(name: &'static str, words: &'static str, symbols: &'static [&'static str], unit: Unit) -> Wanted {
+    Wanted { name, words, symbols, lesser: "", unit }
+}
+
+pub const TIME: Wanted = Wanted {
+    lesser: "date datum timestamp clock uhrzeit segment step",
+    ..wanted(
+        "time",
+        "time zeit temps tiempo elapsed duration timestamp datetime uhrzeit",
+        &["t"],
+        Unit::Simple(Dimension::Time),
+    )
+};
+pub const TEMPERATURE: Wanted = Wanted {
+    lesser: "nominal set setpoint soll solltemperatur program programme programmed target ptemp furnace ambient room reference ref delta dif diff rate",
+    ..wanted(
+        "temperature",
+        "temperature temp tem temperatur température temperatura probentemperatur theta θ tc tc1 tc2 tc3 tc4 thermocouple",
+        &["T", "T1", "T2"],
+        Unit::Simple(Dimension::Temperature),
+    )
+};
+pub(crate) const LENGTH: Wanted = Wanted {
+    lesser: "dif diff differential derivative ddl alpha cte coefficient rate initial l0 nominal",
+    ..wanted(
+        "length",
+        "length dl δl dilatation dilation strain displacement elongation expansion extension länge längenänderung dehnung lvdt cgauge gauge diameter",
+        &["L"],
+        Unit::Irrelevant,
+    )
+};
+pub const ALPHA: Wanted = wanted("alpha", "alpha α nucleation", &[], Unit::Compound);
+pub const RHO_STAR: Wanted = wanted("rho_star", "rho ρ rhostar growth", &[], Unit::Compound);
+pub const P_EQ: Wanted = wanted("p_eq", "eq peq equilibrium", &[], Unit::Share);
+pub const VOLUME: Wanted = wanted("volume", "volume nu ν", &["v", "V", "x"], Unit::Compound);
+pub const DENSITY: Wanted = wanted("density", "density phi φ frequency", &[], Unit::Irrelevant);
+
+impl Wanted {
+    fn is_named(&self, column: &Column) -> bool {
+        let symbol = column.title.split(|c: char| !c.is_alphanumeric()).next().unwrap_or_default();
+        column.has_word(self.words) || (column.words.len() == 1 && self.symbols.contains(&symbol))
+    }
+
+    pub(crate) fn matches(&self, column: &Column) -> bool {
+        match (self.unit, dimension_of(&column.unit)) {
+            (Unit::Simple(wanted), _) if column.holds_times => wanted == Dimension::Time,
+            (Unit::Simple(wanted), Some(found)) => wanted == found,
+            _ => self.is_named(column),
+        }
+    }
+
+    /// Whether `column` holds this quantity, and no column of `sheet` does so better.
+    pub(crate) fn is_best(&self, sheet: &Sheet, column: &Column) -> bool {
+        let is_prime = |column: &Column| self.matches(column) && !column.has_word(self.lesser) && !column.holds_times;
+        is_prime(column) || (self.matches(column) && sheet.numeric(is_prime).is_empty())
+    }
+}
+
+impl Sheet<'_> {
+    /// A column's unit, unless the table's units cannot be placed.
+    pub(crate) fn unit(&self, index: usize) -> Result<&str> {
+        Some(self.columns()[index].unit.as_str()).filter(|unit| *unit != Column::UNPLACED).ok_or_else(|| {
+            self.error("the row of units does not line up with the columns beneath it; give each column a unit, with - for none, or delete that row")
+        })
+    }
+}
+
+impl Reading {
+    /// Stops if many rows of the table could not be used. Naming the column accepts that.
+    pub(crate) fn check_loss(&mut self, sheet: &Sheet, extract: &Extract, is_named: bool) -> Result<()> {
+        let (lost, used) = (extract.omissions.lost, extract.lines.len());
+        if lost <= 3 || lost as f64 <= TOLERABLE_LOSS * (lost + used) as f64 {
+            return Ok(());
+        }
+        let (share, account) = (
+            format!("{lost} of {}", counted(lost + used, "row")),
+            extract.omissions.sentences().collect::<Vec<_>>().join(" "),
+        );
+        if is_named {
+            self.warnings.push(format!("{}: {share} could not be used.", sheet.name));
+            return Ok(());
+        }
+        self.doubt(sheet.error(format!(
+            "{share} could not be used. {account} Mend or delete those rows, or accept the loss by naming the column"
+        )))
+    }
+
+    /// Holds the guess that a column is `wanted` against its unit and its numbers. `option` overrides the guess.
+    pub(crate) fn check_guess(
+        &mut self,
+        sheet: &Sheet,
+        extract: &Extract,
+        wanted: &Wanted,
+        option: &str,
+    ) -> Result<()> {
+        let Some(taken) = extract.recipe.columns.iter().find(|taken| taken.role == wanted.name) else { return Ok(()) };
+        let (index, column, values) = (taken.index, &sheet.columns()[taken.index], extract.require(wanted.name)?);
+        let (low, high) = extent(values.iter().copied()).unwrap_or((0.0, HOTTEST.start));
+        let is_used = |other: usize| extract.recipe.columns.iter().any(|taken| taken.index == other);
+        let rises = |other: &usize| sheet.sample(&[*other]).windows(2).all(|pair| pair[1][0] > pair[0][0]);
+        // A column that rises on every row, and that nothing else explains, is more likely the time than a count is.
+        let is_rival = |other: &usize| {
+            let own = &sheet.columns()[*other];
+            !is_used(*other) && !own.is_counter && (own.title.is_empty() || TEMPERATURE.matches(own)) && rises(other)
+        };
+        let starts_at_zero = |other: &usize| sheet.sample(&[*other]).first().is_some_and(|row| row[0].abs() < 5.0);
+        let other_name =
+            [&TIME, &TEMPERATURE].into_iter().find(|other| other.name != wanted.name && column.has_word(other.words));
+        let conflict = match wanted.name {
+            _ if !wanted.is_named(column)
+                && let Some(other) = other_name =>
+            {
+                format!("is named as a {}, but has the unit of a {}", other.name, wanted.name)
+            }
+            "time"
+                if column.is_counter
+                    && sheet.numeric(|_| true).iter().any(|other| is_rival(other) && starts_at_zero(other)) =>
+            {
+                "only counts the rows".into()
+            }
+            "temperature" if !HOTTEST.contains(&high) || low < -460.0 => {
+                format!(
+                    "runs from {} to {}, which are no temperatures of a steel's heat treatment",
+                    brief(low),
+                    brief(high)
+                )
+            }
+            "temperature"
+                if low.abs() < 5.0 && values.len() > 10 && values.windows(2).all(|pair| pair[1] > pair[0]) =>
+            {
+                "rises from 0 on every row, as a time does".into()
+            }
+            _ => return Ok(()),
+        };
+        self.doubt(sheet.error(format!(
+            "{} should hold the {}, but it {conflict}; name the right column, or this one if it is right, with {option}. The file has {}",
+            sheet.describe(index),
+            wanted.name,
+            sheet.describe_all(&sheet.numeric(|_| true))
+        )))
+    }
+
+    /// Converts the column of `wanted` to the experiment's unit.
+    pub(crate) fn convert(&mut self, sheet: &Sheet, extract: &mut Extract, wanted: &Wanted) -> Result<()> {
+        let index = extract.taken(wanted.name).index;
+        let conversion = match (wanted.unit, sheet.unit(index)) {
+            (Unit::Simple(Dimension::Time), _) => return self.settle_time(sheet, extract),
+            (Unit::Irrelevant, _) => Ok(Conversion::NONE),
+            (_, Err(error)) => return Err(error),
+            (Unit::Simple(dimension), Ok(unit)) => self.units.receive(dimension, unit, &mut extract.sentences),
+            (Unit::Share, Ok(unit)) if unit.contains('%') => Ok(Conversion::scale(0.01)),
+            (Unit::Compound, Ok(unit)) if !self.units.are_used_in(unit) => Err(Error::input(format!(
+                "{} is in {}, which cannot be converted; state the same time and length in the spec's `units`",
+                wanted.name,
+                quoted(unit)
+            ))),
+            _ => Ok(Conversion::NONE),
+        };
+        let (conversion, taken) = (conversion.map_err(|error| error.at(sheet.path))?, extract.taken(wanted.name));
+        (taken.factor, taken.offset) = (conversion.factor, conversion.offset);
+        if wanted.name == TEMPERATURE.name && sheet.columns()[index].has_word(wanted.lesser) {
+            self.warnings.push(format!(
+                "{}: {} seems to be a set point, not the specimen's measured temperature.",
+                sheet.name,
+                sheet.describe(index)
+            ));
+        }
+        Ok(())
+    }
+
+    /// The `wanted` columns of up to `limit` rows: those that the user named, or by their titles, or in this order
+    /// if the file has no header.
+    pub fn rows<const N: usize>(
+        &mut self,
+        source: &Source,
+        wanted: [(&Wanted, Option<String>); N],
+        limit: usize,
+    ) -> Result<Rows<N>> {
+        let option = |wanted: &Wanted| format!("`columns: {{{}: …}}`", wanted.name);
+        let extract = self.extract(source, |reading, sheet| {
+            let mut untitled = if sheet.layout.has_titles { Vec::new() } else { sheet.numeric(|_| true) };
+            if untitled.len() > N && wanted[0].0.name == TIME.name {
+                untitled = crate::run::untitled_columns(sheet).map_or(untitled, |found| found[..2].to_vec());
+            }
+            let choose = |(position, (wanted, given)): (usize, &(&Wanted, Option<String>))| {
+                let in_order = (untitled.len() == N).then(|| untitled[position]);
+                Ok((
+                    wanted.name,
+                    sheet.choose(
+                        given.as_deref(),
+                        |column| wanted.is_best(sheet, column),
+                        in_order,
+                        wanted.name,
+                        &option(wanted),
+                    )?,
+                ))
+            };
+            let columns = wanted.iter().enumerate().map(choose).collect::<Result<Vec<_>>>()?;
+            let mut extract = Extract::scan(sheet, &columns, None)?;
+            if extract.lines.len() > limit {
+                return Err(sheet.error(format!(
+                    "the table has {}, more than the limit of {limit}; thin it",
+                    extract.count("row")
+                )));
+            }
+            reading.check_loss(sheet, &extract, wanted.iter().any(|wanted| wanted.1.is_some()))?;
+            for ((wanted, given), (_, index)) in wanted.iter().zip(&columns) {
+                if given.is_none() {
+                    reading.check_guess(sheet, &extract, wanted, &option(wanted))?;
+                }
+                extract.sentences.push(format!("Took {} as {}.", sheet.describe(*index), wanted.name));
+                reading.convert(sheet, &mut extract, wanted)?;
+            }
+            extract.sentences.push(format!("Used {}.", extract.count("row")));
+            Ok(extract)
+        })?;
+        extract.rows(wanted.map(|wanted| wanted.0.name))
+    }
+}

@@ -1,0 +1,83 @@
+//! The reading of one experiment's files.
+
+use std::collections::VecDeque;
+
+use jmak_base::error::{Error, Result};
+use jmak_base::units::Units;
+
+use crate::extract::{Extract, Recipe};
+use crate::table::Sheet;
+
+/// A file, with the options that any table has.
+#[derive(Clone, Debug, Default)]
+pub struct Source<'a> {
+    /// The file as reports name it, and as the user did.
+    pub name: String,
+    pub path: String,
+    pub bytes: &'a [u8],
+    pub sheet: Option<String>,
+    pub decimal_comma: Option<bool>,
+}
+
+/// What reading an experiment's files has settled and found.
+#[derive(Clone, Debug, Default)]
+pub struct Reading {
+    pub units: Units,
+    /// How each file was read, in the order of reading.
+    pub recipes: Vec<Recipe>,
+    /// A stored report's recipes, which are followed instead of deciding anew.
+    pub(crate) stored: VecDeque<Recipe>,
+    /// Whether a guess stands in spite of doubts, as it did for the reports of release 0.1.0.
+    pub(crate) is_trusting: bool,
+    /// What in these files release 0.1.0 misread.
+    pub once_misread: Vec<&'static str>,
+    /// Doubts about the file that is being read.
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Reading {
+    pub fn new(units: Units, stored: &[Recipe], is_trusting: bool) -> Self {
+        Self { units, stored: stored.to_vec().into(), is_trusting, ..Self::default() }
+    }
+
+    /// The numbers that `decide` takes from the table in `source`, or that the next stored recipe does.
+    pub(crate) fn extract(
+        &mut self,
+        source: &Source,
+        decide: impl FnOnce(&mut Self, &Sheet) -> Result<Extract>,
+    ) -> Result<Extract> {
+        let extract = match self.next_stored(source)? {
+            Some(recipe) => Extract::replay(source, recipe)?,
+            None => {
+                let sheet = Sheet::open(source)?;
+                self.once_misread.extend(sheet.layout.once_misread);
+                decide(self, &sheet)?.finished(&sheet)
+            }
+        };
+        self.keep(extract.recipe.clone());
+        Ok(extract)
+    }
+
+    pub(crate) fn next_stored(&mut self, source: &Source) -> Result<Option<Recipe>> {
+        let Some(recipe) = self.stored.pop_front() else { return Ok(None) };
+        if recipe.file != source.name {
+            return Err(Error::input("the record describes another file in its place").at(&source.path));
+        }
+        self.units = recipe.units.clone();
+        Ok(Some(recipe))
+    }
+
+    pub(crate) fn keep(&mut self, mut recipe: Recipe) {
+        recipe.warnings.append(&mut self.warnings);
+        self.recipes.push(Recipe { units: self.units.clone(), ..recipe });
+    }
+
+    /// Stops at evidence against a guess, unless guesses are trusted.
+    pub(crate) fn doubt(&mut self, conflict: Error) -> Result<()> {
+        if !self.is_trusting {
+            return Err(conflict);
+        }
+        self.warnings.push(format!("{conflict}."));
+        Ok(())
+    }
+}

@@ -1,0 +1,146 @@
+//! Which column of a grain table holds the sizes.
+
+use jmak_base::error::{Result, quoted};
+use jmak_base::number::{extent, quantile, readable};
+use jmak_base::units::{is_pixels, is_unit, metres, root_of_square};
+
+use crate::field::{Measure, SectionOptions};
+use crate::reading::Reading;
+use crate::table::{Column, Sheet};
+
+const HOW: &str = "--column (`column` in a spec)";
+/// Words of columns that hold something else than the size of one grain's section.
+const NOT_A_SIZE: &str = "fraction % percent density per mean average avg median total std sd stdev min max minimum maximum ratio convex \
+                          filled bbox bounding feret astm ellipse cumulative weighted surface perimeter id no nr number index angle";
+
+pub fn measure_of(column: &Column) -> Option<Measure> {
+    if column.has_word("intercept intercepts chord chords sehnenlänge") {
+        Some(Measure::Intercept)
+    } else if column.has_word("diameter diameters diam dia ecd deq durchmesser diamètre")
+        || column.is_called(&["d", "d eq"])
+    {
+        Some(Measure::Diameter)
+    } else if column.has_word("radius radii rayon") || column.is_called(&["r", "r eq"]) {
+        Some(Measure::Radius)
+    } else if column.has_word("area areas fläche flaeche kornfläche aire área")
+        || root_of_square(&column.unit).is_some_and(is_unit)
+    {
+        Some(Measure::Area)
+    } else {
+        (metres(&column.unit).is_some() && column.is_called(&["grain size", "size"])).then_some(Measure::Diameter)
+    }
+}
+
+fn could_be_size(column: &Column) -> bool {
+    !column.has_word(NOT_A_SIZE) && !column.is_transformed() && !column.unit.contains(['%', '/']) && !column.holds_times
+}
+
+/// The unit of length behind the sizes in column `index`.
+pub fn length_unit<'a>(sheet: &'a Sheet, index: usize, measure: Measure) -> Result<&'a str> {
+    let unit = sheet.unit(index)?;
+    match (measure, root_of_square(unit).filter(|root| is_unit(root))) {
+        (Measure::Area, root) => Ok(root.unwrap_or(unit)),
+        (_, None) => Ok(unit),
+        (_, Some(_)) => Err(sheet.error(format!(
+            "{} is in {}, so it holds areas; change --measure",
+            sheet.describe(index),
+            quoted(unit)
+        ))),
+    }
+}
+
+/// A column of sizes, and what it measures.
+pub type Candidate = (usize, Measure);
+
+fn unit_in_metres(sheet: &Sheet, (index, measure): Candidate) -> Option<f64> {
+    metres(length_unit(sheet, index, measure).ok()?)
+}
+
+/// How many times larger the diameters of `first` are than those of `second`, if they disagree. Another definition of
+/// the diameter scatters by a little; another scale gives a constant ratio.
+fn disagreement(sheet: &Sheet, first: Candidate, second: Candidate) -> Option<f64> {
+    let scale = unit_in_metres(sheet, first).zip(unit_in_metres(sheet, second)).map_or(1.0, |(a, b)| a / b);
+    let rows = sheet.sample(&[first.0, second.0]).into_iter().filter(|row| row[0] > 0.0 && row[1] > 0.0);
+    let mut ratios: Vec<f64> =
+        rows.map(|row| (scale * first.1.diameter(row[0]) / second.1.diameter(row[1])).ln()).collect();
+    ratios.sort_by(f64::total_cmp);
+    extent(ratios.iter().copied())?;
+    let (middle, scatter) = (quantile(&ratios, 0.5), quantile(&ratios, 0.75) - quantile(&ratios, 0.25));
+    (middle.abs() > (0.02 + 5.0 * scatter).min(0.2)).then(|| middle.exp())
+}
+
+impl Reading {
+    pub(crate) fn size_column(&mut self, sheet: &Sheet, options: &SectionOptions) -> Result<Candidate> {
+        let with_measure = |index: usize| {
+            let remedy = "add --measure area, diameter, radius or intercept (`measure` in a spec)";
+            let unsaid = || sheet.error(format!("{} does not say what it measures; {remedy}", sheet.describe(index)));
+            options.measure.or(measure_of(&sheet.columns()[index])).map(|measure| (index, measure)).ok_or_else(unsaid)
+        };
+        if let Some(name) = &options.column {
+            return with_measure(sheet.find(name)?);
+        }
+        let holds = |column: &Column, kind| {
+            let is_a_length =
+                options.measure == Some(Measure::Intercept) && column.has_word("length distance segment länge");
+            could_be_size(column) && measure_of(column).or(is_a_length.then_some(Measure::Intercept)) == Some(kind)
+        };
+        let kinds = Measure::ALL.into_iter().filter(|&kind| options.measure.is_none_or(|given| given == kind));
+        let mut candidates: Vec<Candidate> = kinds
+            .flat_map(|kind| sheet.numeric(|column| holds(column, kind)).into_iter().map(move |index| (index, kind)))
+            .take(50)
+            .collect();
+        if candidates.iter().any(|candidate| candidate.1 != Measure::Intercept) {
+            candidates.retain(|candidate| candidate.1 != Measure::Intercept);
+        }
+        // Pixels beside a real unit are the same sizes before their calibration.
+        if options.pixel_size.is_none()
+            && !self.is_trusting
+            && candidates.iter().any(|&candidate| unit_in_metres(sheet, candidate).is_some())
+        {
+            candidates.retain(|&(index, measure)| !length_unit(sheet, index, measure).is_ok_and(is_pixels));
+        }
+        let alike: Vec<usize> =
+            candidates.iter().filter(|candidate| candidate.1 == candidates[0].1).map(|candidate| candidate.0).collect();
+        match (&alike[..], &sheet.numeric(|column| !column.is_counter && !column.holds_times)[..]) {
+            (&[_], _) => self.cross_check(sheet, &candidates, options),
+            (&[], &[index]) if could_be_size(&sheet.columns()[index]) => with_measure(index),
+            (&[], _) => Err(sheet.error(format!(
+                "no per-grain size column (area, diameter, radius or intercept) was found. The file needs one row a grain; if it has that, choose a column with {HOW} and --measure. It has {}",
+                sheet.describe_all(&(0..sheet.columns().len()).collect::<Vec<_>>())
+            ))),
+            (several, _) => Err(sheet.error(format!("the sizes could be {}; choose one with {HOW}", sheet.describe_all(several)))),
+        }
+    }
+
+    /// The first of `candidates`, if the others agree with it, or else the one that has a unit.
+    fn cross_check(&mut self, sheet: &Sheet, candidates: &[Candidate], options: &SectionOptions) -> Result<Candidate> {
+        let first = candidates[0];
+        let in_pixels = |(index, measure): Candidate| length_unit(sheet, index, measure).is_ok_and(is_pixels);
+        let mut rivals = candidates[1..].iter().filter(|&&other| in_pixels(other) == in_pixels(first));
+        let Some((other, ratio)) = rivals.find_map(|&other| Some((other, disagreement(sheet, first, other)?))) else {
+            return Ok(first);
+        };
+        let conflict = format!(
+            "{} gives diameters {} times those of {}",
+            sheet.describe(first.0),
+            readable(ratio, 3),
+            sheet.describe(other.0)
+        );
+        let (chosen, dropped) = match [first, other].map(|candidate| unit_in_metres(sheet, candidate).is_some()) {
+            [false, true] if options.pixel_size.is_none() => (other, first),
+            [true, false] => (first, other),
+            _ => {
+                return self.doubt(sheet.error(format!("{conflict}; choose the right one with {HOW}"))).map(|()| first);
+            }
+        };
+        self.once_misread.extend(
+            (chosen != first).then_some("sizes in pixels were taken although another column has them in a unit"),
+        );
+        self.warnings.push(format!(
+            "{}: {conflict}. As {} names no unit, it is not used.",
+            sheet.name,
+            sheet.describe(dropped.0)
+        ));
+        Ok(chosen)
+    }
+}

@@ -1,0 +1,20 @@
+//! Tables in text files and workbooks: their cells, their header, and the numbers in their rows.
+
+mod body;
+mod clock;
+mod header;
+mod numbers;
+mod scan;
+mod sheet;
+mod split;
+mod title;
+mod workbook;
+
+pub use body::Body;
+pub use clock::{Clock, TimeForm};
+pub use header::{Head, Layout};
+pub use numbers::{Notation, is_number};
+pub use scan::Omissions;
+pub use sheet::Sheet;
+pub use split::{Separator, comment};
+pub use title::Column;

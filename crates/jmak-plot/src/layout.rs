@@ -1,0 +1,159 @@
+//! Where the frame, the ticks and the legend go, so that nothing overlaps or is cut off.
+
+use crate::canvas::{FONT, TICK_FONT, WIDTH};
+use crate::frame::Frame;
+use crate::geometry::Rect;
+use crate::legend::Legend;
+use crate::scale::{Scale, Ticks};
+use crate::{Axis, Mark, Plot, Style, marks, typeset};
+use jmak_base::number::between;
+
+const FRAME_HEIGHT: f64 = 208.0;
+/// Most panels share these margins, so that their frames line up.
+const LEFT: f64 = 60.0;
+const RIGHT: f64 = 14.0;
+pub const BAR_GAP: f64 = 8.0;
+pub const BAR_WIDTH: f64 = 10.0;
+
+pub struct Layout {
+    pub frame: Frame,
+    pub x_ticks: Ticks,
+    pub y_ticks: Ticks,
+    pub colour_bar: Option<(Scale, Ticks)>,
+    pub legend: Option<Legend>,
+    pub height: f64,
+}
+
+pub fn widest(ticks: &Ticks) -> f64 {
+    ticks.major.iter().map(|tick| typeset::width(&tick.1) * TICK_FONT).fold(0.0, f64::max)
+}
+
+/// The borders of the cells around ascending `values`, of which there are at least two.
+pub fn edges(values: &[f64], axis: &Axis) -> Vec<f64> {
+    let (positions, log): (Vec<f64>, _) = ((0..values.len()).map(|index| index as f64).collect(), axis.log);
+    let centres = if axis.categories.is_empty() { values } else { &positions };
+    let mirror = |end: f64, edge: f64| if log { end * (end / edge) } else { 2.0 * end - edge };
+    let inner: Vec<f64> = centres.windows(2).map(|pair| between(pair[0], pair[1], 0.5, log)).collect();
+    [
+        vec![mirror(centres[0], inner[0])],
+        inner.clone(),
+        vec![mirror(centres[centres.len() - 1], inner[inner.len() - 1])],
+    ]
+    .concat()
+}
+
+fn scales(plot: &Plot, headroom: f64) -> (Scale, Scale) {
+    if let Some(heat) = &plot.heat {
+        return (
+            Scale::fit(&plot.x, edges(&heat.xs, &plot.x), [0.0; 2]),
+            Scale::fit(&plot.y, edges(&heat.ys, &plot.y), [0.0; 2]),
+        );
+    }
+    let margin =
+        if plot.series.iter().all(|series| matches!(series.mark, Mark::Dots | Mark::Symbols(_))) { 0.03 } else { 0.0 };
+    let x =
+        Scale::fit(&plot.x, plot.series.iter().flat_map(|series| &series.points).map(|point| point[0]), [margin; 2]);
+    let heights = plot.series.iter().flat_map(|series| {
+        let shown = series.points.iter().filter(|point| (-1e-9..=1.0 + 1e-9).contains(&x.share(point[0])));
+        shown.map(|point| point[1]).chain(series.ranges.iter().flatten().copied())
+    });
+    (x, Scale::fit(&plot.y, heights, [0.05, headroom]))
+}
+
+impl Layout {
+    pub fn of(plot: &Plot) -> Self {
+        match plot.style {
+            Style::Drawing => return Self::drawing(plot),
+            Style::Micrograph => return Self::micrograph(plot),
+            Style::Axes => {}
+        }
+        let shapes = Legend::shapes(plot);
+        if shapes.is_empty() {
+            return Self::framed(plot, 0.05, 0.0);
+        }
+        // Inside the frame if the legend finds room there, if need be with more headroom; otherwise above it.
+        let headrooms = if plot.y.to.is_some() { &[0.05][..] } else { &[0.05, 0.15, 0.3] };
+        let inside = headrooms.iter().filter(|_| plot.heat.is_none()).find_map(|&headroom| {
+            let layout = Self::framed(plot, headroom, 0.0);
+            let obstacles = marks::obstacles(plot, &layout.frame);
+            let legend = shapes.iter().find_map(|shape| shape.placed_in(&layout.frame.rect, &obstacles))?;
+            Some(Self { legend: Some(legend), ..layout })
+        });
+        inside.unwrap_or_else(|| {
+            let legend = Legend::above(shapes);
+            Self { legend: Some(legend.clone()), ..Self::framed(plot, 0.05, legend.rect.bottom) }
+        })
+    }
+
+    fn framed(plot: &Plot, headroom: f64, above: f64) -> Self {
+        let (x, y) = scales(plot, headroom);
+        let y_ticks = y.ticks(&plot.y, 7);
+        let colour_bar = plot.heat.as_ref().map(|heat| {
+            let scale = Scale::fit(&heat.colours, heat.values.iter().copied(), [0.0; 2]);
+            (scale, scale.ticks(&heat.colours, 6))
+        });
+        let title_room = 1.5 * FONT + 8.0;
+        let bar_room =
+            colour_bar.as_ref().map_or(0.0, |(_, ticks)| BAR_GAP + BAR_WIDTH + 6.0 + widest(ticks) + title_room);
+        let mut rect = Rect {
+            left: LEFT.max(title_room + widest(&y_ticks) + 4.0),
+            top: above + 9.0,
+            right: WIDTH - RIGHT.max(bar_room),
+            bottom: 0.0,
+        };
+        rect.bottom = rect.top + FRAME_HEIGHT;
+        let has_room = |ticks: &Ticks| {
+            ticks
+                .major
+                .windows(2)
+                .all(|pair| (x.share(pair[1].0) - x.share(pair[0].0)) * rect.width() > widest(ticks) + 10.0)
+        };
+        let x_ticks =
+            (3..=8).rev().map(|most| x.ticks(&plot.x, most)).find(has_room).unwrap_or_else(|| x.ticks(&plot.x, 2));
+        if let Some((value, label)) = x_ticks.major.last() {
+            let overhang = 0.5 * typeset::width(label) * TICK_FONT + 3.0 - (1.0 - x.share(*value)) * rect.width();
+            rect.right = rect.right.min(WIDTH - overhang);
+        }
+        Self { frame: Frame { rect, x, y }, x_ticks, y_ticks, colour_bar, legend: None, height: rect.bottom + 42.0 }
+    }
+
+    fn micrograph(plot: &Plot) -> Self {
+        const MARGIN: f64 = 6.0;
+        let [x, y] = [&plot.x, &plot.y].map(|axis| Scale::fit(axis, [], [0.0; 2]));
+        let legend = Some(Legend::shapes(plot)).filter(|shapes| !shapes.is_empty()).map(Legend::above);
+        let (top, side) = (legend.as_ref().map_or(0.0, |legend| legend.rect.bottom) + MARGIN, WIDTH - 2.0 * MARGIN);
+        let aspect = (y.high - y.low) / (x.high - x.low);
+        let (width, height) = (side / aspect.max(1.0), side * aspect.min(1.0));
+        let rect = Rect { left: 0.5 * (WIDTH - width), top, right: 0.5 * (WIDTH + width), bottom: top + height };
+        Self {
+            frame: Frame { rect, x, y },
+            x_ticks: Ticks::default(),
+            y_ticks: Ticks::default(),
+            colour_bar: None,
+            legend,
+            height: rect.bottom + 20.0,
+        }
+    }
+
+    fn drawing(plot: &Plot) -> Self {
+        const MARGIN: f64 = 26.0;
+        let [x, y] = [0, 1].map(|axis| {
+            Scale::fit(&plot.x, plot.series.iter().flat_map(|series| &series.points).map(|point| point[axis]), [0.0; 2])
+        });
+        let width = WIDTH - 2.0 * MARGIN;
+        let rect = Rect {
+            left: MARGIN + 6.0,
+            top: MARGIN,
+            right: WIDTH - MARGIN + 6.0,
+            bottom: MARGIN + width * (y.high - y.low) / (x.high - x.low),
+        };
+        Self {
+            frame: Frame { rect, x, y },
+            x_ticks: Ticks::default(),
+            y_ticks: Ticks::default(),
+            colour_bar: None,
+            legend: None,
+            height: rect.bottom + MARGIN,
+        }
+    }
+}

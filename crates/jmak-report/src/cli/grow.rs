@@ -1,0 +1,93 @@
+//! `jmak grow`. Only `--json` and `--out` need the whole report; the grains alone are much quicker.
+
+use std::fs::File;
+use std::io::{BufWriter, Read, Write};
+use std::path::Path;
+
+use jmak_base::error::{Error, Result};
+use jmak_base::write::{is_taken, replace_file, replace_with};
+use jmak_grow::Snapshot;
+use jmak_measure::label_image;
+
+use super::arguments::Grow;
+use super::measurements::attachment;
+use super::output::conclude;
+use super::terminal::{print, tell};
+use super::{Outcome, json};
+use crate::compute::structure::Plan;
+use crate::document::markdown::to_text;
+use crate::spec::keys::spec;
+use crate::spec::tree::Node;
+
+/// Refuses to overwrite a file unless it is one of ours.
+fn check_free(path: &Path) -> Result<()> {
+    let (mut start, signature) = (Vec::new(), jmak_grow::SIGNATURE.as_bytes());
+    let read = path.is_file() && File::open(path).and_then(|file| file.take(1 << 25).read_to_end(&mut start)).is_ok();
+    if !is_taken(path) || (read && (start.is_empty() || start.windows(signature.len()).any(|part| part == signature))) {
+        return Ok(());
+    }
+    Err(Error::input(format!(
+        "{} exists, was not written by `jmak grow`, and would be overwritten; move it, or write elsewhere",
+        path.display()
+    )))
+}
+
+fn write_section(path: &Path, plan: &Plan, snapshot: Snapshot, unit: &str) -> Result<()> {
+    let labels = snapshot.section(0.5 * plan.voxel(), plan.side, plan.voxels);
+    let format = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let image = label_image(&labels, plan.voxels, &format, (plan.voxel(), unit), jmak_grow::SIGNATURE)
+        .map_err(|error| error.at(path.display()))?;
+    replace_file(path, &image)?;
+    tell(format!(
+        "Wrote {}, with pixels of {}",
+        path.display(),
+        jmak_base::text::with_unit(&jmak_base::number::exact(plan.voxel()), unit)
+    ));
+    Ok(())
+}
+
+pub fn grow(own: &Grow) -> Outcome {
+    own.output.check()?;
+    own.vti.iter().chain(&own.section).try_for_each(|path| check_free(path))?;
+    let mut options = own.options.node()?;
+    let given = own.spec.read()?;
+    if given.experiment.structure.is_none() && options.entries().is_empty() {
+        options = Node::under(crate::spec::keys::structure::seed, Node::number(1.0));
+    }
+    let spec = given.overlaid(Node::under(spec::structure, options))?;
+    if !spec.experiment.data.is_empty() {
+        return Err(Error::input(format!(
+            "{} holds measurements, not a model; grow the spec that `fit` or `calibrate` writes with --save",
+            spec.place()
+        )));
+    }
+    let needs_report = own.output.json || own.output.out.is_some();
+    if !needs_report || own.vti.is_some() || own.section.is_some() {
+        let model = spec.experiment.setup.solve()?;
+        let plan = Plan::new(&spec.experiment.structure.clone().unwrap_or_default(), &model)?;
+        let structure = plan.grow(&model, plan.time)?;
+        let snapshot = structure.at(&model, plan.time)?;
+        if let Some(path) = &own.section {
+            write_section(path, &plan, snapshot, &spec.experiment.units.length)?;
+        }
+        let export = |path: &Path| {
+            let counts = replace_with(path, |file| {
+                let mut file = BufWriter::new(file);
+                snapshot.write_vti(plan.voxels, &mut file).and_then(|counts| file.flush().map(|()| counts))
+            });
+            counts.inspect(|_| tell(format!("Wrote {}", path.display())))
+        };
+        let counts = own.vti.as_deref().map(export).transpose()?;
+        if !needs_report {
+            super::specs::tell_doubts(&spec)?;
+            let counts = counts.unwrap_or_else(|| snapshot.count(plan.voxels));
+            plan.cautions(&counts).iter().for_each(|caution| tell(format!("warning: {}", to_text(caution))));
+            return print(plan.csv(snapshot, &counts)).map(|()| true);
+        }
+    }
+    conclude(&own.output.run(
+        &spec,
+        |found| found.structure.as_ref().map(json::structure),
+        |report| attachment(report, "grains.csv"),
+    )?)
+}

@@ -1,0 +1,63 @@
+//! Writing a report, and telling what it found wrong.
+
+use std::path::{Path, PathBuf};
+
+use jmak_base::error::Result;
+use jmak_base::number::counted;
+use jmak_export::Exporter;
+use rayon::prelude::*;
+
+use super::Outcome;
+use super::arguments::Style;
+use super::terminal::tell;
+use crate::document::file_stem;
+use crate::library::{Checks, Report};
+use crate::page::{Rendering, Templates};
+
+/// Each panel in each of the `formats`, with its path.
+fn export(renderings: &[Rendering], formats: &[&str]) -> Result<Vec<(String, Vec<u8>)>> {
+    if formats.is_empty() {
+        return Ok(Vec::new());
+    }
+    for Rendering { name, svg, .. } in renderings {
+        let missing = Exporter::missing_glyphs(svg);
+        if !missing.is_empty() {
+            tell(format!(
+                "warning: the built-in font has no glyphs for `{missing}`, so the PDF and PNG of {name} show boxes. Use its SVG, which takes the viewer's fonts, or write the label in Latin, Greek or Cyrillic letters."
+            ));
+        }
+    }
+    let exporter = Exporter::default();
+    let file = |(own, format): (&Rendering, &str)| {
+        Ok((
+            format!("figures/{}.{format}", file_stem(&own.name)),
+            exporter.convert(&own.svg, format).map_err(|error| error.at(&own.name))?,
+        ))
+    };
+    renderings.par_iter().flat_map_iter(|own| formats.iter().map(move |format| (own, *format))).map(file).collect()
+}
+
+pub fn write(report: &Report, folder: &Path, style: &Style) -> Result<PathBuf> {
+    let templates = style.templates.as_deref().map_or_else(|| Ok(Templates::built_in()), Templates::from_folder)?;
+    let formats: Vec<&str> =
+        ["pdf", "png"].into_iter().filter(|format| style.format.iter().any(|wanted| wanted == format)).collect();
+    let renamed = report.write_with(folder, &templates, &|renderings| export(renderings, &formats))?;
+    renamed
+        .iter()
+        .for_each(|path| tell(format!("warning: your edited file was in the way, and is now {}", path.display())));
+    Ok(folder.join("index.html"))
+}
+
+/// Tells of the report's warnings and failed checks.
+pub fn conclude(report: &Report) -> Outcome {
+    report.warnings().iter().for_each(|warning| tell(format!("warning: {warning}")));
+    let failed = Checks(report.document.verdicts().filter(|verdict| !verdict.passed).cloned().collect());
+    if !failed.passed() {
+        tell(format!(
+            "{failed:?}{} of {} failed.",
+            failed.0.len(),
+            counted(report.document.verdicts().count(), "check")
+        ));
+    }
+    Ok(failed.passed())
+}

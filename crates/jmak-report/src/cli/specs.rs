@@ -1,0 +1,77 @@
+//! Loading the specs that a command names, with its overrides.
+
+use std::path::{Path, PathBuf};
+
+use jmak_base::error::{Error, Result, quoted};
+
+use super::arguments::{OptionalSpec, Overrides, Specs};
+use super::terminal::tell;
+use crate::compute::cautions;
+use crate::document::markdown::to_text;
+use crate::spec::{self, Spec, parse_number};
+
+pub fn overridden(spec: Spec, overrides: &Overrides) -> Result<Spec> {
+    let change = |text: &String| {
+        let (key, value) = text
+            .split_once('=')
+            .ok_or_else(|| Error::input(format!("--set takes KEY=VALUE, such as alpha=0.01, not {}", quoted(text))))?;
+        let key = key.trim().trim_start_matches("parameters.");
+        Ok((key.to_owned(), parse_number(key, value).map_err(|error| error.at("--set"))?))
+    };
+    let changes = overrides.set.iter().map(change).collect::<Result<Vec<_>>>()?;
+    let varied = spec.experiment.study.iter().flat_map(|study| &study.factors).map(|factor| factor.variable.key());
+    for key in varied.filter(|key| changes.iter().any(|change| change.0 == *key)) {
+        tell(format!("warning: the study varies {key}, so --set changes only its baseline."));
+    }
+    changes.iter().try_fold(spec, |spec, (key, value)| {
+        spec.set(key, *value).map_err(|error| error.at(format!("--set {key}={}", jmak_base::number::exact(*value))))
+    })
+}
+
+pub fn load_one(path: &Path) -> Result<Spec> {
+    let spec = Spec::load(path)?;
+    if spec.is_empty() {
+        tell(format!("warning: {} is empty, so the paper's parameters are used.", path.display()));
+    }
+    spec.guessed_encoding.inspect(|encoding| {
+        tell(format!("{}: read as {encoding}; save it as UTF-8 if letters look wrong.", path.display()))
+    });
+    Ok(spec)
+}
+
+pub fn paths_of(specs: &Specs) -> Result<Vec<PathBuf>> {
+    Ok(specs.paths.iter().map(|path| spec::spec_paths(path)).collect::<Result<Vec<_>>>()?.concat())
+}
+
+pub fn load(specs: &Specs) -> Result<Vec<Spec>> {
+    paths_of(specs)?.iter().map(|path| overridden(load_one(path)?, &specs.overrides)).collect()
+}
+
+/// Tells how the files of `spec` were read, and what a report would warn of.
+pub fn tell_doubts(spec: &Spec) -> Result<()> {
+    let experiment = &spec.experiment;
+    experiment.reading().for_each(tell);
+    let cautions = cautions(experiment, &experiment.setup.solve()?)?;
+    experiment
+        .doubts
+        .iter()
+        .cloned()
+        .chain(cautions.iter().map(|caution| to_text(caution)))
+        .for_each(|doubt| tell(format!("warning: {doubt}")));
+    if experiment.data.fit.is_some() || !experiment.data.runs.is_empty() {
+        tell(
+            "warning: this uses the spec's own parameters, not fitted ones; --save on `fit` or `calibrate` writes those as a spec.",
+        );
+    }
+    Ok(())
+}
+
+impl OptionalSpec {
+    pub fn read(&self) -> Result<Spec> {
+        overridden(self.spec.as_deref().map_or_else(|| Ok(Spec::default()), load_one)?, &self.overrides)
+    }
+
+    pub fn load(&self) -> Result<Spec> {
+        self.read().and_then(|spec| tell_doubts(&spec).map(|()| spec))
+    }
+}

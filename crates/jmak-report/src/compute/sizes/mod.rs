@@ -1,0 +1,93 @@
+//! The report on the grain sizes in micrographs.
+
+mod fields;
+mod figures;
+mod measured;
+mod trust;
+
+pub use figures::section_plot;
+use jmak_base::error::Result;
+use jmak_base::number::{counted, given};
+use jmak_base::text::{escape_markdown, with_unit};
+use jmak_base::units::Units;
+pub use measured::Measured;
+
+use super::panels::time_label;
+use crate::document::Section;
+use crate::document::findings::{Finding, Specimen};
+use crate::spec::Experiment;
+
+/// `docs/reference/methods.md` has the measurement.
+const SHAPE_BIAS: &str = "Grains are not spheres, and the intervals do not allow for that. BIAS";
+
+pub fn report(section: &mut Section, experiment: &Experiment, specimens: &[Measured]) -> Result<()> {
+    for (index, specimen) in specimens.iter().enumerate() {
+        let id = if specimens.len() == 1 { "unfolding".into() } else { format!("unfolding-{}", index + 1) };
+        if experiment.data.fit.is_some() || !experiment.data.runs.is_empty() || specimens.len() > 1 {
+            section.heading(format!("Grain sizes from {}", specimen.micrograph.name()));
+        }
+        let found = describe(section, &id, specimen, &experiment.units)?;
+        section.findings.specimens.push(found);
+    }
+    if specimens.iter().any(|specimen| specimen.unfolding.is_some()) {
+        section.prose(SHAPE_BIAS);
+    }
+    Ok(())
+}
+
+fn caption(specimen: &Measured, name: &str, units: &Units) -> String {
+    let when =
+        specimen.micrograph.time.map(|time| format!(" at {}", time_label(time, units).markdown())).unwrap_or_default();
+    let Some(unfolding) = &specimen.unfolding else {
+        let count = counted(specimen.count.unwrap_or_default(), "intercept");
+        return format!(
+            "What {count} in {name}{when} give, with no assumption on shape. The boundary area holds for a single phase. Intercepts are not unfolded, since treating them as chords of spheres gives half the true mean volume."
+        );
+    };
+    let mut sections = specimen.count.map_or("the histogram".into(), |count| counted(count, "section"));
+    sections.extend((unfolding.limit() > 0.0).then(|| {
+        format!(
+            " of diameter {} or more",
+            escape_markdown(&with_unit(&given(jmak_base::number::rounded(unfolding.limit(), 5)), &units.length))
+        )
+    }));
+    let astm = if units.length_in_mm().is_some() { "; the ASTM number is from the sections' mean area" } else { "" };
+    format!(
+        "Log-normal spheres that best explain {sections} in {name}{when}. Sizes are three-dimensional and by number{astm}."
+    )
+}
+
+fn describe(section: &mut Section, id: &str, specimen: &Measured, units: &Units) -> Result<Specimen> {
+    let (micrograph, estimates) = (specimen.micrograph, specimen.findings(units)?);
+    let name = escape_markdown(&micrograph.name());
+    section.table(Finding::table(id, caption(specimen, &name, units), &estimates));
+    let headline = if specimen.unfolding.is_some() { "median 3D diameter" } else { "mean intercept" };
+    section.summary.push(format!("{name}: {headline} {}.", estimates[0].phrase()));
+    if units.length.is_empty() {
+        section.remark("The ASTM number needs a unit of length; give it with `--length-unit` (`units` in a spec).");
+    }
+    let (mut goodness, mut classes) = (None, Vec::new());
+    if let Some(unfolding) = &specimen.unfolding {
+        match specimen.count {
+Some(_) => goodness = Some(trust::judge(section, &name, unfolding)),
+None => section.warn(format!("**{name} holds only shares, so the intervals are undetermined.** Give the number of grains with `--count` (`count` in a spec).")),
+}
+        trust::suggest_limit(section, &name, unfolding);
+        classes = unfolding.saltykov(
+            micrograph.classes.unwrap_or(((unfolding.count() as f64).cbrt().round() as usize).clamp(6, 20)),
+        )?;
+        section.figure(figures::figure(id, unfolding, &classes, units)?);
+    }
+    section.figure(figures::pictures(id, &micrograph.fields, units));
+    Ok(Specimen {
+        files: micrograph.fields.iter().map(|field| field.file.clone()).collect(),
+        time: micrograph.time,
+        count: specimen.count,
+        unit: units.length.clone(),
+        limit: specimen.unfolding.as_ref().map_or(0.0, |unfolding| unfolding.limit()),
+        fields: fields::report(section, id, specimen, &estimates[0], units)?,
+        estimates,
+        goodness,
+        classes,
+    })
+}

@@ -1,0 +1,149 @@
+//! The run that meets a study's goal best, and a contour map around it.
+
+use jmak_base::label::Label;
+use jmak_base::number::{brief, counted, extent, given};
+use jmak_base::text::{escape_markdown, listed, with_unit};
+use jmak_plot::{INK, Mark, Plot, Series, contour};
+
+use super::Results;
+use super::maps::Plane;
+use super::runs::Run;
+use crate::document::{Cell, Column, Figure, Panel, Section, Table};
+use crate::spec::quantity::Quantity;
+use crate::spec::study::{Demand, Design, Goal};
+
+pub fn report(section: &mut Section, results: &Results, goal: &Goal) {
+    let (units, result) =
+        (&results.solved.experiment.units, |run: &Run, quantity: &Quantity| run.outputs[results.place_of(quantity)]);
+    let is_met = |run: &Run, demand: &Demand| {
+        if demand.is_lower {
+            result(run, demand.result) >= demand.bound
+        } else {
+            result(run, demand.result) <= demand.bound
+        }
+    };
+    let fitting: Vec<&Run> = results
+        .runs
+        .iter()
+        .filter(|run| result(run, goal.result).is_finite() && goal.demands.iter().all(|demand| is_met(run, demand)))
+        .collect();
+    let cost = |run: &&Run| result(run, goal.result) * if goal.is_smallest { 1.0 } else { -1.0 };
+    let best = fitting.iter().copied().min_by(|a, b| cost(a).total_cmp(&cost(b)));
+    let demands: Vec<String> = goal
+        .demands
+        .iter()
+        .map(|demand| {
+            format!(
+                "{} {} {}",
+                demand.result.symbol().markdown(),
+                if demand.is_lower { "≥" } else { "≤" },
+                given(demand.bound)
+            )
+        })
+        .collect();
+    let with_demands = if demands.is_empty() { String::new() } else { format!(" with {}", listed(&demands)) };
+    match best {
+        None => section.warn(format!("**No run meets the goal{with_demands}.** Widen the ranges, or ask for less.")),
+        Some(best) => {
+            let shown = |value: f64, unit: &str| escape_markdown(&with_unit(&brief(value), unit));
+            let setting: Vec<String> = results
+                .study
+                .factors
+                .iter()
+                .map(|factor| {
+                    format!(
+                        "{} = {}",
+                        factor.variable.symbol().markdown(),
+                        shown(results.value_of(best, factor), &factor.variable.unit(units))
+                    )
+                })
+                .collect();
+            let (extreme, value) = (
+                if goal.is_smallest { "smallest" } else { "largest" },
+                shown(result(best, goal.result), &goal.result.unit(units)),
+            );
+            section.conclude(format!(
+                "**The best run has {}.** Of the {}{with_demands}, it has the {extreme} {}, {value}.",
+                listed(&setting),
+                counted(fitting.len(), "run"),
+                goal.result.symbol().markdown()
+            ));
+            best_run(section, results, best);
+        }
+    }
+    if let Some(plane) =
+        Plane::through(results, best.unwrap_or(&results.baseline)).filter(|_| results.study.design == Design::Grid)
+    {
+        let quantities = [goal.result].into_iter().chain(goal.demands.iter().map(|demand| demand.result));
+        let mut panels: Vec<Panel> = Vec::new();
+        for quantity in quantities {
+            let (id, plot) = (quantity.key.to_lowercase().replace('_', "-"), contour_map(&plane, quantity, goal, best));
+            let has_range = plot.heat.as_ref().is_some_and(|heat| super::varies(heat.values.iter().copied()));
+            if has_range && panels.iter().all(|panel| panel.id != id) {
+                panels.push(Panel::new(&id, format!("{}.", quantity.label().markdown()), plot));
+            }
+        }
+        section.figure(Figure::new(
+            "study-goal",
+            "The goal over the grid",
+            plane.caption() + " Contours are interpolated between runs.",
+            panels,
+        ));
+    }
+}
+
+fn best_run(section: &mut Section, results: &Results, best: &Run) {
+    let (units, factors) = (&results.solved.experiment.units, &results.study.factors);
+    let setting = factors.iter().map(|factor| {
+        (
+            factor.variable.key(),
+            factor.variable.label().in_unit(&factor.variable.unit(units)),
+            results.value_of(best, factor),
+        )
+    });
+    let outcome = results.outputs().map(|(output, quantity)| {
+        (quantity.key.to_owned(), quantity.label().in_unit(&quantity.unit(units)), best.outputs[output])
+    });
+    let rows = setting.chain(outcome).map(|(key, label, value)| (key, vec![Cell::Text(label), Cell::number(value)]));
+    section.table(Table::keyed(
+        "best",
+        format!("The best run, at {}.", results.when()),
+        [("quantity", "Quantity"), ("value", "Value")].map(Column::titled),
+        rows,
+    ));
+    let at_edge = factors.iter().filter(|factor| {
+        extent(factor.values.iter().copied())
+            .is_some_and(|(low, high)| low < high && [low, high].contains(&results.value_of(best, factor)))
+    });
+    let at_edge: Vec<String> = at_edge.map(|factor| factor.variable.symbol().markdown()).collect();
+    if !at_edge.is_empty() {
+        section
+            .remark(format!("It lies at an end of the range of {}, so a better one may lie beyond.", listed(&at_edge)));
+    }
+    if best.is_extrapolated {
+        section.warn(
+            "**The best run extrapolates** beyond the calibrated rates or temperatures. Confirm it with a measurement.",
+        );
+    }
+}
+
+/// The map of `quantity`, with the contour of each demand and the best run.
+fn contour_map(plane: &Plane, quantity: &Quantity, goal: &Goal, best: Option<&Run>) -> Plot {
+    let mut plot = plane.map(quantity);
+    for (index, demand) in goal.demands.iter().enumerate() {
+        let points = plane
+            .map(demand.result)
+            .heat
+            .map(|heat| contour(&heat, demand.bound, [plot.x.log, plot.y.log]))
+            .unwrap_or_default();
+        let label = demand.result.symbol().then(" = ").then(&given(demand.bound));
+        plot.series.extend(
+            (!points.is_empty())
+                .then(|| Series::new(label, Mark::Line(index), INK, points).keyed(format!("demand-{}", index + 1))),
+        );
+    }
+    plot.series.extend(best.map(|best| {
+        Series::new(Label::plain("Best run"), Mark::Symbols(0), INK, vec![plane.place(best)]).keyed("best")
+    }));
+    plot
+}

@@ -1,0 +1,172 @@
+//! What was found in measurements and grown structures, for programs: the library's estimates, and `--json`.
+
+use jmak_base::label::Label;
+use jmak_base::number::{brief, supported};
+use jmak_base::text::{escape_markdown, with_unit};
+use jmak_model::inference::{Avrami, Estimate, Goodness, Misfit, SizeClass};
+
+use super::table::{Cell, Column, Table};
+
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub key: &'static str,
+    pub label: Label,
+    pub unit: String,
+    pub value: f64,
+    /// The 95% interval, unless the data do not give one.
+    pub interval: Option<[f64; 2]>,
+}
+
+impl Finding {
+    pub fn new(key: &'static str, label: Label, unit: &str, estimate: Estimate) -> Self {
+        Self {
+            key,
+            label,
+            unit: unit.into(),
+            value: estimate.value(),
+            interval: Some([estimate.low(), estimate.high()]),
+        }
+    }
+
+    /// The value and both ends, with the digits that the interval supports.
+    pub fn cells(&self) -> [Cell; 3] {
+        match self.interval {
+            Some([low, high]) => [self.value, low, high].map(|value| Cell::Uncertain(value, high - low)),
+            None => [Cell::Uncertain(self.value, 0.1 * self.value.abs()), Cell::Empty, Cell::Empty],
+        }
+    }
+
+    /// `21.8 µm (95% from 21.1 to 22.6)`, in Markdown.
+    pub fn phrase(&self) -> String {
+        let Some([low, high]) = self.interval else {
+            return escape_markdown(&with_unit(&brief(self.value), &self.unit));
+        };
+        let [value, from, to] = [self.value, low, high].map(|value| supported(value, high - low));
+        format!("{} (95% from {from} to {to})", escape_markdown(&with_unit(&value, &self.unit)))
+    }
+
+    pub fn table(id: &str, caption: String, findings: &[Self]) -> Table {
+        let row = |own: &Self| {
+            (own.key, [Cell::Text(own.label.clone().in_unit(&own.unit))].into_iter().chain(own.cells()).collect())
+        };
+        let columns = [("quantity", "Quantity"), ("value", "Estimate"), ("low", "95% from"), ("high", "95% to")];
+        Table::keyed(id, caption, columns.map(Column::titled), findings.iter().map(row))
+    }
+}
+
+/// The grain sizes of one specimen.
+#[derive(Clone, Debug)]
+pub struct Specimen {
+    pub files: Vec<String>,
+    pub time: Option<f64>,
+    /// The sections or intercepts that were used, unless the file holds only shares.
+    pub count: Option<usize>,
+    pub unit: String,
+    pub limit: f64,
+    pub estimates: Vec<Finding>,
+    /// The test of the log-normal, and whether it passed.
+    pub goodness: Option<(Goodness, bool)>,
+    pub classes: Vec<SizeClass>,
+    /// What each of several fields gives alone.
+    pub fields: Vec<(String, Vec<Finding>)>,
+}
+
+/// How well one form of the kinetics follows a curve.
+#[derive(Clone, Debug)]
+pub struct FittedForm {
+    pub key: &'static str,
+    pub rmse: f64,
+    pub estimates: Vec<Finding>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Fitted {
+    pub points: usize,
+    pub rmse: Option<f64>,
+    pub estimates: Vec<Finding>,
+    pub undetermined: Vec<&'static str>,
+    pub avrami: Option<Avrami>,
+    pub forms: Vec<FittedForm>,
+    /// The form that suits the curve clearly better, if either does.
+    pub better_form: Option<&'static str>,
+}
+
+/// Where a run reaches a percentage: a temperature, or in a hold a time.
+#[derive(Clone, Copy, Debug)]
+pub struct Stage {
+    pub percent: u8,
+    pub at: Option<f64>,
+    /// How far that moves with the lever rule's lines.
+    pub range: Option<[f64; 2]>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Analysed {
+    pub file: String,
+    pub cooling_rate: f64,
+    pub hold: Option<jmak_model::dilatometry::Hold>,
+    pub is_scaled: bool,
+    pub stages: Vec<Stage>,
+    /// The temperatures over which the lines of the parent and the product were fitted.
+    pub lines: [Option<[f64; 2]>; 2],
+}
+
+/// The errors of one calibrated form over all runs.
+#[derive(Clone, Debug)]
+pub struct CalibratedForm {
+    pub key: &'static str,
+    pub is_curved: bool,
+    pub exponent: f64,
+    pub fitted: Option<Misfit>,
+    pub left_out: Option<Misfit>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Calibrated {
+    pub chosen: CalibratedForm,
+    pub forms: Vec<CalibratedForm>,
+    /// The chosen form's errors in each run, when that is fitted and left out.
+    pub runs: Vec<(Misfit, Option<Misfit>)>,
+    pub estimates: Vec<Finding>,
+    pub undetermined: Vec<&'static str>,
+    pub ae3: f64,
+    pub above: f64,
+    pub reference: f64,
+    pub has_sizes: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Grown {
+    pub time: f64,
+    pub side: f64,
+    pub voxels: usize,
+    pub seed: u64,
+    pub grains: usize,
+    /// The diameter from which a grain counts as visible.
+    pub smallest: f64,
+    pub estimates: Vec<Finding>,
+    /// The model's own values, under the estimates' keys.
+    pub modelled: Vec<(&'static str, f64)>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Findings {
+    pub specimens: Vec<Specimen>,
+    pub fit: Option<Fitted>,
+    pub runs: Vec<Analysed>,
+    pub calibration: Option<Calibrated>,
+    pub structure: Option<Grown>,
+}
+
+impl Findings {
+    /// Those of a fit or calibration come first, since the rest then only serves it.
+    pub fn estimates(&self) -> impl Iterator<Item = &Finding> {
+        let lists = [
+            self.fit.as_ref().map(|own| &own.estimates),
+            self.calibration.as_ref().map(|own| &own.estimates),
+            self.specimens.first().map(|own| &own.estimates),
+            self.structure.as_ref().map(|own| &own.estimates),
+        ];
+        lists.into_iter().flatten().flatten()
+    }
+}

@@ -1,0 +1,121 @@
+//! A report's contents as plain data, before any HTML. Prose is Markdown.
+
+mod figure;
+pub mod findings;
+pub mod markdown;
+mod table;
+
+pub use figure::{Figure, Panel, file_stem};
+use findings::Findings;
+pub use table::{Cell, Column, Table};
+
+#[derive(Clone, Debug)]
+pub struct Verdict {
+    pub claim: String,
+    pub evidence: String,
+    pub values: Vec<Option<f64>>,
+    pub passed: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Block {
+    Heading(String),
+    Prose(String),
+    /// Prose that a terminal shows too.
+    Remark(String),
+    Warning(String),
+    Table(Table),
+    Figure(Figure),
+    Checks(Vec<Verdict>),
+    /// A file's name, what it is, and its text, which is offered for download.
+    Download(String, &'static str, String),
+}
+
+/// What one spec contributes.
+#[derive(Clone, Debug, Default)]
+pub struct Section {
+    /// What ids start with in a report of several specs.
+    pub prefix: String,
+    pub title: String,
+    pub blocks: Vec<Block>,
+    /// Lines for `summary.md`.
+    pub summary: Vec<String>,
+    /// Files that are too large for the page, by path.
+    pub attachments: Vec<(String, String)>,
+    pub findings: Findings,
+    /// The spec that a fit or a calibration gives.
+    pub fitted_yaml: Option<String>,
+}
+
+impl Section {
+    pub fn prose(&mut self, markdown: impl Into<String>) {
+        self.blocks.push(Block::Prose(markdown.into()));
+    }
+
+    pub fn remark(&mut self, markdown: impl Into<String>) {
+        self.blocks.push(Block::Remark(markdown.into()));
+    }
+
+    pub fn heading(&mut self, text: impl Into<String>) {
+        self.blocks.push(Block::Heading(text.into()));
+    }
+
+    /// A remark that the summary has too.
+    pub fn conclude(&mut self, markdown: String) {
+        self.summary.push(markdown.clone());
+        self.remark(markdown);
+    }
+
+    pub fn warn(&mut self, markdown: impl Into<String>) {
+        self.blocks.push(Block::Warning(markdown.into()));
+    }
+
+    pub fn table(&mut self, table: Table) {
+        self.blocks.push(Block::Table(table.with_prefix(&self.prefix)));
+    }
+
+    /// Adds `figure`, unless it has no panels.
+    pub fn figure(&mut self, figure: Figure) {
+        if !figure.panels.is_empty() {
+            self.blocks.push(Block::Figure(Figure {
+                id: format!("{}{}", if figure.is_named { "" } else { &self.prefix }, figure.id),
+                ..figure
+            }));
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Document {
+    pub title: String,
+    pub sections: Vec<Section>,
+    /// The parts of the model whose equations the page shows.
+    pub topics: Vec<&'static str>,
+}
+
+impl Document {
+    pub fn blocks(&self) -> impl Iterator<Item = &Block> {
+        self.sections.iter().flat_map(|section| &section.blocks)
+    }
+
+    pub fn tables(&self) -> impl Iterator<Item = &Table> {
+        self.blocks().filter_map(|block| if let Block::Table(table) = block { Some(table) } else { None })
+    }
+
+    pub fn figures(&self) -> impl Iterator<Item = &Figure> {
+        self.blocks().filter_map(|block| if let Block::Figure(figure) = block { Some(figure) } else { None })
+    }
+
+    /// Every panel, with its name.
+    pub fn panels(&self) -> impl Iterator<Item = (String, &Panel)> {
+        self.figures().flat_map(|figure| figure.panels.iter().map(|panel| (figure.name_of(panel), panel)))
+    }
+
+    pub fn verdicts(&self) -> impl Iterator<Item = &Verdict> {
+        self.blocks().flat_map(|block| if let Block::Checks(verdicts) = block { &verdicts[..] } else { &[] })
+    }
+
+    pub fn warnings(&self) -> impl Iterator<Item = &String> {
+        self.blocks().filter_map(|block| if let Block::Warning(text) = block { Some(text) } else { None })
+    }
+}

@@ -1,0 +1,197 @@
+//! The record inside a report's page: its inputs, how they were read, and its results, all as data.
+//!
+//! `docs/reference/reports.md` describes the format. A release reads every earlier one.
+
+mod format_1;
+mod git;
+mod provenance;
+mod recipes;
+mod results;
+
+use std::sync::Arc;
+
+use base64::prelude::*;
+use jmak_base::error::{Error, Result, quoted};
+use jmak_base::files::{sha256, stays_inside};
+use jmak_measure::{DATA_BYTES, Recipe};
+pub use provenance::{Origin, Provenance};
+pub use results::{Results, StoredCheck, StoredPanel, StoredTable};
+use serde_json::{Value as Json, json};
+
+use crate::assets::EDITION;
+use crate::document::Document;
+use crate::spec::Spec;
+use crate::spec::corrections::Revision;
+use crate::spec::files::{Files, Replay};
+use crate::spec::limits::SPECS_A_REPORT;
+
+const FORMAT: u64 = 2;
+const START: &str = "<script type=\"application/json\" id=\"jmak-record\">";
+const END: &str = "</script>\n";
+
+fn items(list: &Json) -> &[Json] {
+    list.as_array().map_or(&[], Vec::as_slice)
+}
+
+fn entries(map: &Json) -> impl Iterator<Item = (&String, &Json)> {
+    map.as_object().into_iter().flatten()
+}
+
+fn damaged(what: impl std::fmt::Display) -> Error {
+    Error::failed(format!("the report's record is damaged ({what}); ask for the file again"))
+}
+
+fn text(entry: &Json, key: &str) -> Result<String> {
+    entry[key].as_str().map(str::to_owned).ok_or_else(|| damaged(format!("`{key}` is missing")))
+}
+
+/// `page` without its style sheet, and that. A style sheet that holds markup is not set apart.
+pub fn without_style(page: &str) -> (String, &str) {
+    let parts = page.split_once("<style>").and_then(|(before, rest)| Some((before, rest.split_once("</style>")?)));
+    match parts.filter(|(_, (style, _))| !style.to_lowercase().contains("</style")) {
+        Some((before, (style, after))) => ([before, after].concat(), style),
+        None => (page.to_owned(), ""),
+    }
+}
+
+/// `page` with the record from which it can be recomputed.
+pub fn sealed(page: &str, provenance: &Provenance, document: &Document, has_own_templates: bool) -> String {
+    let pack = |bytes: &[u8]| {
+        BASE64_STANDARD.encode(miniz_oxide::deflate::compress_to_vec(bytes, if bytes.len() > 1 << 22 { 1 } else { 6 }))
+    };
+    let spec = |spec: &Spec| json!({"name": spec.name, "sha256": spec.sha256, "yaml": spec.to_yaml(), "reading": spec.experiment.recipes.iter().map(recipes::to_json).collect::<Json>()});
+    let mut record = provenance.origin.to_json();
+    record["edition"] = EDITION.into();
+    record["corrections"] = Revision::default().0.into();
+    record["own_templates"] = has_own_templates.into();
+    record["seal"] = sha256(without_style(page).0.as_bytes()).into();
+    record["specs"] = provenance.specs.iter().map(spec).collect();
+    record["files"] = provenance
+        .data_files()
+        .into_iter()
+        .map(|(name, bytes)| json!({"name": name, "deflate": pack(bytes)}))
+        .collect();
+    record["results"] = Results::of(document).to_json();
+    let (body, end) = page.split_at(page.rfind("</body>").unwrap_or(page.len()));
+    [body, START, &record.to_string().replace('<', "\\u003c"), END, end].concat()
+}
+
+pub struct StoredSpec {
+    pub name: String,
+    sha256: String,
+    pub yaml: String,
+    pub recipes: Vec<Recipe>,
+}
+
+/// A record in today's form, whichever release wrote it. It may come from anyone, so nothing that it names is read.
+pub struct Record {
+    pub origin: Origin,
+    /// Whether this very build wrote it, so that it is worded alike.
+    pub is_of_this_edition: bool,
+    /// Whether it is from before records held recipes and series.
+    pub is_format_1: bool,
+    pub revision: Revision,
+    pub has_own_templates: bool,
+    /// Whether the page still has the hash that it was written with.
+    pub is_sealed: bool,
+    pub specs: Vec<StoredSpec>,
+    pub files: Files,
+    pub results: Results,
+}
+
+impl Record {
+    /// The record in `html`, and the page without it.
+    pub fn read(html: &str) -> Result<(Self, String)> {
+        let (before, rest) = html.rsplit_once(START).ok_or_else(|| {
+            Error::input("this is no jmak report, or it is cut short; give the index.html that jmak wrote")
+        })?;
+        let (record, after) = rest.split_once(END).ok_or_else(|| damaged("it is cut short"))?;
+        // A browser would end the record at any tag, and show what follows.
+        if record.contains('<') {
+            return Err(damaged("it holds markup"));
+        }
+        let (record, page): (Json, _) = (serde_json::from_str(record).map_err(damaged)?, [before, after].concat());
+        let format =
+            record["format"].as_u64().filter(|&format| format > 0).ok_or_else(|| damaged("it has no format"))?;
+        let revision = Revision(record["corrections"].as_u64().unwrap_or(0) as usize);
+        if format > FORMAT {
+            return Err(Error::input(format!(
+                "the report has format {format}, but this jmak reads only up to format {FORMAT}; upgrade jmak"
+            )));
+        } else if revision.0 > Revision::default().0 {
+            return Err(Error::input(
+                "the report is from a later release, with corrections that this one lacks; upgrade jmak",
+            ));
+        }
+        let specs = items(&record["specs"]);
+        if specs.is_empty() || specs.len() > SPECS_A_REPORT {
+            return Err(Error::input(
+                "the report holds no specs to recompute, as is the case for a comparison; give one of the compared reports",
+            ));
+        }
+        let spec = |entry: &Json| {
+            Ok(StoredSpec {
+                name: name(entry)?,
+                sha256: text(entry, "sha256")?,
+                yaml: text(entry, "yaml")?,
+                recipes: items(&entry["reading"]).iter().map(recipes::from_json).collect::<Result<_>>()?,
+            })
+        };
+        let is_format_1 = format == 1;
+        let found = Self {
+            origin: Origin::from_json(&record)?,
+            is_of_this_edition: record["edition"] == EDITION && !is_format_1,
+            has_own_templates: record["own_templates"] == true,
+            is_sealed: record["seal"]
+                == sha256(if is_format_1 { page.clone() } else { without_style(&page).0 }.as_bytes()),
+            specs: specs.iter().map(spec).collect::<Result<_>>()?,
+            files: unpacked(items(&record["files"]))?,
+            results: if is_format_1 {
+                format_1::results(&record["results"])
+            } else {
+                Results::from_json(&record["results"])?
+            },
+            is_format_1,
+            revision,
+        };
+        Ok((found, page))
+    }
+
+    /// The specs with the corrections of `revision`, and their files read as they were then or else `anew`.
+    pub fn specs(&self, revision: Revision, anew: bool) -> Result<Vec<Spec>> {
+        let spec = |stored: &StoredSpec| {
+            let mut files = self.files.clone();
+            files.replay = Replay {
+                revision,
+                recipes: if anew { Vec::new() } else { stored.recipes.clone() },
+                is_trusting: self.is_format_1 && !anew,
+            };
+            let mut spec = Spec::parse(&stored.name, &stored.yaml, files)?;
+            spec.sha256.clone_from(&stored.sha256);
+            Ok(spec)
+        };
+        self.specs.iter().map(spec).collect()
+    }
+}
+
+fn name(entry: &Json) -> Result<String> {
+    text(entry, "name").and_then(|name| {
+        if stays_inside(&name) {
+            Ok(name)
+        } else {
+            Err(damaged(format!("the name {} leaves its folder", quoted(&name))))
+        }
+    })
+}
+
+fn unpacked(entries: &[Json]) -> Result<Files> {
+    let (mut files, mut room) = (Files::default(), 2 * DATA_BYTES as usize);
+    for entry in entries {
+        let packed = BASE64_STANDARD.decode(text(entry, "deflate")?).map_err(damaged)?;
+        let contents = miniz_oxide::inflate::decompress_to_vec_with_limit(&packed, room)
+            .map_err(|_| damaged("a data file does not unpack within the limit"))?;
+        room -= contents.len();
+        files.contents.insert(name(entry)?, Arc::new(contents));
+    }
+    Ok(files)
+}

@@ -1,0 +1,61 @@
+//! How a data file was read, as JSON.
+
+use jmak_base::error::Result;
+use jmak_base::units::Units;
+use jmak_measure::{Recipe, Taken};
+use serde_json::{Value as Json, json};
+
+use super::{damaged, entries, items, text};
+
+pub fn to_json(recipe: &Recipe) -> Json {
+    let column = |own: &Taken| json!({"role": own.role, "column": own.index + 1, "unit": own.unit, "notation": own.notation, "period": own.period, "origin": own.origin, "factor": own.factor, "offset": own.offset});
+    let Units { time, length, temperature } = &recipe.units;
+    json!({
+        "file": recipe.file,
+        "settings": recipe.settings,
+        "columns": recipe.columns.iter().map(column).collect::<Json>(),
+        "rows": recipe.rows,
+        "units": {"time": time, "length": length, "temperature": temperature},
+        "note": recipe.note,
+        "warnings": recipe.warnings,
+    })
+}
+
+pub fn from_json(entry: &Json) -> Result<Recipe> {
+    let unreadable = || damaged("it does not say how a file was read");
+    let whole = |value: &Json| {
+        value.as_u64().filter(|&value| value < 1 << 31).map(|value| value as usize).ok_or_else(unreadable)
+    };
+    let column = |own: &Json| {
+        let [period, origin, factor, offset] =
+            ["period", "origin", "factor", "offset"].map(|key| own[key].as_f64().ok_or_else(unreadable));
+        let index = whole(&own["column"])?.checked_sub(1).ok_or_else(unreadable)?;
+        Ok(Taken {
+            role: text(own, "role")?,
+            index,
+            unit: text(own, "unit")?,
+            notation: text(own, "notation")?,
+            period: period?,
+            origin: origin?,
+            factor: factor?,
+            offset: offset?,
+        })
+    };
+    let (word, units) = (|value: &Json| value.as_str().unwrap_or_default().to_owned(), &entry["units"]);
+    Ok(Recipe {
+        file: text(entry, "file")?,
+        settings: entries(&entry["settings"]).map(|(key, value)| (key.clone(), word(value))).collect(),
+        columns: items(&entry["columns"]).iter().map(column).collect::<Result<_>>()?,
+        rows: items(&entry["rows"])
+            .iter()
+            .map(|ends| Ok([whole(&ends[0])?, whole(&ends[1])?]))
+            .collect::<Result<_>>()?,
+        units: Units {
+            time: text(units, "time")?,
+            length: text(units, "length")?,
+            temperature: text(units, "temperature")?,
+        },
+        note: text(entry, "note")?,
+        warnings: items(&entry["warnings"]).iter().map(word).collect(),
+    })
+}

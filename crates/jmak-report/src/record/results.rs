@@ -1,0 +1,166 @@
+//! A report's tables, checks and series, by key.
+
+use jmak_base::error::Result;
+use jmak_plot::{Mark, Plot};
+use serde_json::{Value as Json, json};
+
+use super::{damaged, entries, items};
+use crate::document::{Cell, Document, Table};
+
+/// Its columns and rows are in the order of the page. A cell is a number, a text or null.
+pub struct StoredTable {
+    pub id: String,
+    pub columns: Vec<String>,
+    pub rows: Vec<(String, Vec<Json>)>,
+}
+
+pub struct StoredCheck {
+    pub claim: String,
+    pub passed: bool,
+    pub values: Vec<Option<f64>>,
+}
+
+/// A panel's lists of numbers: under a series' key its x and y in turn, under `KEY/ranges` its whiskers or band, and
+/// under `heat/x`, `heat/y` and `heat/values` its cells.
+pub struct StoredPanel {
+    pub name: String,
+    pub lists: Vec<(String, Vec<f64>)>,
+}
+
+#[derive(Default)]
+pub struct Results {
+    pub tables: Vec<StoredTable>,
+    pub checks: Vec<StoredCheck>,
+    pub panels: Vec<StoredPanel>,
+}
+
+impl StoredTable {
+    fn of(table: &Table) -> Self {
+        let cell = |cell: &Cell| if let Cell::Text(label) = cell { json!(label.text()) } else { json!(cell.value()) };
+        Self {
+            id: table.id.clone(),
+            columns: table.columns.iter().map(|column| column.key.clone()).collect(),
+            rows: table
+                .rows
+                .iter()
+                .enumerate()
+                .map(|(row, cells)| (table.row_key(row), cells.iter().map(cell).collect()))
+                .collect(),
+        }
+    }
+
+    /// Each cell with the keys of its row and column.
+    pub fn cells(&self) -> impl Iterator<Item = (&str, &str, &Json)> {
+        self.rows.iter().flat_map(|(row, cells)| {
+            self.columns.iter().zip(cells).map(move |(column, cell)| (row.as_str(), column.as_str(), cell))
+        })
+    }
+
+    /// The places of a row and a column.
+    pub fn place(&self, row: &str, column: &str) -> Option<(usize, usize)> {
+        self.rows.iter().position(|own| own.0 == row).zip(self.columns.iter().position(|own| own == column))
+    }
+
+    pub fn cell(&self, row: &str, column: &str) -> Option<&Json> {
+        self.place(row, column).and_then(|(row, column)| self.rows[row].1.get(column))
+    }
+}
+
+impl StoredPanel {
+    /// The outlines of grains are left out: they are large, and only a picture of what the tables measure.
+    fn of(name: String, plot: &Plot) -> Self {
+        let mut lists = Vec::new();
+        for (key, series) in plot.keyed_series().filter(|series| !matches!(series.1.mark, Mark::Shapes(_))) {
+            lists.push((key.clone(), series.points.as_flattened().to_vec()));
+            lists.extend(
+                (!series.ranges.is_empty()).then(|| (format!("{key}/ranges"), series.ranges.as_flattened().to_vec())),
+            );
+        }
+        for heat in plot.heat.iter() {
+            lists.extend(
+                [("x", &heat.xs), ("y", &heat.ys), ("values", &heat.values)]
+                    .map(|(key, list)| (format!("heat/{key}"), list.clone())),
+            );
+        }
+        Self { name, lists }
+    }
+
+    pub fn list(&self, key: &str) -> Option<&[f64]> {
+        self.lists.iter().find(|list| list.0 == key).map(|list| &list.1[..])
+    }
+}
+
+/// Single precision is far finer than any drawing, and half as long.
+fn written(numbers: &[f64]) -> String {
+    let (mut text, mut buffer) = (String::with_capacity(10 * numbers.len()), ryu::Buffer::new());
+    for &number in numbers {
+        let digits = if (number as f32).is_normal() { buffer.format(number as f32) } else { buffer.format(number) };
+        text.extend([digits.strip_suffix(".0").unwrap_or(digits), " "]);
+    }
+    text.pop();
+    text
+}
+
+impl Results {
+    pub fn of(document: &Document) -> Self {
+        Self {
+            tables: document.tables().map(StoredTable::of).collect(),
+            checks: document
+                .verdicts()
+                .map(|own| StoredCheck { claim: own.claim.clone(), passed: own.passed, values: own.values.clone() })
+                .collect(),
+            panels: document.panels().map(|(name, panel)| StoredPanel::of(name, &panel.plot)).collect(),
+        }
+    }
+
+    pub fn table(&self, id: &str) -> Option<&StoredTable> {
+        self.tables.iter().find(|table| table.id == id)
+    }
+
+    pub fn panel(&self, name: &str) -> Option<&StoredPanel> {
+        self.panels.iter().find(|panel| panel.name == name)
+    }
+
+    pub(super) fn to_json(&self) -> Json {
+        let table =
+            |own: &StoredTable| json!({"columns": own.columns, "rows": own.rows.iter().cloned().collect::<Json>()});
+        let panel = |own: &StoredPanel| {
+            own.lists.iter().map(|(key, numbers)| (key.as_str(), written(numbers))).collect::<Json>()
+        };
+        json!({
+            "tables": self.tables.iter().map(|own| (own.id.as_str(), table(own))).collect::<Json>(),
+            "checks": self.checks.iter().map(|own| json!({"claim": own.claim, "passed": own.passed, "values": own.values})).collect::<Json>(),
+            "series": self.panels.iter().map(|own| (own.name.as_str(), panel(own))).collect::<Json>(),
+        })
+    }
+
+    pub(super) fn checks_in(results: &Json) -> Vec<StoredCheck> {
+        let check = |own: &Json| StoredCheck {
+            claim: own["claim"].as_str().unwrap_or_default().into(),
+            passed: own["passed"] == true,
+            values: items(&own["values"]).iter().map(Json::as_f64).collect(),
+        };
+        items(&results["checks"]).iter().map(check).collect()
+    }
+
+    pub(super) fn from_json(results: &Json) -> Result<Self> {
+        let table = |(id, own): (&String, &Json)| StoredTable {
+            id: id.clone(),
+            columns: items(&own["columns"]).iter().map(|key| key.as_str().unwrap_or_default().to_owned()).collect(),
+            rows: entries(&own["rows"]).map(|(key, cells)| (key.clone(), items(cells).to_vec())).collect(),
+        };
+        let list = |(key, text): (&String, &Json)| {
+            let numbers =
+                text.as_str().and_then(|text| text.split_ascii_whitespace().map(|word| word.parse().ok()).collect());
+            Ok((key.clone(), numbers.ok_or_else(|| damaged("a series is no list of numbers"))?))
+        };
+        let panel = |(name, own): (&String, &Json)| {
+            Ok(StoredPanel { name: name.clone(), lists: entries(own).map(list).collect::<Result<_>>()? })
+        };
+        Ok(Self {
+            tables: entries(&results["tables"]).map(table).collect(),
+            checks: Self::checks_in(results),
+            panels: entries(&results["series"]).map(panel).collect::<Result<_>>()?,
+        })
+    }
+}

@@ -1,0 +1,142 @@
+//! The `cooling` of a spec, and the `calibration` that its table came from.
+
+use jmak_base::error::Result;
+use jmak_base::number::brief;
+use jmak_measure::{ALPHA, P_EQ, RHO_STAR, TEMPERATURE, TIME};
+use jmak_model::{Cooling, RateTable, Schedule, Steel, Step};
+
+use super::corrections::Correction;
+use super::field::Field;
+use super::files::Reader;
+use super::keys::{calibration, columns, cooling, file, row, schedule, step};
+use super::limits::{PATH_POINTS, SCHEDULE_STEPS, TABLE_ROWS};
+use super::parameters::from_list;
+
+/// The fractions at which a CCT diagram marks the runs.
+pub const MARKED_FRACTIONS: [f64; 3] = [0.1, 0.5, 0.8];
+
+/// Where a run reached a fraction. Its time counts from Ae3.
+#[derive(Clone, Copy, Debug)]
+pub struct Mark {
+    pub fraction: f64,
+    pub time: f64,
+    pub temperature: f64,
+}
+
+/// What a calibrated table rests on.
+#[derive(Clone, Debug)]
+pub struct Evidence {
+    pub has_sizes: bool,
+    pub rates: Option<[f64; 2]>,
+    pub temperatures: Option<[f64; 2]>,
+    pub error: Option<f64>,
+    pub measured: Vec<Mark>,
+}
+
+impl Evidence {
+    pub fn read(field: &Field) -> Result<Self> {
+        let mark =
+            |item: &Field| item.tuple().map(|[fraction, time, temperature]| Mark { fraction, time, temperature });
+        Ok(Self {
+            has_sizes: field.is_set(calibration::sizes)?,
+            rates: field.optional(calibration::rates, Field::span)?,
+            temperatures: field.optional(calibration::temperatures, Field::span)?,
+            error: field.optional(calibration::error, Field::not_negative)?,
+            measured: field.list(calibration::measured, TABLE_ROWS)?.iter().map(mark).collect::<Result<_>>()?,
+        })
+    }
+}
+
+/// `table` with the P_eq of `steel`, and enough rows to follow its curve.
+fn with_equilibrium(table: &RateTable, steel: &Steel) -> jmak_model::Result<RateTable> {
+    let (low, high) = table.span();
+    let mut temperatures = steel.table_temperatures(low);
+    temperatures.retain(|temperature| (low..=high).contains(temperature));
+    temperatures.extend(table.named_rows().iter().map(|row| row.temperature));
+    temperatures.sort_by(f64::total_cmp);
+    temperatures.dedup();
+    let row = |temperature| {
+        table.row_at(temperature).map(|row| [temperature, row.alpha, row.rho_star, steel.p_eq(temperature)])
+    };
+    RateTable::new(&temperatures.into_iter().map(row).collect::<jmak_model::Result<Vec<_>>>()?)
+}
+
+fn listed_table(field: &Field, steel: Option<&Steel>, has_sites: bool) -> Result<RateTable> {
+    let items = field.items(TABLE_ROWS)?;
+    let steel = steel.filter(|_| items.iter().all(|item| item.get(row::p_eq).is_none()));
+    let row = |item: &Field| {
+        let number = |key, may_lack: bool| {
+            if may_lack && item.get(key).is_none() { Ok(1.0) } else { item.require(key)?.number() }
+        };
+        Ok([
+            number(row::temperature, false)?,
+            number(row::alpha, has_sites)?,
+            number(row::rho_star, false)?,
+            number(row::p_eq, steel.is_some())?,
+        ])
+    };
+    let table = from_list(&items, field, row, RateTable::new)?;
+    steel.map_or(Ok(table.clone()), |steel| field.check(with_equilibrium(&table, steel)))
+}
+
+fn read_schedule(field: &Field) -> Result<Schedule> {
+    field.forbid(&[file::ALL, columns::ALL].concat(), "beside `steps`")?;
+    let (start, list) = (field.require(schedule::start)?.number()?, field.require(schedule::steps)?);
+    let (items, temperature) = (list.items(SCHEDULE_STEPS)?, std::cell::Cell::new(start));
+    let step = |item: &Field| {
+        if let Some(time) = item.get(step::hold) {
+            return item
+                .forbid(&[step::cool, step::heat, step::to], "beside `hold`, but only in a step of its own")
+                .and_then(|()| time.number())
+                .map(Step::Hold);
+        }
+        let is_heating = item.get(step::heat).is_some();
+        if is_heating {
+            item.forbid(&[step::cool], "beside `heat`")?;
+        }
+        let (rate, end) =
+            (item.require(if is_heating { step::heat } else { step::cool })?.number()?, item.require(step::to)?);
+        let (to, from) = (end.number()?, temperature.replace(end.number()?));
+        if to != from && (to > from) != is_heating {
+            return Err(end.mismatch(&format!(
+                "{} the step's start, {}; or write `{}`",
+                if is_heating { "above" } else { "below" },
+                brief(from),
+                if is_heating { "cool" } else { "heat" }
+            )));
+        }
+        Ok(Step::Ramp { rate, to })
+    };
+    from_list(&items, &list, step, |steps| Schedule::new(start, steps.to_vec()))
+}
+
+impl Reader<'_> {
+    pub fn cooling(&mut self, field: &Field, steel: Option<&Steel>, has_sites: bool) -> Result<Cooling> {
+        let (table, path) = (field.require(cooling::table)?, field.require(cooling::path)?);
+        let table = if table.is_map() {
+            self.rows(&table, TABLE_ROWS, [&TEMPERATURE, &ALPHA, &RHO_STAR, &P_EQ])?.build(RateTable::new)?
+        } else {
+            listed_table(&table, steel, has_sites)?
+        };
+        let (bottom, top) = table.span();
+        let above = |above: &Field| {
+            Some(above.number()?)
+                .filter(|above| (bottom..top).contains(above))
+                .ok_or_else(|| above.mismatch(&format!("within the table, from {bottom} to below {top}")))
+        };
+        let lowest = field.optional(cooling::above, above)?.or(steel.map(|steel| steel.bainite_start().max(bottom)));
+        let build = |points: &[[f64; 2]]| match lowest {
+            Some(lowest) => Cooling::programme(points, table, lowest),
+            None => Cooling::new(points, table),
+        };
+        let cooling = if !path.is_map() {
+            from_list(&path.items(PATH_POINTS)?, &path, Field::tuple, build)?
+        } else if schedule::ALL.iter().any(|&key| path.get(key).is_some()) {
+            let schedule = read_schedule(&path)?;
+            return path.check(build(&schedule.path()).and_then(|cooling| cooling.scheduled(schedule)));
+        } else {
+            self.rows(&path, PATH_POINTS, [&TIME, &TEMPERATURE])?.build(build)?
+        };
+        Ok(if self.files.replay.revision.has(Correction::NoisyPath) { cooling.with_steady_spread() } else { cooling })
+    }
+}

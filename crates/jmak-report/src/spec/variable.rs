@@ -1,0 +1,229 @@
+//! What can be set and varied: the model's parameters, and the numbers of a schedule.
+
+use jmak_base::error::{Error, Result, unknown};
+use jmak_base::label::Label;
+use jmak_base::number::given;
+use jmak_base::units::Units;
+use jmak_model::{Cooling, Parameter, Parameters, Schedule, Setup, Step};
+
+use super::key::step_variable;
+
+/// A parameter's symbol and meaning.
+fn describe(parameter: Parameter) -> (&'static str, &'static str) {
+    match parameter {
+        Parameter::RhoStar => ("$ρ$*", "Reference growth rate"),
+        Parameter::PEq => ("$P${eq}", "Equilibrium fraction"),
+        Parameter::Alpha => ("$α$", "Nucleation rate"),
+        Parameter::Gamma => ("$γ$", "Growth exponent"),
+        Parameter::Beta0 => ("$β$₀", "Constant spreading rate"),
+        Parameter::Beta1 => ("$β$₁", "Spreading coefficient"),
+        Parameter::T0 => ("$t$₀", "Incubation time"),
+        Parameter::Sigma0 => ("$σ$₀", "Initial spread"),
+        Parameter::Sites => ("$N$₀", "Saturated sites"),
+        other => (other.key(), ""),
+    }
+}
+
+/// `α = 0.001`, in Markdown.
+pub fn assignment(variable: impl Into<Variable>, value: f64) -> String {
+    format!("{} = {}", variable.into().symbol().markdown(), given(value))
+}
+
+pub fn all_parameters() -> impl Iterator<Item = Parameter> {
+    Parameter::ALL.iter().copied().chain([Parameter::Sites])
+}
+
+pub fn has_sites(setup: &Setup) -> bool {
+    setup.parameters().get(Parameter::Sites) > 0.0
+}
+
+pub fn parameter_keys() -> Vec<&'static str> {
+    all_parameters().map(|parameter| parameter.key()).collect()
+}
+
+/// Why `parameter` plays no part in `setup`, if it plays none.
+pub fn why_unused(setup: &Setup, parameter: Parameter) -> Option<&'static str> {
+    match parameter {
+        Parameter::RhoStar | Parameter::PEq | Parameter::Alpha if setup.cooling().is_some() => {
+            Some("on a cooling path, whose table gives it")
+        }
+        Parameter::Alpha if has_sites(setup) => Some("with saturated sites"),
+        Parameter::Sites | Parameter::Beta0 | Parameter::Beta1 | Parameter::T0 | Parameter::Sigma0
+            if setup.lengths() == jmak_model::Lengths::Undetermined =>
+        {
+            Some("in a steel that was calibrated without micrographs")
+        }
+        Parameter::Sigma0 if setup.profile().is_some() => Some("with an initial profile that is not log-normal"),
+        _ => None,
+    }
+}
+
+/// The parameters that play a part in `setup`, with their values.
+pub fn used_parameters(setup: &Setup) -> impl Iterator<Item = (Parameter, f64)> {
+    let used = all_parameters().filter(|&parameter| {
+        why_unused(setup, parameter).is_none() && (parameter != Parameter::Sites || has_sites(setup))
+    });
+    used.map(|parameter| (parameter, setup.parameters().get(parameter)))
+}
+
+/// The parameter called `key`, if it plays a part in `setup`.
+pub fn used_parameter(setup: &Setup, key: &str) -> Result<Parameter> {
+    let parameter =
+        Parameter::from_key(key).ok_or_else(|| Error::input(unknown("parameter", key, &parameter_keys())))?;
+    why_unused(setup, parameter)
+        .map_or(Ok(parameter), |why| Err(Error::input(format!("`{key}` has no meaning {why}; leave it out"))))
+}
+
+/// `setup` with one variable changed.
+pub fn changed(setup: &Setup, variable: impl Into<Variable>, value: f64) -> Result<Setup> {
+    Setting::of(setup).with(setup, variable.into(), value)?.applied_to(setup)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Variable {
+    Parameter(Parameter),
+    /// `cool`, `heat`, `to` or `hold` of the step with this number, counted from 1.
+    Step(&'static str, usize),
+}
+
+/// A value for every variable.
+#[derive(Clone, Debug)]
+pub struct Setting {
+    pub parameters: Parameters,
+    /// `None` for the setup's own.
+    schedule: Option<Box<Schedule>>,
+}
+
+impl Setting {
+    pub fn of(setup: &Setup) -> Self {
+        Self { parameters: setup.parameters(), schedule: None }
+    }
+
+    fn schedule<'a>(&'a self, setup: &'a Setup) -> Option<&'a Schedule> {
+        self.schedule.as_deref().or(setup.cooling().and_then(Cooling::schedule))
+    }
+
+    /// The value of `variable`, or NaN if the schedule has no such number.
+    pub fn get(&self, setup: &Setup, variable: Variable) -> f64 {
+        match variable {
+            Variable::Parameter(parameter) => self.parameters.get(parameter),
+            Variable::Step(part, number) => {
+                match (part, self.schedule(setup).and_then(|schedule| schedule.steps().get(number.checked_sub(1)?))) {
+                    ("cool" | "heat", Some(Step::Ramp { rate: value, .. }))
+                    | ("to", Some(Step::Ramp { to: value, .. }))
+                    | ("hold", Some(Step::Hold(value))) => *value,
+                    _ => f64::NAN,
+                }
+            }
+        }
+    }
+
+    pub fn with(self, setup: &Setup, variable: Variable, value: f64) -> Result<Self> {
+        match (variable, self.schedule(setup)) {
+            (Variable::Parameter(parameter), _) => {
+                Ok(Self { parameters: self.parameters.with(parameter, value)?, ..self })
+            }
+            (Variable::Step(part, number), Some(schedule)) => {
+                let change = |(step, own): (&Step, usize)| match *step {
+                    Step::Ramp { rate, .. } if own == number && part == "to" => Step::Ramp { rate, to: value },
+                    Step::Ramp { to, .. } if own == number => Step::Ramp { rate: value, to },
+                    Step::Hold(_) if own == number => Step::Hold(value),
+                    other => other,
+                };
+                let schedule = Schedule::new(schedule.start(), schedule.steps().iter().zip(1..).map(change).collect())?;
+                Ok(Self { schedule: Some(Box::new(schedule)), ..self })
+            }
+            (_, None) => Ok(self),
+        }
+    }
+
+    pub fn applied_to(&self, setup: &Setup) -> Result<Setup> {
+        let changed = setup.clone().with_parameters(self.parameters);
+        Ok(match self.schedule.as_deref().zip(setup.cooling()) {
+            Some((schedule, cooling)) => changed.with_cooling(cooling.scheduled(schedule.clone())?),
+            None => changed,
+        })
+    }
+}
+
+impl Variable {
+    /// The variable called `key`, if it plays a part in `setup`.
+    pub fn used(setup: &Setup, key: &str) -> Result<Self> {
+        let Some((part, number)) = step_variable(key) else { return used_parameter(setup, key).map(Self::Parameter) };
+        let Some(schedule) = setup.cooling().and_then(Cooling::schedule) else {
+            return Err(Error::input(format!(
+                "`{key}` needs a schedule; write `cooling.path` with `start` and `steps`"
+            )));
+        };
+        let path = schedule.path();
+        let names = schedule.steps().iter().zip(1..).flat_map(|(step, own)| match *step {
+            Step::Ramp { to, .. } => {
+                vec![Self::Step(if to > path[own - 1][1] { "heat" } else { "cool" }, own), Self::Step("to", own)]
+            }
+            _ => vec![Self::Step("hold", own)],
+        });
+        names.clone().find(|name| *name == Self::Step(part, number)).ok_or_else(|| {
+            Error::input(format!(
+                "the schedule has no `{key}`; its numbers are {}",
+                names.map(Self::key).collect::<Vec<_>>().join(", ")
+            ))
+        })
+    }
+
+    pub fn key(self) -> String {
+        match self {
+            Self::Parameter(parameter) => parameter.key().into(),
+            Self::Step(part, number) => format!("{part}_{number}"),
+        }
+    }
+
+    pub fn is_step(self) -> bool {
+        matches!(self, Self::Step(..))
+    }
+
+    /// Refuses a value that it can never have.
+    pub fn check(self, setup: &Setup, value: f64) -> Result<()> {
+        Setting::of(setup).with(setup, self, value).map(drop)
+    }
+
+    pub fn symbol(self) -> Label {
+        match self {
+            Self::Parameter(parameter) => Label::markup(describe(parameter).0),
+            Self::Step(part, number) => Label::markup(&format!(
+                "{}{{{number}}}",
+                match part {
+                    "to" => "$θ$",
+                    "hold" => "Δ$t$",
+                    _ => "$q$",
+                }
+            )),
+        }
+    }
+
+    /// `Nucleation rate α`.
+    pub fn label(self) -> Label {
+        let name = match self {
+            Self::Parameter(parameter) => describe(parameter).1,
+            Self::Step("cool", _) => "Cooling rate",
+            Self::Step("heat", _) => "Heating rate",
+            Self::Step("to", _) => "Temperature",
+            Self::Step(..) => "Holding time",
+        };
+        Label::plain(name).then(" ").and(&self.symbol())
+    }
+
+    pub fn unit(self, units: &Units) -> String {
+        match self {
+            Self::Parameter(parameter) => units.of(parameter),
+            Self::Step("to", _) => units.temperature.clone(),
+            Self::Step("hold", _) => units.time.clone(),
+            Self::Step(..) => units.cooling_rate(),
+        }
+    }
+}
+
+impl From<Parameter> for Variable {
+    fn from(parameter: Parameter) -> Self {
+        Self::Parameter(parameter)
+    }
+}
