@@ -23,4 +23,8 @@ figures: []
 notes:
   - The paper writes $g_0 = g(0)$ but means $g(t_0)$, which is {{g at 0.3387}}.
   - The paper calls ferrite face-centred cubic. It is body-centred; no result depends on this.
+  - >-
+    Growing the structure that the paper's own laws imply confirms its $P$. It also shows that $N$ is a convention, since
+    late nuclei keep appearing but hardly grow, and that the default size distribution is about three times too narrow.
+    The example `grown-structure.yaml` has the comparison.
   - Where one of the paper's claims needs qualifying, a note ends its section below.

@@ -10,7 +10,7 @@ use crate::table::{Column, Sheet};
 
 const HOW: &str = "--column (`column` in a spec)";
 /// Words of columns that hold something else than the size of one grain's section.
-const NOT_A_SIZE: &str = "fraction % percent density per mean average avg median total std sd stdev min max minimum maximum ratio convex \
+const NOT_A_SIZE: &str = "fraction % percent density per mean average avg median mode total std sd stdev min max minimum maximum ratio convex \
                           filled bbox bounding feret astm ellipse cumulative weighted surface perimeter id no nr number index angle";
 
 pub fn measure_of(column: &Column) -> Option<Measure> {
@@ -91,6 +91,12 @@ impl Reading {
             .collect();
         if candidates.iter().any(|candidate| candidate.1 != Measure::Intercept) {
             candidates.retain(|candidate| candidate.1 != Measure::Intercept);
+        }
+        // Several columns of intercepts are statistics of whole images.
+        if options.measure.is_none()
+            && candidates.iter().filter(|candidate| candidate.1 == Measure::Intercept).count() > 1
+        {
+            candidates.clear();
         }
         // Pixels beside a real unit are the same sizes before their calibration.
         if options.pixel_size.is_none()

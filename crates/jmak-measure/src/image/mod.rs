@@ -130,11 +130,7 @@ impl Reading {
         };
         Ok(Field {
             intercepts: parts.iter().map(|part| [2.0 * pixel * part.covered, 0.5 * part.grain_ends]).collect(),
-            coverage: parts
-                .iter()
-                .filter(|_| meaning.has_other_phase())
-                .map(|part| [part.covered, part.pixels])
-                .collect(),
+            coverage: if meaning.has_other_phase() { regions.coverage() } else { Vec::new() },
             picture: Some(picture(&regions, pixel, is_counted)),
             ..Field::new(&source.name, sizes, limit)
         })

@@ -99,7 +99,6 @@ pub fn label(
 /// What one part of an image holds. Its rows and its columns are test lines.
 #[derive(Clone, Copy, Default)]
 pub struct Part {
-    pub pixels: f64,
     pub covered: f64,
     /// How often a line enters or leaves a grain.
     pub grain_ends: f64,
@@ -167,6 +166,20 @@ impl Regions {
         }
     }
 
+    /// The grains' area and the whole area of each part.
+    pub fn coverage(&self) -> Vec<[f64; 2]> {
+        let mut parts = vec![[0.0; 2]; PARTS * PARTS];
+        for (row, pixels) in self.labels.chunks(self.width).enumerate() {
+            for column in 0..PARTS {
+                let own = &pixels[column * self.width / PARTS..(column + 1) * self.width / PARTS];
+                let part = &mut parts[row * PARTS / self.height * PARTS + column];
+                *part = [part[0] + own.iter().filter(|&&label| label != 0).count() as f64, part[1] + own.len() as f64];
+            }
+        }
+        parts
+    }
+
+    /// The test lines of each part, which run from every pixel to the next on its right and below it.
     pub fn parts(&self) -> Vec<Part> {
         let (width, mut parts) = (self.width, vec![Part::default(); PARTS * PARTS]);
         let ends = |first: &[u32], second: &[u32]| {
@@ -180,7 +193,6 @@ impl Regions {
             for column in 0..PARTS {
                 let (start, end) = (column * (width - 1) / PARTS, (column + 1) * (width - 1) / PARTS);
                 let (own, part) = (&pixels[start..end], &mut parts[row * PARTS / (self.height - 1) * PARTS + column]);
-                part.pixels += own.len() as f64;
                 part.covered += own.iter().filter(|&&label| label != 0).count() as f64;
                 part.grain_ends += f64::from(ends(own, &pixels[start + 1..]) + ends(own, &below[start..]));
             }

@@ -110,6 +110,9 @@ impl<'a> Sheet<'a> {
                     self.describe(index)
                 )))
             }
+            (&[], ..) if self.numeric(|_| true).is_empty() => {
+                Err(self.error("the file has no table of numbers; give the instrument's export"))
+            }
             (&[], ..) => {
                 let numeric = self.describe_all(&self.numeric(|_| true));
                 Err(self.error(format!("no column of {what} was found; choose one with {option} among {numeric}")))

@@ -91,7 +91,9 @@ fn product_range(samples: &[Sample], parent_slope: f64) -> Option<[f64; 2]> {
     let mut slopes = slopes(samples);
     slopes.reverse();
     let bottom = slopes.first()?[0] - REACH;
-    let high = straight_part(&slopes, 0.1, Some(parent_slope))
+    // The last few percent of austenite may transform well after the rest. A clean log shows even that.
+    let noise = median(slopes.windows(4).map(|near| (near[3][1] - near[0][1]).abs()).take(24).collect()) / parent_slope;
+    let high = straight_part(&slopes, (8.0 * noise).clamp(0.02, 0.1), Some(parent_slope))
         .map_or(slopes[slopes.len() - 1][0], |count| slopes[count - 1][0] - 10.0);
     Some([bottom.max(high - WIDEST[1]), high.max(bottom + NARROWEST)])
 }

@@ -92,6 +92,7 @@ fn hold_at(samples: &[Sample], smooth: &[f64], temperature: f64, choices: &Choic
     let start =
         choices.hold_start.map_or_else(arrival, |time| samples.iter().position(|sample| sample.time >= time))?;
     let end = smooth.iter().rposition(|&own| own >= temperature - 2.0).filter(|&end| end >= start + 4)?;
+    let temperature = median(samples[start..=end].iter().map(|sample| sample.temperature).collect());
     Some((
         Hold { temperature, start: choices.hold_start.unwrap_or(samples[start].time), end: samples[end].time },
         start..end + 1,

@@ -12,7 +12,7 @@ const KINETIC: [P; 4] = [P::RhoStar, P::Alpha, P::PEq, P::Gamma];
 const TRUTH: &str = "rho_star=2 alpha=2e-5 p_eq=0.6 gamma=0.6 sigma0=0.9";
 
 /// `count` points up to `end`, with white noise and an AR(1) wander of the given sizes.
-fn curve(
+pub fn curve(
     model: &Model,
     random: &mut Rng,
     count: u32,

@@ -1,11 +1,15 @@
 //! The model against mathematics and independent implementations. Each test says which.
 
+mod calibration;
 mod cooling;
+mod coverage;
+mod dilatometry;
 mod distributions;
 mod fitting;
 mod kinetics;
 mod plain_cooling;
 mod reference;
+mod sites;
 mod specimen;
 mod support;
 mod unfolding;

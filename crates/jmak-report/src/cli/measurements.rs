@@ -44,7 +44,11 @@ impl Output {
         }
         match findings(&report.document.sections[0].findings).filter(|_| self.json) {
             Some(mut found) => {
-                found["notes"] = spec.experiment.reading().collect();
+                let remarks = report
+                    .document
+                    .blocks()
+                    .filter_map(|block| if let Block::Remark(text) = block { Some(to_text(text)) } else { None });
+                found["notes"] = spec.experiment.reading().map(str::to_owned).chain(remarks).collect();
                 found["warnings"] = report.warnings().into();
                 print(format!("{found:#}\n"))?;
             }

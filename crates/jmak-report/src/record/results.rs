@@ -7,6 +7,9 @@ use serde_json::{Value as Json, json};
 use super::{damaged, entries, items};
 use crate::document::{Cell, Document, Table};
 
+/// Stands for no value in a series.
+const GAP: &str = "_";
+
 /// Its columns and rows are in the order of the page. A cell is a number, a text or null.
 pub struct StoredTable {
     pub id: String,
@@ -94,7 +97,13 @@ impl StoredPanel {
 fn written(numbers: &[f64]) -> String {
     let (mut text, mut buffer) = (String::with_capacity(10 * numbers.len()), ryu::Buffer::new());
     for &number in numbers {
-        let digits = if (number as f32).is_normal() { buffer.format(number as f32) } else { buffer.format(number) };
+        let digits = if !number.is_finite() {
+            GAP
+        } else if (number as f32).is_normal() {
+            buffer.format(number as f32)
+        } else {
+            buffer.format(number)
+        };
         text.extend([digits.strip_suffix(".0").unwrap_or(digits), " "]);
     }
     text.pop();
@@ -150,8 +159,11 @@ impl Results {
             rows: entries(&own["rows"]).map(|(key, cells)| (key.clone(), items(cells).to_vec())).collect(),
         };
         let list = |(key, text): (&String, &Json)| {
-            let numbers =
-                text.as_str().and_then(|text| text.split_ascii_whitespace().map(|word| word.parse().ok()).collect());
+            let numbers = text.as_str().and_then(|text| {
+                text.split_ascii_whitespace()
+                    .map(|word| if word == GAP { Some(f64::NAN) } else { word.parse().ok() })
+                    .collect()
+            });
             Ok((key.clone(), numbers.ok_or_else(|| damaged("a series is no list of numbers"))?))
         };
         let panel = |(name, own): (&String, &Json)| {

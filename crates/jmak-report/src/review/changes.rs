@@ -55,7 +55,7 @@ fn has_lists(fresh: &Plot, stored: &StoredPanel, own: &StoredPanel) -> bool {
     let is_known = |(key, old): &(String, Vec<f64>)| {
         let is_same = |new: &[f64]| {
             old.len() == new.len()
-                && old.iter().zip(new).all(|(&a, &b)| is_close(a, b, TOLERANCE) || (a.is_nan() && b.is_nan()))
+                && old.iter().zip(new).all(|(&a, &b)| is_close(a, b, TOLERANCE) || !(a.is_finite() || b.is_finite()))
         };
         own.list(key).is_some_and(|new| !key.starts_with("heat/") || is_same(new))
     };

@@ -92,9 +92,10 @@ fn results(stored: &Stored, document: &Document) -> Values {
     values
 }
 
-fn checks(stored: &Stored) -> Values {
-    let checks = stored.record.results.checks.iter().zip(1..);
-    checks.map(|(check, number)| (format!("{number}. {}", to_text(&check.claim)), json!(verdict(check)))).collect()
+/// The stored verdicts, under this release's wording of their claims.
+fn checks(stored: &Stored, document: &Document) -> Values {
+    let checks = stored.record.results.checks.iter().zip(document.verdicts()).zip(1..);
+    checks.map(|((check, own), number)| (format!("{number}. {}", to_text(&own.claim)), json!(verdict(check)))).collect()
 }
 
 /// Adds a table of what differs, and returns how many things do.
@@ -162,7 +163,13 @@ pub fn diff(old: &Stored, new: &Stored, progress: Progress) -> Result<(Report, S
             &inputs(old, &old_specs, by_name),
             &inputs(new, &new_specs, by_name),
         ),
-        changes(&mut section, "checks", "Checks that changed", &checks(old), &checks(new)),
+        changes(
+            &mut section,
+            "checks",
+            "Checks that changed",
+            &checks(old, &old_document),
+            &checks(new, &new_document),
+        ),
         changes(
             &mut section,
             "results",

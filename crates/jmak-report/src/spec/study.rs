@@ -37,6 +37,11 @@ pub struct Goal {
 }
 
 impl Goal {
+    /// Every result that it names.
+    pub fn results(&self) -> impl Iterator<Item = &'static Quantity> {
+        [self.result].into_iter().chain(self.demands.iter().map(|demand| demand.result))
+    }
+
     fn read(field: &Field, setup: &Setup) -> Result<Self> {
         let result = |field: &Field, key: &str| {
             let quantity = field.check(Quantity::named(key))?;
@@ -89,9 +94,7 @@ pub struct StudySpec {
 
 /// The results of a study of `setup`. On a cooling path, a real unit of length brings the metallurgist's measures of size.
 fn results(setup: &Setup, goal: Option<&Goal>) -> Vec<&'static Quantity> {
-    let is_aimed_at = |key| {
-        goal.is_some_and(|goal| goal.result.key == key || goal.demands.iter().any(|demand| demand.result.key == key))
-    };
+    let is_aimed_at = |key| goal.is_some_and(|goal| goal.results().any(|result| result.key == key));
     let is_given = |key: &&'static str| {
         is_aimed_at(*key)
             || match *key {

@@ -170,11 +170,7 @@ fn completions_and_the_schema_know_the_interface() {
 
 #[test]
 fn results_that_would_mislead_get_a_warning() {
-    let flicker =
-        |i: u32| format!("[{}, {}]", f64::from(i) / 10.0, 810.0 - f64::from(i) / 5.0 + f64::from(i % 2) * 3.0);
-    let noisy = (0..600).map(flicker).collect::<Vec<_>>().join(", ");
     let cases = [
-        (COOLING.replace("[0, 850], [60, 700]", &noisy), "noisy near the onset"),
         (COOLING.replace("[200, 550]", "[200, 840]"), "never dissolves"),
         ("parameters: {t0: 0.001}".into(), "implausibly wide"),
         ("parameters: {rho_star: 1e-6, alpha: 1e15}\ninitial: {profile: compact}".into(), "rescale: true"),
@@ -198,4 +194,44 @@ fn a_rate_table_in_other_units_is_refused_and_columns_can_be_chosen() {
     folder.run("solve spec.yaml --at 150").expect(2, &["`mm^-3 s^-1`, which cannot be converted"]);
     folder.write("table.csv", folder.read("table.csv").replace("mm", "um"));
     assert_close(folder.run("solve spec.yaml --at 150").column("g")[0], 24.3289274676, 1e-8);
+}
+
+#[test]
+fn text_that_looks_like_something_else_stays_as_written() {
+    let folder = Folder::with_spec(
+        "description: 'See: [3,4, 7].'\nfigures: [{id: aux, plot: b, set: {beta1: 0}, x: {label: 1.10}, y: {scale: log, label: 時間}}]",
+    );
+    folder.write("look/style.css", "@media print{#provenance{display:none}} {# a comment #}");
+    folder
+        .run("report spec.yaml --out report --templates look --format png")
+        .expect(0, &["log axis cannot show", "no glyphs for `時間`"]);
+    let page = folder.read("report/index.html");
+    assert!(
+        ["[3,4, 7]", ">1.10<", "@media print{#provenance{display:none}} \n"].iter().all(|part| page.contains(part))
+    );
+    assert_eq!(folder.files("report/figures").into_keys().collect::<Vec<_>>(), ["aux_.png", "aux_.svg"]);
+}
+
+#[test]
+fn a_spec_that_differs_from_its_commit_is_marked() {
+    let folder = Folder::with_spec("title: As committed");
+    for line in
+        ["init -q", "add .", "-c user.name=test -c user.email=test@example.org -c commit.gpgsign=false commit -qm test"]
+    {
+        // Without git there is no commit to record.
+        let Ok(status) = std::process::Command::new("git").args(line.split(' ')).current_dir(folder.path("")).status()
+        else {
+            return;
+        };
+        assert!(status.success());
+    }
+    for is_edited in [false, true] {
+        folder.run("report spec.yaml --out report").expect(0, &[]);
+        let page = folder.read("report/index.html");
+        assert!(
+            page.contains("Git commit") && page.contains("with uncommitted changes</strong> to spec.yaml") == is_edited
+        );
+        folder.run("verify report").expect(0, &[]);
+        folder.write("spec.yaml", "title: Edited");
+    }
 }

@@ -43,3 +43,18 @@ fn errors_are_sentences_that_list_the_choices() -> Result<(), Error> {
     assert!(spec.value("sigma", 0.1).unwrap_err().is_bad_input());
     Ok(())
 }
+
+#[test]
+fn a_slider_has_a_frame_for_each_value_and_refuses_what_cannot_slide() -> Result<(), Error> {
+    let spec = Spec::from_yaml("structure: {box: 20}")?;
+    assert_eq!(
+        format!("{:?}", spec.slider("micrograph", "t", [5, 10, 150])?),
+        "[Slider: Grains in a plane section, in 3 frames from t = 5 to t = 150]"
+    );
+    assert!(format!("{:?}", spec.slider("volume", "alpha", [1e-4, 1e-2])?).ends_with("from α = 0.0001 to α = 0.01]"));
+    assert!(
+        spec.slider("P", "t", [1, 2]).unwrap_err().to_string().contains("slide a parameter")
+            && spec.slider("P", "gamma", 0..1000).is_err()
+    );
+    Ok(())
+}

@@ -3,9 +3,21 @@
 mod bad_specs;
 mod commands;
 mod figures;
+mod forgery;
+mod fuzz;
+mod growing;
+mod instruments;
+mod interface_0_1;
+#[cfg(unix)]
+mod interruptions;
+#[path = "../../examples/synthesise/laboratory.rs"]
+mod laboratory;
+mod layers;
 mod library;
 mod measurements;
+mod micrographs;
 mod output_folder;
 mod review;
+mod steel;
 mod studies;
 mod support;

@@ -3,7 +3,7 @@
 use crate::support::*;
 
 /// The example's rows, below its comment and header.
-fn rows(folder: &Folder, name: &str) -> Vec<(String, String)> {
+pub fn rows(folder: &Folder, name: &str) -> Vec<(String, String)> {
     folder
         .read(&format!("measurements/synthetic-{name}.csv"))
         .lines()
@@ -12,11 +12,11 @@ fn rows(folder: &Folder, name: &str) -> Vec<(String, String)> {
         .collect()
 }
 
-fn table(head: &str, rows: &[(String, String)], row: impl Fn(&str, &str) -> String) -> String {
+pub fn table(head: &str, rows: &[(String, String)], row: impl Fn(&str, &str) -> String) -> String {
     rows.iter().fold(head.to_owned(), |text, (first, second)| text + &row(first, second) + "\n")
 }
 
-fn number(text: &str) -> f64 {
+pub fn number(text: &str) -> f64 {
     text.parse().unwrap()
 }
 
@@ -100,7 +100,6 @@ fn unclear_files_are_refused_with_the_cause() {
             "",
             "decimals or thousands",
         ),
-        (table("Diameter,Count\n", grains, |index, _| format!("{index}.5,7")), "", "this is a histogram"),
         (areas("Grain,Surface area (µm²)\n"), "", "no per-grain size column"),
         (areas("Grain,log diameter\n"), "", "no per-grain size column"),
         (areas("Grain,Area [x1000 µm²]\n"), "", "`x1000 µm²` is not understood"),
@@ -165,7 +164,7 @@ fn an_unfolding_says_when_sizes_are_not_log_normal_and_its_report_verifies() {
         .run("unfold measurements/synthetic-grains.csv --min-diameter 6 --out report")
         .expect(0, &["consistent with log-normal", "below the smallest diameter"]);
     std::fs::remove_dir_all(folder.path("measurements")).unwrap();
-    folder.run("verify report/index.html").expect(0, &["3 panels"]);
+    folder.run("verify report/index.html").expect(0, &["4 panels"]);
 }
 
 #[test]
@@ -194,7 +193,7 @@ fn doubtful_measurements_get_a_warning() {
     folder.run("fit curve.csv").expect(0, &["starts again at line 303", "assumes one temperature"]);
     folder.write("grains.csv", table("Phase,Area\nmatrix,250000\n", &grains, |_, area| format!("ferrite,{area}")));
     folder.run("unfold grains.csv").expect(0, &["line 2 has diameter 564.2", "are pooled"]);
-    folder.run("unfold grains.csv --phase ferrite --min-diameter 11").expect(0, &["intervals are then too narrow"]);
+    folder.run("unfold grains.csv --phase ferrite --min-diameter 11").expect(0, &["The rest is extrapolated"]);
 }
 
 #[test]

@@ -2,70 +2,8 @@
 
 use std::path::Path;
 
-use sha2::{Digest, Sha256};
-
+use crate::forgery::{STUDY, forged, of_another_edition, page_of, verify};
 use crate::support::*;
-
-const STUDY: &str =
-    "# A comment.\nstudy: {vary: {alpha: [0.001, 0.01]}}\nchecks: [{quantity: g, at: 150, below: 30}]\n";
-
-fn page_of(yaml: &str, options: &str) -> String {
-    let folder = Folder::with_spec(yaml);
-    folder.write("look/style.css", "");
-    folder.run(&format!("report spec.yaml --out report{options}"));
-    folder.read("report/index.html")
-}
-
-fn verify(page: &str) -> Outcome {
-    let folder = Folder::new();
-    folder.write("page.html", page);
-    folder.run("verify page.html")
-}
-
-/// `page` with one replacement, and its seal renewed as a careful forger would.
-fn forged(page: &str, from: &str, to: &str) -> String {
-    assert!(page.contains(from), "{from}");
-    let page = page.replacen(from, to, 1);
-    let (before, rest) = page.split_once("<script").unwrap();
-    let seal: String = Sha256::digest([before, rest.split_once("</script>\n").unwrap().1].concat())
-        .iter()
-        .map(|byte| format!("{byte:02x}"))
-        .collect();
-    page.replace(&page.split_once("\"seal\":\"").unwrap().1[..64], &seal)
-}
-
-#[test]
-fn an_altered_number_or_curve_is_noticed_whatever_the_templates() {
-    for options in ["", " --templates look"] {
-        let page = page_of(STUDY, options);
-        verify(&page).expect(0, &["Verified"]);
-        verify(&page.replace('\n', "\r\n")).expect(0, &[]);
-        verify(&forged(&page, ">6.1112<", ">6.1113<")).expect(1, &["table-outcome", "`6.1113`", "6.1112"]);
-        verify(&forged(&page, "[0.001, 0.01]", "[0.001, 0.02]")).expect(1, &["is stored, but recomputing gives"]);
-        verify(&forged(&page, "\"passed\":true", "\"passed\":false")).expect(1, &["check-1"]);
-        let curve = page.split_once("data-series").unwrap().1.split_once("points=\"").unwrap().1;
-        let (x, y) = curve.split(' ').nth(20).unwrap().split_once(',').unwrap();
-        verify(&forged(&page, &format!(" {x},{y} "), &format!(" {x},{} ", y.parse::<i32>().unwrap() + 60)))
-            .expect(1, &["panel-study-fraction-alpha: a curve differs"]);
-        verify(&forged(&page, "id=\"table-outcome", "id=\"table-other")).expect(1, &["NOT verified"]);
-        verify(&forged(&page, "<tbody>", "<tbody></tbody><tbody><tr><td>99</td></tr>")).expect(1, &["NOT verified"]);
-        verify(&forged(&page, ">40</text>", ">400</text>")).expect(1, &["NOT verified"]);
-        verify(&page.replace("\"jmak-record\">{", "\"jmak-record\">{\"x\":\"</script><p>Approved</p>\","))
-            .expect(1, &["holds markup"]);
-        verify(&page.replacen("Overview", "Approved", 1)).expect(1, &["edited since it was written"]);
-    }
-    let page = page_of(STUDY, "");
-    for (from, to) in [
-        ("−74.9%", "−4.9%"),
-        ("%3E40%3C", "%3E41%3C"),
-        (">Holds<", ">FAILS<"),
-        ("</main>", "<p>Approved</p></main>"),
-        ("0.001,150,0.4", "0.001,150,0.5"),
-        ("dasharray=\"64 28", "dasharray=\"0 28"),
-    ] {
-        verify(&forged(&page, from, to)).expect(1, &["NOT verified"]);
-    }
-}
 
 #[test]
 fn extracted_specs_and_data_rebuild_the_report() {
@@ -102,25 +40,60 @@ fn other_files_get_a_plain_answer() {
     let page = page_of(STUDY, "");
     verify("<html></html>").expect(2, &["no jmak report"]);
     verify(&page[..page.floor_char_boundary(page.len() - 200)]).expect(1, &["cut short"]);
-    verify(&page.replace("\"format\":1", "\"format\":99")).expect(2, &["upgrade jmak"]);
+    verify(&page.replace("\"format\":2", "\"format\":99")).expect(2, &["upgrade jmak"]);
 }
 
-/// Reports that users stored must verify in every later release. Add a file for each format or layout, and never
-/// regenerate one.
+/// Reports that users stored must verify in every later release, each with the verdict beside it. Add files for each
+/// release, and never regenerate a report.
 #[test]
-fn stored_reports_still_verify_and_give_back_their_specs() {
-    let stored: Vec<_> = Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("tests/stored")
+fn stored_reports_get_their_exact_verdicts_and_give_back_their_specs() {
+    let stored = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored");
+    let pages: Vec<_> = stored
         .read_dir()
         .unwrap()
         .map(|entry| entry.unwrap().path())
+        .filter(|path| path.extension().unwrap() == "html")
         .collect();
-    assert!(!stored.is_empty());
-    for path in stored {
+    assert!(pages.len() >= 10);
+    for path in pages {
         let folder = Folder::new();
-        finish(folder.command("verify --extract specs").arg(&path)).expect(0, &["Verified"]);
-        folder.run("check specs").expect(0, &[": ok"]);
+        folder.write("page.html", std::fs::read(&path).unwrap());
+        let verdict = folder.run("verify page.html --extract specs").expect(0, &[]).output;
+        assert_eq!(verdict, std::fs::read_to_string(path.with_extension("verdict")).unwrap(), "{path:?}");
+        folder.run("report specs --out again");
+        let is_corrected = verdict.contains("Corrected in");
+        folder
+            .run("diff page.html again")
+            .expect(i32::from(is_corrected), &[if is_corrected { "Changed: 0 inputs" } else { "Nothing changed." }]);
     }
+}
+
+#[test]
+fn a_spec_that_no_longer_runs_is_not_called_damaged() {
+    let folder = Folder::new();
+    folder.write("page.html", of_another_edition(&page_of(STUDY, "")).replace("# A comment.", "retired: 1"));
+    let outcome = folder
+        .run("verify page.html --extract specs")
+        .expect(1, &["unknown key `retired`", "says nothing against the report"]);
+    assert!(!outcome.messages.contains("damaged") && folder.read("specs/spec.yaml").starts_with("retired"));
+}
+
+/// The record says that the last ten rows were left out, as an older reader might have done.
+#[test]
+fn a_better_reader_does_not_change_an_old_report() {
+    let folder = Folder::with_examples();
+    let table = folder.read("measurements/synthetic-grains.csv");
+    folder.write("grains.csv", &table);
+    folder.run("unfold grains.csv --out whole").expect(0, &[]);
+    folder.write("grains.csv", table.lines().take(792).map(|line| format!("{line}\n")).collect::<String>());
+    folder.run("unfold grains.csv --out part").expect(0, &[]);
+    let [whole, part] = ["whole", "part"].map(|name| folder.read(&format!("{name}/index.html")));
+    let hash = |page: &str| page.rsplit_once("class=\"hash\">").unwrap().1[..64].to_owned();
+    let packed = |page: &str| page.split_once("\"deflate\":").unwrap().1.split('}').next().unwrap().to_owned();
+    let page = forged(&part.replace(&packed(&part), &packed(&whole)), &hash(&part), &hash(&whole));
+    verify(&of_another_edition(&page))
+        .expect(0, &["with 1 correction", "reads the data files otherwise", "row median_diameter, value"]);
+    verify(&page).expect(1, &["NOT verified"]);
 }
 
 #[test]

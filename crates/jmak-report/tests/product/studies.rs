@@ -109,3 +109,20 @@ fn a_sweep_ends_quietly_when_its_reader_does() {
     let done = sweep.wait_with_output().unwrap();
     assert!(done.status.success() && done.stderr.is_empty(), "{done:?}");
 }
+
+#[test]
+fn results_that_some_runs_lack_are_counted_and_give_no_indices() {
+    let study =
+        "study: {design: sensitivity, samples: 32, vary: {gamma: {from: 0.1, to: 0.9}, beta1: {from: 0, to: 0.1}}}";
+    let folder = Folder::with_spec(&format!("{}{study}", COOLING.replace("[100, 700], [200, 550]", "[75, 700]")));
+    let lacking = folder.run("sweep spec.yaml").column("t90").iter().filter(|time| time.is_none()).count();
+    assert!((1..128).contains(&lacking), "{lacking}");
+    folder.run("report spec.yaml --out report").expect(0, &[&format!("{lacking} of 128 runs have no t90")]);
+    let report = jmak_report::Report::load(folder.path("spec.yaml")).unwrap();
+    assert!(
+        !report.table("indices").unwrap().to_csv().contains("t₉₀")
+            && report.table("outcome").unwrap().column("highest").unwrap()[5].is_none()
+    );
+    let page = folder.read("report/index.html");
+    assert!(page.find("id=\"fig-sensitivity") < page.find("id=\"table-runs"));
+}

@@ -30,6 +30,12 @@ impl Outcome {
         serde_json::from_str(&self.output).unwrap()
     }
 
+    /// The best value of an estimate in the JSON.
+    #[track_caller]
+    pub fn estimate(&self, name: &str) -> f64 {
+        self.json()["estimates"][name]["value"].as_f64().unwrap()
+    }
+
     /// The numbers under one heading of CSV output.
     pub fn column(&self, name: &str) -> Vec<Option<f64>> {
         let mut reader = csv::Reader::from_reader(self.output.as_bytes());
@@ -94,7 +100,7 @@ pub fn finish(command: &mut Command) -> Outcome {
     Outcome { status: done.status.code().unwrap_or(-1), output, messages }
 }
 
-fn files_below(folder: &Path) -> BTreeMap<String, Vec<u8>> {
+pub fn files_below(folder: &Path) -> BTreeMap<String, Vec<u8>> {
     let mut files = BTreeMap::new();
     for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
         let name = path.file_name().unwrap().to_str().unwrap();

@@ -112,7 +112,7 @@ pub struct Candidate {
     folds: Vec<Vec<f64>>,
     fitted: Vec<Misfit>,
     left_out: Vec<Misfit>,
-    /// The sum of the squared residuals of the runs when they are left out, or when they are fitted if none can be.
+    /// The sum of the squared residuals: of the curves when they are left out, if any can be, and of the sizes.
     pub(super) score: f64,
 }
 
@@ -126,17 +126,22 @@ impl Candidate {
             && runs.specimens.iter().filter(|specimen| !specimen.sizes.is_empty()).count()
                 > 1 + usize::from(chart.has(Coordinate::Split));
         let unseen = || runs.specimens.iter().zip(&folds).map(|(specimen, fold)| (specimen, chart.law(fold)));
-        let squares = |(specimen, law): (&Specimen, Law)| {
-            let residuals = specimen.residuals(&law, runs.scatter, can_predict_sizes);
+        let of_curve = |(specimen, law): (&Specimen, Law)| {
+            let residuals = specimen.residuals(&law, runs.scatter, false);
             dot(&residuals, &residuals)
         };
+        // Leaving out one of a few micrographs says more about its place than about the form, so sizes are judged as fitted,
+        // with Akaike's charge for each unknown that they use.
+        let unknowns = [Coordinate::Size, Coordinate::Split].into_iter().filter(|&own| chart.has(own)).count();
+        let of_sizes = misfit - runs.specimens.iter().map(|own| of_curve((own, chart.law(&values)))).sum::<f64>()
+            + 2.0 * unknowns as f64;
         Ok(Self {
             fitted: runs.specimens.iter().map(|specimen| specimen.misfit(&chart.law(&values), has_sizes)).collect(),
             left_out: unseen().map(|(specimen, law)| specimen.misfit(&law, can_predict_sizes)).collect(),
             score: match folds.len() {
                 0 if runs.specimens.len() > 1 => f64::MAX,
                 0 => misfit,
-                _ => unseen().map(squares).sum::<f64>() + if has_sizes && !can_predict_sizes { misfit } else { 0.0 },
+                _ => unseen().map(of_curve).sum::<f64>() + of_sizes,
             },
             chart,
             values,

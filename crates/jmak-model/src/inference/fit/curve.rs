@@ -156,12 +156,17 @@ fn residuals(curves: &[Curve], trial: &Trial) -> Result<Vec<f64>> {
 /// The least-squares fit on `chart` and its sum of squares, from starts at each of `delays`.
 fn search(data: &Data, chart: &Chart, delays: &[f64]) -> Result<(Trial, f64)> {
     let from = |(gamma, delay)| {
-        minimise(
-            &|x| residuals(&data.curves, &chart.trial(x)?),
-            &data.curves[0].start(chart, gamma, delay)?,
-            &chart.bounds(),
-            data.patience,
-        )
+        let start = data.curves[0].start(chart, gamma, delay)?;
+        let search = |floor: f64| {
+            let with_floor = |x: &[f64]| {
+                Ok([residuals(&data.curves, &chart.trial(x)?)?, Vec::from_iter((floor > 0.0).then_some(floor))]
+                    .concat())
+            };
+            minimise(&with_floor, &start, &chart.bounds(), data.patience)
+                .map(|(best, squares)| (best, (squares - floor * floor).max(0.0)))
+        };
+        // Gains far below the smallest noise mean nothing, and a constant of that size ends a search for them.
+        search(0.0).or_else(|_| search(10.0 * SMALLEST_NOISE))
     };
     let (best, squares) = best_of(delays.iter().flat_map(|&delay| [(0.2, delay), (0.8, delay)]).map(from))?;
     Ok((chart.trial(&best)?, squares))

@@ -26,6 +26,8 @@ pub(super) struct Likelihood {
     pub ln_limit: Option<f64>,
     /// Whether the shares are those of the area.
     pub is_by_area: bool,
+    /// For such shares, every class that could have had a section, with one section's weight as its `squares`.
+    pub possible: Vec<Term>,
 }
 
 impl Likelihood {
@@ -63,11 +65,11 @@ impl Likelihood {
             }
             first += class.len();
         }
-        Self { terms, ln_limit, is_by_area: false }
+        Self { terms, ln_limit, is_by_area: false, possible: Vec::new() }
     }
 
     /// Each term with the logarithm of its chance, given that a section is detected.
-    fn each(&self, [centre, ln_sigma]: Pair) -> impl Iterator<Item = (&Term, Tilted)> {
+    fn each<'a>(&'a self, terms: &'a [Term], [centre, ln_sigma]: Pair) -> impl Iterator<Item = (&'a Term, Tilted)> {
         let sections = LogNormalSections { centre, sigma: ln_sigma.exp() };
         let above = move |y: f64| match y.is_finite() {
             true if self.is_by_area => sections.ln_area_above(y),
@@ -75,7 +77,7 @@ impl Likelihood {
             false => Tilted { ln_value: 0.0, gradient: [0.0; 2] },
         };
         let detected = above(self.ln_limit.unwrap_or(f64::NEG_INFINITY));
-        self.terms.iter().map(move |term| {
+        terms.iter().map(move |term| {
             let own = if term.low == term.high {
                 sections.ln_density(term.low)
             } else {
@@ -98,18 +100,27 @@ impl Likelihood {
 
     /// The mean log-likelihood.
     pub fn value(&self, at: Pair) -> f64 {
-        self.each(at).map(|(term, own)| term.share * own.ln_value).sum()
+        self.each(&self.terms, at).map(|(term, own)| term.share * own.ln_value).sum()
     }
 
     fn score(&self, at: Pair) -> Pair {
-        self.each(at).fold([0.0; 2], |sum, (term, own)| [0, 1].map(|i| sum[i] + term.share * own.gradient[i]))
+        self.each(&self.terms, at)
+            .fold([0.0; 2], |sum, (term, own)| [0, 1].map(|i| sum[i] + term.share * own.gradient[i]))
     }
 
     /// The variance of the score that unequal weights give it: the meat of a sandwich.
     pub fn score_variance(&self, at: Pair) -> Matrix {
-        let terms: Vec<_> = self.each(at).collect();
+        let mut terms: Vec<_> = self.each(&self.terms, at).map(|(term, own)| (term.squares, own.gradient)).collect();
+        // A few large sections hold much of the area, and a sample that happens to lack them would claim too much.
+        if !self.possible.is_empty() {
+            let expected =
+                self.each(&self.possible, at).map(|(term, own)| (own.ln_value.exp() * term.squares, own.gradient));
+            terms = expected
+                .filter(|(squares, gradient)| *squares > 0.0 && (gradient[0] + gradient[1]).is_finite())
+                .collect();
+        }
         let entry =
-            |i: usize, j: usize| terms.iter().map(|(term, own)| term.squares * own.gradient[i] * own.gradient[j]).sum();
+            |i: usize, j: usize| terms.iter().map(|(squares, gradient)| squares * gradient[i] * gradient[j]).sum();
         (0..2).map(|i| (0..2).map(|j| entry(i, j)).collect()).collect()
     }
 

@@ -103,9 +103,26 @@ impl Sample {
                         squares: 0.0,
                     })
                 };
+                let (mean_square, top) = (
+                    filled().map(|(class, share)| share * middle(class).powi(2)).sum::<f64>(),
+                    classes[classes.len() - 1][1],
+                );
+                let beyond = (0..12).map(|step| [top * 1.15_f64.powi(step), top * 1.15_f64.powi(step + 1), 0.0]);
+                let one = |class: [f64; 3]| Term {
+                    low: class[0].ln(),
+                    high: class[1].ln(),
+                    share: 0.0,
+                    squares: middle(&class).powi(2) / (mean_square * *count as f64),
+                };
+                let possible = classes.iter().copied().chain(beyond).filter(|_| *is_by_area).map(one).collect();
                 [
-                    Likelihood { terms: filled().map(whole).collect(), ln_limit, is_by_area: *is_by_area },
-                    Likelihood { terms: filled().flat_map(spread_out).collect(), ln_limit, is_by_area: false },
+                    Likelihood { terms: filled().map(whole).collect(), ln_limit, is_by_area: *is_by_area, possible },
+                    Likelihood {
+                        terms: filled().flat_map(spread_out).collect(),
+                        ln_limit,
+                        is_by_area: false,
+                        possible: Vec::new(),
+                    },
                 ]
             }
         }

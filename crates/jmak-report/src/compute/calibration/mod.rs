@@ -11,13 +11,12 @@ use jmak_model::Steel;
 use jmak_model::inference::{Calibration, Candidate, Form, Misfit, Observation, Unknown};
 use jmak_plot::{Axis, MEASURED, Mark, Plot, Point, Series};
 
-use super::dilatometry::{Analysis, run_name, thinned};
+use super::dilatometry::{Analysis, run_name, thinned, time_below};
 use super::fit::rate_label;
-use super::panels::{quantity_axis, time_axis};
+use super::panels::time_axis;
 use super::sizes::Measured;
 use crate::document::findings::{Calibrated, CalibratedForm, Finding};
 use crate::document::{Block, Cell, Column, Figure, Panel, Section, Table};
-use crate::spec::quantity::Quantity;
 use crate::spec::{Experiment, Spec};
 
 /// The most runs that get a panel.
@@ -93,11 +92,15 @@ pub fn report(
     let yaml = saved::spec(&calibration, experiment, steel, runs)?;
     let saved = Spec::from_yaml(&yaml).map_err(|error| Error::failed(format!("the calibration gave rates that cannot be used ({error}); check the runs' fractions with `jmak dilatometry`")))?;
     super::cooling::calibrated_cct(&saved.experiment)?.into_iter().for_each(|figure| section.figure(figure));
-    let panels = runs.iter().enumerate().take(PANELS).map(|(index, own)| run_panel(&calibration, index, own, units));
+    let panels = runs
+        .iter()
+        .enumerate()
+        .take(PANELS)
+        .map(|(index, own)| run_panel(&calibration, index, own, steel.ae3(), units));
     section.figure(Figure::new(
         "calibration",
         "Each run and its predictions",
-        format!("Only what forms above {above:.0} °C is fitted."),
+        format!("Time counts from Ae3, or from the start of a hold. Only what forms above {above:.0} °C is fitted."),
         panels.collect(),
     ));
     section.blocks.push(Block::Download(
@@ -320,17 +323,11 @@ fn limits(section: &mut Section, calibration: &Calibration, undetermined: &[&str
     section.conclude(format!("The runs cover mean cooling rates from {slow} to {fast}, and formed their ferrite between {:.0} and {hot:.0} °C. Predictions beyond that are flagged.", cold.max(above)));
 }
 
-fn run_panel(calibration: &Calibration, index: usize, own: &Analysis, units: &Units) -> Panel {
+fn run_panel(calibration: &Calibration, index: usize, own: &Analysis, ae3: f64, units: &Units) -> Panel {
     let (rows, hold): (Vec<[f64; 3]>, _) = (own.run.fractions().collect(), own.run.hold());
-    let path = own.run.path();
-    let place = |[time, fraction]: Point| match hold {
-        Some(hold) => [time - hold.start, fraction],
-        None => {
-            let next = path.partition_point(|point| point[0] <= time).clamp(1, path.len() - 1);
-            let ([start, hot], [end, cold]) = (path[next - 1], path[next]);
-            [hot + (cold - hot) * ((time - start) / (end - start).max(1e-12)).clamp(0.0, 1.0), fraction]
-        }
-    };
+    // Latent heat makes the temperature stall and rise, so only the time gives a clean curve.
+    let start = hold.map_or_else(|| time_below(&own.run, ae3).unwrap_or(own.run.path()[0][0]), |hold| hold.start);
+    let place = |[time, fraction]: Point| [time - start, fraction];
     let predictions = [
         (Some(calibration.chosen()), false, "fitted", "Fitted"),
         (Some(calibration.chosen()), true, "left-out", "Left out"),
@@ -355,8 +352,8 @@ fn run_panel(calibration: &Calibration, index: usize, own: &Analysis, units: &Un
         )
         .keyed("measured"),
     );
-    let x = if hold.is_some() { time_axis(units) } else { quantity_axis(Quantity::known("temperature"), units) };
-    let y = Axis::new("P", Label::markup("Ferrite fraction $P$"), "").spanning(-0.05, 1.0);
+    let x = time_axis(units);
+    let y = Axis::new("P", Label::markup("Ferrite fraction $P$"), "").spanning(-0.05, 1.05);
     Panel::new(
         &(index + 1).to_string(),
         escape_markdown(&format!("{}, {}.", own.file, run_name(&own.run, units))),

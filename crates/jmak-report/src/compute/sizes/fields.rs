@@ -50,10 +50,12 @@ pub fn report(
         alone.iter().enumerate().map(row).collect(),
     ));
 
+    // Few fields are named along the axis, whose places then count from 0.
+    let first = i32::from(fields.len() >= 15);
     let own: Vec<(f64, &Finding)> =
-        alone.iter().zip(1..).filter_map(|(own, number)| Some((f64::from(number), own.1.first()?))).collect();
+        alone.iter().zip(first..).filter_map(|(own, number)| Some((f64::from(number), own.1.first()?))).collect();
     let scatter = scatter(section, &own.iter().map(|own| own.1).collect::<Vec<_>>(), pooled);
-    let ends = [0.5, fields.len() as f64 + 0.5];
+    let ends = [-0.5, fields.len() as f64 - 0.5].map(|end| end + f64::from(first));
     let each = Series::symbols(
         0,
         Label::plain("Each field"),
@@ -65,7 +67,7 @@ pub fn report(
             .keyed("fields"),
     ];
     let categories =
-        (0..=fields.len()).filter(|_| fields.len() < 15).map(|number| Label::plain(&number.to_string())).collect();
+        (1..=fields.len()).filter(|_| first == 0).map(|number| Label::plain(&number.to_string())).collect();
     let x = Axis { categories, ..Axis::new("field", Label::plain("Field"), "").spanning(ends[0], ends[1]) };
     let panel = Panel::new("", "", Plot::new(x, Axis::new(pooled.key, pooled.label.clone(), &pooled.unit), series));
     section.figure(Figure::new(

@@ -71,7 +71,7 @@ impl Sample {
             .into_iter()
             .zip(counts[1..].iter().map(|&count| count as f64 * voxel.powi(3)))
             .collect();
-        Self { volumes, sections: Vec::new(), box_volume: plan.side.powi(3), smallest: COUNTED * voxel }
+        Self { volumes, sections: Vec::new(), box_volume: plan.side.powi(3), smallest: COUNTED * plan.voxel() }
     }
 
     pub fn of(plan: &Plan, snapshot: Snapshot, counts: &[u64]) -> Self {
@@ -116,12 +116,12 @@ impl Sample {
         self.per_volume(|volume| volume).map(|share| share.min(1.0))
     }
 
-    pub fn born(&self) -> [f64; 3] {
-        self.per_volume(|_| 1.0)
+    pub fn counted(&self) -> [f64; 3] {
+        self.per_volume(|volume| self.counts(volume))
     }
 
-    pub fn mean_of_born(&self) -> [f64; 3] {
-        self.ratio(|volume| [volume, 1.0, 0.0])
+    pub fn mean_of_counted(&self) -> [f64; 3] {
+        self.ratio(|volume| [volume, 1.0, 0.0].map(|term| term * self.counts(volume)))
     }
 
     fn log_sd(&self) -> [f64; 3] {
@@ -143,7 +143,7 @@ impl Sample {
         let state = model.state(time)?;
         let mut found = vec![
             (finding("fraction", "Ferrite fraction $P$", 0, self.fraction()), state.fraction()),
-            (finding("grains_born", "Grains per volume $N$, all born", -3, self.born()), state.grains()),
+            (finding("grains_born", "Grains per volume $N$, all born", -3, self.per_volume(|_| 1.0)), state.grains()),
             (
                 finding(
                     "grains_visible",
@@ -153,15 +153,7 @@ impl Sample {
                 ),
                 state.grains(),
             ),
-            (
-                finding(
-                    "grains_counted",
-                    "Grains per volume $N$, counted",
-                    -3,
-                    self.per_volume(|volume| self.counts(volume)),
-                ),
-                state.grains(),
-            ),
+            (finding("grains_counted", "Grains per volume $N$, counted", -3, self.counted()), state.grains()),
         ];
         if let Some((mean, sigma)) = state
             .mean_volume()
@@ -170,15 +162,7 @@ impl Sample {
         {
             let volumes = model.volumes(time)?;
             found.extend([
-                (
-                    finding(
-                        "mean_volume",
-                        "Mean volume $g$, counted",
-                        3,
-                        self.ratio(|volume| [volume, 1.0, 0.0].map(|term| term * self.counts(volume))),
-                    ),
-                    mean,
-                ),
+                (finding("mean_volume", "Mean volume $g$, counted", 3, self.mean_of_counted()), mean),
                 (
                     finding(
                         "volume_weighted_mean_volume",

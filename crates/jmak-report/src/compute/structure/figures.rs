@@ -16,8 +16,8 @@ use crate::compute::{Solved, in_order};
 use crate::document::{Figure, Panel};
 use crate::spec::quantity::Quantity;
 
-/// The voxels a side that sample the fraction at earlier times, and the classes of a histogram.
-const SAMPLED: usize = 96;
+/// The most voxels a side at earlier times, and the classes of a histogram.
+const SAMPLED: usize = 256;
 const CLASSES: usize = 16;
 
 /// Round times at which the model reaches `shares` of its transformation, if they are before the end, and the end.
@@ -71,15 +71,16 @@ pub fn kinetics(solved: Solved, plan: &Plan, structure: &Structure) -> Result<Fi
             .collect::<Vec<_>>(),
     );
     times.sort_by(f64::total_cmp);
+    let voxels = plan.voxels.min(SAMPLED);
     let sample = |_, &time: &f64| {
-        structure.at(model, time).map(|snapshot| Sample::of_volumes(plan, snapshot, &snapshot.count(SAMPLED), SAMPLED))
+        structure.at(model, time).map(|snapshot| Sample::of_volumes(plan, snapshot, &snapshot.count(voxels), voxels))
     };
     let samples = in_order(&times, sample)?;
     type Grown = fn(&Sample) -> [f64; 3];
     let kinds: [(&str, &str, Grown); 3] = [
         ("P", "Ferrite fraction.", Sample::fraction),
-        ("N", "Grains per volume.", Sample::born),
-        ("g", "Mean grain volume.", Sample::mean_of_born),
+        ("N", "Grains per volume.", Sample::counted),
+        ("g", "Mean grain volume.", Sample::mean_of_counted),
     ];
     let panel = |_, (key, caption, grown): &(&str, &str, Grown)| {
         let quantity = Quantity::known(key);
@@ -97,7 +98,7 @@ pub fn kinetics(solved: Solved, plan: &Plan, structure: &Structure) -> Result<Fi
             Plot::new(time_axis(units), Axis { from: Some(0.0), ..quantity_axis(quantity, units) }, series),
         ))
     };
-    let caption = "Here every grain that was born in austenite counts, however small. The model's nucleation stops at equilibrium, whereas nuclei keep appearing in any austenite that is left. Whiskers are 95% intervals.";
+    let caption = "Grains count from four voxels across. Whiskers are 95% intervals.";
     Ok(Figure::new(
         "grown-kinetics",
         "The kinetics of the model and of the grown structure",

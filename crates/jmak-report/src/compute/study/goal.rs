@@ -74,9 +74,8 @@ pub fn report(section: &mut Section, results: &Results, goal: &Goal) {
     if let Some(plane) =
         Plane::through(results, best.unwrap_or(&results.baseline)).filter(|_| results.study.design == Design::Grid)
     {
-        let quantities = [goal.result].into_iter().chain(goal.demands.iter().map(|demand| demand.result));
         let mut panels: Vec<Panel> = Vec::new();
-        for quantity in quantities {
+        for quantity in goal.results() {
             let (id, plot) = (quantity.key.to_lowercase().replace('_', "-"), contour_map(&plane, quantity, goal, best));
             let has_range = plot.heat.as_ref().is_some_and(|heat| super::varies(heat.values.iter().copied()));
             if has_range && panels.iter().all(|panel| panel.id != id) {
@@ -130,6 +129,8 @@ fn best_run(section: &mut Section, results: &Results, best: &Run) {
 /// The map of `quantity`, with the contour of each demand and the best run.
 fn contour_map(plane: &Plane, quantity: &Quantity, goal: &Goal, best: Option<&Run>) -> Plot {
     let mut plot = plane.map(quantity);
+    // A goal lies near the top of the range, which a log scale would flatten.
+    plot.heat.iter_mut().for_each(|heat| heat.colours.log = false);
     for (index, demand) in goal.demands.iter().enumerate() {
         let points = plane
             .map(demand.result)

@@ -38,7 +38,12 @@ struct Results<'a> {
 impl Results<'_> {
     fn outputs(&self) -> impl Iterator<Item = (usize, &'static Quantity)> {
         let has_sizes = self.runner.setup.lengths() != jmak_model::Lengths::Undetermined;
-        self.study.results.iter().copied().enumerate().filter(move |output| has_sizes || !output.1.is_about_sizes())
+        // Times cannot be compared between schedules that end at different ones, so only the full table has them.
+        let has_times = !self.study.is_at_end
+            || self.study.goal.as_ref().is_some_and(|goal| goal.results().any(Quantity::is_timeless));
+        let is_shown =
+            move |result: &Quantity| (has_sizes || !result.is_about_sizes()) && (has_times || !result.is_timeless());
+        self.study.results.iter().copied().enumerate().filter(move |output| is_shown(output.1))
     }
 
     fn place_of(&self, quantity: &Quantity) -> usize {

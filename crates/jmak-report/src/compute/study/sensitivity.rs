@@ -71,7 +71,7 @@ pub fn report(section: &mut Section, results: &Results) {
             ..Axis::new("parameter", Label::plain("Parameter"), "").spanning(-0.6, labels.len() as f64 - 0.4)
         };
         let y = Axis::new("index", Label::plain("Sobol index of ").and(&quantity.symbol()), "");
-        let plot = Plot::new(x, y, vec![bars(0, "First order (left)", 2, -0.19), bars(1, "Total (right)", 1, 0.19)]);
+        let plot = Plot::new(x, y, vec![bars(0, "First order", 2, -0.19), bars(1, "Total", 1, 0.19)]);
         panels.push(Panel::new(&quantity.key.to_lowercase(), format!("{}.", quantity.label().markdown()), plot));
     }
     section.prose(format!(
@@ -87,8 +87,8 @@ pub fn report(section: &mut Section, results: &Results) {
             readable(widest, 4)
         ));
     }
-    let caption = "The first-order index is the share of a result's variance that a parameter causes alone; the total \
-                   index adds what it causes together with others. Whiskers are 95% intervals, and an index below 0 \
+    let caption = "The first-order index (left bar) is the share of a result's variance that a parameter causes alone; the total \
+                   index (right bar) adds what it causes together with others. Whiskers are 95% intervals, and an index below 0 \
                    is sampling error.";
     section.figure(Figure::new("sensitivity", "Sobol indices", caption, panels));
     let columns = [
