@@ -189,8 +189,14 @@ fn the_library() -> Result<(), Box<dyn std::error::Error>> {
     let error: jmak_report::Error = is_shared(report.figure("none").unwrap_err());
     assert!(error.is_bad_input() && error == error.clone() && report.figure("study-volume").is_ok());
 
-    let _: (fn(&Spec), fn(&Figure), fn(&Table)) = (Spec::evcxr_display, Figure::evcxr_display, Table::evcxr_display);
-    let _: (fn(&Checks), fn(&Report)) = (Checks::evcxr_display, Report::evcxr_display);
+    let displays: [&dyn Fn(); 5] = [
+        &|| spec.evcxr_display(),
+        &|| figure.evcxr_display(),
+        &|| tables[0].evcxr_display(),
+        &|| checks.evcxr_display(),
+        &|| report.evcxr_display(),
+    ];
+    displays.iter().for_each(|display| display());
     let _: [&dyn Displayed; 4] = [&spec.plot("P"), &spec.report(), &spec.solve([1]), &spec.set("gamma", 0)];
     let _: fn() -> std::process::ExitCode = jmak_report::run_command_line;
     Ok(())

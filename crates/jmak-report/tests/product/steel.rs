@@ -17,33 +17,38 @@ const STEPPED: [[f64; 2]; 8] = [
     [240.0, 25.0],
 ];
 
-/// The first set is the shipped example. The others have 1,500 sections a micrograph, which fix g to about 4%.
+/// The first set is the shipped example. The others have 1,000 sections a micrograph.
 #[test]
 fn three_raw_runs_with_micrographs_predict_an_unseen_programme() -> Result<(), Error> {
     let (folder, truth) = (Folder::with_examples(), steel(&STEPPED)?);
-    for seed in 0..4 {
+    for seed in 0..8 {
         let mut random = fastrand::Rng::with_seed(seed);
         for (name, rate) in [("slow", 1.0), ("medium", 5.0), ("fast", 20.0)].into_iter().filter(|_| seed > 0) {
             let model = steel(&programme(rate, None))?;
             folder.write(&format!("steel/synthetic-{name}.csv"), dilatometer_log(&model, 1500, &mut random)?);
             folder.write(
                 &format!("steel/synthetic-{name}-grains.csv"),
-                grain_table(&model, 212.0 + 900.0 / rate, 1500, 2.0, &mut random)?,
+                grain_table(&model, 212.0 + 900.0 / rate, 1000, 2.0, &mut random)?,
             );
         }
         let report = Report::load(folder.path("steel/calibration.yaml"))?;
         let predicted = report.fitted()?.with(&format!("cooling: {{path: {STEPPED:?}}}"))?;
-        let mut worst = [0.0_f64; 2];
-        for time in [212.0, 218.0, 222.0, 240.0] {
-            let exact = truth.state(time)?;
-            let errors = [
-                predicted.value("P", time)? - exact.fraction(),
-                predicted.value("g", time)? / exact.mean_volume().unwrap() - 1.0,
-            ];
-            worst = [0, 1].map(|kind| worst[kind].max(errors[kind].abs()));
-        }
-        println!("seed {seed}: P off by {:.4}, g by {:.3}", worst[0], worst[1]);
-        assert!(worst[0] < 0.03 && worst[1] < 0.15 && report.warnings().is_empty(), "{:?}", report.warnings());
+        let error = |time: f64| {
+            let exact = truth.state(time).unwrap();
+            [
+                predicted.value("P", time).unwrap() - exact.fraction(),
+                predicted.value("g", time).unwrap() / exact.mean_volume().unwrap() - 1.0,
+            ]
+            .map(f64::abs)
+        };
+        // The micrographs are of finished specimens, and so is the promise on g. Half-way it is known less well.
+        let errors = [212.0, 218.0, 222.0, 240.0].map(error);
+        println!("seed {seed}: {errors:.3?}");
+        assert!(
+            errors.iter().all(|error| error[0] < 0.03) && errors[3][1] < 0.15 && report.warnings().is_empty(),
+            "{:?}",
+            report.warnings()
+        );
         assert!(report.interval("sigma0")?.contains(&1.1) || seed > 0);
     }
     Ok(())

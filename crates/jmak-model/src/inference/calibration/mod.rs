@@ -22,6 +22,8 @@ use crate::cooling::{RateTable, Steel};
 use crate::error::{Error, Result, require, shown};
 use crate::parameters::{Parameter, Parameters};
 
+type Path = Arc<[[f64; 2]]>;
+
 /// With less than this in every run there is no ferrite to fit.
 const LEAST_FERRITE: f64 = 0.1;
 /// Temperatures closer than this show no slope.
@@ -31,6 +33,8 @@ const CURVATURE_GAIN: f64 = 0.75;
 const FORM_GAIN: f64 = 0.9;
 /// No curve is trusted to be more exact than this.
 const SMALLEST_SCATTER: f64 = 0.005;
+/// What weighs the curves against the micrographs until their own scatter is known.
+const ROUGH_SCATTER: f64 = 0.02;
 
 /// A steel's rates, fitted to dilatometer runs and to micrographs of the finished specimens. It needs no starting guess.
 ///
@@ -82,25 +86,42 @@ fn pooled_sigma(observations: &[Observation]) -> Option<Estimate> {
     Some(if between.high > within.high { between } else { within }.exp())
 }
 
-/// The fits of one form: with straight laws and, if `may_curve`, with curved ones.
-fn candidates(
-    runs: Runs,
-    chart: &Chart,
-    start: &[f64],
-    sizes: &[Coordinate],
-    may_curve: bool,
-) -> Vec<Result<Candidate>> {
+/// `chart` with those of the coordinates of `sizes` that its form has, and `start` with zeros for them.
+fn with_sizes(chart: &Chart, start: &[f64], sizes: &[Coordinate]) -> (Chart, Vec<f64>) {
     let sizes = sizes.iter().filter(|&&size| {
         chart.form == Form::Continuous || (chart.form == Form::SaturatedSites && size == Coordinate::Size)
     });
-    let mut chart = Chart { coordinates: chart.coordinates.iter().chain(sizes).copied().collect(), ..chart.clone() };
-    let padded = |values: &[f64], chart: &Chart| [values, &vec![0.0; chart.coordinates.len() - values.len()]].concat();
-    let mut found = vec![Candidate::new(runs, chart.clone(), &padded(start, &chart))];
-    if let Some(Ok(straight)) = found.first().filter(|_| may_curve) {
-        chart.coordinates.push(Coordinate::Curvature);
-        found.push(Candidate::new(runs, chart.clone(), &padded(&straight.values, &chart)));
-    }
-    found
+    let chart = Chart { coordinates: chart.coordinates.iter().chain(sizes).copied().collect(), ..chart.clone() };
+    let start = [start, &vec![0.0; chart.coordinates.len() - start.len()]].concat();
+    (chart, start)
+}
+
+/// The best fit of each of `charts` that converges, and the least root-mean-square error of the model's own forms.
+fn first_fits(specimens: &[Specimen], charts: &[Chart], sizes: &[Coordinate]) -> (Vec<(Chart, Vec<f64>)>, f64) {
+    let rough = Runs { specimens, scatter: ROUGH_SCATTER };
+    let fit = |chart: &Chart| {
+        let (chart, start) = with_sizes(chart, &rough.search(chart).ok()?, sizes);
+        let values = rough.best(&chart, &start, None).map_or(start, |best| best.0);
+        Some((chart, values))
+    };
+    let fits: Vec<(Chart, Vec<f64>)> = each(charts, fit).into_iter().flatten().collect();
+    let error = |(chart, values): &(Chart, Vec<f64>)| {
+        Some(
+            Misfit::overall(&specimens.iter().map(|own| own.misfit(&chart.law(values), false)).collect::<Vec<_>>())?
+                .rmse,
+        )
+    };
+    let scatter = fits.iter().filter(|fit| fit.0.form != Form::Classical).filter_map(error).fold(1.0, f64::min);
+    (fits, scatter.max(SMALLEST_SCATTER))
+}
+
+/// The fits of one form: with straight laws and, if `may_curve`, with curved ones.
+fn candidates(runs: Runs, chart: &Chart, start: &[f64], may_curve: bool) -> Vec<Candidate> {
+    let Ok(straight) = Candidate::new(runs, chart.clone(), start) else { return Vec::new() };
+    let curved = Chart { coordinates: [&chart.coordinates[..], &[Coordinate::Curvature]].concat(), ..chart.clone() };
+    let curved =
+        may_curve.then(|| Candidate::new(runs, curved, &[&straight.values[..], &[0.0]].concat()).ok()).flatten();
+    [straight].into_iter().chain(curved).collect()
 }
 
 /// `work` on each of `items`, side by side.
@@ -140,8 +161,8 @@ impl Calibration {
             }
         }
         let width = sigma.map_or(given.get(Parameter::Sigma0), |sigma| sigma.value());
-        let specimen = |(row, (path, own)): (usize, &(_, Vec<_>))| {
-            Specimen::new(steel, lowest, *path, own, width).map_err(|error| error.in_row(row))
+        let specimen = |(row, (path, own)): (usize, &(&Path, Vec<_>))| {
+            Specimen::new(steel, lowest, path, own, width).map_err(|error| error.in_row(row))
         };
         let specimens: Arc<[Specimen]> = paths.iter().enumerate().map(specimen).collect::<Result<_>>()?;
         let active: Vec<&Specimen> = specimens.iter().filter(|specimen| specimen.formed() >= LEAST_FERRITE).collect();
@@ -177,31 +198,9 @@ impl Calibration {
             time,
             length,
         });
-        let rough = Runs { specimens: &specimens, scatter: 0.05 };
-        let starts: Vec<(&Chart, Vec<f64>)> = each(&charts, |chart| Some((chart.form, rough.search(chart).ok()?)))
-            .into_iter()
-            .zip(&charts)
-            .filter_map(|(found, chart)| Some((chart, found?.1)))
-            .collect();
-        let errors = |(chart, start): &(&Chart, Vec<f64>)| {
-            Some(
-                Misfit::overall(&specimens.iter().map(|own| own.misfit(&chart.law(start), false)).collect::<Vec<_>>())?
-                    .rmse,
-            )
-        };
-        let scatter = starts
-            .iter()
-            .filter(|start| start.0.form != Form::Classical)
-            .filter_map(errors)
-            .fold(1.0, f64::min)
-            .max(SMALLEST_SCATTER);
-        let (runs, may_curve) = (Runs { scatter, ..rough }, has_slope && active.len() > 2);
-        let candidates: Vec<Candidate> =
-            each(&starts, |(chart, start)| candidates(runs, chart, start, sizes, may_curve))
-                .into_iter()
-                .flatten()
-                .flatten()
-                .collect();
+        let (starts, scatter) = first_fits(&specimens, &charts, sizes);
+        let (runs, may_curve) = (Runs { specimens: &specimens, scatter }, has_slope && active.len() > 2);
+        let candidates = each(&starts, |(chart, start)| candidates(runs, chart, start, may_curve)).concat();
 
         let is_allowed = |form: Form| {
             form == Form::SaturatedSites || (form == Form::Continuous && given.get(Parameter::Sites) == 0.0)
