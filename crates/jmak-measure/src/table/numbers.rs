@@ -43,6 +43,9 @@ pub fn is_formula_error(text: &str) -> bool {
 
 /// The number and the unit in a cell such as `12.5 µm`. The unit is empty if there is none.
 pub fn split_unit(cell: &str) -> (&str, &str) {
+    if cell.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') {
+        return (cell, "");
+    }
     let start = cell.find(|c: char| (c.is_alphabetic() && !"eEdD".contains(c)) || "°%".contains(c));
     let parts = start.map(|start| (cell[..start].trim_end(), &cell[start..]));
     parts.filter(|(number, unit)| !number.is_empty() && jmak_base::units::is_unit(unit)).unwrap_or((cell, ""))
@@ -60,6 +63,13 @@ fn is_grouped(whole: &str, separator: char) -> bool {
 pub fn parse(cell: &str, decimal_comma: bool) -> Option<f64> {
     if !decimal_comma && let Ok(value) = cell.parse::<f64>() {
         return value.is_finite().then_some(value);
+    }
+    // Most cells are plain, and are tried with both marks.
+    if decimal_comma
+        && cell.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
+        && cell.bytes().rposition(|byte| byte == b'.').is_some_and(|point| point + 4 != cell.len())
+    {
+        return None;
     }
     let cell = cell.strip_prefix('\'').unwrap_or(cell);
     let plain = cell.trim().replace('−', "-").replace(['D', 'd'], "e");

@@ -297,6 +297,13 @@ impl Sheet<'_> {
     /// A cell's number, or what is wrong with it.
     fn read_cell(&self, row: &Row, column: usize, notation: Notation) -> std::result::Result<f64, &'static str> {
         let (cell, own) = (row.text(column), &self.columns()[column]);
+        if notation == Notation::Point
+            && !own.holds_times
+            && matches!(row.typed(column), super::workbook::Typed::Text)
+            && let Ok(value @ f64::MIN..=f64::MAX) = cell.parse()
+        {
+            return Ok(value);
+        }
         let unit = numbers::split_unit(cell).1;
         match row.number(column, notation) {
             Some(_) if cell.contains(':') && !own.holds_times => {

@@ -112,8 +112,12 @@ impl Report {
     }
 
     fn page_and_summary(&self, templates: &Templates, renderings: &[Rendering]) -> Result<(String, String)> {
-        let (page, summary) = templates.page_and_summary(&self.document, renderings, &self.provenance)?;
-        Ok((record::sealed(&page, &self.provenance, &self.document, templates.is_custom), summary))
+        let (rendered, record) = rayon::join(
+            || templates.page_and_summary(&self.document, renderings, &self.provenance),
+            || record::draft(&self.provenance, &self.document, templates.is_custom),
+        );
+        let (page, summary) = rendered?;
+        Ok((record.sealing(&page), summary))
     }
 
     /// Writes the report into `folder`, as `jmak report` does, and returns the path of its page. A file of

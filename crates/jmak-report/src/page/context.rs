@@ -29,19 +29,19 @@ pub fn image_link(svg: &str) -> String {
 
 /// A link that holds `text`. Percent-encoding only what must be keeps it a quarter smaller than base64.
 fn data_link(kind: &str, text: &str) -> String {
-    let mut link = format!("data:{kind};charset=utf-8,");
+    let mut link = format!("data:{kind};charset=utf-8,").into_bytes();
+    link.reserve(text.len() * 3 / 2);
     for byte in text.bytes() {
-        if byte.is_ascii_alphanumeric() || b" -_.,:;=/()*+".contains(&byte) {
-            link.push(char::from(byte));
-        } else {
-            link.extend(
-                ['%']
-                    .into_iter()
-                    .chain([byte >> 4, byte & 15].map(|digit| char::from(b"0123456789ABCDEF"[usize::from(digit)]))),
-            );
+        match byte {
+            b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' | b' ' | b'('..=b'/' | b'_' | b':' | b';' | b'=' => link.push(byte),
+            _ => link.extend([
+                b'%',
+                b"0123456789ABCDEF"[usize::from(byte >> 4)],
+                b"0123456789ABCDEF"[usize::from(byte & 15)],
+            ]),
         }
     }
-    link
+    String::from_utf8(link).unwrap_or_default()
 }
 
 fn table(table: &Table, number: usize) -> Json {

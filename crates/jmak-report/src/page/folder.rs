@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
 use serde_json::Value as Json;
 
 use jmak_base::error::{Error, Result};
@@ -35,7 +36,12 @@ pub fn report(
     mut manifest: Json,
     inputs: &[PathBuf],
 ) -> Result<Vec<PathBuf>> {
-    manifest["files"] = files.iter().map(|(name, contents)| (name.as_str(), sha256(contents))).collect();
+    manifest["files"] = files
+        .par_iter()
+        .map(|(name, contents)| (name.as_str(), sha256(contents)))
+        .collect::<Vec<_>>()
+        .into_iter()
+        .collect();
     files.push((MANIFEST.into(), format!("{manifest:#}\n").into_bytes()));
 
     let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };

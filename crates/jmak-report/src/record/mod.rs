@@ -54,8 +54,19 @@ pub fn without_style(page: &str) -> (String, &str) {
     }
 }
 
-/// `page` with the record from which it can be recomputed.
-pub fn sealed(page: &str, provenance: &Provenance, document: &Document, has_own_templates: bool) -> String {
+/// A record that lacks only its page's seal.
+pub struct Draft(String);
+
+impl Draft {
+    /// `page` with this record, from which it can be recomputed.
+    pub fn sealing(&self, page: &str) -> String {
+        let (seal, (body, end)) =
+            (sha256(without_style(page).0.as_bytes()), page.split_at(page.rfind("</body>").unwrap_or(page.len())));
+        [body, START, &self.0[..self.0.len() - 1], ",\"seal\":\"", &seal, "\"}", END, end].concat()
+    }
+}
+
+pub fn draft(provenance: &Provenance, document: &Document, has_own_templates: bool) -> Draft {
     let pack = |bytes: &[u8]| {
         BASE64_STANDARD.encode(miniz_oxide::deflate::compress_to_vec(bytes, if bytes.len() > 1 << 22 { 1 } else { 6 }))
     };
@@ -64,7 +75,7 @@ pub fn sealed(page: &str, provenance: &Provenance, document: &Document, has_own_
     record["edition"] = EDITION.into();
     record["corrections"] = Revision::default().0.into();
     record["own_templates"] = has_own_templates.into();
-    record["seal"] = sha256(without_style(page).0.as_bytes()).into();
+
     record["specs"] = provenance.specs.iter().map(spec).collect();
     record["files"] = provenance
         .data_files()
@@ -72,8 +83,7 @@ pub fn sealed(page: &str, provenance: &Provenance, document: &Document, has_own_
         .map(|(name, bytes)| json!({"name": name, "deflate": pack(bytes)}))
         .collect();
     record["results"] = Results::of(document).to_json();
-    let (body, end) = page.split_at(page.rfind("</body>").unwrap_or(page.len()));
-    [body, START, &record.to_string().replace('<', "\\u003c"), END, end].concat()
+    Draft(record.to_string().replace('<', "\\u003c"))
 }
 
 pub struct StoredSpec {

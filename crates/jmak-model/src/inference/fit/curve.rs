@@ -22,6 +22,7 @@ const SMALLEST_NOISE: f64 = 1e-6;
 /// A delay is noticed if it leaves less than this share of the squared residuals, and lies this many standard errors from 0.
 const DELAY_GAIN: f64 = 0.85;
 const DELAY_ERRORS: f64 = 2.5;
+const QUICK_POINTS: usize = 200;
 
 pub(super) struct Curve {
     /// Time and fraction, by time.
@@ -213,6 +214,27 @@ fn linear_remainder(curves: &[Curve], chart: &Chart, best: &Trial) -> Option<f64
     Some(1.0 - dot(&step, &gradient) / dot(&own, &own))
 }
 
+/// Whether a delay clearly improves on `best` for a sample of the points, which is much quicker to tell than for all.
+fn gains_when_thinned(data: &Data, delayed: &Chart, best: &Trial, starts: &[f64]) -> bool {
+    let gains = || {
+        let thin = |curve: &Curve| {
+            Curve::new(
+                &curve.points.iter().step_by(curve.points.len().div_ceil(QUICK_POINTS)).copied().collect::<Vec<_>>(),
+                curve.conditions.clone(),
+            )
+        };
+        let mut quick = Data {
+            curves: data.curves.iter().map(thin).collect::<Result<_>>()?,
+            specimens: Vec::new(),
+            patience: Patience::Loosely,
+        };
+        let (before, (late, after)) = (residuals(&quick.curves, best)?, search(&quick, delayed, starts)?);
+        weigh(&mut quick.curves, delayed, &late)?;
+        Ok::<_, Error>((dot(&before, &before) - after) / quick.curves[0].noise.powi(2) > 0.5 * DELAY_ERRORS.powi(2))
+    };
+    data.curves.iter().all(|curve| curve.points.len() <= 2 * QUICK_POINTS) || gains().unwrap_or(true)
+}
+
 /// Fits the curves alone, and weighs them. Also tells whether a delay was fitted.
 pub(super) fn fit(data: &mut Data, chart: &Chart, delay: Delay) -> Result<(Trial, bool)> {
     let delayed =
@@ -231,6 +253,7 @@ pub(super) fn fit(data: &mut Data, chart: &Chart, delay: Delay) -> Result<(Trial
         delay == Delay::Noticed && data.patience == Patience::Converge && squares > count * SMALLEST_NOISE.powi(2);
     if may_be_late
         && linear_remainder(&data.curves, &delayed, &best).is_none_or(|remainder| remainder < DELAY_GAIN.sqrt())
+        && gains_when_thinned(data, &delayed, &best, &starts)
         && let Ok((late, remainder)) = search(data, &delayed, &starts)
         && remainder < DELAY_GAIN * squares
         && weigh(&mut data.curves, &delayed, &late).is_ok()

@@ -52,8 +52,12 @@ impl Likelihood {
                 class.iter().enumerate().map(|(at, &y)| term(y, weight(first + at))).sum::<f64>()
             };
             let size = sum(&|_, weight| weight);
-            let (mean, squares) = (sum(&|y, weight| weight * y) / size, sum(&|_, weight| (weight / total).powi(2)));
-            let [variance, third] = [2, 3].map(|order| sum(&|y, weight| weight * (y - mean).powi(order)) / size);
+            let (mean, squares) =
+                (sum(&|y, weight| weight * y) / size, sum(&|_, weight| weight * weight) / (total * total));
+            let [variance, third] = [
+                sum(&|y, weight| weight * (y - mean).powi(2)) / size,
+                sum(&|y, weight| weight * (y - mean).powi(3)) / size,
+            ];
             let point =
                 |y: f64, part: f64| Term { low: y, high: y, share: part * size / total, squares: part * squares };
             if variance < 1e-14 {

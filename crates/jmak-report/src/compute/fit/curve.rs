@@ -19,6 +19,8 @@ use crate::spec::variable::has_sites;
 
 /// A curve with more points than this is thinned for drawing, though not for fitting.
 const MOST_DRAWN: usize = 2500;
+/// The other form serves only as a comparison, for which this many points are enough.
+const RIVAL_POINTS: usize = 400;
 /// One fit is clearly better than another if its RMSE is below this share of the other's.
 const CLEARLY: f64 = 0.8;
 
@@ -30,13 +32,16 @@ pub struct Curve<'a> {
     run: Option<Run>,
 }
 
-/// The same curve fitted with the other form of nucleation.
-pub struct Rival(Fit);
+/// The same curve fitted with the other form of nucleation, and its RMSE over all points.
+pub struct Rival(Fit, f64);
 
 impl Rival {
     /// `None` if the rate or γ is held, which have another meaning in that form, or if it does not converge.
     pub fn of(curve: &Curve, setup: &Setup, free: &[Parameter]) -> Option<Self> {
         let has_rate = [Parameter::RhoStar, Parameter::Alpha, Parameter::Sites].iter().any(|rate| free.contains(rate));
+        if !(has_rate && free.contains(&Parameter::Gamma)) {
+            return None;
+        }
         let other = if has_sites(setup) {
             setup.parameters().without_sites()
         } else {
@@ -46,9 +51,14 @@ impl Rival {
             .into_iter()
             .chain(free.iter().copied().filter(|&own| own == Parameter::PEq))
             .collect();
-        (has_rate && free.contains(&Parameter::Gamma)).then(|| {
-            Fit::of(&Setup::new(other), &own, &[Observation::curve(&curve.points)], curve.delay).ok().map(Self)
-        })?
+        let thinned: Vec<Point> =
+            curve.points.iter().step_by(curve.points.len().div_ceil(RIVAL_POINTS)).copied().collect();
+        let fit = Fit::of(&Setup::new(other), &own, &[Observation::curve(&thinned)], curve.delay).ok()?;
+        let model = Setup::new(fit.parameters()).solve().ok()?;
+        let square =
+            |point: &Point| Some((model.state((point[0] - fit.start()).max(0.0)).ok()?.fraction() - point[1]).powi(2));
+        let squares = curve.points.iter().map(square).sum::<Option<f64>>()?;
+        Some(Self(fit, (squares / curve.points.len() as f64).sqrt()))
     }
 }
 
@@ -105,15 +115,16 @@ impl<'a> Curve<'a> {
         found: &mut Fitted,
         units: &Units,
     ) -> Result<()> {
-        let (Some(rmse), fits) = (fit.rmse(), [fit].into_iter().chain(rival.map(|rival| &rival.0))) else {
+        let Some(rmse) = fit.rmse() else {
             return Ok(());
         };
-        let row = |fit: &Fit| {
+        let fits = [(fit, rmse)].into_iter().chain(rival.map(|rival| (&rival.0, rival.1)));
+        let row = |fit: &Fit, rmse: f64| {
             (
                 form(fit).0,
                 vec![
                     Cell::text(form(fit).1),
-                    Cell::number(fit.rmse()),
+                    Cell::number(rmse),
                     Cell::number(fit.parameters().get(Parameter::PEq)),
                     Cell::Empty,
                     Cell::Empty,
@@ -133,7 +144,7 @@ impl<'a> Curve<'a> {
             .map(Column::titled)
             .into_iter()
             .chain([Column::new("tau", Label::markup("$τ$").in_unit(&units.time)), Column::titled(("n", "$n$"))]);
-        let rows = [row(fit)].into_iter().chain(classical).chain(rival.map(|rival| row(&rival.0)));
+        let rows = [row(fit, rmse)].into_iter().chain(classical).chain(rival.map(|rival| row(&rival.0, rival.1)));
         section.table(Table::keyed(
             "avrami",
             "The model beside the classical fit, plateau × (1 − exp(−(*t*/*τ*)ⁿ)).",
@@ -141,11 +152,7 @@ impl<'a> Curve<'a> {
             rows,
         ));
         found.forms = fits
-            .map(|fit| FittedForm {
-                key: form(fit).0,
-                rmse: fit.rmse().unwrap_or_default(),
-                estimates: super::findings(fit, units),
-            })
+            .map(|(fit, rmse)| FittedForm { key: form(fit).0, rmse, estimates: super::findings(fit, units) })
             .collect();
         if let [own, other] = &found.forms[..] {
             found.better_form = [(own, other), (other, own)]
