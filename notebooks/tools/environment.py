@@ -3,11 +3,13 @@
     environment.py lab         open JupyterLab on the notebooks
     environment.py check       execute every notebook, and fail on any fault
     environment.py refresh     execute every notebook, and save its outputs
+    environment.py refusals N  prove N times in a row that the check refuses faulty cells
     environment.py time        measure the time to a first figure, and to rerun a cell
 
 The folder is $JMAK_CACHE, or jmak/ in the user's cache. Deleting it undoes everything.
 """
 
+import fcntl
 import json
 import os
 import shutil
@@ -27,9 +29,12 @@ PYTHON = CACHE / "jupyter-venv" / "bin" / "python"
 # The kernel builds in this folder's subfolders, so Cargo reads this for them. Optimising only the numerics
 # keeps the first build short and the cells fast.
 CARGO_CONFIG = """\
-[profile.dev.package.jmak-model]
-opt-level = 1
+[profile.dev.package]
+jmak-grow.opt-level = 1
+jmak-model.opt-level = 1
 """
+# The kernel spends its time waiting for the compiler, so optimising it fully gains nothing.
+CHEAP_BUILD = ["--config", "profile.release.opt-level=1", "--config", 'profile.release.lto="off"']
 
 
 def say(message: str) -> None:
@@ -55,12 +60,22 @@ def install_jupyter() -> None:
     installed.write_text(wanted)
 
 
+def own_kernel() -> Path | None:
+    """The user's own evcxr_jupyter, if Cargo installed one of a version that these tools fit."""
+    listed = subprocess.run(["cargo", "install", "--list"], check=False, capture_output=True, text=True).stdout
+    home = Path(os.environ.get("CARGO_INSTALL_ROOT") or os.environ.get("CARGO_HOME") or Path.home() / ".cargo")
+    program = home / "bin" / "evcxr_jupyter"
+    return program if f"evcxr_jupyter v{EVCXR_VERSION.rpartition('.')[0]}." in listed and program.exists() else None
+
+
 def install_kernel() -> Path:
     root = CACHE / f"evcxr-{EVCXR_VERSION}"
     program = root / "bin" / "evcxr_jupyter"
+    if not program.exists() and (own := own_kernel()):
+        return own
     if not program.exists():
-        say(f"Building evcxr_jupyter {EVCXR_VERSION} into {root} (once; about 14 minutes, divided by your cores)")
-        run("cargo", "install", "--locked", "evcxr_jupyter", "--version", EVCXR_VERSION, "--root", root)
+        say(f"Building evcxr_jupyter {EVCXR_VERSION} into {root} (once; about 7 minutes, divided by your cores)")
+        run("cargo", "install", "--locked", "evcxr_jupyter", "--version", EVCXR_VERSION, "--root", root, *CHEAP_BUILD)
     return program
 
 
@@ -125,8 +140,19 @@ def prepare() -> dict[str, str]:
     return os.environ | {name: str(CACHE / folder) for name, folder in own_folders.items()} | {"JMAK_CACHE": str(CACHE)}
 
 
+def warm_up(environment: dict[str, str]) -> None:
+    """Starts the first build. Kernels wait for its lock, and then find their build folder filled."""
+    with (CACHE / "builds" / "warming").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        command = [str(PYTHON), str(TOOLS / "execute.py"), "warm"]
+        quiet = subprocess.DEVNULL
+        subprocess.Popen(
+            command, env=environment | {"JMAK_WARMING": "1"}, pass_fds=[lock.fileno()], stdout=quiet, stderr=quiet
+        )
+
+
 def main(arguments: Sequence[str]) -> int:
-    if not arguments or arguments[0] not in ("lab", "check", "refresh", "time"):
+    if not arguments or arguments[0] not in ("lab", "check", "refresh", "time", "refusals"):
         print(__doc__, file=sys.stderr)
         return 2
     try:
@@ -135,7 +161,8 @@ def main(arguments: Sequence[str]) -> int:
         say(f"The installation failed: {failure}. It needs cargo, Python's venv module and the network.")
         return 1
     if arguments[0] == "lab":
-        say("Opening JupyterLab on 127.0.0.1. The very first :dep cell takes about a minute; Ctrl-C here ends it all.")
+        say("Opening JupyterLab on 127.0.0.1, and building jmak for it meanwhile. Ctrl-C here ends it all.")
+        warm_up(environment)
         command = ["-m", "jupyterlab", "--ip=127.0.0.1", "--LabApp.default_url=/lab/tree/1-tour.ipynb"]
         command += ["--LabApp.news_url=None", "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
         command += ["--LabApp.extension_manager=readonly", "--allow-root", *arguments[1:]]

@@ -61,6 +61,8 @@ def faults(cell: Any) -> Iterator[str]:
         elif re.match(r"\s*Err\(", text):
             yield f"an Err: {text.strip()}"
     shown = "".join(output.get("data", {}).get("text/html", "") for output in cell.outputs)
+    if any("text/html" in data and not data.get("text/plain") for data in (own.get("data", {}) for own in cell.outputs)):
+        yield "HTML with no plain text"
     if "figure" in cell.metadata.get("tags", []) and FIGURE not in shown:
         yield "no figure"
 
@@ -117,6 +119,13 @@ def measure(name: str) -> None:
 
 
 def main(command: str, *names: str) -> int:
+    if command == "warm":
+        client(scratch_notebook([code_cell(OPENING), code_cell('Spec::default().plot("P")')])).execute()
+        return 0
+    if command == "refusals":
+        passes = sum(check_refuses_faults() for _ in range(int(names[0])))
+        print(f"{passes} of {names[0]} passed")
+        return int(passes < int(names[0]))
     if command == "time":
         with tempfile.TemporaryDirectory(dir=os.environ["JMAK_BUILDS"]) as empty:
             os.environ.update(XDG_CACHE_HOME=empty, JMAK_BUILDS=empty)

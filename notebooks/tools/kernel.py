@@ -28,5 +28,9 @@ def claim_folder(builds: Path) -> Path:
 
 
 if __name__ == "__main__":
-    os.environ["EVCXR_TMPDIR"] = str(claim_folder(Path(os.environ["JMAK_BUILDS"])))
+    builds = Path(os.environ["JMAK_BUILDS"])
+    if "JMAK_WARMING" not in os.environ:
+        with (builds / "warming").open("w") as warming:
+            fcntl.flock(warming, fcntl.LOCK_SH)
+    os.environ["EVCXR_TMPDIR"] = str(claim_folder(builds))
     os.execv(sys.argv[1], sys.argv[1:])

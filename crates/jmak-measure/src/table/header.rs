@@ -57,10 +57,11 @@ pub struct Head<'a> {
 impl<'a> Head<'a> {
     /// `None` if `body` starts with no numbers.
     pub fn of(body: &'a Body) -> Option<Self> {
-        let (lines, separator): (Vec<&str>, _) = (body.head().unwrap_or_default().lines().collect(), body.separator());
+        let (text, separator) = (body.head(), body.separator());
+        let lines: Vec<&str> = text.unwrap_or_default().lines().collect();
         let mut rows: Vec<(usize, Vec<String>)> = Vec::new();
         body.each_row(|row| {
-            let is_early = if body.head().is_some() { row.line <= lines.len() } else { rows.len() < HEAD.0 };
+            let is_early = if text.is_some() { row.line <= lines.len() } else { rows.len() < HEAD.0 };
             let start = lines.get(row.line - 1).copied().unwrap_or(row.text(0));
             // A `#` that heads a column of row numbers starts no comment.
             let is_row = comment(start).is_none() || (row.text(0) == "#" && separator != Separator::Spaces);

@@ -47,17 +47,21 @@ impl Likelihood {
         let width =
             coarseness * (top_spread / 10.0).clamp(0.002, 0.05).max((sorted_logs[count - 1] - sorted_logs[0]) / 5000.0);
         let (mut terms, mut first, total) = (Vec::new(), 0, (0..count).map(&weight).sum::<f64>());
-        for class in sorted_logs.chunk_by(|a, b| (a / width).floor() == (b / width).floor()) {
-            let sum = |term: &dyn Fn(f64, f64) -> f64| {
-                class.iter().enumerate().map(|(at, &y)| term(y, weight(first + at))).sum::<f64>()
+        while first < count {
+            let (rest, number) = (&sorted_logs[first..], (sorted_logs[first] / width).floor());
+            let class = &rest[..rest.partition_point(|y| (y / width).floor() == number).max(1)];
+            let sums = |terms: &dyn Fn(f64, f64) -> [f64; 3]| {
+                class
+                    .iter()
+                    .enumerate()
+                    .map(|(at, &y)| terms(y, weight(first + at)))
+                    .fold([0.0; 3], |sum, own| [0, 1, 2].map(|i| sum[i] + own[i]))
             };
-            let size = sum(&|_, weight| weight);
-            let (mean, squares) =
-                (sum(&|y, weight| weight * y) / size, sum(&|_, weight| weight * weight) / (total * total));
-            let [variance, third] = [
-                sum(&|y, weight| weight * (y - mean).powi(2)) / size,
-                sum(&|y, weight| weight * (y - mean).powi(3)) / size,
-            ];
+            let [size, moment, squares] = sums(&|y, weight| [weight, weight * y, weight * weight]);
+            let (mean, squares) = (moment / size, squares / (total * total));
+            let [variance, third, _] =
+                sums(&|y, weight| [weight * (y - mean).powi(2), weight * (y - mean).powi(3), 0.0])
+                    .map(|sum| sum / size);
             let point =
                 |y: f64, part: f64| Term { low: y, high: y, share: part * size / total, squares: part * squares };
             if variance < 1e-14 {

@@ -20,7 +20,7 @@ use crate::spec::variable::has_sites;
 /// A curve with more points than this is thinned for drawing, though not for fitting.
 const MOST_DRAWN: usize = 2500;
 /// The other form serves only as a comparison, for which this many points are enough.
-const RIVAL_POINTS: usize = 400;
+const RIVAL_POINTS: usize = 150;
 /// One fit is clearly better than another if its RMSE is below this share of the other's.
 const CLEARLY: f64 = 0.8;
 
