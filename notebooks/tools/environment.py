@@ -27,9 +27,13 @@ CACHE = CACHE.resolve()
 PYTHON = CACHE / "jupyter-venv" / "bin" / "python"
 
 # The kernel builds in this folder's subfolders, so Cargo reads this for them. Optimising only the numerics
-# keeps the first build short and the cells fast.
+# keeps the first build short and the cells fast; and what is built only once needs no incremental state.
 CARGO_CONFIG = """\
+[profile.dev]
+lto = "off"
+
 [profile.dev.package]
+"*" = { debug-assertions = false, overflow-checks = false, incremental = false, codegen-units = 2 }
 jmak-grow.opt-level = 1
 jmak-model.opt-level = 1
 """
