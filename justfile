@@ -30,15 +30,30 @@ notebooks-refresh *notebooks:
 notebooks-time:
     @python3 notebooks/tools/environment.py time
 
-# Time jmak beside SciPy and the ivp crate, and print the ratios.
+# Prove COUNT times in a row that the notebooks' check refuses faulty cells.
+notebooks-refusals count="20":
+    @python3 notebooks/tools/environment.py refusals "$1"
+
+# Build a stand-alone binary, and a Python wheel that holds it, into out/dist.
+dist:
+    @.ci/dist out/dist
+
+# Feed the readers and `verify` damaged files for some minutes. A failure names its seed.
+fuzz rounds="20000" seed=`date +%s`:
+    JMAK_FUZZ_ROUNDS="$1" JMAK_FUZZ_SEED="$2" cargo test --locked -p jmak-report --test product fuzz
+
+# Time jmak beside SciPy, scikit-image and the ivp crate, and print the ratios.
 bench *measurements: build
     @"$(.ci/python-env)/python" crates/jmak-report/benches/bench.py "$@"
 
-# Regenerate the README's picture and the synthetic measurements.
+# Measure what is lost by unfolding space-filling grains as spheres.
+shape-bias: build
+    @"$(.ci/python-env)/python" crates/jmak-report/benches/shape_bias.py
+
+# Regenerate the README's pictures and the synthetic measurements.
 assets: build
-    {{ jmak }} report reports/paper --out out/paper
-    cp out/paper/figures/volume-studies-rho-star.svg docs/volumes.svg
-    cargo run --quiet --release --locked --example synthesise reports/measurements
+    cargo run --quiet --release --locked --example synthesise reports
+    "$(.ci/python-env)/python" .ci/pictures.py "${CARGO_TARGET_DIR:-target}/release/jmak"
 
 # Everything that CI runs.
 ci:

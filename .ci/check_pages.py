@@ -38,6 +38,11 @@ INSPECT = r"""() => {
     });
   }
   const downloads = all(".panel a[download]").map(link => [link.download, decodeURIComponent(link.href)]);
+  for (const svg of all(".panel svg")) {
+    const kinds = all("a[download]", svg.closest(".panel")).map(link => link.download.split(".").pop()).join();
+    if (kinds != "svg,csv" && (kinds != "svg" || all("[data-series]", svg).length))
+      faults.push(`${svg.parentElement.id} lacks a download`);
+  }
   return {faults, panels: all(".panel svg").length, downloads};
 }"""
 
@@ -50,8 +55,8 @@ def faults_of(browser: Browser, folder: Path, width: int) -> list[str]:
     found = page.evaluate(INSPECT)
     context.close()
     faults: list[str] = found["faults"] + [f"the page loads {url}" for url in requests[1:]]
-    if found["panels"] != len(list(folder.glob("figures/*.svg"))) or len(found["downloads"]) != 2 * found["panels"]:
-        faults.append("the page does not show every panel with both its downloads")
+    if found["panels"] != len(list(folder.glob("figures/*.svg"))):
+        faults.append("the page does not show every panel")
     for name, link in found["downloads"]:
         if link.split(",", 1)[1] != next(folder.glob(f"*/{name}")).read_text():
             faults.append(f"the download {name} differs from its file")

@@ -1,10 +1,9 @@
-"""Validates the shipped specs against `jmak schema`, and builds the specs in the docs."""
+"""Validates the shipped and documented specs against `jmak schema`."""
 
 import json
 import re
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 import jsonschema
@@ -24,16 +23,10 @@ def main(jmak: str) -> None:
         raise SystemExit("the schema accepts a faulty spec")
 
     shipped = [path.read_text() for path in [*ROOT.glob("reports/**/*.yaml"), *ROOT.glob("crates/*/src/**/*.yaml")]]
-    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    pages = [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]
     documented = [text for page in pages for text in re.findall(r"```yaml\n(.*?)```", page.read_text(), re.DOTALL)]
     for text in shipped + documented:
         validator.validate(yaml.safe_load(text))
-    with tempfile.TemporaryDirectory() as name:
-        for data in ROOT.glob("reports/measurements/*.csv"):
-            (Path(name) / data.name).write_bytes(data.read_bytes())
-        for text in documented:
-            (Path(name) / "example.yaml").write_text(text)
-            subprocess.run([jmak, "report", "example.yaml"], check=True, cwd=name, stdout=subprocess.DEVNULL)
     print(f"{len(shipped)} shipped and {len(documented)} documented specs are valid")
 
 

@@ -5,55 +5,17 @@ The measurements are synthetic, unless a grain table and a curve are given: `ben
 
 import json
 import os
-import subprocess
 import sys
 import tempfile
 import time
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import openpyxl
+from bench_steel import calibration
+from bench_structures import label_image, structures
 from scipy_baseline import STUDIES, T0, state
-
-HERE = Path(__file__).resolve().parent
-ROOT = HERE.parents[2]
-JMAK = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release" / "jmak"
-
-# A child's peak memory includes its parent's at the fork, so a small process in between measures it.
-METER = """
-import os, sys, time
-start = time.perf_counter()
-_, status, used = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
-megabytes = used.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-print(time.perf_counter() - start, used.ru_utime + used.ru_stime, megabytes, file=sys.stderr)
-sys.exit(os.waitstatus_to_exitcode(status))
-"""
-
-
-@dataclass
-class Cost:
-    wall: float
-    cpu: float
-    megabytes: float
-
-
-def cost(*command: str | Path, repeats: int = 3) -> Cost:
-    """The best of several runs of a whole process."""
-    runs = []
-    for _ in range(repeats):
-        meter = [sys.executable, "-S", "-c", METER, *map(str, command)]
-        done = subprocess.run(meter, check=True, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
-        runs.append([float(word) for word in done.stderr.splitlines()[-1].split()])
-    return Cost(*np.min(runs, axis=0))
-
-
-def output(*command: str | Path) -> str:
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True, cwd=ROOT).stdout
-
-
-def show(what: str, result: str, target: str = "", is_met: bool = True) -> None:
-    print(f"{what:44}{result:58}{target and ('meets ' if is_met else 'MISSES ') + target}", flush=True)
+from timing import HERE, JMAK, ROOT, Cost, cost, output, show
 
 
 def paper(folder: Path) -> None:
@@ -141,13 +103,16 @@ def solvers(seconds: dict[str, float]) -> None:
 
 def main() -> None:
     start = time.monotonic()
-    print("Building and timing; this takes about two minutes. Keep the machine idle.", file=sys.stderr)
+    print("Building and timing; this takes about four minutes. Keep the machine idle.", file=sys.stderr)
     lines = output("cargo", "bench", "--quiet", "--locked", "-p", "jmak-model", "--bench", "solvers").splitlines()
     seconds = {name: float(value) for name, value in map(str.split, lines)}
     with tempfile.TemporaryDirectory() as name:
         paper(Path(name))
         sweeps(Path(name), seconds["ivp_run"])
         measurements(Path(name), [Path(file) for file in sys.argv[1:]])
+        calibration(Path(name))
+        label_image(Path(name))
+        structures(Path(name))
     solvers(seconds)
     print(f"Done in {time.monotonic() - start:.0f} s.", file=sys.stderr)
 

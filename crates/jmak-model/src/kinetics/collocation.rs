@@ -2,7 +2,7 @@
 //!
 //! The gap D = P_eq − P obeys D′ = P_eq′ − kD with k = 4π ρ* t^−γ y, which is stiff on a slow path. Given D,
 //! everything else is a quadrature. So a Radau IIA step (L-stable) needs only a linear solve for D inside a
-//! fixed-point iteration, not a Newton iteration on all the variables. `docs/performance.md` has the measured
+//! fixed-point iteration, not a Newton iteration on all the variables. `docs/reference/performance.md` has the measured
 //! gain over a library's solvers.
 
 use std::array::from_fn;

@@ -10,7 +10,7 @@
 //! ```
 //!
 //! These are integrated by Taylor series, whose coefficients follow from four convolutions and double as
-//! dense output. `docs/performance.md` has the measured gain over a library's DOP853.
+//! dense output. `docs/reference/performance.md` has the measured gain over a library's DOP853.
 
 use super::Nucleation;
 use crate::error::{Error, Result};

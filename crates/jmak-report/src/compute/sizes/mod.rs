@@ -18,7 +18,9 @@ use crate::document::findings::{Finding, Specimen};
 use crate::spec::Experiment;
 
 /// `docs/reference/methods.md` has the measurement.
-const SHAPE_BIAS: &str = "Grains are not spheres, and the intervals do not allow for that. BIAS";
+const SHAPE_BIAS: &str = "Grains are not spheres, and the intervals do not allow for that. \
+    In grown structures with fractions from 0.07 to 1, unfolding missed the median diameter by −7% to +10%, \
+    the mean volume by −13% to +17%, and the standard deviation of ln D by −31% to +17%.";
 
 pub fn report(section: &mut Section, experiment: &Experiment, specimens: &[Measured]) -> Result<()> {
     for (index, specimen) in specimens.iter().enumerate() {
