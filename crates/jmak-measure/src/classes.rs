@@ -10,6 +10,8 @@ use crate::table::{Column, Sheet};
 
 const LOWER: &str = "from lower low min minimum start von";
 const UPPER: &str = "to upper high max maximum end bis";
+const CUMULATIVE: &str = "cumulative cum passing undersize oversize";
+const BY_VOLUME: &str = "volume vol mass weight retained";
 pub const BY_NUMBER: &str = "number";
 pub const BY_AREA: &str = "area-share";
 
@@ -20,28 +22,43 @@ pub struct Histogram {
     pub measure: Measure,
 }
 
-fn is_amount(column: &Column) -> bool {
-    let words = "count counts frequency freq fraction number n häufigkeit anzahl anteil share percent grains %";
-    (column.has_word(words) || column.unit == "%")
-        && !column.has_word("cumulative cum id neighbors neighbours points pixel pixels")
+pub fn is_amount(column: &Column) -> bool {
+    let words = "count counts frequency freq fraction number n häufigkeit anzahl anteil share percent grains % probability density";
+    (column.has_word(words) || column.has_word(CUMULATIVE) || column.unit == "%")
+        && !column.has_word("id neighbors neighbours points pixel pixels")
         && !column.is_counter
 }
 
-/// Whether `sizes` are evenly spaced on a linear scale, or else on a logarithmic one.
-fn spacing(sizes: &[f64]) -> Option<bool> {
-    let is_even = |log: &bool| {
-        let steps = sizes.windows(2).map(|pair| if *log { (pair[1] / pair[0]).ln() } else { pair[1] - pair[0] });
-        steps.clone().all(f64::is_finite)
-            && extent(steps).is_some_and(|(low, high)| high - low < 0.3 * low.abs().min(high.abs()))
+/// The width of the classes at `sizes`, and whether it is one of logarithms. Empty classes may be missing.
+fn spacing(sizes: &[f64]) -> Option<(f64, bool)> {
+    let even = |(log, may_skip): (bool, bool)| {
+        let steps = sizes.windows(2).map(|pair| if log { (pair[1] / pair[0]).ln() } else { pair[1] - pair[0] });
+        let (low, high) = extent(steps.clone()).filter(|_| steps.clone().all(f64::is_finite) && sizes.len() > 4)?;
+        let least = low.abs().min(high.abs());
+        if !may_skip {
+            return (high - low < 0.3 * least).then(|| (steps.sum::<f64>().abs() / (sizes.len() - 1) as f64, log));
+        }
+        let multiples: Vec<f64> = steps.map(|step| step.abs() / least).collect();
+        let are_whole = low * high > 0.0 && multiples.iter().all(|own| (own - own.round()).abs() < 0.02);
+        (are_whole && 2 * multiples.iter().filter(|&&own| own < 1.5).count() > multiples.len()).then_some((least, log))
     };
-    [false, true].into_iter().find(is_even).filter(|_| sizes.len() > 4)
+    [(false, false), (true, false), (false, true), (true, true)].into_iter().find_map(even)
+}
+
+/// Whether a few `rows` of size and amount are in order of size, with amounts that do not simply follow it, as a
+/// property of single grains would.
+fn are_classes(rows: &[Vec<f64>], is_cumulative: bool) -> bool {
+    let rises = |column: usize| rows.windows(2).filter(|pair| pair[1][column] > pair[0][column]).count();
+    let falls = rows.windows(2).filter(|pair| pair[1][1] < pair[0][1]).count();
+    (5..100).contains(&rows.len()) && rises(0) + 1 == rows.len() && (is_cumulative || (rises(1) > 0 && falls > 1))
 }
 
 /// Recognises classes of sizes beside their amounts. Counts are preferred to shares, and those by number to those by area.
 pub fn find(sheet: &Sheet, options: &SectionOptions) -> Option<Histogram> {
     let amount = sheet.numeric(is_amount).into_iter().min_by_key(|&index| {
         let column = &sheet.columns()[index];
-        (column.has_word("area flächenanteil"), column.has_word("fraction share percent %") || column.unit == "%")
+        let is_share = column.has_word("fraction share percent %") || column.unit == "%";
+        (column.has_word(CUMULATIVE) || column.has_word(BY_VOLUME), column.has_word("area flächenanteil"), is_share)
     })?;
     let others = sheet.numeric(|column| !is_amount(column) && !column.has_word("cumulative cum astm"));
     let ends = [LOWER, UPPER].map(|words| others.iter().copied().find(|&index| sheet.columns()[index].has_word(words)));
@@ -58,11 +75,16 @@ pub fn find(sheet: &Sheet, options: &SectionOptions) -> Option<Histogram> {
             let index = named.or_else(|| {
                 others.iter().copied().filter(is_size).min_by_key(|&index| sheet.columns()[index].is_counter)
             })?;
-            spacing(&sheet.sample(&[index]).concat())?;
+            let is_cumulative = sheet.columns()[amount].has_word(CUMULATIVE);
+            if spacing(&sheet.sample(&[index]).concat()).is_none()
+                && !are_classes(&sheet.sample(&[index, amount]), is_cumulative)
+            {
+                return None;
+            }
             vec![(
                 if ends[0] == Some(index) {
                     "from"
-                } else if ends[1] == Some(index) {
+                } else if ends[1] == Some(index) || is_from_excel(sheet) {
                     "to"
                 } else {
                     "centre"
@@ -76,18 +98,44 @@ pub fn find(sheet: &Sheet, options: &SectionOptions) -> Option<Histogram> {
     Some(Histogram { columns: [sizes, vec![(role, amount)]].concat(), measure })
 }
 
+/// Excel's histogram tool lists each class under its upper end, and its first class has all that is smaller.
+pub fn is_from_excel(sheet: &Sheet) -> bool {
+    matches!(sheet.columns(), [bin, amount, ..] if bin.is_called(&["bin"]) && amount.is_called(&["frequency"]))
+}
+
+impl Histogram {
+    /// Why it cannot be unfolded, with the remedy.
+    pub fn objection(&self, sheet: &Sheet) -> Option<String> {
+        let (size, amount) = (self.columns[0].1, self.columns[self.columns.len() - 1].1);
+        let is_even = || spacing(&sheet.sample(&[size]).concat()).is_some_and(|(_, log)| !log);
+        let (index, fault) = match &sheet.columns()[amount] {
+            _ if sheet.columns()[size].has_word("g astm") => {
+                (size, "holds ASTM numbers; give the classes as diameters")
+            }
+            own if own.has_word(CUMULATIVE) => (amount, "is cumulative; give each class its own amount"),
+            own if own.has_word(BY_VOLUME) => {
+                (amount, "is by volume, which plane sections do not show; give their number or their share of the area")
+            }
+            own if own.has_word("density") && !is_even() => {
+                (amount, "is a density over classes of unequal width; give each class its own amount")
+            }
+            _ => return None,
+        };
+        Some(format!("this is a histogram, but {} {fault}", sheet.describe(index)))
+    }
+}
+
 /// The classes in `extract`, whose sizes are of this `measure`.
 pub fn sizes(extract: &Extract, measure: Measure) -> Result<Sizes> {
     let is_by_area = extract.values(BY_AREA).is_some();
     let amounts = extract.require(if is_by_area { BY_AREA } else { BY_NUMBER })?;
-    let ends: Vec<[f64; 2]> = match ["from", "to", "centre"].map(|role| extract.values(role)) {
+    let mut ends: Vec<[f64; 2]> = match ["from", "to", "centre"].map(|role| extract.values(role)) {
         [Some(from), Some(to), _] => from.into_iter().zip(to).map(<[f64; 2]>::from).collect(),
         given => {
             let (kind, values) =
                 given.into_iter().enumerate().find_map(|(kind, values)| Some((kind, values?))).unwrap_or_default();
-            let log = spacing(&values).ok_or_else(|| Error::input("the classes are not evenly spaced; give each its smallest and largest size, in columns `from` and `to`"))?;
+            let (step, log) = spacing(&values).ok_or_else(|| Error::input("the classes are not evenly spaced; give each its smallest and largest size, in columns `from` and `to`"))?;
             let scaled: Vec<f64> = values.iter().map(|value| if log { value.ln() } else { *value }).collect();
-            let step = (scaled[scaled.len() - 1] - scaled[0]).abs() / (scaled.len() - 1) as f64;
             // A class cannot be centred on 0.
             let below = if values.contains(&0.0) && kind == 2 { 0.0 } else { [0.0, step, 0.5 * step][kind] };
             scaled
@@ -98,12 +146,16 @@ pub fn sizes(extract: &Extract, measure: Measure) -> Result<Sizes> {
                 .collect()
         }
     };
+    if let Some(first) = ends.first_mut().filter(|_| extract.recipe.settings.contains_key("from_zero")) {
+        first[0] = 0.0;
+    }
     let total: f64 = amounts.iter().sum();
     let is_percent = extract.recipe.settings.contains_key("shares");
     let are_counts = !is_by_area && !is_percent && total > 1.5 && amounts.iter().all(|amount| amount.fract() == 0.0);
     let classes = ends
         .iter()
         .zip(amounts)
+        .filter(|(ends, amount)| ends[1] > 0.0 || *amount > 0.0)
         .map(|(ends, amount)| [measure.diameter(ends[0]), measure.diameter(ends[1]), amount])
         .collect();
     Ok(Sizes::Classes { classes, is_by_area, are_counts })

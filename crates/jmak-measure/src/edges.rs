@@ -86,6 +86,19 @@ pub fn weights(extract: &Extract, diameters: &[f64], field: [f64; 2], pixel: Opt
         )));
     }
     let margin = pixel.map_or(2e-4 * field[0].max(field[1]), |pixel| 0.5 * pixel);
+    // A field is cut on all sides alike. Centres alone do not show that.
+    let is_lopsided = |axis: &usize| {
+        boxes.iter().filter(|own| own[*axis] < margin).count() >= 5
+            && boxes.iter().all(|own| own[axis + 2] <= field[*axis] - margin)
+    };
+    if let Some(axis) = (0..2).find(is_lopsided).filter(|_| marks.is_none() && extract.values("left").is_some()) {
+        return Err(Error::input(format!(
+            "the field's {} is given as {}, but no grain reaches beyond {}; give its size in the unit of the results",
+            ["width", "height"][axis],
+            brief(field[axis]),
+            brief(boxes.iter().map(|own| own[axis + 2]).fold(0.0, f64::max))
+        )));
+    }
     let of_grain = |(index, own): (usize, &[f64; 4])| {
         let touches = (0..2).any(|axis| own[axis] < margin || own[axis + 2] > field[axis] - margin);
         let size = [0, 1].map(|axis| (own[axis + 2] - own[axis]).min(0.9 * field[axis]));

@@ -71,7 +71,7 @@ pub enum Sizes {
     Sections { diameters: Vec<f64>, weights: Vec<f64> },
     /// The smallest and largest diameter of each class, and its count or share.
     Classes { classes: Vec<[f64; 3]>, is_by_area: bool, are_counts: bool },
-    /// Only intercepts were measured.
+    /// Only intercepts were measured, or not even those.
     Intercepts,
 }
 
@@ -95,7 +95,7 @@ pub struct Field {
     /// The length of test lines within the grains, and the grains that they cross: for each intercept of a table, or
     /// each part of an image.
     pub intercepts: Vec<[f64; 2]>,
-    /// The grains' area and the whole area of each part of an image that has another phase.
+    /// The grains' area and the whole area of each part of an image.
     pub coverage: Vec<[f64; 2]>,
     pub picture: Option<Picture>,
 }

@@ -116,12 +116,14 @@ impl Reading {
         &mut self,
         sheet: &Sheet,
         options: &SectionOptions,
-        Histogram { columns, measure }: &Histogram,
+        histogram @ Histogram { columns, measure }: &Histogram,
     ) -> Result<Extract> {
         if *measure == Measure::Intercept || options.field.is_some() || options.exclude_edge {
             return Err(sheet.error("this is a histogram, which gives neither intercepts nor edge grains; export the table with one row a grain"));
         }
+        histogram.objection(sheet).map_or(Ok(()), |objection| Err(sheet.error(objection)))?;
         let mut extract = Extract::scan(sheet, columns, None)?;
+        extract.recipe.settings.extend(classes::is_from_excel(sheet).then(|| ("from_zero".into(), "true".into())));
         self.check_loss(sheet, &extract, options.column.is_some())?;
         let (sizes, amount) = (&columns[..columns.len() - 1], columns[columns.len() - 1]);
         let scale =

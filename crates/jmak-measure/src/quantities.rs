@@ -10,6 +10,7 @@ use crate::table::{Column, Sheet};
 
 /// The highest reading of a steel's heat treatment lies in this range, in °C, K or °F.
 const HOTTEST: std::ops::Range<f64> = 100.0..3000.0;
+const ROOM_IN_KELVIN: std::ops::Range<f64> = 280.0..345.0;
 /// Losing more than this share of a table's rows is an error.
 const TOLERABLE_LOSS: f64 = 0.2;
 
@@ -58,10 +59,10 @@ pub const TEMPERATURE: Wanted = Wanted {
     )
 };
 pub(crate) const LENGTH: Wanted = Wanted {
-    lesser: "dif diff differential derivative ddl alpha cte coefficient rate initial l0 nominal",
+    lesser: "dif diff differential derivative ddl alpha cte coefficient rate initial l0 nominal strain",
     ..wanted(
         "length",
-        "length dl δl dilatation dilation strain displacement elongation expansion extension länge längenänderung dehnung lvdt cgauge gauge diameter",
+        "length dl δl dilatometer dilatation dilation strain displacement elongation expansion extension länge längenänderung dehnung lvdt cgauge gauge diameter",
         &["L"],
         Unit::Irrelevant,
     )
@@ -143,6 +144,8 @@ impl Reading {
         let starts_at_zero = |other: &usize| sheet.sample(&[*other]).first().is_some_and(|row| row[0].abs() < 5.0);
         let other_name =
             [&TIME, &TEMPERATURE].into_iter().find(|other| other.name != wanted.name && column.has_word(other.words));
+        let is_log = sheet.numeric(|_| true).len() > 2 && extract.lines.len() > 50;
+        let is_celsius = !jmak_base::units::is_same_unit(&self.units.temperature, "K");
         let conflict = match wanted.name {
             _ if !wanted.is_named(column)
                 && let Some(other) = other_name =>
@@ -154,6 +157,17 @@ impl Reading {
                     && sheet.numeric(|_| true).iter().any(|other| is_rival(other) && starts_at_zero(other)) =>
             {
                 "only counts the rows".into()
+            }
+            "time" if column.is_counter && column.title.is_empty() && low == 1.0 && is_log => {
+                "seems to count the rows".into()
+            }
+            "temperature"
+                if column.unit.is_empty() && is_log && is_celsius && high > 1000.0 && ROOM_IN_KELVIN.contains(&low) =>
+            {
+                format!(
+                    "never falls below {}, as if it were in kelvin; if so, add a header with `Temperature (K)`",
+                    brief(low)
+                )
             }
             "temperature" if !HOTTEST.contains(&high) || low < -460.0 => {
                 format!(

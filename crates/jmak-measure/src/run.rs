@@ -157,6 +157,11 @@ impl Reading {
             && extract.values(LENGTH.name).is_some_and(|values| looks_like_fraction(&values))
         {
             extract.taken(LENGTH.name).role = FRACTION.into();
+            if extract.require(FRACTION)?.iter().all(|&fraction| fraction < 0.9) {
+                let doubt =
+                    "has no title, and is taken for a fraction. If it is a length, name it with --length-column.";
+                self.warnings.push(format!("{}: {} {doubt}", sheet.name, sheet.describe(signal.1)));
+            }
         }
         let named =
             [&options.time_column, &options.temperature_column, &options.length_column, &options.fraction_column];

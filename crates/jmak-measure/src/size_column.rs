@@ -109,6 +109,9 @@ impl Reading {
             candidates.iter().filter(|candidate| candidate.1 == candidates[0].1).map(|candidate| candidate.0).collect();
         match (&alike[..], &sheet.numeric(|column| !column.is_counter && !column.holds_times)[..]) {
             (&[_], _) => self.cross_check(sheet, &candidates, options),
+            (&[], &[index]) if sheet.columns()[index].is_called(&["count", "counts", "frequency"]) => Err(sheet.error(
+                "only counts are numbers here; if this is a histogram, give its classes in columns `from` and `to`",
+            )),
             (&[], &[index]) if could_be_size(&sheet.columns()[index]) => with_measure(index),
             (&[], _) => Err(sheet.error(format!(
                 "no per-grain size column (area, diameter, radius or intercept) was found. The file needs one row a grain; if it has that, choose a column with {HOW} and --measure. It has {}",

@@ -6,12 +6,18 @@ use crate::table::Layout;
 const OWN_NAMES: [&str; 8] = ["Circ.", "Perim.", "FeretAngle", "IntDen", "RawIntDen", "BX", "XM", "%Area"];
 
 pub fn explain(layout: &mut Layout) {
-    if !layout.columns.iter().any(|column| OWN_NAMES.contains(&column.title.as_str())) {
+    let has = |title: &str| layout.columns.iter().any(|column| column.title == title);
+    // The line tool also gives an area, which is that of the line's own pixels.
+    let has_lines = has("Angle") && has("Length") && !has("Major");
+    if !has_lines && !OWN_NAMES.into_iter().any(has) {
         return;
     }
     layout.format = Some("an ImageJ table");
+    layout.once_misread = has_lines.then_some("the areas of ImageJ's lines were taken for grains");
     for column in &mut layout.columns {
         match column.title.as_str() {
+            "Area" if has_lines => column.mean("other"),
+            "Length" if has_lines => column.mean("intercept"),
             "BX" => column.mean("box left"),
             "BY" => column.mean("box top"),
             "Width" => column.mean("box width"),

@@ -61,21 +61,31 @@ impl Reading {
     }
 
     fn measure_image(&mut self, source: &Source, options: &SectionOptions, stored: Option<Recipe>) -> Result<Field> {
-        if options.column.is_some() || options.field.is_some() {
-            return Err(Error::input(
-                "this is an image, which has no columns and knows its own field; leave out --column and --field",
-            ));
+        if options.column.is_some() {
+            return Err(Error::input("this is an image, which has no columns; leave out --column"));
         }
         let mut image = decode::decode(source.bytes)?;
-        let (calibration, mut sentences) = (image.calibration.take(), Vec::new());
+        let (calibration, mut sentences, mut doubts) = (image.calibration.take(), Vec::new(), Vec::new());
         let (meaning, pixel) = match &stored {
             Some(recipe) => {
                 recorded(&recipe.settings).ok_or_else(|| Error::input("the record does not describe this image"))?
             }
-            None => (kind::meaning(&image, options)?, self.pixel_size(calibration, options, &mut sentences)?),
+            None => {
+                (kind::meaning(&image, options, &mut doubts)?, self.pixel_size(calibration, options, &mut sentences)?)
+            }
         };
         let regions = Regions::of(image, &meaning)?;
         let (limit, size) = (options.limit(Some(pixel)), [regions.width, regions.height].map(|pixels| pixels as f64));
+        if options.field.is_some_and(|field| (0..2).any(|axis| (field[axis] / (pixel * size[axis]) - 1.0).abs() > 0.02))
+        {
+            return Err(Error::input("this image has another size than the field that is given; leave out --field"));
+        }
+        let specks = regions.list.iter().filter(|region| region.pixels < 3).count();
+        if specks > 1000 && 3 * specks > 2 * regions.list.len() && meaning.kind == ImageKind::Labels {
+            return Err(Error::input(
+                "most of its regions are specks, as in a photograph or a blurred mask; segment or threshold it first",
+            ));
+        }
         let (mut diameters, mut weights, mut is_counted) = (Vec::new(), Vec::new(), vec![false]);
         for region in &regions.list {
             diameters.push(2.0 * pixel * (region.pixels as f64 / PI).sqrt());
@@ -95,20 +105,22 @@ impl Reading {
             _ => "and are left out, while the others are weighted to make up for them",
         };
         if (options.keep_edge || options.exclude_edge) && 7 * on_edge > regions.list.len() {
-            self.warnings.push(format!(
-                "{}: many grains touch the edge, so without the edge correction the sizes come out too small.",
-                source.name
-            ));
+            doubts.push(
+                "many grains touch the edge, so without the edge correction the sizes come out too small.".into(),
+            );
         }
-        if meaning.kind == ImageKind::Phase
-            && meaning.boundary.is_none()
-            && regions
-                .list
-                .iter()
-                .any(|region| 10 * region.pixels > regions.list.iter().map(|region| region.pixels).sum())
-        {
-            self.warnings.push(format!("{}: grains that touch are one region in a phase mask, so the sizes may be those of clusters. The area fraction is not affected.", source.name));
-        }
+        let areas = || regions.list.iter().map(|region| region.pixels);
+        let largest_share = areas().max().unwrap_or(0) as f64 / areas().sum::<usize>() as f64;
+        let cluster = if meaning.kind == ImageKind::Phase && meaning.boundary.is_none() { largest_share } else { 0.0 };
+        let (is_one_mass, is_blank) = (cluster > 0.5, cluster <= 0.5 && regions.has_blank_side());
+        doubts.extend(match () {
+            () if is_one_mass => Some("the grains are one mass in this mask, so it gives only their area fraction.".into()),
+            () if is_blank => Some("no grain crosses one side of the image, so it has a margin or its edge grains were cleared. It gives no area fraction or intercepts; crop any margin or data bar.".into()),
+            () if cluster > 0.1 => Some("grains that touch are one region in a phase mask, so the sizes may be those of clusters.".into()),
+            () => None,
+        });
+        self.warnings
+            .extend(doubts.iter().filter(|_| stored.is_none()).map(|doubt| format!("{}: {doubt}", source.name)));
         let note = format!(
             "{}: Took it as {}. It has {}, of which {on_edge} touch the edge {treatment}. {}",
             source.name,
@@ -122,15 +134,20 @@ impl Reading {
             note,
             ..Recipe::default()
         }));
-        let parts = regions.parts();
-        let sizes = if options.measure == Some(Measure::Intercept) {
+        let parts = if is_one_mass || is_blank { Vec::new() } else { regions.parts() };
+        let whole = (regions.width * regions.height) as f64;
+        let sizes = if options.measure == Some(Measure::Intercept) || is_one_mass {
             Sizes::Intercepts
         } else {
             Sizes::Sections { diameters, weights }
         };
         Ok(Field {
             intercepts: parts.iter().map(|part| [2.0 * pixel * part.covered, 0.5 * part.grain_ends]).collect(),
-            coverage: if meaning.has_other_phase() { regions.coverage() } else { Vec::new() },
+            coverage: match (is_blank, meaning.has_other_phase()) {
+                (true, _) => Vec::new(),
+                (_, true) => regions.coverage(),
+                _ => vec![[whole / parts.len() as f64; 2]; parts.len()],
+            },
             picture: Some(picture(&regions, pixel, is_counted)),
             ..Field::new(&source.name, sizes, limit)
         })

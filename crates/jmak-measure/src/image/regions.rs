@@ -166,6 +166,19 @@ impl Regions {
         }
     }
 
+    /// Whether one side of the image meets a single region or none, although the lines beside it cross many.
+    pub fn has_blank_side(&self) -> bool {
+        let changes = |start: usize, step: usize, count: usize| {
+            (1..count).filter(|at| self.labels[start + at * step] != self.labels[start + (at - 1) * step]).count()
+        };
+        let (row, column) =
+            (|at: usize| changes(at * self.width, 1, self.width), |at| changes(at, self.width, self.height));
+        let is_blank = |line: &dyn Fn(usize) -> usize, count: usize| {
+            line(0).min(line(count - 1)) == 0 && (1..4).map(|quarter| line(quarter * count / 4)).sum::<usize>() > 30
+        };
+        is_blank(&row, self.height) || is_blank(&column, self.width)
+    }
+
     /// The grains' area and the whole area of each part.
     pub fn coverage(&self) -> Vec<[f64; 2]> {
         let mut parts = vec![[0.0; 2]; PARTS * PARTS];

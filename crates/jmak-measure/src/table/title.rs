@@ -38,12 +38,16 @@ impl Column {
         }
         let lower = spaced.to_lowercase();
         let words = lower.split(|c: char| !c.is_alphanumeric() && c != '%').filter(|word| !word.is_empty());
-        Self {
-            words: words.map(str::to_owned).collect(),
-            unit: unit.to_owned(),
-            title: title.clone(),
-            ..Self::default()
-        }
+        let mut words: Vec<String> = words.map(str::to_owned).collect();
+        // `dL` and `Delta L` are one word.
+        words.dedup_by(|next, word| {
+            let is_change = next == "l" && ["d", "δ", "delta"].contains(&word.as_str());
+            if is_change {
+                *word = "dl".into();
+            }
+            is_change
+        });
+        Self { words, unit: unit.to_owned(), title: title.clone(), ..Self::default() }
     }
 
     /// Whether its name has one of `words`, which spaces separate.
@@ -131,6 +135,7 @@ mod tests {
             ("Area of grain in square microns", "area of grain", "square microns"),
             ("Area [x1000 µm²]", "area", "x1000 µm²"),
             ("alpha (1/(mm3 s))", "alpha", "1/(mm3 s)"),
+            ("dL/Lo (%)", "dl lo", "%"),
             ("ln(t)", "ln t", ""),
             ("Edge grain (1) or interior grain", "edge grain 1 or interior grain", ""),
         ];

@@ -14,6 +14,9 @@ pub use table::{RateRow, RateTable};
 
 use crate::error::{Error, Result, require, shown};
 
+/// Once a programme has gone this far below its lowest temperature, bainite or martensite has taken the austenite.
+const SPENT: f64 = 100.0;
+
 /// A piecewise linear temperature path, with the table that turns it into rates.
 ///
 /// ```
@@ -74,7 +77,7 @@ impl Cooling {
     }
 
     /// A whole programme, which may start cold and end cold. The specimen is followed from the last time that it is
-    /// all austenite, and no ferrite forms below `lowest`.
+    /// all austenite. No ferrite forms below `lowest`, nor on reheating from more than 100 K below that.
     pub fn programme(path: &[[f64; 2]], table: RateTable, lowest: f64) -> Result<Self> {
         let (bottom, top) = table.span();
         require(
@@ -88,6 +91,7 @@ impl Cooling {
             let expected = format_args!("at most the table's highest, {top}, unless p_eq is 0 there");
             require("temperature", temperature, temperature <= top || ae3.is_some(), expected)
         })?;
+        path::check_jumps(path)?;
         let first_followed = Some(path::last_austenite(path, ae3.unwrap_or(top))?);
         Ok(Self { path: path.into(), table, first_followed, schedule: None, steady: None })
     }
@@ -183,9 +187,11 @@ impl Cooling {
 
     /// The path from the onset on, cut wherever it bends or crosses a row of the table.
     pub(crate) fn legs(&self) -> impl Iterator<Item = Leg> {
-        let cut = |ends: &[[f64; 2]]| {
+        let mut is_spent = false;
+        let cut = move |ends: &[[f64; 2]]| {
             let ([start, first], [end, last]) = (ends[0], ends[1]);
             let rows = &self.table.rows;
+            is_spent |= first < rows[0].0 - SPENT;
             let low = rows.partition_point(|row| row.0 <= first.min(last));
             let high = rows.partition_point(|row| row.0 < first.max(last)).max(low);
             let crossing = |&(temperature, rates): &(f64, Rates)| {
@@ -202,7 +208,7 @@ impl Cooling {
                 end: pair[1].0,
                 first: pair[0].2,
                 last: pair[1].2,
-                is_frozen: pair[0].1.min(pair[1].1) < rows[0].0,
+                is_frozen: is_spent || pair[0].1.min(pair[1].1) < rows[0].0,
             };
             knots.windows(2).map(leg).collect::<Vec<_>>()
         };

@@ -6,6 +6,9 @@ use crate::error::{Error, Result, require, shown};
 const SIGNIFICANT: f64 = 30.0;
 /// Detail below this many degrees is not followed.
 const FINEST: f64 = 0.02;
+/// A path of this many points is a log, in which a lone rise by this many degrees is a fault.
+const SHORTEST_LOG: usize = 200;
+const JUMP: f64 = 150.0;
 
 /// Checks that `path` moves forward in time, through temperatures that pass `check`.
 pub(crate) fn check(path: &[[f64; 2]], check: impl Fn(f64) -> Result<f64>) -> Result<()> {
@@ -24,6 +27,20 @@ pub(crate) fn check(path: &[[f64; 2]], check: impl Fn(f64) -> Result<f64>) -> Re
         return Err(Error::Unsuitable("a path needs at least two points with different times".into()));
     }
     Ok(())
+}
+
+/// Refuses a log whose temperature leaps up from one row to the next, as it does when a thermocouple fails.
+pub(crate) fn check_jumps(path: &[[f64; 2]]) -> Result<()> {
+    let rise = |row: usize| path.get(row).map_or(0.0, |point| point[1] - path[row - 1][1]);
+    let is_jump = |&row: &usize| {
+        rise(row) > JUMP && rise(row - 1).max(rise(row + 1)) < 0.1 * rise(row) && path[row][0] > path[row - 1][0]
+    };
+    (2..path.len()).filter(|_| path.len() >= SHORTEST_LOG).find(is_jump).map_or(Ok(()), |row| {
+        let [from, to] = [row - 1, row].map(|row| shown(path[row][1]));
+        let cause =
+            format!("the temperature leaps from {from} to {to}, as when a thermocouple fails; delete the faulty rows");
+        Err(Error::Unsuitable(cause).in_row(row))
+    })
 }
 
 /// The last point of `path` at or above `ae3`. A path that starts below it is taken to have been quenched there.

@@ -16,7 +16,7 @@ const fn element(symbol: &'static str, on_ae3: f64, on_bainite: f64, highest: f6
 
 /// Ae3 by Andrews (1965), with the signs that Leslie quotes, and the bainite start by Li and others (1998). Only the
 /// limit for carbon is Andrews's; the others are ours, for what counts as a low-alloy steel.
-const ELEMENTS: [Element; 17] = [
+const ELEMENTS: [Element; 24] = [
     element("C", 0.0, -58.0, 0.6),
     element("Mn", -30.0, -35.0, 3.0),
     element("Si", 44.7, 0.0, 2.0),
@@ -34,6 +34,13 @@ const ELEMENTS: [Element; 17] = [
     element("S", 0.0, 0.0, 0.1),
     element("N", 0.0, 0.0, 0.03),
     element("B", 0.0, 0.0, 0.005),
+    element("Co", 0.0, 0.0, 0.2),
+    element("Sn", 0.0, 0.0, 0.1),
+    element("Sb", 0.0, 0.0, 0.1),
+    element("Pb", 0.0, 0.0, 0.4),
+    element("Zr", 0.0, 0.0, 0.1),
+    element("Ca", 0.0, 0.0, 0.02),
+    element("O", 0.0, 0.0, 0.05),
 ];
 /// The carbon in ferrite, in mass %.
 const FERRITE_CARBON: f64 = 0.02;
@@ -57,7 +64,7 @@ pub struct Steel {
 }
 
 impl Steel {
-    /// The symbols of the elements that a composition may have. The last four play no part in the formulas.
+    /// The symbols of the elements that a composition may have. Those from Nb on play no part in the formulas.
     pub fn elements() -> Vec<&'static str> {
         ELEMENTS.iter().map(|element| element.symbol).collect()
     }

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::stages::{median, smallest_and_last};
+use super::glitches::median;
+use super::stages::smallest_and_last;
 use super::{Baseline, Choices, Hold, Sample, unsuitable};
 use crate::cooling::path::{self, Line};
 use crate::error::{Error, Result};
@@ -15,12 +16,15 @@ const WIDEST: [f64; 2] = [150.0, 200.0];
 const NARROWEST: f64 = 20.0;
 /// Ferrite expands about 0.6 times as fast with temperature as austenite. Outside this range the line is of a mixture.
 const PRODUCT_SLOPES: Range<f64> = 0.4..0.8;
+const USUAL_SLOPE: f64 = 0.62;
+/// A product's line that ends below this temperature, and this far below the transformation, is a long extrapolation.
+const FAR_LINE: (f64, f64) = (250.0, 300.0);
 
 type Held<'a> = Option<&'a (Hold, Range<usize>)>;
 
 pub(super) fn no_transformation() -> Error {
     unsuitable(
-        "the run never transforms: nothing grows beyond the noise as it cools. Check the column of lengths, and that the run cools far enough",
+        "the run never transforms: nothing grows beyond the noise as it cools. Check the column of lengths, and that the run, or the part chosen with `between`, cools far enough",
     )
 }
 
@@ -30,6 +34,8 @@ pub(super) struct Lever {
     pub product: Option<Baseline>,
     /// Whether a hold starts from untransformed austenite, so that growth counts from its smallest length.
     counts_from_smallest: bool,
+    /// Whether the product's line has the usual slope in place of its own.
+    is_assumed: bool,
 }
 
 fn baseline(samples: &[Sample], range: [f64; 2]) -> Option<Baseline> {
@@ -103,6 +109,26 @@ fn around<'a>(samples: &'a [Sample], hold: Held) -> [&'a [Sample]; 2] {
     hold.map_or([samples; 2], |(_, rows)| [&samples[..rows.start], &samples[rows.end..]])
 }
 
+/// The rows of a hold, with their lengths as they would be at exactly its temperature.
+fn levelled(samples: &[Sample], (held, rows): &(Hold, Range<usize>), parent: Option<Baseline>) -> Vec<Sample> {
+    let slope = parent.map_or(0.0, |parent| parent.line.slope());
+    let level =
+        |sample: &Sample| Sample { signal: sample.signal + slope * (held.temperature - sample.steady), ..*sample };
+    samples[rows.clone()].iter().map(level).collect()
+}
+
+fn signal_noise(samples: &[Sample]) -> f64 {
+    path::noise(&samples.iter().map(|sample| [sample.time, sample.signal]).collect::<Vec<_>>())
+}
+
+/// A line with the usual slope through the cold end of `product`.
+fn with_usual_slope(product: Baseline, parent: Baseline) -> Baseline {
+    let point = |rise: f64| {
+        [product.range[0] + rise, product.length(product.range[0]) + USUAL_SLOPE * parent.line.slope() * rise]
+    };
+    Baseline { line: Line::through([0.0, 100.0].map(point)), ..product }
+}
+
 impl Lever {
     pub fn place(samples: &[Sample], hold: Held, choices: &Choices) -> Result<Self> {
         let ([before, after], found) = (around(samples, hold), parent_range(around(samples, hold)[0]));
@@ -116,31 +142,35 @@ impl Lever {
         };
         let parent = fitted(before, choices.parent, found.map(|found| found.0), "parent")?;
         let slope = parent.map(|parent| parent.line.slope());
-        if slope.is_some_and(|slope| slope <= 0.0) {
-            return Err(if slope == Some(0.0) {
+        if let Some(slope) = slope.filter(|slope| 100.0 * slope <= 3.0 * signal_noise(before)) {
+            return Err(if -100.0 * slope <= 3.0 * signal_noise(before) {
                 no_transformation()
             } else {
                 unsuitable(
-                    "the austenite does not shrink as it cools; check the column of lengths and its sign, or give the range of the parent line",
+                    "the austenite does not shrink as it cools; check that the run starts above the transformation, and change the lengths' sign in the file if it is reversed",
                 )
             });
         }
         let mut product =
             fitted(after, choices.product, slope.and_then(|slope| product_range(after, slope)), "product")?;
+        // Martensite that still forms flattens the line, and over hundreds of degrees that adds up to a large error.
+        let is_assumed = parent.zip(product).is_some_and(|(parent, product)| {
+            let distance = hold.map_or(parent.range[0], |hold| hold.0.temperature) - product.range[1];
+            let is_flat = (0.15..0.6).contains(&(product.line.slope() / parent.line.slope()));
+            choices.product.is_none() && product.range[1] < FAR_LINE.0 && distance > FAR_LINE.1 && is_flat
+        });
+        if is_assumed {
+            product = product.zip(parent).map(|(product, parent)| with_usual_slope(product, parent));
+        }
         let starts_on_cooling = found.is_some_and(|found| found.1);
-        let Some((held, rows)) = hold else {
+        let Some(whole @ (held, _)) = hold else {
             if !starts_on_cooling && (choices.parent.is_none() || choices.product.is_none()) {
                 return Err(no_transformation());
             }
-            return Self { parent, product, counts_from_smallest: false }.checked(choices);
+            return Self { parent, product, counts_from_smallest: false, is_assumed }.checked(choices);
         };
-        let ((_, smallest), last) = smallest_and_last(&samples[rows.clone()]);
-        if last - smallest
-            <= 5.0
-                * path::noise(
-                    &samples[rows.clone()].iter().map(|sample| [sample.time, sample.signal]).collect::<Vec<_>>(),
-                )
-        {
+        let ((_, smallest), last) = smallest_and_last(&levelled(samples, whole, parent));
+        if last - smallest <= 5.0 * signal_noise(&samples[whole.1.clone()]) {
             return Err(no_transformation());
         }
         // A line that is still of a mixture, or that lies below the end of the hold, cannot scale it.
@@ -154,7 +184,7 @@ impl Lever {
             (smallest - parent.length(held.temperature))
                 / (product.length(held.temperature) - parent.length(held.temperature))
         });
-        Ok(Self { parent, product, counts_from_smallest: !(starts_on_cooling && head_start > 0.03) })
+        Ok(Self { parent, product, counts_from_smallest: !(starts_on_cooling && head_start > 0.03), is_assumed })
     }
 
     /// Refuses lines that do not enclose a transformation.
@@ -166,7 +196,11 @@ impl Lever {
         };
         let (parent, product) = self.parent.zip(self.product).ok_or_else(unfinished)?;
         let gap = |temperature: f64| product.length(temperature) - parent.length(temperature);
-        if product.range[1] > parent.range[0]
+        if product.range[1] > parent.range[0] && (choices.parent.is_some() || choices.product.is_some()) {
+            return Err(unsuitable(
+                "the product's line must be fitted below the parent's; check `parent` and `product`",
+            ));
+        } else if product.range[1] > parent.range[0]
             || (product.line.slope() < 0.1 * parent.line.slope() && choices.product.is_none())
         {
             return Err(unfinished());
@@ -178,13 +212,14 @@ impl Lever {
 
     /// Time and fraction, over the rows in which the lines mean something.
     pub fn fractions(&self, samples: &[Sample], hold: Held) -> Vec<[f64; 2]> {
-        if let Some((held, rows)) = hold.filter(|_| self.counts_from_smallest) {
-            let ((settled, smallest), last) = smallest_and_last(&samples[rows.clone()]);
-            let whole = self.product.map_or(last, |product| product.length(held.temperature)) - smallest;
+        if let Some(hold) = hold.filter(|_| self.counts_from_smallest) {
+            let samples = levelled(samples, hold, self.parent);
+            let ((settled, smallest), last) = smallest_and_last(&samples);
+            let whole = self.product.map_or(last, |product| product.length(hold.0.temperature)) - smallest;
             let share = |(at, sample): (usize, &Sample)| {
                 [sample.time, if at < settled { 0.0 } else { (sample.signal - smallest) / whole }]
             };
-            return samples[rows.clone()].iter().enumerate().map(share).collect();
+            return samples.iter().enumerate().map(share).collect();
         }
         let Some((parent, product)) = self.parent.zip(self.product) else { return Vec::new() };
         let gap = |temperature: f64| product.length(temperature) - parent.length(temperature);
@@ -215,7 +250,10 @@ impl Lever {
             None => vec![None],
         };
         let [before, after] = around(samples, hold);
-        let products = halves(self.product, after);
+        let mut products = halves(self.product, after);
+        if let Some(parent) = self.parent.filter(|_| self.is_assumed) {
+            products.iter_mut().flatten().for_each(|product| *product = with_usual_slope(*product, parent));
+        }
         halves(self.parent, before)
             .into_iter()
             .flat_map(|parent| products.iter().map(move |&product| Self { parent, product, ..*self }))
@@ -226,6 +264,11 @@ impl Lever {
         let Some((parent, product)) = self.parent.zip(self.product) else {
             return vec!["The run does not show the length of the fully transformed specimen, so it cannot be scaled to a fraction. Its values are shares of what formed in the hold.".into()];
         };
+        if self.is_assumed {
+            return vec![format!(
+                "The specimen still transforms, probably to martensite, when the run ends. So the product's line is drawn through that end with {USUAL_SLOPE} of the austenite's slope, as is usual. Check the fractions against a micrograph, or fit a line with `product`."
+            )];
+        }
         let ratio = product.line.slope() / parent.line.slope();
         let doubt = match ratio {
             _ if PRODUCT_SLOPES.contains(&ratio) => return Vec::new(),

@@ -3,6 +3,7 @@
 //! Temperatures are in °C. The fraction counts every product, bainite and martensite too, and ignores the expansion of
 //! austenite as carbon enters it.
 
+mod glitches;
 mod lever;
 mod stages;
 
@@ -14,11 +15,16 @@ use stages::Stages;
 use crate::cooling::path::{self, Line};
 use crate::error::{Error, Result, require};
 
+/// A hold that is further from its temperature than this is flagged.
+const STRAY: f64 = 5.0;
+
 /// One row of a log.
 #[derive(Clone, Copy, Debug)]
 struct Sample {
     time: f64,
     temperature: f64,
+    /// The temperature without its noise.
+    steady: f64,
     /// The length, or the fraction.
     signal: f64,
 }
@@ -96,6 +102,7 @@ pub struct Run {
     /// Time and fraction, as measured and made to never fall.
     fractions: Vec<[f64; 2]>,
     rising: Vec<[f64; 2]>,
+    cautions: Vec<String>,
 }
 
 /// The least-squares sequence that never falls, by pooling neighbours that do.
@@ -138,9 +145,9 @@ impl Run {
         let all: Vec<Sample> = rows
             .iter()
             .filter(is_wanted)
-            .map(|&[time, temperature, signal]| Sample { time, temperature, signal })
+            .map(|&[time, temperature, signal]| Sample { time, temperature, steady: temperature, signal })
             .collect();
-        let Stages { samples, smooth_path, hold } = Stages::find(all, &choices, are_lengths)?;
+        let Stages { samples, smooth_path, hold, cautions } = Stages::find(all, &choices, are_lengths)?;
         let lever = are_lengths.then(|| Lever::place(&samples, hold.as_ref(), &choices)).transpose()?;
         let fractions = match &lever {
             Some(lever) => lever.fractions(&samples, hold.as_ref()),
@@ -152,7 +159,7 @@ impl Run {
         {
             return Err(lever::no_transformation());
         }
-        Ok(Self { samples, smooth_path, hold, lever, fractions, rising })
+        Ok(Self { samples, smooth_path, hold, lever, fractions, rising, cautions })
     }
 
     /// The hold, unless the run is one of continuous cooling.
@@ -191,6 +198,11 @@ impl Run {
 
     /// The mean rate from 800 to 500 °C, or over as much of that as the run covers; otherwise over all of it.
     pub fn cooling_rate(&self) -> f64 {
+        self.cooling_rates(1)[0]
+    }
+
+    /// The rates over so many equal parts of that range.
+    fn cooling_rates(&self, parts: u8) -> Vec<f64> {
         let falling: Vec<[f64; 2]> = self.smooth_path.iter().map(|point| [point[0], -point[1]]).collect();
         let (top, bottom) = (
             self.smooth_path[0][1] - 10.0,
@@ -198,8 +210,9 @@ impl Run {
         );
         let (high, low) =
             if top.min(800.0) - bottom.max(500.0) > 50.0 { (top.min(800.0), bottom.max(500.0)) } else { (top, bottom) };
-        let [start, end] = [high, low].map(|temperature| path::time_at(&falling, -temperature).unwrap_or(f64::NAN));
-        (high - low) / (end - start)
+        let fall = (high - low) / f64::from(parts);
+        let time = |part: u8| path::time_at(&falling, fall * f64::from(part) - high).unwrap_or(f64::NAN);
+        (0..parts).map(|part| fall / (time(part + 1) - time(part))).collect()
     }
 
     /// The time on the log's clock at which the fraction reaches `share`.
@@ -237,7 +250,23 @@ impl Run {
 
     /// Sentences on what is doubtful.
     pub fn cautions(&self) -> Vec<String> {
-        self.lever.as_ref().map(Lever::cautions).unwrap_or_default()
+        let usual = glitches::median(self.cooling_rates(15));
+        let pause = (self.hold.is_none() && usual > 2.0 * self.cooling_rate()).then(|| {
+            format!("The cooling pauses or slows down, so its mean rate is far below its usual one, {usual:.2}.")
+        });
+        let stray = self.hold.as_ref().and_then(|(hold, rows)| {
+            let [from, to] = [self.time_at(0.05)?, self.time_at(0.9 * self.rising.last()?[1])?];
+            let active = self.samples[rows.clone()].iter().filter(|sample| (from..=to).contains(&sample.time));
+            let stray = active.map(|sample| (sample.steady - hold.temperature).abs()).fold(0.0, f64::max);
+            (stray > STRAY).then(|| format!("While it transforms, the specimen is up to {stray:.0} K off the hold."))
+        });
+        self.cautions
+            .iter()
+            .cloned()
+            .chain(self.lever.iter().flat_map(Lever::cautions))
+            .chain(pause)
+            .chain(stray)
+            .collect()
     }
 }
 

@@ -179,7 +179,7 @@ impl Cooled {
     /// Waits while P exceeds P_eq, or while it is too cold: ferrite never dissolves, so only w moves.
     fn rest(&mut self, leg: &Leg, law: Growth, now: &mut Variables) {
         let slope = leg.p_eq_rate();
-        let end = if slope > 0.0 { (now.age - now.gap / slope).min(leg.end) } else { leg.end };
+        let end = if slope > 0.0 && !leg.is_frozen { (now.age - now.gap / slope).min(leg.end) } else { leg.end };
         now.w += law.nucleation.power() * leg.nuclei(now.age, end);
         if end > now.age {
             self.steps.push(Step { start: now.age, end, totals: now.totals, rates: Default::default() });

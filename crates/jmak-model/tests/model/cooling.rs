@@ -108,3 +108,15 @@ fn bad_paths_name_their_row() -> Result<()> {
     assert!(cooled("", &[[0.0, 850.0], [9.0, 700.0]], &TABLE).solve()?.state(10.0).is_err());
     Ok(())
 }
+
+#[test]
+fn a_programme_forms_nothing_on_tempering_and_refuses_a_failed_thermocouple() -> Result<()> {
+    let programme = |path: &[[f64; 2]]| Cooling::programme(path, RateTable::new(&TABLE)?, 560.0);
+    let tempered = programme(&[[0.0, 900.0], [20.0, 25.0], [80.0, 650.0], [3000.0, 650.0], [3100.0, 25.0]])?;
+    let model = jmak_model::Setup::default().with_cooling(tempered).solve()?;
+    assert!(model.state(20.0)?.fraction() > 0.0 && model.state(3100.0)?.fraction() == model.state(20.0)?.fraction());
+    let mut log: Vec<[f64; 2]> = (0..800).map(f64::from).map(|time| [time, 900.0 - time]).collect();
+    log[700][1] = 1372.0;
+    assert!(matches!(programme(&log), Err(jmak_model::Error::InRow { row: 700, .. })));
+    Ok(())
+}

@@ -89,3 +89,51 @@ fn a_run_that_never_cools_or_never_transforms_says_so() {
         assert!(message(&rows).contains("never transforms") && message(&rows[..1200]).contains("never cools"));
     }
 }
+
+/// The times of an Avrami curve with the exponent 2 are τ √(−ln(1 − X)).
+#[test]
+fn a_quench_that_undershoots_or_settles_slowly_keeps_the_holds_times() -> Result<()> {
+    let mut random = Rng::with_seed(64);
+    for ends in [[[407.0, 600.0], [411.0, 650.0]], [[406.2, 640.0], [409.0, 650.0]], [[405.9, 655.0], [500.0, 650.0]]] {
+        let path = [&SOAKED[..], &ends, &[[800.0, 650.0], [860.0, 30.0]]].concat();
+        let fraction = |time: f64, _| 1.0 - (-((time - 406.0).max(0.0) / 60.0).powi(2)).exp();
+        let run = Run::from_lengths(&log(&mut random, &path, 500, fraction), Choices::default())?;
+        for share in [0.1, 0.5, 0.9_f64] {
+            assert_close(run.reaches(share).unwrap(), 60.0 * (-(1.0 - share).ln()).sqrt(), 0.04, (ends, share));
+        }
+    }
+    Ok(())
+}
+
+/// Martensite follows Koistinen and Marburger, and is not complete when the run ends.
+#[test]
+fn unfinished_martensite_does_not_inflate_the_ferrite() -> Result<()> {
+    let mut random = Rng::with_seed(65);
+    for (ferrite, start) in [(0.7, 250.0), (0.7, 300.0), (0.85, 200.0)] {
+        let fraction = |_, temperature: f64| {
+            let martensite = 1.0 - (-0.011 * f64::max(start - temperature, 0.0)).exp();
+            ferrite * logistic((700.0 - temperature) / 12.0) + (1.0 - ferrite) * martensite
+        };
+        let rows = log(&mut random, &[&SOAKED[..], &[[585.0, 25.0]]].concat(), 2000, fraction);
+        let run = Run::from_lengths(&rows, Choices::default())?;
+        assert_close(run.fractions().find(|row| row[1] < 500.0).unwrap()[2], ferrite, 0.1, (ferrite, start));
+        assert!(run.cautions().concat().contains("martensite"));
+    }
+    Ok(())
+}
+
+#[test]
+fn glitches_and_earlier_cycles_are_named() -> Result<()> {
+    let path = [&SOAKED[..], &[[580.0, 50.0]]].concat();
+    let clean = log(&mut Rng::with_seed(66), &path, 1000, |_, temperature| logistic((650.0 - temperature) / 12.0));
+    let (mut spiked, mut slipped, mut twice) = (clean.clone(), clean.clone(), clean.clone());
+    spiked[2100][2] = 9999.0;
+    slipped[2900..].iter_mut().for_each(|row| row[2] -= 10.0);
+    twice.extend(clean.iter().map(|row| [row[0] + 600.0, row[1], row[2]]));
+    for (rows, said) in [(&clean, ""), (&spiked, "Wild readings"), (&slipped, "slips"), (&twice, "more than once")] {
+        let run = Run::from_lengths(rows, Choices::default())?;
+        assert!(run.cautions().concat().contains(said) && run.cautions().is_empty() == said.is_empty(), "{said}");
+        assert!(said == "slips" || (run.reaches(0.5).unwrap() - 650.0).abs() < 1.0, "{said}");
+    }
+    Ok(())
+}

@@ -48,6 +48,9 @@ fn write_section(path: &Path, plan: &Plan, snapshot: Snapshot, unit: &str) -> Re
 
 pub fn grow(own: &Grow) -> Outcome {
     own.output.check()?;
+    if own.vti.is_some() && own.vti == own.section {
+        return Err(Error::input("--vti and --section name the same file; give each its own"));
+    }
     own.vti.iter().chain(&own.section).try_for_each(|path| check_free(path))?;
     let mut options = own.options.node()?;
     let given = own.spec.read()?;

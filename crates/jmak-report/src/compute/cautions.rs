@@ -20,6 +20,8 @@ const DISSOLVING: f64 = 0.05;
 /// A profile whose mean is this many times g, or this many times less, is in other units.
 const FOREIGN_SCALE: f64 = 100.0;
 
+/// A table whose P_eq is this far from the composition's is not of that steel.
+const OTHER_STEEL: f64 = 0.02;
 /// A prediction extrapolates once it is this factor beyond the calibrated rates, or this many degrees beyond the temperatures.
 const RATE_MARGIN: f64 = 1.25;
 const TEMPERATURE_MARGIN: f64 = 10.0;
@@ -33,6 +35,11 @@ pub fn cautions(experiment: &Experiment, model: &Model) -> Result<Vec<String>> {
         found.push(format!(
             "**This prediction extrapolates beyond the calibration:** {reason}. Add a run under such conditions."
         ));
+    }
+    if let Some((steel, cooling)) = experiment.steel.as_ref().zip(model.setup().cooling())
+        && cooling.table().named_rows().iter().any(|row| (row.p_eq - steel.p_eq(row.temperature)).abs() > OTHER_STEEL)
+    {
+        found.push("**The table's `p_eq` is used, and differs from what `steel` gives.** Another steel needs its own calibration; to take only its equilibrium, delete `p_eq` from the rows.".into());
     }
     if model.setup().lengths() == Lengths::Undetermined {
         found.push("**Grain sizes are undetermined,** because this steel was calibrated without micrographs. Only fractions and times are given.".into());
@@ -117,13 +124,14 @@ pub fn extrapolation(evidence: &Evidence, model: &Model) -> Result<Option<String
     };
     let [early, half, late] = [stage(0.1)?, stage(0.5)?, stage(0.9)?];
     let rate = (cooling.table().span().1 - half.1) / (half.0 - onset);
-    if let Some([low, high]) =
-        evidence.rates.filter(|[low, high]| !(low / RATE_MARGIN..=high * RATE_MARGIN).contains(&rate))
-    {
-        let [rate, low, high] = [rate, low, high].map(|rate| readable(rate, 2));
-        return Ok(Some(format!(
-            "until half the ferrite has formed its mean cooling rate is {rate}, and the runs had {low} to {high}"
-        )));
+    for (rates, runs) in [(evidence.rates, "the runs"), (evidence.size_rates, "the runs with micrographs")] {
+        if let Some([low, high]) = rates.filter(|[low, high]| !(low / RATE_MARGIN..=high * RATE_MARGIN).contains(&rate))
+        {
+            let [rate, low, high] = [rate, low, high].map(|rate| readable(rate, 2));
+            return Ok(Some(format!(
+                "until half the ferrite has formed its mean cooling rate is {rate}, and {runs} had {low} to {high}"
+            )));
+        }
     }
     let is_outside = |[low, high]: &[f64; 2]| {
         [early.1, late.1].iter().any(|own| !(low - TEMPERATURE_MARGIN..=high + TEMPERATURE_MARGIN).contains(own))

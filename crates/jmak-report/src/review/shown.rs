@@ -22,7 +22,7 @@ fn parts<'a>(page: &'a str, kind: &str) -> Vec<(&'a str, &'a str)> {
 fn shows_value(text: &str, value: f64, cell: Option<&Cell>, is_format_1: bool) -> bool {
     let Some((shown, half)) = read_shown(text) else { return false };
     let coarsest = match cell {
-        Some(Cell::Uncertain(_, width)) if !is_format_1 => (0.05 * width).min(0.05 * value.abs()),
+        Some(Cell::Uncertain(_, width)) if !is_format_1 && *width > 0.0 => (0.05 * width).min(0.05 * value.abs()),
         _ => 5e-5 * value.abs(),
     };
     // A release may drop zeros at the end, and those that end a whole number may only hold places.

@@ -28,6 +28,7 @@ pub struct Mark {
 pub struct Evidence {
     pub has_sizes: bool,
     pub rates: Option<[f64; 2]>,
+    pub size_rates: Option<[f64; 2]>,
     pub temperatures: Option<[f64; 2]>,
     pub error: Option<f64>,
     pub measured: Vec<Mark>,
@@ -40,6 +41,7 @@ impl Evidence {
         Ok(Self {
             has_sizes: field.is_set(calibration::sizes)?,
             rates: field.optional(calibration::rates, Field::span)?,
+            size_rates: field.optional(calibration::size_rates, Field::span)?,
             temperatures: field.optional(calibration::temperatures, Field::span)?,
             error: field.optional(calibration::error, Field::not_negative)?,
             measured: field.list(calibration::measured, TABLE_ROWS)?.iter().map(mark).collect::<Result<_>>()?,

@@ -8,7 +8,7 @@ use jmak_model::{Parameter, Setup, Steel};
 
 use super::field::Field;
 use super::files::Reader;
-use super::keys::{data, file, fraction, log, run, sections, spec};
+use super::keys::{data, equilibrium, file, fraction, log, parameters, run, sections, spec};
 use super::limits::{FIELDS, MICROGRAPHS, RUNS};
 use super::variable::{has_sites, used_parameter};
 
@@ -48,6 +48,8 @@ pub struct Data {
     pub runs: Vec<RunSpec>,
     /// The lowest temperature of ferrite, if the runs are to be calibrated.
     pub above: Option<f64>,
+    /// Whether that calibration keeps the spec's γ.
+    pub holds_gamma: bool,
     /// The parameters to fit, unless the micrographs are only to be unfolded.
     pub fit: Option<Vec<Parameter>>,
 }
@@ -85,7 +87,11 @@ impl Data {
         if field.get(data::runs).is_some() {
             root.forbid(&[spec::fit], "beside `runs`, whose calibration fits all that they determine")?;
             field.forbid(&[data::fraction, data::sections], "beside `runs`; give each run its own `sections`")?;
-            return Self::of_runs(&field, steel, reader);
+            let given = root.get(spec::parameters).filter(|_| steel.is_some());
+            let fitted = [&[parameters::alpha, parameters::rho_star, parameters::p_eq], equilibrium::ALL].concat();
+            given.iter().try_for_each(|given| given.forbid(&fitted, "in a calibration, which can hold only gamma"))?;
+            let holds_gamma = given.is_some_and(|given| given.get(parameters::gamma).is_some());
+            return Ok(Self { holds_gamma, ..Self::of_runs(&field, steel, reader)? });
         }
         field.forbid(&[data::above], "without `runs`")?;
         let (curve, items) = (field.get(data::fraction), field.list(data::sections, MICROGRAPHS)?);

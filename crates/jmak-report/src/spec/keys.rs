@@ -201,6 +201,8 @@ keys!(calibration {
     sizes: Flag, default "true";
     /// The lowest and highest mean cooling rate of the runs, from Ae3 until half their ferrite had formed.
     rates: Pair;
+    /// The same for the runs that had micrographs.
+    size_rates: Pair;
     /// The temperatures between which the runs formed their ferrite.
     temperatures: Pair;
     /// The root-mean-square error in P of runs that were left out.
@@ -317,11 +319,11 @@ keys!(sections {
     column: Label, flag "NAME";
     /// What the column holds, if its name does not say.
     measure: Choice(&Measure::NAMES), flag "KIND";
-    /// The detection limit: smaller sections are left out, and the fit allows for them. Default: four pixels, if their size is known.
+    /// The detection limit: smaller sections are left out, and the fit allows for them. Default: four pixels.
     min_diameter: Number, flag "D";
     /// The width of a pixel, for an image or a table in pixels.
     pixel_size: Number, flag "SIZE";
-    /// The field's width and height, in the table's unit. This turns on a table's edge correction.
+    /// The field's width and height, in the unit of the results. This turns on a table's edge correction.
     field: Pair, flag "W,H";
     /// Leave out grains that touch the edge, with no correction.
     exclude_edge: Flag, default "false", flag "";

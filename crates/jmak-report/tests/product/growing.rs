@@ -77,3 +77,10 @@ fn poor_boxes_get_a_warning_and_impossible_ones_a_refusal() {
         folder.run("grow --voxels 8 --vti ours.vti --section ours.tif").expect(0, &[]);
     }
 }
+
+#[test]
+fn a_report_of_grains_too_small_to_count_still_verifies() {
+    let folder = Folder::new();
+    folder.run("grow --at 1 --box 60 --voxels 64 --out report").expect(0, &["voxels across"]);
+    folder.run("verify report").expect(0, &["Verified:"]);
+}

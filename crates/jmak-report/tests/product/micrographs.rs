@@ -236,6 +236,13 @@ fn histograms_give_what_their_grains_give() {
             " --count 800",
             true,
         ),
+        (classes("Bin,Frequency\n", &|from| format!("{},{}", from + 1, sum(from, |_| 1.0))), " --min-diameter 5", true),
+        (classes("Diameter,Probability\n", &|from| format!("{from}.5,{}", sum(from, |_| 1.0) / 800.0)), "", false),
+        (
+            format!("Diameter,Count\n{}34.5,1\n", classes("", &|from| format!("{from}.5,{}", sum(from, |_| 1.0)))),
+            "",
+            true,
+        ),
         (classes("Diameter,Number Fraction\n", &|from| format!("{from}.5,{}", sum(from, |_| 1.0) / 800.0)), "", false),
     ];
     for (text, options, has_interval) in cases {
@@ -245,4 +252,46 @@ fn histograms_give_what_their_grains_give() {
         assert_eq!(found.json()["estimates"]["median_diameter"]["low"].is_number(), has_interval);
         folder.run("verify report").expect(0, &["Verified:"]);
     }
+}
+
+#[test]
+fn what_only_looks_like_section_sizes_is_not_unfolded() {
+    let folder = Folder::new();
+    let write = |header: &str, row: fn(u32) -> String| {
+        folder.write("table.csv", (1..40).fold(header.to_owned(), |text, at| text + "\n" + &row(at)));
+    };
+    for (header, cause) in [
+        ("Diameter,Volume fraction", "by volume"),
+        ("Diameter,% passing", "cumulative"),
+        ("Grain size G,Count", "ASTM numbers"),
+    ] {
+        write(header, |at| format!("{at},{}", at * (40 - at)));
+        folder.run("unfold table.csv").expect(2, &[cause]);
+    }
+    // The lengths are 1 to 39 in some order.
+    write("Area,Mean,Angle,Length", |at| format!("{},99,0,{}", at * 7 % 40 + 1, at * 7 % 40));
+    assert_close(folder.run("unfold table.csv --json").expect(0, &[]).estimate("mean_intercept"), 20.0, 1e-12);
+}
+
+#[test]
+fn only_a_real_second_phase_gives_an_area_fraction() {
+    let (folder, cells) = (Folder::new(), voronoi(2, 200));
+    let unfold = |name: &str, options: &str, paint: &dyn Fn(usize, u8) -> u8| {
+        let pixels: Vec<u8> = cells.iter().enumerate().map(|(at, cell)| paint(at, cell.0)).collect();
+        folder.write(name, png(png::ColorType::Grayscale, &pixels));
+        folder.run(&format!("unfold {name} {options} --json --out report"))
+    };
+    let is_ferrite = |label: u8| !label.is_multiple_of(5);
+    let share = cells.iter().filter(|cell| is_ferrite(cell.0)).count() as f64 / cells.len() as f64;
+    let mask = |_, label| if is_ferrite(label) { 255 } else { 0 };
+    unfold("mask.png", "", &mask).expect(0, &["--phase 255"]);
+    let found = unfold("mask.png", "--phase 255", &mask).expect(0, &["only their area fraction"]);
+    assert_close(found.estimate("area_fraction"), share, 1e-12);
+    folder.run("verify report").expect(0, &["Verified:"]);
+
+    unfold("whole.png", "", &|_, label| label).expect(0, &[]);
+    let pooled = unfold("part.png", "whole.png", &|_, label| if is_ferrite(label) { label } else { 255 });
+    assert_close(pooled.expect(0, &[]).estimate("area_fraction"), 0.5 * (1.0 + share), 1e-12);
+    let with_bar = unfold("bar.png", "", &|at, label| if at / SIDE < 270 { label } else { 0 });
+    assert!(with_bar.expect(0, &["data bar"]).json()["estimates"]["area_fraction"].is_null());
 }

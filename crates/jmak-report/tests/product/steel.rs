@@ -220,3 +220,43 @@ fn saturated_sites_work_in_specs_studies_and_fits() {
         1e-5,
     );
 }
+
+#[test]
+fn a_calibration_holds_gamma_and_its_saved_steel_knows_its_limits() -> Result<(), Error> {
+    let folder = Folder::with_examples();
+    let found =
+        folder.run("calibrate steel/calibration.yaml --set gamma=0.3 --json").expect(0, &["held at 0.3"]).json();
+    assert!(found["forms"][0]["exponent"] == 0.3 && found["estimates"]["gamma"].is_null());
+    folder.run("calibrate steel/calibration.yaml --set p_eq=0.5").expect(2, &["can hold only gamma"]);
+
+    let runs = "[{file: synthetic-slow.csv, sections: {file: synthetic-slow-grains.csv, min_diameter: 2}}, \
+                {file: synthetic-medium.csv}, {file: synthetic-fast.csv}]";
+    let spec = Spec::load(folder.path("steel/calibration.yaml"))?.with(&format!("data: {{runs: {runs}}}"))?;
+    let saved = spec.report()?.fitted()?;
+    for (change, flag) in [
+        ("cooling: {path: [[0, 900], [87.5, 25]]}", "the runs with micrographs"),
+        ("steel: {C: 0.4, ae3: 730}", "differs from what"),
+    ] {
+        assert!(saved.with(change)?.report()?.warnings().concat().contains(flag), "{flag}");
+    }
+    Ok(())
+}
+
+#[test]
+fn a_runs_columns_are_found_under_common_titles_and_doubted_without_any() {
+    let folder = Folder::with_examples();
+    let rows: Vec<Vec<f64>> = (folder.read("steel/synthetic-medium.csv").lines().skip(2))
+        .map(|line| line.split(',').map(|cell| cell.parse().unwrap()).collect())
+        .collect();
+    let run = |header: &str, row: &dyn Fn(usize, &[f64]) -> String| {
+        folder.write("run.csv", rows.iter().zip(1..).fold(header.to_owned(), |text, (own, at)| text + &row(at, own)));
+        folder.run("dilatometry run.csv --json")
+    };
+    for length in ["dL", "dL/Lo (%)", "Delta L", "Dilatometer(mm)"] {
+        let with_noise = |at, row: &[f64]| format!("{},{},{},{}\n", row[0], row[1], at * 7 % 11, row[2]);
+        let found = run(&format!("Time (s),TC1 (C),Strain,{length}\n"), &with_noise).expect(0, &[]).json();
+        assert_close(found["runs"][0]["temperatures"]["50"].as_f64(), 670.0, 0.002);
+    }
+    run("", &|at, row| format!("{at},{},{}\n", row[1], row[2])).expect(2, &["count the rows"]);
+    run("", &|_, row| format!("{},{},{}\n", row[0], row[1] + 273.0, row[2])).expect(2, &["kelvin"]);
+}

@@ -63,7 +63,14 @@ impl Runs<'_> {
     /// The best fit of `chart`, whose coordinates are those of curves, from starts that need no guess.
     pub fn search(&self, chart: &Chart) -> Result<Vec<f64>> {
         let search = |gamma: f64| {
-            let start = |rate: i32| [f64::from(rate), gamma, 0.0, 0.0][..chart.coordinates.len()].to_vec();
+            let start = |rate: i32| {
+                let value = |own: &Coordinate| match own {
+                    Coordinate::Rate => f64::from(rate),
+                    Coordinate::Gamma => gamma,
+                    _ => 0.0,
+                };
+                chart.coordinates.iter().map(value).collect::<Vec<_>>()
+            };
             let misfit = |rate: &i32| {
                 self.residuals(chart, &start(*rate), None).iter().map(|residual| residual * residual).sum::<f64>()
             };
@@ -174,8 +181,8 @@ impl Candidate {
 
     /// Whether that lies at a bound of its range.
     pub fn is_at_bound(&self) -> bool {
-        let (low, high) = self.chart.bounds()[1];
-        (self.exponent() - low).min(high - self.exponent()) < 1e-6
+        let is_near = |(low, high): (f64, f64)| (self.exponent() - low).min(high - self.exponent()) < 1e-6;
+        self.chart.has(Coordinate::Gamma) && is_near(self.chart.bounds()[1])
     }
 
     /// How it misses each run, when fitted to all.

@@ -98,6 +98,8 @@ pub(super) struct Chart {
     pub reference: f64,
     pub time: f64,
     pub length: f64,
+    /// The γ of a chart that lacks that coordinate.
+    pub held_gamma: Option<f64>,
 }
 
 impl Chart {
@@ -122,8 +124,11 @@ impl Chart {
     pub fn law(&self, values: &[f64]) -> Law {
         let get =
             |coordinate| self.coordinates.iter().position(|own| *own == coordinate).map_or(0.0, |place| values[place]);
-        let (gamma, ln_time, [slope, curvature]) =
-            (get(Coordinate::Gamma), self.time.ln(), [Coordinate::Slope, Coordinate::Curvature].map(get));
+        let (gamma, ln_time, [slope, curvature]) = (
+            self.held_gamma.unwrap_or(get(Coordinate::Gamma)),
+            self.time.ln(),
+            [Coordinate::Slope, Coordinate::Curvature].map(get),
+        );
         let law = Law {
             form: self.form,
             gamma,

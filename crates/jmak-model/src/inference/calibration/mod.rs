@@ -141,6 +141,21 @@ impl Calibration {
     ///
     /// Of `given`, σ₀ serves to read intercepts if no sizes were unfolded, and saturated sites ask for that form.
     pub fn new(steel: &Steel, lowest: f64, given: Parameters, observations: &[Observation]) -> Result<Self> {
+        Self::fit(steel, lowest, given, None, observations)
+    }
+
+    /// The same, with γ held at its `given` value.
+    pub fn holding_gamma(steel: &Steel, lowest: f64, given: Parameters, observations: &[Observation]) -> Result<Self> {
+        Self::fit(steel, lowest, given, Some(given.get(Parameter::Gamma)), observations)
+    }
+
+    fn fit(
+        steel: &Steel,
+        lowest: f64,
+        given: Parameters,
+        gamma: Option<f64>,
+        observations: &[Observation],
+    ) -> Result<Self> {
         require(
             "above",
             lowest,
@@ -190,13 +205,12 @@ impl Calibration {
         let sizes = &[Coordinate::Size, Coordinate::Split]
             [..usize::from(!measured.is_empty()) + usize::from(span(&measured, &[0.5]) > 0.5 * DISTINCT)];
 
-        let coordinates = &[Coordinate::Rate, Coordinate::Gamma, Coordinate::Slope][..2 + usize::from(has_slope)];
-        let charts = [Form::Continuous, Form::SaturatedSites, Form::Classical].map(|form| Chart {
-            form,
-            coordinates: coordinates.to_vec(),
-            reference,
-            time,
-            length,
+        let charts = [Form::Continuous, Form::SaturatedSites, Form::Classical].map(|form| {
+            let held_gamma = gamma.filter(|_| form != Form::Classical);
+            let free =
+                [(Coordinate::Rate, true), (Coordinate::Gamma, held_gamma.is_none()), (Coordinate::Slope, has_slope)];
+            let coordinates = free.into_iter().filter(|own| own.1).map(|own| own.0).collect();
+            Chart { form, coordinates, reference, time, length, held_gamma }
         });
         let (starts, scatter) = first_fits(&specimens, &charts, sizes);
         let (runs, may_curve) = (Runs { specimens: &specimens, scatter }, has_slope && active.len() > 2);
@@ -238,7 +252,8 @@ impl Calibration {
     pub fn is_free(&self, unknown: Unknown) -> bool {
         let chart = &self.chosen().chart;
         match unknown {
-            Unknown::Rate | Unknown::Gamma => true,
+            Unknown::Rate => true,
+            Unknown::Gamma => chart.has(Coordinate::Gamma),
             Unknown::RateSlope => chart.has(Coordinate::Slope),
             Unknown::RateCurvature => chart.has(Coordinate::Curvature),
             Unknown::Nuclei | Unknown::RhoStar => self.has_sizes(),
@@ -311,10 +326,19 @@ impl Calibration {
 
     /// The lowest and highest mean cooling rate of the runs, from the onset until half their ferrite had formed.
     pub fn rates(&self) -> [f64; 2] {
+        self.rates_of(|_| true).unwrap_or_default()
+    }
+
+    /// The same for the runs that have micrographs.
+    pub fn size_rates(&self) -> Option<[f64; 2]> {
+        self.rates_of(|specimen| !specimen.sizes.is_empty())
+    }
+
+    fn rates_of(&self, counts: fn(&&Specimen) -> bool) -> Option<[f64; 2]> {
         let rate = |specimen: &Specimen| {
             (self.steel.ae3() - specimen.stage(0.5)[1]) / (specimen.stage(0.5)[0] - specimen.grid.onset).max(1e-9)
         };
-        extent(self.specimens.iter().map(rate)).unwrap_or_default()
+        extent(self.specimens.iter().filter(counts).map(rate))
     }
 }
 

@@ -60,7 +60,8 @@ fn calibrate(
                 .extend(specimen.observations(0.0)?.into_iter().map(|observation| observation.along(own.run.path())));
         }
     }
-    Calibration::new(steel, above, experiment.setup.parameters(), &observations).map_err(|error| match error {
+    let fit = if experiment.data.holds_gamma { Calibration::holding_gamma } else { Calibration::new };
+    fit(steel, above, experiment.setup.parameters(), &observations).map_err(|error| match error {
         jmak_model::Error::InRow { row, cause, .. } if row < runs.len() => {
             Error::from(*cause).at(&runs[row].log.rows.file)
         }
@@ -164,6 +165,9 @@ fn conclusion(section: &mut Section, calibration: &Calibration, runs: usize) {
     let [name, other_name] =
         [form, rival].map(|form| if form == Form::Continuous { "continuous nucleation" } else { "saturated sites" });
     section.conclude(match left_out(rival).map(|other| own.rmse / other.rmse) {
+        Some(ratio) if ratio < CLEARLY && !calibration.has_sizes() => format!(
+            "The chosen form is {name}, which predicts these runs better than {other_name}. That does not show how the ferrite nucleates: without micrographs nucleation and growth share one slope, which can favour either."
+        ),
         Some(ratio) if ratio < CLEARLY => {
             format!("The chosen form is {name}. It suits the data clearly better than {other_name}.")
         }
@@ -269,11 +273,8 @@ fn estimates(calibration: &Calibration, units: &Units) -> (Vec<Finding>, Vec<&'s
             .is_free(Unknown::RateCurvature)
             .then(|| bare(Unknown::RateCurvature, "rate_curvature", "Curvature of its logarithm")),
     );
-    all.extend([
-        of(Gamma, Unknown::Gamma),
-        of(if has_sites { Sites } else { Alpha }, Unknown::Nuclei),
-        of(RhoStar, Unknown::RhoStar),
-    ]);
+    all.extend(calibration.is_free(Unknown::Gamma).then(|| of(Gamma, Unknown::Gamma)));
+    all.extend([of(if has_sites { Sites } else { Alpha }, Unknown::Nuclei), of(RhoStar, Unknown::RhoStar)]);
     if !has_sites {
         all.extend([
             bare(Unknown::NucleiSlope, "alpha_slope", "Slope of ln $α$"),
@@ -306,6 +307,9 @@ fn limits(section: &mut Section, calibration: &Calibration, undetermined: &[&str
         && !calibration.is_free(Unknown::NucleiSlope)
     {
         section.warn("**How the grain size changes with the cooling rate is assumed, not measured.** Add a micrograph from a clearly different rate.");
+    }
+    if !calibration.is_free(Unknown::Gamma) {
+        section.remark(format!("*γ* is held at {}, as given.", readable(calibration.chosen().exponent(), 5)));
     }
     let open: Vec<&str> =
         ["rate", "rate_slope", "gamma"].into_iter().filter(|key| undetermined.contains(key)).collect();

@@ -80,6 +80,9 @@ pub fn spec(calibration: &Calibration, experiment: &Experiment, steel: &Steel, r
         list(&calibration.temperatures())
     );
     yaml.extend(
+        calibration.size_rates().filter(|_| has_sizes).map(|rates| format!("  size_rates: {}\n", list(&rates))),
+    );
+    yaml.extend(
         Misfit::overall(calibration.chosen().left_out())
             .map(|all| format!("  error: {}  # in P, of runs that were left out\n", shown(all.rmse, 3))),
     );

@@ -92,7 +92,7 @@ impl<'a> Measured<'a> {
             unfolding: None,
             count: None,
             intercept: ratio(|field| &field.intercepts),
-            fraction: ratio(|field| &field.coverage),
+            fraction: ratio(|field| &field.coverage).filter(|fraction| fraction.value() < 1.0),
         };
         let (unfolding, is_counted) = match fields[0].sizes {
             Sizes::Sections { .. } => (unfold_sections(fields, limit)?, true),
@@ -101,6 +101,9 @@ impl<'a> Measured<'a> {
             }
             Sizes::Intercepts if fields.iter().all(|field| matches!(field.sizes, Sizes::Intercepts)) => {
                 let intercepts = parts(|field| &field.intercepts);
+                if found.intercept.is_none() && found.fraction.is_some() {
+                    return Ok(found);
+                }
                 found.count = Some(intercepts.iter().map(|part| part[1]).sum::<f64>().round() as usize);
                 return Ok(Self { intercept: Some(Estimate::ratio(&intercepts)?), ..found });
             }

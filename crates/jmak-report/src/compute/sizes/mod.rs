@@ -41,6 +41,9 @@ fn caption(specimen: &Measured, name: &str, units: &Units) -> String {
     let when =
         specimen.micrograph.time.map(|time| format!(" at {}", time_label(time, units).markdown())).unwrap_or_default();
     let Some(unfolding) = &specimen.unfolding else {
+        if specimen.intercept.is_none() {
+            return format!("The share of the area that the grains cover in {name}{when}.");
+        }
         let count = counted(specimen.count.unwrap_or_default(), "intercept");
         return format!(
             "What {count} in {name}{when} give, with no assumption on shape. The boundary area holds for a single phase. Intercepts are not unfolded, since treating them as chords of spheres gives half the true mean volume."
@@ -63,7 +66,11 @@ fn describe(section: &mut Section, id: &str, specimen: &Measured, units: &Units)
     let (micrograph, estimates) = (specimen.micrograph, specimen.findings(units)?);
     let name = escape_markdown(&micrograph.name());
     section.table(Finding::table(id, caption(specimen, &name, units), &estimates));
-    let headline = if specimen.unfolding.is_some() { "median 3D diameter" } else { "mean intercept" };
+    let headline = match (&specimen.unfolding, specimen.intercept) {
+        (Some(_), _) => "median 3D diameter",
+        (_, Some(_)) => "mean intercept",
+        _ => "area fraction",
+    };
     section.summary.push(format!("{name}: {headline} {}.", estimates[0].phrase()));
     if units.length.is_empty() {
         section.remark("The ASTM number needs a unit of length; give it with `--length-unit` (`units` in a spec).");
@@ -71,9 +78,12 @@ fn describe(section: &mut Section, id: &str, specimen: &Measured, units: &Units)
     let (mut goodness, mut classes) = (None, Vec::new());
     if let Some(unfolding) = &specimen.unfolding {
         match specimen.count {
-Some(_) => goodness = Some(trust::judge(section, &name, unfolding)),
-None => section.warn(format!("**{name} holds only shares, so the intervals are undetermined.** Give the number of grains with `--count` (`count` in a spec).")),
-}
+            Some(_) => goodness = Some(trust::judge(section, &name, unfolding)),
+            None => section.warn(format!(
+                "**{name} holds only shares, so the intervals are undetermined.** Give the number of grains with \
+                 `--count` (`count` in a spec)."
+            )),
+        }
         trust::suggest_limit(section, &name, unfolding);
         classes = unfolding.saltykov(
             micrograph.classes.unwrap_or(((unfolding.count() as f64).cbrt().round() as usize).clamp(6, 20)),
