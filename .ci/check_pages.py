@@ -40,7 +40,7 @@ INSPECT = r"""() => {
   const downloads = all(".panel a[download]").map(link => [link.download, decodeURIComponent(link.href)]);
   for (const svg of all(".panel svg")) {
     const kinds = all("a[download]", svg.closest(".panel")).map(link => link.download.split(".").pop()).join();
-    if (kinds != "svg,csv" && (kinds != "svg" || all("[data-series]", svg).length))
+    if (kinds != (svg.parentElement.id.includes("micrograph") ? "svg" : "svg,csv"))
       faults.push(`${svg.parentElement.id} lacks a download`);
   }
   return {faults, panels: all(".panel svg").length, downloads};

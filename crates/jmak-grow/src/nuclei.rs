@@ -45,7 +45,8 @@ impl Structure {
         let birth = |count: f64| model.time_of_nuclei(count / volume).filter(|&birth| birth <= until);
         if birth(MOST_NUCLEI as f64).is_some() {
             return Err(Error::input(format!(
-                "by t = {} a box of side {} has more than the limit of {} million nuclei; choose a smaller box or an earlier time",
+                "by t = {} a box of side {} has more than the limit of {} million nuclei; choose a smaller box or \
+                 an earlier time",
                 brief(until),
                 brief(side),
                 MOST_NUCLEI / 1_000_000

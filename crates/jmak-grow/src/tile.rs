@@ -26,7 +26,8 @@ impl Candidate {
     }
 }
 
-/// Puts into `kept` those of `candidates` that may own a point within `half` of `centre` along each axis, by z = `reach`.
+/// Puts into `kept` those of `candidates` that may own a point within `half` of `centre` along each axis, by z =
+/// `reach`.
 ///
 /// A distance lies above its tangent plane, and below that plus a parabola. So a grain is out if its plane stays above
 /// the paraboloid of the grain that owns the centre.

@@ -189,7 +189,8 @@ impl Snapshot<'_> {
         counts.into_iter().map(AtomicU64::into_inner).collect()
     }
 
-    /// As [`count`](Self::count), and passes the layers to `take` from the bottom up, a few at a time and each after `convert`.
+    /// As [`count`](Self::count), and passes the layers to `take` from the bottom up, a few at a time and each after
+    /// `convert`.
     pub fn layers<T: Send, E>(
         &self,
         voxels: usize,

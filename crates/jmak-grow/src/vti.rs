@@ -17,12 +17,12 @@ impl Snapshot<'_> {
         let (extent, spacing) = (format!("0 {voxels} 0 {voxels} 0 {voxels}"), self.structure.side / voxels as f64);
         write!(
             file,
-            "<?xml version=\"1.0\"?>\n<!-- {SIGNATURE} -->\n\
-             <VTKFile type=\"ImageData\" version=\"1.0\" byte_order=\"LittleEndian\" header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">\n\
-             <ImageData WholeExtent=\"{extent}\" Origin=\"0 0 0\" Spacing=\"{spacing:e} {spacing:e} {spacing:e}\">\n\
-             <Piece Extent=\"{extent}\">\n\
-             <CellData Scalars=\"material\"><DataArray type=\"Int32\" Name=\"material\" format=\"appended\" offset=\"0\"/></CellData>\n\
-             </Piece>\n</ImageData>\n<AppendedData encoding=\"raw\">\n_"
+            "<?xml version=\"1.0\"?>\n<!-- {SIGNATURE} -->\n<VTKFile type=\"ImageData\" version=\"1.0\" \
+             byte_order=\"LittleEndian\" header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">\n<ImageData \
+             WholeExtent=\"{extent}\" Origin=\"0 0 0\" Spacing=\"{spacing:e} {spacing:e} {spacing:e}\">\n<Piece \
+             Extent=\"{extent}\">\n<CellData Scalars=\"material\"><DataArray type=\"Int32\" Name=\"material\" \
+             format=\"appended\" offset=\"0\"/></CellData>\n</Piece>\n</ImageData>\n<AppendedData \
+             encoding=\"raw\">\n_"
         )?;
         // The blocks' count and size, 0 for no partial one, and then their packed sizes, which are filled in last.
         let (header_at, mut header) = (file.stream_position()?, vec![voxels, 4 * voxels * voxels, 0]);

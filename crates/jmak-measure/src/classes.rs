@@ -23,7 +23,8 @@ pub struct Histogram {
 }
 
 pub fn is_amount(column: &Column) -> bool {
-    let words = "count counts frequency freq fraction number n häufigkeit anzahl anteil share percent grains % probability density";
+    let words = "count counts frequency freq fraction number n häufigkeit anzahl anteil share percent grains % \
+        probability density";
     (column.has_word(words) || column.has_word(CUMULATIVE) || column.unit == "%")
         && !column.has_word("id neighbors neighbours points pixel pixels")
         && !column.is_counter
@@ -53,7 +54,8 @@ fn are_classes(rows: &[Vec<f64>], is_cumulative: bool) -> bool {
     (5..100).contains(&rows.len()) && rises(0) + 1 == rows.len() && (is_cumulative || (rises(1) > 0 && falls > 1))
 }
 
-/// Recognises classes of sizes beside their amounts. Counts are preferred to shares, and those by number to those by area.
+/// Recognises classes of sizes beside their amounts. Counts are preferred to shares, and those by number to those by
+/// area.
 pub fn find(sheet: &Sheet, options: &SectionOptions) -> Option<Histogram> {
     let amount = sheet.numeric(is_amount).into_iter().min_by_key(|&index| {
         let column = &sheet.columns()[index];
@@ -134,7 +136,12 @@ pub fn sizes(extract: &Extract, measure: Measure) -> Result<Sizes> {
         given => {
             let (kind, values) =
                 given.into_iter().enumerate().find_map(|(kind, values)| Some((kind, values?))).unwrap_or_default();
-            let (step, log) = spacing(&values).ok_or_else(|| Error::input("the classes are not evenly spaced; give each its smallest and largest size, in columns `from` and `to`"))?;
+            let (step, log) = spacing(&values).ok_or_else(|| {
+                Error::input(
+                    "the classes are not evenly spaced; give each its smallest and largest size, in columns `from` \
+                     and `to`",
+                )
+            })?;
             let scaled: Vec<f64> = values.iter().map(|value| if log { value.ln() } else { *value }).collect();
             // A class cannot be centred on 0.
             let below = if values.contains(&0.0) && kind == 2 { 0.0 } else { [0.0, step, 0.5 * step][kind] };

@@ -150,7 +150,8 @@ impl Reading {
         if options.run.time_column.is_none() {
             self.check_guess(sheet, &extract, &TIME, TIME_OPTION)?;
             if sheet.columns()[time].is_counter && sheet.columns()[time].title.is_empty() {
-                let doubt = "has no title and counts up by 1. It is taken as the time; if it only numbers the rows, the rate has no meaning.";
+                let doubt = "has no title and counts up by 1. It is taken as the time; if it only numbers the rows, \
+                    the rate has no meaning.";
                 self.warnings.push(format!("{}: {} {doubt}", sheet.name, sheet.describe(time)));
             }
         }

@@ -82,7 +82,8 @@ pub fn weights(extract: &Extract, diameters: &[f64], field: [f64; 2], pixel: Opt
     if (0..2).any(|axis| reach[axis] > field[axis] || (boxes.len() > 30 && reach[axis] < 0.6 * field[axis])) {
         let [width, height, right, bottom] = [field[0], field[1], reach[0], reach[1]].map(brief);
         return Err(Error::input(format!(
-            "the field is given as {width} by {height}, but the grains' centres reach {right} and {bottom}; give its width and height in the unit of the results"
+            "the field is given as {width} by {height}, but the grains' centres reach {right} and {bottom}; give \
+             its width and height in the unit of the results"
         )));
     }
     let margin = pixel.map_or(2e-4 * field[0].max(field[1]), |pixel| 0.5 * pixel);

@@ -27,7 +27,8 @@ fn stray_section(sheet: &Sheet, diameters: &[f64], lines: &[usize]) -> Option<St
     let usual = brief(sorted[first..].windows(2).find(|pair| pair[1] > STRAY * pair[0])?[0]);
     let largest = sorted[sorted.len() - 1];
     Some(format!(
-        "{}: the section on line {} has diameter {}, while nearly all others are at most {usual}. It distorts the estimates; delete it if it is no grain.",
+        "{}: the section on line {} has diameter {}, while nearly all others are at most {usual}. It distorts the \
+         estimates; delete it if it is no grain.",
         sheet.name,
         lines[diameters.iter().position(|&diameter| diameter == largest)?],
         brief(largest)
@@ -119,7 +120,10 @@ impl Reading {
         histogram @ Histogram { columns, measure }: &Histogram,
     ) -> Result<Extract> {
         if *measure == Measure::Intercept || options.field.is_some() || options.exclude_edge {
-            return Err(sheet.error("this is a histogram, which gives neither intercepts nor edge grains; export the table with one row a grain"));
+            return Err(sheet.error(
+                "this is a histogram, which gives neither intercepts nor edge grains; export the table with one row \
+                 a grain",
+            ));
         }
         histogram.objection(sheet).map_or(Ok(()), |objection| Err(sheet.error(objection)))?;
         let mut extract = Extract::scan(sheet, columns, None)?;
@@ -141,7 +145,8 @@ impl Reading {
             && (second / first - 2.0).abs() < 1e-3
             && !sheet.columns()[sizes[0].1].has_word("centre center mid midpoint")
         {
-            let doubt = "could hold the classes' upper ends, but is taken for their centres. If it is the ends, add `upper` to its title.";
+            let doubt = "could hold the classes' upper ends, but is taken for their centres. If it is the ends, add \
+                `upper` to its title.";
             self.warnings.push(format!("{}: {} {doubt}", sheet.name, sheet.describe(sizes[0].1)));
         }
         let took = format!(
@@ -167,7 +172,8 @@ impl Reading {
     fn edge_columns(&mut self, sheet: &Sheet, options: &SectionOptions) -> Result<Vec<(&'static str, usize)>> {
         let marks = edges::mark_column(sheet).map(|index| (EDGE, index));
         if options.field.is_some() {
-            let missing = "the edge correction needs each grain's bounding box (such as BX, BY, Width and Height) or centre (X and Y); export those, or leave out --field";
+            let missing = "the edge correction needs each grain's bounding box (such as BX, BY, Width and Height) \
+                or centre (X and Y); export those, or leave out --field";
             return Ok(edges::place_columns(sheet)
                 .ok_or_else(|| sheet.error(missing))?
                 .into_iter()
@@ -176,7 +182,8 @@ impl Reading {
         }
         if let Some(share) = edges::share_on_edge(sheet).filter(|&share| share > MANY_ON_EDGE) {
             self.warnings.push(format!(
-                "{}: {} of the grains touch the edge. {}, so the sizes come out too small. Give the field's size with --field (`field` in a spec) to correct for this.",
+                "{}: {} of the grains touch the edge. {}, so the sizes come out too small. Give the field's size \
+                 with --field (`field` in a spec) to correct for this.",
                 sheet.name,
                 percent(rounded(share, 2)),
                 if options.exclude_edge { "Leaving them out loses mostly large ones" } else { "They are cut short" }
@@ -223,7 +230,8 @@ impl Reading {
             self.apply_limit(sheet, &mut extract, measure, options.limit(options.pixel_size))?;
         }
         if sheet.layout.may_be_volume {
-            let doubt = "if its grains are from a 3D volume, these already are their true sizes and need no unfolding. The estimates hold only for a single slice.";
+            let doubt = "if its grains are from a 3D volume, these already are their true sizes and need no \
+                unfolding. The estimates hold only for a single slice.";
             self.warnings.push(format!("{}: {doubt}", sheet.name));
         }
         let (own, noun) =

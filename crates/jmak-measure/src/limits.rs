@@ -25,7 +25,8 @@ pub fn missing_feature(what: &str, feature: &str) -> String {
         .map(|(name, _)| format!("\"{name}\""))
         .collect();
     format!(
-        "this build reads no {what}. Replace the notebook's first line by this one, and restart the kernel:\n:dep jmak-report = {{ {place}, default-features = false, features = [{}] }}",
+        "this build reads no {what}. Replace the notebook's first line by this one, and restart the kernel:\n:dep \
+         jmak-report = {{ {place}, default-features = false, features = [{}] }}",
         features.join(", ")
     )
 }

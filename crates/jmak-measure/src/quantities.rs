@@ -50,10 +50,12 @@ pub const TIME: Wanted = Wanted {
     )
 };
 pub const TEMPERATURE: Wanted = Wanted {
-    lesser: "nominal set setpoint soll solltemperatur program programme programmed target ptemp furnace ambient room reference ref delta dif diff rate",
+    lesser: "nominal set setpoint soll solltemperatur program programme programmed target ptemp furnace ambient \
+        room reference ref delta dif diff rate",
     ..wanted(
         "temperature",
-        "temperature temp tem temperatur température temperatura probentemperatur theta θ tc tc1 tc2 tc3 tc4 thermocouple",
+        "temperature temp tem temperatur température temperatura probentemperatur theta θ tc tc1 tc2 tc3 tc4 \
+         thermocouple",
         &["T", "T1", "T2"],
         Unit::Simple(Dimension::Temperature),
     )
@@ -62,7 +64,8 @@ pub(crate) const LENGTH: Wanted = Wanted {
     lesser: "dif diff differential derivative ddl alpha cte coefficient rate initial l0 nominal strain",
     ..wanted(
         "length",
-        "length dl δl dilatometer dilatation dilation strain displacement elongation expansion extension länge längenänderung dehnung lvdt cgauge gauge diameter",
+        "length dl δl dilatometer dilatation dilation strain displacement elongation expansion extension länge \
+         längenänderung dehnung lvdt cgauge gauge diameter",
         &["L"],
         Unit::Irrelevant,
     )
@@ -98,7 +101,10 @@ impl Sheet<'_> {
     /// A column's unit, unless the table's units cannot be placed.
     pub(crate) fn unit(&self, index: usize) -> Result<&str> {
         Some(self.columns()[index].unit.as_str()).filter(|unit| *unit != Column::UNPLACED).ok_or_else(|| {
-            self.error("the row of units does not line up with the columns beneath it; give each column a unit, with - for none, or delete that row")
+            self.error(
+                "the row of units does not line up with the columns beneath it; give each column a unit, with - for \
+                 none, or delete that row",
+            )
         })
     }
 }
@@ -184,7 +190,8 @@ impl Reading {
             _ => return Ok(()),
         };
         self.doubt(sheet.error(format!(
-            "{} should hold the {}, but it {conflict}; name the right column, or this one if it is right, with {option}. The file has {}",
+            "{} should hold the {}, but it {conflict}; name the right column, or this one if it is right, with \
+             {option}. The file has {}",
             sheet.describe(index),
             wanted.name,
             sheet.describe_all(&sheet.numeric(|_| true))

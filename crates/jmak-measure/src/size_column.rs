@@ -10,8 +10,9 @@ use crate::table::{Column, Sheet};
 
 const HOW: &str = "--column (`column` in a spec)";
 /// Words of columns that hold something else than the size of one grain's section.
-const NOT_A_SIZE: &str = "fraction % percent density per mean average avg median mode total std sd stdev min max minimum maximum ratio convex \
-                          filled bbox bounding feret astm ellipse cumulative weighted surface perimeter id no nr number index angle";
+const NOT_A_SIZE: &str = "fraction % percent density per mean average avg median mode total std sd stdev min max \
+    minimum maximum ratio convex filled bbox bounding feret astm ellipse cumulative weighted surface perimeter id \
+    no nr number index angle";
 
 pub fn measure_of(column: &Column) -> Option<Measure> {
     if column.has_word("intercept intercepts chord chords sehnenlänge") {
@@ -114,10 +115,13 @@ impl Reading {
             )),
             (&[], &[index]) if could_be_size(&sheet.columns()[index]) => with_measure(index),
             (&[], _) => Err(sheet.error(format!(
-                "no per-grain size column (area, diameter, radius or intercept) was found. The file needs one row a grain; if it has that, choose a column with {HOW} and --measure. It has {}",
+                "no per-grain size column (area, diameter, radius or intercept) was found. The file needs one row a \
+                 grain; if it has that, choose a column with {HOW} and --measure. It has {}",
                 sheet.describe_all(&(0..sheet.columns().len()).collect::<Vec<_>>())
             ))),
-            (several, _) => Err(sheet.error(format!("the sizes could be {}; choose one with {HOW}", sheet.describe_all(several)))),
+            (several, _) => {
+                Err(sheet.error(format!("the sizes could be {}; choose one with {HOW}", sheet.describe_all(several))))
+            }
         }
     }
 

@@ -24,7 +24,8 @@ impl Reading {
             () if title.contains("m:s") || title.contains("min:s") || has_decimals => Ok(false),
             () if ["s", "min", "h"].iter().any(|known| is_same_unit(unit, known)) => Ok(is_same_unit(unit, "h")),
             () => Err(sheet.error(format!(
-                "{} could hold minutes and seconds, or hours and minutes; say which with --time-unit min or --time-unit h (`units` in a spec)",
+                "{} could hold minutes and seconds, or hours and minutes; say which with --time-unit min or \
+                 --time-unit h (`units` in a spec)",
                 sheet.describe(index)
             ))),
         }

@@ -2,7 +2,8 @@
 //!
 //! A [`Setup`] describes an experiment. Solving it gives a [`Model`], which answers for any time with a
 //! [`State`] of the kinetics or a [`Distribution`] of grain sizes. [`inference`] goes the other way, from
-//! measurements to parameters, and [`dilatometry`] from a raw run to a fraction. The crate knows no files and no drawing.
+//! measurements to parameters, and [`dilatometry`] from a raw run to a fraction. The crate knows no files and no
+//! drawing.
 //!
 //! ```
 //! use jmak_model::{Parameter, Parameters, Setup};

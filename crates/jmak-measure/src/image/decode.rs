@@ -21,7 +21,8 @@ pub fn decode(bytes: &[u8]) -> Result<Image> {
         0x89 => formats::png(bytes),
         b'I' | b'M' => formats::tiff(bytes),
         _ => Err(Error::input(
-            "only PNG and TIFF images are read. A photograph must be segmented first, which jmak does not do; save the segmented image as PNG, since JPEG blurs it",
+            "only PNG and TIFF images are read. A photograph must be segmented first, which jmak does not do; save \
+             the segmented image as PNG, since JPEG blurs it",
         )),
     };
     crate::limits::guarded(decode).unwrap_or_else(|| Err(formats::damaged("its structure is broken")))
@@ -51,7 +52,8 @@ mod formats {
             }
             ..=PIXELS => Ok(width as usize),
             _ => Err(Error::input(format!(
-                "the image has {width} × {height} pixels, more than the limit of 8192 × 8192; cut it into several fields"
+                "the image has {width} × {height} pixels, more than the limit of 8192 × 8192; cut it into several \
+                 fields"
             ))),
         }
     }
@@ -118,7 +120,8 @@ mod formats {
         Some(changed)
     }
 
-    /// ImageJ writes the unit into the description, and pixels per unit as the resolution. Other resolutions are nominal.
+    /// ImageJ writes the unit into the description, and pixels per unit as the resolution. Other resolutions are
+    /// nominal.
     fn calibration(decoder: &mut Decoder<Cursor<&[u8]>>) -> Result<Option<(f64, String)>> {
         let description = decoder.get_tag_ascii_string(Tag::ImageDescription).unwrap_or_default();
         let unit = description

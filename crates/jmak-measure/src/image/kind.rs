@@ -134,7 +134,9 @@ fn values_by_area(image: &Image, is_told: bool) -> Result<Vec<(u32, usize)>> {
     }
     if !is_told && (5 * runs > 2 * pixels || (areas.len() > FEW_VALUES && 2 * short > runs && 20 * runs > pixels)) {
         return Err(Error::input(
-            "this looks like a photograph, or a blurred drawing: it is not segmented. It must be segmented first, which jmak does not do. Give a label image or a mask, saved without smoothing, and threshold a blurred mask; if it is one already, say so with --image labels (`image` in a spec)",
+            "this looks like a photograph, or a blurred drawing: it is not segmented. It must be segmented first, \
+             which jmak does not do. Give a label image or a mask, saved without smoothing, and threshold a blurred \
+             mask; if it is one already, say so with --image labels (`image` in a spec)",
         ));
     }
     let mut areas: Vec<(u32, usize)> = areas.into_iter().collect();
@@ -210,7 +212,10 @@ pub fn meaning(image: &Image, options: &SectionOptions, doubts: &mut Vec<String>
             let (islands, sea) = if first.parts > second.parts { (first, second) } else { (second, first) };
             if islands.value < sea.value {
                 let [dark, light] = [islands, sea].map(|own| shown(own.value));
-                doubts.push(format!("the dark islands ({dark}) are taken for the ferrite. Choose with --phase {dark} or --phase {light} (`phase` in a spec)."));
+                doubts.push(format!(
+                    "the dark islands ({dark}) are taken for the ferrite. Choose with --phase {dark} or --phase \
+                     {light} (`phase` in a spec)."
+                ));
             }
             islands.value
         }
@@ -234,7 +239,10 @@ pub fn meaning(image: &Image, options: &SectionOptions, doubts: &mut Vec<String>
     let holds_lines =
         |own: &Spread| own.value != grains && own.is_connected() && own.inner < 0.6 && 4 * own.pixels < pixels;
     if boundary.is_none() && options.image.is_none() && spreads.iter().any(holds_lines) {
-        doubts.push(format!("lines between the grains count as another phase, which lowers the area fraction. If they are boundaries, {third}."));
+        doubts.push(format!(
+            "lines between the grains count as another phase, which lowers the area fraction. If they are \
+             boundaries, {third}."
+        ));
     }
     Ok(Meaning { kind: ImageKind::Phase, boundary, matrix: None, grains: Some(grains) })
 }

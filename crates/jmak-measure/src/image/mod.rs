@@ -52,7 +52,11 @@ impl Reading {
                 (size * self.units.receive(Dimension::Length, &unit, sentences)?.factor, "by its ImageJ calibration")
             }
             (None, None) => {
-                sentences.push("It has no calibration, so sizes are in pixels; --pixel-size (`pixel_size` in a spec) gives them a unit.".into());
+                sentences.push(
+                    "It has no calibration, so sizes are in pixels; --pixel-size (`pixel_size` in a spec) gives \
+                     them a unit."
+                        .into(),
+                );
                 return self.units.receive(Dimension::Length, "px", sentences).map(|_| 1.0);
             }
         };
@@ -114,9 +118,17 @@ impl Reading {
         let cluster = if meaning.kind == ImageKind::Phase && meaning.boundary.is_none() { largest_share } else { 0.0 };
         let (is_one_mass, is_blank) = (cluster > 0.5, cluster <= 0.5 && regions.has_blank_side());
         doubts.extend(match () {
-            () if is_one_mass => Some("the grains are one mass in this mask, so it gives only their area fraction.".into()),
-            () if is_blank => Some("no grain crosses one side of the image, so it has a margin or its edge grains were cleared. It gives no area fraction or intercepts; crop any margin or data bar.".into()),
-            () if cluster > 0.1 => Some("grains that touch are one region in a phase mask, so the sizes may be those of clusters.".into()),
+            () if is_one_mass => {
+                Some("the grains are one mass in this mask, so it gives only their area fraction.".into())
+            }
+            () if is_blank => Some(
+                "no grain crosses one side of the image, so it has a margin or its edge grains were cleared. It \
+                 gives no area fraction or intercepts; crop any margin or data bar."
+                    .into(),
+            ),
+            () if cluster > 0.1 => {
+                Some("grains that touch are one region in a phase mask, so the sizes may be those of clusters.".into())
+            }
             () => None,
         });
         self.warnings

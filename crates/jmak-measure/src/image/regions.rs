@@ -84,7 +84,8 @@ pub fn label(
         let (first, [start, last, _]) = (root(&mut runs, run), runs[run].map(|value| value as usize));
         if first == run && list.len() == REGIONS {
             return Err(Error::input(format!(
-                "the image has more than the limit of {REGIONS} regions; remove its noise, or cut it into several fields"
+                "the image has more than the limit of {REGIONS} regions; remove its noise, or cut it into several \
+                 fields"
             )));
         } else if first == run {
             list.push(Region::EMPTY);

@@ -30,7 +30,8 @@ fn uncalculated(body: &Body) -> String {
     body.each_row(|row| {
         if let Some(column) = (0..row.cells.len()).find(|&column| row.typed(column) == Typed::Uncalculated) {
             hint = format!(
-                ". The formula {} in row {}, column {} has never been calculated; open the workbook in a spreadsheet and save it",
+                ". The formula {} in row {}, column {} has never been calculated; open the workbook in a \
+                 spreadsheet and save it",
                 quoted(row.text(column)),
                 row.line,
                 column + 1

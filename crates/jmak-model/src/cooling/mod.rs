@@ -70,7 +70,8 @@ impl Leg {
 }
 
 impl Cooling {
-    /// A path through points of `[time, temperature]`, all within the table. Two points at one time make an instant quench.
+    /// A path through points of `[time, temperature]`, all within the table. Two points at one time make an instant
+    /// quench.
     pub fn new(path: &[[f64; 2]], table: RateTable) -> Result<Self> {
         path::check(path, |temperature| table.check(temperature))?;
         Ok(Self { path: path.into(), table, first_followed: None, schedule: None, steady: None })

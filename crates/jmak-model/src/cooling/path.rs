@@ -48,7 +48,8 @@ pub(crate) fn last_austenite(path: &[[f64; 2]], ae3: f64) -> Result<usize> {
     let peak = path.iter().map(|point| point[1]).fold(f64::MIN, f64::max);
     path.iter().rposition(|point| point[1] >= ae3).or((path[0][1] > peak - 40.0).then_some(0)).ok_or_else(|| {
         Error::Unsuitable(format!(
-            "the path heats only to {}, but the specimen is all austenite only from {} on, and the model starts from austenite; heat further",
+            "the path heats only to {}, but the specimen is all austenite only from {} on, and the model starts \
+             from austenite; heat further",
             shown(peak),
             shown(ae3)
         ))

@@ -133,11 +133,20 @@ impl Steel {
 
     /// Sentences on what lies outside the range of the formulas.
     pub fn cautions(&self) -> Vec<String> {
-        let rich = ELEMENTS.iter().zip(self.contents).filter(|(element, content)| *content > element.highest).map(|(element, content)| {
-            let remedy = if self.given_ae3.is_none() { " Give a measured or calculated `ae3`." } else { "" };
-            format!("{} = {}% is beyond the range of the formulas for Ae3 and the bainite start, which ends at {}%.{remedy}", element.symbol, shown(content), element.highest)
-        });
-        let lean = "The steel has no more carbon than the 0.02% of ferrite, which is beyond the range of the formula for P_eq. The ferrite is taken to hold half of it.";
+        let rich = ELEMENTS.iter().zip(self.contents).filter(|(element, content)| *content > element.highest).map(
+            |(element, content)| {
+                let remedy = if self.given_ae3.is_none() { " Give a measured or calculated `ae3`." } else { "" };
+                format!(
+                    "{} = {}% is beyond the range of the formulas for Ae3 and the bainite start, which ends at \
+                     {}%.{remedy}",
+                    element.symbol,
+                    shown(content),
+                    element.highest
+                )
+            },
+        );
+        let lean = "The steel has no more carbon than the 0.02% of ferrite, which is beyond the range of the \
+            formula for P_eq. The ferrite is taken to hold half of it.";
         rich.chain((self.contents[0] <= FERRITE_CARBON).then(|| lean.to_owned())).collect()
     }
 

@@ -109,7 +109,8 @@ impl RateTable {
     pub(super) fn check(&self, temperature: f64) -> Result<f64> {
         let (low, high) = self.span();
         let expected = format_args!(
-            "within the table, from {low} to {high}; add a row, change the path, or say with `above` where ferrite stops forming"
+            "within the table, from {low} to {high}; add a row, change the path, or say with `above` where ferrite \
+             stops forming"
         );
         require("temperature", temperature, (low..=high).contains(&temperature), expected)
     }

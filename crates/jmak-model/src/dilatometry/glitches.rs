@@ -3,7 +3,8 @@
 use super::Sample;
 use crate::cooling::path;
 
-/// A reading is wild if it leaves its neighbours by this share of the signal's range, and a step is a slip from this on.
+/// A reading is wild if it leaves its neighbours by this share of the signal's range, and a step is a slip from this
+/// on.
 const WILD: f64 = 0.1;
 const SLIP: f64 = 0.025;
 
@@ -41,7 +42,8 @@ pub(super) fn mend(samples: &mut [Sample]) -> Vec<String> {
     };
     let slip = samples.windows(4).find(is_slip).map(|near| {
         format!(
-            "The signal jumps at the time {:.1} and {:.0} °C, as when the push rod slips, which shifts all later fractions. Cut the run with `between`, or mend the file.",
+            "The signal jumps at the time {:.1} and {:.0} °C, as when the push rod slips, which shifts all later \
+             fractions. Cut the run with `between`, or mend the file.",
             near[2].time, near[2].temperature
         )
     });

@@ -11,7 +11,8 @@ use crate::error::{Error, Result};
 /// Local slopes are taken this many degrees apart, each over at least this reach on either side.
 const STEP: f64 = 5.0;
 const REACH: f64 = 15.0;
-/// The lines are slightly curved in truth, so each is fitted over at most this many degrees, next to the transformation.
+/// The lines are slightly curved in truth, so each is fitted over at most this many degrees, next to the
+/// transformation.
 const WIDEST: [f64; 2] = [150.0, 200.0];
 const NARROWEST: f64 = 20.0;
 /// Ferrite expands about 0.6 times as fast with temperature as austenite. Outside this range the line is of a mixture.
@@ -24,7 +25,8 @@ type Held<'a> = Option<&'a (Hold, Range<usize>)>;
 
 pub(super) fn no_transformation() -> Error {
     unsuitable(
-        "the run never transforms: nothing grows beyond the noise as it cools. Check the column of lengths, and that the run, or the part chosen with `between`, cools far enough",
+        "the run never transforms: nothing grows beyond the noise as it cools. Check the column of lengths, and \
+         that the run, or the part chosen with `between`, cools far enough",
     )
 }
 
@@ -132,13 +134,16 @@ fn with_usual_slope(product: Baseline, parent: Baseline) -> Baseline {
 impl Lever {
     pub fn place(samples: &[Sample], hold: Held, choices: &Choices) -> Result<Self> {
         let ([before, after], found) = (around(samples, hold), parent_range(around(samples, hold)[0]));
-        let fitted = |samples, given: Option<[f64; 2]>, own: Option<[f64; 2]>, name: &str| {
-            match given {
-            Some([first, second]) => baseline(samples, [first.min(second), first.max(second)]).map(Some).ok_or_else(|| {
-                unsuitable(format!("the cooling has too few rows from {first} to {second} °C for the {name} line; choose another range"))
-            }),
+        let fitted = |samples, given: Option<[f64; 2]>, own: Option<[f64; 2]>, name: &str| match given {
+            Some([first, second]) => {
+                baseline(samples, [first.min(second), first.max(second)]).map(Some).ok_or_else(|| {
+                    unsuitable(format!(
+                        "the cooling has too few rows from {first} to {second} °C for the {name} line; choose \
+                         another range"
+                    ))
+                })
+            }
             None => Ok(own.and_then(|range| baseline(samples, range))),
-        }
         };
         let parent = fitted(before, choices.parent, found.map(|found| found.0), "parent")?;
         let slope = parent.map(|parent| parent.line.slope());
@@ -147,7 +152,8 @@ impl Lever {
                 no_transformation()
             } else {
                 unsuitable(
-                    "the austenite does not shrink as it cools; check that the run starts above the transformation, and change the lengths' sign in the file if it is reversed",
+                    "the austenite does not shrink as it cools; check that the run starts above the transformation, \
+                     and change the lengths' sign in the file if it is reversed",
                 )
             });
         }
@@ -191,7 +197,8 @@ impl Lever {
     fn checked(self, choices: &Choices) -> Result<Self> {
         let unfinished = || {
             unsuitable(
-                "the run ends before the transformation does, so the lever rule has no line for the product; log the cooling further, or give that line's range",
+                "the run ends before the transformation does, so the lever rule has no line for the product; log \
+                 the cooling further, or give that line's range",
             )
         };
         let (parent, product) = self.parent.zip(self.product).ok_or_else(unfinished)?;
@@ -262,11 +269,17 @@ impl Lever {
 
     pub fn cautions(&self) -> Vec<String> {
         let Some((parent, product)) = self.parent.zip(self.product) else {
-            return vec!["The run does not show the length of the fully transformed specimen, so it cannot be scaled to a fraction. Its values are shares of what formed in the hold.".into()];
+            return vec![
+                "The run does not show the length of the fully transformed specimen, so it cannot be scaled to a \
+                 fraction. Its values are shares of what formed in the hold."
+                    .into(),
+            ];
         };
         if self.is_assumed {
             return vec![format!(
-                "The specimen still transforms, probably to martensite, when the run ends. So the product's line is drawn through that end with {USUAL_SLOPE} of the austenite's slope, as is usual. Check the fractions against a micrograph, or fit a line with `product`."
+                "The specimen still transforms, probably to martensite, when the run ends. So the product's line is \
+                 drawn through that end with {USUAL_SLOPE} of the austenite's slope, as is usual. Check the \
+                 fractions against a micrograph, or fit a line with `product`."
             )];
         }
         let ratio = product.line.slope() / parent.line.slope();
@@ -276,7 +289,8 @@ impl Lever {
             _ => "so austenite probably remains there",
         };
         vec![format!(
-            "The product's line has {ratio:.2} of the austenite's slope, where about 0.6 is usual, {doubt}. The fractions are then shares of what has formed by that line."
+            "The product's line has {ratio:.2} of the austenite's slope, where about 0.6 is usual, {doubt}. The \
+             fractions are then shares of what has formed by that line."
         )]
     }
 }

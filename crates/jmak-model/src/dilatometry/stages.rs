@@ -106,7 +106,8 @@ fn hold_at(samples: &[Sample], smooth: &[f64], temperature: f64, choices: &Choic
     ))
 }
 
-/// The places where the temperature lingers and a real part of a transformation happens, the one with most growth first.
+/// The places where the temperature lingers and a real part of a transformation happens, the one with most growth
+/// first.
 fn holds(samples: &[Sample], smooth: &[f64], choices: &Choices, are_lengths: bool) -> Vec<(Hold, Range<usize>)> {
     let mut bands: Vec<Range<usize>> = Vec::new();
     for at in 0..samples.len() {
@@ -162,7 +163,8 @@ impl Stages {
             let peak = temperatures.iter().copied().fold(f64::MIN, f64::max);
             let never = || {
                 unsuitable(format!(
-                    "the run never cools: it goes from {:.0} to {peak:.0} °C and ends at {:.0} °C. Give a run that includes the cooling from the soak",
+                    "the run never cools: it goes from {:.0} to {peak:.0} °C and ends at {:.0} °C. Give a run that \
+                     includes the cooling from the soak",
                     temperatures[0],
                     temperatures[temperatures.len() - 1]
                 ))
@@ -172,7 +174,8 @@ impl Stages {
                 .ok_or_else(never)?;
             if cooling(&temperatures[..rows.start]).is_some_and(|rows| temperatures[rows.end - 1] < EARLIER_RUN) {
                 cautions.push(format!(
-                    "The log cools more than once. Only the last cooling is used, from the time {:.0} on; choose another with `between`.",
+                    "The log cools more than once. Only the last cooling is used, from the time {:.0} on; choose \
+                     another with `between`.",
                     samples[rows.start].time
                 ));
             }
@@ -198,7 +201,8 @@ impl Stages {
         if let Some(other) = holds.iter().find(|other| (other.0.temperature - holds[0].0.temperature).abs() > SETTLING)
         {
             cautions.push(format!(
-                "The specimen also transforms in a hold at {:.0} °C. The times are those of the hold at {:.0} °C; choose another with `hold_start`.",
+                "The specimen also transforms in a hold at {:.0} °C. The times are those of the hold at {:.0} °C; \
+                 choose another with `hold_start`.",
                 other.0.temperature, holds[0].0.temperature
             ));
         }

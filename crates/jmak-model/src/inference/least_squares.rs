@@ -89,7 +89,8 @@ pub(super) fn minimise(
     };
     let failure = |cause: &dyn std::fmt::Display| {
         Error::NoConvergence(format!(
-            "the fit did not converge ({cause}), so the parameters are undetermined; check the data's columns and units, measure for longer, or fit fewer parameters"
+            "the fit did not converge ({cause}), so the parameters are undetermined; check the data's columns and \
+             units, measure for longer, or fit fewer parameters"
         ))
     };
     let mut earlier = f64::INFINITY;

@@ -129,7 +129,8 @@ impl Cooled {
             p_eq = leg.last.p_eq;
             if !solved.march(&leg, law, &mut now, &mut h) {
                 return Err(Error::NoConvergence(format!(
-                    "the kinetics could not be followed past t = {}; smooth or thin the path, and check the table's rates and units",
+                    "the kinetics could not be followed past t = {}; smooth or thin the path, and check the table's \
+                     rates and units",
                     shown(onset + now.age)
                 )));
             }

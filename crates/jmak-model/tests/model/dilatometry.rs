@@ -6,7 +6,8 @@ use jmak_model::dilatometry::{Choices, Run};
 
 use crate::support::*;
 
-/// A log along `path` with `rows` rows in each leg, in which the specimen is transformed by `fraction(time, temperature)`.
+/// A log along `path` with `rows` rows in each leg, in which the specimen is transformed by `fraction(time,
+/// temperature)`.
 fn log(random: &mut Rng, path: &[[f64; 2]], rows: u32, fraction: impl Fn(f64, f64) -> f64) -> Vec<[f64; 3]> {
     let (clock, noise) = (5000.0 * random.f64(), random.f64());
     let points = path.windows(2).flat_map(|leg| {

@@ -26,7 +26,10 @@ pub fn specimen(own: &Specimen) -> Json {
         "estimates": estimates(&own.estimates),
         "goodness": goodness,
         "saltykov": own.classes.iter().map(class).collect::<Json>(),
-        "fields": own.fields.iter().map(|(file, found)| json!({"file": file, "estimates": estimates(found)})).collect::<Json>(),
+        "fields": own.fields.iter().map(|(file, found)| json!({
+            "file": file,
+            "estimates": estimates(found),
+        })).collect::<Json>(),
     })
 }
 
@@ -37,7 +40,13 @@ fn run(own: &Analysed) -> Json {
     let (reached, [parent, product]) = (by_percent(|stage| json!(stage.at)), own.lines);
     let mut found = match own.hold {
         Some(hold) => {
-            json!({"file": own.file, "kind": "hold", "hold_temperature": hold.temperature, "hold_start": hold.start, "times": reached})
+            json!({
+                "file": own.file,
+                "kind": "hold",
+                "hold_temperature": hold.temperature,
+                "hold_start": hold.start,
+                "times": reached,
+            })
         }
         None => json!({"file": own.file, "kind": "cooling", "cooling_rate": own.cooling_rate, "temperatures": reached}),
     };
@@ -82,7 +91,15 @@ fn misfit(own: Misfit) -> Json {
 }
 
 pub fn calibration(own: &Calibrated, findings: &Findings) -> Json {
-    let form = |own: &CalibratedForm| json!({"form": own.key, "curved": own.is_curved, "exponent": own.exponent, "fitted": own.fitted.map(misfit), "left_out": own.left_out.map(misfit)});
+    let form = |own: &CalibratedForm| {
+        json!({
+            "form": own.key,
+            "curved": own.is_curved,
+            "exponent": own.exponent,
+            "fitted": own.fitted.map(misfit),
+            "left_out": own.left_out.map(misfit),
+        })
+    };
     let mut runs = runs(findings)["runs"].take();
     for (run, (fitted, left_out)) in runs.as_array_mut().into_iter().flatten().zip(&own.runs) {
         (run["fitted"], run["left_out"]) = (misfit(*fitted), json!(left_out.map(misfit)));

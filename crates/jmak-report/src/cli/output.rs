@@ -23,7 +23,9 @@ fn export(renderings: &[Rendering], formats: &[&str]) -> Result<Vec<(String, Vec
         let missing = Exporter::missing_glyphs(svg);
         if !missing.is_empty() {
             tell(format!(
-                "warning: the built-in font has no glyphs for `{missing}`, so the PDF and PNG of {name} show boxes. Use its SVG, which takes the viewer's fonts, or write the label in Latin, Greek or Cyrillic letters."
+                "warning: the built-in font has no glyphs for `{missing}`, so the PDF and PNG of {name} show boxes. \
+                 Use its SVG, which takes the viewer's fonts, or write the label in Latin, Greek or Cyrillic \
+                 letters."
             ));
         }
     }

@@ -60,7 +60,8 @@ pub fn tell_doubts(spec: &Spec) -> Result<()> {
         .for_each(|doubt| tell(format!("warning: {doubt}")));
     if experiment.data.fit.is_some() || !experiment.data.runs.is_empty() {
         tell(
-            "warning: this uses the spec's own parameters, not fitted ones; --save on `fit` or `calibrate` writes those as a spec.",
+            "warning: this uses the spec's own parameters, not fitted ones; --save on `fit` or `calibrate` writes \
+             those as a spec.",
         );
     }
     Ok(())

@@ -22,7 +22,8 @@ const FOREIGN_SCALE: f64 = 100.0;
 
 /// A table whose P_eq is this far from the composition's is not of that steel.
 const OTHER_STEEL: f64 = 0.02;
-/// A prediction extrapolates once it is this factor beyond the calibrated rates, or this many degrees beyond the temperatures.
+/// A prediction extrapolates once it is this factor beyond the calibrated rates, or this many degrees beyond the
+/// temperatures.
 const RATE_MARGIN: f64 = 1.25;
 const TEMPERATURE_MARGIN: f64 = 10.0;
 
@@ -39,10 +40,18 @@ pub fn cautions(experiment: &Experiment, model: &Model) -> Result<Vec<String>> {
     if let Some((steel, cooling)) = experiment.steel.as_ref().zip(model.setup().cooling())
         && cooling.table().named_rows().iter().any(|row| (row.p_eq - steel.p_eq(row.temperature)).abs() > OTHER_STEEL)
     {
-        found.push("**The table's `p_eq` is used, and differs from what `steel` gives.** Another steel needs its own calibration; to take only its equilibrium, delete `p_eq` from the rows.".into());
+        found.push(
+            "**The table's `p_eq` is used, and differs from what `steel` gives.** Another steel needs its own \
+             calibration; to take only its equilibrium, delete `p_eq` from the rows."
+                .into(),
+        );
     }
     if model.setup().lengths() == Lengths::Undetermined {
-        found.push("**Grain sizes are undetermined,** because this steel was calibrated without micrographs. Only fractions and times are given.".into());
+        found.push(
+            "**Grain sizes are undetermined,** because this steel was calibrated without micrographs. Only \
+             fractions and times are given."
+                .into(),
+        );
     }
     let Some(start) = model.setup().distribution_start() else { return Ok(found) };
     let sigma = model.state(horizon(model)?.max(start))?.sigma().unwrap_or_default();

@@ -20,7 +20,8 @@ pub fn report(section: &mut Section, experiment: &Experiment) -> Result<()> {
     let rows = rows
         .into_iter()
         .filter_map(|(key, name, value)| Some((key, vec![Cell::text(name), Cell::Uncertain(value?, 10.0)])));
-    let caption = "The steel's temperatures. Unless they are given, Ae3 follows Andrews (1965), and bainite Li and others (1998).";
+    let caption = "The steel's temperatures. Unless they are given, Ae3 follows Andrews (1965), and bainite Li and \
+        others (1998).";
     section.table(Table::keyed(
         "steel",
         caption,

@@ -14,8 +14,8 @@ fn numbers(values: impl IntoIterator<Item = impl Into<f64>>) -> Vec<f64> {
 }
 
 impl Spec {
-    /// Draws a panel: a name such as `"P"`, `"volume"` or `"micrograph"`, several such as `"radius, section"`, or a panel's
-    /// YAML such as `"{plot: volume, at: 150, vary: {gamma: [0.25, 0.5]}}"`.
+    /// Draws a panel: a name such as `"P"`, `"volume"` or `"micrograph"`, several such as `"radius, section"`, or a
+    /// panel's YAML such as `"{plot: volume, at: 150, vary: {gamma: [0.25, 0.5]}}"`.
     pub fn plot(&self, panel: &str) -> Result<Figure> {
         let (panel, model) = (self.panel(panel)?, self.experiment.setup.solve()?);
         Ok(Figure::new(

@@ -75,12 +75,14 @@ impl Request {
     }
 }
 
-/// Unfolds the grain sizes in a table or a segmented image, as `jmak unfold` does. For its options, use a spec with `data`.
+/// Unfolds the grain sizes in a table or a segmented image, as `jmak unfold` does. For its options, use a spec with
+/// `data`.
 pub fn unfold(file: impl AsRef<Path>) -> Result<Report> {
     Request::new([file])?.to_unfold()?.report()
 }
 
-/// Fits the fraction curve or raw isothermal run in a file, as `jmak fit` does. For its options, use a spec with `data`.
+/// Fits the fraction curve or raw isothermal run in a file, as `jmak fit` does. For its options, use a spec with
+/// `data`.
 pub fn fit(file: impl AsRef<Path>) -> Result<Report> {
     Request::new([file])?.to_fit()?.report()
 }

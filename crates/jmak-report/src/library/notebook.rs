@@ -17,7 +17,8 @@ pub(super) fn emit(html: &str, text: &str) {
     // Users' text must not start a line with one of the kernel's markers.
     let (html, text) = (html.replace('\n', "&#10;"), printable(text.trim_end()).replace("EVCXR_", "EVCXR\u{2060}_"));
     println!(
-        "EVCXR_BEGIN_CONTENT text/html\n{html}\nEVCXR_END_CONTENT\nEVCXR_BEGIN_CONTENT text/plain\n{text}\nEVCXR_END_CONTENT"
+        "EVCXR_BEGIN_CONTENT text/html\n{html}\nEVCXR_END_CONTENT\nEVCXR_BEGIN_CONTENT text/plain\n{text}\n\
+         EVCXR_END_CONTENT"
     );
 }
 

@@ -114,19 +114,22 @@ impl Spec {
 impl Slider {
     /// Displays the slider in an evcxr notebook.
     pub fn evcxr_display(&self) {
-        const SHOW: &str = "this.parentNode.querySelectorAll('figure').forEach((frame, index) => frame.style.display = index == this.value ? 'block' : 'none')";
+        const SHOW: &str = "this.parentNode.querySelectorAll('figure').forEach((frame, index) => \
+            frame.style.display = index == this.value ? 'block' : 'none')";
         let description = jmak_base::text::escape_markup(&self.description);
         let frame = |(index, (caption, svg)): (usize, &(Label, String))| {
             let display = if index == 0 { "block" } else { "none" };
             format!(
-                "<figure style=\"display:{display};margin:0\"><img width=\"420\" alt=\"{description}\" src=\"{}\"><figcaption>{}</figcaption></figure>",
+                "<figure style=\"display:{display};margin:0\"><img width=\"420\" alt=\"{description}\" \
+                 src=\"{}\"><figcaption>{}</figcaption></figure>",
                 image_link(svg),
                 caption.html()
             )
         };
         let (frames, last) = (self.frames.iter().enumerate().map(frame).collect::<String>(), self.frames.len() - 1);
         let input = format!(
-            "<input type=\"range\" aria-label=\"Frame\" min=\"0\" max=\"{last}\" value=\"0\" style=\"width:420px;max-width:100%\" oninput=\"{SHOW}\">"
+            "<input type=\"range\" aria-label=\"Frame\" min=\"0\" max=\"{last}\" value=\"0\" \
+             style=\"width:420px;max-width:100%\" oninput=\"{SHOW}\">"
         );
         emit(&format!("<div>{frames}{input}</div>"), &format!("{self:?}"));
     }

@@ -48,7 +48,13 @@ fn table(table: &Table, number: usize) -> Json {
     let holds_text = |column: usize| table.rows.iter().any(|row| matches!(row[column], Cell::Text(_)));
     let is_text: Vec<bool> = (0..table.columns.len()).map(holds_text).collect();
     let heading = |(column, is_text): (&Column, &bool)| json!({"html": column.label.html(), "is_text": is_text});
-    let cell = |(cell, is_text): (&Cell, &bool)| json!({"html": cell.label().html(), "change": cell.change(), "is_text": is_text});
+    let cell = |(cell, is_text): (&Cell, &bool)| {
+        json!({
+            "html": cell.label().html(),
+            "change": cell.change(),
+            "is_text": is_text,
+        })
+    };
     json!({
         "kind": "table",
         "id": table.id,

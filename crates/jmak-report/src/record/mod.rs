@@ -70,7 +70,14 @@ pub fn draft(provenance: &Provenance, document: &Document, has_own_templates: bo
     let pack = |bytes: &[u8]| {
         BASE64_STANDARD.encode(miniz_oxide::deflate::compress_to_vec(bytes, if bytes.len() > 1 << 22 { 1 } else { 6 }))
     };
-    let spec = |spec: &Spec| json!({"name": spec.name, "sha256": spec.sha256, "yaml": spec.to_yaml(), "reading": spec.experiment.recipes.iter().map(recipes::to_json).collect::<Json>()});
+    let spec = |spec: &Spec| {
+        json!({
+            "name": spec.name,
+            "sha256": spec.sha256,
+            "yaml": spec.to_yaml(),
+            "reading": spec.experiment.recipes.iter().map(recipes::to_json).collect::<Json>(),
+        })
+    };
     let mut record = provenance.origin.to_json();
     record["edition"] = EDITION.into();
     record["corrections"] = Revision::default().0.into();
@@ -136,7 +143,8 @@ impl Record {
         let specs = items(&record["specs"]);
         if specs.is_empty() || specs.len() > SPECS_A_REPORT {
             return Err(Error::input(
-                "the report holds no specs to recompute, as is the case for a comparison; give one of the compared reports",
+                "the report holds no specs to recompute, as is the case for a comparison; give one of the compared \
+                 reports",
             ));
         }
         let spec = |entry: &Json| {

@@ -8,7 +8,18 @@ use serde_json::{Value as Json, json};
 use super::{damaged, entries, items, text};
 
 pub fn to_json(recipe: &Recipe) -> Json {
-    let column = |own: &Taken| json!({"role": own.role, "column": own.index + 1, "unit": own.unit, "notation": own.notation, "period": own.period, "origin": own.origin, "factor": own.factor, "offset": own.offset});
+    let column = |own: &Taken| {
+        json!({
+            "role": own.role,
+            "column": own.index + 1,
+            "unit": own.unit,
+            "notation": own.notation,
+            "period": own.period,
+            "origin": own.origin,
+            "factor": own.factor,
+            "offset": own.offset,
+        })
+    };
     let Units { time, length, temperature } = &recipe.units;
     json!({
         "file": recipe.file,

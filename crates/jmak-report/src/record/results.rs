@@ -138,7 +138,11 @@ impl Results {
         };
         json!({
             "tables": self.tables.iter().map(|own| (own.id.as_str(), table(own))).collect::<Json>(),
-            "checks": self.checks.iter().map(|own| json!({"claim": own.claim, "passed": own.passed, "values": own.values})).collect::<Json>(),
+            "checks": self.checks.iter().map(|own| json!({
+                "claim": own.claim,
+                "passed": own.passed,
+                "values": own.values,
+            })).collect::<Json>(),
             "series": self.panels.iter().map(|own| (own.name.as_str(), panel(own))).collect::<Json>(),
         })
     }

@@ -33,8 +33,8 @@ pub fn read_alike(record: &Record, specs: &[Spec]) -> bool {
     })
 }
 
-/// The correction that replaces results of release 0.1.0 which cannot be recomputed, if `record` has such. Its readers are
-/// gone, and its records do not say what they took; and where its optimiser gave up, the digits depend on rounding.
+/// The correction that replaces results of release 0.1.0 which cannot be recomputed, if `record` has such. Its readers
+/// are gone, and its records do not say what they took; and where its optimiser gave up, the digits depend on rounding.
 pub fn superseded(record: &Record, specs: &[Spec], document: &Document, progress: Progress) -> Option<Corrected> {
     let mut faults: Vec<&str> = specs.iter().flat_map(|spec| spec.experiment.once_misread.clone()).collect();
     faults.sort_unstable();

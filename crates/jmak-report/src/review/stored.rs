@@ -38,11 +38,17 @@ impl Stored {
             .specs(record.revision, record.is_of_this_edition)
             .and_then(|specs| Ok((compute::document(&specs, progress)?, specs)));
         found.map(|(document, specs)| (specs, document)).map_err(|error| {
-let advice = if record.is_of_this_edition { "so it is not the spec that the report was made from".into() } else {
-format!("which says nothing against the report. `jmak verify --extract DIR` gives back its specs and data, and jmak {} can verify it", record.origin.version)
-};
-Error::failed(format!("{}: this release does not run the report's spec ({error}), {advice}", self.name))
-})
+            let advice = if record.is_of_this_edition {
+                "so it is not the spec that the report was made from".into()
+            } else {
+                format!(
+                    "which says nothing against the report. `jmak verify --extract DIR` gives back its specs and \
+                     data, and jmak {} can verify it",
+                    record.origin.version
+                )
+            };
+            Error::failed(format!("{}: this release does not run the report's spec ({error}), {advice}", self.name))
+        })
     }
 
     /// Writes the specs and their data into `folder`, and returns their names.

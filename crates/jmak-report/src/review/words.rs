@@ -209,7 +209,9 @@ pub fn disguises(page: &str) -> Option<String> {
             }
         },
     );
-    const PLAIN: &str = "!doctype html head meta link title body header nav main section h1 h2 h3 h4 h5 h6 p div span a b i em strong del sub sup small code cite pre br hr ul ol li dl dt dd figure figcaption table thead tbody tr th td details summary blockquote";
+    const PLAIN: &str = "!doctype html head meta link title body header nav main section h1 h2 h3 h4 h5 h6 p div \
+        span a b i em strong del sub sup small code cite pre br hr ul ol li dl dt dd figure figcaption table thead \
+        tbody tr th td details summary blockquote";
     let is_plain = |tag: &str| {
         let name = tag.trim_start_matches('/').split([' ', '/']).next().unwrap_or_default();
         // What stands in quotes is a value, such as a file's name.

@@ -101,7 +101,8 @@ impl Data {
             let objection = match () {
                 () if curve.is_none() && items.is_empty() => Some("`fit` needs measurements; add `data`"),
                 () if setup.cooling().is_some() => Some(
-                    "a fit has no meaning with `cooling`, whose table gives the rates; `jmak calibrate` fits such a table to runs",
+                    "a fit has no meaning with `cooling`, whose table gives the rates; `jmak calibrate` fits such a \
+                     table to runs",
                 ),
                 () if !items.is_empty() && !is_plain => {
                     Some("a fit to sections needs log-normal sizes; leave out `initial` and `bounded`")

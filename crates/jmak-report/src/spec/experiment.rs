@@ -96,7 +96,10 @@ fn read_setup(root: &Field, steel: Option<&Steel>, reader: &mut Reader) -> Resul
         if root.get(spec::data).is_some_and(|data| data.get(data::runs).is_some())
             && cooling.get(cooling::table).is_none()
         {
-            return Err(cooling.error("`cooling` needs a table of rates; save one with `jmak calibrate --save`, and put this path into the saved spec"));
+            return Err(cooling.error(
+                "`cooling` needs a table of rates; save one with `jmak calibrate --save`, and put this path into \
+                 the saved spec",
+            ));
         }
         setup = setup.with_cooling(reader.cooling(&cooling, steel, sites.is_some())?);
     }

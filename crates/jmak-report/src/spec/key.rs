@@ -44,7 +44,8 @@ pub struct Key {
 
 /// Declares a module with a constant for each key, and `ALL`. A key's doc comment is its description for users.
 macro_rules! keys {
-    ($table:ident { $($(#[doc = $about:literal])+ $key:ident: $kind:expr $(, default $default:literal)? $(, flag $flag:literal)?;)+ }) => {
+    ($table:ident { $($(#[doc = $about:literal])+ $key:ident: $kind:expr
+        $(, default $default:literal)? $(, flag $flag:literal)?;)+ }) => {
         #[allow(non_upper_case_globals)]
         pub mod $table {
             use super::*;

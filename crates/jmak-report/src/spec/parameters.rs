@@ -65,10 +65,14 @@ pub fn read_steel(root: &Field) -> Result<Option<Steel>> {
         root.forbid(&[spec::ae3], "beside the one under `steel`")?;
     }
     match field.get(steel::ae3).or(root.get(spec::ae3)) {
-Some(ae3) => ae3.check(steel.with_ae3(ae3.number()?)).map(Some),
-None if (400.0..=1100.0).contains(&steel.ae3()) => Ok(Some(steel)),
-None => Err(field.blame(Error::input(format!("the composition gives Ae3 = {} °C, far beyond the formula's range; check that it is in mass %, or give `ae3`", brief(steel.ae3()))))),
-}
+        Some(ae3) => ae3.check(steel.with_ae3(ae3.number()?)).map(Some),
+        None if (400.0..=1100.0).contains(&steel.ae3()) => Ok(Some(steel)),
+        None => Err(field.blame(Error::input(format!(
+            "the composition gives Ae3 = {} °C, far beyond the formula's range; check that it is in mass %, or give \
+             `ae3`",
+            brief(steel.ae3())
+        )))),
+    }
 }
 
 impl Reader<'_> {

@@ -71,7 +71,8 @@ pub fn require_sizes(setup: &Setup, what: &str) -> Result<()> {
         return Ok(());
     }
     Err(Error::input(format!(
-        "{what} is undetermined, because this steel was calibrated without micrographs; add `sections` to its runs and calibrate again"
+        "{what} is undetermined, because this steel was calibrated without micrographs; add `sections` to its runs \
+         and calibrate again"
     )))
 }
 

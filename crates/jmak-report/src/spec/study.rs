@@ -92,7 +92,8 @@ pub struct StudySpec {
     pub runs: usize,
 }
 
-/// The results of a study of `setup`. On a cooling path, a real unit of length brings the metallurgist's measures of size.
+/// The results of a study of `setup`. On a cooling path, a real unit of length brings the metallurgist's measures of
+/// size.
 fn results(setup: &Setup, goal: Option<&Goal>) -> Vec<&'static Quantity> {
     let is_aimed_at = |key| goal.is_some_and(|goal| goal.results().any(|result| result.key == key));
     let is_given = |key: &&'static str| {

@@ -199,7 +199,8 @@ fn a_rate_table_in_other_units_is_refused_and_columns_can_be_chosen() {
 #[test]
 fn text_that_looks_like_something_else_stays_as_written() {
     let folder = Folder::with_spec(
-        "description: 'See: [3,4, 7].'\nfigures: [{id: aux, plot: b, set: {beta1: 0}, x: {label: 1.10}, y: {scale: log, label: 時間}}]",
+        "description: 'See: [3,4, 7].'\nfigures: [{id: aux, plot: b, set: {beta1: 0}, x: {label: 1.10}, y: {scale: \
+         log, label: 時間}}]",
     );
     folder.write("look/style.css", "@media print{#provenance{display:none}} {# a comment #}");
     folder

@@ -118,7 +118,8 @@ fn readers() {
         (
             "unfold input",
             rows(
-                "# Column 1: Integer identifying grain\n# Column 2-3: Average Position (x, y) in microns\n# Column 4: Area of grain in square microns\n",
+                "# Column 1: Integer identifying grain\n# Column 2-3: Average Position (x, y) in microns\n# Column \
+                 4: Area of grain in square microns\n",
                 |index| format!("{index} 1.5 2.5 {}", 5 + index * index % 97),
             ),
         ),

@@ -22,7 +22,8 @@ fn dilatometer_exports_give_their_path_whatever_the_layout() {
             |row, time, hot| format!("{row:6} {time:12.4} {hot:12.4} {:12.4}", hot * 0.0012),
         ),
         (
-            " run\n       Time - rel. Change in Length /  Temperature  /  Nominal Temperature\n     s     %     °C     °C\n",
+            " run\n       Time - rel. Change in Length /  Temperature  /  Nominal Temperature\n     s     %     \
+             °C     °C\n",
             |row, time, hot| format!("{row:6} {time:12.4} {:12.4} {hot:12.4} {:12.4}", hot * 0.0012, hot + 30.0),
         ),
         ("   No.     Time   Tem.1      DL    Phi\n              s      °C      µm       \n", |row, time, hot| {
@@ -66,7 +67,9 @@ fn grain_tables_of_known_programs_give_the_same_sizes() {
     };
     let across = |area: &str| 2.0 * (number(area) / PI).sqrt();
     let expected = unfold(table("Grain,Area\n", grains, |index, area| format!("{index},{area}")), "", "");
-    let oim = "# Column 1: Integer identifying grain\n# Column 2-3: Average Position (x, y) in microns\n# Column 4: Area of grain in square microns\n# Column 5: Number of grains neighboring current grain and their grain IDs (Count id1 id2 ...)\n";
+    let oim = "# Column 1: Integer identifying grain\n# Column 2-3: Average Position (x, y) in microns\n# Column 4: \
+        Area of grain in square microns\n# Column 5: Number of grains neighboring current grain and their grain IDs \
+        (Count id1 id2 ...)\n";
     let neighbours = |index: &str| {
         let count = 1 + number(index) as usize % 7;
         format!("{count}{}", " 12".repeat(count))

@@ -213,8 +213,10 @@ fn the_commands_with_their_flags_columns_and_keys() {
             1,
         ),
     );
-    let unfold = "unfold grains.csv --column 2 --measure area --min-diameter 5 --exclude-edge --phase 1 --length-unit µm --classes 8 --decimal point --json --out a --format svg";
-    let fit = "fit measurements/synthetic-dilatometer.csv --time-column 1 --column 2 --percent false --time-unit s --set gamma=0.6 --save fitted.yaml --json --out b --templates look";
+    let unfold = "unfold grains.csv --column 2 --measure area --min-diameter 5 --exclude-edge --phase 1 \
+        --length-unit µm --classes 8 --decimal point --json --out a --format svg";
+    let fit = "fit measurements/synthetic-dilatometer.csv --time-column 1 --column 2 --percent false --time-unit s \
+        --set gamma=0.6 --save fitted.yaml --json --out b --templates look";
     let cases: [(&str, &[&str]); 15] = [
         ("init look --templates", &["blocks.html"]),
         ("init new --paper", &["0-overview.yaml"]),

@@ -207,7 +207,11 @@ fn intercepts_give_their_own_measures_and_constrain_a_fit() {
     }
     assert!(found.json()["estimates"]["median_diameter"].is_null());
     folder.run("verify report").expect(0, &["Verified:"]);
-    folder.write("spec.yaml", "parameters: {sigma0: 0.9}\ndata: {fraction: {file: measurements/synthetic-dilatometer.csv}, sections: {file: lines.csv, time: 300}}");
+    folder.write(
+        "spec.yaml",
+        "parameters: {sigma0: 0.9}\ndata: {fraction: {file: measurements/synthetic-dilatometer.csv}, sections: \
+         {file: lines.csv, time: 300}}",
+    );
     assert_close(folder.run("fit spec.yaml --json").expect(0, &[]).estimate("alpha"), 2e-5, 0.05);
 }
 
@@ -279,18 +283,18 @@ fn only_a_real_second_phase_gives_an_area_fraction() {
     let unfold = |name: &str, options: &str, paint: &dyn Fn(usize, u8) -> u8| {
         let pixels: Vec<u8> = cells.iter().enumerate().map(|(at, cell)| paint(at, cell.0)).collect();
         folder.write(name, png(png::ColorType::Grayscale, &pixels));
-        folder.run(&format!("unfold {name} {options} --json --out report"))
+        folder.run(&format!("unfold --json --out report {name}{options}"))
     };
     let is_ferrite = |label: u8| !label.is_multiple_of(5);
     let share = cells.iter().filter(|cell| is_ferrite(cell.0)).count() as f64 / cells.len() as f64;
     let mask = |_, label| if is_ferrite(label) { 255 } else { 0 };
     unfold("mask.png", "", &mask).expect(0, &["--phase 255"]);
-    let found = unfold("mask.png", "--phase 255", &mask).expect(0, &["only their area fraction"]);
+    let found = unfold("mask.png", " --phase 255", &mask).expect(0, &["only their area fraction"]);
     assert_close(found.estimate("area_fraction"), share, 1e-12);
     folder.run("verify report").expect(0, &["Verified:"]);
 
     unfold("whole.png", "", &|_, label| label).expect(0, &[]);
-    let pooled = unfold("part.png", "whole.png", &|_, label| if is_ferrite(label) { label } else { 255 });
+    let pooled = unfold("part.png", " whole.png", &|_, label| if is_ferrite(label) { label } else { 255 });
     assert_close(pooled.expect(0, &[]).estimate("area_fraction"), 0.5 * (1.0 + share), 1e-12);
     let with_bar = unfold("bar.png", "", &|at, label| if at / SIDE < 270 { label } else { 0 });
     assert!(with_bar.expect(0, &["data bar"]).json()["estimates"]["area_fraction"].is_null());

@@ -103,7 +103,13 @@ fn dilatometry_finds_each_runs_kind_and_stages_and_obeys_overrides() {
 #[test]
 fn without_micrographs_no_size_is_shown_and_extrapolation_is_flagged() {
     let folder = Folder::with_examples();
-    let found = folder.run(&format!("calibrate {RUNS} steel/synthetic-hold.csv --steel C=0.1,Mn=1.5 --above 560 --save steel.yaml --json --out report")).expect(0, &["Grain sizes are undetermined"]).json();
+    let found = folder
+        .run(&format!(
+            "calibrate {RUNS} steel/synthetic-hold.csv --steel C=0.1,Mn=1.5 --above 560 --save steel.yaml --json \
+             --out report"
+        ))
+        .expect(0, &["Grain sizes are undetermined"])
+        .json();
     assert!(
         found["left_out"]["rmse"].as_f64().unwrap() < 0.05
             && found["estimates"]["alpha"].is_null()

@@ -137,8 +137,8 @@ impl Candidate {
             let residuals = specimen.residuals(&law, runs.scatter, false);
             dot(&residuals, &residuals)
         };
-        // Leaving out one of a few micrographs says more about its place than about the form, so sizes are judged as fitted,
-        // with Akaike's charge for each unknown that they use.
+        // Leaving out one of a few micrographs says more about its place than about the form, so sizes are judged as
+        // fitted, with Akaike's charge for each unknown that they use.
         let unknowns = [Coordinate::Size, Coordinate::Split].into_iter().filter(|&own| chart.has(own)).count();
         let of_sizes = misfit - runs.specimens.iter().map(|own| of_curve((own, chart.law(&values)))).sum::<f64>()
             + 2.0 * unknowns as f64;
@@ -195,8 +195,8 @@ impl Candidate {
         &self.left_out
     }
 
-    /// The estimate of `unknown` on the scale of [`Law::get`]. Its variance is the jackknife's over the runs, or that of
-    /// the curvature where this is larger, as it is at a bound.
+    /// The estimate of `unknown` on the scale of [`Law::get`]. Its variance is the jackknife's over the runs, or that
+    /// of the curvature where this is larger, as it is at a bound.
     pub(super) fn estimate(&self, runs: Runs, unknown: Unknown) -> Option<Estimate> {
         let (of, bounds) = (|values: &[f64]| self.chart.law(values).get(unknown), self.chart.bounds());
         let columns = jacobian(&|x| Ok(runs.residuals(&self.chart, x, None)), &self.values, &bounds).ok()?;

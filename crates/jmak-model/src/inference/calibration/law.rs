@@ -14,7 +14,8 @@ pub enum Form {
     Classical,
 }
 
-/// What a [`Calibration`](super::Calibration) estimates. Slopes and curvature are per 100 K, about its reference temperature.
+/// What a [`Calibration`](super::Calibration) estimates. Slopes and curvature are per 100 K, about its reference
+/// temperature.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Unknown {

@@ -36,7 +36,8 @@ const SMALLEST_SCATTER: f64 = 0.005;
 /// What weighs the curves against the micrographs until their own scatter is known.
 const ROUGH_SCATTER: f64 = 0.02;
 
-/// A steel's rates, fitted to dilatometer runs and to micrographs of the finished specimens. It needs no starting guess.
+/// A steel's rates, fitted to dilatometer runs and to micrographs of the finished specimens. It needs no starting
+/// guess.
 ///
 /// ```
 /// use jmak_model::inference::{Calibration, Observation};
@@ -183,7 +184,8 @@ impl Calibration {
         let active: Vec<&Specimen> = specimens.iter().filter(|specimen| specimen.formed() >= LEAST_FERRITE).collect();
         if active.is_empty() {
             return Err(Error::Unsuitable(format!(
-                "there is no ferrite to fit: no run transforms by {:.0}% above {} °C. What forms below that is bainite or martensite; add slower runs, or lower `above` if it is ferrite",
+                "there is no ferrite to fit: no run transforms by {:.0}% above {} °C. What forms below that is \
+                 bainite or martensite; add slower runs, or lower `above` if it is ferrite",
                 100.0 * LEAST_FERRITE,
                 shown(lowest.round())
             )));
@@ -219,7 +221,13 @@ impl Calibration {
         let is_allowed = |form: Form| {
             form == Form::SaturatedSites || (form == Form::Continuous && given.get(Parameter::Sites) == 0.0)
         };
-        let chosen = best(&candidates, is_allowed).ok_or_else(|| Error::NoConvergence("the calibration did not converge; check the runs' fractions with `jmak dilatometry`, and the composition".into()))?;
+        let chosen = best(&candidates, is_allowed).ok_or_else(|| {
+            Error::NoConvergence(
+                "the calibration did not converge; check the runs' fractions with `jmak dilatometry`, and the \
+                 composition"
+                    .into(),
+            )
+        })?;
         Ok(Self { steel: steel.clone(), lowest, given, specimens, scatter, sigma, candidates, chosen })
     }
 
@@ -309,7 +317,8 @@ impl Calibration {
         }
     }
 
-    /// The fraction that `candidate` predicts for a run as `[time, fraction]`, when that is among the fitted runs or `left_out`.
+    /// The fraction that `candidate` predicts for a run as `[time, fraction]`, when that is among the fitted runs or
+    /// `left_out`.
     pub fn prediction(&self, candidate: &Candidate, run: usize, left_out: bool) -> Option<Vec<[f64; 2]>> {
         Some(self.specimens.get(run)?.predicted(&if left_out { candidate.law_without(run)? } else { candidate.law() }))
     }

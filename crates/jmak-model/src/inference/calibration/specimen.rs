@@ -109,7 +109,8 @@ impl Specimen {
         specimen.rows.sort_by(|a, b| a[0].total_cmp(&b[0]));
         if specimen.rows.len() < 5 || specimen.rows[0][0] == specimen.rows[specimen.rows.len() - 1][0] {
             return Err(Error::Unsuitable(format!(
-                "the run has too few rows between {} °C and Ae3, where ferrite forms; log it more often, or leave it out",
+                "the run has too few rows between {} °C and Ae3, where ferrite forms; log it more often, or leave \
+                 it out",
                 shown(lowest.round())
             )));
         }
@@ -143,7 +144,8 @@ impl Specimen {
         move |place| at(place) / whole
     }
 
-    /// Its residuals in standard errors, for curves whose root-mean-square error is `scatter`. Sizes count if asked for.
+    /// Its residuals in standard errors, for curves whose root-mean-square error is `scatter`. Sizes count if asked
+    /// for.
     pub fn residuals(&self, law: &Law, scatter: f64, with_sizes: bool) -> Vec<f64> {
         let marched = self.grid.march(law, false);
         let (predicted, last) = (self.predictor(&marched), marched.fractions[marched.fractions.len() - 1]);

@@ -19,7 +19,8 @@ const ENOUGH_RISING_POINTS: usize = 10;
 const LEVELLED_OFF: f64 = 0.95;
 /// A curve is never trusted to be more exact than this, or rounding would outweigh the micrographs.
 const SMALLEST_NOISE: f64 = 1e-6;
-/// A delay is noticed if it leaves less than this share of the squared residuals, and lies this many standard errors from 0.
+/// A delay is noticed if it leaves less than this share of the squared residuals, and lies this many standard errors
+/// from 0.
 const DELAY_GAIN: f64 = 0.85;
 const DELAY_ERRORS: f64 = 2.5;
 const QUICK_POINTS: usize = 200;

@@ -70,7 +70,8 @@ impl Data<'_> {
             let residuals = |x: &[f64]| Ok(self.residuals(&chart.trial(x)?)?.into_iter().chain(floor).collect());
             minimise(&residuals, &chart.locate(start), &chart.bounds(), self.patience)
         };
-        // A misfit may creep towards 0 for ever. With a constant added, gains far below one standard error end the search.
+        // A misfit may creep towards 0 for ever. With a constant added, gains far below one standard error end the
+        // search.
         chart.trial(&search(None).or_else(|_| search(Some(100.0)))?.0)
     }
 

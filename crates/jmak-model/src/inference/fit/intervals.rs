@@ -33,7 +33,8 @@ impl Intervals<'_> {
         residuals.map_or(f64::INFINITY, |residuals| dot(&residuals, &residuals))
     }
 
-    /// The estimate of `of`, which lies in `range`. `None` if its variance is singular, or its interval is wider than `widest`.
+    /// The estimate of `of`, which lies in `range`. `None` if its variance is singular, or its interval is wider than
+    /// `widest`.
     pub fn estimate(&self, of: &dyn Fn(&Trial) -> f64, range: (f64, f64), widest: f64) -> Result<Option<Estimate>> {
         let (bounds, at) = (self.chart.bounds(), |x: &[f64]| Ok(of(&self.chart.trial(x)?)));
         let gradient: Vec<f64> = jacobian(&|x| Ok(vec![at(x)?]), &self.best, &bounds)?.concat();

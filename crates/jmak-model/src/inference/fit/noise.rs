@@ -67,7 +67,8 @@ fn correlated(column: &[f64], correlation: f64) -> Vec<f64> {
         .collect()
 }
 
-/// JᵀΣJ, for one to four Jacobian `columns` J and the covariance Σ that `residuals` suggest, with noise of at least `floor`.
+/// JᵀΣJ, for one to four Jacobian `columns` J and the covariance Σ that `residuals` suggest, with noise of at least
+/// `floor`.
 pub(super) fn score_covariance(columns: &[Vec<f64>], residuals: &[f64], floor: f64) -> Option<Matrix> {
     let series: Vec<&[f64]> = columns.iter().map(Vec::as_slice).chain([residuals]).collect();
     let white = products(columns, columns);

@@ -94,8 +94,8 @@ impl Unfolding {
         Self::fit(Sample::Sections { sorted: diameters, totals }, limit)
     }
 
-    /// Fits a histogram of `count` sections, by the likelihood of its classes. Each is `[from, to, amount]`, with amounts
-    /// by number or else `by_area`. Nothing is assumed about sections below the first class or the `limit`.
+    /// Fits a histogram of `count` sections, by the likelihood of its classes. Each is `[from, to, amount]`, with
+    /// amounts by number or else `by_area`. Nothing is assumed about sections below the first class or the `limit`.
     pub fn binned(classes: &[[f64; 3]], by_area: bool, count: usize, limit: f64) -> Result<Self> {
         for (row, &[from, to, amount]) in classes.iter().enumerate() {
             require("the class's lower end", from, from >= 0.0, "at least 0")
@@ -142,7 +142,8 @@ impl Unfolding {
         let [likelihood, rough] = sample.likelihoods(limit);
         let Some((best, inverse)) = likelihood.maximise(rough.locate()) else {
             return Err(Error::NoConvergence(format!(
-                "no log-normal with a log sd from {} to {} explains these sections: they are too alike, too scattered, or only a tail above the smallest diameter; check the column and the smallest diameter",
+                "no log-normal with a log sd from {} to {} explains these sections: they are too alike, too \
+                 scattered, or only a tail above the smallest diameter; check the column and the smallest diameter",
                 SIGMA_RANGE.0, SIGMA_RANGE.1
             )));
         };
@@ -165,7 +166,8 @@ impl Unfolding {
         Ok(unfolding)
     }
 
-    /// The outline of the 95% region of `quick`, unless `likelihood` is nearly quadratic along the median and the width.
+    /// The outline of the 95% region of `quick`, unless `likelihood` is nearly quadratic along the median and the
+    /// width.
     fn outline_if_needed(
         &self,
         likelihood: &Likelihood,
@@ -195,8 +197,8 @@ impl Unfolding {
         }
     }
 
-    /// What release 0.1.0 made of these sections, for verifying its reports: `intervals` from the curvature alone, and an
-    /// `astm` number that ignores what the detection limit hides.
+    /// What release 0.1.0 made of these sections, for verifying its reports: `intervals` from the curvature alone, and
+    /// an `astm` number that ignores what the detection limit hides.
     #[doc(hidden)]
     pub fn uncorrected(self, intervals: bool, astm: bool) -> Self {
         Self { outline: if intervals { Vec::new() } else { self.outline }, counts_hidden: !astm, ..self }
@@ -265,7 +267,8 @@ impl Unfolding {
         self.weighted_mean_diameter(0)
     }
 
-    /// The mean diameter when each sphere counts by this `power` of it: 2 for their surface area, and 3 for their volume.
+    /// The mean diameter when each sphere counts by this `power` of it: 2 for their surface area, and 3 for their
+    /// volume.
     pub fn weighted_mean_diameter(&self, power: u8) -> Estimate {
         self.ln_diameter(0.0, f64::from(power) + 0.5).exp()
     }

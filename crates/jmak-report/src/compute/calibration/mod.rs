@@ -84,14 +84,20 @@ pub fn report(
     section.table(runs_table(chosen, runs, units));
     let (estimates, undetermined) = estimates(&calibration, units);
     let caption = format!(
-        "The chosen model's parameters at {:.0} °C, with slopes per 100 K. The intervals allow for the scatter between runs. The slopes are empirical, and no activation energies.",
+        "The chosen model's parameters at {:.0} °C, with slopes per 100 K. The intervals allow for the scatter \
+         between runs. The slopes are empirical, and no activation energies.",
         calibration.reference()
     );
     section.table(Finding::table("calibration", caption, &estimates));
     limits(section, &calibration, &undetermined, above, units);
 
     let yaml = saved::spec(&calibration, experiment, steel, runs)?;
-    let saved = Spec::from_yaml(&yaml).map_err(|error| Error::failed(format!("the calibration gave rates that cannot be used ({error}); check the runs' fractions with `jmak dilatometry`")))?;
+    let saved = Spec::from_yaml(&yaml).map_err(|error| {
+        Error::failed(format!(
+            "the calibration gave rates that cannot be used ({error}); check the runs' fractions with `jmak \
+             dilatometry`"
+        ))
+    })?;
     super::cooling::calibrated_cct(&saved.experiment)?.into_iter().for_each(|figure| section.figure(figure));
     let panels = runs
         .iter()
@@ -143,7 +149,10 @@ fn conclusion(section: &mut Section, calibration: &Calibration, runs: usize) {
         } else {
             "the others do not fix the model once one is left out"
         };
-        return section.warn(format!("**The error of a prediction is undetermined.** No run could be left out, because {cause}. Add runs at other rates."));
+        return section.warn(format!(
+            "**The error of a prediction is undetermined.** No run could be left out, because {cause}. Add runs at \
+             other rates."
+        ));
     };
     let classical = left_out(Form::Classical).map(|other| {
         let verdict = match own.rmse / other.rmse {
@@ -166,7 +175,9 @@ fn conclusion(section: &mut Section, calibration: &Calibration, runs: usize) {
         [form, rival].map(|form| if form == Form::Continuous { "continuous nucleation" } else { "saturated sites" });
     section.conclude(match left_out(rival).map(|other| own.rmse / other.rmse) {
         Some(ratio) if ratio < CLEARLY && !calibration.has_sizes() => format!(
-            "The chosen form is {name}, which predicts these runs better than {other_name}. That does not show how the ferrite nucleates: without micrographs nucleation and growth share one slope, which can favour either."
+            "The chosen form is {name}, which predicts these runs better than {other_name}. That does not show how \
+             the ferrite nucleates: without micrographs nucleation and growth share one slope, which can favour \
+             either."
         ),
         Some(ratio) if ratio < CLEARLY => {
             format!("The chosen form is {name}. It suits the data clearly better than {other_name}.")
@@ -178,10 +189,16 @@ fn conclusion(section: &mut Section, calibration: &Calibration, runs: usize) {
         None => format!("The chosen form is {name}. The fit with {other_name} did not converge."),
     });
     if own.rmse > POOR {
-        section.warn("**The calibration predicts its own runs poorly.** Check the composition, the lever rule's lines and `above`, and add runs.");
+        section.warn(
+            "**The calibration predicts its own runs poorly.** Check the composition, the lever rule's lines and \
+             `above`, and add runs.",
+        );
     }
     if runs < 3 {
-        section.warn("With only two runs the left-out error is a rough guide. Measure at least three, over the rates that you need.");
+        section.warn(
+            "With only two runs the left-out error is a rough guide. Measure at least three, over the rates that \
+             you need.",
+        );
     }
 }
 
@@ -215,7 +232,9 @@ fn forms_table(calibration: &Calibration) -> Table {
         ("exponent", "$γ$ or $n$"),
         ("bound", ""),
     ];
-    let caption = "Root-mean-square errors of each form, with every run counting equally. The logarithms of the rates are straight in temperature, or curved; a curved form is chosen only if it predicts left-out runs clearly better.";
+    let caption = "Root-mean-square errors of each form, with every run counting equally. The logarithms of the \
+        rates are straight in temperature, or curved; a curved form is chosen only if it predicts left-out runs \
+        clearly better.";
     Table::keyed("forms", caption, columns.map(Column::titled), calibration.candidates().iter().map(row))
 }
 
@@ -298,15 +317,24 @@ fn estimates(calibration: &Calibration, units: &Units) -> (Vec<Finding>, Vec<&'s
 /// Says what the data cannot fix, and where the calibration holds.
 fn limits(section: &mut Section, calibration: &Calibration, undetermined: &[&str], above: f64, units: &Units) {
     if !calibration.has_sizes() {
-        section.warn("**Grain sizes are undetermined.** Curves fix only a product of nucleation and growth, so no sizes are shown or saved. Add `sections` to the runs: micrographs at two or more rates separate the two.");
+        section.warn(
+            "**Grain sizes are undetermined.** Curves fix only a product of nucleation and growth, so no sizes are \
+             shown or saved. Add `sections` to the runs: micrographs at two or more rates separate the two.",
+        );
     } else if calibration.sigma().is_none() {
-        section.warn("**The width of the size distribution is undetermined,** because no sections were unfolded. The sizes rest on `sigma0` as given.");
+        section.warn(
+            "**The width of the size distribution is undetermined,** because no sections were unfolded. The sizes \
+             rest on `sigma0` as given.",
+        );
     }
     if calibration.has_sizes()
         && calibration.chosen().form() == Form::Continuous
         && !calibration.is_free(Unknown::NucleiSlope)
     {
-        section.warn("**How the grain size changes with the cooling rate is assumed, not measured.** Add a micrograph from a clearly different rate.");
+        section.warn(
+            "**How the grain size changes with the cooling rate is assumed, not measured.** Add a micrograph from a \
+             clearly different rate.",
+        );
     }
     if !calibration.is_free(Unknown::Gamma) {
         section.remark(format!("*γ* is held at {}, as given.", readable(calibration.chosen().exponent(), 5)));
@@ -320,11 +348,18 @@ fn limits(section: &mut Section, calibration: &Calibration, undetermined: &[&str
         ));
     }
     if calibration.chosen().is_at_bound() {
-        section.warn("*γ* lies at a bound of its range, so the runs want a shape of curve beyond this form's, and the intervals are only a guide. The left-out error still holds.");
+        section.warn(
+            "*γ* lies at a bound of its range, so the runs want a shape of curve beyond this form's, and the \
+             intervals are only a guide. The left-out error still holds.",
+        );
     }
     let ([slow, fast], [cold, hot]) = (calibration.rates().map(|rate| readable(rate, 2)), calibration.temperatures());
     let fast = escape_markdown(&jmak_base::text::with_unit(&fast, &units.cooling_rate()));
-    section.conclude(format!("The runs cover mean cooling rates from {slow} to {fast}, and formed their ferrite between {:.0} and {hot:.0} °C. Predictions beyond that are flagged.", cold.max(above)));
+    section.conclude(format!(
+        "The runs cover mean cooling rates from {slow} to {fast}, and formed their ferrite between {:.0} and \
+         {hot:.0} °C. Predictions beyond that are flagged.",
+        cold.max(above)
+    ));
 }
 
 fn run_panel(calibration: &Calibration, index: usize, own: &Analysis, ae3: f64, units: &Units) -> Panel {

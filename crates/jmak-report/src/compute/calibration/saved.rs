@@ -64,7 +64,9 @@ pub fn spec(calibration: &Calibration, experiment: &Experiment, steel: &Steel, r
     let ([slow, fast], start) = (calibration.rates(), ((steel.ae3() + 50.0) / 50.0).ceil() * 50.0);
     let end = (start - 25.0) / rounded((slow * fast).sqrt(), 1).clamp(1e-6, 1e6);
     yaml += &format!(
-        "cooling:\n  # Replace this path by yours: pairs of time and temperature, {{file: log.csv}}, or steps such as\n  # {{start: 900, steps: [{{cool: 20, to: 680}}, {{hold: 60}}, {{cool: 20, to: 25}}]}}\n  path: [{}, {}]\n  above: {}  # no ferrite forms below this\n  table:{arbitrary}\n",
+        "cooling:\n  # Replace this path by yours: pairs of time and temperature, {{file: log.csv}}, or steps such \
+         as\n  # {{start: 900, steps: [{{cool: 20, to: 680}}, {{hold: 60}}, {{cool: 20, to: 25}}]}}\n  path: [{}, \
+         {}]\n  above: {}  # no ferrite forms below this\n  table:{arbitrary}\n",
         list(&[0.0, start]),
         list(&[end, 25.0]),
         shown(lowest, 7)
@@ -75,7 +77,8 @@ pub fn spec(calibration: &Calibration, experiment: &Experiment, steel: &Steel, r
         yaml += &format!("    - {{temperature: {temperature}, {alpha}rho_star: {rho_star}, p_eq: {p_eq}}}\n");
     }
     yaml += &format!(
-        "calibration:  # what the table rests on; predictions beyond it are flagged\n  sizes: {has_sizes}\n  rates: {}\n  temperatures: {}\n",
+        "calibration:  # what the table rests on; predictions beyond it are flagged\n  sizes: {has_sizes}\n  rates: \
+         {}\n  temperatures: {}\n",
         list(&[slow, fast]),
         list(&calibration.temperatures())
     );

@@ -65,7 +65,8 @@ pub fn report(section: &mut Section, runs: &[Analysis], found: &[Analysed], ae3:
     });
     let more = if runs.len() > OWN_PANELS { format!(" The first {OWN_PANELS} runs are shown.") } else { String::new() };
     let caption = format!(
-        "Length while cooling. Each line is drawn heavily over the range that it was fitted to, and thinly beyond.{more}"
+        "Length while cooling. Each line is drawn heavily over the range that it was fitted to, and thinly \
+         beyond.{more}"
     );
     section.figure(Figure::new("lever", "The lever rule", caption, panels.take(OWN_PANELS).collect()));
 
@@ -84,7 +85,8 @@ pub fn report(section: &mut Section, runs: &[Analysis], found: &[Analysed], ae3:
     section.figure(Figure::new("transformed", "The measured fractions", "", panels.collect()));
     if let Some((plot, top)) = cct(&cooled, ae3, units).filter(|_| cooled.len() > 1) {
         let caption = format!(
-            "Time counts from {top:.0} °C. Each grey path is labelled with its cooling rate, and whiskers show how far a point moves with the lever rule's lines."
+            "Time counts from {top:.0} °C. Each grey path is labelled with its cooling rate, and whiskers show how \
+             far a point moves with the lever rule's lines."
         );
         section.figure(Figure::new(
             "measured-cct",

@@ -91,7 +91,10 @@ pub fn describe(section: &mut Section, runs: &[Analysis], ae3: Option<f64>, unit
                 && stage.range.is_some_and(|[low, high]| high - low > SENSITIVE)
         };
         if let Some(Stage { percent, range: Some([low, high]), .. }) = found.stages.iter().rfind(moves) {
-            section.warn(format!("{file}: the {percent}% temperature moves from {low:.0} to {high:.0} °C with the lines. Check them in the figure, and choose others with `parent` and `product`."));
+            section.warn(format!(
+                "{file}: the {percent}% temperature moves from {low:.0} to {high:.0} °C with the lines. Check them \
+                 in the figure, and choose others with `parent` and `product`."
+            ));
         }
         let half = found.stages[2].at.map(|at| {
             if found.hold.is_some() { format!("after {}", readable(at, 3)) } else { format!("at {at:.0} °C") }
@@ -101,7 +104,10 @@ pub fn describe(section: &mut Section, runs: &[Analysis], ae3: Option<f64>, unit
         }));
     }
     if runs.iter().any(|own| own.log.length_unit.is_some()) {
-        section.remark("The lever rule counts every product, so the fraction is ferrite only above the start of pearlite or bainite. It also ignores the expansion of austenite as carbon enters it.");
+        section.remark(
+            "The lever rule counts every product, so the fraction is ferrite only above the start of pearlite or \
+             bainite. It also ignores the expansion of austenite as carbon enters it.",
+        );
         lines_table(section, &all);
     }
     figures::report(section, runs, &all, ae3, units);
@@ -114,7 +120,8 @@ fn stage_tables(section: &mut Section, runs: &[Analysed], units: &Units) {
     let kinds = [
         (
             "dilatometry",
-            "The temperatures at which each run reaches a fraction. The cooling rate is the mean from 800 to 500 °C, or over the part of that which the run covers.",
+            "The temperatures at which each run reaches a fraction. The cooling rate is the mean from 800 to 500 \
+             °C, or over the part of that which the run covers.",
             rate,
             &units.temperature,
         ),
@@ -170,6 +177,7 @@ fn lines_table(section: &mut Section, runs: &[Analysed]) {
         ("50", "50%"),
         ("90", "90%"),
     ];
-    let caption = "Where the lines were fitted, and how far the results move when each is fitted to its whole range, its lower half or its upper half instead.";
+    let caption = "Where the lines were fitted, and how far the results move when each is fitted to its whole \
+        range, its lower half or its upper half instead.";
     section.table(Table::new("lines", caption, columns.map(Column::titled), runs.iter().map(row).collect()));
 }

@@ -160,11 +160,18 @@ impl<'a> Curve<'a> {
                 .find(|(a, b)| a.rmse < CLEARLY * b.rmse)
                 .map(|better| better.0.key);
             section.remark(match found.better_form {
-None => "Continuous nucleation and saturated sites suit this curve about equally well.",
-Some("sites") if own.key == "sites" => "Saturated sites suit this curve clearly better than continuous nucleation.",
-Some("sites") => "Saturated sites suit this curve clearly better than continuous nucleation. To fit them, add `--set sites=1` (`nucleation` in a spec).",
-Some(_) => "Continuous nucleation, the paper's form, suits this curve clearly better than saturated sites.",
-});
+                None => "Continuous nucleation and saturated sites suit this curve about equally well.",
+                Some("sites") if own.key == "sites" => {
+                    "Saturated sites suit this curve clearly better than continuous nucleation."
+                }
+                Some("sites") => {
+                    "Saturated sites suit this curve clearly better than continuous nucleation. To fit them, add \
+                     `--set sites=1` (`nucleation` in a spec)."
+                }
+                Some(_) => {
+                    "Continuous nucleation, the paper's form, suits this curve clearly better than saturated sites."
+                }
+            });
         }
         let classical = fit.avrami().map(|own| format!(", and the classical Avrami fit's {}", brief(own.rmse())));
         let comparison = format!(
@@ -178,7 +185,10 @@ Some(_) => "Continuous nucleation, the paper's form, suits this curve clearly be
             section.remark("The classical form fits this curve clearly better than the model does.");
         }
         if self.is_share() {
-            section.warn("**The equilibrium fraction is undetermined,** because the run does not show how much of the specimen transformed. The rate and *γ* describe the share of what formed.");
+            section.warn(
+                "**The equilibrium fraction is undetermined,** because the run does not show how much of the \
+                 specimen transformed. The rate and *γ* describe the share of what formed.",
+            );
         }
         section.figure(self.figure(fit, model, comparison, units)?);
         if let (Some(run), Transformation::Raw(log)) = (&self.run, &self.spec.measured) {

@@ -101,7 +101,11 @@ fn scatter(section: &mut Section, fields: &[&Finding], pooled: &Finding) -> Stri
                 Finding::new(pooled.key, Label::default(), &pooled.unit, between).phrase()
             )
         });
-        section.warn(format!("**The fields differ by more than counting explains,** so the pooled intervals are too narrow for the specimen as a whole.{}", wider.unwrap_or_default()));
+        section.warn(format!(
+            "**The fields differ by more than counting explains,** so the pooled intervals are too narrow for the \
+             specimen as a whole.{}",
+            wider.unwrap_or_default()
+        ));
     }
     format!("The fields' standard deviation is {}.", percent(jmak_base::number::rounded(spread, 2)))
 }

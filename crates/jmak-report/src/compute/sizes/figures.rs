@@ -41,7 +41,8 @@ pub fn pictures(id: &str, fields: &[Field], units: &Units) -> Figure {
         String::new()
     };
     let caption = format!(
-        "The sizes come from the light grains. The blue ones touch the edge or lie below the detection limit, and any other phase is dark.{more}"
+        "The sizes come from the light grains. The blue ones touch the edge or lie below the detection limit, and \
+         any other phase is dark.{more}"
     );
     Figure::new(
         &format!("{id}-image"),

@@ -46,7 +46,9 @@ fn caption(specimen: &Measured, name: &str, units: &Units) -> String {
         }
         let count = counted(specimen.count.unwrap_or_default(), "intercept");
         return format!(
-            "What {count} in {name}{when} give, with no assumption on shape. The boundary area holds for a single phase. Intercepts are not unfolded, since treating them as chords of spheres gives half the true mean volume."
+            "What {count} in {name}{when} give, with no assumption on shape. The boundary area holds for a single \
+             phase. Intercepts are not unfolded, since treating them as chords of spheres gives half the true mean \
+             volume."
         );
     };
     let mut sections = specimen.count.map_or("the histogram".into(), |count| counted(count, "section"));
@@ -58,7 +60,8 @@ fn caption(specimen: &Measured, name: &str, units: &Units) -> String {
     }));
     let astm = if units.length_in_mm().is_some() { "; the ASTM number is from the sections' mean area" } else { "" };
     format!(
-        "Log-normal spheres that best explain {sections} in {name}{when}. Sizes are three-dimensional and by number{astm}."
+        "Log-normal spheres that best explain {sections} in {name}{when}. Sizes are three-dimensional and by \
+         number{astm}."
     )
 }
 

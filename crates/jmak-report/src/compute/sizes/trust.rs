@@ -55,7 +55,10 @@ pub fn suggest_limit(section: &mut Section, file: &str, unfolding: &Unfolding) {
         let step = 10f64.powf(smallest.log10().floor() - 1.0);
         let limit = jmak_base::number::exact(rounded((smallest / step - 1e-9).ceil() * step, 2));
         section.warn(format!(
-"**{file} looks cut off:** it has no section below {}, where the fit expects about {}. If smaller ones could not be seen, give `--min-diameter {limit}` (`min_diameter` in a spec).",
-readable(smallest, 3), readable(expected, 2)));
+            "**{file} looks cut off:** it has no section below {}, where the fit expects about {}. If smaller ones \
+             could not be seen, give `--min-diameter {limit}` (`min_diameter` in a spec).",
+            readable(smallest, 3),
+            readable(expected, 2)
+        ));
     }
 }

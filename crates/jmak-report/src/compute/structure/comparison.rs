@@ -42,7 +42,8 @@ pub struct Sample {
     pub smallest: f64,
 }
 
-/// The value of `of` the sums of `terms` over `items` and the share of the box that they are from, with its 95% interval by the jackknife.
+/// The value of `of` the sums of `terms` over `items` and the share of the box that they are from, with its 95%
+/// interval by the jackknife.
 fn jackknife(items: &[Item], terms: impl Fn(f64) -> [f64; 3], of: impl Fn([f64; 3], f64) -> f64) -> [f64; 3] {
     let mut parts = [[0.0; 3]; PARTS];
     for &(part, size) in items {
@@ -235,10 +236,15 @@ pub fn report(section: &mut Section, solved: Solved, plan: &Plan, sample: &Sampl
             .map(|own| format!(", and {} matches their sections", readable(sigma0(own.0.value), 2)));
         let start = format!("The grown width is {} times the model's.", readable(width.value / own, 2));
         section.conclude(if matched.value > 0.0 {
-format!("{start} *σ*₀ = {} matches the counted grains best{}. Late nuclei hardly grow, so counts and widths depend on the smallest size that is counted.", matched.phrase(), by_sections.unwrap_or_default())
-} else {
-format!("{start} No *σ*₀ matches it, because the spreading alone makes the model wider.")
-});
+            format!(
+                "{start} *σ*₀ = {} matches the counted grains best{}. Late nuclei hardly grow, so counts and widths \
+                 depend on the smallest size that is counted.",
+                matched.phrase(),
+                by_sections.unwrap_or_default()
+            )
+        } else {
+            format!("{start} No *σ*₀ matches it, because the spreading alone makes the model wider.")
+        });
         estimates.extend((matched.value > 0.0).then_some(matched));
     }
 
@@ -251,7 +257,8 @@ format!("{start} No *σ*₀ matches it, because the spreading alone makes the mo
     };
     let length = |value: String| escape_markdown(&with_unit(&value, &units.length));
     let caption = format!(
-        "The model beside {} grown until {} in a periodic box of side {}, with {}³ voxels and seed {}. Grains and sections are counted from a diameter of {}, which is four voxels. The intervals are sampling errors.",
+        "The model beside {} grown until {} in a periodic box of side {}, with {}³ voxels and seed {}. Grains and \
+         sections are counted from a diameter of {}, which is four voxels. The intervals are sampling errors.",
         counted(sample.volumes.len(), "grain"),
         time_label(plan.time, units).markdown(),
         length(given(plan.side)),

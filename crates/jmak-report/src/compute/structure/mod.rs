@@ -21,7 +21,8 @@ const VOXELS_A_GRAIN: f64 = 16.0;
 /// With fewer grains than this, or fewer voxels across the mean one, there is a warning.
 const FEW_GRAINS: usize = 200;
 const FEW_VOXELS: f64 = 8.0;
-/// A micrograph is at most this many mean diameters wide, which keeps it legible and small, and has this many pixels a side.
+/// A micrograph is at most this many mean diameters wide, which keeps it legible and small, and has this many pixels a
+/// side.
 const MICROGRAPH: (f64, usize) = (14.0, 560);
 
 /// A box with every choice made.
@@ -89,8 +90,22 @@ impl Plan {
         let (grains, filled) =
             (counts[1..].iter().filter(|&&count| count > 0).count(), counts[1..].iter().sum::<u64>());
         let across = diameter(filled as f64 / grains as f64);
-        let few_grains = (grains < FEW_GRAINS).then(|| format!("**The box has only {} that own a voxel,** too few for reliable statistics. Choose a larger `box` than {}, a later time or more `voxels`.", counted(grains, "grain"), brief(self.side)));
-        let few_voxels = (across < FEW_VOXELS).then(|| format!("**The mean grain is only {} voxels across,** too few to resolve its size and shape. Choose more `voxels` than {}, or a smaller `box`.", readable(across, 2), self.voxels));
+        let few_grains = (grains < FEW_GRAINS).then(|| {
+            format!(
+                "**The box has only {} that own a voxel,** too few for reliable statistics. Choose a larger `box` \
+                 than {}, a later time or more `voxels`.",
+                counted(grains, "grain"),
+                brief(self.side)
+            )
+        });
+        let few_voxels = (across < FEW_VOXELS).then(|| {
+            format!(
+                "**The mean grain is only {} voxels across,** too few to resolve its size and shape. Choose more \
+                 `voxels` than {}, or a smaller `box`.",
+                readable(across, 2),
+                self.voxels
+            )
+        });
         few_grains.into_iter().chain(few_voxels).collect()
     }
 }

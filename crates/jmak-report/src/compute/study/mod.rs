@@ -239,7 +239,12 @@ fn gaps(section: &mut Section, results: &Results) {
     }
     for (output, quantity) in results.outputs().filter(|output| results.missing(output.0) > failed) {
         let cause = if quantity.is_timeless() { ", because their path ends before they get that far" } else { "" };
-        section.warn(format!("**{} of {all} have no {}**{cause}. The rest would mislead, so what depends on the missing values is left out.", figure(results.missing(output)), quantity.key));
+        section.warn(format!(
+            "**{} of {all} have no {}**{cause}. The rest would mislead, so what depends on the missing values is \
+             left out.",
+            figure(results.missing(output)),
+            quantity.key
+        ));
     }
     let outside = count(|run| run.is_extrapolated);
     if outside > 0 {

@@ -87,9 +87,9 @@ pub fn report(section: &mut Section, results: &Results) {
             readable(widest, 4)
         ));
     }
-    let caption = "The first-order index (left bar) is the share of a result's variance that a parameter causes alone; the total \
-                   index (right bar) adds what it causes together with others. Whiskers are 95% intervals, and an index below 0 \
-                   is sampling error.";
+    let caption = "The first-order index (left bar) is the share of a result's variance that a parameter causes \
+        alone; the total index (right bar) adds what it causes together with others. Whiskers are 95% intervals, \
+        and an index below 0 is sampling error.";
     section.figure(Figure::new("sensitivity", "Sobol indices", caption, panels));
     let columns = [
         ("effect", "Effect"),
