@@ -36,3 +36,6 @@ checks:           # a failed check marks the report, and jmak exits with status 
 #   vary:
 #     alpha: [0.0005, 0.001, 0.005]
 #     rho_star: {from: 0.5, to: 2, steps: 4, scale: log}
+
+# To grow the structure in 3D, and see micrographs of it:
+# structure: {at: 150}

@@ -72,7 +72,10 @@ fn customised(axis: Axis, spec: &AxisSpec) -> Axis {
 pub fn panel(spec: &PanelSpec, solved: Solved) -> Result<Panel> {
     let names: Vec<Label> = match &spec.vary {
         Some((variable, values)) => {
-            number::told_apart(values).iter().map(|value| variable.symbol().then(" = ").then(value)).collect()
+            // The units of the rates are too long for a legend.
+            let unit = if variable.is_step() { variable.unit(&solved.experiment.units) } else { String::new() };
+            let name = |value: &String| variable.symbol().then(" = ").then(&jmak_base::text::with_unit(value, &unit));
+            number::told_apart(values).iter().map(name).collect()
         }
         None => vec![Label::default()],
     };

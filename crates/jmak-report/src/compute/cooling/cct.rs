@@ -116,7 +116,7 @@ impl Diagrams<'_> {
             .iter()
             .map(|&rate| (rate, move |temperature: f64| Some((self.hottest - temperature) / rate)))
             .collect();
-        let notes = rate_labels(&curves, times, (self.coldest, self.hottest));
+        let notes = rate_labels(&curves, &series, times, (self.coldest, self.hottest));
         Ok(Panel::new("diagram", caption, Plot { notes, ..self.plot(times, series) }))
     }
 

@@ -2,7 +2,7 @@
 
 use jmak_base::label::Label;
 use jmak_base::number::readable;
-use jmak_plot::{Note, Point};
+use jmak_plot::{Mark, Note, Point, Series};
 
 /// About this many characters fit across a panel.
 const CHARACTERS_ACROSS: f64 = 44.0;
@@ -10,25 +10,35 @@ const CHARACTERS_ACROSS: f64 = 44.0;
 const LINE: f64 = 0.065;
 
 /// The rate of each of `curves`, just left of its cold end, on a logarithmic axis of `times`. A label that would touch
-/// another moves up its curve. A curve is its rate, and its time at a temperature.
+/// another, or one of the `others`, moves up its curve. A curve is its rate, and its time at a temperature.
 pub fn rate_labels(
     curves: &[(f64, impl Fn(f64) -> Option<f64>)],
+    others: &[Series],
     times: (f64, f64),
     temperatures: (f64, f64),
 ) -> Vec<Note> {
     let (mut notes, mut taken): (_, Vec<(u8, Point)>) = (Vec::new(), Vec::new());
+    // In characters and lines.
+    let placed = |[time, temperature]: Point| {
+        let across = (time / times.0).ln() / (times.1 / times.0).ln();
+        [CHARACTERS_ACROSS * across, (temperature - temperatures.0) / (temperatures.1 - temperatures.0) / LINE]
+    };
+    let ink: Vec<Point> =
+        others.iter().filter(|own| own.mark != Mark::Guide).flat_map(|own| &own.points).copied().map(placed).collect();
     for (rate, time_at) in curves {
         let text = readable(*rate, 3);
         let width = text.chars().count() as f64;
         let place = |line: u8| {
             let temperature = temperatures.0 + (temperatures.1 - temperatures.0) * LINE * (f64::from(line) + 0.6);
             let time = time_at(temperature)?;
-            let end = CHARACTERS_ACROSS * (time / times.0).ln() / (times.1 / times.0).ln();
+            let [end, height] = placed([time, temperature]);
+            let is_clear =
+                ink.iter().all(|at| !((end - width - 1.0..end + 0.5).contains(&at[0]) && (at[1] - height).abs() < 0.8));
             let is_free =
                 taken.iter().all(|(other, span)| *other != line || span[1] < end - width - 1.0 || span[0] > end);
-            (is_free && end > width).then_some((line, [end - width - 1.0, end], [time, temperature]))
+            (is_free && end > width).then_some((!is_clear, line, [end - width - 1.0, end], [time, temperature]))
         };
-        if let Some((line, span, at)) = (0..12).find_map(place) {
+        if let Some((_, line, span, at)) = (0..12).filter_map(place).min_by_key(|place| place.0) {
             taken.push((line, span));
             notes.push(Note { at, offset: [-0.3 * width - 0.3, 0.0], label: Label::plain(&text) });
         }

@@ -62,7 +62,8 @@ fn decades(low: f64, high: f64) -> (f64, f64) {
     (decade(low, f64::floor), decade(high, f64::ceil))
 }
 
-fn rate_table(table: &RateTable, setup: &Setup, units: &Units) -> Table {
+/// The table's numbers are shown as `cell`.
+fn rate_table(table: &RateTable, setup: &Setup, units: &Units, cell: fn(f64) -> Cell) -> Table {
     type Value = fn(&RateRow) -> f64;
     let of = |parameter: Parameter, value: Value| {
         (Column::new(parameter.key(), Variable::from(parameter).symbol().in_unit(&units.of(parameter))), value)
@@ -82,12 +83,8 @@ fn rate_table(table: &RateTable, setup: &Setup, units: &Units) -> Table {
         }
     }
     columns.push(of(Parameter::PEq, |row| row.p_eq));
-    let rows = table
-        .named_rows()
-        .iter()
-        .rev()
-        .map(|row| columns.iter().map(|column| Cell::Given(column.1(row))).collect())
-        .collect();
+    let rows =
+        table.named_rows().iter().rev().map(|row| columns.iter().map(|column| cell(column.1(row))).collect()).collect();
     let caption =
         "The rates at each temperature. Between rows, ln *α*, ln *ρ*\\* and the equilibrium fraction are linear.";
     Table::new("rate-parameters", caption, columns.into_iter().map(|column| column.0), rows)
@@ -138,6 +135,8 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
         let rates = solved.experiment.cooling_rates.clone().or_else(|| diagrams.calibrated_rates());
         section.figure(diagrams.cct(rates.unwrap_or_else(|| diagrams.default_rates(nose.time)))?);
     }
-    section.table(rate_table(cooling.table(), setup, units));
+    // With a steel, the rows are computed and not the user's own.
+    let cell = if solved.experiment.steel.is_some() { Cell::Number } else { Cell::Given };
+    section.table(rate_table(cooling.table(), setup, units, cell));
     Ok(())
 }

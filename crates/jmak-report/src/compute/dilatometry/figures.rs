@@ -197,5 +197,5 @@ fn cct(runs: &[(&Run, &Analysed)], ae3: Option<f64>, units: &Units) -> Option<(P
         temperature_axis(units).spanning(bottom, top),
         series,
     );
-    Some((Plot { notes: rate_labels(&curves, times, (bottom, top)), ..plot }, top))
+    Some((Plot { notes: rate_labels(&curves, &plot.series, times, (bottom, top)), ..plot }, top))
 }

@@ -24,7 +24,9 @@ pub fn report(section: &mut Section, results: &Results) -> Result<()> {
     match results.study.design {
         Design::OneAtATime => families(section, results),
         Design::Grid => {
-            super::maps::report(section, results);
+            if results.study.goal.is_none() {
+                super::maps::report(section, results);
+            }
             families(section, results)
         }
         Design::Sample => {
