@@ -1,7 +1,7 @@
 """Runs what the README and the docs show, each page in a folder of its own that holds a copy of `reports/`.
 
 - In a `console` block, each `$` line must succeed and print the lines below it. `…` stands for any lines, or for the
-  rest of one.
+  rest of one, and an indented line continues the one before.
 - A `yaml` block is built as a report. If its first line is `# NAME.yaml`, it is saved as that for later commands.
 - The lines of an `sh` block run in the checkout, unless another step of CI runs them.
 """
@@ -43,7 +43,8 @@ def faults_of(page: Path, folder: Path) -> Iterator[str]:
             yield f"the link to {target} is dead"
     for kind, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
         if kind == "console":
-            for command, *shown in (part.splitlines() for part in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]):
+            parts = re.split(r"^\$ ", block.replace("\n    ", " "), flags=re.MULTILINE)[1:]
+            for command, *shown in map(str.splitlines, parts):
                 yield from run(command, folder, shown)
         elif kind == "yaml":
             name = named[1] if (named := re.match(r"# (\S+\.yaml)\n", block)) else "example.yaml"

@@ -1,13 +1,17 @@
-"""Holds `jmak unfold` and `jmak fit` to independent SciPy results on real files, which the project may not ship.
+"""Holds jmak to independent NumPy and SciPy results on real files, which the project may not ship.
 
-The files come from GrainSizeTools (marcoalopez, Apache-2.0), gfmanager (lhalb, MIT), STAMP (jwestraadt, MIT) and
-bainite-model (DanielDosSantosAvila, MIT).
+The files come from GrainSizeTools (marcoalopez, Apache-2.0), gfmanager (lhalb, MIT), STAMP (jwestraadt, MIT),
+bainite-model (DanielDosSantosAvila, MIT), Dilatometry-analysis (Nassehk, GPL-3.0), steel_dilatometer_analysis
+(JoshUoM, MIT), pkynetics (PPeitsch, MIT) and grain-size-analysis-tools (NIST).
 """
 
 import json
 import subprocess
 import sys
+from collections.abc import Iterator
+from contextlib import chdir
 from pathlib import Path
+from typing import Any
 
 TOLERANCE = 1e-3
 OIM = "oim_copper_Grain_File_200x.txt"
@@ -20,33 +24,74 @@ UNFOLDINGS = [
 ]
 FIT = {"rate": 4.7197e-5, "p_eq": 0.66182, "gamma": 0.73710, "rmse": 0.003962, "tau": 147.20, "n": 1.584}
 FIT |= {"plateau": 0.652}
+STEEL = ["--steel", "C=0.084,Mn=1.69,Si=0.12,Ni=0.42,Mo=0.25,Cr=0.07,Cu=0.13", "--above", "560"]
+# For each cooling rate, the range of the 10% and 50% temperatures over nine other pairs of lines.
+RUNS = {1: [(703, 723), (668, 675)], 5: [(656, 663), (613, 616)], 25: [(618, 624), (575, 579)]}
+RUNS |= {40: [(613, 622), (563, 566)]}
+# Those ranges are rounded to whole degrees, and jmak places its own lines.
+DEGREES = 1.5
+REFUSALS = [
+    (["unfold", "mipar_GOO220_51_BatchMeas.csv"], "no per-grain size column"),
+    (["unfold", "micrograph/etched.tif"], "segmented first"),
+    (["dilatometry", "dil805_zircaloy_heating.asc"], "never cools"),
+    (["calibrate", "dil805_sa540_1Ks.asc", "--steel", "C=0.4,Mn=0.7,Ni=1.8,Cr=0.8"], "no ferrite"),
+]
+
+Results = Iterator[tuple[str, bool]]
+
+
+def run(jmak: Path, *arguments: str) -> subprocess.CompletedProcess[str]:
+    return subprocess.run([jmak, *arguments, "--json"], capture_output=True, text=True, check=False)
+
+
+def ask(jmak: Path, *arguments: str) -> Any:
+    """A command's JSON, with the values of its estimates beside the other fields."""
+    found = json.loads(run(jmak, *arguments).stdout)
+    return found | {name: estimate["value"] for name, estimate in found.get("estimates", {}).items()}
+
+
+def grain_sizes(jmak: Path) -> Results:
+    for arguments, count, median, log_sd in UNFOLDINGS:
+        found = ask(jmak, "unfold", *arguments)
+        error = max(abs(found["median_diameter"] / median - 1), abs(found["log_sd"] / log_sd - 1))
+        yield f"{' '.join(arguments)}: off by {error:.1e}", found["n"] == count and error < TOLERANCE
+    scale = ["--pixel-size", str(50 / 222), "--length-unit", "µm"]
+    image = ask(jmak, "unfold", "micrograph/boundaries.tif", *scale)
+    yield f"traced boundaries: G = {image['astm_number']:.3f}", abs(image["astm_number"] - 9.98) < 0.01
+    lines = ask(jmak, "unfold", "micrograph/intercepts.csv", "--measure", "intercept", *scale)
+    error = max(abs(lines["mean_intercept"] - 8.3729), abs(lines["astm_number"] - 10.5125))
+    yield f"intercepts: off by {error:.1e}", lines["n"] == 871 and error < TOLERANCE
+
+
+def kinetics(jmak: Path) -> Results:
+    found = ask(jmak, "fit", "bainite_400C_d10.xlsx")
+    fitted = found | found["avrami"] | {"rmse": found["rmse"]}
+    error = max(abs(fitted[name] / expected - 1) for name, expected in FIT.items())
+    yield f"bainite: off by {error:.1e}", error < TOLERANCE and round(found["avrami"]["rmse"], 4) == 0.0085
+    files = [f"steel/CC{rate}.csv" for rate in RUNS]
+    for (rate, ranges), own in zip(RUNS.items(), ask(jmak, "dilatometry", *files)["runs"], strict=True):
+        reached = [own["temperatures"][percent] for percent in ("10", "50")]
+        is_within = all(low - DEGREES < at < high + DEGREES for at, (low, high) in zip(reached, ranges, strict=True))
+        is_as_fast = abs(own["cooling_rate"] / rate - 1) < 0.01
+        yield f"{own['file']}: {reached[0]:.1f} and {reached[1]:.1f} °C", is_within and is_as_fast
+    half = ask(jmak, "dilatometry", "dil805_sa540_1Ks.asc")["runs"][0]["temperatures"]["50"]
+    yield f"martensite: half at {half:.1f} °C", abs(half - 265) < 5
+    error = ask(jmak, "calibrate", *files, *STEEL)["left_out"]["temperature_50"]
+    yield f"a run that is left out: {error:.1f} K", error < 14
+
+
+def refusals(jmak: Path) -> Results:
+    for arguments, cause in REFUSALS:
+        done = run(jmak, *arguments)
+        yield f"{arguments[1]} is refused", done.returncode == 2 and cause in done.stderr
 
 
 def main(jmak: Path, folder: Path) -> int:
     if not (folder / OIM).exists():
         print("The real measurement files are not here; skipped.")
         return 0
-
-    def run(*arguments: str) -> subprocess.CompletedProcess[str]:
-        return subprocess.run([jmak, *arguments, "--json"], cwd=folder, capture_output=True, text=True, check=False)
-
-    results = []
-    for arguments, count, median, log_sd in UNFOLDINGS:
-        found = json.loads(run("unfold", *arguments).stdout)
-        values = [found["estimates"][name]["value"] for name in ("median_diameter", "log_sd")]
-        errors = [abs(value / expected - 1) for value, expected in zip(values, (median, log_sd), strict=True)]
-        results.append(
-            (f"{' '.join(arguments)}: off by {max(errors):.1e}", found["n"] == count and max(errors) < TOLERANCE)
-        )
-
-    found = json.loads(run("fit", "bainite_400C_d10.xlsx").stdout)
-    fitted = found["avrami"] | {name: estimate["value"] for name, estimate in found["estimates"].items()}
-    error = max(abs((fitted | {"rmse": found["rmse"]})[name] / expected - 1) for name, expected in FIT.items())
-    results.append((f"bainite: off by {error:.1e}", error < TOLERANCE and round(found["avrami"]["rmse"], 4) == 0.0085))
-
-    refusal = run("unfold", "mipar_GOO220_51_BatchMeas.csv")
-    is_explained = "no per-grain size column" in refusal.stderr and "Area Fraction" in refusal.stderr
-    results.append(("a table with a row an image is refused", refusal.returncode == 2 and is_explained))
+    with chdir(folder):
+        results = [*grain_sizes(jmak), *kinetics(jmak), *refusals(jmak)]
     for line, passed in results:
         print("ok    " if passed else "FAILED", line)
     return int(not all(passed for _, passed in results))

@@ -22,7 +22,7 @@ PATIENCE = 600_000
 
 
 def write_notebook(path: Path) -> None:
-    cell = {"cell_type": "code", "metadata": {}, "outputs": [], "execution_count": None}
+    cell: dict[str, object] = {"cell_type": "code", "metadata": {}, "outputs": [], "execution_count": None}
     kernel = {"kernelspec": {"name": "rust", "display_name": "Rust (jmak)"}}
     cells = [cell | {"source": source} for source in CELLS]
     path.write_text(json.dumps({"nbformat": 4, "nbformat_minor": 4, "metadata": kernel, "cells": cells}))

@@ -17,7 +17,7 @@ def main(jmak: str) -> None:
         out = Path(name)
         for spec in ("schedule.yaml", "steel", "grown-structure.yaml"):
             subprocess.run([jmak, "report", REPORTS / spec, "--out", out / spec], check=True, capture_output=True)
-        shutil.copy(out / "steel/figures/cct.svg", PICTURES / "cct.svg")
+        shutil.copy(out / "steel/figures/cct-diagram.svg", PICTURES / "cct.svg")
         shutil.copy(out / "grown-structure.yaml/figures/micrographs-3.svg", PICTURES / "structure.svg")
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
         page = browser.new_page(viewport={"width": 960, "height": 860})
