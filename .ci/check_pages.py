@@ -1,4 +1,4 @@
-"""Builds the shipped reports, and opens each in headless Chromium at desktop and phone widths."""
+"""Builds and verifies the shipped reports, and opens each in headless Chromium at desktop and phone widths."""
 
 import shutil
 import subprocess
@@ -69,6 +69,7 @@ def main(jmak: str, *specs: str) -> int:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
         for spec in list(map(Path, specs)) or sorted(REPORTS.iterdir()):
             subprocess.run([jmak, "report", spec, "--out", name], check=True, capture_output=True)
+            subprocess.run([jmak, "verify", name], check=True, stdout=subprocess.DEVNULL)
             faults = sorted({fault for width in (1100, 360) for fault in faults_of(browser, Path(name), width)})
             print(f"{spec.name}: {'FAILED' if faults else 'ok'}", *faults, sep="\n  ")
             failed |= bool(faults)

@@ -61,7 +61,9 @@ def faults(cell: Any) -> Iterator[str]:
         elif re.match(r"\s*Err\(", text):
             yield f"an Err: {text.strip()}"
     shown = "".join(output.get("data", {}).get("text/html", "") for output in cell.outputs)
-    if any("text/html" in data and not data.get("text/plain") for data in (own.get("data", {}) for own in cell.outputs)):
+    if any(
+        "text/html" in data and not data.get("text/plain") for data in (own.get("data", {}) for own in cell.outputs)
+    ):
         yield "HTML with no plain text"
     if "figure" in cell.metadata.get("tags", []) and FIGURE not in shown:
         yield "no figure"

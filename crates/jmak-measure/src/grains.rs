@@ -129,6 +129,10 @@ impl Reading {
         let mut extract = Extract::scan(sheet, columns, None)?;
         extract.recipe.settings.extend(classes::is_from_excel(sheet).then(|| ("from_zero".into(), "true".into())));
         self.check_loss(sheet, &extract, options.column.is_some())?;
+        if extract.omissions.lost > 0 {
+            let doubt = "a row could not be used, so the histogram lacks a class. If that is empty, write 0.";
+            self.warnings.push(format!("{}: {doubt}", sheet.name));
+        }
         let (sizes, amount) = (&columns[..columns.len() - 1], columns[columns.len() - 1]);
         let scale =
             self.length_scale(sheet, length_unit(sheet, sizes[0].1, *measure)?, options, &mut extract.sentences)?;

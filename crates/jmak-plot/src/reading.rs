@@ -153,7 +153,10 @@ fn texts(svg: &str) -> Vec<(&str, String)> {
 fn has_true_ticks(svg: &str, frame: &Frame, plot: &Plot) -> bool {
     let (texts, rect) = (texts(svg), frame.rect);
     let powers = texts.iter().filter_map(|(_, text)| {
-        read_shown(text.rsplit_once(" (")?.1.trim_start_matches('×').split([' ', ')']).next()?).map(|shown| shown.0)
+        // The space before a unit may be drawn as a shift.
+        let mut parts =
+            text.rsplit_once(" (")?.1.trim_start_matches('×').split(|c: char| c.is_alphabetic() || " )°".contains(c));
+        read_shown(parts.next()?).map(|shown| shown.0)
     });
     let powers: Vec<f64> = powers.chain([1.0]).collect();
     let colours = plot

@@ -6,9 +6,7 @@ use crate::table::{Head, Layout};
 const FIRST_TITLE: &str = "Feature_ID";
 
 pub fn header(head: &Head) -> Option<usize> {
-    head.rows.iter().take(10).position(|row| {
-        row.1.iter().find(|cell| !cell.is_empty()).is_some_and(|cell| cell.eq_ignore_ascii_case(FIRST_TITLE))
-    })
+    head.rows.iter().take(10).position(|row| row.1.iter().any(|cell| cell.eq_ignore_ascii_case(FIRST_TITLE)))
 }
 
 pub fn layout(mut head: Head, header: usize) -> Option<Layout> {
@@ -22,9 +20,9 @@ pub fn layout(mut head: Head, header: usize) -> Option<Layout> {
     );
     let mut layout = head.measured()?.layout(&titles, &[], 0)?;
     for column in &mut layout.columns {
-        match column.words.join(" ").as_str() {
-            "equivalent diameters" => column.mean("diameter"),
-            "surface features" => column.mean("edge"),
+        match column.words.concat().as_str() {
+            "equivalentdiameters" => column.mean("diameter"),
+            "surfacefeatures" => column.mean("edge"),
             "phases" => column.mean("phase"),
             // The areas that a feature shares with its neighbours, or has in three dimensions, are no sections.
             name if name.contains("area") || name.contains("axis") => column.mean("other"),

@@ -6,7 +6,7 @@ use crate::table::Layout;
 const OWN_NAMES: [&str; 8] = ["Circ.", "Perim.", "FeretAngle", "IntDen", "RawIntDen", "BX", "XM", "%Area"];
 
 pub fn explain(layout: &mut Layout) {
-    let has = |title: &str| layout.columns.iter().any(|column| column.title == title);
+    let has = |title: &str| layout.columns.iter().any(|column| column.title.eq_ignore_ascii_case(title));
     // The line tool also gives an area, which is that of the line's own pixels.
     let has_lines = has("Angle") && has("Length") && !has("Major");
     if !has_lines && !OWN_NAMES.into_iter().any(has) {
@@ -15,15 +15,15 @@ pub fn explain(layout: &mut Layout) {
     layout.format = Some("an ImageJ table");
     layout.once_misread = has_lines.then_some("the areas of ImageJ's lines were taken for grains");
     for column in &mut layout.columns {
-        match column.title.as_str() {
-            "Area" if has_lines => column.mean("other"),
-            "Length" if has_lines => column.mean("intercept"),
-            "BX" => column.mean("box left"),
-            "BY" => column.mean("box top"),
-            "Width" => column.mean("box width"),
-            "Height" => column.mean("box height"),
+        match column.title.to_lowercase().as_str() {
+            "area" if has_lines => column.mean("other"),
+            "length" if has_lines => column.mean("intercept"),
+            "bx" => column.mean("box left"),
+            "by" => column.mean("box top"),
+            "width" => column.mean("box width"),
+            "height" => column.mean("box height"),
             // The share of thresholded pixels, and in a summary the whole image's.
-            "%Area" | "Total Area" => column.mean("other"),
+            "%area" | "total area" => column.mean("other"),
             _ => {}
         }
     }

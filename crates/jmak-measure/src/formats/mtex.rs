@@ -7,21 +7,23 @@ const OWN_NAMES: [&str; 7] =
     ["equivalentRadius", "equivalentPerimeter", "isBoundary", "numPixel", "phaseId", "numNeighbors", "GOS"];
 
 pub fn explain(layout: &mut Layout) {
-    if !layout.columns.iter().any(|column| OWN_NAMES.iter().any(|name| column.title.split(' ').next() == Some(name))) {
+    let is_own = |word: &str| OWN_NAMES.iter().any(|name| word.eq_ignore_ascii_case(name));
+    if !layout.columns.iter().any(|column| column.title.split(' ').next().is_some_and(is_own)) {
         return;
     }
     layout.format = Some("an MTEX table");
     let has_area = layout.columns.iter().any(|column| column.is_called(&["area"]));
     for column in &mut layout.columns {
-        match column.words.join(" ").as_str() {
+        match column.words.concat().as_str() {
             // The longest chord.
             "diameter" => {
                 column.mean("feret");
                 layout.once_misread = (!has_area).then_some("MTEX's longest chord was taken for the diameter");
             }
             // A count of pixels.
-            "grain size" | "boundary size" => column.mean("number"),
-            "is boundary" => column.mean("edge"),
+            "grainsize" | "boundarysize" => column.mean("number"),
+            "equivalentradius" => column.mean("radius"),
+            "isboundary" => column.mean("edge"),
             _ => {}
         }
     }

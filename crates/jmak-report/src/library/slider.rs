@@ -95,8 +95,13 @@ impl Spec {
         let mut drawn = draw(&specs)?;
         if drawn[0].plot.style == Style::Axes {
             let x = common_x(&drawn, &base.x);
-            specs.iter_mut().for_each(|spec| spec.x = x.clone());
+            for spec in &mut specs {
+                // A schedule may end before the longest one does.
+                let path = spec.setup.cooling().filter(|_| matches!(spec.subject, Subject::History(_)));
+                spec.x = AxisSpec { to: x.to.map(|to| path.map_or(to, |path| to.min(path.span().1))), ..x.clone() };
+            }
             drawn = draw(&specs)?;
+            drawn.iter_mut().for_each(|panel| panel.plot.x.to = x.to.or(panel.plot.x.to));
             with_common_y(&mut drawn, &base.y);
         }
         let (symbol, unit) = variable.map_or((Label::markup("$t$"), experiment.units.time.clone()), |own| {

@@ -37,12 +37,18 @@ pub fn verdict(check: &StoredCheck) -> String {
 
 /// `fresh` with the numbers of `stored`, and without the series that it does not have.
 pub fn as_stored(fresh: &Plot, stored: &StoredPanel) -> Plot {
-    let pairs = |key: &str| Some(stored.list(key)?.as_chunks::<2>().0.to_vec());
+    // The record has single precision, which would show on an axis that spans only the last digits.
+    let pairs = |key: &str, fresh: &[[f64; 2]]| {
+        let mut numbers = stored.list(key)?.to_vec();
+        let alike = numbers.iter_mut().zip(fresh.as_flattened()).filter(|pair| is_close(*pair.0, *pair.1, 2e-7));
+        alike.for_each(|(number, exact)| *number = *exact);
+        Some(numbers.as_chunks::<2>().0.to_vec())
+    };
     let series = |(key, series): (String, &Series)| match series.mark {
         Mark::Shapes(_) => Some(series.clone()),
         _ => Some(Series {
-            points: pairs(&key)?,
-            ranges: pairs(&format!("{key}/ranges")).unwrap_or_default(),
+            points: pairs(&key, &series.points)?,
+            ranges: pairs(&format!("{key}/ranges"), &series.ranges).unwrap_or_default(),
             key,
             ..series.clone()
         }),

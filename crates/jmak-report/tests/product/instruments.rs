@@ -97,6 +97,14 @@ fn grain_tables_of_known_programs_give_the_same_sizes() {
             "MTEX",
         ),
         (format!("80\n{dream3d}"), "", "need no unfolding"),
+        (dream3d.to_uppercase(), "", "DREAM.3D"),
+        (
+            table("DIAMETER,EQUIVALENTRADIUS\n", grains, |_, area| {
+                format!("{},{}", 1.4 * across(area), 0.5 * across(area))
+            }),
+            "",
+            "MTEX",
+        ),
         (
             dream3d
                 + &table("80\nFeature_ID,NumNeighbors,NeighborList\n", grains, |index, _| {

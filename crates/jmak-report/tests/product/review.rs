@@ -109,3 +109,27 @@ fn diff_shows_inputs_results_checks_and_curves() {
     let curves = folder.read("changes/data/study-volume-alpha.csv");
     assert!(curves.contains("\"α = 0.01, old\"") && curves.contains("\"α = 0.01, new\""));
 }
+
+/// Axes take powers of ten, logarithms and units of every kind as the scales change.
+#[test]
+fn an_honest_report_verifies_at_any_scale() {
+    let mut random = fastrand::Rng::with_seed(7);
+    for round in 0..16 {
+        let units = ["{}", "{time: s, length: µm}", "{time: min, length: mm}", "{length: Å}"][round % 4];
+        let (alpha, rho_star) = (10f64.powf(12.0 * random.f64() - 9.0), 10f64.powf(4.0 * random.f64() - 2.0));
+        let study = ["", "study: {design: grid, vary: {gamma: [0.2, 0.5], p_eq: [0.3, 0.6]}}"][round / 8];
+        let folder = Folder::with_spec(&format!(
+            "units: {units}\nparameters: {{alpha: {alpha:e}, rho_star: {rho_star}}}\n{study}"
+        ));
+        folder.run("report spec.yaml --out report").expect(0, &[]);
+        folder.run("verify report").expect(0, &["Verified:"]);
+    }
+}
+
+#[test]
+fn an_axis_that_spans_only_the_last_digits_verifies() {
+    let folder =
+        Folder::with_spec("figures: [{plot: P, x: {from: 200, to: 400}, y: {from: 0.4499999, to: 0.45000001}}]");
+    folder.run("report spec.yaml --out report").expect(0, &[]);
+    folder.run("verify report").expect(0, &["Verified:"]);
+}

@@ -1,5 +1,7 @@
 //! From the raw logs of a synthetic steel to a prediction, held against that steel itself.
 
+use std::path::Path;
+
 use jmak_report::{Error, Report, Spec};
 
 use crate::laboratory::{dilatometer_log, grain_table, normal, programme, steel};
@@ -265,4 +267,12 @@ fn a_runs_columns_are_found_under_common_titles_and_doubted_without_any() {
     }
     run("", &|at, row| format!("{at},{},{}\n", row[1], row[2])).expect(2, &["count the rows"]);
     run("", &|_, row| format!("{},{},{}\n", row[0], row[1] + 273.0, row[2])).expect(2, &["kelvin"]);
+}
+
+#[test]
+fn a_slider_follows_schedules_of_different_lengths() -> Result<(), Error> {
+    let spec = Spec::load(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../reports/schedule.yaml"))?;
+    let slider = format!("{:?}", spec.slider("P", "hold_2", [5, 20, 60])?);
+    assert!(slider.contains("in 3 frames") && slider.contains("60"), "{slider}");
+    Ok(())
 }
