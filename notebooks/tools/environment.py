@@ -27,13 +27,13 @@ CACHE = CACHE.resolve()
 PYTHON = CACHE / "jupyter-venv" / "bin" / "python"
 
 # The kernel builds in this folder's subfolders, so Cargo reads this for them. Optimising only the numerics
-# keeps the first build short and the cells fast; and what is built only once needs no incremental state.
+# keeps the first build short and the cells fast.
 CARGO_CONFIG = """\
 [profile.dev]
 lto = "off"
 
 [profile.dev.package]
-"*" = { debug-assertions = false, overflow-checks = false, incremental = false, codegen-units = 2 }
+"*" = { debug-assertions = false, overflow-checks = false, codegen-units = 2 }
 jmak-grow.opt-level = 1
 jmak-model.opt-level = 1
 """
@@ -124,6 +124,8 @@ def prepare() -> dict[str, str]:
             "RUST_SRC_PATH": str(install_standard_library()),
             "EVCXR_CONFIG_DIR": str(CACHE / "evcxr"),
             "RUST_BACKTRACE": "0",
+            # The kernel takes any crate that is built without this for unchanging, and would go on using an old jmak.
+            "CARGO_INCREMENTAL": "1",
             # Outside the system's own temporary folder, compiled cells cannot find the standard library unaided.
             "LD_LIBRARY_PATH": ask_rustc("target-libdir"),
             "DYLD_FALLBACK_LIBRARY_PATH": ask_rustc("target-libdir"),

@@ -233,6 +233,15 @@ impl Reading {
         if measure != Measure::Intercept {
             self.apply_limit(sheet, &mut extract, measure, options.limit(options.pixel_size))?;
         }
+        if let Some(field) = options.field.filter(|_| measure != Measure::Intercept) {
+            let diameters: Vec<f64> = extract.require(role)?.into_iter().map(|size| measure.diameter(size)).collect();
+            let weights = edges::weights(&extract, &diameters, field, options.pixel_size)
+                .map_err(|error| error.at(sheet.path))?;
+            extract.sentences.push(format!(
+                "Of these, {} touch the edge and are left out, while the others are weighted to make up for them.",
+                weights.iter().filter(|&&weight| weight == 0.0).count()
+            ));
+        }
         if sheet.layout.may_be_volume {
             let doubt = "if its grains are from a 3D volume, these already are their true sizes and need no \
                 unfolding. The estimates hold only for a single slice.";

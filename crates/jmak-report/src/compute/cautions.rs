@@ -4,7 +4,7 @@ use crate::document::Figure;
 use crate::spec::Experiment;
 use crate::spec::cooling::Evidence;
 use jmak_base::text::escape_markdown;
-use jmak_model::{Cooling, Lengths, Model};
+use jmak_model::{Cooling, Lengths, Model, Parameter, Parameters};
 use jmak_plot::{Plot, Series};
 
 use super::panels::horizon;
@@ -46,6 +46,15 @@ pub fn cautions(experiment: &Experiment, model: &Model) -> Result<Vec<String>> {
                 .into(),
         );
     }
+    let p_eq = |parameters: Parameters| parameters.get(Parameter::PEq);
+    let has_default_p_eq =
+        model.setup().cooling().is_none() && p_eq(model.setup().parameters()) == p_eq(Parameters::default());
+    if experiment.steel.is_some() && experiment.data.is_empty() && has_default_p_eq {
+        found.push(
+            "**The kinetics do not use `steel`.** Give the hold's `temperature` under `parameters`, or `cooling`."
+                .into(),
+        );
+    }
     if model.setup().lengths() == Lengths::Undetermined {
         found.push(
             "**Grain sizes are undetermined,** because this steel was calibrated without micrographs. Only \
@@ -61,9 +70,11 @@ pub fn cautions(experiment: &Experiment, model: &Model) -> Result<Vec<String>> {
     if model.setup().lengths() == Lengths::Undetermined {
         return Ok(found);
     }
-    if let Some(cooling) = model.setup().cooling().filter(|cooling| {
-        !cooling.has_steady_spread() && model.setup().parameters().get(jmak_model::Parameter::Beta1) > 0.0
-    }) {
+    if let Some(cooling) = model
+        .setup()
+        .cooling()
+        .filter(|cooling| !cooling.has_steady_spread() && model.setup().parameters().get(Parameter::Beta1) > 0.0)
+    {
         found.extend(noisy_onset(model, cooling, start)?);
     }
     if sigma > IMPLAUSIBLE_SIGMA {

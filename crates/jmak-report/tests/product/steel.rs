@@ -237,6 +237,8 @@ fn a_calibration_holds_gamma_and_its_saved_steel_knows_its_limits() -> Result<()
     assert!(found["forms"][0]["exponent"] == 0.3 && found["estimates"]["gamma"].is_null());
     folder.run("calibrate steel/calibration.yaml --set p_eq=0.5").expect(2, &["can hold only gamma"]);
 
+    assert!(Spec::from_yaml("steel: {C: 0.1}")?.report()?.warnings().concat().contains("do not use"));
+
     let runs = "[{file: synthetic-slow.csv, sections: {file: synthetic-slow-grains.csv, min_diameter: 2}}, \
                 {file: synthetic-medium.csv}, {file: synthetic-fast.csv}]";
     let spec = Spec::load(folder.path("steel/calibration.yaml"))?.with(&format!("data: {{runs: {runs}}}"))?;
@@ -274,5 +276,8 @@ fn a_slider_follows_schedules_of_different_lengths() -> Result<(), Error> {
     let spec = Spec::load(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../reports/schedule.yaml"))?;
     let slider = format!("{:?}", spec.slider("P", "hold_2", [5, 20, 60])?);
     assert!(slider.contains("in 3 frames") && slider.contains("60"), "{slider}");
+    let saved = Report::load(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../reports/steel"))?.fitted()?;
+    let steps = "cooling: {path: {start: 900, steps: [{cool: 50, to: 700}, {hold: 30}, {cool: 200, to: 25}]}}";
+    assert!(format!("{:?}", saved.with(steps)?.slider("P", "to_1", [640, 660, 740])?).contains("in 3 frames"));
     Ok(())
 }

@@ -156,16 +156,15 @@ fn conclusion(section: &mut Section, calibration: &Calibration, runs: usize) {
     };
     let classical = left_out(Form::Classical).map(|other| {
         let verdict = match own.rmse / other.rmse {
-            ratio if ratio < CLEARLY => "so the model is clearly better",
-            ratio if ratio > 1.0 / CLEARLY => {
-                "so it predicts the fractions clearly better, though it has no grain sizes"
-            }
+            ratio if ratio < 0.5 && runs > 2 => "so the model is clearly better",
+            ratio if ratio < CLEARLY => "so the model is somewhat better on these runs",
+            ratio if ratio > 1.0 / CLEARLY => "so it predicts these fractions better, though it has no grain sizes",
             _ => "which is about as good, though it has no grain sizes",
         };
         format!(" Classical Avrami with Scheil's rule misses by {}, {verdict}.", errors(other))
     });
     section.conclude(format!(
-        "**A run that is left out is predicted within {}** (root mean square over {}).{}",
+        "**A run that is left out is predicted with an error of {}** (root mean square over {}).{}",
         errors(own),
         counted(runs, "run"),
         classical.unwrap_or_default()

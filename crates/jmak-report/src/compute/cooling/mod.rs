@@ -124,7 +124,7 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
     }
     if let Some(error) = solved.experiment.evidence.as_ref().and_then(|evidence| evidence.error) {
         section.prose(format!(
-            "In the calibration, runs that were left out were predicted within {} in *P* (root mean square).",
+            "In the calibration, runs that were left out were predicted with an error of {} in *P* (root mean square).",
             readable(error, 2)
         ));
     }
