@@ -37,8 +37,11 @@ lto = "off"
 jmak-grow.opt-level = 1
 jmak-model.opt-level = 1
 """
-# The kernel spends its time waiting for the compiler, so optimising it fully gains nothing.
-CHEAP_BUILD = ["--config", "profile.release.opt-level=1", "--config", 'profile.release.lto="off"']
+# Optimising all of the kernel takes twice as long. A profile shows that only its parser of Rust needs it, at each start.
+BUSY_CRATES = ["rowan", "libmimalloc-sys", "ra-ap-rustc_lexer"]
+BUSY_CRATES += [f"ra_ap_{name}" for name in ("parser", "syntax", "syntax-bridge", "tt", "intern", "mbe", "span")]
+KERNEL_PROFILE = ["opt-level=1", 'lto="off"']
+KERNEL_PROFILE += [f"package.{crate}.{rule}" for crate in BUSY_CRATES for rule in ("opt-level=3", "codegen-units=1")]
 
 
 def say(message: str) -> None:
@@ -78,8 +81,9 @@ def install_kernel() -> Path:
     if not program.exists() and (own := own_kernel()):
         return own
     if not program.exists():
-        say(f"Building evcxr_jupyter {EVCXR_VERSION} into {root} (once; about 7 minutes, divided by your cores)")
-        run("cargo", "install", "--locked", "evcxr_jupyter", "--version", EVCXR_VERSION, "--root", root, *CHEAP_BUILD)
+        say(f"Building evcxr_jupyter {EVCXR_VERSION} into {root} (once; about 10 minutes, divided by your cores)")
+        profile = (f"--config=profile.release.{setting}" for setting in KERNEL_PROFILE)
+        run("cargo", "install", "--locked", "evcxr_jupyter", "--version", EVCXR_VERSION, "--root", root, *profile)
     return program
 
 
