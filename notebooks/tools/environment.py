@@ -37,7 +37,7 @@ lto = "off"
 jmak-grow.opt-level = 1
 jmak-model.opt-level = 1
 """
-# Optimising all of the kernel takes twice as long. A profile shows that only its parser of Rust needs it, at each start.
+# Optimising all of the kernel takes long. A profile shows that only its parser of Rust needs it, at each start.
 BUSY_CRATES = ["rowan", "libmimalloc-sys", "ra-ap-rustc_lexer"]
 BUSY_CRATES += [f"ra_ap_{name}" for name in ("parser", "syntax", "syntax-bridge", "tt", "intern", "mbe", "span")]
 KERNEL_PROFILE = ["opt-level=1", 'lto="off"']
