@@ -20,7 +20,7 @@ def main(jmak: str) -> None:
         shutil.copy(out / "steel/figures/cct-diagram.svg", PICTURES / "cct.svg")
         shutil.copy(out / "grown-structure.yaml/figures/micrographs-3.svg", PICTURES / "structure.svg")
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
-        page = browser.new_page(viewport={"width": 960, "height": 860})
+        page = browser.new_page(viewport={"width": 1100, "height": 1180})
         page.goto((out / "schedule.yaml/index.html").as_uri())
         page.screenshot(path=PICTURES / "report.png")
 
