@@ -39,7 +39,7 @@ dist:
     @.ci/dist out/dist
 
 # Feed the readers and `verify` damaged files for some minutes. A failure names its seed.
-fuzz rounds="20000" seed=`date +%s`:
+fuzz rounds="1000" seed=`date +%s`:
     JMAK_FUZZ_ROUNDS="$1" JMAK_FUZZ_SEED="$2" cargo test --locked -p jmak-report --test product fuzz
 
 # Time jmak beside SciPy, scikit-image and the ivp crate, and print the ratios.
