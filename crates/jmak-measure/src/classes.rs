@@ -22,7 +22,7 @@ pub struct Histogram {
     pub measure: Measure,
 }
 
-pub fn is_amount(column: &Column) -> bool {
+fn is_amount(column: &Column) -> bool {
     let words = "count counts frequency freq fraction number n häufigkeit anzahl anteil share percent grains % \
         probability density";
     (column.has_word(words) || column.has_word(CUMULATIVE) || column.unit == "%")

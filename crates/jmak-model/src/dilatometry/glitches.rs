@@ -2,6 +2,7 @@
 
 use super::Sample;
 use crate::cooling::path;
+use crate::numerics::extent;
 
 /// A reading is wild if it leaves its neighbours by this share of the signal's range, and a step is a slip from this
 /// on.
@@ -24,11 +25,15 @@ pub(super) fn medians(samples: &[Sample], of: fn(&Sample) -> f64) -> Vec<f64> {
     (0..samples.len()).map(around).collect()
 }
 
+pub(super) fn signal_noise(samples: &[Sample]) -> f64 {
+    path::noise(&samples.iter().map(|sample| [sample.time, sample.signal]).collect::<Vec<_>>())
+}
+
 /// Replaces the wild readings of the signal, and tells of them and of a slip.
 pub(super) fn mend(samples: &mut [Sample]) -> Vec<String> {
     let usual = medians(samples, |sample| sample.signal);
-    let range = usual.iter().copied().fold(f64::MIN, f64::max) - usual.iter().copied().fold(f64::MAX, f64::min);
-    let noise = 10.0 * path::noise(&samples.iter().map(|sample| [sample.time, sample.signal]).collect::<Vec<_>>());
+    let range = extent(usual.iter().copied()).map_or(0.0, |[low, high]| high - low);
+    let noise = 10.0 * signal_noise(samples);
     let mut wild = Vec::new();
     for (sample, &usual) in samples.iter_mut().zip(&usual) {
         if (sample.signal - usual).abs() > WILD * range + noise {

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use super::glitches::median;
+use super::glitches::{median, signal_noise};
 use super::stages::smallest_and_last;
 use super::{Baseline, Choices, Hold, Sample, unsuitable};
-use crate::cooling::path::{self, Line};
+use crate::cooling::path::Line;
 use crate::error::{Error, Result};
+use crate::numerics::extent;
 
 /// Local slopes are taken this many degrees apart, each over at least this reach on either side.
 const STEP: f64 = 5.0;
@@ -43,7 +44,7 @@ pub(super) struct Lever {
 fn baseline(samples: &[Sample], range: [f64; 2]) -> Option<Baseline> {
     let within = || samples.iter().filter(|sample| (range[0]..=range[1]).contains(&sample.temperature));
     let line = Line::through(within().map(|sample| [sample.temperature, sample.signal]));
-    let range = within().map(|sample| [sample.temperature; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])?;
+    let range = extent(within().map(|sample| sample.temperature))?;
     (line.count() >= 3 && range[1] - range[0] >= 0.25 * NARROWEST).then_some(Baseline { line, range })
 }
 
@@ -117,10 +118,6 @@ fn levelled(samples: &[Sample], (held, rows): &(Hold, Range<usize>), parent: Opt
     let level =
         |sample: &Sample| Sample { signal: sample.signal + slope * (held.temperature - sample.steady), ..*sample };
     samples[rows.clone()].iter().map(level).collect()
-}
-
-fn signal_noise(samples: &[Sample]) -> f64 {
-    path::noise(&samples.iter().map(|sample| [sample.time, sample.signal]).collect::<Vec<_>>())
 }
 
 /// A line with the usual slope through the cold end of `product`.

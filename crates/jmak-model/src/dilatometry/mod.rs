@@ -14,6 +14,7 @@ use stages::Stages;
 
 use crate::cooling::path::{self, Line};
 use crate::error::{Error, Result, require};
+use crate::numerics::extent;
 
 /// A hold that is further from its temperature than this is flagged.
 const STRAY: f64 = 5.0;
@@ -240,10 +241,7 @@ impl Run {
             variants.map(|lever| never_falling(&lever.fractions(&self.samples, self.hold.as_ref()))).collect();
         let range = |&share: &f64| {
             let results = curves.iter().filter_map(|curve| self.result(path::time_at(curve, share)));
-            results
-                .map(|value| [value; 2])
-                .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
-                .filter(|_| self.reaches(share).is_some())
+            extent(results).filter(|_| self.reaches(share).is_some())
         };
         shares.iter().map(range).collect()
     }

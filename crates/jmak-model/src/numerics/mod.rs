@@ -36,3 +36,8 @@ pub(crate) fn root_within(tolerance: f64, low: f64, high: f64, f: impl Fn(f64) -
 pub(crate) fn steps(low: f64, high: f64, count: usize) -> impl Iterator<Item = f64> {
     (0..=count).map(move |i| if i == count { high } else { low + (high - low) * i as f64 / count as f64 })
 }
+
+/// The smallest and the largest of `values`.
+pub(crate) fn extent(values: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
+    values.map(|value| [value; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+}

@@ -20,6 +20,7 @@ use super::observation::Measured;
 use super::{Estimate, Observation};
 use crate::cooling::{RateTable, Steel};
 use crate::error::{Error, Result, require, shown};
+use crate::numerics::extent;
 use crate::parameters::{Parameter, Parameters};
 
 type Path = Arc<[[f64; 2]]>;
@@ -349,10 +350,6 @@ impl Calibration {
         };
         extent(self.specimens.iter().filter(counts).map(rate))
     }
-}
-
-fn extent(values: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
-    values.map(|value| [value; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
 }
 
 fn best(candidates: &[Candidate], is_allowed: impl Fn(Form) -> bool) -> Option<usize> {
