@@ -71,8 +71,8 @@ pub enum Sizes {
     Sections { diameters: Vec<f64>, weights: Vec<f64> },
     /// The smallest and largest diameter of each class, and its count or share.
     Classes { classes: Vec<[f64; 3]>, is_by_area: bool, are_counts: bool },
-    /// Only intercepts were measured, or not even those.
-    Intercepts,
+    /// The field gives only intercepts, or an area fraction.
+    Absent,
 }
 
 /// A part of an image, for the report to show.

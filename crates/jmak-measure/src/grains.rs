@@ -56,7 +56,7 @@ impl Reading {
         if measure == Measure::Intercept {
             return Ok(Field {
                 intercepts: diameters.iter().map(|&length| [length, 1.0]).collect(),
-                ..field(Sizes::Intercepts)
+                ..field(Sizes::Absent)
             });
         }
         diameters.iter_mut().for_each(|size| *size = measure.diameter(*size));

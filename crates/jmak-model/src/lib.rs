@@ -2,8 +2,8 @@
 //!
 //! A [`Setup`] describes an experiment. Solving it gives a [`Model`], which answers for any time with a
 //! [`State`] of the kinetics or a [`Distribution`] of grain sizes. [`inference`] goes the other way, from
-//! measurements to parameters, and [`dilatometry`] from a raw run to a fraction. The crate knows no files and no
-//! drawing.
+//! measurements to parameters. The crate knows no files and no drawing. For dilatometry and the calibration of a
+//! steel, use `jmak-report`.
 //!
 //! ```
 //! use jmak_model::{Parameter, Parameters, Setup};
@@ -34,13 +34,15 @@
 //! | (4.3) | The compact profile | [`Profile::compact`] | `distribution/profile.rs` |
 //! | Section 5 | The band δ, and the Huber relation | [`centre_band`], [`Distribution::sections`] | `distribution/huber.rs` |
 //!
-//! Cooling paths, saturated sites, [`Steel`] and all inference are extensions, and not in the paper.
+//! Cooling paths, saturated sites and all inference are extensions, and not in the paper.
 
 mod cooling;
-pub mod dilatometry;
+mod dilatometry;
 mod distribution;
 mod error;
 pub mod inference;
+#[doc(hidden)]
+pub mod internal;
 mod kinetics;
 mod model;
 mod numerics;
@@ -48,7 +50,7 @@ mod parameters;
 mod specimen;
 mod state;
 
-pub use cooling::{Cooling, RateRow, RateTable, Schedule, Steel, Step};
+pub use cooling::{Cooling, RateTable};
 pub use distribution::{Distribution, Profile, centre_band};
 pub use error::{Error, Result};
 pub use kinetics::classical_fraction;

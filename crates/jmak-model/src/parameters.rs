@@ -97,6 +97,7 @@ impl Parameters {
     }
 
     /// This set with nucleation at the rate α, whatever sites it had.
+    #[doc(hidden)]
     pub fn without_sites(mut self) -> Self {
         self.0[Parameter::Sites as usize] = 0.0;
         self

@@ -149,7 +149,7 @@ impl Reading {
         let parts = if is_one_mass || is_blank { Vec::new() } else { regions.parts() };
         let whole = (regions.width * regions.height) as f64;
         let sizes = if options.measure == Some(Measure::Intercept) || is_one_mass {
-            Sizes::Intercepts
+            Sizes::Absent
         } else {
             Sizes::Sections { diameters, weights }
         };

@@ -62,6 +62,7 @@ impl Leg {
     }
 
     /// ∫α dt from `start` to `end`.
+    #[doc(hidden)]
     pub fn nuclei(&self, start: f64, end: f64) -> f64 {
         let (from, to) = (self.rates(start).ln_alpha, self.rates(end).ln_alpha);
         let mean_factor = if from == to { 1.0 } else { (to - from).exp_m1() / (to - from) };
@@ -79,6 +80,7 @@ impl Cooling {
 
     /// A whole programme, which may start cold and end cold. The specimen is followed from the last time that it is
     /// all austenite. No ferrite forms below `lowest`, nor on reheating from more than 100 K below that.
+    #[doc(hidden)]
     pub fn programme(path: &[[f64; 2]], table: RateTable, lowest: f64) -> Result<Self> {
         let (bottom, top) = table.span();
         require(
@@ -98,6 +100,7 @@ impl Cooling {
     }
 
     /// Another path with the same table and rules.
+    #[doc(hidden)]
     pub fn along(&self, path: &[[f64; 2]]) -> Result<Self> {
         match self.lowest() {
             Some(lowest) => Self::programme(path, self.table.clone(), lowest),
@@ -106,12 +109,14 @@ impl Cooling {
     }
 
     /// The path of `schedule`, with the same table and rules.
+    #[doc(hidden)]
     pub fn scheduled(&self, schedule: Schedule) -> Result<Self> {
         Ok(Self { schedule: Some(Arc::new(schedule.clone())), ..self.along(&schedule.path())? })
     }
 
     /// This cooling with the spread b taken along a smoothed path, if the path is a noisy log. Just after the onset
     /// u² would collect every flicker, while P, N and g hardly notice them.
+    #[doc(hidden)]
     pub fn with_steady_spread(self) -> Self {
         let (low, high) = if self.lowest().is_some() { (f64::MIN, f64::MAX) } else { self.table.span() };
         let within = |smooth: Vec<[f64; 2]>| {
@@ -128,6 +133,7 @@ impl Cooling {
     }
 
     /// Whether the spread is taken along a smoothed path.
+    #[doc(hidden)]
     pub fn has_steady_spread(&self) -> bool {
         self.steady.is_some()
     }
@@ -143,11 +149,13 @@ impl Cooling {
     }
 
     /// The steps that make the path, if it was given so.
+    #[doc(hidden)]
     pub fn schedule(&self) -> Option<&Schedule> {
         self.schedule.as_deref()
     }
 
     /// The temperature below which no ferrite forms, in a [`programme`](Self::programme).
+    #[doc(hidden)]
     pub fn lowest(&self) -> Option<f64> {
         self.first_followed.map(|_| self.table.span().0)
     }
@@ -168,6 +176,7 @@ impl Cooling {
     }
 
     /// The last moment at which ferrite can form, if there is any.
+    #[doc(hidden)]
     pub fn finish(&self) -> Option<f64> {
         self.legs().filter(|leg| !leg.is_frozen).last().map(|leg| leg.end)
     }

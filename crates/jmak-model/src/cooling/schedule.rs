@@ -20,7 +20,7 @@ pub enum Step {
 /// A temperature path that starts at time 0 and proceeds in steps.
 ///
 /// ```
-/// use jmak_model::{Schedule, Step};
+/// use jmak_model::internal::{Schedule, Step};
 ///
 /// let schedule = Schedule::new(900.0, vec![Step::Ramp { rate: 20.0, to: 700.0 }, Step::Hold(60.0)])?;
 /// assert_eq!(schedule.path(), [[0.0, 900.0], [10.0, 700.0], [70.0, 700.0]]);

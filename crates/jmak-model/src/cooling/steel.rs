@@ -52,7 +52,7 @@ const TABLE_TOLERANCE: f64 = 5e-4;
 /// A steel's composition in mass %. Its temperatures are in °C.
 ///
 /// ```
-/// let steel = jmak_model::Steel::new(&[("C", 0.16), ("Mn", 1.0)])?;
+/// let steel = jmak_model::internal::Steel::new(&[("C", 0.16), ("Mn", 1.0)])?;
 /// assert!((steel.ae3() - 798.8).abs() < 1e-9);
 /// assert_eq!(steel.p_eq(800.0), 0.0);
 /// # Ok::<(), jmak_model::Error>(())

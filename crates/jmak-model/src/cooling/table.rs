@@ -80,6 +80,7 @@ impl RateTable {
     }
 
     /// The rows, from the lowest temperature up.
+    #[doc(hidden)]
     pub fn named_rows(&self) -> Vec<RateRow> {
         self.rows.iter().map(named).collect()
     }
@@ -90,6 +91,7 @@ impl RateTable {
     }
 
     /// The rates at a `temperature` within the table.
+    #[doc(hidden)]
     pub fn row_at(&self, temperature: f64) -> Result<RateRow> {
         Ok(named(&(temperature, self.rates(self.check(temperature)?))))
     }

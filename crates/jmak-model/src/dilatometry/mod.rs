@@ -80,7 +80,7 @@ pub struct Hold {
 /// An analysed dilatometer run.
 ///
 /// ```
-/// use jmak_model::dilatometry::{Choices, Run};
+/// use jmak_model::internal::{Choices, Run};
 ///
 /// // A synthetic run at 2 K/s that is half transformed at 650 °C.
 /// let row = |step: i32| {

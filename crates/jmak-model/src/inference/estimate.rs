@@ -40,6 +40,7 @@ impl Estimate {
     }
 
     /// The ratio of two totals over independent `parts`, such as the length of test lines and the grains on them.
+    #[doc(hidden)]
     pub fn ratio(parts: &[[f64; 2]]) -> Result<Self> {
         let [above, below] = [0, 1].map(|side| parts.iter().map(|part| part[side]).sum::<f64>());
         let (ratio, count) = (above / below, parts.len() as f64);
@@ -54,6 +55,7 @@ impl Estimate {
     }
 
     /// The estimate of a function of this quantity that only rises or only falls.
+    #[doc(hidden)]
     pub fn map(self, f: impl Fn(f64) -> f64) -> Self {
         let (first, second) = (f(self.low), f(self.high));
         Self { value: f(self.value), low: first.min(second), high: first.max(second) }

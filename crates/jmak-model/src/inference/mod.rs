@@ -1,16 +1,15 @@
-//! From measurements to the model: 3D sizes from plane sections, the parameters of one hold, and the rates of a steel.
+//! From measurements to the model: 3D sizes from plane sections, and the parameters of one hold.
 
-mod calibration;
+pub(crate) mod calibration;
 mod estimate;
-mod fit;
+pub(crate) mod fit;
 mod flag;
 mod least_squares;
-mod observation;
+pub(crate) mod observation;
 mod unfolding;
 
-pub use calibration::{Calibration, Candidate, Form, Misfit, Unknown};
 pub use estimate::Estimate;
-pub use fit::{Avrami, Delay, Fit};
+pub use fit::{Avrami, Fit};
 pub use flag::Flag;
-pub use observation::Observation;
+use observation::Observation;
 pub use unfolding::{Goodness, SizeClass, Unfolding};

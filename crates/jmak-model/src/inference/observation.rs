@@ -26,7 +26,7 @@ pub(super) enum Measured {
     },
 }
 
-/// One measurement with its conditions, for a [`Fit`](super::Fit) or a [`Calibration`](super::Calibration). It is of
+/// One measurement with its conditions, for a [`Fit`](super::Fit) or a [`Calibration`](super::calibration::Calibration). It is of
 /// an isothermal hold unless it is given a path.
 #[derive(Clone, Debug)]
 pub struct Observation {

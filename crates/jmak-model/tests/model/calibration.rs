@@ -1,8 +1,9 @@
 //! Steels and their calibration, against the formulas by hand and against synthetic steels that the exact solver runs.
 
 use fastrand::Rng;
-use jmak_model::inference::{Calibration, Form, Misfit, Observation, Unfolding, Unknown};
-use jmak_model::{Cooling, Model, Parameters, RateTable, Result, Setup, Steel};
+use jmak_model::inference::Unfolding;
+use jmak_model::internal::{Calibration, Form, Misfit, Observation, Steel, Unknown};
+use jmak_model::{Cooling, Model, Parameters, RateTable, Result, Setup};
 
 use crate::support::*;
 

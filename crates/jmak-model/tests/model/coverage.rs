@@ -3,7 +3,8 @@
 use std::f64::consts::PI;
 
 use fastrand::Rng;
-use jmak_model::inference::{Delay, Estimate, Fit, Observation, Unfolding};
+use jmak_model::inference::{Estimate, Fit, Unfolding};
+use jmak_model::internal::{Delay, Observation};
 use jmak_model::{Parameter as P, Result, Setup};
 
 use crate::fitting::curve;

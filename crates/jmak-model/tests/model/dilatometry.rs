@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use jmak_model::Result;
-use jmak_model::dilatometry::{Choices, Run};
+use jmak_model::internal::{Choices, Run};
 
 use crate::support::*;
 

@@ -4,7 +4,8 @@ use std::f64::consts::{PI, TAU};
 use std::fmt::Write;
 
 use fastrand::Rng;
-use jmak_model::{Cooling, Model, Parameter, Parameters, RateTable, Result, Setup, Steel};
+use jmak_model::internal::Steel;
+use jmak_model::{Cooling, Model, Parameter, Parameters, RateTable, Result, Setup};
 
 pub const LOWEST: f64 = 560.0;
 

@@ -1,6 +1,7 @@
 //! What `--json` prints.
 
-use jmak_model::inference::{Misfit, SizeClass};
+use jmak_model::inference::SizeClass;
+use jmak_model::internal::Misfit;
 use serde_json::{Value as Json, json};
 
 use crate::document::findings::{

@@ -181,7 +181,7 @@ pub fn dilatometry(own: &Runs) -> Outcome {
 }
 
 fn composition(contents: &[String]) -> Result<Node> {
-    let elements = jmak_model::Steel::elements();
+    let elements = jmak_model::internal::Steel::elements();
     let mut steel = Node::map([]);
     for text in contents {
         let (element, content) = text.split_once('=').ok_or_else(|| {

@@ -3,7 +3,8 @@
 use jmak_base::label::Label;
 use jmak_base::number::{brief, supported};
 use jmak_base::text::{escape_markdown, with_unit};
-use jmak_model::inference::{Avrami, Estimate, Goodness, Misfit, SizeClass};
+use jmak_model::inference::{Avrami, Estimate, Goodness, SizeClass};
+use jmak_model::internal::Misfit;
 
 use super::table::{Cell, Column, Table};
 
@@ -104,7 +105,7 @@ pub struct Stage {
 pub struct Analysed {
     pub file: String,
     pub cooling_rate: f64,
-    pub hold: Option<jmak_model::dilatometry::Hold>,
+    pub hold: Option<jmak_model::internal::Hold>,
     pub is_scaled: bool,
     pub stages: Vec<Stage>,
     /// The temperatures over which the lines of the parent and the product were fitted.

@@ -3,7 +3,8 @@
 use jmak_base::error::Result;
 use jmak_base::number::brief;
 use jmak_measure::{ALPHA, P_EQ, RHO_STAR, TEMPERATURE, TIME};
-use jmak_model::{Cooling, RateTable, Schedule, Steel, Step};
+use jmak_model::internal::{Schedule, Steel, Step};
+use jmak_model::{Cooling, RateTable};
 
 use super::corrections::Correction;
 use super::field::Field;

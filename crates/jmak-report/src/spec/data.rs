@@ -2,9 +2,8 @@
 
 use jmak_base::error::Result;
 use jmak_measure::{CurveOptions, ImageKind, Log, Measure, RunOptions, SectionOptions, Transformation};
-use jmak_model::dilatometry::Choices;
-use jmak_model::inference::Delay;
-use jmak_model::{Parameter, Setup, Steel};
+use jmak_model::internal::{Choices, Delay, Steel};
+use jmak_model::{Parameter, Setup};
 
 use super::field::Field;
 use super::files::Reader;
@@ -119,7 +118,7 @@ impl Data {
         let micrographs: Vec<Micrograph> = items.iter().map(|item| reader.micrograph(item)).collect::<Result<_>>()?;
         let has_sizes = micrographs
             .iter()
-            .any(|own| own.observes("sizes") && !matches!(own.fields[0].sizes, jmak_measure::Sizes::Intercepts));
+            .any(|own| own.observes("sizes") && !matches!(own.fields[0].sizes, jmak_measure::Sizes::Absent));
         Ok(Self {
             fit: request.map(|_| free_parameters(root, setup, has_sizes)).transpose()?,
             curve,

@@ -3,7 +3,8 @@
 use jmak_base::error::{Error, Result};
 use jmak_base::units::{UNIT_CHARACTERS, Units, is_same_unit};
 use jmak_measure::{Reading, Recipe};
-use jmak_model::{Lengths, Parameter, Setup, Specimen, Steel};
+use jmak_model::internal::Steel;
+use jmak_model::{Lengths, Parameter, Setup, Specimen};
 
 use super::checks::CheckSpec;
 use super::cooling::Evidence;

@@ -1,7 +1,7 @@
 //! Every key of a spec.
 
 use jmak_measure::{ImageKind, Measure};
-use jmak_model::Steel;
+use jmak_model::internal::Steel;
 
 use super::key::Kind::{self, *};
 use super::key::{Key, keys};

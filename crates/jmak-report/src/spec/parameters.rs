@@ -3,7 +3,8 @@
 use jmak_base::error::{Error, Result};
 use jmak_base::number::{brief, readable};
 use jmak_measure::{DENSITY, VOLUME};
-use jmak_model::{Parameter, Profile, Setup, Steel, equilibrium_fraction};
+use jmak_model::internal::Steel;
+use jmak_model::{Parameter, Profile, Setup, equilibrium_fraction};
 
 use super::field::Field;
 use super::files::Reader;

@@ -4,7 +4,8 @@ use jmak_base::error::{Error, Result, unknown};
 use jmak_base::label::Label;
 use jmak_base::number::given;
 use jmak_base::units::Units;
-use jmak_model::{Cooling, Parameter, Parameters, Schedule, Setup, Step};
+use jmak_model::internal::{Schedule, Step};
+use jmak_model::{Cooling, Parameter, Parameters, Setup};
 
 use super::key::step_variable;
 

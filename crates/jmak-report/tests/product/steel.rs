@@ -96,7 +96,7 @@ fn dilatometry_finds_each_runs_kind_and_stages_and_obeys_overrides() {
     let fitted = folder.run("fit steel/synthetic-hold.csv --json --out fitted").expect(0, &["\"sites\""]);
     assert_close(
         fitted.estimate("p_eq"),
-        jmak_model::Steel::new(&[("C", 0.1), ("Mn", 1.5)]).unwrap().p_eq(750.0),
+        jmak_model::internal::Steel::new(&[("C", 0.1), ("Mn", 1.5)]).unwrap().p_eq(750.0),
         0.02,
     );
     folder.run("verify fitted").expect(0, &["Verified:"]);

@@ -41,8 +41,8 @@ const ROUGH_SCATTER: f64 = 0.02;
 /// guess.
 ///
 /// ```
-/// use jmak_model::inference::{Calibration, Observation};
-/// use jmak_model::{Parameters, Steel};
+/// use jmak_model::internal::{Calibration, Observation, Steel};
+/// use jmak_model::Parameters;
 ///
 /// // Synthetic runs, which transform later the faster they cool.
 /// let run = |rate: f64| {

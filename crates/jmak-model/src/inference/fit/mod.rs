@@ -45,13 +45,13 @@ pub enum Delay {
 /// The result of fitting the model, with a log-normal start, to observations.
 ///
 /// ```
-/// use jmak_model::inference::{Delay, Fit, Observation};
+/// use jmak_model::inference::Fit;
 /// use jmak_model::{Parameter, Parameters, Setup};
 ///
 /// let truth = Setup::new(Parameters::default().with(Parameter::Gamma, 0.7)?).solve()?;
 /// let points: Vec<[f64; 2]> = (1..100).map(f64::from).map(|t| [t, truth.state(t).unwrap().fraction()]).collect();
 /// let free = [Parameter::Alpha, Parameter::Gamma];
-/// let fit = Fit::of(&Setup::default(), &free, &[Observation::curve(&points)], Delay::Noticed)?;
+/// let fit = Fit::new(Parameters::default(), &free, &points, &[])?;
 /// assert!((fit.estimate(Parameter::Gamma).unwrap().value() - 0.7).abs() < 1e-6);
 /// # Ok::<(), jmak_model::Error>(())
 /// ```
@@ -136,6 +136,7 @@ impl Fit {
 
     /// Fits the `free` parameters to all `observations`, and holds the others as in `setup`. Those with a path are
     /// predicted with its table of rates.
+    #[doc(hidden)]
     pub fn of(setup: &Setup, free: &[Parameter], observations: &[Observation], delay: Delay) -> Result<Self> {
         Self::search(gather(setup, observations, Patience::Converge)?, setup.parameters(), free, delay)
     }
@@ -307,11 +308,13 @@ impl Fit {
     }
 
     /// The time at which the hold starts on the observations' clock.
+    #[doc(hidden)]
     pub fn start(&self) -> f64 {
         self.best.delay
     }
 
     /// The estimate of that time, if it was fitted and the data determine it.
+    #[doc(hidden)]
     pub fn delay(&self) -> Option<Estimate> {
         self.delay
     }

@@ -215,11 +215,13 @@ impl Unfolding {
     }
 
     /// The share of the measured sections below `diameter`, by number and with their weights.
+    #[doc(hidden)]
     pub fn measured_share(&self, diameter: f64) -> f64 {
         self.sample.share_below(diameter)
     }
 
     /// The inverse of [`measured_share`](Self::measured_share), from the smallest section at 0 to the largest at 1.
+    #[doc(hidden)]
     pub fn measured_quantile(&self, share: f64) -> f64 {
         self.sample.quantile(share.clamp(0.0, 1.0))
     }

@@ -7,8 +7,7 @@ use jmak_base::label::Label;
 use jmak_base::number::{counted, readable};
 use jmak_base::text::{escape_markdown, listed};
 use jmak_base::units::Units;
-use jmak_model::Steel;
-use jmak_model::inference::{Calibration, Candidate, Form, Misfit, Observation, Unknown};
+use jmak_model::internal::{Calibration, Candidate, Form, Misfit, Observation, Steel, Unknown};
 use jmak_plot::{Axis, MEASURED, Mark, Plot, Point, Series};
 
 use super::dilatometry::{Analysis, run_name, thinned, time_below};

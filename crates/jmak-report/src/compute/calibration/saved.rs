@@ -2,8 +2,8 @@
 
 use jmak_base::error::Result;
 use jmak_base::number::{exact, rounded};
-use jmak_model::inference::{Calibration, Misfit};
-use jmak_model::{Parameter, RateRow, Steel};
+use jmak_model::Parameter;
+use jmak_model::internal::{Calibration, Misfit, RateRow, Steel};
 
 use crate::compute::dilatometry::{Analysis, time_below};
 use crate::compute::fit::saved_head;
@@ -23,7 +23,7 @@ fn measured(runs: &[Analysis], steel: &Steel, lowest: f64) -> String {
     let cooled = runs.iter().map(|own| &own.run).filter(|run| run.hold().is_none());
     let mark = |run, fraction: f64| {
         let (time, temperature) = (
-            jmak_model::dilatometry::Run::time_at(run, fraction)? - time_below(run, steel.ae3())?,
+            jmak_model::internal::Run::time_at(run, fraction)? - time_below(run, steel.ae3())?,
             run.reaches(fraction)?,
         );
         (time > 0.0 && temperature >= lowest).then(|| format!("    - {}\n", list(&[fraction, time, temperature])))

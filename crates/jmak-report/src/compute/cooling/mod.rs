@@ -6,7 +6,8 @@ mod ttt;
 
 pub use labels::rate_labels;
 
-use jmak_model::{Lengths, Parameter, Parameters, RateRow, RateTable, Setup};
+use jmak_model::internal::RateRow;
+use jmak_model::{Lengths, Parameter, Parameters, RateTable, Setup};
 
 use super::Solved;
 use super::panels::{quantity_axis, time_axis};

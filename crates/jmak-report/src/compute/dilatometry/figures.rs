@@ -4,7 +4,7 @@ use jmak_base::label::Label;
 use jmak_base::number::{extent, readable, rounded, spaced};
 use jmak_base::text::{escape_markdown, with_unit};
 use jmak_base::units::Units;
-use jmak_model::dilatometry::Run;
+use jmak_model::internal::Run;
 use jmak_plot::{Axis, MEASURED, Mark, Plot, Point, Series};
 
 use super::{Analysis, PERCENTAGES};
@@ -121,7 +121,7 @@ fn lever_plot(run: &Run, unit: &str, units: &Units) -> Plot {
 /// The fractions of runs of one kind: against the temperature, or for holds against the time.
 fn fraction_plot(runs: &[(&Run, &Analysed)], units: &Units) -> Plot {
     let curve = |(index, (run, found)): (usize, &(&Run, &Analysed))| {
-        let held = |hold: jmak_model::dilatometry::Hold| {
+        let held = |hold: jmak_model::internal::Hold| {
             run.fractions()
                 .filter(move |row| (hold.start..=hold.end).contains(&row[0]))
                 .map(move |row| [row[0] - hold.start, row[2]])

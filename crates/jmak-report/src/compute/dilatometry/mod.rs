@@ -9,7 +9,7 @@ use jmak_base::number::{push_exact, readable};
 use jmak_base::text::{escape_csv, escape_markdown};
 use jmak_base::units::Units;
 use jmak_measure::Log;
-use jmak_model::dilatometry::{Choices, Run};
+use jmak_model::internal::{Choices, Run};
 
 use super::{in_order, sentence};
 use crate::document::findings::{Analysed, Stage};

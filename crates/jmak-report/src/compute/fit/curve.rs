@@ -5,8 +5,8 @@ use jmak_base::label::Label;
 use jmak_base::number::{brief, counted, rounded};
 use jmak_base::units::Units;
 use jmak_measure::Transformation;
-use jmak_model::dilatometry::Run;
-use jmak_model::inference::{Delay, Fit, Observation};
+use jmak_model::inference::Fit;
+use jmak_model::internal::{Delay, Observation, Run};
 use jmak_model::{Model, Parameter, Setup};
 use jmak_plot::{Axis, MEASURED, Mark, Plot, Point, Series, trace};
 

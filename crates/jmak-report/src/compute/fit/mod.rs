@@ -10,7 +10,8 @@ use jmak_base::label::Label;
 use jmak_base::number::{readable, rounded};
 use jmak_base::text::{escape_markdown, listed};
 use jmak_base::units::Units;
-use jmak_model::inference::{Delay, Fit, Flag, Observation};
+use jmak_model::inference::{Fit, Flag};
+use jmak_model::internal::{Delay, Observation};
 use jmak_model::{Distribution, Model, Parameter, Setup};
 
 use super::panels::time_label;

@@ -4,7 +4,8 @@ use jmak_base::error::{Error, Result};
 use jmak_base::label::Label;
 use jmak_base::units::Units;
 use jmak_measure::{Field, Sizes};
-use jmak_model::inference::{Estimate, Observation, Unfolding};
+use jmak_model::inference::{Estimate, Unfolding};
+use jmak_model::internal::Observation;
 
 use crate::document::findings::Finding;
 use crate::spec::Experiment;
@@ -99,7 +100,7 @@ impl<'a> Measured<'a> {
             Sizes::Classes { .. } => {
                 unfold_classes(fields, limit, micrograph.count.filter(|_| fields.len() == micrograph.fields.len()))?
             }
-            Sizes::Intercepts if fields.iter().all(|field| matches!(field.sizes, Sizes::Intercepts)) => {
+            Sizes::Absent if fields.iter().all(|field| matches!(field.sizes, Sizes::Absent)) => {
                 let intercepts = parts(|field| &field.intercepts);
                 if found.intercept.is_none() && found.fraction.is_some() {
                     return Ok(found);
@@ -107,7 +108,7 @@ impl<'a> Measured<'a> {
                 found.count = Some(intercepts.iter().map(|part| part[1]).sum::<f64>().round() as usize);
                 return Ok(Self { intercept: Some(Estimate::ratio(&intercepts)?), ..found });
             }
-            Sizes::Intercepts => return Err(unlike()),
+            Sizes::Absent => return Err(unlike()),
         };
         Ok(Self { count: is_counted.then(|| unfolding.count()), unfolding: Some(unfolding), ..found })
     }
