@@ -9,15 +9,17 @@
 The folder is $JMAK_CACHE, or jmak/ in the user's cache. Deleting it undoes everything.
 """
 
-import fcntl
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
+
+import builds
 
 EVCXR_VERSION = "0.22.0"
 TOOLS = Path(__file__).resolve().parent
@@ -26,22 +28,17 @@ CACHE = Path(os.environ.get("JMAK_CACHE") or Path(os.environ.get("XDG_CACHE_HOME
 CACHE = CACHE.resolve()
 PYTHON = CACHE / "jupyter-venv" / "bin" / "python"
 
-# The kernel builds in this folder's subfolders, so Cargo reads this for them. Optimising only the numerics
-# keeps the first build short and the cells fast.
-CARGO_CONFIG = """\
-[profile.dev]
-lto = "off"
-
-[profile.dev.package]
-"*" = { debug-assertions = false, overflow-checks = false, codegen-units = 2 }
-jmak-grow.opt-level = 1
-jmak-model.opt-level = 1
-"""
 # Optimising all of the kernel takes long. A profile shows that only its parser of Rust needs it, at each start.
 BUSY_CRATES = ["rowan", "libmimalloc-sys", "ra-ap-rustc_lexer"]
 BUSY_CRATES += [f"ra_ap_{name}" for name in ("parser", "syntax", "syntax-bridge", "tt", "intern", "mbe", "span")]
 KERNEL_PROFILE = ["opt-level=1", 'lto="off"']
 KERNEL_PROFILE += [f"package.{crate}.{rule}" for crate in BUSY_CRATES for rule in ("opt-level=3", "codegen-units=1")]
+# What says nothing of types: a documentation comment from its first empty line on, and the commonest attributes.
+UNNEEDED = re.compile(
+    rb"^ *//[/!]\n(?: *(?://[/!].*|#\[doc = .*\])\n)*"
+    rb"|^ *#\[(?:inline|must_use|stable|rustc_const_stable|rustc_const_unstable|track_caller)\b[^\[\]]*\]\n",
+    re.MULTILINE,
+)
 
 
 def say(message: str) -> None:
@@ -52,8 +49,8 @@ def run(*command: str | Path, cwd: Path | None = None) -> None:
     subprocess.run(command, check=True, cwd=cwd, stdout=sys.stderr)
 
 
-def ask_rustc(fact: str) -> str:
-    return subprocess.run(["rustc", "--print", fact], check=True, capture_output=True, text=True).stdout.strip()
+def ask(*command: str) -> str:
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout.strip()
 
 
 def install_jupyter() -> None:
@@ -100,9 +97,8 @@ def unpack_debian_source(target: Path) -> None:
         (folder / "tree").rename(target)
 
 
-def install_standard_library() -> Path:
-    """The kernel infers the types of variables from the standard library's source."""
-    own, unpacked = Path(ask_rustc("sysroot")) / "lib/rustlib/src/rust/library", CACHE / "rust-source"
+def find_standard_library() -> Path:
+    own, unpacked = Path(ask("rustc", "--print", "sysroot")) / "lib/rustlib/src/rust/library", CACHE / "rust-source"
     if not own.exists() and not unpacked.exists() and shutil.which("apt-get"):
         say(f"Fetching the standard library's source into {unpacked} (under a minute)")
         try:
@@ -115,9 +111,26 @@ def install_standard_library() -> Path:
     return own if own.exists() else next(unpacked.glob("usr/src/rustc-*/library"))
 
 
+def install_standard_library() -> Path:
+    """The kernel infers the types of variables from the standard library's source, and parses it at each start.
+
+    Most of that source is processor intrinsics and examples, so the kernel gets a copy without them.
+    """
+    copy = CACHE / f"library-{ask('rustc', '--version').split()[1]}"
+    if not copy.exists():
+        source = find_standard_library()
+        with tempfile.TemporaryDirectory(dir=CACHE) as name:
+            for crate in ("core", "alloc", "std"):
+                shutil.copytree(source / crate / "src", Path(name) / "library" / crate / "src")
+            for file in Path(name).rglob("*.rs"):
+                file.write_bytes(UNNEEDED.sub(b"", file.read_bytes()))
+            (Path(name) / "library").rename(copy)
+    return copy
+
+
 def prepare() -> dict[str, str]:
     """Installs what is missing, and returns the environment in which Jupyter finds the kernel."""
-    CACHE.mkdir(parents=True, exist_ok=True)
+    builds.configure(CACHE / "builds")
     install_jupyter()
     kernel = {
         "argv": [str(PYTHON), str(TOOLS / "kernel.py"), str(install_kernel()), "--control_file", "{connection_file}"],
@@ -128,37 +141,28 @@ def prepare() -> dict[str, str]:
             "RUST_SRC_PATH": str(install_standard_library()),
             "EVCXR_CONFIG_DIR": str(CACHE / "evcxr"),
             "RUST_BACKTRACE": "0",
-            # The kernel takes any crate that is built without this for unchanging, and would go on using an old jmak.
-            "CARGO_INCREMENTAL": "1",
+            # Each start calls the compiler dozens of times, which rustup's stand-in would slow down.
+            "RUSTC": builds.compiler(),
             # Outside the system's own temporary folder, compiled cells cannot find the standard library unaided.
-            "LD_LIBRARY_PATH": ask_rustc("target-libdir"),
-            "DYLD_FALLBACK_LIBRARY_PATH": ask_rustc("target-libdir"),
+            "LD_LIBRARY_PATH": ask("rustc", "--print", "target-libdir"),
+            "DYLD_FALLBACK_LIBRARY_PATH": ask("rustc", "--print", "target-libdir"),
             # The kernel rewrites this very file if it finds it.
             "JUPYTER_PATH": str(CACHE / "nowhere"),
         },
     }
     files = {
         "jupyter/kernels/rust/kernel.json": json.dumps(kernel, indent=2),
-        "evcxr/init.evcxr": ":cache 1000\n:opt 0\n" + (TOOLS / "start.rs").read_text(),
-        "builds/.cargo/config.toml": CARGO_CONFIG,
+        # As `:opt 0`, this would make the kernel parse everything again. Its `:cache` must stay off, because it takes
+        # a crate that is not built incrementally for unchanging, and would go on using an old jmak.
+        "evcxr/evcxr.toml": '[evcxr]\nopt_level = "0"\n',
+        "evcxr/init.evcxr": (TOOLS / "start.rs").read_text(),
     }
     for name, text in files.items():
         (CACHE / name).parent.mkdir(parents=True, exist_ok=True)
         (CACHE / name).write_text(text)
     own_folders = {"JUPYTER_PATH": "jupyter", "JUPYTER_DATA_DIR": "jupyter", "JUPYTER_CONFIG_DIR": "jupyter/config"}
-    own_folders |= {"XDG_CACHE_HOME": "compiled", "JMAK_BUILDS": "builds"}
+    own_folders |= {"JMAK_BUILDS": "builds"}
     return os.environ | {name: str(CACHE / folder) for name, folder in own_folders.items()} | {"JMAK_CACHE": str(CACHE)}
-
-
-def warm_up(environment: dict[str, str]) -> None:
-    """Starts the first build. Kernels wait for its lock, and then find their build folder filled."""
-    with (CACHE / "builds" / "warming").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        command = [str(PYTHON), str(TOOLS / "execute.py"), "warm"]
-        quiet = subprocess.DEVNULL
-        subprocess.Popen(
-            command, env=environment | {"JMAK_WARMING": "1"}, pass_fds=[lock.fileno()], stdout=quiet, stderr=quiet
-        )
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -166,13 +170,14 @@ def main(arguments: Sequence[str]) -> int:
         print(__doc__, file=sys.stderr)
         return 2
     try:
+        if arguments[0] == "lab":
+            builds.warm_up(CACHE / "builds")
         environment = prepare()
     except (subprocess.CalledProcessError, FileNotFoundError) as failure:
         say(f"The installation failed: {failure}. It needs cargo, Python's venv module and the network.")
         return 1
     if arguments[0] == "lab":
         say("Opening JupyterLab on 127.0.0.1, and building jmak for it meanwhile. Ctrl-C here ends it all.")
-        warm_up(environment)
         command = ["-m", "jupyterlab", "--ip=127.0.0.1", "--LabApp.default_url=/lab/tree/1-tour.ipynb"]
         command += ["--LabApp.news_url=None", "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
         command += ["--LabApp.extension_manager=readonly", "--allow-root", *arguments[1:]]

@@ -13,6 +13,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import builds
 import nbformat
 from nbclient import NotebookClient
 
@@ -44,7 +45,13 @@ def scratch_notebook(cells: Sequence[Any]) -> Any:
 def client(notebook: Any) -> NotebookClient:
     folder = {"metadata": {"path": str(NOTEBOOKS)}}
     return NotebookClient(
-        notebook, kernel_name="rust", timeout=900, allow_errors=True, record_timing=False, resources=folder
+        notebook,
+        kernel_name="rust",
+        timeout=900,
+        startup_timeout=900,
+        allow_errors=True,
+        record_timing=False,
+        resources=folder,
     )
 
 
@@ -121,16 +128,14 @@ def measure(name: str) -> None:
 
 
 def main(command: str, *names: str) -> int:
-    if command == "warm":
-        client(scratch_notebook([code_cell(OPENING), code_cell('Spec::default().plot("P")')])).execute()
-        return 0
     if command == "refusals":
         passes = sum(check_refuses_faults() for _ in range(int(names[0])))
         print(f"{passes} of {names[0]} passed")
         return int(passes < int(names[0]))
     if command == "time":
         with tempfile.TemporaryDirectory(dir=os.environ["JMAK_BUILDS"]) as empty:
-            os.environ.update(XDG_CACHE_HOME=empty, JMAK_BUILDS=empty)
+            os.environ["JMAK_BUILDS"] = empty
+            builds.warm_up(Path(empty))
             measure("cold")
             measure("warm")
         return 0
