@@ -8,6 +8,8 @@ use crate::cells::Cells;
 
 /// The most nuclei that a box may have, those that fall in ferrite included.
 pub const MOST_NUCLEI: usize = 10_000_000;
+/// A grain is late if it is born when z has reached this share of its last value.
+const LATE: f64 = 0.95;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Nucleus {
@@ -35,7 +37,15 @@ impl Random {
 pub struct Structure {
     pub(crate) side: f64,
     pub(crate) nuclei: Vec<Nucleus>,
-    pub(crate) cells: Cells,
+    /// The old grains, and those that are born too late to grow far. The latter can be far more numerous, and in one
+    /// grid with them, a search for the old ones would cross thousands of cells.
+    generations: [Generation; 2],
+}
+
+struct Generation {
+    cells: Cells,
+    /// None of its grains lags less.
+    lag: f64,
 }
 
 impl Structure {
@@ -52,7 +62,16 @@ impl Structure {
                 MOST_NUCLEI / 1_000_000
             )));
         }
-        let mut structure = Self { side, nuclei: Vec::new(), cells: Cells::new(side, last.grains() * volume) };
+        let (late_lag, mut counts) = (LATE * last.free_radius(), [0.0, MOST_NUCLEI as f64]);
+        let state = |count: f64| birth(count).map_or(Ok(last), |birth| model.state(birth));
+        while counts[1] - counts[0] > 1.0 {
+            let middle = 0.5 * (counts[0] + counts[1]);
+            counts[usize::from(state(middle)?.free_radius() >= late_lag)] = middle;
+        }
+        let old = state(counts[1])?.grains();
+        let generations = [(old, 0.0), (last.grains() - old, late_lag)]
+            .map(|(grains, lag)| Generation { cells: Cells::new(side, grains * volume), lag });
+        let mut structure = Self { side, nuclei: Vec::new(), generations };
         // A Poisson process: the expected count rises by an exponential amount from one nucleus to the next.
         let (mut random, mut expected) = (Random(seed), 0.0);
         loop {
@@ -61,7 +80,9 @@ impl Structure {
             let position = std::array::from_fn(|_| side * random.next());
             let lag = model.state(birth)?.free_radius().max(structure.nuclei.last().map_or(0.0, |last| last.lag));
             if !structure.is_covered(position, lag) {
-                structure.cells.insert(position, structure.nuclei.len() as u32);
+                structure.generations[usize::from(lag > late_lag)]
+                    .cells
+                    .insert(position, structure.nuclei.len() as u32);
                 structure.nuclei.push(Nucleus { position, birth, lag });
             }
         }
@@ -75,7 +96,7 @@ impl Structure {
     /// The least z at which one of the first `count` grains reaches `point`, or `limit` if none does before that. The
     /// search may stop at any arrival before `good_enough`.
     pub(crate) fn first_arrival(&self, point: [f64; 3], limit: f64, count: usize, good_enough: f64) -> f64 {
-        let (mut best, mut radius) = (limit, 0.75 * self.cells.width());
+        let (mut best, mut radius) = (limit, 0.75 * self.generations[0].cells.width());
         loop {
             self.near(point, [radius.min(best); 3], count, best, |_, nucleus, offset| {
                 best = best.min(nucleus.lag + length(offset))
@@ -97,16 +118,23 @@ impl Structure {
         latest: f64,
         mut visit: impl FnMut(u32, &Nucleus, [f64; 3]),
     ) {
-        self.cells.each_near(point, reach.map(|reach| reach.min(1.01 * self.side)), |members, shift, gap| {
-            for &member in members {
-                let nucleus = &self.nuclei[member as usize];
-                // A cell lists its grains by age.
-                if member as usize >= count || nucleus.lag + gap > latest {
-                    break;
+        for Generation { cells, lag } in self.generations.iter().filter(|own| own.lag <= latest) {
+            let farthest = (latest - lag).min(1.01 * self.side);
+            cells.each_near(point, reach.map(|reach| reach.min(farthest)), |members, shift, gap| {
+                for &member in members {
+                    let nucleus = &self.nuclei[member as usize];
+                    // A cell lists its grains by age.
+                    if member as usize >= count || nucleus.lag + gap > latest {
+                        break;
+                    }
+                    visit(
+                        member + 1,
+                        nucleus,
+                        [0, 1, 2].map(|axis| nucleus.position[axis] + shift[axis] - point[axis]),
+                    );
                 }
-                visit(member + 1, nucleus, [0, 1, 2].map(|axis| nucleus.position[axis] + shift[axis] - point[axis]));
-            }
-        });
+            });
+        }
     }
 
     pub fn side(&self) -> f64 {
