@@ -41,7 +41,9 @@ pub fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<&'static str>)> {
         (Some(encoding), _) => (encoding.decode(bytes).0, None),
         (None, Ok(text)) => (Cow::Borrowed(text), None),
         (None, Err(_)) => {
-            let encoding = if bytes.contains(&b'\r') && !bytes.contains(&b'\n') { MACINTOSH } else { WINDOWS_1252 };
+            // Windows' °, ² and ³ would be ∞, ≤ and ≥ on an old Mac.
+            let is_mac = bytes.contains(&b'\r') && !bytes.iter().any(|byte| b"\n\xB0\xB2\xB3".contains(byte));
+            let encoding = if is_mac { MACINTOSH } else { WINDOWS_1252 };
             (encoding.decode(bytes).0, Some(encoding.name()))
         }
     };
@@ -85,4 +87,15 @@ pub fn plain_name(path: &str) -> String {
     let last = path.rsplit(['/', '\\']).next().unwrap_or_default().trim_start_matches('.');
     let name: String = last.chars().map(|c| if c.is_control() || c == ':' { '_' } else { c }).collect();
     if stays_inside(&name) { name } else { "file".into() }
+}
+
+#[cfg(test)]
+mod tests {
+    /// The bytes are those of the published code pages.
+    #[test]
+    fn bare_carriage_returns_mean_an_old_mac_unless_windows_signs_say_otherwise() {
+        for bytes in [b"\xA1C\r\xB5m\r", b"\xB0C\r\xB5m\r"] {
+            assert_eq!(super::decode(bytes).unwrap().0.split_whitespace().collect::<Vec<_>>(), ["°C", "µm"]);
+        }
+    }
 }

@@ -54,7 +54,7 @@ impl Label {
 
     /// This label followed by `unit` in brackets, unless that is empty.
     pub fn in_unit(self, unit: &str) -> Self {
-        if unit.is_empty() { self } else { self.then(&format!(" ({unit})")) }
+        if unit.is_empty() { self } else { self.then(&format!(" ({})", unit.replace(' ', "\u{a0}"))) }
     }
 
     pub fn join(labels: impl IntoIterator<Item = Self>) -> Self {

@@ -69,3 +69,15 @@ pub fn with_quotation_marks(message: &str) -> String {
 pub fn with_unit(value: &str, unit: &str) -> String {
     if unit.is_empty() { value.to_owned() } else { format!("{value}\u{a0}{}", unit.replace(' ', "\u{a0}")) }
 }
+
+/// `text` with no-break spaces between its numbers and the usual units.
+pub fn keep_with_units(text: &str) -> String {
+    const UNITS: [&str; 9] = ["°C", "K", "s", "min", "h", "nm", "µm", "mm", "%"];
+    let mut words = text.split(' ');
+    let first = words.next().unwrap_or_default().to_owned();
+    words.fold(first, |all, word| {
+        let unit = word.split(['/', '.', ',', ';', ':', ')', '²', '³', '⁻']).next().unwrap_or_default();
+        let is_unit = UNITS.contains(&unit) && all.ends_with(char::is_numeric);
+        all + if is_unit { "\u{a0}" } else { " " } + word
+    })
+}

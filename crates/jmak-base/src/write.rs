@@ -62,8 +62,8 @@ pub fn holds(path: &Path, contents: &[u8]) -> bool {
         && fs::read(path).is_ok_and(|found| found == contents)
 }
 
-/// Adds `files` to `folder`. If any is there with other contents, nothing is written.
-pub fn add_files(folder: &Path, files: &[(String, &[u8])]) -> Result<()> {
+/// Fails if any of `files` is in `folder` with other contents.
+pub fn check_free(folder: &Path, files: &[(String, &[u8])]) -> Result<()> {
     if let Some((name, _)) =
         files.iter().find(|(name, contents)| is_taken(&folder.join(name)) && !holds(&folder.join(name), contents))
     {
@@ -72,6 +72,12 @@ pub fn add_files(folder: &Path, files: &[(String, &[u8])]) -> Result<()> {
             folder.join(name).display()
         )));
     }
+    Ok(())
+}
+
+/// Adds `files` to `folder`. If any is there with other contents, nothing is written.
+pub fn add_files(folder: &Path, files: &[(String, &[u8])]) -> Result<()> {
+    check_free(folder, files)?;
     files
         .iter()
         .filter(|(name, _)| !is_taken(&folder.join(name)))

@@ -72,6 +72,19 @@ impl Reading {
         self.recipes.push(Recipe { units: self.units.clone(), ..recipe });
     }
 
+    /// Tells of those among the last `count` files that were read before another gave the unit of length.
+    pub fn share_length_unit(&mut self, count: usize) {
+        let unit = &self.units.length;
+        for recipe in self.recipes.iter_mut().rev().take(count).filter(|recipe| recipe.units.length != *unit) {
+            let doubt =
+                format!("{}: it names no unit of length, so {unit} is assumed, as in the other files.", recipe.file);
+            // A stored recipe has it already.
+            if !recipe.warnings.contains(&doubt) {
+                recipe.warnings.push(doubt);
+            }
+        }
+    }
+
     /// Stops at evidence against a guess, unless guesses are trusted.
     pub(crate) fn doubt(&mut self, conflict: Error) -> Result<()> {
         if !self.is_trusting {

@@ -154,8 +154,11 @@ fn has_true_ticks(svg: &str, frame: &Frame, plot: &Plot) -> bool {
     let (texts, rect) = (texts(svg), frame.rect);
     let powers = texts.iter().filter_map(|(_, text)| {
         // The space before a unit may be drawn as a shift.
-        let mut parts =
-            text.rsplit_once(" (")?.1.trim_start_matches('×').split(|c: char| c.is_alphabetic() || " )°".contains(c));
+        let mut parts = text
+            .rsplit_once(" (")?
+            .1
+            .trim_start_matches('×')
+            .split(|c: char| c.is_alphabetic() || " \u{a0})°".contains(c));
         read_shown(parts.next()?).map(|shown| shown.0)
     });
     let powers: Vec<f64> = powers.chain([1.0]).collect();

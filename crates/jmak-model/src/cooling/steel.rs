@@ -16,7 +16,7 @@ const fn element(symbol: &'static str, on_ae3: f64, on_bainite: f64, highest: f6
 
 /// Ae3 by Andrews (1965), with the signs that Leslie quotes, and the bainite start by Li and others (1998). Only the
 /// limit for carbon is Andrews's; the others are ours, for what counts as a low-alloy steel.
-const ELEMENTS: [Element; 24] = [
+const ELEMENTS: [Element; 25] = [
     element("C", 0.0, -58.0, 0.6),
     element("Mn", -30.0, -35.0, 3.0),
     element("Si", 44.7, 0.0, 2.0),
@@ -41,11 +41,14 @@ const ELEMENTS: [Element; 24] = [
     element("Zr", 0.0, 0.0, 0.1),
     element("Ca", 0.0, 0.0, 0.02),
     element("O", 0.0, 0.0, 0.05),
+    element("Fe", 0.0, 0.0, 100.0),
 ];
 /// The carbon in ferrite, in mass %.
 const FERRITE_CARBON: f64 = 0.02;
 /// The fall of Ae3 with √C.
 const CARBON_SLOPE: f64 = 203.0;
+/// A given Ae3 that is further than this from the formula's is doubted.
+const AE3_DOUBT: f64 = 100.0;
 /// How far P_eq may lie from the straight lines between a table's rows.
 const TABLE_TOLERANCE: f64 = 5e-4;
 
@@ -77,7 +80,7 @@ impl Steel {
             let place = place.ok_or_else(|| {
                 Error::Unsuitable(format!("unknown element; use {}", Self::elements().join(", "))).in_row(row)
             })?;
-            let most = if place == 0 { 2.0 } else { 30.0 };
+            let most = if place == 0 { 2.0 } else { ELEMENTS[place].highest.max(30.0) };
             let checked = require(
                 ELEMENTS[place].symbol,
                 content,
@@ -113,8 +116,11 @@ impl Steel {
 
     /// The temperature below which ferrite is stable.
     pub fn ae3(&self) -> f64 {
-        self.given_ae3
-            .unwrap_or_else(|| 910.0 - CARBON_SLOPE * self.contents[0].sqrt() + self.sum(|element| element.on_ae3))
+        self.given_ae3.unwrap_or_else(|| self.ae3_of_composition())
+    }
+
+    fn ae3_of_composition(&self) -> f64 {
+        910.0 - CARBON_SLOPE * self.contents[0].sqrt() + self.sum(|element| element.on_ae3)
     }
 
     /// The temperature at which bainite starts to form.
@@ -147,7 +153,14 @@ impl Steel {
         );
         let lean = "The steel has no more carbon than the 0.02% of ferrite, which is beyond the range of the \
             formula for P_eq. The ferrite is taken to hold half of it.";
-        rich.chain((self.contents[0] <= FERRITE_CARBON).then(|| lean.to_owned())).collect()
+        let far = ((self.ae3() - self.ae3_of_composition()).abs() > AE3_DOUBT).then(|| {
+            format!(
+                "Ae3 is given as {} °C, but the composition gives {} °C. Check that it is in °C, and not in kelvin.",
+                shown(self.ae3()),
+                shown(self.ae3_of_composition().round())
+            )
+        });
+        rich.chain((self.contents[0] <= FERRITE_CARBON).then(|| lean.to_owned())).chain(far).collect()
     }
 
     /// Ascending temperatures from `lowest` to Ae3, at most 10 K apart, between which P_eq is nearly straight.

@@ -26,8 +26,8 @@ pub(super) enum Measured {
     },
 }
 
-/// One measurement with its conditions, for a [`Fit`](super::Fit) or a [`Calibration`](super::calibration::Calibration). It is of
-/// an isothermal hold unless it is given a path.
+/// One measurement with its conditions, for a [`Fit`](super::Fit) or a
+/// [`Calibration`](super::calibration::Calibration). It is of an isothermal hold unless it is given a path.
 #[derive(Clone, Debug)]
 pub struct Observation {
     pub(super) measured: Measured,

@@ -90,6 +90,7 @@ pub fn grow(own: &Grow) -> Outcome {
     }
     conclude(&own.output.run(
         &spec,
+        None,
         |found| found.structure.as_ref().map(json::structure),
         |report| attachment(report, "grains.csv"),
     )?)

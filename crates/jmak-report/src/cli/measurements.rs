@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use jmak_base::error::{Error, Result, quoted};
+use jmak_base::write::{add_files, check_free};
 use serde_json::Value as Json;
 
 use super::arguments::{Calibrate, Fit, Output, Runs, Unfold};
@@ -29,16 +30,25 @@ impl Output {
         }
     }
 
-    /// Computes the report of `spec`, writes it if asked, and prints its `findings` or else its `text`.
+    /// Computes the report of `spec`, writes it if asked, and prints its `findings` or else its `text`. Its fitted
+    /// spec goes to `save`, unless another file is in the way, and then nothing is written.
     pub fn run(
         &self,
         spec: &Spec,
+        save: Option<&Path>,
         findings: impl Fn(&Findings) -> Option<Json>,
         text: impl Fn(&Report) -> String,
     ) -> Result<Report> {
         self.check()?;
         spec.experiment.reading().for_each(tell);
         let report = spec.report()?;
+        let yaml = save.map(|_| report.fitted_yaml()).transpose()?;
+        let saved: Vec<_> = save
+            .zip(yaml.as_ref())
+            .map(|(path, yaml)| (path.display().to_string(), yaml.as_bytes()))
+            .into_iter()
+            .collect();
+        check_free(Path::new(""), &saved)?;
         if let Some(folder) = &self.out {
             tell(format!("Wrote {}", write(&report, folder, &self.style)?.display()));
         }
@@ -54,6 +64,8 @@ impl Output {
             }
             None => print(text(&report))?,
         }
+        add_files(Path::new(""), &saved)?;
+        saved.iter().for_each(|file| tell(format!("Wrote {}", file.0)));
         Ok(report)
     }
 }
@@ -102,13 +114,6 @@ fn request(files: &[PathBuf], options: Node, units: Node) -> Result<Request> {
     Ok(request)
 }
 
-fn save(report: &Report, path: Option<&Path>) -> Result<()> {
-    let Some(path) = path else { return Ok(()) };
-    jmak_base::write::add_files(Path::new(""), &[(path.display().to_string(), report.fitted_yaml()?.as_bytes())])?;
-    tell(format!("Wrote {}", path.display()));
-    Ok(())
-}
-
 pub fn unfold(own: &Unfold) -> Outcome {
     let spec = match given_spec(&own.files, !own.options.is_empty() || !own.length.is_empty())? {
         Some(spec) if spec.experiment.data.micrographs.is_empty() => {
@@ -120,7 +125,7 @@ pub fn unfold(own: &Unfold) -> Outcome {
         Some(spec) => spec,
         None => request(&own.files, own.options.node()?, own.length.node()?)?.to_unfold()?,
     };
-    conclude(&own.output.run(&spec, |found| found.specimens.first().map(json::specimen), tables)?)
+    conclude(&own.output.run(&spec, None, |found| found.specimens.first().map(json::specimen), tables)?)
 }
 
 pub fn fit(own: &Fit) -> Outcome {
@@ -139,10 +144,10 @@ pub fn fit(own: &Fit) -> Outcome {
     }
     let report = own.output.run(
         &overridden(spec, &own.overrides)?,
+        own.save.as_deref(),
         |found| Some(json::fit(found.fit.as_ref()?, found)),
         tables,
     )?;
-    save(&report, own.save.as_deref())?;
     conclude(&report)
 }
 
@@ -175,6 +180,7 @@ pub fn dilatometry(own: &Runs) -> Outcome {
     };
     conclude(&own.output.run(
         &spec,
+        None,
         |found| Some(json::runs(found)),
         |report| attachment(report, "transformation.csv"),
     )?)
@@ -217,8 +223,11 @@ pub fn calibrate(own: &Calibrate) -> Outcome {
         ));
     }
     let spec = overridden(own.runs.spec(Node::map(parts.map(|(key, node)| (key.name(), node))))?, &own.overrides)?;
-    let report =
-        own.runs.output.run(&spec, |found| Some(json::calibration(found.calibration.as_ref()?, found)), tables)?;
-    save(&report, own.save.as_deref())?;
+    let report = own.runs.output.run(
+        &spec,
+        own.save.as_deref(),
+        |found| Some(json::calibration(found.calibration.as_ref()?, found)),
+        tables,
+    )?;
     conclude(&report)
 }

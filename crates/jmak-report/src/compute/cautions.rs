@@ -2,14 +2,16 @@
 
 use crate::document::Figure;
 use crate::spec::Experiment;
-use crate::spec::cooling::Evidence;
-use jmak_base::text::escape_markdown;
+use crate::spec::quantity::diameter;
+use jmak_base::text::{escape_markdown, listed, with_unit};
+use jmak_base::units::Units;
 use jmak_model::{Cooling, Lengths, Model, Parameter, Parameters};
 use jmak_plot::{Plot, Series};
 
+use super::extrapolation::{extrapolation, stages};
 use super::panels::horizon;
 use jmak_base::error::Result;
-use jmak_base::number::{brief, readable};
+use jmak_base::number::{brief, exact, readable};
 
 /// A standard deviation of ln ν above this, a factor of 2.7 in diameter, is no longer a microstructure.
 const IMPLAUSIBLE_SIGMA: f64 = 3.0;
@@ -22,16 +24,19 @@ const FOREIGN_SCALE: f64 = 100.0;
 
 /// A table whose P_eq is this far from the composition's is not of that steel.
 const OTHER_STEEL: f64 = 0.02;
-/// A prediction extrapolates once it is this factor beyond the calibrated rates, or this many degrees beyond the
-/// temperatures.
-const RATE_MARGIN: f64 = 1.25;
-const TEMPERATURE_MARGIN: f64 = 10.0;
+/// Late nuclei are flagged once they make the mean volume this many times smaller.
+const DILUTION: f64 = 2.0;
+/// A swing of this many degrees past Ae3, or past the lowest temperature of ferrite, is no noise.
+const SWING: f64 = 20.0;
 
 /// Warnings on `model`, in Markdown.
 pub fn cautions(experiment: &Experiment, model: &Model) -> Result<Vec<String>> {
-    let mut found = Vec::new();
+    let (mut found, units) = (provenance(experiment, model), &experiment.units);
+    if experiment.steel.is_some() && model.setup().cooling().is_some_and(seems_kelvin) {
+        found.push("**The path seems to be in kelvin,** but it is taken for °C, as `steel` needs. Convert it.".into());
+    }
     if let Some(reason) =
-        experiment.evidence.as_ref().map(|evidence| extrapolation(evidence, model)).transpose()?.flatten()
+        experiment.evidence.as_ref().map(|evidence| extrapolation(evidence, model, units)).transpose()?.flatten()
     {
         found.push(format!(
             "**This prediction extrapolates beyond the calibration:** {reason}. Add a run under such conditions."
@@ -66,6 +71,8 @@ pub fn cautions(experiment: &Experiment, model: &Model) -> Result<Vec<String>> {
     let sigma = model.state(horizon(model)?.max(start))?.sigma().unwrap_or_default();
     if let Some(cooling) = model.setup().cooling() {
         found.extend(reheating(model, cooling)?);
+        found.extend(idle_parts(cooling));
+        found.extend(late_nuclei(model, units)?);
     }
     if model.setup().lengths() == Lengths::Undetermined {
         return Ok(found);
@@ -107,7 +114,7 @@ fn noisy_onset(model: &Model, cooling: &Cooling, start: f64) -> Result<Option<St
         format!(
             "**The path is noisy near the onset,** which widens the size distribution by chance. Smooth the path, or \
              start the distribution once 1% has formed, with `t0: {}`. *P*, *N* and *g* are far less affected.",
-            jmak_base::number::exact(jmak_plot::round_up(settled - onset))
+            exact(jmak_plot::round_up(settled - onset))
         )
     }))
 }
@@ -126,42 +133,83 @@ fn reheating(model: &Model, cooling: &Cooling) -> Result<Option<String>> {
     Ok(None)
 }
 
-/// How `model` leaves the conditions that its table was calibrated on, if it does.
-pub fn extrapolation(evidence: &Evidence, model: &Model) -> Result<Option<String>> {
-    let Some((cooling, (onset, finish))) =
-        model.setup().cooling().and_then(|cooling| Some((cooling, cooling.onset().zip(cooling.finish())?)))
+/// The time by which 95% of a path's ferrite has formed, if nuclei that come later, and hardly grow, then make most of
+/// the grains.
+pub fn time_before_late_nuclei(model: &Model) -> Result<Option<f64>> {
+    let Some([[time, _]]) = stages(model, [0.95])? else { return Ok(None) };
+    let volumes = model.state(time)?.mean_volume().zip(model.state(horizon(model)?)?.mean_volume());
+    Ok(volumes.is_some_and(|(then, last)| then > DILUTION * last).then_some(time))
+}
+
+pub fn late_nuclei(model: &Model, units: &Units) -> Result<Option<String>> {
+    let Some(time) = time_before_late_nuclei(model)?.filter(|_| model.setup().lengths() != Lengths::Undetermined)
     else {
         return Ok(None);
     };
-    let formed = model.state(finish)?.fraction();
-    let stage = |share: f64| {
-        let (mut early, mut late) = (onset, finish);
-        for _ in 0..30 {
-            let middle = 0.5 * (early + late);
-            *(if model.state(middle)?.fraction() < share * formed { &mut early } else { &mut late }) = middle;
-        }
-        Ok::<_, jmak_model::Error>((late, cooling.temperature(late)?))
+    let size = |time: f64| {
+        let volume = model.state(time)?.mean_volume().unwrap_or_default();
+        Ok::<_, jmak_model::Error>(escape_markdown(&with_unit(&readable(diameter(volume), 3), &units.length)))
     };
-    let [early, half, late] = [stage(0.1)?, stage(0.5)?, stage(0.9)?];
-    let rate = (cooling.table().span().1 - half.1) / (half.0 - onset);
-    for (rates, runs) in [(evidence.rates, "the runs"), (evidence.size_rates, "the runs with micrographs")] {
-        if let Some([low, high]) = rates.filter(|[low, high]| !(low / RATE_MARGIN..=high * RATE_MARGIN).contains(&rate))
-        {
-            let [rate, low, high] = [rate, low, high].map(|rate| readable(rate, 2));
-            return Ok(Some(format!(
-                "until half the ferrite has formed its mean cooling rate is {rate}, and {runs} had {low} to {high}"
-            )));
-        }
-    }
-    let is_outside = |[low, high]: &[f64; 2]| {
-        [early.1, late.1].iter().any(|own| !(low - TEMPERATURE_MARGIN..=high + TEMPERATURE_MARGIN).contains(own))
+    Ok(Some(format!(
+        "**Most grains nucleate late and hardly grow, and they set the final sizes.** The grain diameter is {} when \
+         95% of the ferrite has formed, and {} in the end. A micrograph may not show such small grains.",
+        size(time)?,
+        size(horizon(model)?)?
+    )))
+}
+
+/// Warnings on the parts of a whole programme that form no ferrite, though they seem to.
+fn idle_parts(cooling: &Cooling) -> Vec<String> {
+    let Some(((lowest, onset), finish)) = cooling.lowest().zip(cooling.onset()).zip(cooling.finish()) else {
+        return Vec::new();
     };
-    Ok(evidence.temperatures.filter(is_outside).map(|[low, high]| {
+    let (path, start) = (cooling.path(), cooling.temperature(onset).unwrap_or_default());
+    let mut earlier = path.iter().take_while(|point| point[0] < onset).skip_while(|point| point[1] < start + SWING);
+    let cycle = earlier.any(|point| point[1] < start - SWING).then(|| {
         format!(
-            "its ferrite forms from {:.0} to {:.0} °C, and that of the runs formed from {high:.0} to {low:.0} °C",
-            early.1, late.1
+            "**Only the path's last cooling from austenite is followed.** *P* is 0 until *t* = {}, whatever formed \
+             before. To see an earlier cooling, end the path after it.",
+            brief(onset)
         )
-    }))
+    });
+    let mut later = path.iter().skip_while(|point| point[0] <= finish || point[1] >= lowest);
+    let temper = later.find(|point| point[1] > lowest + SWING).map(|point| {
+        format!(
+            "**No ferrite forms on reheating at *t* = {},** because bainite or martensite has taken the austenite by \
+             then.",
+            brief(point[0])
+        )
+    });
+    cycle.into_iter().chain(temper).collect()
+}
+
+/// Whether a path for a steel, which is in °C, ends at room temperature in kelvin.
+fn seems_kelvin(cooling: &Cooling) -> bool {
+    let (path, rooms) = (cooling.path(), [293.0, 293.15, 298.0, 298.15]);
+    rooms.contains(&path[path.len() - 1][1]) && path.iter().any(|point| point[1] > 1050.0)
+}
+
+/// Warnings on the values that a saved spec came with.
+fn provenance(experiment: &Experiment, model: &Model) -> Vec<String> {
+    let (open, gamma) = (&experiment.undetermined, model.setup().parameters().get(Parameter::Gamma));
+    let arbitrary = (!open.is_empty()).then(|| {
+        let are_sizes = open.iter().any(|key| ["rho_star", "alpha", "sites"].contains(key));
+        format!(
+            "**{}** The fit that saved this spec left {} undetermined. Once you know better, change the spec and \
+             delete its `undetermined`.",
+            if are_sizes { "Grain sizes and numbers are arbitrary." } else { "Some results are arbitrary." },
+            listed(&open.iter().map(|key| format!("`{key}`")).collect::<Vec<_>>())
+        )
+    });
+    let fitted = experiment.evidence.as_ref().and_then(|evidence| evidence.gamma).filter(|&fitted| fitted != gamma);
+    let changed = fitted.map(|fitted| {
+        format!(
+            "**The table of rates holds only for *γ* = {}.** For another value, calibrate again with `--set gamma={}`.",
+            brief(fitted),
+            exact(gamma)
+        )
+    });
+    arbitrary.into_iter().chain(changed).collect()
 }
 
 /// Warnings on the curves of `figure` that have nothing to draw.

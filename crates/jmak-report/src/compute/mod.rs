@@ -6,6 +6,7 @@ mod checks;
 mod cooling;
 pub mod dilatometry;
 mod drawing;
+mod extrapolation;
 mod fit;
 pub(crate) mod overview;
 pub(crate) mod panels;
@@ -200,26 +201,24 @@ fn section(spec: &Spec, prefix: String, first: Option<&Experiment>, progress: Pr
         cautions(experiment, &model)?.into_iter().for_each(|caution| section.warn(caution));
     }
     measurements(&mut section, experiment)?;
+    let is_plain = experiment.study.is_none() && experiment.structure.is_none() && experiment.data.is_empty();
+    if is_plain && experiment.figures.is_none() {
+        overview::report(&mut section, solved)?;
+    }
     overview::parameters(&mut section, experiment, first);
 
-    match &experiment.figures {
-        Some(figures) => {
-            let computed = in_order(figures, |index, figure| {
-                let id = figure.id.clone().unwrap_or_else(|| format!("figure-{}", index + 1));
-                let computed = solved
-                    .figure(&id, &figure.title, figure.caption.resolve(&model)?, &figure.panels)
-                    .map_err(|error| error.at(format!("figure `{id}`")))?;
-                Ok(Figure { is_named: figure.id.is_some(), ..computed })
-            })?;
-            for figure in computed {
-                cautions::empty_curves(&figure).into_iter().for_each(|caution| section.warn(caution));
-                section.figure(figure);
-            }
+    if let Some(figures) = &experiment.figures {
+        let computed = in_order(figures, |index, figure| {
+            let id = figure.id.clone().unwrap_or_else(|| format!("figure-{}", index + 1));
+            let computed = solved
+                .figure(&id, &figure.title, figure.caption.resolve(&model)?, &figure.panels)
+                .map_err(|error| error.at(format!("figure `{id}`")))?;
+            Ok(Figure { is_named: figure.id.is_some(), ..computed })
+        })?;
+        for figure in computed {
+            cautions::empty_curves(&figure).into_iter().for_each(|caution| section.warn(caution));
+            section.figure(figure);
         }
-        None if experiment.study.is_none() && experiment.structure.is_none() && experiment.data.is_empty() => {
-            overview::report(&mut section, solved)?
-        }
-        None => {}
     }
     steel::report(&mut section, experiment)?;
     cooling::report(&mut section, solved)?;

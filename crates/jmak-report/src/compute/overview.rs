@@ -102,11 +102,12 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
         ["P", "N", "g"].into_iter().filter_map(|key| quoted(key).transpose()).collect::<Result<_>>()?;
     let pace: Vec<String> =
         ["t50", "t90"].into_iter().filter_map(|key| quoted(key).transpose()).collect::<Result<_>>()?;
-    let mut caption = format!("At {}, {}.", time_label(end, units).markdown(), listed(&results));
+    let mut answer = format!("At {}, {}.", time_label(end, units).markdown(), listed(&results));
     if !pace.is_empty() {
-        caption += &format!(" The transformation has {}.", listed(&pace));
+        answer += &format!(" The transformation has {}.", listed(&pace));
     }
-    section.summary.push(caption.clone());
+    section.summary.push(answer.clone());
+    section.prose(answer);
     let rows = if times.is_empty() { &[end][..] } else { &times };
     let has_sizes = setup.lengths() != Lengths::Undetermined;
     let keys: &[&str] = match (setup.lengths(), &solved.experiment.steel) {
@@ -132,7 +133,7 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
         kinetics
             .extend(setup.cooling().is_none().then(|| history("spread", "Standard deviation of ln *ν*.", &["sigma"])));
     }
-    section.figure(solved.figure("kinetics", "Kinetics", caption, &kinetics)?);
+    section.figure(solved.figure("kinetics", "Kinetics", String::new(), &kinetics)?);
     if !has_sizes {
         return Ok(());
     }

@@ -102,7 +102,8 @@ pub fn panel(spec: &PanelSpec, solved: Solved) -> Result<Panel> {
                 let distribution = radii
                     .as_ref()
                     .map_or_else(|| kind.at(model, time, *r_max), |radii| kind.of_radii(radii.clone(), *r_max))?;
-                let is_time_told = radii.is_some() || given.len() == 1;
+                let are_ends = given.is_empty() && spec.vary.as_ref().is_some_and(|vary| vary.0.is_step());
+                let is_time_told = radii.is_some() || given.len() == 1 || are_ends;
                 let parts = [
                     (kinds.len() > 1).then(|| kind_label(kind)),
                     Some(name.clone()),

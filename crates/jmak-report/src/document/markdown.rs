@@ -4,10 +4,10 @@ use std::ops::Range;
 use std::sync::LazyLock;
 
 use math_core::{LatexToMathML, MathCoreConfig, MathDisplay};
-use pulldown_cmark::{Event, HeadingLevel, Options, Parser, Tag, TagEnd};
+use pulldown_cmark::{Event, HeadingLevel, Options, Parser, Tag, TagEnd, TextMergeStream};
 
 use jmak_base::error::{Error, Result, quoted};
-use jmak_base::text::printable;
+use jmak_base::text::{keep_with_units, printable};
 
 const FORMULA_BYTES: usize = 1000;
 
@@ -67,16 +67,36 @@ pub fn literal_ranges(text: &str) -> Result<Vec<Range<usize>>> {
     parser(text).into_offset_iter().filter_map(literal).collect()
 }
 
+/// `events` with no line break inside `t = 150`, or between a number and its unit.
+fn unbroken<'a>(events: impl Iterator<Item = Event<'a>>) -> Vec<Event<'a>> {
+    let mut found: Vec<Event> = Vec::new();
+    for event in TextMergeStream::new(events) {
+        let Event::Text(words) = event else {
+            found.push(event);
+            continue;
+        };
+        let mut words = keep_with_units(&words);
+        if let Some(value) = words.strip_prefix(" = ") {
+            words = match found.last_mut() {
+                // Browsers break after a formula even at a no-break space.
+                Some(Event::InlineHtml(formula)) => {
+                    *formula = format!("<span class=\"whole\">{formula}\u{a0}=</span>").into();
+                    format!("\u{a0}{value}")
+                }
+                _ => format!("\u{a0}=\u{a0}{value}"),
+            };
+        }
+        found.push(Event::Text(words.into()));
+    }
+    found
+}
+
 pub fn to_html(text: &str) -> String {
     let (text, mut link_is_kept) = (printable(text), false);
     // The page's own headings are of level 1 and 2.
     let lower = |level: HeadingLevel| HeadingLevel::try_from(level as usize + 2).unwrap_or(HeadingLevel::H6);
     let events = parser(&text).filter_map(|event| match event {
         Event::Html(markup) | Event::InlineHtml(markup) => Some(Event::Text(markup)),
-        // A line must not break inside `t = 150`.
-        Event::Text(words) if words.starts_with(" = ") => {
-            Some(Event::Text(words.replacen(" = ", "\u{a0}=\u{a0}", 1).into()))
-        }
         Event::Start(Tag::HtmlBlock) => Some(Event::Start(Tag::Paragraph)),
         Event::End(TagEnd::HtmlBlock) => Some(Event::End(TagEnd::Paragraph)),
         Event::Start(Tag::Image { .. }) | Event::End(TagEnd::Image) => None,
@@ -98,7 +118,7 @@ pub fn to_html(text: &str) -> String {
         other => Some(other),
     });
     let mut html = String::new();
-    pulldown_cmark::html::push_html(&mut html, events);
+    pulldown_cmark::html::push_html(&mut html, unbroken(events).into_iter());
     html.trim_end().to_owned()
 }
 

@@ -84,8 +84,12 @@ fn results(stored: &Stored, document: &Document) -> Values {
             // Rows with no key of their own are known by their first cell, such as a time.
             let first = table.cell(row, &table.columns[0]).filter(|_| row.parse::<usize>().is_ok());
             let name = first.map_or(row.to_owned(), |first| format!("{} = {}", table.columns[0], text_of(first)));
+            // Two paths may end at different times, and their ends must still be compared.
+            let is_end = table.id.ends_with("results") && table.cells().last().is_some_and(|last| last.0 == row);
+            let name = if is_end { "the end" } else { &name };
             values.extend(
-                (column != table.columns[0]).then(|| (format!("{}: {name}, {column}", table.id), cell.clone())),
+                (is_end || column != table.columns[0])
+                    .then(|| (format!("{}: {name}, {column}", table.id), cell.clone())),
             );
         }
     }

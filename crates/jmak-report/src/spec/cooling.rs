@@ -31,11 +31,18 @@ pub struct Evidence {
     pub rates: Option<[f64; 2]>,
     pub size_rates: Option<[f64; 2]>,
     pub temperatures: Option<[f64; 2]>,
+    pub paces: Option<[f64; 2]>,
+    pub gamma: Option<f64>,
     pub error: Option<f64>,
     pub measured: Vec<Mark>,
 }
 
 impl Evidence {
+    /// The least pace of a path that is like the runs.
+    pub fn least_pace(&self) -> f64 {
+        self.paces.map_or(f64::MIN, |[low, _]| 0.5 * low.min(1.0) - 0.05)
+    }
+
     pub fn read(field: &Field) -> Result<Self> {
         let mark =
             |item: &Field| item.tuple().map(|[fraction, time, temperature]| Mark { fraction, time, temperature });
@@ -44,6 +51,8 @@ impl Evidence {
             rates: field.optional(calibration::rates, Field::span)?,
             size_rates: field.optional(calibration::size_rates, Field::span)?,
             temperatures: field.optional(calibration::temperatures, Field::span)?,
+            paces: field.optional(calibration::paces, Field::span)?,
+            gamma: field.optional(calibration::gamma, Field::not_negative)?,
             error: field.optional(calibration::error, Field::not_negative)?,
             measured: field.list(calibration::measured, TABLE_ROWS)?.iter().map(mark).collect::<Result<_>>()?,
         })

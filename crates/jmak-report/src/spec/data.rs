@@ -260,8 +260,10 @@ impl Reader<'_> {
                 )));
             }
         }
+        let fields = sources.iter().map(|source| self.reading.field(source, &options)).collect::<Result<_>>()?;
+        self.reading.share_length_unit(sources.len());
         Ok(Micrograph {
-            fields: sources.iter().map(|source| self.reading.field(source, &options)).collect::<Result<_>>()?,
+            fields,
             time: field.optional(sections::time, Field::not_negative)?,
             classes: field.optional(sections::classes, |classes| classes.whole(2..=100))?,
             count: field.optional(sections::count, |count| count.whole(1..=1_000_000_000))?,

@@ -37,6 +37,8 @@ pub struct Experiment {
     pub start: Option<String>,
     pub steel: Option<Steel>,
     pub evidence: Option<Evidence>,
+    /// The parameters that the fit which saved this spec left open.
+    pub undetermined: Vec<&'static str>,
     pub structure: Option<StructureSpec>,
     pub revision: Revision,
     pub cooling_rates: Option<Vec<f64>>,
@@ -176,6 +178,9 @@ impl Experiment {
                 .collect::<Result<_>>()?,
             study: root.optional(spec::study, |study| StudySpec::read(study, &setup))?,
             structure: root.optional(spec::structure, |structure| StructureSpec::read(structure, &setup))?,
+            undetermined: (root.list(spec::undetermined, 20)?.iter())
+                .map(|item| item.choice(spec::undetermined.kind))
+                .collect::<Result<_>>()?,
             revision: files.replay.revision,
             data,
             units,

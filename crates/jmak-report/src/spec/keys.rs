@@ -58,6 +58,8 @@ keys!(spec {
     data: Map(&[data::ALL]);
     /// The parameters to fit to the data.
     fit: Several(&Name(parameter_keys));
+    /// Parameters whose values a fit could not determine. Results then get a warning.
+    undetermined: Several(&Name(parameter_keys));
     /// Replaces the default figures.
     figures: List(&Map(&[figure::ALL, panel::ALL]));
     /// Claims to test.
@@ -205,6 +207,10 @@ keys!(calibration {
     size_rates: Pair;
     /// The temperatures between which the runs formed their ferrite.
     temperatures: Pair;
+    /// Their lowest and highest pace: the cooling rate while ferrite formed, over the mean rate. A hold has 0.
+    paces: Pair;
+    /// The growth exponent that the table was fitted with.
+    gamma: Number;
     /// The root-mean-square error in P of runs that were left out.
     error: Number;
     /// The points that the CCT diagram marks: fraction, time since Ae3, and temperature.
@@ -241,10 +247,10 @@ keys!(study {
 });
 
 keys!(goal {
-    /// The result to make smallest.
-    minimise: Name(result_keys);
-    /// The result to make largest.
-    maximise: Name(result_keys);
+    /// The result, or the varied number, to make smallest.
+    minimise: Text;
+    /// The result, or the varied number, to make largest.
+    maximise: Text;
     /// Results with the values that they must reach.
     at_least: ByName(result_keys, &Number);
     /// Results with the values that they may not exceed.

@@ -8,7 +8,7 @@ use super::quantity::Quantity;
 use super::values::{ends, stepped};
 use super::variable::{Setting, Variable};
 use crate::spec::limits::{BOUNDED_RUNS, COOLING_WORK, STEPS_A_FACTOR, SWEEP_RUNS};
-use jmak_base::error::Result;
+use jmak_base::error::{Result, unknown};
 use jmak_base::number::between;
 
 /// What runs give. Every run has the first [`ALWAYS`], and [`StudySpec::results`] says which of the rest.
@@ -28,10 +28,17 @@ pub struct Demand {
     pub is_lower: bool,
 }
 
-/// The best run has the smallest or largest `result` among those that meet the demands.
+/// A result, or a number that the study varies, such as the length of a hold.
+#[derive(Clone, Copy, Debug)]
+pub enum Aim {
+    Result(&'static Quantity),
+    Varied(Variable),
+}
+
+/// The best run has the smallest or largest `aim` among those that meet the demands.
 #[derive(Clone, Debug)]
 pub struct Goal {
-    pub result: &'static Quantity,
+    pub aim: Aim,
     pub is_smallest: bool,
     pub demands: Vec<Demand>,
 }
@@ -39,10 +46,11 @@ pub struct Goal {
 impl Goal {
     /// Every result that it names.
     pub fn results(&self) -> impl Iterator<Item = &'static Quantity> {
-        [self.result].into_iter().chain(self.demands.iter().map(|demand| demand.result))
+        let aimed = if let Aim::Result(result) = self.aim { Some(result) } else { None };
+        aimed.into_iter().chain(self.demands.iter().map(|demand| demand.result))
     }
 
-    fn read(field: &Field, setup: &Setup) -> Result<Self> {
+    fn read(field: &Field, setup: &Setup, factors: &[Factor]) -> Result<Self> {
         let result = |field: &Field, key: &str| {
             let quantity = field.check(Quantity::named(key))?;
             field.check(quantity.check(setup, None)).map(|()| quantity)
@@ -55,10 +63,27 @@ impl Goal {
         let mut demands = Vec::new();
         for (key, is_lower) in [(goal::at_least, true), (goal::at_most, false)] {
             for entry in field.get(key).iter().flat_map(Field::entries) {
+                if entry.name == "P" && entry.number()? > 1.0 {
+                    return Err(entry.mismatch("a fraction from 0 to 1, not a percentage"));
+                }
                 demands.push(Demand { result: result(&entry, entry.name)?, bound: entry.number()?, is_lower });
             }
         }
-        Ok(Self { result: result(&aim, aim.choice(goal::minimise.kind)?)?, is_smallest, demands })
+        let (name, varied) = (aim.text()?, factors.iter().map(|factor| factor.variable.key()).collect::<Vec<_>>());
+        let aim = match varied.iter().position(|key| *key == name) {
+            Some(_) if demands.is_empty() => {
+                return Err(aim.error(format!(
+                    "`{name}` is varied, so a goal for it needs a demand; add one such as `at_least: {{P: 0.8}}`"
+                )));
+            }
+            Some(index) => Aim::Varied(factors[index].variable),
+            None if RESULTS.contains(&name.as_str()) => Aim::Result(result(&aim, &name)?),
+            None => {
+                let known: Vec<&str> = RESULTS.into_iter().chain(varied.iter().map(String::as_str)).collect();
+                return Err(aim.error(unknown(aim.name, &name, &known)));
+            }
+        };
+        Ok(Self { aim, is_smallest, demands })
     }
 }
 
@@ -164,7 +189,7 @@ impl StudySpec {
         let samples = field.or_default(study::samples, |samples| samples.whole(fewest..=SWEEP_RUNS))?;
         let seed = field.or_default(study::seed, |seed| seed.whole(0..=u32::MAX as usize))? as u32;
         let (goal, is_at_end) = (
-            field.optional(study::goal, |goal| Goal::read(goal, setup))?,
+            field.optional(study::goal, |goal| Goal::read(goal, setup, &factors))?,
             varies_steps && field.get(study::at).is_none(),
         );
         let results = results(setup, goal.as_ref());

@@ -96,3 +96,11 @@ fn every_shipped_example_builds_and_verifies() {
         folder.run("verify report/index.html").expect(0, &["The whole page was compared"]);
     }
 }
+
+#[test]
+fn no_line_breaks_between_a_symbol_its_value_and_its_unit() {
+    let spec = jmak_report::Spec::from_yaml("description: At 700 °C, $t_0$ = 5 s, and 3 seeds cool at 2 K/s.").unwrap();
+    let page = spec.report().unwrap().to_html().unwrap().replace('\u{a0}', "~");
+    assert!(page.contains("At 700~°C, <span class=\"whole\"><math"));
+    assert!(page.contains("</math>~=</span>~5~s, and 3 seeds cool at 2~K/s."));
+}

@@ -2,6 +2,7 @@
 
 mod bad_specs;
 mod commands;
+mod doubts;
 mod figures;
 mod forgery;
 mod fuzz;

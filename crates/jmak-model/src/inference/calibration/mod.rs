@@ -344,11 +344,23 @@ impl Calibration {
         self.rates_of(|specimen| !specimen.sizes.is_empty())
     }
 
-    fn rates_of(&self, counts: fn(&&Specimen) -> bool) -> Option<[f64; 2]> {
-        let rate = |specimen: &Specimen| {
-            (self.steel.ae3() - specimen.stage(0.5)[1]) / (specimen.stage(0.5)[0] - specimen.grid.onset).max(1e-9)
+    /// The lowest and highest pace of the runs: their cooling rate from 10% to 90% of their ferrite, over their mean
+    /// rate. It is 1 for steady cooling, and 0 for a hold.
+    pub fn paces(&self) -> [f64; 2] {
+        let pace = |specimen: &Specimen| {
+            let [early, late] = [0.1, 0.9].map(|share| specimen.stage(share));
+            ((early[1] - late[1]) / (late[0] - early[0]).max(1e-9) / self.mean_rate(specimen).max(1e-9)).max(0.0)
         };
-        extent(self.specimens.iter().filter(counts).map(rate))
+        extent(self.active().map(pace)).unwrap_or_default()
+    }
+
+    fn mean_rate(&self, specimen: &Specimen) -> f64 {
+        let [time, temperature] = specimen.stage(0.5);
+        (self.steel.ae3() - temperature) / (time - specimen.grid.onset).max(1e-9)
+    }
+
+    fn rates_of(&self, counts: fn(&&Specimen) -> bool) -> Option<[f64; 2]> {
+        extent(self.specimens.iter().filter(counts).map(|specimen| self.mean_rate(specimen)))
     }
 }
 

@@ -1,11 +1,11 @@
 //! The report on calibrating a steel: first how well it predicts runs that it has not seen.
 
 mod saved;
+mod verdict;
 
 use jmak_base::error::{Error, Result};
 use jmak_base::label::Label;
-use jmak_base::number::{counted, readable};
-use jmak_base::text::{escape_markdown, listed};
+use jmak_base::text::escape_markdown;
 use jmak_base::units::Units;
 use jmak_model::internal::{Calibration, Candidate, Form, Misfit, Observation, Steel, Unknown};
 use jmak_plot::{Axis, MEASURED, Mark, Plot, Point, Series};
@@ -20,10 +20,6 @@ use crate::spec::{Experiment, Spec};
 
 /// The most runs that get a panel.
 const PANELS: usize = 24;
-/// One error is clearly smaller than another if it is below this share of it.
-const CLEARLY: f64 = 0.8;
-/// A left-out error in P above this is flagged.
-const POOR: f64 = 0.15;
 
 /// The key and name of a form.
 fn named(form: Form) -> (&'static str, &'static str) {
@@ -78,7 +74,7 @@ pub fn report(
 ) -> Result<()> {
     let (calibration, units) = (calibrate(experiment, steel, above, runs, specimens)?, &experiment.units);
     let chosen = calibration.chosen();
-    conclusion(section, &calibration, runs.len());
+    verdict::conclusion(section, &calibration, runs.len());
     section.table(forms_table(&calibration));
     section.table(runs_table(chosen, runs, units));
     let (estimates, undetermined) = estimates(&calibration, units);
@@ -88,7 +84,7 @@ pub fn report(
         calibration.reference()
     );
     section.table(Finding::table("calibration", caption, &estimates));
-    limits(section, &calibration, &undetermined, above, units);
+    verdict::limits(section, &calibration, steel, &undetermined, above, units);
 
     let yaml = saved::spec(&calibration, experiment, steel, runs)?;
     let saved = Spec::from_yaml(&yaml).map_err(|error| {
@@ -132,72 +128,6 @@ pub fn report(
         above,
     });
     Ok(())
-}
-
-fn conclusion(section: &mut Section, calibration: &Calibration, runs: usize) {
-    let left_out = |form| calibration.best_of(form).and_then(|best| Misfit::overall(best.left_out()));
-    let errors = |misfit: Misfit| {
-        let temperature =
-            misfit.half_temperature.map(|error| format!(" and {}\u{a0}K in the 50% temperature", readable(error, 2)));
-        format!("{} in *P*{}", readable(misfit.rmse, 2), temperature.unwrap_or_default())
-    };
-    let form = calibration.chosen().form();
-    let Some(own) = Misfit::overall(calibration.chosen().left_out()) else {
-        let cause = if runs == 1 {
-            "there is no other run to predict it from"
-        } else {
-            "the others do not fix the model once one is left out"
-        };
-        return section.warn(format!(
-            "**The error of a prediction is undetermined.** No run could be left out, because {cause}. Add runs at \
-             other rates."
-        ));
-    };
-    let classical = left_out(Form::Classical).map(|other| {
-        let verdict = match own.rmse / other.rmse {
-            ratio if ratio < 0.5 && runs > 2 => "so the model is clearly better",
-            ratio if ratio < CLEARLY => "so the model is somewhat better on these runs",
-            ratio if ratio > 1.0 / CLEARLY => "so it predicts these fractions better, though it has no grain sizes",
-            _ => "which is about as good, though it has no grain sizes",
-        };
-        format!(" Classical Avrami with Scheil's rule misses by {}, {verdict}.", errors(other))
-    });
-    section.conclude(format!(
-        "**A run that is left out is predicted with an error of {}** (root mean square over {}).{}",
-        errors(own),
-        counted(runs, "run"),
-        classical.unwrap_or_default()
-    ));
-    let rival = if form == Form::Continuous { Form::SaturatedSites } else { Form::Continuous };
-    let [name, other_name] =
-        [form, rival].map(|form| if form == Form::Continuous { "continuous nucleation" } else { "saturated sites" });
-    section.conclude(match left_out(rival).map(|other| own.rmse / other.rmse) {
-        Some(ratio) if ratio < CLEARLY && !calibration.has_sizes() => format!(
-            "The chosen form is {name}, which predicts these runs better than {other_name}. That does not show how \
-             the ferrite nucleates: without micrographs nucleation and growth share one slope, which can favour \
-             either."
-        ),
-        Some(ratio) if ratio < CLEARLY => {
-            format!("The chosen form is {name}. It suits the data clearly better than {other_name}.")
-        }
-        Some(ratio) if ratio > 1.0 / CLEARLY => {
-            format!("The chosen form is {name}, although the fractions alone favour {other_name}.")
-        }
-        Some(_) => format!("The chosen form is {name}. The fractions hardly tell it from {other_name}."),
-        None => format!("The chosen form is {name}. The fit with {other_name} did not converge."),
-    });
-    if own.rmse > POOR {
-        section.warn(
-            "**The calibration predicts its own runs poorly.** Check the composition, the lever rule's lines and \
-             `above`, and add runs.",
-        );
-    }
-    if runs < 3 {
-        section.warn(
-            "With only two runs the left-out error is a rough guide. Measure at least three, over the rates that \
-             you need.",
-        );
-    }
 }
 
 fn error_cell(value: Option<f64>) -> Cell {
@@ -310,54 +240,6 @@ fn estimates(calibration: &Calibration, units: &Units) -> (Vec<Finding>, Vec<&'s
         None => undetermined.push("sigma0"),
     }
     (found, undetermined)
-}
-
-/// Says what the data cannot fix, and where the calibration holds.
-fn limits(section: &mut Section, calibration: &Calibration, undetermined: &[&str], above: f64, units: &Units) {
-    if !calibration.has_sizes() {
-        section.warn(
-            "**Grain sizes are undetermined.** Curves fix only a product of nucleation and growth, so no sizes are \
-             shown or saved. Add `sections` to the runs: micrographs at two or more rates separate the two.",
-        );
-    } else if calibration.sigma().is_none() {
-        section.warn(
-            "**The width of the size distribution is undetermined,** because no sections were unfolded. The sizes \
-             rest on `sigma0` as given.",
-        );
-    }
-    if calibration.has_sizes()
-        && calibration.chosen().form() == Form::Continuous
-        && !calibration.is_free(Unknown::NucleiSlope)
-    {
-        section.warn(
-            "**How the grain size changes with the cooling rate is assumed, not measured.** Add a micrograph from a \
-             clearly different rate.",
-        );
-    }
-    if !calibration.is_free(Unknown::Gamma) {
-        section.remark(format!("*γ* is held at {}, as given.", readable(calibration.chosen().exponent(), 5)));
-    }
-    let open: Vec<&str> =
-        ["rate", "rate_slope", "gamma"].into_iter().filter(|key| undetermined.contains(key)).collect();
-    if !open.is_empty() {
-        section.warn(format!(
-            "The runs leave {} undetermined. Add runs that transform at other temperatures.",
-            escape_markdown(&listed(&open))
-        ));
-    }
-    if calibration.chosen().is_at_bound() {
-        section.warn(
-            "*γ* lies at a bound of its range, so the runs want a shape of curve beyond this form's, and the \
-             intervals are only a guide. The left-out error still holds.",
-        );
-    }
-    let ([slow, fast], [cold, hot]) = (calibration.rates().map(|rate| readable(rate, 2)), calibration.temperatures());
-    let fast = escape_markdown(&jmak_base::text::with_unit(&fast, &units.cooling_rate()));
-    section.conclude(format!(
-        "The runs cover mean cooling rates from {slow} to {fast}, and formed their ferrite between {:.0} and \
-         {hot:.0} °C. Predictions beyond that are flagged.",
-        cold.max(above)
-    ));
 }
 
 fn run_panel(calibration: &Calibration, index: usize, own: &Analysis, ae3: f64, units: &Units) -> Panel {

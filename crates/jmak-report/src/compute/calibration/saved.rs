@@ -78,9 +78,11 @@ pub fn spec(calibration: &Calibration, experiment: &Experiment, steel: &Steel, r
     }
     yaml += &format!(
         "calibration:  # what the table rests on; predictions beyond it are flagged\n  sizes: {has_sizes}\n  rates: \
-         {}\n  temperatures: {}\n",
+         {}\n  temperatures: {}\n  paces: {}  # 1 is steady cooling, and 0 a hold\n  gamma: {}\n",
         list(&[slow, fast]),
-        list(&calibration.temperatures())
+        list(&calibration.temperatures()),
+        list(&calibration.paces().map(|pace| (100.0 * pace).round() / 100.0)),
+        value(Parameter::Gamma)
     );
     yaml.extend(
         calibration.size_rates().filter(|_| has_sizes).map(|rates| format!("  size_rates: {}\n", list(&rates))),

@@ -46,17 +46,29 @@ impl Diagrams<'_> {
         };
         let series = in_order(&[0.01, 0.5, 0.99], curve)?;
         let first = extent(series[0].points.iter().map(|point| point[0])).map_or(nose.time, |times| times.0);
-        let plot = self.plot(super::decades(first, (10.0 * nose.slowest).min(1e3 * nose.time)), series);
-        let caption = format!(
-            "The time that a hold takes to reach a share of its own equilibrium fraction. Half of it is reached \
-             soonest near {}, after {}.",
+        // Calibrated rates may rise steeply to the table's end, and the axis must still reach where the runs formed
+        // ferrite.
+        let hottest =
+            self.evidence.and_then(|evidence| evidence.temperatures).map(|ends| ends[1].clamp(range.0, range.1));
+        let calibrated = hottest.map(|hottest| self.hold(hottest, 0.5)).transpose()?.flatten().unwrap_or_default();
+        let plot = self.plot(super::decades(first, (10.0 * nose.slowest).min(1e3 * nose.time).max(calibrated)), series);
+        let soonest = escape_markdown(&format!(
+            "Half of it is reached soonest near {}, after {}.",
             with_unit(&brief(nose.temperature), &self.units.temperature),
             with_unit(&brief(nose.time), &self.units.time),
-        );
-        let doubt = self.evidence.map_or(
-            "",
-            |_| " It follows from the calibrated rates, and is an extrapolation unless the runs included such holds.",
-        );
-        Ok(Figure::new("ttt", "TTT diagram", escape_markdown(&caption) + doubt, vec![Panel::new("", "", plot)]))
+        ));
+        let reading = match self.evidence {
+            None => soonest,
+            Some(evidence) if evidence.least_pace() > 0.0 => {
+                "**No run was a hold, so this diagram is an extrapolation, and may be far off.**".into()
+            }
+            Some(_) => {
+                soonest
+                    + " It follows from the calibrated rates, and is an extrapolation unless the runs included such \
+                        holds."
+            }
+        };
+        let caption = format!("The time that a hold takes to reach a share of its own equilibrium fraction. {reading}");
+        Ok(Figure::new("ttt", "TTT diagram", caption, vec![Panel::new("", "", plot)]))
     }
 }

@@ -190,8 +190,11 @@ fn fitted_spec(model: &Model, free: &[Parameter], undetermined: &[Parameter], un
         };
         format!("{block}  {}: {}  # {origin}\n", parameter.key(), jmak_base::number::exact(value))
     };
+    let keys: Vec<&str> = undetermined.iter().map(|parameter| parameter.key()).collect();
+    let open =
+        if keys.is_empty() { String::new() } else { format!("{}: [{}]\n", spec::undetermined.name(), keys.join(", ")) };
     format!(
-        "{}{}:\n{}",
+        "{}{open}{}:\n{}",
         saved_head("Fitted parameters", units),
         spec::parameters.name(),
         used_parameters(model.setup()).map(line).collect::<String>()

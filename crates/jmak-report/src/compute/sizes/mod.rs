@@ -17,6 +17,10 @@ use crate::document::Section;
 use crate::document::findings::{Finding, Specimen};
 use crate::spec::Experiment;
 
+/// The id of the only specimen. Several are numbered.
+const ONLY: &str = "unfolding";
+/// The ASTM numbers of grains from about 1.5 mm down to 0.1 µm.
+const USUAL_ASTM: std::ops::Range<f64> = -4.0..24.0;
 /// `docs/reference/methods.md` has the measurement.
 const SHAPE_BIAS: &str = "Grains are not spheres, and the intervals do not allow for that. \
     In grown structures with fractions from 0.07 to 1, unfolding missed the median diameter by −7% to +10%, \
@@ -24,7 +28,7 @@ const SHAPE_BIAS: &str = "Grains are not spheres, and the intervals do not allow
 
 pub fn report(section: &mut Section, experiment: &Experiment, specimens: &[Measured]) -> Result<()> {
     for (index, specimen) in specimens.iter().enumerate() {
-        let id = if specimens.len() == 1 { "unfolding".into() } else { format!("unfolding-{}", index + 1) };
+        let id = if specimens.len() == 1 { ONLY.into() } else { format!("{ONLY}-{}", index + 1) };
         if experiment.data.fit.is_some() || !experiment.data.runs.is_empty() || specimens.len() > 1 {
             section.heading(format!("Grain sizes from {}", specimen.micrograph.name()));
         }
@@ -75,8 +79,15 @@ fn describe(section: &mut Section, id: &str, specimen: &Measured, units: &Units)
         _ => "area fraction",
     };
     section.summary.push(format!("{name}: {headline} {}.", estimates[0].phrase()));
-    if units.length.is_empty() {
-        section.remark("The ASTM number needs a unit of length; give it with `--length-unit` (`units` in a spec).");
+    match estimates.iter().find(|finding| finding.key == "astm_number") {
+        _ if units.length_in_mm().is_none() => section.remark(
+            "The ASTM number needs a unit of length, such as µm; give it with `--length-unit` (`units` in a spec).",
+        ),
+        Some(number) if !USUAL_ASTM.contains(&number.value) => section.warn(format!(
+            "**The grains of {name} are far {} than a steel's.** Check the unit of length, and any pixel size.",
+            if number.value < 0.0 { "coarser" } else { "finer" }
+        )),
+        _ => {}
     }
     let (mut goodness, mut classes) = (None, Vec::new());
     if let Some(unfolding) = &specimen.unfolding {
@@ -91,7 +102,9 @@ fn describe(section: &mut Section, id: &str, specimen: &Measured, units: &Units)
         classes = unfolding.saltykov(
             micrograph.classes.unwrap_or(((unfolding.count() as f64).cbrt().round() as usize).clamp(6, 20)),
         )?;
-        section.figure(figures::figure(id, unfolding, &classes, units)?);
+        let mut figure = figures::figure(id, unfolding, &classes, units)?;
+        figure.title.extend((id != ONLY).then(|| format!(" in {}", micrograph.name())));
+        section.figure(figure);
     }
     section.figure(figures::pictures(id, &micrograph.fields, units));
     Ok(Specimen {

@@ -10,6 +10,7 @@ use jmak_model::Model;
 use jmak_plot::{Fill, Plot};
 
 use super::Solved;
+use super::cautions::time_before_late_nuclei;
 use super::panels::horizon;
 use crate::document::Section;
 use crate::spec::quantity::diameter;
@@ -18,6 +19,8 @@ use crate::spec::structure::StructureSpec;
 /// By default the box has room for this many of the model's grains, and the mean one is this many voxels across.
 const GRAINS: f64 = 4000.0;
 const VOXELS_A_GRAIN: f64 = 16.0;
+/// Where late nuclei make most of the grains, the box has room for at most this many in all.
+const ALL_GRAINS: f64 = 200_000.0;
 /// With fewer grains than this, or fewer voxels across the mean one, there is a warning.
 const FEW_GRAINS: usize = 200;
 const FEW_VOXELS: f64 = 8.0;
@@ -40,14 +43,15 @@ impl Plan {
     /// The defaults follow from the finished transformation, so that every time shows the same box.
     pub fn new(spec: &StructureSpec, model: &Model) -> Result<Self> {
         let end = horizon(model)?;
-        let state = model.state(end)?;
+        let state = model.state(time_before_late_nuclei(model)?.unwrap_or(end))?;
         let size = state
             .mean_volume()
             .map(diameter)
             .filter(|&size| size > 0.0 && state.grains() > 0.0)
             .ok_or_else(|| Error::input("nothing transforms on this path, so there is no structure to grow"))?;
         // In a box for that many, the grains of a small fraction would be too small to resolve.
-        let side = spec.side.unwrap_or_else(|| rounded((GRAINS / state.grains()).cbrt().min(32.0 * size), 2));
+        let room = (GRAINS / state.grains()).min(ALL_GRAINS / model.state(end)?.grains());
+        let side = spec.side.unwrap_or_else(|| rounded(room.cbrt().min(32.0 * size), 2));
         let voxels = spec.voxels.unwrap_or(((VOXELS_A_GRAIN * side / size / 32.0).round() as usize).clamp(2, 16) * 32);
         Ok(Self {
             time: spec.time.unwrap_or(end),

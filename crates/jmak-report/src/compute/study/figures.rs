@@ -53,6 +53,14 @@ pub fn is_wide(values: impl IntoIterator<Item = f64>, ratio: f64) -> bool {
     extent(values).is_some_and(|(low, high)| low > 0.0 && high >= ratio * low)
 }
 
+/// The tiny grains of a schedule that is cut short have a density that flattens all the others on a linear axis.
+fn unflatten(plot: &mut Plot) {
+    let peaks = plot.series.iter().map(|series| series.points.iter().map(|point| point[1]).fold(0.0, f64::max));
+    if let Some((lowest, _)) = extent(peaks.clone()).filter(|_| is_wide(peaks, 20.0)) {
+        (plot.y.log, plot.y.from) = (true, Some(0.05 * lowest));
+    }
+}
+
 fn families(section: &mut Section, results: &Results) -> Result<()> {
     let (setup, time, is_at_end) = (&results.solved.experiment.setup, results.study.time, results.study.is_at_end);
     let (mut fractions, mut volumes) = (Vec::new(), Vec::new());
@@ -107,7 +115,9 @@ fn families(section: &mut Section, results: &Results) -> Result<()> {
                 jmak_base::text::escape_markdown(&error.to_string())
             ));
         }
-        section.figure(Figure::new(id, title, caption, drawn.into_iter().flatten().collect()));
+        let mut drawn: Vec<Panel> = drawn.into_iter().flatten().collect();
+        drawn.iter_mut().filter(|_| is_at_end && id == "study-volume").for_each(|panel| unflatten(&mut panel.plot));
+        section.figure(Figure::new(id, title, caption, drawn));
     }
     Ok(())
 }

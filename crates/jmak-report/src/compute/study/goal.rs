@@ -1,74 +1,79 @@
 //! The run that meets a study's goal best, and a contour map around it.
 
+use jmak_base::error::Result;
 use jmak_base::label::Label;
-use jmak_base::number::{brief, counted, extent, given};
+use jmak_base::number::{brief, counted, extent, given, percent};
 use jmak_base::text::{escape_markdown, listed, with_unit};
 use jmak_plot::{INK, Mark, Plot, Series, contour};
 
 use super::Results;
 use super::maps::Plane;
 use super::runs::Run;
+use crate::compute::cautions::late_nuclei;
 use crate::document::{Cell, Column, Figure, Panel, Section, Table};
 use crate::spec::quantity::Quantity;
-use crate::spec::study::{Demand, Design, Goal};
+use crate::spec::study::{Aim, Demand, Design, Goal};
 
-pub fn report(section: &mut Section, results: &Results, goal: &Goal) {
-    let (units, result) =
-        (&results.solved.experiment.units, |run: &Run, quantity: &Quantity| run.outputs[results.place_of(quantity)]);
-    let is_met = |run: &Run, demand: &Demand| {
-        if demand.is_lower {
-            result(run, demand.result) >= demand.bound
-        } else {
-            result(run, demand.result) <= demand.bound
+/// Runs that come within this share of the best are as good.
+const TIED: f64 = 0.01;
+
+impl Results<'_> {
+    fn aimed(&self, run: &Run, aim: Aim) -> f64 {
+        match aim {
+            Aim::Result(result) => run.outputs[self.place_of(result)],
+            Aim::Varied(variable) => run.setting.get(self.runner.setup, variable),
         }
+    }
+
+    /// How far `run` exceeds `demand`, which is negative or NaN if it fails it.
+    fn margin(&self, run: &Run, demand: &Demand) -> f64 {
+        (run.outputs[self.place_of(demand.result)] - demand.bound) * if demand.is_lower { 1.0 } else { -1.0 }
+    }
+
+    /// The symbol of `aim` and its value in `run`, in Markdown.
+    fn shown(&self, run: &Run, aim: Aim) -> [String; 2] {
+        let units = &self.solved.experiment.units;
+        let (symbol, unit) = match aim {
+            Aim::Result(result) => (result.symbol(), result.unit(units)),
+            Aim::Varied(variable) => (variable.symbol(), variable.unit(units)),
+        };
+        [symbol.markdown(), escape_markdown(&with_unit(&brief(self.aimed(run, aim)), &unit))]
+    }
+}
+
+pub fn report(section: &mut Section, results: &Results, goal: &Goal) -> Result<()> {
+    let is_fitting = |run: &&Run| {
+        results.aimed(run, goal.aim).is_finite() && goal.demands.iter().all(|demand| results.margin(run, demand) >= 0.0)
     };
-    let fitting: Vec<&Run> = results
-        .runs
-        .iter()
-        .filter(|run| result(run, goal.result).is_finite() && goal.demands.iter().all(|demand| is_met(run, demand)))
-        .collect();
-    let cost = |run: &&Run| result(run, goal.result) * if goal.is_smallest { 1.0 } else { -1.0 };
-    let best = fitting.iter().copied().min_by(|a, b| cost(a).total_cmp(&cost(b)));
-    let demands: Vec<String> = goal
-        .demands
-        .iter()
-        .map(|demand| {
-            format!(
-                "{} {} {}",
-                demand.result.symbol().markdown(),
-                if demand.is_lower { "≥" } else { "≤" },
-                given(demand.bound)
-            )
-        })
-        .collect();
+    let fitting: Vec<&Run> = results.runs.iter().filter(is_fitting).collect();
+    let cost = |run: &Run| results.aimed(run, goal.aim) * if goal.is_smallest { 1.0 } else { -1.0 };
+    // Many runs share one value of a varied number. Of those, the best meets the first demand most safely.
+    let margin = |run: &Run| goal.demands.first().map_or(0.0, |demand| results.margin(run, demand));
+    let best = fitting.iter().copied().min_by(|a, b| cost(a).total_cmp(&cost(b)).then(margin(b).total_cmp(&margin(a))));
+    let demand = |demand: &Demand| {
+        let sign = if demand.is_lower { "≥" } else { "≤" };
+        format!("{} {sign} {}", demand.result.symbol().markdown(), given(demand.bound))
+    };
+    let demands: Vec<String> = goal.demands.iter().map(demand).collect();
     let with_demands = if demands.is_empty() { String::new() } else { format!(" with {}", listed(&demands)) };
     match best {
         None => section.warn(format!("**No run meets the goal{with_demands}.** Widen the ranges, or ask for less.")),
         Some(best) => {
-            let shown = |value: f64, unit: &str| escape_markdown(&with_unit(&brief(value), unit));
-            let setting: Vec<String> = results
-                .study
-                .factors
-                .iter()
-                .map(|factor| {
-                    format!(
-                        "{} = {}",
-                        factor.variable.symbol().markdown(),
-                        shown(results.value_of(best, factor), &factor.variable.unit(units))
-                    )
-                })
+            let setting: Vec<String> = (results.study.factors.iter())
+                .map(|factor| results.shown(best, Aim::Varied(factor.variable)).join(" = "))
                 .collect();
-            let (extreme, value) = (
-                if goal.is_smallest { "smallest" } else { "largest" },
-                shown(result(best, goal.result), &goal.result.unit(units)),
-            );
+            let [symbol, value] = results.shown(best, goal.aim);
             section.conclude(format!(
-                "**The best run has {}.** Of the {}{with_demands}, it has the {extreme} {}, {value}.",
+                "**The best run has {}.** Of the {}{with_demands}, it has the {} {symbol}, {value}.",
                 listed(&setting),
                 counted(fitting.len(), "run"),
-                goal.result.symbol().markdown()
+                if goal.is_smallest { "smallest" } else { "largest" }
             ));
-            best_run(section, results, best);
+            let tied = fitting.iter().filter(|run| cost(run) - cost(best) <= TIED * cost(best).abs()).count();
+            if tied > 1 {
+                section.conclude(format!("It is one of {} within {} of that.", counted(tied, "run"), percent(TIED)));
+            }
+            best_run(section, results, best)?;
         }
     }
     if let Some(plane) =
@@ -89,9 +94,10 @@ pub fn report(section: &mut Section, results: &Results, goal: &Goal) {
             panels,
         ));
     }
+    Ok(())
 }
 
-fn best_run(section: &mut Section, results: &Results, best: &Run) {
+fn best_run(section: &mut Section, results: &Results, best: &Run) -> Result<()> {
     let (units, factors) = (&results.solved.experiment.units, &results.study.factors);
     let setting = factors.iter().map(|factor| {
         (
@@ -121,9 +127,13 @@ fn best_run(section: &mut Section, results: &Results, best: &Run) {
     }
     if best.is_extrapolated {
         section.warn(
-            "**The best run extrapolates** beyond the calibrated rates or temperatures. Confirm it with a measurement.",
+            "**The best run extrapolates** beyond the conditions of the calibration. Confirm it with a measurement.",
         );
     }
+    if let Some(caution) = late_nuclei(&results.runner.model(&best.setting)?, units)? {
+        section.warn(format!("This concerns the best run. {caution}"));
+    }
+    Ok(())
 }
 
 /// The map of `quantity`, with the contour of each demand and the best run.

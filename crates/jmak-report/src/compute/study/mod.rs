@@ -1,4 +1,4 @@
-//! A parameter study's report: first what was varied and what came of it, then the figures.
+//! A parameter study's report: first any answer, then what was varied and what came of it, then the figures.
 
 mod figures;
 mod goal;
@@ -112,14 +112,14 @@ pub fn report(
     section.attachments.push((path.clone(), parts.concat()));
 
     if let Some(goal) = &study.goal {
-        goal::report(section, &results, goal);
+        goal::report(section, &results, goal)?;
     }
-    varied(section, &results);
-    outcome(section, &results);
     gaps(section, &results);
     if study.design == Design::Sensitivity {
         sensitivity::report(section, &results);
     }
+    varied(section, &results);
+    outcome(section, &results);
     section.blocks.extend(checks);
     figures::report(section, &results)?;
     failures(section, &results);
@@ -249,7 +249,7 @@ fn gaps(section: &mut Section, results: &Results) {
     let outside = count(|run| run.is_extrapolated);
     if outside > 0 {
         section.warn(format!(
-            "**{} of {all} extrapolate** beyond the calibrated rates or temperatures. The full table marks them.",
+            "**{} of {all} extrapolate** beyond the conditions of the calibration. The full table marks them.",
             figure(outside)
         ));
     }

@@ -7,7 +7,7 @@ use jmak_model::{Lengths, Model, Parameter, Parameters, Setup};
 use rayon::prelude::*;
 
 use crate::compute::Progress;
-use crate::compute::cautions::extrapolation;
+use crate::compute::extrapolation::extrapolation;
 use crate::document::{Cell, Column, Table};
 use crate::spec::Experiment;
 use crate::spec::cooling::Evidence;
@@ -16,6 +16,7 @@ use crate::spec::variable::{Setting, Variable, has_sites, why_unused};
 use jmak_base::error::{Error, Result};
 use jmak_base::number::push_exact;
 use jmak_base::text::escape_csv;
+use jmak_base::units::Units;
 
 /// The most solves that a grid keeps to share. One on a cooling path may be large.
 const MOST_SHARED: [usize; 2] = [4096, 16];
@@ -33,6 +34,7 @@ pub struct Runner<'a> {
     pub study: &'a StudySpec,
     pub setup: &'a Setup,
     evidence: Option<&'a Evidence>,
+    units: &'a Units,
     /// Solved models by P_eq and γ, on which alone the scaled kinetics depend.
     shared: HashMap<[u64; 2], Model>,
 }
@@ -59,7 +61,7 @@ impl<'a> Runner<'a> {
             .par_iter()
             .filter_map(|set| Some((shape(set), setup.clone().with_parameters(*set).solve().ok()?)))
             .collect();
-        Ok(Self { study, setup, evidence: experiment.evidence.as_ref(), shared })
+        Ok(Self { study, setup, evidence: experiment.evidence.as_ref(), units: &experiment.units, shared })
     }
 
     pub fn model(&self, setting: &Setting) -> Result<Model> {
@@ -83,7 +85,7 @@ impl<'a> Runner<'a> {
         let values = [Some(state.fraction()), grains, volume, sigma, model.time_to(0.5)?, model.time_to(0.9)?];
         run.outputs[..ALWAYS].copy_from_slice(&values.map(|value| value.unwrap_or(f64::NAN)));
         if let Some(evidence) = self.evidence {
-            run.is_extrapolated = extrapolation(evidence, &model)?.is_some();
+            run.is_extrapolated = extrapolation(evidence, &model, self.units)?.is_some();
         }
         if has_sizes {
             model.setup().check_distribution_time(time)?;

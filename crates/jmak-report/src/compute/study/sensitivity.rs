@@ -6,7 +6,7 @@ use crate::document::{Cell, Column, Figure, Panel, Section, Table};
 use jmak_base::label::Label;
 use jmak_base::number::readable;
 use jmak_base::text::listed;
-use jmak_plot::{Axis, Mark, Plot, Series};
+use jmak_plot::{Axis, MEASURED, Mark, Plot, Series};
 
 /// Intervals wider than this on either side have not converged.
 const CONVERGED: f64 = 0.1;
@@ -71,11 +71,13 @@ pub fn report(section: &mut Section, results: &Results) {
             ..Axis::new("parameter", Label::plain("Parameter"), "").spanning(-0.6, labels.len() as f64 - 0.4)
         };
         let y = Axis::new("index", Label::plain("Sobol index of ").and(&quantity.symbol()), "");
-        let plot = Plot::new(x, y, vec![bars(0, "First order", 2, -0.19), bars(1, "Total", 1, 0.19)]);
+        // Pale bars beside solid ones also differ in greyscale.
+        let plot = Plot::new(x, y, vec![bars(0, "First order", MEASURED, -0.19), bars(1, "Total", 1, 0.19)]);
         panels.push(Panel::new(&quantity.key.to_lowercase(), format!("{}.", quantity.label().markdown()), plot));
     }
     section.prose(format!(
-        "In plain words, with each total index in brackets:\n\n{}",
+        "**What matters at {},** with each total Sobol index in brackets:\n\n{}",
+        results.when(),
         readings.iter().map(|line| format!("- {line}\n")).collect::<String>()
     ));
     section.summary.extend(readings);
