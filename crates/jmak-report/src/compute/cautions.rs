@@ -1,14 +1,18 @@
 //! Results that follow from the equations, but that a user should not take at face value.
 
+use std::iter::once;
+
 use crate::document::Figure;
 use crate::spec::Experiment;
 use crate::spec::quantity::diameter;
+use crate::spec::variable::Variable;
 use jmak_base::text::{escape_markdown, listed, with_unit};
 use jmak_base::units::Units;
+use jmak_model::internal::Steel;
 use jmak_model::{Cooling, Lengths, Model, Parameter, Parameters};
 use jmak_plot::{Plot, Series};
 
-use super::extrapolation::{extrapolation, stages};
+use super::extrapolation::{extrapolation, other_gamma, stages};
 use super::panels::horizon;
 use jmak_base::error::Result;
 use jmak_base::number::{brief, exact, readable};
@@ -24,8 +28,10 @@ const FOREIGN_SCALE: f64 = 100.0;
 
 /// A table whose P_eq is this far from the composition's is not of that steel.
 const OTHER_STEEL: f64 = 0.02;
-/// Late nuclei are flagged once they make the mean volume this many times smaller.
-const DILUTION: f64 = 2.0;
+/// Late nuclei are flagged once they make the mean volume this many times smaller. Steady cooling alone gives 2 or 3.
+const DILUTION: f64 = 5.0;
+/// What forms this many degrees below the formula's start of bainite is no ferrite.
+const BAINITIC: f64 = 30.0;
 /// A swing of this many degrees past Ae3, or past the lowest temperature of ferrite, is no noise.
 const SWING: f64 = 20.0;
 
@@ -164,7 +170,7 @@ fn idle_parts(cooling: &Cooling) -> Vec<String> {
         return Vec::new();
     };
     let (path, start) = (cooling.path(), cooling.temperature(onset).unwrap_or_default());
-    let mut earlier = path.iter().take_while(|point| point[0] < onset).skip_while(|point| point[1] < start + SWING);
+    let mut earlier = path.iter().take_while(|point| point[0] < onset).skip_while(|point| point[1] < start);
     let cycle = earlier.any(|point| point[1] < start - SWING).then(|| {
         format!(
             "**Only the path's last cooling from austenite is followed.** *P* is 0 until *t* = {}, whatever formed \
@@ -185,8 +191,8 @@ fn idle_parts(cooling: &Cooling) -> Vec<String> {
 
 /// Whether a path for a steel, which is in °C, ends at room temperature in kelvin.
 fn seems_kelvin(cooling: &Cooling) -> bool {
-    let (path, rooms) = (cooling.path(), [293.0, 293.15, 298.0, 298.15]);
-    rooms.contains(&path[path.len() - 1][1]) && path.iter().any(|point| point[1] > 1050.0)
+    let (path, rooms) = (cooling.path(), [273.0, 273.15, 293.0, 293.15, 298.0, 298.15, 303.0, 303.15]);
+    rooms.contains(&path[path.len() - 1][1]) && path.iter().any(|point| point[1] > 1000.0)
 }
 
 /// Warnings on the values that a saved spec came with.
@@ -201,15 +207,35 @@ fn provenance(experiment: &Experiment, model: &Model) -> Vec<String> {
             listed(&open.iter().map(|key| format!("`{key}`")).collect::<Vec<_>>())
         )
     });
-    let fitted = experiment.evidence.as_ref().and_then(|evidence| evidence.gamma).filter(|&fitted| fitted != gamma);
-    let changed = fitted.map(|fitted| {
-        format!(
+    let Some(evidence) = &experiment.evidence else { return Vec::from_iter(arbitrary) };
+    let is_gamma = |variable: Variable| variable == Parameter::Gamma.into();
+    let factors = experiment.study.iter().flat_map(|study| &study.factors);
+    let studied = factors.filter(|factor| is_gamma(factor.variable)).flat_map(|factor| factor.values.iter().copied());
+    let panels = experiment.figures.iter().flatten().flat_map(|figure| &figure.panels);
+    let drawn = panels.flat_map(|panel| panel.setups().unwrap_or_default());
+    let mut gammas = once(gamma).chain(studied).chain(drawn.map(|setup| setup.parameters().get(Parameter::Gamma)));
+    let changed = gammas.find_map(|gamma| {
+        Some(format!(
             "**The table of rates holds only for *γ* = {}.** For another value, calibrate again with `--set gamma={}`.",
-            brief(fitted),
+            brief(other_gamma(evidence, gamma)?),
             exact(gamma)
-        )
+        ))
     });
-    arbitrary.into_iter().chain(changed).collect()
+    let coldest = evidence.temperatures.zip(model.setup().cooling().and_then(Cooling::lowest));
+    let bainite = (experiment.steel.as_ref().zip(coldest))
+        .and_then(|(steel, ([cold, _], above))| counted_bainite(steel, cold, above));
+    [arbitrary, changed, bainite].into_iter().flatten().collect()
+}
+
+/// A warning if a calibration down to `above`, whose runs transformed down to `cold`, took bainite for ferrite.
+pub fn counted_bainite(steel: &Steel, cold: f64, above: f64) -> Option<String> {
+    (cold.max(above) < steel.bainite_start() - BAINITIC).then(|| {
+        format!(
+            "**Bainite is probably counted as ferrite.** It starts near {:.0} °C, but the calibration goes down to \
+             {above:.0} °C. Calibrate with a higher `above`, unless micrographs show ferrite there.",
+            steel.bainite_start()
+        )
+    })
 }
 
 /// Warnings on the curves of `figure` that have nothing to draw.

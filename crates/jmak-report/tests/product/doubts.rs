@@ -19,21 +19,30 @@ fn a_path_of_another_shape_than_the_runs_is_an_extrapolation() -> Result<(), Err
     let folder = Folder::with_examples();
     let cooled = Report::load(folder.path("steel/calibration.yaml"))?.fitted()?;
     let hold = format!("{{cool: 50, to: 750}}, {{hold: 60}}, {QUENCH}");
-    assert_eq!(warnings(&along(&cooled, "{cool: 7, to: 25}")?), "");
+    for steps in ["{cool: 7, to: 25}", "{cool: 1, to: 25}", &format!("{{cool: 7, to: 700}}, {QUENCH}")] {
+        assert_eq!(warnings(&along(&cooled, steps)?), "", "{steps}");
+    }
     for (steps, flag) in [
         (hold.as_str(), "forms in a hold"),
         ("{cool: 50, to: 800}, {hold: 30}, {cool: 10, to: 25}", "lingers below Ae3"),
+        ("{cool: 10, to: 800}, {hold: 3}, {cool: 10, to: 25}", "lingers below Ae3"),
     ] {
         let found = warnings(&along(&cooled, steps)?);
         assert!(found.contains("extrapolates") && found.contains(flag), "{found}");
     }
     assert!(cooled.report()?.to_html()?.contains("No run was a hold"));
     assert!(warnings(&cooled.set("gamma", 0.2)?).contains("--set gamma=0.2"));
+    let studied = warnings(&cooled.with("study: {vary: {gamma: [0.2, 0.3]}}")?);
+    assert!(studied.contains("--set gamma=0.2") && studied.contains("2 of"), "{studied}");
+    let drawn = cooled.with("figures: [{title: T, panels: [{plot: P, vary: {gamma: [0.2, 0.3]}}]}]")?;
+    assert!(drawn.report()?.warnings().concat().contains("--set gamma=0.2"));
 
     let runs = ["slow", "fast", "hold"].map(|name| folder.path(&format!("steel/synthetic-{name}.csv")));
     let held = jmak_report::calibrate(runs, &[("C", 0.1), ("Mn", 1.5), ("Fe", 98.4)])?.fitted()?;
     assert!(!warnings(&along(&held, &hold)?).contains("extrapolates"));
     assert!(!held.report()?.to_html()?.contains("No run was a hold"));
+    let only_holds = held.with("calibration: {paces: [0, 0]}")?;
+    assert!(warnings(&along(&only_holds, "{cool: 7, to: 25}")?).contains("formed in holds"));
     Ok(())
 }
 
@@ -43,6 +52,7 @@ fn parts_of_a_programme_that_do_not_count_are_named() -> Result<(), Error> {
     assert_eq!(warnings(&steel), "");
     for (steps, flag) in [
         ("{cool: 50, to: 650}, {hold: 60}, {heat: 20, to: 950}, {cool: 5, to: 25}", "last cooling from austenite"),
+        ("{heat: 10, to: 1023}, {cool: 10, to: 273}", "seems to be in kelvin"),
         ("{cool: 200, to: 25}, {heat: 10, to: 650}, {hold: 100}", "No ferrite forms on reheating"),
         ("{heat: 10, to: 1173}, {cool: 10, to: 298}", "seems to be in kelvin"),
     ] {
@@ -81,6 +91,7 @@ fn a_goal_can_be_the_shortest_hold_and_ties_are_counted() -> Result<(), Error> {
     let order = |&a: &usize, &b: &usize| hold[a].total_cmp(&hold[b]).then(fraction[b].total_cmp(&fraction[a]));
     let best = (0..28).filter(|&run| fraction[run] >= 0.8).min_by(order).unwrap();
     assert_eq!(spec.report()?.table("best")?.column("value")?[..2], [Some(to[best]), Some(hold[best])]);
+    assert!(!spec.report()?.to_html()?.contains("within 1%"));
 
     let most = fraction.iter().copied().fold(0.0, f64::max);
     let tied = fraction.iter().filter(|&&own| own >= 0.99 * most).count();
@@ -100,7 +111,9 @@ fn slips_in_a_calibration_are_flagged_and_a_taken_name_stops_all_writing() {
     let folder = Folder::with_examples();
     let line = "calibrate steel/synthetic-slow.csv steel/synthetic-fast.csv --steel C=0.1,Mn=1.5";
     folder.run(&format!("{line} --ae3 1074")).expect(0, &["not in kelvin"]);
-    folder.run(&format!("{line} --above 300")).expect(0, &["Bainite is probably counted as ferrite"]);
+    for line in [format!("{line} --above 300 --save low.yaml").as_str(), "solve low.yaml --at 50"] {
+        folder.run(line).expect(0, &["Bainite is probably counted as ferrite"]);
+    }
     folder.write("steel.yaml", "mine");
     folder.run(&format!("{line} --save steel.yaml --out report")).expect(2, &["would be overwritten"]);
     assert!(!folder.path("report").exists() && folder.read("steel.yaml") == "mine");
@@ -115,6 +128,10 @@ fn a_saved_fit_goes_on_warning_of_what_it_left_open() {
     {
         folder.run(line).expect(0, &["Grain sizes and numbers are arbitrary", "rho_star and alpha"]);
     }
+    let data = "data: {fraction: {file: measurements/synthetic-dilatometer.csv}}\nfit: [gamma]\n";
+    folder.write("again.yaml", folder.read("curve.yaml") + data);
+    folder.run("fit again.yaml --save twice.yaml").expect(0, &["arbitrary values of rho_star and alpha"]);
+    folder.run("solve twice.yaml --at 50").expect(0, &["Grain sizes and numbers are arbitrary"]);
     folder.run("fit measurements/fit.yaml --save both.yaml").expect(0, &[]);
     assert_eq!(folder.run("solve both.yaml --at 50").messages, "");
 }

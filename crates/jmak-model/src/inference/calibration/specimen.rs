@@ -180,7 +180,9 @@ impl Specimen {
         let half = |curve: &[[f64; 2]]| {
             path::time_at(curve, 0.5).filter(|_| !self.is_share).map(|time| path::value_at(&self.path, time))
         };
-        let is_cooling = self.stage(0.1)[1] - self.stage(0.9)[1] > 10.0;
+        // A hold whose ferrite starts on the way to it has no 50% temperature to miss.
+        let [early, middle, late] = [0.1, 0.5, 0.9].map(|share| self.stage(share)[1]);
+        let is_cooling = early - late > 10.0 && middle - late > 2.0;
         let extended = self.grid.curve(&self.grid.march(law, true).fractions);
         // A prediction that never gets half way misses by at least as far as it was followed.
         let predicted_half = half(&extended).unwrap_or(path::value_at(&self.path, extended[extended.len() - 1][0]));

@@ -6,6 +6,7 @@ use jmak_model::Parameter;
 use jmak_model::internal::{Calibration, Misfit, RateRow, Steel};
 
 use crate::compute::dilatometry::{Analysis, time_below};
+use crate::compute::extrapolation::HOLD_PACE;
 use crate::compute::fit::saved_head;
 use crate::spec::Experiment;
 use crate::spec::cooling::MARKED_FRACTIONS;
@@ -76,12 +77,15 @@ pub fn spec(calibration: &Calibration, experiment: &Experiment, steel: &Steel, r
         let alpha = if sites { String::new() } else { format!("alpha: {alpha}, ") };
         yaml += &format!("    - {{temperature: {temperature}, {alpha}rho_star: {rho_star}, p_eq: {p_eq}}}\n");
     }
+    // A hold counts as one even if some of its ferrite formed on the way there.
+    let ([least, most], has_hold) = (calibration.paces(), runs.iter().any(|own| own.run.hold().is_some()));
+    let paces = [if has_hold && least < HOLD_PACE { 0.0 } else { least }, most];
     yaml += &format!(
         "calibration:  # what the table rests on; predictions beyond it are flagged\n  sizes: {has_sizes}\n  rates: \
          {}\n  temperatures: {}\n  paces: {}  # 1 is steady cooling, and 0 a hold\n  gamma: {}\n",
         list(&[slow, fast]),
         list(&calibration.temperatures()),
-        list(&calibration.paces().map(|pace| (100.0 * pace).round() / 100.0)),
+        list(&paces.map(|pace| (100.0 * pace).round() / 100.0)),
         value(Parameter::Gamma)
     );
     yaml.extend(

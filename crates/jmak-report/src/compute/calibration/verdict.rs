@@ -5,6 +5,7 @@ use jmak_base::text::{escape_markdown, listed, with_unit};
 use jmak_base::units::Units;
 use jmak_model::internal::{Calibration, Form, Misfit, Steel, Unknown};
 
+use crate::compute::cautions::counted_bainite;
 use crate::document::Section;
 
 /// One error is clearly smaller than another if it is below this share of it.
@@ -13,8 +14,6 @@ const CLEARLY: f64 = 0.8;
 const POOR: f64 = 0.15;
 /// A rate whose interval spans more than this factor gives only rough sizes.
 const ROUGH: f64 = 1000.0;
-/// What forms this many degrees below the formula's start of bainite is no ferrite.
-const BAINITIC: f64 = 30.0;
 
 pub fn conclusion(section: &mut Section, calibration: &Calibration, runs: usize) {
     let left_out = |form| calibration.best_of(form).and_then(|best| Misfit::overall(best.left_out()));
@@ -138,13 +137,7 @@ pub fn limits(
         );
     }
     let ([slow, fast], [cold, hot]) = (calibration.rates().map(|rate| readable(rate, 2)), calibration.temperatures());
-    if cold.max(above) < steel.bainite_start() - BAINITIC {
-        section.warn(format!(
-            "**Bainite is probably counted as ferrite.** It starts near {:.0} °C, but the fit goes down to {above:.0} \
-             °C. Raise `above`, unless micrographs show ferrite there.",
-            steel.bainite_start()
-        ));
-    }
+    counted_bainite(steel, cold, above).into_iter().for_each(|caution| section.warn(caution));
     let rates = if slow == fast {
         format!("a mean cooling rate of {fast}")
     } else {

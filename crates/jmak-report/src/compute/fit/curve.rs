@@ -21,8 +21,13 @@ use crate::spec::variable::has_sites;
 const MOST_DRAWN: usize = 2500;
 /// The other form serves only as a comparison, for which this many points are enough.
 const RIVAL_POINTS: usize = 150;
-/// One fit is clearly better than another if its RMSE is below this share of the other's.
-const CLEARLY: f64 = 0.8;
+/// One fit is better than another, or clearly better, if its RMSE is below this share of the other's.
+const BETTER: f64 = 0.8;
+const CLEARLY: f64 = 0.5;
+
+fn how_much_better(rmse: f64, other: f64) -> &'static str {
+    if rmse.min(other) < CLEARLY * rmse.max(other) { "clearly better" } else { "somewhat better" }
+}
 
 pub struct Curve<'a> {
     spec: &'a data::Curve,
@@ -157,19 +162,20 @@ impl<'a> Curve<'a> {
         if let [own, other] = &found.forms[..] {
             found.better_form = [(own, other), (other, own)]
                 .into_iter()
-                .find(|(a, b)| a.rmse < CLEARLY * b.rmse)
+                .find(|(a, b)| a.rmse < BETTER * b.rmse)
                 .map(|better| better.0.key);
+            let better = how_much_better(own.rmse, other.rmse);
             section.remark(match found.better_form {
-                None => "Continuous nucleation and saturated sites suit this curve about equally well.",
+                None => "Continuous nucleation and saturated sites suit this curve about equally well.".into(),
                 Some("sites") if own.key == "sites" => {
-                    "Saturated sites suit this curve clearly better than continuous nucleation."
+                    format!("Saturated sites suit this curve {better} than continuous nucleation.")
                 }
-                Some("sites") => {
-                    "Saturated sites suit this curve clearly better than continuous nucleation. To fit them, add \
-                     `--set sites=1` (`nucleation` in a spec)."
-                }
+                Some("sites") => format!(
+                    "Saturated sites suit this curve {better} than continuous nucleation. To fit them, add `--set \
+                     sites=1` (`nucleation` in a spec)."
+                ),
                 Some(_) => {
-                    "Continuous nucleation, the paper's form, suits this curve clearly better than saturated sites."
+                    format!("Continuous nucleation, the paper's form, suits this curve {better} than saturated sites.")
                 }
             });
         }
@@ -181,8 +187,9 @@ impl<'a> Curve<'a> {
             classical.unwrap_or_default()
         );
         section.summary.push(comparison.clone());
-        if fit.avrami().is_some_and(|own| own.rmse() < CLEARLY * rmse) {
-            section.remark("The classical form fits this curve clearly better than the model does.");
+        if let Some(own) = fit.avrami().filter(|own| own.rmse() < BETTER * rmse) {
+            let better = how_much_better(own.rmse(), rmse);
+            section.remark(format!("The classical form fits this curve {better} than the model does."));
         }
         if self.is_share() {
             section.warn(

@@ -104,7 +104,16 @@ pub fn report(
     }
     section.figure(sections_figure(specimens, &fit, &model, units)?);
 
-    let yaml = fitted_spec(&model, free, &undetermined, units);
+    let inherited: Vec<Parameter> =
+        all_parameters().filter(|own| !free.contains(own) && experiment.undetermined.contains(&own.key())).collect();
+    if !inherited.is_empty() {
+        section.warn(format!(
+            "**The estimates rest on arbitrary values of {},** which an earlier fit left undetermined. Add them to \
+             `fit`, or give measured values and delete `undetermined`.",
+            listed(&inherited.iter().map(|own| format!("`{}`", own.key())).collect::<Vec<_>>())
+        ));
+    }
+    let yaml = fitted_spec(&model, free, &[undetermined, inherited].concat(), units);
     section.blocks.push(Block::Download(
         format!("{}fitted.yaml", section.prefix),
         "the fitted parameters as a spec",

@@ -20,7 +20,8 @@ pub fn judge(section: &mut Section, file: &str, unfolding: &Unfolding) -> (Goodn
     let (p_value, gap) = (goodness.p_value(), goodness.largest_gap());
     let shown = if p_value < 1e-6 { "< 10⁻⁶".into() } else { format!("= {}", readable(p_value, 2)) };
     let evidence = format!(
-        "χ² test, *p* {shown}; the measured and fitted distribution functions differ by up to {}",
+        "χ² test at the {} level, *p* {shown}; the measured and fitted distribution functions differ by up to {}",
+        percent(SIGNIFICANT),
         percent(gap)
     );
     if p_value < SIGNIFICANT {

@@ -69,10 +69,19 @@ pub fn report(section: &mut Section, results: &Results, goal: &Goal) -> Result<(
                 counted(fitting.len(), "run"),
                 if goal.is_smallest { "smallest" } else { "largest" }
             ));
-            let tied = fitting.iter().filter(|run| cost(run) - cost(best) <= TIED * cost(best).abs()).count();
-            if tied > 1 {
-                section.conclude(format!("It is one of {} within {} of that.", counted(tied, "run"), percent(TIED)));
-            }
+            let within = |share: f64| {
+                let count = fitting.iter().filter(|run| cost(run) - cost(best) <= share * cost(best).abs()).count();
+                (count > 1).then(|| counted(count, "run"))
+            };
+            let ties = match goal.aim {
+                Aim::Result(_) => {
+                    within(TIED).map(|runs| format!("It is one of {runs} within {} of that.", percent(TIED)))
+                }
+                Aim::Varied(_) => within(0.0)
+                    .zip(demands.first())
+                    .map(|(runs, demand)| format!("Of the {runs} with that value, it meets {demand} most safely.")),
+            };
+            ties.into_iter().for_each(|ties| section.conclude(ties));
             best_run(section, results, best)?;
         }
     }

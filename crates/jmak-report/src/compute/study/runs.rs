@@ -7,7 +7,7 @@ use jmak_model::{Lengths, Model, Parameter, Parameters, Setup};
 use rayon::prelude::*;
 
 use crate::compute::Progress;
-use crate::compute::extrapolation::extrapolation;
+use crate::compute::extrapolation::{extrapolation, other_gamma};
 use crate::document::{Cell, Column, Table};
 use crate::spec::Experiment;
 use crate::spec::cooling::Evidence;
@@ -85,7 +85,8 @@ impl<'a> Runner<'a> {
         let values = [Some(state.fraction()), grains, volume, sigma, model.time_to(0.5)?, model.time_to(0.9)?];
         run.outputs[..ALWAYS].copy_from_slice(&values.map(|value| value.unwrap_or(f64::NAN)));
         if let Some(evidence) = self.evidence {
-            run.is_extrapolated = extrapolation(evidence, &model, self.units)?.is_some();
+            run.is_extrapolated = other_gamma(evidence, run.setting.parameters.get(Parameter::Gamma)).is_some()
+                || extrapolation(evidence, &model, self.units)?.is_some();
         }
         if has_sizes {
             model.setup().check_distribution_time(time)?;
