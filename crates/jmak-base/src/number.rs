@@ -19,7 +19,16 @@ pub fn exact(value: f64) -> String {
 
 /// `value` to `digits` significant digits.
 pub fn rounded(value: f64, digits: usize) -> f64 {
-    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+    rounded_by_scaling(value, digits).unwrap_or_else(|| format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
+}
+
+/// The same number as printing and parsing give, far sooner, where the power of ten is exact and no tie is near.
+fn rounded_by_scaling(value: f64, digits: usize) -> Option<f64> {
+    let places = digits as f64 - 1.0 - value.abs().log10().floor();
+    let power = (digits <= 9 && places.abs() <= 19.0).then(|| 10_u64.pow(places.abs() as u32) as f64)?;
+    let scaled = if places < 0.0 { value / power } else { value * power };
+    let whole = scaled.round();
+    ((scaled - whole).abs() < 0.499).then(|| if places < 0.0 { whole * power } else { whole / power })
 }
 
 pub fn superscript(exponent: i32) -> String {
@@ -150,6 +159,17 @@ pub fn supported(value: f64, width: f64) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn rounding_agrees_with_the_standard_library_s_printing() {
+        let mut random = fastrand::Rng::with_seed(2);
+        for _ in 0..50_000 {
+            let mantissa = [random.f64(), 1.0, 1.0 - 1e-16, 0.125, f64::from(random.u16(..)) + 0.5][random.usize(..5)];
+            let (value, digits) = (-mantissa * 10f64.powi(random.i32(-25..25)), random.usize(1..12));
+            assert_eq!(Ok(rounded(value, digits)), format!("{value:.*e}", digits - 1).parse(), "{value} {digits}");
+        }
+        assert!(rounded(0.0, 3) == 0.0 && rounded(f64::NAN, 3).is_nan() && rounded(f64::INFINITY, 3).is_infinite());
+    }
 
     #[test]
     fn exact_text_reads_back_for_any_bit_pattern() {

@@ -15,6 +15,9 @@ pub fn printable(text: &str) -> String {
 
 /// `text` as HTML or XML text, or as an attribute in double quotes.
 pub fn escape_markup(text: &str) -> String {
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~' | b'\n') && !b"&<>\"".contains(&byte)) {
+        return text.to_owned();
+    }
     printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 

@@ -25,6 +25,7 @@ use crate::assets;
 use crate::compute::study::runs::Runner;
 use crate::compute::{check_together, queries};
 use crate::library::Report;
+use crate::page::Templates;
 use crate::review::{self, Stored};
 use crate::spec::{self, Spec, parse_number};
 
@@ -50,7 +51,10 @@ fn run(command: Command) -> Outcome {
     let printed = |text: String| print(text).map(|()| true);
     match command {
         Command::Report(request) if request.watch => watch::watch(&request),
-        Command::Report(request) => build(&load(&request.specs)?, &request),
+        Command::Report(request) => {
+            Templates::compile_ahead();
+            build(&load(&request.specs)?, &request)
+        }
         Command::Solve { spec, at } => printed(spec.load()?.solve(numbers("--at", &at)?)?.to_csv()),
         Command::Density { spec, at, of, points, r_max } => {
             let r_max = r_max.map(|text| parse_number("--r-max", &text)).transpose()?;

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use jmak_base::error::{Error, Result, quoted};
+use rayon::prelude::*;
 
 use super::arguments::{OptionalSpec, Overrides, Specs};
 use super::terminal::tell;
@@ -29,14 +30,16 @@ pub fn overridden(spec: Spec, overrides: &Overrides) -> Result<Spec> {
 }
 
 pub fn load_one(path: &Path) -> Result<Spec> {
-    let spec = Spec::load(path)?;
+    Spec::load(path).inspect(|spec| tell_how_read(spec, path))
+}
+
+fn tell_how_read(spec: &Spec, path: &Path) {
     if spec.is_empty() {
         tell(format!("warning: {} is empty, so the paper's parameters are used.", path.display()));
     }
     spec.guessed_encoding.inspect(|encoding| {
         tell(format!("{}: read as {encoding}; save it as UTF-8 if letters look wrong.", path.display()))
     });
-    Ok(spec)
 }
 
 pub fn paths_of(specs: &Specs) -> Result<Vec<PathBuf>> {
@@ -44,7 +47,10 @@ pub fn paths_of(specs: &Specs) -> Result<Vec<PathBuf>> {
 }
 
 pub fn load(specs: &Specs) -> Result<Vec<Spec>> {
-    paths_of(specs)?.iter().map(|path| overridden(load_one(path)?, &specs.overrides)).collect()
+    let paths = paths_of(specs)?;
+    let loaded: Vec<Result<Spec>> = paths.par_iter().map(Spec::load).collect();
+    let told = loaded.into_iter().zip(&paths).map(|(spec, path)| spec.inspect(|spec| tell_how_read(spec, path)));
+    told.map(|spec| overridden(spec?, &specs.overrides)).collect()
 }
 
 /// Tells how the files of `spec` were read, and what a report would warn of.

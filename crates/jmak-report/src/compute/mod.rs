@@ -18,6 +18,7 @@ pub mod structure;
 pub(crate) mod study;
 
 use std::collections::HashSet;
+use std::sync::{Mutex, PoisonError};
 
 pub use cautions::cautions;
 use jmak_model::Model;
@@ -50,7 +51,17 @@ impl Solved<'_> {
 
 /// Maps `items` in parallel. The error is that of the first item to fail, whatever the threads do.
 fn in_order<'a, T: Sync, U: Send>(items: &'a [T], map: impl Fn(usize, &'a T) -> Result<U> + Sync) -> Result<Vec<U>> {
-    items.par_iter().enumerate().map(|(index, item)| map(index, item)).collect::<Vec<_>>().into_iter().collect()
+    let slots: Vec<Mutex<Option<Result<U>>>> = items.iter().map(|_| Mutex::new(None)).collect();
+    for_each_index(items.len(), &|index| {
+        let result = map(index, &items[index]);
+        *slots[index].lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
+    });
+    slots.into_iter().filter_map(|slot| slot.into_inner().unwrap_or_else(PoisonError::into_inner)).collect()
+}
+
+/// Not generic, because each copy of rayon's machinery lengthens a first build.
+fn for_each_index(count: usize, work: &(dyn Fn(usize) + Sync)) {
+    (0..count).into_par_iter().for_each(work);
 }
 
 fn stem(spec: &Spec) -> &str {

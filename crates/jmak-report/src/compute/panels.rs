@@ -289,10 +289,10 @@ fn densities(
 ) -> Result<Plot> {
     let log_y = spec.y.log == Some(true);
     let visible = if log_y { 1e-3 } else { VISIBLE * curves.len().min(4) as f64 };
-    let outline = |(_, distribution): &(Label, Distribution)| {
+    let outline = |_, (_, distribution): &(Label, Distribution)| {
         (distribution.mass() > 0.0).then(|| Outline::of(distribution, visible)).transpose()
     };
-    let outlines = curves.iter().map(outline).collect::<Result<Vec<_>>>()?;
+    let outlines = super::in_order(curves, outline)?;
     let span = |of: fn(&Outline) -> f64| extent(outlines.iter().flatten().map(of)).unwrap_or((1.0, 1.0));
     let (low, high) = (span(|outline| outline.visible[0]).0, span(|outline| outline.visible[1]).1);
     let log = spec

@@ -117,7 +117,7 @@ impl Report {
             || record::draft(&self.provenance, &self.document, templates.is_custom),
         );
         let (page, summary) = rendered?;
-        Ok((record.sealing(&page), summary))
+        Ok((record.sealing(page), summary))
     }
 
     /// Writes the report into `folder`, as `jmak report` does, and returns the path of its page. A file of

@@ -29,19 +29,29 @@ pub fn image_link(svg: &str) -> String {
 
 /// A link that holds `text`. Percent-encoding only what must be keeps it a quarter smaller than base64.
 fn data_link(kind: &str, text: &str) -> String {
-    let mut link = format!("data:{kind};charset=utf-8,").into_bytes();
-    link.reserve(text.len() * 3 / 2);
-    for byte in text.bytes() {
-        match byte {
-            b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' | b' ' | b'('..=b'/' | b'_' | b':' | b';' | b'=' => link.push(byte),
-            _ => link.extend([
-                b'%',
-                b"0123456789ABCDEF"[usize::from(byte >> 4)],
-                b"0123456789ABCDEF"[usize::from(byte & 15)],
-            ]),
+    let spellings: [([u8; 3], usize); 256] = std::array::from_fn(|code| match code as u8 {
+        byte @ (b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' | b' ' | b'('..=b'/' | b'_' | b':' | b';' | b'=') => {
+            ([byte; 3], 1)
         }
+        _ => ([b'%', b"0123456789ABCDEF"[code >> 4], b"0123456789ABCDEF"[code & 15]], 3),
+    });
+    let mut link = format!("data:{kind};charset=utf-8,").into_bytes();
+    let mut end = link.len();
+    link.resize(end + 3 * text.len(), 0);
+    // Always copying three bytes is several times as fast as a branch that cannot be foreseen.
+    for byte in text.bytes() {
+        let (spelling, length) = spellings[usize::from(byte)];
+        link[end..end + 3].copy_from_slice(&spelling);
+        end += length;
     }
+    link.truncate(end);
     String::from_utf8(link).unwrap_or_default()
+}
+
+/// `object` with one more entry. `json!` would copy that, at every level of the document.
+fn with(mut object: Json, key: &str, items: Json) -> Json {
+    object[key] = items;
+    object
 }
 
 fn table(table: &Table, number: usize) -> Json {
@@ -81,14 +91,14 @@ fn figure(figure: &Figure, number: usize, renderings: &mut std::slice::Iter<Rend
         }
         panel
     };
-    json!({
+    let head = json!({
         "kind": "figure",
         "id": figure.id,
         "number": number,
         "title": figure.title.trim_end_matches('.'),
         "caption": figure.caption,
-        "panels": figure.panels.iter().enumerate().zip(renderings).map(panel).collect::<Json>(),
-    })
+    });
+    with(head, "panels", figure.panels.iter().enumerate().zip(renderings).map(panel).collect())
 }
 
 fn check(verdict: &Verdict, number: usize) -> Json {
@@ -119,19 +129,19 @@ pub fn document(document: &Document, renderings: &[Rendering], as_images: bool) 
                 json!({"kind": "checks", "verdicts": verdicts})
             }
         };
-        sections.push(json!({
+        let head = json!({
             "id": section.prefix.strip_suffix('-').map_or("results".into(), |name| format!("spec-{name}")),
             "title": section.title,
             "is_title": sections.is_empty() && section.title == document.title,
             "summary": section.summary,
-            "blocks": section.blocks.iter().map(block).collect::<Json>(),
-        }));
+        });
+        sections.push(with(head, "blocks", section.blocks.iter().map(block).collect()));
     }
-    json!({
+    let head = json!({
         "title": document.title,
-        "sections": sections,
         "topics": document.topics,
         "checks": {"count": checks, "failures": failures},
         "warnings": document.warnings().map(String::as_str).collect::<Json>(),
-    })
+    });
+    with(head, "sections", sections.into())
 }

@@ -5,11 +5,12 @@ pub mod folder;
 mod moves;
 
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, LazyLock};
 
 pub use context::{Rendering, image_link, render_panels};
 use minijinja::value::Serde;
 use minijinja::{Environment, ErrorKind, UndefinedBehavior, Value};
-use serde_json::{Value as Json, json};
+use serde_json::json;
 
 use crate::assets;
 use crate::document::{Document, markdown};
@@ -37,14 +38,25 @@ fn own_template(path: &Path) -> Result<String> {
 }
 
 /// The built-in templates, with those of a user's folder in front.
+#[derive(Clone)]
 pub struct Templates {
-    environment: Environment<'static>,
+    environment: Arc<Environment<'static>>,
     pub is_custom: bool,
 }
 
 impl Templates {
     pub fn built_in() -> Self {
-        Self::with_overrides(None)
+        static BUILT_IN: LazyLock<Templates> = LazyLock::new(|| Templates::with_overrides(None));
+        BUILT_IN.clone()
+    }
+
+    /// Compiles the built-in templates on a spare core, so that a page need not wait for that.
+    #[cfg(feature = "cli")]
+    pub fn compile_ahead() {
+        rayon::spawn(|| {
+            let templates = Self::built_in();
+            assets::TEMPLATES.iter().for_each(|template| drop(templates.environment.get_template(template.0)));
+        });
     }
 
     pub fn from_folder(folder: &Path) -> Result<Self> {
@@ -95,12 +107,11 @@ impl Templates {
         environment.add_function("equation", move |latex: &str| {
             markdown::mathml(latex, true).map(Value::from_safe_string).map_err(failure)
         });
-        Self { environment, is_custom }
+        Self { environment: Arc::new(environment), is_custom }
     }
 
-    fn render(&self, name: &str, context: &Json) -> Result<String> {
-        let rendered =
-            self.environment.get_template(name).and_then(|template| template.render(Value::from(Serde(context))));
+    fn render(&self, name: &str, context: &Value) -> Result<String> {
+        let rendered = self.environment.get_template(name).and_then(|template| template.render(context.clone()));
         rendered.map_err(|error| {
             let causes = std::iter::successors(Some(&error as &dyn std::error::Error), |error| error.source());
             Error::input(format!(
@@ -117,18 +128,19 @@ impl Templates {
         renderings: &[Rendering],
         provenance: &Provenance,
     ) -> Result<(String, String)> {
-        let mut context = context::document(document, renderings, false);
-        context["provenance"] = provenance.shown();
-        Ok((
-            self.render("report.html", &context)? + "\n",
-            self.render("summary.md", &context)?.trim_end().to_owned() + "\n",
-        ))
+        let (mut context, shown) =
+            rayon::join(|| context::document(document, renderings, false), || provenance.shown());
+        context["provenance"] = shown;
+        let context = Value::from(Serde(context));
+        let (page, summary) =
+            rayon::join(|| self.render("report.html", &context), || self.render("summary.md", &context));
+        Ok((page? + "\n", summary?.trim_end().to_owned() + "\n"))
     }
 
     /// The document as a fragment for a notebook: no ids, no styles, and figures as images.
     pub fn fragment(&self, document: &Document) -> Result<String> {
         let mut context = context::document(document, &render_panels(document), true);
         context["is_whole"] = json!(!document.title.is_empty());
-        self.render("notebook.html", &context)
+        self.render("notebook.html", &Value::from(Serde(&context)))
     }
 }

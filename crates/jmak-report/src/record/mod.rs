@@ -59,10 +59,11 @@ pub struct Draft(String);
 
 impl Draft {
     /// `page` with this record, from which it can be recomputed.
-    pub fn sealing(&self, page: &str) -> String {
-        let (seal, (body, end)) =
-            (sha256(without_style(page).0.as_bytes()), page.split_at(page.rfind("</body>").unwrap_or(page.len())));
-        [body, START, &self.0[..self.0.len() - 1], ",\"seal\":\"", &seal, "\"}", END, end].concat()
+    pub fn sealing(&self, mut page: String) -> String {
+        let seal = sha256(without_style(&page).0.as_bytes());
+        let record = [START, &self.0[..self.0.len() - 1], ",\"seal\":\"", &seal, "\"}", END].concat();
+        page.insert_str(page.rfind("</body>").unwrap_or(page.len()), &record);
+        page
     }
 }
 
