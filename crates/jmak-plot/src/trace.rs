@@ -15,6 +15,16 @@ const DEPTH: f64 = 1e-12;
 /// Points of `f` from `low` to `high`, with NaN where it has no value. `seeds` mark where narrow features lie.
 pub fn trace(
     f: impl Fn(f64) -> Result<Option<f64>>,
+    span: (f64, f64),
+    log: [bool; 2],
+    seeds: &[f64],
+) -> Result<Vec<Point>> {
+    refine(&f, span, log, seeds)
+}
+
+/// Not generic, so that it is compiled once.
+fn refine(
+    f: &dyn Fn(f64) -> Result<Option<f64>>,
     (low, high): (f64, f64),
     [log_x, log_y]: [bool; 2],
     seeds: &[f64],

@@ -30,6 +30,7 @@ mod compute;
 mod record;
 
 mod page;
+mod parallel;
 
 mod library;
 

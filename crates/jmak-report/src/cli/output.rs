@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use jmak_base::error::Result;
 use jmak_base::number::counted;
 use jmak_export::Exporter;
-use rayon::prelude::*;
 
 use super::Outcome;
 use super::arguments::Style;
@@ -13,6 +12,7 @@ use super::terminal::tell;
 use crate::document::file_stem;
 use crate::library::{Checks, Report};
 use crate::page::{Rendering, Templates};
+use crate::parallel;
 
 /// Each panel in each of the `formats`, with its path.
 fn export(renderings: &[Rendering], formats: &[&str]) -> Result<Vec<(String, Vec<u8>)>> {
@@ -36,7 +36,8 @@ fn export(renderings: &[Rendering], formats: &[&str]) -> Result<Vec<(String, Vec
             exporter.convert(&own.svg, format).map_err(|error| error.at(&own.name))?,
         ))
     };
-    renderings.par_iter().flat_map_iter(|own| formats.iter().map(move |format| (own, *format))).map(file).collect()
+    let wanted: Vec<_> = renderings.iter().flat_map(|own| formats.iter().map(move |format| (own, *format))).collect();
+    parallel::in_order(&wanted, |_, &pair| file(pair))
 }
 
 pub fn write(report: &Report, folder: &Path, style: &Style) -> Result<PathBuf> {

@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use jmak_base::error::{Error, Result, quoted};
-use rayon::prelude::*;
 
 use super::arguments::{OptionalSpec, Overrides, Specs};
 use super::terminal::tell;
 use crate::compute::cautions;
 use crate::document::markdown::to_text;
+use crate::parallel;
 use crate::spec::{self, Spec, parse_number};
 
 pub fn overridden(spec: Spec, overrides: &Overrides) -> Result<Spec> {
@@ -48,7 +48,7 @@ pub fn paths_of(specs: &Specs) -> Result<Vec<PathBuf>> {
 
 pub fn load(specs: &Specs) -> Result<Vec<Spec>> {
     let paths = paths_of(specs)?;
-    let loaded: Vec<Result<Spec>> = paths.par_iter().map(Spec::load).collect();
+    let loaded = parallel::map(&paths, Spec::load);
     let told = loaded.into_iter().zip(&paths).map(|(spec, path)| spec.inspect(|spec| tell_how_read(spec, path)));
     told.map(|spec| overridden(spec?, &specs.overrides)).collect()
 }

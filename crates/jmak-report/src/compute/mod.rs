@@ -18,13 +18,12 @@ pub mod structure;
 pub(crate) mod study;
 
 use std::collections::HashSet;
-use std::sync::{Mutex, PoisonError};
 
 pub use cautions::cautions;
 use jmak_model::Model;
-use rayon::prelude::*;
 
 use crate::document::{Block, Document, Figure, Section, file_stem};
+use crate::parallel::in_order;
 use crate::spec::figures::PanelSpec;
 use crate::spec::limits::SPECS_A_REPORT;
 use crate::spec::variable::has_sites;
@@ -47,21 +46,6 @@ impl Solved<'_> {
     fn figure(&self, id: &str, title: &str, caption: impl Into<String>, panels: &[PanelSpec]) -> Result<Figure> {
         Ok(Figure::new(id, title, caption, in_order(panels, |_, panel| panels::panel(panel, *self))?))
     }
-}
-
-/// Maps `items` in parallel. The error is that of the first item to fail, whatever the threads do.
-fn in_order<'a, T: Sync, U: Send>(items: &'a [T], map: impl Fn(usize, &'a T) -> Result<U> + Sync) -> Result<Vec<U>> {
-    let slots: Vec<Mutex<Option<Result<U>>>> = items.iter().map(|_| Mutex::new(None)).collect();
-    for_each_index(items.len(), &|index| {
-        let result = map(index, &items[index]);
-        *slots[index].lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
-    });
-    slots.into_iter().filter_map(|slot| slot.into_inner().unwrap_or_else(PoisonError::into_inner)).collect()
-}
-
-/// Not generic, because each copy of rayon's machinery lengthens a first build.
-fn for_each_index(count: usize, work: &(dyn Fn(usize) + Sync)) {
-    (0..count).into_par_iter().for_each(work);
 }
 
 fn stem(spec: &Spec) -> &str {

@@ -7,12 +7,12 @@ use jmak_base::label::Label;
 use jmak_base::number::{extent, told_apart};
 use jmak_base::text::with_unit;
 use jmak_plot::{Plot, Style};
-use rayon::prelude::*;
 
 use super::notebook::emit;
 use crate::compute::{Solved, panels};
 use crate::document::Panel;
 use crate::page::image_link;
+use crate::parallel;
 use crate::spec::Spec;
 use crate::spec::figures::{AxisSpec, PanelSpec, Subject};
 use crate::spec::limits::FRAMES;
@@ -85,12 +85,7 @@ impl Spec {
         };
         let (mut specs, model) = (values.iter().map(frame).collect::<Result<Vec<_>>>()?, experiment.setup.solve()?);
         let draw = |specs: &[PanelSpec]| {
-            specs
-                .par_iter()
-                .map(|spec| panels::panel(spec, Solved { experiment, model: &model }))
-                .collect::<Vec<_>>()
-                .into_iter()
-                .collect::<Result<Vec<_>>>()
+            parallel::in_order(specs, |_, spec| panels::panel(spec, Solved { experiment, model: &model }))
         };
         let mut drawn = draw(&specs)?;
         if drawn[0].plot.style == Style::Axes {
@@ -110,7 +105,7 @@ impl Spec {
         let captions =
             told_apart(&values).into_iter().map(|value| symbol.clone().then(" = ").then(&with_unit(&value, &unit)));
         Ok(Slider {
-            frames: captions.zip(drawn.par_iter().map(Panel::svg).collect::<Vec<_>>()).collect(),
+            frames: captions.zip(parallel::map(&drawn, Panel::svg)).collect(),
             description: drawn[0].description(),
         })
     }

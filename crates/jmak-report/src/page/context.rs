@@ -1,10 +1,10 @@
 //! What the templates see. `docs/reference/reports.md` lists it for those who override them.
 
 use base64::prelude::*;
-use rayon::prelude::*;
 use serde_json::{Value as Json, json};
 
 use crate::document::{Block, Cell, Column, Document, Figure, Panel, Table, Verdict, file_stem};
+use crate::parallel;
 use jmak_plot::Style;
 
 /// One panel's files.
@@ -15,12 +15,8 @@ pub struct Rendering {
 }
 
 pub fn render_panels(document: &Document) -> Vec<Rendering> {
-    document
-        .panels()
-        .collect::<Vec<_>>()
-        .into_par_iter()
-        .map(|(name, panel)| Rendering { name, svg: panel.svg(), csv: panel.plot.csv() })
-        .collect()
+    let panels: Vec<_> = document.panels().collect();
+    parallel::map(&panels, |(name, panel)| Rendering { name: name.clone(), svg: panel.svg(), csv: panel.plot.csv() })
 }
 
 pub fn image_link(svg: &str) -> String {

@@ -3,7 +3,6 @@
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
 use serde_json::Value as Json;
 
 use jmak_base::error::{Error, Result};
@@ -12,6 +11,7 @@ use jmak_base::files::stays_inside;
 use jmak_base::write::{holds, is_taken, make_parent, writing};
 
 use super::moves::{self, Move, STAGING};
+use crate::parallel;
 
 const MANIFEST: &str = "manifest.json";
 
@@ -36,12 +36,8 @@ pub fn report(
     mut manifest: Json,
     inputs: &[PathBuf],
 ) -> Result<Vec<PathBuf>> {
-    manifest["files"] = files
-        .par_iter()
-        .map(|(name, contents)| (name.as_str(), sha256(contents)))
-        .collect::<Vec<_>>()
-        .into_iter()
-        .collect();
+    manifest["files"] =
+        parallel::map(&files, |(name, contents)| (name.as_str(), sha256(contents))).into_iter().collect();
     files.push((MANIFEST.into(), format!("{manifest:#}\n").into_bytes()));
 
     let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
@@ -70,7 +66,7 @@ pub fn report(
     let staging = folder.join(STAGING);
     let previous_hashes: Vec<_> = previous.iter().flatten().collect();
     let found: Vec<Option<String>> =
-        previous_hashes.par_iter().map(|(name, _)| Some(sha256(&fs::read(folder.join(name)).ok()?))).collect();
+        parallel::map(&previous_hashes, |(name, _)| Some(sha256(&fs::read(folder.join(name)).ok()?)));
     for (index, ((name, hash), found)) in previous_hashes.into_iter().zip(found).enumerate() {
         let (path, Some(found)) = (folder.join(name), found) else { continue };
         let is_users = *hash != found || path.canonicalize().is_ok_and(|path| inputs.contains(&path));

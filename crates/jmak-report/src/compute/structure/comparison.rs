@@ -10,13 +10,13 @@ use jmak_base::units::Units;
 use jmak_grow::Snapshot;
 use jmak_model::Model;
 use jmak_model::inference::Unfolding;
-use rayon::prelude::*;
 
 use super::Plan;
 use crate::compute::Solved;
 use crate::compute::panels::time_label;
 use crate::document::findings::{Finding, Grown};
 use crate::document::{Cell, Column, Section, Table};
+use crate::parallel;
 use crate::spec::quantity::diameter;
 
 /// A grain or section counts from this many voxels across.
@@ -90,7 +90,7 @@ impl Sample {
                 .map(|(own, &pixels)| (own.0, 2.0 * plan.voxel() * (f64::from(pixels) / PI).sqrt()));
             sections.filter(|section| section.1 >= sample.smallest).collect::<Vec<_>>()
         };
-        Self { sections: (0..PLANES).into_par_iter().flat_map_iter(plane).collect(), ..sample }
+        Self { sections: parallel::each(PLANES, plane).concat(), ..sample }
     }
 
     fn counts(&self, volume: f64) -> f64 {

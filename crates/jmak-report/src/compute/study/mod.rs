@@ -7,11 +7,10 @@ pub(crate) mod runs;
 mod sensitivity;
 mod sobol;
 
-use rayon::prelude::*;
-
 use super::panels::time_label;
 use super::{Progress, Solved};
 use crate::document::{Block, Cell, Column, Section, Table};
+use crate::parallel;
 use crate::spec::corrections::Correction;
 use crate::spec::quantity::Quantity;
 use crate::spec::study::{Design, Factor, StudySpec};
@@ -108,7 +107,7 @@ pub fn report(
     };
     let path = format!("data/{}runs.csv", section.prefix);
     let mut parts = vec![results.runner.header()];
-    parts.par_extend(results.runs.par_chunks(1024).map(|runs| results.runner.csv(runs)));
+    parts.extend(parallel::map(&results.runs.chunks(1024).collect::<Vec<_>>(), |runs| results.runner.csv(runs)));
     section.attachments.push((path.clone(), parts.concat()));
 
     if let Some(goal) = &study.goal {

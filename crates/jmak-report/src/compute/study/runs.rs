@@ -4,11 +4,11 @@ use std::collections::HashMap;
 use std::io::Write;
 
 use jmak_model::{Lengths, Model, Parameter, Parameters, Setup};
-use rayon::prelude::*;
 
 use crate::compute::Progress;
 use crate::compute::extrapolation::{extrapolation, other_gamma};
 use crate::document::{Cell, Column, Table};
+use crate::parallel;
 use crate::spec::Experiment;
 use crate::spec::cooling::Evidence;
 use crate::spec::study::{ALWAYS, Design, RESULTS, StudySpec};
@@ -57,9 +57,9 @@ impl<'a> Runner<'a> {
                 .take(MOST_SHARED[usize::from(setup.cooling().is_some())])
                 .collect::<jmak_model::Result<_>>()?;
         }
-        let shared = sets
-            .par_iter()
-            .filter_map(|set| Some((shape(set), setup.clone().with_parameters(*set).solve().ok()?)))
+        let shared = parallel::map(&sets, |set| Some((shape(set), setup.clone().with_parameters(*set).solve().ok()?)))
+            .into_iter()
+            .flatten()
             .collect();
         Ok(Self { study, setup, evidence: experiment.evidence.as_ref(), units: &experiment.units, shared })
     }
@@ -132,7 +132,7 @@ impl<'a> Runner<'a> {
             progress(runs.len(), self.study.runs);
             use_batch(runs)
         };
-        range.into_par_iter().step_by(self.batch()).map(compute).collect()
+        parallel::each(range.len().div_ceil(self.batch()), |batch| compute(range.start + batch * self.batch()))
     }
 
     pub fn all(&self, progress: Progress) -> Result<Vec<Run>> {
