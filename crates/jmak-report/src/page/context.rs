@@ -37,7 +37,7 @@ fn data_link(kind: &str, text: &str) -> String {
     // Always copying three bytes is several times as fast as a branch that cannot be foreseen.
     for byte in text.bytes() {
         let (spelling, length) = spellings[usize::from(byte)];
-        link[end..end + 3].copy_from_slice(&spelling);
+        [link[end], link[end + 1], link[end + 2]] = spelling;
         end += length;
     }
     link.truncate(end);
