@@ -22,7 +22,7 @@ fn imports(name: &str) -> BTreeMap<String, BTreeSet<String>> {
 
 #[test]
 fn the_report_crates_layers_use_only_those_below() {
-    let layers = ["assets", "document", "spec", "compute", "record", "page", "library", "review", "cli"];
+    let layers = ["assets", "parallel", "document", "spec", "compute", "record", "page", "library", "review", "cli"];
     let found = imports("jmak-report");
     for (height, layer) in layers.iter().enumerate().skip(1) {
         assert!(
