@@ -64,15 +64,14 @@ pub fn report(
     let inputs: Vec<PathBuf> = inputs.iter().filter_map(|path| path.canonicalize().ok()).collect();
     let (mut aside, mut renamed) = (Vec::new(), Vec::new());
     let staging = folder.join(STAGING);
-    let previous_hashes: Vec<_> = previous.iter().flatten().collect();
-    let found: Vec<Option<String>> =
-        parallel::map(&previous_hashes, |(name, _)| Some(sha256(&fs::read(folder.join(name)).ok()?)));
-    for (index, ((name, hash), found)) in previous_hashes.into_iter().zip(found).enumerate() {
-        let (path, Some(found)) = (folder.join(name), found) else { continue };
-        let is_users = *hash != found || path.canonicalize().is_ok_and(|path| inputs.contains(&path));
+    // Not in parallel: the pool's threads may be waiting for the locks that this one holds.
+    for (index, (name, hash)) in previous.iter().flatten().enumerate() {
+        let (path, successor) = (folder.join(name), files.iter().find(|file| file.0 == *name));
+        let Ok(found) = fs::read(&path) else { continue };
+        let is_users = *hash != sha256(&found) || path.canonicalize().is_ok_and(|path| inputs.contains(&path));
         if !is_users {
             aside.push((path, staging.join(format!("old-{index}"))));
-        } else if files.iter().any(|file| file.0 == *name && sha256(&file.1) != found) {
+        } else if successor.is_some_and(|file| file.1 != found) {
             let mut names = (1..).map(|number| folder.join(format!("{name}.edited-{number}")));
             renamed.extend(names.find(|free| !is_taken(free)).inspect(|free| aside.push((path, free.clone()))));
         }
