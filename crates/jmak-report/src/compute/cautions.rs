@@ -5,7 +5,6 @@ use std::iter::once;
 use crate::document::Figure;
 use crate::spec::Experiment;
 use crate::spec::quantity::diameter;
-use crate::spec::variable::Variable;
 use jmak_base::text::{escape_markdown, listed, with_unit};
 use jmak_base::units::Units;
 use jmak_model::internal::Steel;
@@ -197,7 +196,7 @@ fn seems_kelvin(cooling: &Cooling) -> bool {
 
 /// Warnings on the values that a saved spec came with.
 fn provenance(experiment: &Experiment, model: &Model) -> Vec<String> {
-    let (open, gamma) = (&experiment.undetermined, model.setup().parameters().get(Parameter::Gamma));
+    let open = &experiment.undetermined;
     let arbitrary = (!open.is_empty()).then(|| {
         let are_sizes = open.iter().any(|key| ["rho_star", "alpha", "sites"].contains(key));
         format!(
@@ -207,24 +206,28 @@ fn provenance(experiment: &Experiment, model: &Model) -> Vec<String> {
             listed(&open.iter().map(|key| format!("`{key}`")).collect::<Vec<_>>())
         )
     });
-    let Some(evidence) = &experiment.evidence else { return Vec::from_iter(arbitrary) };
-    let is_gamma = |variable: Variable| variable == Parameter::Gamma.into();
-    let factors = experiment.study.iter().flat_map(|study| &study.factors);
-    let studied = factors.filter(|factor| is_gamma(factor.variable)).flat_map(|factor| factor.values.iter().copied());
-    let panels = experiment.figures.iter().flatten().flat_map(|figure| &figure.panels);
-    let drawn = panels.flat_map(|panel| panel.setups().unwrap_or_default());
-    let mut gammas = once(gamma).chain(studied).chain(drawn.map(|setup| setup.parameters().get(Parameter::Gamma)));
-    let changed = gammas.find_map(|gamma| {
+    let bainite = || {
+        let ([cold, _], above) = (experiment.evidence.as_ref()?.temperatures?, model.setup().cooling()?.lowest()?);
+        counted_bainite(experiment.steel.as_ref()?, cold, above)
+    };
+    [arbitrary, changed_gamma(experiment), bainite()].into_iter().flatten().collect()
+}
+
+/// A warning if the spec, its study or one of its panels uses another γ than its calibration.
+fn changed_gamma(experiment: &Experiment) -> Option<String> {
+    let evidence = experiment.evidence.as_ref()?;
+    let panels = || experiment.figures.iter().flatten().flat_map(|figure| &figure.panels);
+    let setups = once(&experiment.setup).chain(panels().map(|panel| &panel.setup));
+    let factors = experiment.study.iter().flat_map(|study| &study.factors).map(|own| (own.variable, &own.values));
+    let families = panels().flat_map(|panel| &panel.vary).map(|(variable, values)| (*variable, values));
+    let varied = factors.chain(families).filter(|own| own.0 == Parameter::Gamma.into()).flat_map(|own| own.1);
+    setups.map(|setup| setup.parameters().get(Parameter::Gamma)).chain(varied.copied()).find_map(|gamma| {
         Some(format!(
             "**The table of rates holds only for *γ* = {}.** For another value, calibrate again with `--set gamma={}`.",
             brief(other_gamma(evidence, gamma)?),
             exact(gamma)
         ))
-    });
-    let coldest = evidence.temperatures.zip(model.setup().cooling().and_then(Cooling::lowest));
-    let bainite = (experiment.steel.as_ref().zip(coldest))
-        .and_then(|(steel, ([cold, _], above))| counted_bainite(steel, cold, above));
-    [arbitrary, changed, bainite].into_iter().flatten().collect()
+    })
 }
 
 /// A warning if a calibration down to `above`, whose runs transformed down to `cold`, took bainite for ferrite.

@@ -34,7 +34,7 @@ fn data_link(kind: &str, text: &str) -> String {
     let mut link = format!("data:{kind};charset=utf-8,").into_bytes();
     let mut end = link.len();
     link.resize(end + 3 * text.len(), 0);
-    // Always copying three bytes is several times as fast as a branch that cannot be foreseen.
+    // Always copying three bytes avoids a branch that cannot be foreseen.
     for byte in text.bytes() {
         let (spelling, length) = spellings[usize::from(byte)];
         [link[end], link[end + 1], link[end + 2]] = spelling;
