@@ -9,18 +9,31 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 /// The crates whose words reach a page. From a registry they lie elsewhere, and the version stands for them.
-const INNER_CRATES: [&str; 5] = ["jmak-base", "jmak-grow", "jmak-measure", "jmak-model", "jmak-plot"];
+const INNER_CRATES: [&str; 5] = [
+    "jmak-base",
+    "jmak-grow",
+    "jmak-measure",
+    "jmak-model",
+    "jmak-plot",
+];
 
 /// Adds all that can change a page's words to the edition. Two builds of one edition word a report alike, so `verify`
 /// can then compare every sentence, and nobody has to remember to raise a number.
 fn hash_wording(path: &Path, edition: &mut DefaultHasher) -> std::io::Result<()> {
     if path.is_dir() {
         println!("cargo::rerun-if-changed={}", path.display());
-        let mut entries = fs::read_dir(path)?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>()?;
+        let mut entries = fs::read_dir(path)?
+            .map(|entry| Ok(entry?.path()))
+            .collect::<std::io::Result<Vec<_>>>()?;
         entries.sort();
-        return entries.iter().try_for_each(|entry| hash_wording(entry, edition));
+        return entries
+            .iter()
+            .try_for_each(|entry| hash_wording(entry, edition));
     }
-    if path.extension().is_some_and(|extension| extension == "rs" || extension == "html") {
+    if path
+        .extension()
+        .is_some_and(|extension| extension == "rs" || extension == "html")
+    {
         edition.write(&fs::read(path)?);
     }
     Ok(())
@@ -28,12 +41,20 @@ fn hash_wording(path: &Path, edition: &mut DefaultHasher) -> std::io::Result<()>
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let root = PathBuf::from(env::var("CARGO_MANIFEST_DIR")?);
-    let folder_of = |name: &str| if root.join(name).is_dir() { root.join(name) } else { root.join("../..").join(name) };
+    let folder_of = |name: &str| {
+        if root.join(name).is_dir() {
+            root.join(name)
+        } else {
+            root.join("../..").join(name)
+        }
+    };
     let mut code = String::new();
     for (constant, folder) in [("TEMPLATES", "templates"), ("PAPER", "reports/paper")] {
         let folder = folder_of(folder);
         println!("cargo::rerun-if-changed={}", folder.display());
-        let mut files = fs::read_dir(&folder)?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>()?;
+        let mut files = fs::read_dir(&folder)?
+            .map(|entry| Ok(entry?.path()))
+            .collect::<std::io::Result<Vec<_>>>()?;
         files.sort();
         writeln!(code, "pub(crate) const {constant}: &[(&str, &str)] = &[")?;
         for file in files.iter().filter(|file| file.is_file()) {
@@ -52,6 +73,13 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     {
         hash_wording(&folder, &mut edition)?;
     }
-    writeln!(code, "pub(crate) const EDITION: &str = \"{:016x}\";", edition.finish())?;
-    Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("assets.rs"), code)?)
+    writeln!(
+        code,
+        "pub(crate) const EDITION: &str = \"{:016x}\";",
+        edition.finish()
+    )?;
+    Ok(fs::write(
+        Path::new(&env::var("OUT_DIR")?).join("assets.rs"),
+        code,
+    )?)
 }

@@ -17,12 +17,18 @@ pub struct Error {
 impl Error {
     #[doc(hidden)]
     pub fn input(message: impl Into<String>) -> Self {
-        Self { message: message.into(), bad_input: true }
+        Self {
+            message: message.into(),
+            bad_input: true,
+        }
     }
 
     #[doc(hidden)]
     pub fn failed(message: impl Into<String>) -> Self {
-        Self { message: message.into(), bad_input: false }
+        Self {
+            message: message.into(),
+            bad_input: false,
+        }
     }
 
     #[doc(hidden)]
@@ -34,7 +40,14 @@ impl Error {
     #[doc(hidden)]
     pub fn at(self, place: impl fmt::Display) -> Self {
         let place = place.to_string();
-        if place.is_empty() { self } else { Self { message: format!("{place}: {}", self.message), ..self } }
+        if place.is_empty() {
+            self
+        } else {
+            Self {
+                message: format!("{place}: {}", self.message),
+                ..self
+            }
+        }
     }
 
     /// Whether the input was at fault (exit status 2), rather than the work failing (1).
@@ -45,7 +58,10 @@ impl Error {
 
 impl From<jmak_model::Error> for Error {
     fn from(error: jmak_model::Error) -> Self {
-        Self { message: error.to_string(), bad_input: !matches!(error, jmak_model::Error::NoConvergence { .. }) }
+        Self {
+            message: error.to_string(),
+            bad_input: !matches!(error, jmak_model::Error::NoConvergence { .. }),
+        }
     }
 }
 
@@ -82,6 +98,10 @@ pub fn unknown(kind: &str, given: &str, valid: &[&str]) -> String {
         Some((likeness, name)) if likeness > 0.75 => {
             format!("unknown {kind} {}; did you mean `{name}`?", quoted(given))
         }
-        _ => format!("unknown {kind} {}; use one of {}", quoted(given), valid.join(", ")),
+        _ => format!(
+            "unknown {kind} {}; use one of {}",
+            quoted(given),
+            valid.join(", ")
+        ),
     }
 }

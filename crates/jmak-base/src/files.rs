@@ -12,27 +12,48 @@ use crate::error::{Error, Result};
 
 /// Reads a file of at most `limit` bytes.
 pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
-    let failure = |cause: std::io::Error| Error::input(format!("cannot read {}: {cause}", path.display()));
-    let too_large =
-        || Error::input(format!("{} is larger than the limit of {} MB; split or thin it", path.display(), limit >> 20));
+    let failure =
+        |cause: std::io::Error| Error::input(format!("cannot read {}: {cause}", path.display()));
+    let too_large = || {
+        Error::input(format!(
+            "{} is larger than the limit of {} MB; split or thin it",
+            path.display(),
+            limit >> 20
+        ))
+    };
     let file = File::open(path).map_err(failure)?;
     let size = file.metadata().map_err(failure)?.len();
     if size > limit {
         return Err(too_large());
     }
     let mut bytes = Vec::with_capacity(size as usize + 1);
-    file.take(limit + 1).read_to_end(&mut bytes).map_err(failure)?;
-    if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+    file.take(limit + 1)
+        .read_to_end(&mut bytes)
+        .map_err(failure)?;
+    if bytes.len() as u64 > limit {
+        Err(too_large())
+    } else {
+        Ok(bytes)
+    }
 }
 
 /// Decodes UTF-8, UTF-16 or a Western code page. Also returns the code page's name if it was guessed.
 pub fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<&'static str>)> {
     if bytes.starts_with(&[0xFF, 0xFE, 0, 0]) || bytes.starts_with(&[0, 0, 0xFE, 0xFF]) {
-        return Err(Error::input("the file is encoded as UTF-32; save it as UTF-8"));
+        return Err(Error::input(
+            "the file is encoded as UTF-32; save it as UTF-8",
+        ));
     }
     let head = &bytes[..bytes.len().min(400)];
-    let mostly_zero =
-        |first: usize| 4 * head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count() > head.len();
+    let mostly_zero = |first: usize| {
+        4 * head
+            .iter()
+            .skip(first)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+            > head.len()
+    };
     let marked = Encoding::for_bom(bytes)
         .map(|found| found.0)
         .or(mostly_zero(1).then_some(UTF_16LE))
@@ -42,7 +63,8 @@ pub fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<&'static str>)> {
         (None, Ok(text)) => (Cow::Borrowed(text), None),
         (None, Err(_)) => {
             // Windows' °, ² and ³ would be ∞, ≤ and ≥ on an old Mac.
-            let is_mac = bytes.contains(&b'\r') && !bytes.iter().any(|byte| b"\n\xB0\xB2\xB3".contains(byte));
+            let is_mac = bytes.contains(&b'\r')
+                && !bytes.iter().any(|byte| b"\n\xB0\xB2\xB3".contains(byte));
             let encoding = if is_mac { MACINTOSH } else { WINDOWS_1252 };
             (encoding.decode(bytes).0, Some(encoding.name()))
         }
@@ -57,12 +79,20 @@ pub fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<&'static str>)> {
         whole => whole,
     };
     if text.contains('\0') {
-        return Err(Error::input("this is not a text file; save it as text in UTF-8"));
+        return Err(Error::input(
+            "this is not a text file; save it as text in UTF-8",
+        ));
     }
-    let has_bare_returns = text.match_indices('\r').any(|(at, _)| !text[at + 1..].starts_with('\n'));
+    let has_bare_returns = text
+        .match_indices('\r')
+        .any(|(at, _)| !text[at + 1..].starts_with('\n'));
     Ok((
         if has_bare_returns {
-            Cow::Owned(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+            Cow::Owned(
+                text.replace("\r\r\n", "\n")
+                    .replace("\r\n", "\n")
+                    .replace('\r', "\n"),
+            )
         } else {
             text
         },
@@ -71,23 +101,40 @@ pub fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<&'static str>)> {
 }
 
 pub fn sha256(bytes: &[u8]) -> String {
-    let digits = Sha256::digest(bytes).into_iter().flat_map(|byte| [byte >> 4, byte & 15]);
-    digits.filter_map(|digit| char::from_digit(digit.into(), 16)).collect()
+    let digits = Sha256::digest(bytes)
+        .into_iter()
+        .flat_map(|byte| [byte >> 4, byte & 15]);
+    digits
+        .filter_map(|digit| char::from_digit(digit.into(), 16))
+        .collect()
 }
 
 /// Whether `name` is a relative path that stays below its folder on every system.
 pub fn stays_inside(name: &str) -> bool {
     let is_plain = |part: &str| {
-        !part.is_empty() && !part.starts_with('.') && !part.contains(|c: char| c.is_control() || "\\:".contains(c))
+        !part.is_empty()
+            && !part.starts_with('.')
+            && !part.contains(|c: char| c.is_control() || "\\:".contains(c))
     };
     name.len() < 240 && name.split('/').all(is_plain)
 }
 
 /// The last part of `path`, made fit to [stay inside](stays_inside) a folder.
 pub fn plain_name(path: &str) -> String {
-    let last = path.rsplit(['/', '\\']).next().unwrap_or_default().trim_start_matches('.');
-    let name: String = last.chars().map(|c| if c.is_control() || c == ':' { '_' } else { c }).collect();
-    if stays_inside(&name) { name } else { "file".into() }
+    let last = path
+        .rsplit(['/', '\\'])
+        .next()
+        .unwrap_or_default()
+        .trim_start_matches('.');
+    let name: String = last
+        .chars()
+        .map(|c| if c.is_control() || c == ':' { '_' } else { c })
+        .collect();
+    if stays_inside(&name) {
+        name
+    } else {
+        "file".into()
+    }
 }
 
 #[cfg(test)]
@@ -96,7 +143,14 @@ mod tests {
     #[test]
     fn bare_carriage_returns_mean_an_old_mac_unless_windows_signs_say_otherwise() {
         for bytes in [b"\xA1C\r\xB5m\r", b"\xB0C\r\xB5m\r"] {
-            assert_eq!(super::decode(bytes).unwrap().0.split_whitespace().collect::<Vec<_>>(), ["°C", "µm"]);
+            assert_eq!(
+                super::decode(bytes)
+                    .unwrap()
+                    .0
+                    .split_whitespace()
+                    .collect::<Vec<_>>(),
+                ["°C", "µm"]
+            );
         }
     }
 }

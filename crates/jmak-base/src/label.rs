@@ -48,17 +48,27 @@ impl Label {
     }
 
     pub fn and(mut self, other: &Self) -> Self {
-        other.0.iter().for_each(|(face, text)| self.push(*face, text));
+        other
+            .0
+            .iter()
+            .for_each(|(face, text)| self.push(*face, text));
         self
     }
 
     /// This label followed by `unit` in brackets, unless that is empty.
     pub fn in_unit(self, unit: &str) -> Self {
-        if unit.is_empty() { self } else { self.then(&format!(" ({})", unit.replace(' ', "\u{a0}"))) }
+        if unit.is_empty() {
+            self
+        } else {
+            self.then(&format!(" ({})", unit.replace(' ', "\u{a0}")))
+        }
     }
 
     pub fn join(labels: impl IntoIterator<Item = Self>) -> Self {
-        labels.into_iter().reduce(|all, next| all.then(", ").and(&next)).unwrap_or_default()
+        labels
+            .into_iter()
+            .reduce(|all, next| all.then(", ").and(&next))
+            .unwrap_or_default()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -71,7 +81,13 @@ impl Label {
 
     pub fn text(&self) -> String {
         self.runs()
-            .map(|(face, text)| if face == Face::Subscript { format!("_{text}") } else { text.replace('\u{a0}', " ") })
+            .map(|(face, text)| {
+                if face == Face::Subscript {
+                    format!("_{text}")
+                } else {
+                    text.replace('\u{a0}', " ")
+                }
+            })
             .collect()
     }
 
@@ -86,8 +102,11 @@ impl Label {
 
     /// Markdown has no subscripts, so a symbol that has one becomes a formula.
     pub fn markdown(&self) -> String {
-        let run = |(index, (face, text)): (usize, (Face, &str))| match (face, self.0.get(index + 1)) {
-            (Face::Italic, Some((Face::Subscript, below))) => format!("${text}_\\mathrm{{{below}}}$"),
+        let run = |(index, (face, text)): (usize, (Face, &str))| match (face, self.0.get(index + 1))
+        {
+            (Face::Italic, Some((Face::Subscript, below))) => {
+                format!("${text}_\\mathrm{{{below}}}$")
+            }
             (Face::Italic, _) => format!("*{text}*"),
             (Face::Upright, _) => escape_markdown(text),
             (Face::Subscript, _) => String::new(),

@@ -19,20 +19,39 @@ pub fn exact(value: f64) -> String {
 
 /// `value` to `digits` significant digits.
 pub fn rounded(value: f64, digits: usize) -> f64 {
-    rounded_by_scaling(value, digits).unwrap_or_else(|| format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
+    rounded_by_scaling(value, digits)
+        .unwrap_or_else(|| format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
 }
 
 /// The same number as printing and parsing give, far sooner, where the power of ten is exact and no tie is near.
 fn rounded_by_scaling(value: f64, digits: usize) -> Option<f64> {
     let places = digits as f64 - 1.0 - value.abs().log10().floor();
-    let power = (digits <= 9 && places.abs() <= 19.0).then(|| 10_u64.pow(places.abs() as u32) as f64)?;
-    let scaled = if places < 0.0 { value / power } else { value * power };
+    let power =
+        (digits <= 9 && places.abs() <= 19.0).then(|| 10_u64.pow(places.abs() as u32) as f64)?;
+    let scaled = if places < 0.0 {
+        value / power
+    } else {
+        value * power
+    };
     let whole = scaled.round();
-    ((scaled - whole).abs() < 0.499).then(|| if places < 0.0 { whole * power } else { whole / power })
+    ((scaled - whole).abs() < 0.499).then(|| {
+        if places < 0.0 {
+            whole * power
+        } else {
+            whole / power
+        }
+    })
 }
 
 pub fn superscript(exponent: i32) -> String {
-    exponent.to_string().chars().map(|c| c.to_digit(10).map_or('⁻', |digit| SUPERSCRIPTS[digit as usize])).collect()
+    exponent
+        .to_string()
+        .chars()
+        .map(|c| {
+            c.to_digit(10)
+                .map_or('⁻', |digit| SUPERSCRIPTS[digit as usize])
+        })
+        .collect()
 }
 
 /// The ordinary character for a superscript digit or sign.
@@ -51,11 +70,18 @@ pub fn readable(value: f64, digits: usize) -> String {
     }
     let value = rounded(value, digits) + 0.0;
     let scientific = format!("{value:e}");
-    let text = match scientific.split_once('e').map(|(mantissa, exponent)| (mantissa, exponent.parse().unwrap_or(0))) {
+    let text = match scientific
+        .split_once('e')
+        .map(|(mantissa, exponent)| (mantissa, exponent.parse().unwrap_or(0)))
+    {
         Some((mantissa, exponent)) if !(-4..6).contains(&exponent) => {
             format!(
                 "{}10{}",
-                if mantissa == "1" { String::new() } else { format!("{mantissa}×") },
+                if mantissa == "1" {
+                    String::new()
+                } else {
+                    format!("{mantissa}×")
+                },
                 superscript(exponent)
             )
         }
@@ -76,8 +102,16 @@ pub fn given(value: f64) -> String {
 
 /// `values` with as few digits as tell neighbours apart, but at least four.
 pub fn told_apart(values: &[f64]) -> Vec<String> {
-    let with = |digits| values.iter().map(|&value| readable(value, digits)).collect::<Vec<_>>();
-    (4..=10).map(with).find(|texts| texts.windows(2).all(|pair| pair[0] != pair[1])).unwrap_or_else(|| with(7))
+    let with = |digits| {
+        values
+            .iter()
+            .map(|&value| readable(value, digits))
+            .collect::<Vec<_>>()
+    };
+    (4..=10)
+        .map(with)
+        .find(|texts| texts.windows(2).all(|pair| pair[0] != pair[1]))
+        .unwrap_or_else(|| with(7))
 }
 
 pub fn percent(share: f64) -> String {
@@ -99,14 +133,19 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 /// The point `share` of the way from `low` to `high`, on a linear or logarithmic scale.
 pub fn between(low: f64, high: f64, share: f64, log: bool) -> f64 {
-    let value = if log { (low.ln() + share * (high.ln() - low.ln())).exp() } else { low + share * (high - low) };
+    let value = if log {
+        (low.ln() + share * (high.ln() - low.ln())).exp()
+    } else {
+        low + share * (high - low)
+    };
     value.clamp(low.min(high), low.max(high))
 }
 
 /// `count` (at least 2) values from `low` to `high`, without the noise that would print 0.30000000000000004.
 pub fn spaced(low: f64, high: f64, count: usize, log: bool) -> Vec<f64> {
     let inner = (1..count - 1).map(|i| {
-        rounded(between(low, high, i as f64 / (count - 1) as f64, log), 14).clamp(low.min(high), low.max(high))
+        rounded(between(low, high, i as f64 / (count - 1) as f64, log), 14)
+            .clamp(low.min(high), low.max(high))
     });
     [low].into_iter().chain(inner).chain([high]).collect()
 }
@@ -114,7 +153,12 @@ pub fn spaced(low: f64, high: f64, count: usize, log: bool) -> Vec<f64> {
 /// The value `share` of the way through `sorted`, which must not be empty.
 pub fn quantile(sorted: &[f64], share: f64) -> f64 {
     let place = share * (sorted.len() - 1) as f64;
-    between(sorted[place.floor() as usize], sorted[place.ceil() as usize], place.fract(), false)
+    between(
+        sorted[place.floor() as usize],
+        sorted[place.ceil() as usize],
+        place.fract(),
+        false,
+    )
 }
 
 /// The smallest and largest finite value.
@@ -130,12 +174,30 @@ pub fn extent(values: impl IntoIterator<Item = f64>) -> Option<(f64, f64)> {
 pub fn read_shown(text: &str) -> Option<(f64, f64)> {
     let (mantissa, power) = text
         .split_once("×10")
-        .or_else(|| text.split_once("10").filter(|split| split.1.starts_with(|c| from_superscript(c).is_some())))
+        .or_else(|| {
+            text.split_once("10")
+                .filter(|split| split.1.starts_with(|c| from_superscript(c).is_some()))
+        })
         .unwrap_or((text, "⁰"));
-    let mantissa = if mantissa.is_empty() && !text.is_empty() { "1".into() } else { mantissa.replace('−', "-") };
-    let power: i32 = power.chars().map(from_superscript).collect::<Option<String>>()?.replace('−', "-").parse().ok()?;
-    let decimals = mantissa.split_once('.').map_or(0, |split| split.1.len().min(400)) as i32;
-    Some((format!("{mantissa}e{power}").parse().ok()?, 0.5 * 10f64.powi(power.saturating_sub(decimals))))
+    let mantissa = if mantissa.is_empty() && !text.is_empty() {
+        "1".into()
+    } else {
+        mantissa.replace('−', "-")
+    };
+    let power: i32 = power
+        .chars()
+        .map(from_superscript)
+        .collect::<Option<String>>()?
+        .replace('−', "-")
+        .parse()
+        .ok()?;
+    let decimals = mantissa
+        .split_once('.')
+        .map_or(0, |split| split.1.len().min(400)) as i32;
+    Some((
+        format!("{mantissa}e{power}").parse().ok()?,
+        0.5 * 10f64.powi(power.saturating_sub(decimals)),
+    ))
 }
 
 /// `value` with the digits that an interval of this `width` supports: those down to its second.
@@ -147,12 +209,19 @@ pub fn supported(value: f64, width: f64) -> String {
     let digits = (magnitude(value) - magnitude(width) + 2).clamp(2, 7);
     match magnitude(rounded(value, digits as usize)) {
         // Trailing zeros are digits too.
-        power @ -4..6 => {
-            format!("{:.*}", (digits - 1 - power).max(0) as usize, rounded(value, digits as usize)).replace('-', "−")
-        }
-        power => {
-            format!("{:.*}×10{}", digits as usize - 1, value / 10f64.powi(power), superscript(power)).replace('-', "−")
-        }
+        power @ -4..6 => format!(
+            "{:.*}",
+            (digits - 1 - power).max(0) as usize,
+            rounded(value, digits as usize)
+        )
+        .replace('-', "−"),
+        power => format!(
+            "{:.*}×10{}",
+            digits as usize - 1,
+            value / 10f64.powi(power),
+            superscript(power)
+        )
+        .replace('-', "−"),
     }
 }
 
@@ -164,28 +233,55 @@ mod tests {
     fn rounding_agrees_with_the_standard_library_s_printing() {
         let mut random = fastrand::Rng::with_seed(2);
         for _ in 0..50_000 {
-            let mantissa = [random.f64(), 1.0, 1.0 - 1e-16, 0.125, f64::from(random.u16(..)) + 0.5][random.usize(..5)];
-            let (value, digits) = (-mantissa * 10f64.powi(random.i32(-25..25)), random.usize(1..12));
-            assert_eq!(Ok(rounded(value, digits)), format!("{value:.*e}", digits - 1).parse(), "{value} {digits}");
+            let mantissa = [
+                random.f64(),
+                1.0,
+                1.0 - 1e-16,
+                0.125,
+                f64::from(random.u16(..)) + 0.5,
+            ][random.usize(..5)];
+            let (value, digits) = (
+                -mantissa * 10f64.powi(random.i32(-25..25)),
+                random.usize(1..12),
+            );
+            assert_eq!(
+                Ok(rounded(value, digits)),
+                format!("{value:.*e}", digits - 1).parse(),
+                "{value} {digits}"
+            );
         }
-        assert!(rounded(0.0, 3) == 0.0 && rounded(f64::NAN, 3).is_nan() && rounded(f64::INFINITY, 3).is_infinite());
+        assert!(
+            rounded(0.0, 3) == 0.0
+                && rounded(f64::NAN, 3).is_nan()
+                && rounded(f64::INFINITY, 3).is_infinite()
+        );
     }
 
     #[test]
     fn exact_text_reads_back_for_any_bit_pattern() {
         let mut random = fastrand::Rng::with_seed(1);
-        for value in (0..20_000).map(|_| f64::from_bits(random.u64(..))).filter(|value| value.is_finite()) {
+        for value in (0..20_000)
+            .map(|_| f64::from_bits(random.u64(..)))
+            .filter(|value| value.is_finite())
+        {
             assert_eq!(exact(value).parse(), Ok(value));
         }
-        assert_eq!([exact(150.0), exact(-0.0), exact(f64::NAN)], ["150", "0", ""]);
+        assert_eq!(
+            [exact(150.0), exact(-0.0), exact(f64::NAN)],
+            ["150", "0", ""]
+        );
     }
 
     #[test]
     fn readable_text_uses_powers_of_ten_only_where_needed() {
         let shown = [0.0005, 1e-7, -4.8512e-6, 24.32893, 999_999.7, 0.0].map(brief);
-        assert_eq!(shown, ["0.0005", "10⁻⁷", "−4.851×10⁻⁶", "24.33", "10⁶", "0"]);
         assert_eq!(
-            [(9.7544, 2.1), (0.6, 0.0042), (747.13, 320.0)].map(|(value, width)| supported(value, width)),
+            shown,
+            ["0.0005", "10⁻⁷", "−4.851×10⁻⁶", "24.33", "10⁶", "0"]
+        );
+        assert_eq!(
+            [(9.7544, 2.1), (0.6, 0.0042), (747.13, 320.0)]
+                .map(|(value, width)| supported(value, width)),
             ["9.8", "0.6000", "750"]
         );
         assert_eq!(supported(4.7197e-5, 2e-6), "4.72×10⁻⁵");

@@ -25,29 +25,84 @@ const KNOWN: &[Known] = &[
     (Dimension::Time, "h", &["hr", "hour"], 3600.0, 0.0),
     (Dimension::Time, "day", &[], 86400.0, 0.0),
     (Dimension::Length, "Å", &["angstrom"], 1e-10, 0.0),
-    (Dimension::Length, "nm", &["nanometer", "nanometre"], 1e-9, 0.0),
-    (Dimension::Length, "µm", &["μm", "um", "?m", "\u{fffd}m", "âµm", "micron", "micrometer", "micrometre"], 1e-6, 0.0),
-    (Dimension::Length, "mm", &["millimeter", "millimetre"], 1e-3, 0.0),
-    (Dimension::Length, "cm", &["centimeter", "centimetre"], 1e-2, 0.0),
+    (
+        Dimension::Length,
+        "nm",
+        &["nanometer", "nanometre"],
+        1e-9,
+        0.0,
+    ),
+    (
+        Dimension::Length,
+        "µm",
+        &[
+            "μm",
+            "um",
+            "?m",
+            "\u{fffd}m",
+            "âµm",
+            "micron",
+            "micrometer",
+            "micrometre",
+        ],
+        1e-6,
+        0.0,
+    ),
+    (
+        Dimension::Length,
+        "mm",
+        &["millimeter", "millimetre"],
+        1e-3,
+        0.0,
+    ),
+    (
+        Dimension::Length,
+        "cm",
+        &["centimeter", "centimetre"],
+        1e-2,
+        0.0,
+    ),
     (Dimension::Length, "m", &["meter", "metre"], 1.0, 0.0),
     (Dimension::Length, "inch", &["in", "inche"], 0.0254, 0.0),
     (
         Dimension::Temperature,
         "°C",
-        &["c", "ºc", "℃", "degc", "deg c", "?c", "\u{fffd}c", "â°c", "oc", "celsius"],
+        &[
+            "c",
+            "ºc",
+            "℃",
+            "degc",
+            "deg c",
+            "?c",
+            "\u{fffd}c",
+            "â°c",
+            "oc",
+            "celsius",
+        ],
         1.0,
         273.15,
     ),
     (Dimension::Temperature, "K", &["kelvin"], 1.0, 0.0),
-    (Dimension::Temperature, "°F", &["f", "degf", "deg f", "fahrenheit"], 5.0 / 9.0, 459.67 * 5.0 / 9.0),
+    (
+        Dimension::Temperature,
+        "°F",
+        &["f", "degf", "deg f", "fahrenheit"],
+        5.0 / 9.0,
+        459.67 * 5.0 / 9.0,
+    ),
 ];
 
 fn known(text: &str) -> Option<&'static Known> {
     let lower = text.trim().to_lowercase();
-    let singular = lower.strip_suffix('s').filter(|rest| rest.len() > 1).unwrap_or(&lower);
-    KNOWN
-        .iter()
-        .find(|unit| unit.1.to_lowercase() == lower || unit.2.contains(&singular) || unit.2.contains(&lower.as_str()))
+    let singular = lower
+        .strip_suffix('s')
+        .filter(|rest| rest.len() > 1)
+        .unwrap_or(&lower);
+    KNOWN.iter().find(|unit| {
+        unit.1.to_lowercase() == lower
+            || unit.2.contains(&singular)
+            || unit.2.contains(&lower.as_str())
+    })
 }
 
 pub fn dimension_of(text: &str) -> Option<Dimension> {
@@ -57,10 +112,14 @@ pub fn dimension_of(text: &str) -> Option<Dimension> {
 /// The length whose square `text` names, as in `µm²`, `um^2` or `square microns`.
 pub fn root_of_square(text: &str) -> Option<&str> {
     let text = text.trim();
-    let before = ["square ", "Square ", "sq. ", "sq.", "sq "].iter().find_map(|prefix| text.strip_prefix(prefix));
+    let before = ["square ", "Square ", "sq. ", "sq.", "sq "]
+        .iter()
+        .find_map(|prefix| text.strip_prefix(prefix));
     before
         .or_else(|| {
-            ["Â²", "²", "^2", "**2", "2", " sq", " squared"].iter().find_map(|suffix| text.strip_suffix(suffix))
+            ["Â²", "²", "^2", "**2", "2", " sq", " squared"]
+                .iter()
+                .find_map(|suffix| text.strip_suffix(suffix))
         })
         .map(str::trim)
 }
@@ -71,7 +130,9 @@ pub fn is_pixels(text: &str) -> bool {
 
 /// The length of a known unit of length, in metres.
 pub fn metres(text: &str) -> Option<f64> {
-    known(text).filter(|unit| unit.0 == Dimension::Length).map(|unit| unit.3)
+    known(text)
+        .filter(|unit| unit.0 == Dimension::Length)
+        .map(|unit| unit.3)
 }
 
 /// Whether `text` is a unit that a measurement file is likely to hold.
@@ -84,14 +145,21 @@ pub fn is_unit(text: &str) -> bool {
 
 /// The symbols of the lengths and times that a compound unit such as `1/(µm³ s)` mentions.
 pub fn mentioned_units(compound: &str) -> impl Iterator<Item = &'static str> {
-    let parts = compound.split(|c: char| !c.is_alphabetic()).filter_map(known);
-    parts.filter(|unit| unit.0 != Dimension::Temperature).map(|unit| unit.1)
+    let parts = compound
+        .split(|c: char| !c.is_alphabetic())
+        .filter_map(known);
+    parts
+        .filter(|unit| unit.0 != Dimension::Temperature)
+        .map(|unit| unit.1)
 }
 
 /// Whether two spellings mean one unit, or the square of one.
 pub fn is_same_unit(first: &str, second: &str) -> bool {
     let same = |a: &str, b: &str| a == b || known(a).zip(known(b)).is_some_and(|(a, b)| a.1 == b.1);
-    same(first, second) || root_of_square(first).zip(root_of_square(second)).is_some_and(|(a, b)| same(a, b))
+    same(first, second)
+        || root_of_square(first)
+            .zip(root_of_square(second))
+            .is_some_and(|(a, b)| same(a, b))
 }
 
 /// A linear change of unit.
@@ -102,10 +170,16 @@ pub struct Conversion {
 }
 
 impl Conversion {
-    pub const NONE: Self = Self { factor: 1.0, offset: 0.0 };
+    pub const NONE: Self = Self {
+        factor: 1.0,
+        offset: 0.0,
+    };
 
     pub fn scale(factor: f64) -> Self {
-        Self { factor, offset: 0.0 }
+        Self {
+            factor,
+            offset: 0.0,
+        }
     }
 }
 
@@ -120,7 +194,12 @@ pub struct Units {
 impl Units {
     /// The conversion from a file's `unit` to this experiment's, which adopts the unit if it has none.
     /// What was done is added to `notes`.
-    pub fn receive(&mut self, dimension: Dimension, unit: &str, notes: &mut Vec<String>) -> Result<Conversion> {
+    pub fn receive(
+        &mut self,
+        dimension: Dimension,
+        unit: &str,
+        notes: &mut Vec<String>,
+    ) -> Result<Conversion> {
         let (key, own) = match dimension {
             Dimension::Time => ("time", &mut self.time),
             Dimension::Length => ("length", &mut self.length),
@@ -139,11 +218,15 @@ impl Units {
             )));
         }
         match (known(unit), known(own)) {
-            _ if unit.is_empty() && !own.is_empty() => {
-                notes.push(format!("The file names no unit of {key}, so {own} is assumed."))
-            }
+            _ if unit.is_empty() && !own.is_empty() => notes.push(format!(
+                "The file names no unit of {key}, so {own} is assumed."
+            )),
             (found, _) if own.is_empty() => {
-                *own = found.map_or(unit, |found| found.1).chars().take(UNIT_CHARACTERS).collect()
+                *own = found
+                    .map_or(unit, |found| found.1)
+                    .chars()
+                    .take(UNIT_CHARACTERS)
+                    .collect()
             }
             (Some(from), Some(to)) if from.1 != to.1 && from.0 == to.0 => {
                 notes.push(format!("Converted from {} to {own}.", from.1));
@@ -172,7 +255,8 @@ impl Units {
 
     /// Whether every length and time in a compound unit such as `1/(µm³ s)` is this experiment's own.
     pub fn are_used_in(&self, compound: &str) -> bool {
-        mentioned_units(compound).all(|part| is_same_unit(part, &self.length) || is_same_unit(part, &self.time))
+        mentioned_units(compound)
+            .all(|part| is_same_unit(part, &self.length) || is_same_unit(part, &self.time))
     }
 
     /// The length unit in millimetres, if it is known.
@@ -188,7 +272,11 @@ impl Units {
             return String::new();
         }
         let power = |&(unit, power): &(&String, i32)| {
-            if power == 1 { unit.clone() } else { format!("{unit}{}", superscript(power)) }
+            if power == 1 {
+                unit.clone()
+            } else {
+                format!("{unit}{}", superscript(power))
+            }
         };
         used().map(power).collect::<Vec<_>>().join(" ")
     }
@@ -205,7 +293,9 @@ impl Units {
     /// The unit of `parameter`. That of ρ* depends on γ.
     pub fn of(&self, parameter: Parameter) -> String {
         match parameter {
-            Parameter::RhoStar if !self.symbol(1, 1).is_empty() => format!("{} {}ᵞ⁻¹", self.length, self.time),
+            Parameter::RhoStar if !self.symbol(1, 1).is_empty() => {
+                format!("{} {}ᵞ⁻¹", self.length, self.time)
+            }
             Parameter::Alpha => self.symbol(-3, -1),
             Parameter::Sites => self.symbol(-3, 0),
             Parameter::Beta0 => self.symbol(0, -1),

@@ -14,7 +14,9 @@ pub fn writing() -> MutexGuard<'static, ()> {
 }
 
 pub fn make_parent(path: &Path) -> Result<()> {
-    path.parent().map_or(Ok(()), |folder| fs::create_dir_all(folder).map_err(|cause| Error::writing(folder, cause)))
+    path.parent().map_or(Ok(()), |folder| {
+        fs::create_dir_all(folder).map_err(|cause| Error::writing(folder, cause))
+    })
 }
 
 /// Files that are being written beside their final place. An interrupt removes them.
@@ -27,12 +29,17 @@ fn partial_files() -> MutexGuard<'static, Vec<PathBuf>> {
 /// Ends the process once no file is being replaced, and leaves no partial one.
 pub fn exit_cleanly(status: i32) -> ! {
     let _guard = writing();
-    partial_files().iter().for_each(|path| drop(fs::remove_file(path)));
+    partial_files()
+        .iter()
+        .for_each(|path| drop(fs::remove_file(path)));
     std::process::exit(status)
 }
 
 /// Writes one file by way of `fill`, which may take long. The file is never seen half-written.
-pub fn replace_with<T>(path: &Path, fill: impl FnOnce(&mut fs::File) -> std::io::Result<T>) -> Result<T> {
+pub fn replace_with<T>(
+    path: &Path,
+    fill: impl FnOnce(&mut fs::File) -> std::io::Result<T>,
+) -> Result<T> {
     let partial = path.with_extension(format!("jmak-{}", std::process::id()));
     let file = {
         let _guard = writing();
@@ -43,10 +50,12 @@ pub fn replace_with<T>(path: &Path, fill: impl FnOnce(&mut fs::File) -> std::io:
     let filled = file.and_then(|mut file| fill(&mut file));
     let _guard = writing();
     partial_files().retain(|own| *own != partial);
-    filled.and_then(|value| fs::rename(&partial, path).map(|()| value)).map_err(|cause| {
-        let _ = fs::remove_file(&partial);
-        Error::writing(path, cause)
-    })
+    filled
+        .and_then(|value| fs::rename(&partial, path).map(|()| value))
+        .map_err(|cause| {
+            let _ = fs::remove_file(&partial);
+            Error::writing(path, cause)
+        })
 }
 
 pub fn replace_file(path: &Path, contents: &[u8]) -> Result<()> {
@@ -58,15 +67,16 @@ pub fn is_taken(path: &Path) -> bool {
 }
 
 pub fn holds(path: &Path, contents: &[u8]) -> bool {
-    path.metadata().is_ok_and(|found| found.is_file() && found.len() == contents.len() as u64)
+    path.metadata()
+        .is_ok_and(|found| found.is_file() && found.len() == contents.len() as u64)
         && fs::read(path).is_ok_and(|found| found == contents)
 }
 
 /// Fails if any of `files` is in `folder` with other contents.
 pub fn check_free(folder: &Path, files: &[(String, &[u8])]) -> Result<()> {
-    if let Some((name, _)) =
-        files.iter().find(|(name, contents)| is_taken(&folder.join(name)) && !holds(&folder.join(name), contents))
-    {
+    if let Some((name, _)) = files.iter().find(|(name, contents)| {
+        is_taken(&folder.join(name)) && !holds(&folder.join(name), contents)
+    }) {
         return Err(Error::input(format!(
             "{} exists and would be overwritten; move it, or write elsewhere",
             folder.join(name).display()

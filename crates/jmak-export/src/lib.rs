@@ -19,7 +19,9 @@ impl Default for Exporter {
     fn default() -> Self {
         let mut options = usvg::Options::default();
         for font in [dejavu::sans::regular(), dejavu::sans::oblique()] {
-            options.fontdb_mut().load_font_source(usvg::fontdb::Source::Binary(Arc::new(font)));
+            options
+                .fontdb_mut()
+                .load_font_source(usvg::fontdb::Source::Binary(Arc::new(font)));
         }
         options.fontdb_mut().set_sans_serif_family("DejaVu Sans");
         Self(options)
@@ -30,19 +32,32 @@ impl Exporter {
     /// The characters of `svg` that the font lacks.
     pub fn missing_glyphs(svg: &str) -> String {
         let face = ttf_parser::Face::parse(dejavu::sans::regular(), 0).ok();
-        let lacks = |c: &char| !c.is_ascii() && face.as_ref().is_none_or(|face| face.glyph_index(*c).is_none());
-        svg.chars().filter(lacks).collect::<BTreeSet<_>>().into_iter().collect()
+        let lacks = |c: &char| {
+            !c.is_ascii()
+                && face
+                    .as_ref()
+                    .is_none_or(|face| face.glyph_index(*c).is_none())
+        };
+        svg.chars()
+            .filter(lacks)
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .collect()
     }
 
     /// `svg` in the `format` `pdf` or `png`.
     pub fn convert(&self, svg: &str, format: &str) -> Result<Vec<u8>> {
-        let failure = |cause: &dyn std::fmt::Display| Error::failed(format!("cannot convert to {format}: {cause}"));
+        let failure = |cause: &dyn std::fmt::Display| {
+            Error::failed(format!("cannot convert to {format}: {cause}"))
+        };
         let tree = usvg::Tree::from_str(svg, &self.0).map_err(|cause| failure(&cause))?;
         match format {
-            "pdf" => {
-                svg2pdf::to_pdf(&tree, svg2pdf::ConversionOptions::default(), svg2pdf::PageOptions { dpi: SVG_DPI })
-                    .map_err(|cause| failure(&cause))
-            }
+            "pdf" => svg2pdf::to_pdf(
+                &tree,
+                svg2pdf::ConversionOptions::default(),
+                svg2pdf::PageOptions { dpi: SVG_DPI },
+            )
+            .map_err(|cause| failure(&cause)),
             _ => png(&tree).ok_or_else(|| failure(&"the image could not be encoded")),
         }
     }
@@ -50,17 +65,36 @@ impl Exporter {
 
 fn png(tree: &usvg::Tree) -> Option<Vec<u8>> {
     let (scale, size) = (PNG_DPI / SVG_DPI, tree.size());
-    let mut pixmap = tiny_skia::Pixmap::new((size.width() * scale) as u32, (size.height() * scale) as u32)?;
+    let mut pixmap = tiny_skia::Pixmap::new(
+        (size.width() * scale) as u32,
+        (size.height() * scale) as u32,
+    )?;
     pixmap.fill(tiny_skia::Color::WHITE);
-    resvg::render(tree, tiny_skia::Transform::from_scale(scale, scale), &mut pixmap.as_mut());
+    resvg::render(
+        tree,
+        tiny_skia::Transform::from_scale(scale, scale),
+        &mut pixmap.as_mut(),
+    );
 
     // Stating the resolution makes the image print at the SVG's size.
     let (mut bytes, per_metre) = (Vec::new(), (PNG_DPI / 0.0254).round() as u32);
     let mut encoder = png::Encoder::new(&mut bytes, pixmap.width(), pixmap.height());
     encoder.set_color(png::ColorType::Rgb);
     encoder.set_compression(png::Compression::Default);
-    encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: per_metre, yppu: per_metre, unit: png::Unit::Meter }));
-    let opaque: Vec<u8> = pixmap.data().chunks_exact(4).flat_map(|pixel| [pixel[0], pixel[1], pixel[2]]).collect();
-    encoder.write_header().ok()?.write_image_data(&opaque).ok()?;
+    encoder.set_pixel_dims(Some(png::PixelDimensions {
+        xppu: per_metre,
+        yppu: per_metre,
+        unit: png::Unit::Meter,
+    }));
+    let opaque: Vec<u8> = pixmap
+        .data()
+        .chunks_exact(4)
+        .flat_map(|pixel| [pixel[0], pixel[1], pixel[2]])
+        .collect();
+    encoder
+        .write_header()
+        .ok()?
+        .write_image_data(&opaque)
+        .ok()?;
     Some(bytes)
 }

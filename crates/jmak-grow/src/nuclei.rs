@@ -52,7 +52,11 @@ impl Structure {
     /// Scatters the nuclei of `model` up to the time `until`. A later time adds nuclei, and moves none.
     pub fn grow(model: &Model, side: f64, seed: u64, until: f64) -> Result<Self> {
         let (volume, last) = (side.powi(3), model.state(until)?);
-        let birth = |count: f64| model.time_of_nuclei(count / volume).filter(|&birth| birth <= until);
+        let birth = |count: f64| {
+            model
+                .time_of_nuclei(count / volume)
+                .filter(|&birth| birth <= until)
+        };
         if birth(MOST_NUCLEI as f64).is_some() {
             return Err(Error::input(format!(
                 "by t = {} a box of side {} has more than the limit of {} million nuclei; choose a smaller box or \
@@ -69,21 +73,37 @@ impl Structure {
             counts[usize::from(state(middle)?.free_radius() >= late_lag)] = middle;
         }
         let old = state(counts[1])?.grains();
-        let generations = [(old, 0.0), (last.grains() - old, late_lag)]
-            .map(|(grains, lag)| Generation { cells: Cells::new(side, grains * volume), lag });
-        let mut structure = Self { side, nuclei: Vec::new(), generations };
+        let generations =
+            [(old, 0.0), (last.grains() - old, late_lag)].map(|(grains, lag)| Generation {
+                cells: Cells::new(side, grains * volume),
+                lag,
+            });
+        let mut structure = Self {
+            side,
+            nuclei: Vec::new(),
+            generations,
+        };
         // A Poisson process: the expected count rises by an exponential amount from one nucleus to the next.
         let (mut random, mut expected) = (Random(seed), 0.0);
         loop {
             expected -= (1.0 - random.next()).ln();
-            let Some(birth) = birth(expected) else { return Ok(structure) };
+            let Some(birth) = birth(expected) else {
+                return Ok(structure);
+            };
             let position = std::array::from_fn(|_| side * random.next());
-            let lag = model.state(birth)?.free_radius().max(structure.nuclei.last().map_or(0.0, |last| last.lag));
+            let lag = model
+                .state(birth)?
+                .free_radius()
+                .max(structure.nuclei.last().map_or(0.0, |last| last.lag));
             if !structure.is_covered(position, lag) {
                 structure.generations[usize::from(lag > late_lag)]
                     .cells
                     .insert(position, structure.nuclei.len() as u32);
-                structure.nuclei.push(Nucleus { position, birth, lag });
+                structure.nuclei.push(Nucleus {
+                    position,
+                    birth,
+                    lag,
+                });
             }
         }
     }
@@ -95,12 +115,22 @@ impl Structure {
 
     /// The least z at which one of the first `count` grains reaches `point`, or `limit` if none does before that. The
     /// search may stop at any arrival before `good_enough`.
-    pub(crate) fn first_arrival(&self, point: [f64; 3], limit: f64, count: usize, good_enough: f64) -> f64 {
+    pub(crate) fn first_arrival(
+        &self,
+        point: [f64; 3],
+        limit: f64,
+        count: usize,
+        good_enough: f64,
+    ) -> f64 {
         let (mut best, mut radius) = (limit, 0.75 * self.generations[0].cells.width());
         loop {
-            self.near(point, [radius.min(best); 3], count, best, |_, nucleus, offset| {
-                best = best.min(nucleus.lag + length(offset))
-            });
+            self.near(
+                point,
+                [radius.min(best); 3],
+                count,
+                best,
+                |_, nucleus, offset| best = best.min(nucleus.lag + length(offset)),
+            );
             if best <= radius || best < good_enough || radius > self.side {
                 return best;
             }
@@ -120,20 +150,25 @@ impl Structure {
     ) {
         for Generation { cells, lag } in self.generations.iter().filter(|own| own.lag <= latest) {
             let farthest = (latest - lag).min(1.01 * self.side);
-            cells.each_near(point, reach.map(|reach| reach.min(farthest)), |members, shift, gap| {
-                for &member in members {
-                    let nucleus = &self.nuclei[member as usize];
-                    // A cell lists its grains by age.
-                    if member as usize >= count || nucleus.lag + gap > latest {
-                        break;
+            cells.each_near(
+                point,
+                reach.map(|reach| reach.min(farthest)),
+                |members, shift, gap| {
+                    for &member in members {
+                        let nucleus = &self.nuclei[member as usize];
+                        // A cell lists its grains by age.
+                        if member as usize >= count || nucleus.lag + gap > latest {
+                            break;
+                        }
+                        visit(
+                            member + 1,
+                            nucleus,
+                            [0, 1, 2]
+                                .map(|axis| nucleus.position[axis] + shift[axis] - point[axis]),
+                        );
                     }
-                    visit(
-                        member + 1,
-                        nucleus,
-                        [0, 1, 2].map(|axis| nucleus.position[axis] + shift[axis] - point[axis]),
-                    );
-                }
-            });
+                },
+            );
         }
     }
 

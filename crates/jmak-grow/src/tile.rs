@@ -41,18 +41,34 @@ pub fn cull(
 ) {
     kept.clear();
     distances.clear();
-    distances.extend(candidates.iter().map(|own| length(own.offset(centre)).max(1e-9)));
-    let arrivals = candidates.iter().zip(distances.iter()).map(|(own, distance)| (own, own.lag + distance, *distance));
-    let Some((owner, first, owner_distance)) =
-        arrivals.clone().reduce(|best, next| if next.1 < best.1 { next } else { best })
+    distances.extend(
+        candidates
+            .iter()
+            .map(|own| length(own.offset(centre)).max(1e-9)),
+    );
+    let arrivals = candidates
+        .iter()
+        .zip(distances.iter())
+        .map(|(own, distance)| (own, own.lag + distance, *distance));
+    let Some((owner, first, owner_distance)) = arrivals
+        .clone()
+        .reduce(|best, next| if next.1 < best.1 { next } else { best })
     else {
         return;
     };
-    let (radius, towards) = (length(half), owner.offset(centre).map(|along| along / owner_distance));
-    let (bulge, latest) = (0.5 * radius * radius / owner_distance, (first + radius).min(reach) + radius + 1e-6);
+    let (radius, towards) = (
+        length(half),
+        owner.offset(centre).map(|along| along / owner_distance),
+    );
+    let (bulge, latest) = (
+        0.5 * radius * radius / owner_distance,
+        (first + radius).min(reach) + radius + 1e-6,
+    );
     for (own, arrival, distance) in arrivals.filter(|arrival| arrival.1 <= latest) {
         let (offset, per_distance) = (own.offset(centre), 1.0 / distance);
-        let tilt: f64 = (0..3).map(|axis| half[axis] * (offset[axis] * per_distance - towards[axis]).abs()).sum();
+        let tilt: f64 = (0..3)
+            .map(|axis| half[axis] * (offset[axis] * per_distance - towards[axis]).abs())
+            .sum();
         if arrival - first <= tilt + bulge + 1e-6 {
             kept.push(*own);
         }
@@ -66,7 +82,9 @@ fn exact(candidates: &[Candidate], point: [f64; 3], reach: f64) -> u32 {
         .zip(1..)
         .map(|(own, place)| (own.arrival(point), own.grain, place))
         .filter(|arrival| arrival.0 <= reach);
-    arrivals.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))).map_or(0, |first| first.2)
+    arrivals
+        .min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))
+        .map_or(0, |first| first.2)
 }
 
 /// Fills `places` with the place of each voxel's owner, for the layers from `corner` on, which is the first's centre.
@@ -75,48 +93,84 @@ fn exact(candidates: &[Candidate], point: [f64; 3], reach: f64) -> u32 {
 /// precision does, so that the result is that of an exact search.
 pub fn fill(candidates: &[Candidate], corner: [f64; 3], reach: f64, places: &mut [[u32; LAYER]]) {
     let point = |layer: usize, at: usize| {
-        [corner[0] + (at % SIDE) as f64, corner[1] + (at / SIDE) as f64, corner[2] + layer as f64]
+        [
+            corner[0] + (at % SIDE) as f64,
+            corner[1] + (at / SIDE) as f64,
+            corner[2] + layer as f64,
+        ]
     };
     if candidates.len() > NUMBER_BITS as usize {
-        places
-            .iter_mut()
-            .enumerate()
-            .for_each(|(layer, places)| *places = std::array::from_fn(|at| exact(candidates, point(layer, at), reach)));
+        places.iter_mut().enumerate().for_each(|(layer, places)| {
+            *places = std::array::from_fn(|at| exact(candidates, point(layer, at), reach))
+        });
         return;
     }
     // Arrivals are counted from just before the earliest, which keeps them positive and their digits few.
-    let earliest = candidates.iter().map(|own| own.arrival(corner)).fold(reach, f64::min);
-    let (zero, farthest) =
-        (earliest - 13.0, candidates.iter().map(|own| length(own.offset(corner))).fold(0.0, f64::max));
+    let earliest = candidates
+        .iter()
+        .map(|own| own.arrival(corner))
+        .fold(reach, f64::min);
+    let (zero, farthest) = (
+        earliest - 13.0,
+        candidates
+            .iter()
+            .map(|own| length(own.offset(corner)))
+            .fold(0.0, f64::max),
+    );
     let doubt = (1.5e-3 + 1e-6 * farthest) as f32;
-    let numbered = |arrival: f32, place: u32| f32::from_bits(arrival.to_bits() & !NUMBER_BITS | place);
+    let numbered =
+        |arrival: f32, place: u32| f32::from_bits(arrival.to_bits() & !NUMBER_BITS | place);
     let mut firsts = [[numbered((reach - zero).min(1e3) as f32, 0); LAYER]; SIDE];
     let mut seconds = [[f32::MAX; LAYER]; SIDE];
     for (own, place) in candidates.iter().zip(1..) {
         let ([x, y, z], lag) = (
-            own.offset(corner)
-                .map(|start| std::array::from_fn::<f32, SIDE, _>(|step| (start + step as f64).powi(2) as f32)),
+            own.offset(corner).map(|start| {
+                std::array::from_fn::<f32, SIDE, _>(|step| (start + step as f64).powi(2) as f32)
+            }),
             (own.lag - zero) as f32,
         );
         let mut flat = [0.0; LAYER];
-        flat.chunks_exact_mut(SIDE).zip(y).for_each(|(row, y)| row.copy_from_slice(&x.map(|x| x + y)));
-        for ((first, second), z) in firsts.iter_mut().zip(&mut seconds).zip(z).take(places.len()) {
+        flat.chunks_exact_mut(SIDE)
+            .zip(y)
+            .for_each(|(row, y)| row.copy_from_slice(&x.map(|x| x + y)));
+        for ((first, second), z) in firsts
+            .iter_mut()
+            .zip(&mut seconds)
+            .zip(z)
+            .take(places.len())
+        {
             for at in 0..LAYER {
                 let arrival = numbered((flat[at] + z).sqrt() + lag, place);
                 // Plain comparisons, since `f32::min` would also look out for NaN.
-                let later = if arrival > first[at] { arrival } else { first[at] };
-                second[at] = if later < second[at] { later } else { second[at] };
-                first[at] = if arrival < first[at] { arrival } else { first[at] };
+                let later = if arrival > first[at] {
+                    arrival
+                } else {
+                    first[at]
+                };
+                second[at] = if later < second[at] {
+                    later
+                } else {
+                    second[at]
+                };
+                first[at] = if arrival < first[at] {
+                    arrival
+                } else {
+                    first[at]
+                };
             }
         }
     }
-    for (layer, ((places, first), second)) in places.iter_mut().zip(&firsts).zip(&seconds).enumerate() {
+    for (layer, ((places, first), second)) in
+        places.iter_mut().zip(&firsts).zip(&seconds).enumerate()
+    {
         let mut doubts = 0;
         for at in 0..LAYER {
             places[at] = first[at].to_bits() & NUMBER_BITS;
             doubts += u32::from(second[at] - first[at] < doubt);
         }
-        for at in (0..if doubts > 0 { LAYER } else { 0 }).filter(|&at| second[at] - first[at] < doubt) {
+        for at in
+            (0..if doubts > 0 { LAYER } else { 0 }).filter(|&at| second[at] - first[at] < doubt)
+        {
             places[at] = exact(candidates, point(layer, at), reach);
         }
     }

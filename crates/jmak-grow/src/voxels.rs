@@ -40,10 +40,18 @@ struct Strip<'a> {
 
 impl Strip<'_> {
     /// Fills the cube of `size` at `start`. `scratch` has a list for this size and each smaller one.
-    fn fill(&mut self, candidates: &[Candidate], start: [usize; 3], size: usize, scratch: &mut [Vec<Candidate>]) {
+    fn fill(
+        &mut self,
+        candidates: &[Candidate],
+        start: [usize; 3],
+        size: usize,
+        scratch: &mut [Vec<Candidate>],
+    ) {
         let extent = [self.voxels, self.rows, self.depth];
-        let (Some((kept, smaller)), true) = (scratch.split_first_mut(), (0..3).all(|axis| start[axis] < extent[axis]))
-        else {
+        let (Some((kept, smaller)), true) = (
+            scratch.split_first_mut(),
+            (0..3).all(|axis| start[axis] < extent[axis]),
+        ) else {
             return;
         };
         let (corner, sides) = (
@@ -61,7 +69,12 @@ impl Strip<'_> {
         );
         if size > SIDE {
             (0..8).for_each(|part| {
-                self.fill(kept, [0, 1, 2].map(|axis| start[axis] + (part >> axis & 1) * size / 2), size / 2, smaller)
+                self.fill(
+                    kept,
+                    [0, 1, 2].map(|axis| start[axis] + (part >> axis & 1) * size / 2),
+                    size / 2,
+                    smaller,
+                )
             });
             return;
         }
@@ -72,12 +85,22 @@ impl Strip<'_> {
         self.record(kept, &mut places[..sides[2]], start, sides);
     }
 
-    fn record(&mut self, candidates: &[Candidate], places: &mut [[u32; LAYER]], start: [usize; 3], sides: [usize; 3]) {
+    fn record(
+        &mut self,
+        candidates: &[Candidate],
+        places: &mut [[u32; LAYER]],
+        start: [usize; 3],
+        sides: [usize; 3],
+    ) {
         if !self.labels.is_empty() {
-            let grains: Vec<u32> = [0].into_iter().chain(candidates.iter().map(|own| own.grain)).collect();
+            let grains: Vec<u32> = [0]
+                .into_iter()
+                .chain(candidates.iter().map(|own| own.grain))
+                .collect();
             for (layer, places) in places.iter().enumerate() {
                 for (row, places) in places.chunks_exact(SIDE).take(sides[1]).enumerate() {
-                    let first = ((start[2] + layer) * self.rows + start[1] + row) * self.voxels + start[0];
+                    let first =
+                        ((start[2] + layer) * self.rows + start[1] + row) * self.voxels + start[0];
                     self.labels[first..first + sides[0]]
                         .iter_mut()
                         .zip(places)
@@ -91,7 +114,13 @@ impl Strip<'_> {
         }
         let mut left = sides.iter().product::<usize>() as u64;
         for (own, place) in candidates.iter().zip(1..) {
-            let count = u64::from(places.as_flattened().iter().map(|&owner| u32::from(owner == place)).sum::<u32>());
+            let count = u64::from(
+                places
+                    .as_flattened()
+                    .iter()
+                    .map(|&owner| u32::from(owner == place))
+                    .sum::<u32>(),
+            );
             if count > 0 {
                 self.counts[own.grain as usize].fetch_add(count, Ordering::Relaxed);
                 left -= count;
@@ -121,18 +150,28 @@ impl Snapshot<'_> {
     /// The grains that may own a point within `half` of `centre`, in voxels of `size`.
     fn gather(&self, centre: [f64; 3], half: [f64; 3], size: f64, found: &mut Vec<Candidate>) {
         let (point, radius) = (centre.map(|along| along * size), length(half) * size);
-        let first = self.structure.first_arrival(point, self.reach, self.count, f64::MIN);
+        let first = self
+            .structure
+            .first_arrival(point, self.reach, self.count, f64::MIN);
         let latest = ((first + radius).min(self.reach) + radius) * (1.0 + 1e-9);
         found.clear();
-        let reach = half
-            .map(|half| (latest - radius + half * size).min(0.5 * self.structure.side + half * size) * (1.0 + 1e-9));
-        self.structure.near(point, reach, self.count, latest, |grain, nucleus, offset| {
-            found.push(Candidate {
-                grain,
-                position: [0, 1, 2].map(|axis| centre[axis] + offset[axis] / size),
-                lag: nucleus.lag / size,
-            });
+        let reach = half.map(|half| {
+            (latest - radius + half * size).min(0.5 * self.structure.side + half * size)
+                * (1.0 + 1e-9)
         });
+        self.structure.near(
+            point,
+            reach,
+            self.count,
+            latest,
+            |grain, nucleus, offset| {
+                found.push(Candidate {
+                    grain,
+                    position: [0, 1, 2].map(|axis| centre[axis] + offset[axis] / size),
+                    lag: nucleus.lag / size,
+                });
+            },
+        );
     }
 
     /// The strips that make up `depth` layers of `voxels` × `voxels` of `size`, the first at `height` voxels.
@@ -146,8 +185,18 @@ impl Snapshot<'_> {
         with_labels: bool,
     ) -> Vec<Vec<u32>> {
         let strip = |first_row: usize| {
-            let (rows, corner) = (BLOCK.min(voxels - first_row), [0.5, first_row as f64 + 0.5, height]);
-            let labels = vec![0; if with_labels { voxels * rows * depth } else { 0 }];
+            let (rows, corner) = (
+                BLOCK.min(voxels - first_row),
+                [0.5, first_row as f64 + 0.5, height],
+            );
+            let labels = vec![
+                0;
+                if with_labels {
+                    voxels * rows * depth
+                } else {
+                    0
+                }
+            ];
             let mut strip = Strip {
                 voxels,
                 rows,
@@ -161,9 +210,14 @@ impl Snapshot<'_> {
             };
             let (mut candidates, mut scratch) = (Vec::new(), [const { Vec::new() }; 3]);
             for first in (0..voxels).step_by(BLOCK) {
-                let half = [BLOCK.min(voxels - first), rows, depth].map(|side| 0.5 * (side - 1) as f64);
+                let half =
+                    [BLOCK.min(voxels - first), rows, depth].map(|side| 0.5 * (side - 1) as f64);
                 self.gather(
-                    [corner[0] + first as f64 + half[0], corner[1] + half[1], corner[2] + half[2]],
+                    [
+                        corner[0] + first as f64 + half[0],
+                        corner[1] + half[1],
+                        corner[2] + half[2],
+                    ],
                     half,
                     size,
                     &mut candidates,
@@ -173,7 +227,12 @@ impl Snapshot<'_> {
             counts[0].fetch_add(strip.austenite, Ordering::Relaxed);
             strip.labels
         };
-        (0..voxels).into_par_iter().step_by(BLOCK).with_max_len(1).map(strip).collect()
+        (0..voxels)
+            .into_par_iter()
+            .step_by(BLOCK)
+            .with_max_len(1)
+            .map(strip)
+            .collect()
     }
 
     fn counters(&self) -> Vec<AtomicU64> {
@@ -183,9 +242,19 @@ impl Snapshot<'_> {
     /// How many of `voxels`³ the austenite has, and then each grain.
     pub fn count(&self, voxels: usize) -> Vec<u64> {
         let (counts, size) = (self.counters(), self.structure.side / voxels as f64);
-        (0..voxels).into_par_iter().step_by(BLOCK).for_each(|first| {
-            drop(self.slab(voxels, size, first as f64 + 0.5, BLOCK.min(voxels - first), &counts, false))
-        });
+        (0..voxels)
+            .into_par_iter()
+            .step_by(BLOCK)
+            .for_each(|first| {
+                drop(self.slab(
+                    voxels,
+                    size,
+                    first as f64 + 0.5,
+                    BLOCK.min(voxels - first),
+                    &counts,
+                    false,
+                ))
+            });
         counts.into_iter().map(AtomicU64::into_inner).collect()
     }
 
@@ -218,6 +287,7 @@ impl Snapshot<'_> {
     /// The owners of `pixels` × `pixels` points of the plane at `height`, over a square of `width` from the origin.
     pub fn section(&self, height: f64, width: f64, pixels: usize) -> Vec<u32> {
         let size = width / pixels as f64;
-        self.slab(pixels, size, height / size, 1, &self.counters(), true).concat()
+        self.slab(pixels, size, height / size, 1, &self.counters(), true)
+            .concat()
     }
 }

@@ -14,7 +14,10 @@ impl Snapshot<'_> {
     ///
     /// Each layer is one compressed block, so that only a few are ever in memory.
     pub fn write_vti(&self, voxels: usize, file: &mut (impl Write + Seek)) -> io::Result<Vec<u64>> {
-        let (extent, spacing) = (format!("0 {voxels} 0 {voxels} 0 {voxels}"), self.structure.side / voxels as f64);
+        let (extent, spacing) = (
+            format!("0 {voxels} 0 {voxels} 0 {voxels}"),
+            self.structure.side / voxels as f64,
+        );
         write!(
             file,
             "<?xml version=\"1.0\"?>\n<!-- {SIGNATURE} -->\n<VTKFile type=\"ImageData\" version=\"1.0\" \
@@ -25,10 +28,20 @@ impl Snapshot<'_> {
              encoding=\"raw\">\n_"
         )?;
         // The blocks' count and size, 0 for no partial one, and then their packed sizes, which are filled in last.
-        let (header_at, mut header) = (file.stream_position()?, vec![voxels, 4 * voxels * voxels, 0]);
+        let (header_at, mut header) = (
+            file.stream_position()?,
+            vec![voxels, 4 * voxels * voxels, 0],
+        );
         file.write_all(&vec![0; 8 * (3 + voxels)])?;
         let pack = |layer: Vec<u32>| {
-            compress_to_vec_zlib(layer.iter().map(|label| label.to_le_bytes()).collect::<Vec<_>>().as_flattened(), 1)
+            compress_to_vec_zlib(
+                layer
+                    .iter()
+                    .map(|label| label.to_le_bytes())
+                    .collect::<Vec<_>>()
+                    .as_flattened(),
+                1,
+            )
         };
         let counts = self.layers(voxels, pack, |blocks| {
             header.extend(blocks.iter().map(Vec::len));
@@ -36,7 +49,12 @@ impl Snapshot<'_> {
         })?;
         file.write_all(b"\n</AppendedData>\n</VTKFile>\n")?;
         file.seek(SeekFrom::Start(header_at))?;
-        file.write_all(&header.iter().flat_map(|&number| (number as u64).to_le_bytes()).collect::<Vec<_>>())?;
+        file.write_all(
+            &header
+                .iter()
+                .flat_map(|&number| (number as u64).to_le_bytes())
+                .collect::<Vec<_>>(),
+        )?;
         Ok(counts)
     }
 }

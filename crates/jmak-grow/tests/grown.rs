@@ -7,18 +7,42 @@ use jmak_model::{Cooling, Model, Parameter, Parameters, RateTable, Setup};
 
 fn setup(changes: &[(Parameter, f64)]) -> Setup {
     Setup::new(
-        changes.iter().fold(Parameters::default(), |set, &(parameter, value)| set.with(parameter, value).unwrap()),
+        changes
+            .iter()
+            .fold(Parameters::default(), |set, &(parameter, value)| {
+                set.with(parameter, value).unwrap()
+            }),
     )
 }
 
 fn complete(nuclei: Parameter, value: f64) -> Model {
-    setup(&[(Parameter::PEq, 1.0), (Parameter::Gamma, 0.0), (nuclei, value)]).solve().unwrap()
+    setup(&[
+        (Parameter::PEq, 1.0),
+        (Parameter::Gamma, 0.0),
+        (nuclei, value),
+    ])
+    .solve()
+    .unwrap()
 }
 
 fn cooled() -> Model {
-    let table = RateTable::new(&[[800.0, 1e-4, 1.2, 0.0], [750.0, 1e-3, 1.0, 0.45], [600.0, 5e-3, 0.4, 0.8]]).unwrap();
-    let path = [[0.0, 20.0], [10.0, 900.0], [30.0, 700.0], [36.0, 700.0], [150.0, 20.0]];
-    setup(&[]).with_cooling(Cooling::programme(&path, table, 600.0).unwrap()).solve().unwrap()
+    let table = RateTable::new(&[
+        [800.0, 1e-4, 1.2, 0.0],
+        [750.0, 1e-3, 1.0, 0.45],
+        [600.0, 5e-3, 0.4, 0.8],
+    ])
+    .unwrap();
+    let path = [
+        [0.0, 20.0],
+        [10.0, 900.0],
+        [30.0, 700.0],
+        [36.0, 700.0],
+        [150.0, 20.0],
+    ];
+    setup(&[])
+        .with_cooling(Cooling::programme(&path, table, 600.0).unwrap())
+        .solve()
+        .unwrap()
 }
 
 fn labels(snapshot: Snapshot, voxels: usize) -> (Vec<u32>, Vec<u64>) {
@@ -44,7 +68,10 @@ fn every_voxel_has_the_owner_that_a_brute_force_search_finds() {
     ];
     for (seed, (model, time, side, voxels)) in (1..).zip(cases) {
         let structure = Structure::grow(&model, side, seed, time).unwrap();
-        let (snapshot, reach) = (structure.at(&model, time).unwrap(), model.state(time).unwrap().free_radius());
+        let (snapshot, reach) = (
+            structure.at(&model, time).unwrap(),
+            model.state(time).unwrap().free_radius(),
+        );
         let owner = |at: usize| {
             let point = [at % voxels, at / voxels % voxels, at / voxels / voxels]
                 .map(|step| (step as f64 + 0.5) * side / voxels as f64);
@@ -55,18 +82,27 @@ fn every_voxel_has_the_owner_that_a_brute_force_search_finds() {
                     .sum::<f64>()
                     .sqrt()
             };
-            let arrivals =
-                snapshot.nuclei().iter().zip(1..).map(|(own, grain)| (own.lag + distance(own.position), grain));
-            arrivals.filter(|arrival| arrival.0 <= reach).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |first| first.1)
+            let arrivals = snapshot
+                .nuclei()
+                .iter()
+                .zip(1..)
+                .map(|(own, grain)| (own.lag + distance(own.position), grain));
+            arrivals
+                .filter(|arrival| arrival.0 <= reach)
+                .min_by(|a, b| a.0.total_cmp(&b.0))
+                .map_or(0, |first| first.1)
         };
-        let ((found, counts), expected) =
-            (labels(snapshot, voxels), (0..voxels.pow(3)).map(owner).collect::<Vec<u32>>());
-        assert!(found == expected && expected.iter().any(|&grain| grain > 0), "case {seed}");
-        assert!(
-            (0..)
-                .zip(&counts)
-                .all(|(grain, &count)| expected.iter().filter(|&&own| own == grain).count() as u64 == count)
+        let ((found, counts), expected) = (
+            labels(snapshot, voxels),
+            (0..voxels.pow(3)).map(owner).collect::<Vec<u32>>(),
         );
+        assert!(
+            found == expected && expected.iter().any(|&grain| grain > 0),
+            "case {seed}"
+        );
+        assert!((0..).zip(&counts).all(|(grain, &count)| {
+            expected.iter().filter(|&&own| own == grain).count() as u64 == count
+        }));
         assert_eq!(snapshot.count(voxels), counts);
         assert_eq!(
             snapshot.section(2.5 * side / voxels as f64, side, voxels),
@@ -79,16 +115,29 @@ fn every_voxel_has_the_owner_that_a_brute_force_search_finds() {
 fn measure(model: &Model, time: f64, side: f64) -> [f64; 3] {
     let structure = Structure::grow(model, side, 7, time).unwrap();
     let counts = structure.at(model, time).unwrap().count(200);
-    let (grains, filled) = ((counts.len() - 1) as f64, counts[1..].iter().sum::<u64>() as f64);
-    let squares: f64 = counts[1..].iter().map(|&count| (count as f64).powi(2)).sum();
-    [filled / 200f64.powi(3), grains / side.powi(3), squares * grains / (filled * filled) - 1.0]
+    let (grains, filled) = (
+        (counts.len() - 1) as f64,
+        counts[1..].iter().sum::<u64>() as f64,
+    );
+    let squares: f64 = counts[1..]
+        .iter()
+        .map(|&count| (count as f64).powi(2))
+        .sum();
+    [
+        filled / 200f64.powi(3),
+        grains / side.powi(3),
+        squares * grains / (filled * filled) - 1.0,
+    ]
 }
 
 /// Gilbert (1962) gives both variances. The margins are three sampling errors of these 20,000 to 27,000 grains.
 #[test]
 fn complete_structures_have_their_exact_counts_and_variances() {
     let [filled, grains, variance] = measure(&complete(Parameter::Alpha, 0.01), 12.0, 90.0);
-    assert!(filled == 1.0 && (grains / (0.8960 * 0.01f64.powf(0.75)) - 1.0).abs() < 0.012, "{filled}, {grains}");
+    assert!(
+        filled == 1.0 && (grains / (0.8960 * 0.01f64.powf(0.75)) - 1.0).abs() < 0.012,
+        "{filled}, {grains}"
+    );
     assert!((variance - 1.136).abs() < 0.04, "{variance}");
     let [filled, grains, variance] = measure(&complete(Parameter::Sites, 0.01), 50.0, 140.0);
     assert!(
@@ -99,14 +148,28 @@ fn complete_structures_have_their_exact_counts_and_variances() {
 
 #[test]
 fn the_filled_share_is_p_and_grains_are_born_in_what_is_left() {
-    for (model, time, side) in [(setup(&[]).solve().unwrap(), 60.0, 130.0), (cooled(), 150.0, 100.0)] {
+    for (model, time, side) in [
+        (setup(&[]).solve().unwrap(), 60.0, 130.0),
+        (cooled(), 150.0, 100.0),
+    ] {
         let [filled, grains, _] = measure(&model, time, side);
         // ∫(1 − P) dw, by the midpoint rule.
-        let births =
-            (0..).map_while(|step| model.time_of_nuclei((f64::from(step) + 0.5) * 1e-5).filter(|&birth| birth <= time));
-        let born: f64 = births.map(|birth| 1e-5 * (1.0 - model.state(birth).unwrap().fraction())).sum();
-        assert!((filled - model.state(time).unwrap().fraction()).abs() < 0.012, "{filled}");
-        assert!((grains / born - 1.0).abs() < 0.025, "{grains} against {born}");
+        let births = (0..).map_while(|step| {
+            model
+                .time_of_nuclei((f64::from(step) + 0.5) * 1e-5)
+                .filter(|&birth| birth <= time)
+        });
+        let born: f64 = births
+            .map(|birth| 1e-5 * (1.0 - model.state(birth).unwrap().fraction()))
+            .sum();
+        assert!(
+            (filled - model.state(time).unwrap().fraction()).abs() < 0.012,
+            "{filled}"
+        );
+        assert!(
+            (grains / born - 1.0).abs() < 0.025,
+            "{grains} against {born}"
+        );
     }
 }
 
@@ -117,5 +180,8 @@ fn a_seed_gives_the_same_nuclei_at_every_time_and_in_every_release() {
     let [early, late] = [10.0, 150.0].map(|time| Structure::grow(&model, 40.0, 1, time).unwrap());
     let [first, second] = [&early, &late].map(|structure| structure.at(&model, 10.0).unwrap());
     assert!(labels(first, 30) == labels(second, 30));
-    assert_eq!(first.nuclei()[0].position, [29.831270290508044, 38.84011014347185, 17.774368682230882]);
+    assert_eq!(
+        first.nuclei()[0].position,
+        [29.831270290508044, 38.84011014347185, 17.774368682230882]
+    );
 }

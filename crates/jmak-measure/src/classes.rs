@@ -33,25 +33,46 @@ fn is_amount(column: &Column) -> bool {
 /// The width of the classes at `sizes`, and whether it is one of logarithms. Empty classes may be missing.
 fn spacing(sizes: &[f64]) -> Option<(f64, bool)> {
     let even = |(log, may_skip): (bool, bool)| {
-        let steps = sizes.windows(2).map(|pair| if log { (pair[1] / pair[0]).ln() } else { pair[1] - pair[0] });
-        let (low, high) = extent(steps.clone()).filter(|_| steps.clone().all(f64::is_finite) && sizes.len() > 4)?;
+        let steps = sizes.windows(2).map(|pair| {
+            if log {
+                (pair[1] / pair[0]).ln()
+            } else {
+                pair[1] - pair[0]
+            }
+        });
+        let (low, high) = extent(steps.clone())
+            .filter(|_| steps.clone().all(f64::is_finite) && sizes.len() > 4)?;
         let least = low.abs().min(high.abs());
         if !may_skip {
-            return (high - low < 0.3 * least).then(|| (steps.sum::<f64>().abs() / (sizes.len() - 1) as f64, log));
+            return (high - low < 0.3 * least)
+                .then(|| (steps.sum::<f64>().abs() / (sizes.len() - 1) as f64, log));
         }
         let multiples: Vec<f64> = steps.map(|step| step.abs() / least).collect();
-        let are_whole = low * high > 0.0 && multiples.iter().all(|own| (own - own.round()).abs() < 0.02);
-        (are_whole && 2 * multiples.iter().filter(|&&own| own < 1.5).count() > multiples.len()).then_some((least, log))
+        let are_whole =
+            low * high > 0.0 && multiples.iter().all(|own| (own - own.round()).abs() < 0.02);
+        (are_whole && 2 * multiples.iter().filter(|&&own| own < 1.5).count() > multiples.len())
+            .then_some((least, log))
     };
-    [(false, false), (true, false), (false, true), (true, true)].into_iter().find_map(even)
+    [(false, false), (true, false), (false, true), (true, true)]
+        .into_iter()
+        .find_map(even)
 }
 
 /// Whether a few `rows` of size and amount are in order of size, with amounts that do not simply follow it, as a
 /// property of single grains would.
 fn are_classes(rows: &[Vec<f64>], is_cumulative: bool) -> bool {
-    let rises = |column: usize| rows.windows(2).filter(|pair| pair[1][column] > pair[0][column]).count();
-    let falls = rows.windows(2).filter(|pair| pair[1][1] < pair[0][1]).count();
-    (5..100).contains(&rows.len()) && rises(0) + 1 == rows.len() && (is_cumulative || (rises(1) > 0 && falls > 1))
+    let rises = |column: usize| {
+        rows.windows(2)
+            .filter(|pair| pair[1][column] > pair[0][column])
+            .count()
+    };
+    let falls = rows
+        .windows(2)
+        .filter(|pair| pair[1][1] < pair[0][1])
+        .count();
+    (5..100).contains(&rows.len())
+        && rises(0) + 1 == rows.len()
+        && (is_cumulative || (rises(1) > 0 && falls > 1))
 }
 
 /// Recognises classes of sizes beside their amounts. Counts are preferred to shares, and those by number to those by
@@ -60,22 +81,45 @@ pub fn find(sheet: &Sheet, options: &SectionOptions) -> Option<Histogram> {
     let amount = sheet.numeric(is_amount).into_iter().min_by_key(|&index| {
         let column = &sheet.columns()[index];
         let is_share = column.has_word("fraction share percent %") || column.unit == "%";
-        (column.has_word(CUMULATIVE) || column.has_word(BY_VOLUME), column.has_word("area flächenanteil"), is_share)
+        (
+            column.has_word(CUMULATIVE) || column.has_word(BY_VOLUME),
+            column.has_word("area flächenanteil"),
+            is_share,
+        )
     })?;
-    let others = sheet.numeric(|column| !is_amount(column) && !column.has_word("cumulative cum astm"));
-    let ends = [LOWER, UPPER].map(|words| others.iter().copied().find(|&index| sheet.columns()[index].has_word(words)));
+    let others =
+        sheet.numeric(|column| !is_amount(column) && !column.has_word("cumulative cum astm"));
+    let ends = [LOWER, UPPER].map(|words| {
+        others
+            .iter()
+            .copied()
+            .find(|&index| sheet.columns()[index].has_word(words))
+    });
     let joins = |rows: Vec<Vec<f64>>| {
-        rows.len() > 2 && rows.windows(2).all(|pair| pair[0][1] <= pair[1][0] || pair[1][1] <= pair[0][0])
+        rows.len() > 2
+            && rows
+                .windows(2)
+                .all(|pair| pair[0][1] <= pair[1][0] || pair[1][1] <= pair[0][0])
     };
     let sizes = match ends {
-        [Some(from), Some(to)] if from != to && joins(sheet.sample(&[from, to])) => vec![("from", from), ("to", to)],
+        [Some(from), Some(to)] if from != to && joins(sheet.sample(&[from, to])) => {
+            vec![("from", from), ("to", to)]
+        }
         _ => {
             let is_size = |index: &usize| {
-                measure_of(&sheet.columns()[*index]).is_some() || sheet.columns()[*index].has_word("size bin class")
+                measure_of(&sheet.columns()[*index]).is_some()
+                    || sheet.columns()[*index].has_word("size bin class")
             };
-            let named = options.column.as_deref().and_then(|name| sheet.find(name).ok());
+            let named = options
+                .column
+                .as_deref()
+                .and_then(|name| sheet.find(name).ok());
             let index = named.or_else(|| {
-                others.iter().copied().filter(is_size).min_by_key(|&index| sheet.columns()[index].is_counter)
+                others
+                    .iter()
+                    .copied()
+                    .filter(is_size)
+                    .min_by_key(|&index| sheet.columns()[index].is_counter)
             })?;
             let is_cumulative = sheet.columns()[amount].has_word(CUMULATIVE);
             if spacing(&sheet.sample(&[index]).concat()).is_none()
@@ -95,9 +139,19 @@ pub fn find(sheet: &Sheet, options: &SectionOptions) -> Option<Histogram> {
             )]
         }
     };
-    let measure = options.measure.or(measure_of(&sheet.columns()[sizes[0].1])).unwrap_or(Measure::Diameter);
-    let role = if sheet.columns()[amount].has_word("area flächenanteil") { BY_AREA } else { BY_NUMBER };
-    Some(Histogram { columns: [sizes, vec![(role, amount)]].concat(), measure })
+    let measure = options
+        .measure
+        .or(measure_of(&sheet.columns()[sizes[0].1]))
+        .unwrap_or(Measure::Diameter);
+    let role = if sheet.columns()[amount].has_word("area flächenanteil") {
+        BY_AREA
+    } else {
+        BY_NUMBER
+    };
+    Some(Histogram {
+        columns: [sizes, vec![(role, amount)]].concat(),
+        measure,
+    })
 }
 
 /// Excel's histogram tool lists each class under its upper end, and its first class has all that is smaller.
@@ -114,16 +168,23 @@ impl Histogram {
             _ if sheet.columns()[size].has_word("g astm") => {
                 (size, "holds ASTM numbers; give the classes as diameters")
             }
-            own if own.has_word(CUMULATIVE) => (amount, "is cumulative; give each class its own amount"),
-            own if own.has_word(BY_VOLUME) => {
-                (amount, "is by volume, which plane sections do not show; give their number or their share of the area")
+            own if own.has_word(CUMULATIVE) => {
+                (amount, "is cumulative; give each class its own amount")
             }
-            own if own.has_word("density") && !is_even() => {
-                (amount, "is a density over classes of unequal width; give each class its own amount")
-            }
+            own if own.has_word(BY_VOLUME) => (
+                amount,
+                "is by volume, which plane sections do not show; give their number or their share of the area",
+            ),
+            own if own.has_word("density") && !is_even() => (
+                amount,
+                "is a density over classes of unequal width; give each class its own amount",
+            ),
             _ => return None,
         };
-        Some(format!("this is a histogram, but {} {fault}", sheet.describe(index)))
+        Some(format!(
+            "this is a histogram, but {} {fault}",
+            sheet.describe(index)
+        ))
     }
 }
 
@@ -134,36 +195,57 @@ pub fn sizes(extract: &Extract, measure: Measure) -> Result<Sizes> {
     let mut ends: Vec<[f64; 2]> = match ["from", "to", "centre"].map(|role| extract.values(role)) {
         [Some(from), Some(to), _] => from.into_iter().zip(to).map(<[f64; 2]>::from).collect(),
         given => {
-            let (kind, values) =
-                given.into_iter().enumerate().find_map(|(kind, values)| Some((kind, values?))).unwrap_or_default();
+            let (kind, values) = given
+                .into_iter()
+                .enumerate()
+                .find_map(|(kind, values)| Some((kind, values?)))
+                .unwrap_or_default();
             let (step, log) = spacing(&values).ok_or_else(|| {
                 Error::input(
                     "the classes are not evenly spaced; give each its smallest and largest size, in columns `from` \
                      and `to`",
                 )
             })?;
-            let scaled: Vec<f64> = values.iter().map(|value| if log { value.ln() } else { *value }).collect();
+            let scaled: Vec<f64> = values
+                .iter()
+                .map(|value| if log { value.ln() } else { *value })
+                .collect();
             // A class cannot be centred on 0.
-            let below = if values.contains(&0.0) && kind == 2 { 0.0 } else { [0.0, step, 0.5 * step][kind] };
+            let below = if values.contains(&0.0) && kind == 2 {
+                0.0
+            } else {
+                [0.0, step, 0.5 * step][kind]
+            };
             scaled
                 .iter()
                 .map(|value| {
-                    [value - below, value - below + step].map(|end| if log { end.exp() } else { end.max(0.0) })
+                    [value - below, value - below + step]
+                        .map(|end| if log { end.exp() } else { end.max(0.0) })
                 })
                 .collect()
         }
     };
-    if let Some(first) = ends.first_mut().filter(|_| extract.recipe.settings.contains_key("from_zero")) {
+    if let Some(first) = ends
+        .first_mut()
+        .filter(|_| extract.recipe.settings.contains_key("from_zero"))
+    {
         first[0] = 0.0;
     }
     let total: f64 = amounts.iter().sum();
     let is_percent = extract.recipe.settings.contains_key("shares");
-    let are_counts = !is_by_area && !is_percent && total > 1.5 && amounts.iter().all(|amount| amount.fract() == 0.0);
+    let are_counts = !is_by_area
+        && !is_percent
+        && total > 1.5
+        && amounts.iter().all(|amount| amount.fract() == 0.0);
     let classes = ends
         .iter()
         .zip(amounts)
         .filter(|(ends, amount)| ends[1] > 0.0 || *amount > 0.0)
         .map(|(ends, amount)| [measure.diameter(ends[0]), measure.diameter(ends[1]), amount])
         .collect();
-    Ok(Sizes::Classes { classes, is_by_area, are_counts })
+    Ok(Sizes::Classes {
+        classes,
+        is_by_area,
+        are_counts,
+    })
 }

@@ -47,8 +47,7 @@ pub(crate) fn is_fraction(column: &Column) -> bool {
 
 /// Whether a column's title shows that it holds neither times nor fractions.
 fn is_something_else(column: &Column) -> bool {
-    let words =
-        "length dilatation dilation strain displacement elongation hardness area diameter index point no nr id row";
+    let words = "length dilatation dilation strain displacement elongation hardness area diameter index point no nr id row";
     let has_other_unit = is_unit(&column.unit) && !is_percent(column);
     column.has_word(words)
         || has_other_unit
@@ -58,7 +57,10 @@ fn is_something_else(column: &Column) -> bool {
 
 /// The columns of times and of fractions. A table of just two may have any titles that do not say otherwise.
 fn choose(sheet: &Sheet, options: &CurveOptions) -> Result<[usize; 2]> {
-    let (mut numeric, open) = (sheet.numeric(|_| true), sheet.numeric(|column| !is_something_else(column)));
+    let (mut numeric, open) = (
+        sheet.numeric(|_| true),
+        sheet.numeric(|column| !is_something_else(column)),
+    );
     if numeric.len() == 3 && sheet.columns()[numeric[0]].is_counter && !sheet.layout.has_titles {
         let doubt = "either counts the rows or is the time; choose the column of times with";
         sheet.find(options.run.time_column.as_deref().ok_or_else(|| {
@@ -80,9 +82,14 @@ fn choose(sheet: &Sheet, options: &CurveOptions) -> Result<[usize; 2]> {
     )?;
     let others: Vec<usize> = open
         .into_iter()
-        .filter(|&index| index != time && !sheet.columns()[index].is_counter && !sheet.columns()[index].holds_times)
+        .filter(|&index| {
+            index != time
+                && !sheet.columns()[index].is_counter
+                && !sheet.columns()[index].holds_times
+        })
         .collect();
-    let is_named = |column: &Column| is_fraction(column) && !std::ptr::eq(column, &sheet.columns()[time]);
+    let is_named =
+        |column: &Column| is_fraction(column) && !std::ptr::eq(column, &sheet.columns()[time]);
     let only_other = others.first().copied().filter(|_| others.len() == 1);
     Ok([
         time,
@@ -105,20 +112,33 @@ pub(crate) fn settle_fraction(
 ) -> Result<&'static str> {
     let (index, values) = (extract.taken(FRACTION).index, extract.require(FRACTION)?);
     let (own, name) = (&sheet.columns()[index], sheet.describe(index));
-    let (large, largest) =
-        (values.iter().filter(|&&value| value > LARGEST_FRACTION).count(), values.iter().copied().fold(0.0, f64::max));
+    let (large, largest) = (
+        values
+            .iter()
+            .filter(|&&value| value > LARGEST_FRACTION)
+            .count(),
+        values.iter().copied().fold(0.0, f64::max),
+    );
     // One stray value must not turn a column of fractions into percentages.
     let seem_so = 5 * large > values.len();
     let percent = match given {
         _ if is_unit(&own.unit) && !is_percent(own) => {
             let remedy = "a raw run needs its temperatures too, or else turn the signal into a fraction first";
-            return Err(sheet.error(format!("{name} is in {}, so it is no fraction; {remedy}", quoted(&own.unit))));
+            return Err(sheet.error(format!(
+                "{name} is in {}, so it is no fraction; {remedy}",
+                quoted(&own.unit)
+            )));
         }
         Some(given) => given,
         None if is_percent(own) && large == 0 => {
-            return Err(sheet.error(format!("{name} says percent but reaches only {}; {ASK_PERCENT}", brief(largest))));
+            return Err(sheet.error(format!(
+                "{name} says percent but reaches only {}; {ASK_PERCENT}",
+                brief(largest)
+            )));
         }
-        None if seem_so && !(is_percent(own) || is_fraction(own) || own.title.is_empty() || is_chosen) => {
+        None if seem_so
+            && !(is_percent(own) || is_fraction(own) || own.title.is_empty() || is_chosen) =>
+        {
             return Err(sheet.error(format!(
                 "{name} reaches {}, so it holds percentages or no fractions at all; {ASK_PERCENT}",
                 brief(largest)
@@ -131,15 +151,25 @@ pub(crate) fn settle_fraction(
 }
 
 impl Reading {
-    pub fn transformation(&mut self, source: &Source, options: &CurveOptions) -> Result<Transformation> {
+    pub fn transformation(
+        &mut self,
+        source: &Source,
+        options: &CurveOptions,
+    ) -> Result<Transformation> {
         let extract = self.extract(source, |reading, sheet| {
             let is_run = options.run.length_column.is_some()
                 || (options.column.is_none() && !reading.is_trusting && is_raw(sheet));
-            if is_run { reading.decide_run(sheet, &options.run) } else { reading.decide_curve(sheet, options) }
+            if is_run {
+                reading.decide_run(sheet, &options.run)
+            } else {
+                reading.decide_curve(sheet, options)
+            }
         })?;
         match extract.values(TEMPERATURE.name) {
             Some(_) => Log::of(&extract).map(Transformation::Raw),
-            None => extract.rows([TIME.name, FRACTION]).map(Transformation::Curve),
+            None => extract
+                .rows([TIME.name, FRACTION])
+                .map(Transformation::Curve),
         }
     }
 
@@ -152,7 +182,8 @@ impl Reading {
             if sheet.columns()[time].is_counter && sheet.columns()[time].title.is_empty() {
                 let doubt = "has no title and counts up by 1. It is taken as the time; if it only numbers the rows, \
                     the rate has no meaning.";
-                self.warnings.push(format!("{}: {} {doubt}", sheet.name, sheet.describe(time)));
+                self.warnings
+                    .push(format!("{}: {} {doubt}", sheet.name, sheet.describe(time)));
             }
         }
         self.convert(sheet, &mut extract, &TIME)?;
@@ -160,7 +191,12 @@ impl Reading {
         if extract.lines.is_empty() {
             return Err(sheet.error("the table has no usable point"));
         }
-        let kind = settle_fraction(sheet, &mut extract, options.percent, options.column.is_some())?;
+        let kind = settle_fraction(
+            sheet,
+            &mut extract,
+            options.percent,
+            options.column.is_some(),
+        )?;
         let took = format!(
             "Took {} as times and {} as {kind}: {}.",
             sheet.describe(time),
@@ -168,7 +204,11 @@ impl Reading {
             extract.count("point")
         );
         extract.sentences.insert(0, took);
-        self.warnings.extend(restart(sheet, &extract).into_iter().chain(drifting_temperature(sheet, time)));
+        self.warnings.extend(
+            restart(sheet, &extract)
+                .into_iter()
+                .chain(drifting_temperature(sheet, time)),
+        );
         Ok(extract)
     }
 }
@@ -176,9 +216,13 @@ impl Reading {
 /// Warns of several runs in one table. A table that runs backwards throughout is one run.
 fn restart(sheet: &Sheet, extract: &Extract) -> Option<String> {
     let times = extract.values(TIME.name)?;
-    let (steps, (first, last)) = (|| times.windows(2).map(|pair| pair[1] - pair[0]), extent(times.iter().copied())?);
-    let line = extract.lines
-        [1 + steps().position(|step| step < -0.3 * (last - first)).filter(|_| steps().any(|step| step > 0.0))?];
+    let (steps, (first, last)) = (
+        || times.windows(2).map(|pair| pair[1] - pair[0]),
+        extent(times.iter().copied())?,
+    );
+    let line = extract.lines[1 + steps()
+        .position(|step| step < -0.3 * (last - first))
+        .filter(|_| steps().any(|step| step > 0.0))?];
     Some(format!(
         "{}: the time starts again at line {line}. All points are fitted as one curve; split the file to fit each run.",
         sheet.name
@@ -186,10 +230,18 @@ fn restart(sheet: &Sheet, extract: &Extract) -> Option<String> {
 }
 
 fn drifting_temperature(sheet: &Sheet, time: usize) -> Option<String> {
-    let column = *sheet.numeric(|column| TEMPERATURE.is_best(sheet, column)).first()?;
-    let mut extract = Extract::scan(sheet, &[(TIME.name, time), (TEMPERATURE.name, column)], None).ok()?;
+    let column = *sheet
+        .numeric(|column| TEMPERATURE.is_best(sheet, column))
+        .first()?;
+    let mut extract = Extract::scan(
+        sheet,
+        &[(TIME.name, time), (TEMPERATURE.name, column)],
+        None,
+    )
+    .ok()?;
     extract.retain(TIME.name, "", |time| time >= 0.0);
-    let (low, high) = extent(extract.values(TEMPERATURE.name)?).filter(|(low, high)| high - low > ISOTHERMAL)?;
+    let (low, high) =
+        extent(extract.values(TEMPERATURE.name)?).filter(|(low, high)| high - low > ISOTHERMAL)?;
     let (name, low, high) = (sheet.describe(column), brief(low), brief(high));
     Some(format!(
         "{}: {name} ranges from {low} to {high}, but the fit assumes one temperature. Keep only the isothermal hold.",

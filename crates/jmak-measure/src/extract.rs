@@ -31,7 +31,11 @@ impl Taken {
     fn apply(&self, cell: f64) -> f64 {
         let value = (cell - self.origin) * self.factor + self.offset;
         // Rounding keeps 1123.15 K on a table's row at 850 °C.
-        if self.offset == 0.0 { value } else { (value * 1e9).round() / 1e9 }
+        if self.offset == 0.0 {
+            value
+        } else {
+            (value * 1e9).round() / 1e9
+        }
     }
 }
 
@@ -54,8 +58,19 @@ pub struct Recipe {
 impl Recipe {
     /// Whether both give the same numbers.
     pub fn reads_like(&self, other: &Self) -> bool {
-        (&self.file, &self.settings, &self.columns, &self.rows, &self.units)
-            == (&other.file, &other.settings, &other.columns, &other.rows, &other.units)
+        (
+            &self.file,
+            &self.settings,
+            &self.columns,
+            &self.rows,
+            &self.units,
+        ) == (
+            &other.file,
+            &other.settings,
+            &other.columns,
+            &other.rows,
+            &other.units,
+        )
     }
 }
 
@@ -92,12 +107,21 @@ pub(crate) struct Extract {
 
 impl Extract {
     /// Takes `columns`, each with its role, from every row, or from those with one `phase` in its column.
-    pub fn scan(sheet: &Sheet, columns: &[(&str, usize)], phase: Option<&(usize, String)>) -> Result<Self> {
-        let notations =
-            columns.iter().map(|&(_, index)| Ok((index, sheet.notation(index)?))).collect::<Result<Vec<_>>>()?;
+    pub fn scan(
+        sheet: &Sheet,
+        columns: &[(&str, usize)],
+        phase: Option<&(usize, String)>,
+    ) -> Result<Self> {
+        let notations = columns
+            .iter()
+            .map(|&(_, index)| Ok((index, sheet.notation(index)?)))
+            .collect::<Result<Vec<_>>>()?;
         let (mut cells, mut lines) = (vec![Vec::new(); columns.len()], Vec::new());
         let omissions = sheet.scan(&notations, phase, |line, values| {
-            cells.iter_mut().zip(values).for_each(|(column, value)| column.push(*value));
+            cells
+                .iter_mut()
+                .zip(values)
+                .for_each(|(column, value)| column.push(*value));
             lines.push(line);
         })?;
         let taken = |(&(role, index), (_, notation)): (&(&str, usize), &(usize, Notation))| Taken {
@@ -116,18 +140,29 @@ impl Extract {
             columns: columns.iter().zip(&notations).map(taken).collect(),
             ..Recipe::default()
         };
-        Ok(Self { recipe, cells, lines, omissions, sentences: Vec::new(), path: sheet.path.into() })
+        Ok(Self {
+            recipe,
+            cells,
+            lines,
+            omissions,
+            sentences: Vec::new(),
+            path: sheet.path.into(),
+        })
     }
 
     /// Follows a stored recipe. What it makes of a cell may never change, whatever the readers learn.
     pub fn replay(source: &Source, recipe: Recipe) -> Result<Self> {
         let body = Body::as_recorded(source, &recipe.settings)?;
-        let (mut cells, mut lines, mut is_readable) = (vec![Vec::new(); recipe.columns.len()], Vec::new(), true);
+        let (mut cells, mut lines, mut is_readable) =
+            (vec![Vec::new(); recipe.columns.len()], Vec::new(), true);
         body.each_row(|row| {
-            let run = recipe.rows.get(recipe.rows.partition_point(|run| run[1] < row.line));
+            let run = recipe
+                .rows
+                .get(recipe.rows.partition_point(|run| run[1] < row.line));
             if run.is_some_and(|run| run[0] <= row.line) {
                 for (column, taken) in cells.iter_mut().zip(&recipe.columns) {
-                    let value = Notation::named(&taken.notation).and_then(|notation| row.number(taken.index, notation));
+                    let value = Notation::named(&taken.notation)
+                        .and_then(|notation| row.number(taken.index, notation));
                     is_readable &= value.is_some();
                     column.extend(value);
                 }
@@ -136,7 +171,10 @@ impl Extract {
             is_readable
         });
         if !is_readable || lines.is_empty() {
-            return Err(Error::input("the file does not hold the rows that the record describes").at(&source.path));
+            return Err(
+                Error::input("the file does not hold the rows that the record describes")
+                    .at(&source.path),
+            );
         }
         Ok(Self {
             recipe,
@@ -150,8 +188,16 @@ impl Extract {
 
     /// Completes the recipe with the rows that are left, and the note.
     pub fn finished(mut self, sheet: &Sheet) -> Self {
-        self.recipe.rows = self.lines.chunk_by(|a, b| a + 1 == *b).map(|run| [run[0], run[run.len() - 1]]).collect();
-        let commas = self.recipe.columns.iter().any(|taken| taken.notation == Notation::Comma.name());
+        self.recipe.rows = self
+            .lines
+            .chunk_by(|a, b| a + 1 == *b)
+            .map(|run| [run[0], run[run.len() - 1]])
+            .collect();
+        let commas = self
+            .recipe
+            .columns
+            .iter()
+            .any(|taken| taken.notation == Notation::Comma.name());
         let all: Vec<String> = std::mem::take(&mut self.sentences)
             .into_iter()
             .chain(sheet.opening.clone())
@@ -163,7 +209,10 @@ impl Extract {
     }
 
     fn place(&self, role: &str) -> Option<usize> {
-        self.recipe.columns.iter().position(|taken| taken.role == role)
+        self.recipe
+            .columns
+            .iter()
+            .position(|taken| taken.role == role)
     }
 
     /// How the column of `role`, which the caller has scanned, is converted.
@@ -176,17 +225,33 @@ impl Extract {
     pub fn values(&self, role: &str) -> Option<Vec<f64>> {
         let place = self.place(role)?;
         let (taken, mut clock) = (&self.recipe.columns[place], Clock::default());
-        Some(self.cells[place].iter().map(|&cell| taken.apply(clock.unwound(cell, taken.period))).collect())
+        Some(
+            self.cells[place]
+                .iter()
+                .map(|&cell| taken.apply(clock.unwound(cell, taken.period)))
+                .collect(),
+        )
     }
 
     pub fn require(&self, role: &str) -> Result<Vec<f64>> {
-        self.values(role).ok_or_else(|| Error::input(format!("the record names no column of {role}")).at(&self.path))
+        self.values(role).ok_or_else(|| {
+            Error::input(format!("the record names no column of {role}")).at(&self.path)
+        })
     }
 
     /// Leaves out, for `reason`, the rows in which the number of `role` fails `test`.
     pub fn retain(&mut self, role: &str, reason: &'static str, test: impl Fn(f64) -> bool) {
-        let kept: Vec<bool> = self.values(role).unwrap_or_default().into_iter().map(test).collect();
-        self.lines.iter().zip(&kept).filter(|row| !row.1).for_each(|row| self.omissions.add(reason, *row.0));
+        let kept: Vec<bool> = self
+            .values(role)
+            .unwrap_or_default()
+            .into_iter()
+            .map(test)
+            .collect();
+        self.lines
+            .iter()
+            .zip(&kept)
+            .filter(|row| !row.1)
+            .for_each(|row| self.omissions.add(reason, *row.0));
         fn sift<T>(items: &mut Vec<T>, kept: &[bool]) {
             let mut kept = kept.iter();
             items.retain(|_| kept.next() != Some(&false));
@@ -200,8 +265,17 @@ impl Extract {
     }
 
     pub fn rows<const N: usize>(&self, roles: [&str; N]) -> Result<Rows<N>> {
-        let columns = roles.iter().map(|role| self.require(role)).collect::<Result<Vec<_>>>()?;
-        let values = (0..self.lines.len()).map(|row| std::array::from_fn(|place| columns[place][row])).collect();
-        Ok(Rows { file: self.path.clone(), values, lines: self.lines.clone() })
+        let columns = roles
+            .iter()
+            .map(|role| self.require(role))
+            .collect::<Result<Vec<_>>>()?;
+        let values = (0..self.lines.len())
+            .map(|row| std::array::from_fn(|place| columns[place][row]))
+            .collect();
+        Ok(Rows {
+            file: self.path.clone(),
+            values,
+            lines: self.lines.clone(),
+        })
     }
 }

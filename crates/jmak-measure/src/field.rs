@@ -68,9 +68,16 @@ impl SectionOptions {
 #[derive(Clone, Debug)]
 pub enum Sizes {
     /// Equivalent-circle diameters, with the weights of an edge correction or none.
-    Sections { diameters: Vec<f64>, weights: Vec<f64> },
+    Sections {
+        diameters: Vec<f64>,
+        weights: Vec<f64>,
+    },
     /// The smallest and largest diameter of each class, and its count or share.
-    Classes { classes: Vec<[f64; 3]>, is_by_area: bool, are_counts: bool },
+    Classes {
+        classes: Vec<[f64; 3]>,
+        is_by_area: bool,
+        are_counts: bool,
+    },
     /// The field gives only intercepts, or an area fraction.
     Absent,
 }
@@ -102,6 +109,13 @@ pub struct Field {
 
 impl Field {
     pub(crate) fn new(file: &str, sizes: Sizes, limit: f64) -> Self {
-        Self { file: file.into(), sizes, limit, intercepts: Vec::new(), coverage: Vec::new(), picture: None }
+        Self {
+            file: file.into(),
+            sizes,
+            limit,
+            intercepts: Vec::new(),
+            coverage: Vec::new(),
+            picture: None,
+        }
     }
 }

@@ -24,7 +24,11 @@ fn stray_section(sheet: &Sheet, diameters: &[f64], lines: &[usize]) -> Option<St
     let first = sorted.len().checked_sub(2 + sorted.len() / 100)?;
     sorted.select_nth_unstable_by(first, f64::total_cmp);
     sorted[first..].sort_unstable_by(f64::total_cmp);
-    let usual = brief(sorted[first..].windows(2).find(|pair| pair[1] > STRAY * pair[0])?[0]);
+    let usual = brief(
+        sorted[first..]
+            .windows(2)
+            .find(|pair| pair[1] > STRAY * pair[0])?[0],
+    );
     let largest = sorted[sorted.len() - 1];
     Some(format!(
         "{}: the section on line {} has diameter {}, while nearly all others are at most {usual}. It distorts the \
@@ -41,16 +45,25 @@ impl Reading {
         if crate::is_image(source.bytes) {
             return self.image(source, options);
         }
-        let extract = self.extract(source, |reading, sheet| match classes::find(sheet, options) {
-            Some(histogram) => reading.decide_histogram(sheet, options, &histogram),
-            None => reading.decide_grains(sheet, options),
+        let extract = self.extract(source, |reading, sheet| {
+            match classes::find(sheet, options) {
+                Some(histogram) => reading.decide_histogram(sheet, options, &histogram),
+                None => reading.decide_grains(sheet, options),
+            }
         })?;
         let field = |sizes| Field::new(&source.name, sizes, options.limit(options.pixel_size));
         let located = |error: Error| error.at(&source.path);
-        if let Some(measure) = extract.recipe.settings.get("classes").and_then(|name| Measure::named(name)) {
+        if let Some(measure) = extract
+            .recipe
+            .settings
+            .get("classes")
+            .and_then(|name| Measure::named(name))
+        {
             return Ok(field(classes::sizes(&extract, measure).map_err(located)?));
         }
-        let found = Measure::ALL.into_iter().find_map(|measure| Some((measure, extract.values(measure.name())?)));
+        let found = Measure::ALL
+            .into_iter()
+            .find_map(|measure| Some((measure, extract.values(measure.name())?)));
         let (measure, mut diameters) =
             found.ok_or_else(|| located(Error::input("the record names no column of sizes")))?;
         if measure == Measure::Intercept {
@@ -59,22 +72,34 @@ impl Reading {
                 ..field(Sizes::Absent)
             });
         }
-        diameters.iter_mut().for_each(|size| *size = measure.diameter(*size));
+        diameters
+            .iter_mut()
+            .for_each(|size| *size = measure.diameter(*size));
         let weights = options
             .field
             .map(|size| edges::weights(&extract, &diameters, size, options.pixel_size))
             .transpose()
             .map_err(located)?;
-        Ok(field(Sizes::Sections { diameters, weights: weights.unwrap_or_default() }))
+        Ok(field(Sizes::Sections {
+            diameters,
+            weights: weights.unwrap_or_default(),
+        }))
     }
 
     /// The column of phases and the phase to keep. Warns if several would be pooled.
     fn phase(&mut self, sheet: &Sheet, wanted: Option<&str>) -> Result<Option<(usize, String)>> {
-        let column =
-            sheet.columns().iter().position(|column| column.has_word("phase mineral") && !column.has_word("fraction"));
-        let found = column.map(|column| sheet.distinct(column, 20)).unwrap_or_default();
-        let is_same_number =
-            |first: &str, second: &str| first.parse::<f64>().is_ok_and(|first| second.parse() == Ok(first));
+        let column = sheet
+            .columns()
+            .iter()
+            .position(|column| column.has_word("phase mineral") && !column.has_word("fraction"));
+        let found = column
+            .map(|column| sheet.distinct(column, 20))
+            .unwrap_or_default();
+        let is_same_number = |first: &str, second: &str| {
+            first
+                .parse::<f64>()
+                .is_ok_and(|first| second.parse() == Ok(first))
+        };
         match (wanted, column) {
             (Some(_), None) => Err(sheet.error("no column names the phase; leave out --phase")),
             (Some(wanted), Some(column)) => {
@@ -82,8 +107,13 @@ impl Reading {
                     .iter()
                     .find(|phase| *phase == wanted)
                     .or_else(|| found.iter().find(|phase| is_same_number(phase, wanted)));
-                let missing =
-                    || sheet.error(unknown("phase", wanted, &found.iter().map(String::as_str).collect::<Vec<_>>()));
+                let missing = || {
+                    sheet.error(unknown(
+                        "phase",
+                        wanted,
+                        &found.iter().map(String::as_str).collect::<Vec<_>>(),
+                    ))
+                };
                 Ok(Some((column, phase.ok_or_else(missing)?.clone())))
             }
             (None, _) => {
@@ -106,11 +136,21 @@ impl Reading {
         options: &SectionOptions,
         sentences: &mut Vec<String>,
     ) -> Result<f64> {
-        if let Some(size) = options.pixel_size.filter(|_| unit.is_empty() || is_pixels(unit)) {
-            sentences.push(format!("Scaled from pixels of {}.", with_unit(&given(size), &self.units.length)));
+        if let Some(size) = options
+            .pixel_size
+            .filter(|_| unit.is_empty() || is_pixels(unit))
+        {
+            sentences.push(format!(
+                "Scaled from pixels of {}.",
+                with_unit(&given(size), &self.units.length)
+            ));
             return Ok(size);
         }
-        Ok(self.units.receive(Dimension::Length, unit, sentences).map_err(|error| error.at(sheet.path))?.factor)
+        Ok(self
+            .units
+            .receive(Dimension::Length, unit, sentences)
+            .map_err(|error| error.at(sheet.path))?
+            .factor)
     }
 
     fn decide_histogram(
@@ -125,33 +165,61 @@ impl Reading {
                  a grain",
             ));
         }
-        histogram.objection(sheet).map_or(Ok(()), |objection| Err(sheet.error(objection)))?;
+        histogram
+            .objection(sheet)
+            .map_or(Ok(()), |objection| Err(sheet.error(objection)))?;
         let mut extract = Extract::scan(sheet, columns, None)?;
-        extract.recipe.settings.extend(classes::is_from_excel(sheet).then(|| ("from_zero".into(), "true".into())));
+        extract
+            .recipe
+            .settings
+            .extend(classes::is_from_excel(sheet).then(|| ("from_zero".into(), "true".into())));
         self.check_loss(sheet, &extract, options.column.is_some())?;
         if extract.omissions.lost > 0 {
             let doubt = "a row could not be used, so the histogram lacks a class. If that is empty, write 0.";
             self.warnings.push(format!("{}: {doubt}", sheet.name));
         }
         let (sizes, amount) = (&columns[..columns.len() - 1], columns[columns.len() - 1]);
-        let scale =
-            self.length_scale(sheet, length_unit(sheet, sizes[0].1, *measure)?, options, &mut extract.sentences)?;
+        let scale = self.length_scale(
+            sheet,
+            length_unit(sheet, sizes[0].1, *measure)?,
+            options,
+            &mut extract.sentences,
+        )?;
         sizes.iter().for_each(|(role, _)| {
-            extract.taken(role).factor = if *measure == Measure::Area { scale * scale } else { scale }
+            extract.taken(role).factor = if *measure == Measure::Area {
+                scale * scale
+            } else {
+                scale
+            }
         });
-        extract.recipe.settings.insert("classes".into(), measure.name().into());
+        extract
+            .recipe
+            .settings
+            .insert("classes".into(), measure.name().into());
         let own = &sheet.columns()[amount.1];
         if own.unit == "%" || own.has_word("percent fraction share %") {
-            extract.recipe.settings.insert("shares".into(), "true".into());
+            extract
+                .recipe
+                .settings
+                .insert("shares".into(), "true".into());
         }
-        let first_two: Vec<f64> = extract.values("centre").unwrap_or_default().into_iter().take(2).collect();
+        let first_two: Vec<f64> = extract
+            .values("centre")
+            .unwrap_or_default()
+            .into_iter()
+            .take(2)
+            .collect();
         if let [first, second] = first_two[..]
             && (second / first - 2.0).abs() < 1e-3
             && !sheet.columns()[sizes[0].1].has_word("centre center mid midpoint")
         {
             let doubt = "could hold the classes' upper ends, but is taken for their centres. If it is the ends, add \
                 `upper` to its title.";
-            self.warnings.push(format!("{}: {} {doubt}", sheet.name, sheet.describe(sizes[0].1)));
+            self.warnings.push(format!(
+                "{}: {} {doubt}",
+                sheet.name,
+                sheet.describe(sizes[0].1)
+            ));
         }
         let took = format!(
             "Took {} as the {} of {} classes of {}, and {} as their amounts by {}.",
@@ -166,14 +234,22 @@ impl Reading {
             extract.lines.len(),
             measure.plural(),
             sheet.describe(amount.1),
-            if amount.0 == classes::BY_AREA { "area" } else { "number" }
+            if amount.0 == classes::BY_AREA {
+                "area"
+            } else {
+                "number"
+            }
         );
         extract.sentences.insert(0, took);
         Ok(extract)
     }
 
     /// The columns that tell of the edge, where `options` ask for it.
-    fn edge_columns(&mut self, sheet: &Sheet, options: &SectionOptions) -> Result<Vec<(&'static str, usize)>> {
+    fn edge_columns(
+        &mut self,
+        sheet: &Sheet,
+        options: &SectionOptions,
+    ) -> Result<Vec<(&'static str, usize)>> {
         let marks = edges::mark_column(sheet).map(|index| (EDGE, index));
         if options.field.is_some() {
             let missing = "the edge correction needs each grain's bounding box (such as BX, BY, Width and Height) \
@@ -197,22 +273,42 @@ impl Reading {
             sheet
                 .error("no column marks edge grains; leave out --exclude-edge, or exclude them in the imaging software")
         };
-        Ok(options.exclude_edge.then(|| marks.ok_or_else(missing)).transpose()?.into_iter().collect())
+        Ok(options
+            .exclude_edge
+            .then(|| marks.ok_or_else(missing))
+            .transpose()?
+            .into_iter()
+            .collect())
     }
 
     fn decide_grains(&mut self, sheet: &Sheet, options: &SectionOptions) -> Result<Extract> {
         let (index, measure) = self.size_column(sheet, options)?;
         let (role, unit) = (measure.name(), length_unit(sheet, index, measure)?);
-        let edge_columns = if measure == Measure::Intercept { Vec::new() } else { self.edge_columns(sheet, options)? };
+        let edge_columns = if measure == Measure::Intercept {
+            Vec::new()
+        } else {
+            self.edge_columns(sheet, options)?
+        };
         let phase = self.phase(sheet, options.phase.as_deref())?;
-        let mut extract = Extract::scan(sheet, &[&[(role, index)], &edge_columns[..]].concat(), phase.as_ref())?;
+        let mut extract = Extract::scan(
+            sheet,
+            &[&[(role, index)], &edge_columns[..]].concat(),
+            phase.as_ref(),
+        )?;
         let scale = self.length_scale(sheet, unit, options, &mut extract.sentences)?;
-        extract.taken(role).factor = if measure == Measure::Area { scale * scale } else { scale };
+        extract.taken(role).factor = if measure == Measure::Area {
+            scale * scale
+        } else {
+            scale
+        };
         for &(role, index) in edge_columns.iter().filter(|column| column.0 != EDGE) {
             let own = sheet.unit(index)?;
             let is_like_sizes = own.is_empty() || (metres(own).is_none() && !is_pixels(own));
-            extract.taken(role).factor =
-                if is_like_sizes { scale } else { self.length_scale(sheet, own, options, &mut Vec::new())? };
+            extract.taken(role).factor = if is_like_sizes {
+                scale
+            } else {
+                self.length_scale(sheet, own, options, &mut Vec::new())?
+            };
         }
         if let Some((mark, line)) = extract
             .values(EDGE)
@@ -222,7 +318,10 @@ impl Reading {
             .find(|row| row.0 != 0.0 && row.0 != 1.0)
         {
             let column = sheet.describe(edge_columns[edge_columns.len() - 1].1);
-            return Err(sheet.error_at(*line, format!("{column} is {mark}, but an edge mark must be 0 or 1")));
+            return Err(sheet.error_at(
+                *line,
+                format!("{column} is {mark}, but an edge mark must be 0 or 1"),
+            ));
         } else if options.field.is_none() {
             extract.retain(EDGE, "of edge grains", |mark| mark == 0.0);
         }
@@ -231,10 +330,19 @@ impl Reading {
         extract.omissions.lost += before - extract.lines.len();
         self.check_loss(sheet, &extract, options.column.is_some())?;
         if measure != Measure::Intercept {
-            self.apply_limit(sheet, &mut extract, measure, options.limit(options.pixel_size))?;
+            self.apply_limit(
+                sheet,
+                &mut extract,
+                measure,
+                options.limit(options.pixel_size),
+            )?;
         }
         if let Some(field) = options.field.filter(|_| measure != Measure::Intercept) {
-            let diameters: Vec<f64> = extract.require(role)?.into_iter().map(|size| measure.diameter(size)).collect();
+            let diameters: Vec<f64> = extract
+                .require(role)?
+                .into_iter()
+                .map(|size| measure.diameter(size))
+                .collect();
             let weights = edges::weights(&extract, &diameters, field, options.pixel_size)
                 .map_err(|error| error.at(sheet.path))?;
             extract.sentences.push(format!(
@@ -247,28 +355,56 @@ impl Reading {
                 unfolding. The estimates hold only for a single slice.";
             self.warnings.push(format!("{}: {doubt}", sheet.name));
         }
-        let (own, noun) =
-            (&sheet.columns()[index].unit, if measure == Measure::Intercept { "intercept" } else { "grain" });
-        let unit = if own.is_empty() { String::new() } else { format!(" in {own}") };
+        let (own, noun) = (
+            &sheet.columns()[index].unit,
+            if measure == Measure::Intercept {
+                "intercept"
+            } else {
+                "grain"
+            },
+        );
+        let unit = if own.is_empty() {
+            String::new()
+        } else {
+            format!(" in {own}")
+        };
         extract.sentences.insert(
             0,
-            format!("Took {} as {}{unit}: {}.", sheet.describe(index), measure.plural(), extract.count(noun)),
+            format!(
+                "Took {} as {}{unit}: {}.",
+                sheet.describe(index),
+                measure.plural(),
+                extract.count(noun)
+            ),
         );
         Ok(extract)
     }
 
-    fn apply_limit(&mut self, sheet: &Sheet, extract: &mut Extract, measure: Measure, limit: f64) -> Result<()> {
-        let diameters: Vec<f64> =
-            extract.require(measure.name())?.into_iter().map(|size| measure.diameter(size)).collect();
+    fn apply_limit(
+        &mut self,
+        sheet: &Sheet,
+        extract: &mut Extract,
+        measure: Measure,
+        limit: f64,
+    ) -> Result<()> {
+        let diameters: Vec<f64> = extract
+            .require(measure.name())?
+            .into_iter()
+            .map(|size| measure.diameter(size))
+            .collect();
         let widest = diameters.iter().copied().fold(0.0, f64::max);
         if widest > 0.0 && widest < limit {
-            let [limit, widest] = [given(limit), brief(widest)].map(|size| with_unit(&size, &self.units.length));
-            return Err(
-                sheet.error(format!("the smallest diameter is {limit}, but the widest section has {widest}; lower it"))
-            );
+            let [limit, widest] =
+                [given(limit), brief(widest)].map(|size| with_unit(&size, &self.units.length));
+            return Err(sheet.error(format!(
+                "the smallest diameter is {limit}, but the widest section has {widest}; lower it"
+            )));
         }
-        self.warnings.extend(stray_section(sheet, &diameters, &extract.lines));
-        extract.retain(measure.name(), "below the smallest diameter", |size| measure.diameter(size) >= limit);
+        self.warnings
+            .extend(stray_section(sheet, &diameters, &extract.lines));
+        extract.retain(measure.name(), "below the smallest diameter", |size| {
+            measure.diameter(size) >= limit
+        });
         Ok(())
     }
 }

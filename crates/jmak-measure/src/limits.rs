@@ -19,11 +19,14 @@ pub fn missing_feature(what: &str, feature: &str) -> String {
     } else {
         format!("version = \"{}\"", env!("CARGO_PKG_VERSION"))
     };
-    let features: Vec<String> = [("xlsx", cfg!(feature = "xlsx")), ("images", cfg!(feature = "images"))]
-        .iter()
-        .filter(|(name, is_on)| *is_on || *name == feature)
-        .map(|(name, _)| format!("\"{name}\""))
-        .collect();
+    let features: Vec<String> = [
+        ("xlsx", cfg!(feature = "xlsx")),
+        ("images", cfg!(feature = "images")),
+    ]
+    .iter()
+    .filter(|(name, is_on)| *is_on || *name == feature)
+    .map(|(name, _)| format!("\"{name}\""))
+    .collect();
     format!(
         "this build reads no {what}. Replace the notebook's first line by this one, and restart the kernel:\n:dep \
          jmak-report = {{ {place}, default-features = false, features = [{}] }}",

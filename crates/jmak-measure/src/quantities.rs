@@ -36,8 +36,19 @@ pub struct Wanted {
     unit: Unit,
 }
 
-const fn wanted(name: &'static str, words: &'static str, symbols: &'static [&'static str], unit: Unit) -> Wanted {
-    Wanted { name, words, symbols, lesser: "", unit }
+const fn wanted(
+    name: &'static str,
+    words: &'static str,
+    symbols: &'static [&'static str],
+    unit: Unit,
+) -> Wanted {
+    Wanted {
+        name,
+        words,
+        symbols,
+        lesser: "",
+        unit,
+    }
 }
 
 pub const TIME: Wanted = Wanted {
@@ -78,7 +89,11 @@ pub const DENSITY: Wanted = wanted("density", "density phi φ frequency", &[], U
 
 impl Wanted {
     fn is_named(&self, column: &Column) -> bool {
-        let symbol = column.title.split(|c: char| !c.is_alphanumeric()).next().unwrap_or_default();
+        let symbol = column
+            .title
+            .split(|c: char| !c.is_alphanumeric())
+            .next()
+            .unwrap_or_default();
         column.has_word(self.words) || (column.words.len() == 1 && self.symbols.contains(&symbol))
     }
 
@@ -92,7 +107,9 @@ impl Wanted {
 
     /// Whether `column` holds this quantity, and no column of `sheet` does so better.
     pub(crate) fn is_best(&self, sheet: &Sheet, column: &Column) -> bool {
-        let is_prime = |column: &Column| self.matches(column) && !column.has_word(self.lesser) && !column.holds_times;
+        let is_prime = |column: &Column| {
+            self.matches(column) && !column.has_word(self.lesser) && !column.holds_times
+        };
         is_prime(column) || (self.matches(column) && sheet.numeric(is_prime).is_empty())
     }
 }
@@ -111,7 +128,12 @@ impl Sheet<'_> {
 
 impl Reading {
     /// Stops if many rows of the table could not be used. Naming the column accepts that.
-    pub(crate) fn check_loss(&mut self, sheet: &Sheet, extract: &Extract, is_named: bool) -> Result<()> {
+    pub(crate) fn check_loss(
+        &mut self,
+        sheet: &Sheet,
+        extract: &Extract,
+        is_named: bool,
+    ) -> Result<()> {
         let (lost, used) = (extract.omissions.lost, extract.lines.len());
         if lost <= 3 || lost as f64 <= TOLERABLE_LOSS * (lost + used) as f64 {
             return Ok(());
@@ -121,7 +143,8 @@ impl Reading {
             extract.omissions.sentences().collect::<Vec<_>>().join(" "),
         );
         if is_named {
-            self.warnings.push(format!("{}: {share} could not be used.", sheet.name));
+            self.warnings
+                .push(format!("{}: {share} could not be used.", sheet.name));
             return Ok(());
         }
         self.doubt(sheet.error(format!(
@@ -137,30 +160,67 @@ impl Reading {
         wanted: &Wanted,
         option: &str,
     ) -> Result<()> {
-        let Some(taken) = extract.recipe.columns.iter().find(|taken| taken.role == wanted.name) else { return Ok(()) };
-        let (index, column, values) = (taken.index, &sheet.columns()[taken.index], extract.require(wanted.name)?);
+        let Some(taken) = extract
+            .recipe
+            .columns
+            .iter()
+            .find(|taken| taken.role == wanted.name)
+        else {
+            return Ok(());
+        };
+        let (index, column, values) = (
+            taken.index,
+            &sheet.columns()[taken.index],
+            extract.require(wanted.name)?,
+        );
         let (low, high) = extent(values.iter().copied()).unwrap_or((0.0, HOTTEST.start));
-        let is_used = |other: usize| extract.recipe.columns.iter().any(|taken| taken.index == other);
-        let rises = |other: &usize| sheet.sample(&[*other]).windows(2).all(|pair| pair[1][0] > pair[0][0]);
+        let is_used = |other: usize| {
+            extract
+                .recipe
+                .columns
+                .iter()
+                .any(|taken| taken.index == other)
+        };
+        let rises = |other: &usize| {
+            sheet
+                .sample(&[*other])
+                .windows(2)
+                .all(|pair| pair[1][0] > pair[0][0])
+        };
         // A column that rises on every row, and that nothing else explains, is more likely the time than a count is.
         let is_rival = |other: &usize| {
             let own = &sheet.columns()[*other];
-            !is_used(*other) && !own.is_counter && (own.title.is_empty() || TEMPERATURE.matches(own)) && rises(other)
+            !is_used(*other)
+                && !own.is_counter
+                && (own.title.is_empty() || TEMPERATURE.matches(own))
+                && rises(other)
         };
-        let starts_at_zero = |other: &usize| sheet.sample(&[*other]).first().is_some_and(|row| row[0].abs() < 5.0);
-        let other_name =
-            [&TIME, &TEMPERATURE].into_iter().find(|other| other.name != wanted.name && column.has_word(other.words));
+        let starts_at_zero = |other: &usize| {
+            sheet
+                .sample(&[*other])
+                .first()
+                .is_some_and(|row| row[0].abs() < 5.0)
+        };
+        let other_name = [&TIME, &TEMPERATURE]
+            .into_iter()
+            .find(|other| other.name != wanted.name && column.has_word(other.words));
         let is_log = sheet.numeric(|_| true).len() > 2 && extract.lines.len() > 50;
         let is_celsius = !jmak_base::units::is_same_unit(&self.units.temperature, "K");
         let conflict = match wanted.name {
             _ if !wanted.is_named(column)
                 && let Some(other) = other_name =>
             {
-                format!("is named as a {}, but has the unit of a {}", other.name, wanted.name)
+                format!(
+                    "is named as a {}, but has the unit of a {}",
+                    other.name, wanted.name
+                )
             }
             "time"
                 if column.is_counter
-                    && sheet.numeric(|_| true).iter().any(|other| is_rival(other) && starts_at_zero(other)) =>
+                    && sheet
+                        .numeric(|_| true)
+                        .iter()
+                        .any(|other| is_rival(other) && starts_at_zero(other)) =>
             {
                 "only counts the rows".into()
             }
@@ -168,7 +228,11 @@ impl Reading {
                 "seems to count the rows".into()
             }
             "temperature"
-                if column.unit.is_empty() && is_log && is_celsius && high > 1000.0 && ROOM_IN_KELVIN.contains(&low) =>
+                if column.unit.is_empty()
+                    && is_log
+                    && is_celsius
+                    && high > 1000.0
+                    && ROOM_IN_KELVIN.contains(&low) =>
             {
                 format!(
                     "never falls below {}, as if it were in kelvin; if so, add a header with `Temperature (K)`",
@@ -183,7 +247,9 @@ impl Reading {
                 )
             }
             "temperature"
-                if low.abs() < 5.0 && values.len() > 10 && values.windows(2).all(|pair| pair[1] > pair[0]) =>
+                if low.abs() < 5.0
+                    && values.len() > 10
+                    && values.windows(2).all(|pair| pair[1] > pair[0]) =>
             {
                 "rises from 0 on every row, as a time does".into()
             }
@@ -199,22 +265,34 @@ impl Reading {
     }
 
     /// Converts the column of `wanted` to the experiment's unit.
-    pub(crate) fn convert(&mut self, sheet: &Sheet, extract: &mut Extract, wanted: &Wanted) -> Result<()> {
+    pub(crate) fn convert(
+        &mut self,
+        sheet: &Sheet,
+        extract: &mut Extract,
+        wanted: &Wanted,
+    ) -> Result<()> {
         let index = extract.taken(wanted.name).index;
         let conversion = match (wanted.unit, sheet.unit(index)) {
             (Unit::Simple(Dimension::Time), _) => return self.settle_time(sheet, extract),
             (Unit::Irrelevant, _) => Ok(Conversion::NONE),
             (_, Err(error)) => return Err(error),
-            (Unit::Simple(dimension), Ok(unit)) => self.units.receive(dimension, unit, &mut extract.sentences),
+            (Unit::Simple(dimension), Ok(unit)) => {
+                self.units.receive(dimension, unit, &mut extract.sentences)
+            }
             (Unit::Share, Ok(unit)) if unit.contains('%') => Ok(Conversion::scale(0.01)),
-            (Unit::Compound, Ok(unit)) if !self.units.are_used_in(unit) => Err(Error::input(format!(
-                "{} is in {}, which cannot be converted; state the same time and length in the spec's `units`",
-                wanted.name,
-                quoted(unit)
-            ))),
+            (Unit::Compound, Ok(unit)) if !self.units.are_used_in(unit) => {
+                Err(Error::input(format!(
+                    "{} is in {}, which cannot be converted; state the same time and length in the spec's `units`",
+                    wanted.name,
+                    quoted(unit)
+                )))
+            }
             _ => Ok(Conversion::NONE),
         };
-        let (conversion, taken) = (conversion.map_err(|error| error.at(sheet.path))?, extract.taken(wanted.name));
+        let (conversion, taken) = (
+            conversion.map_err(|error| error.at(sheet.path))?,
+            extract.taken(wanted.name),
+        );
         (taken.factor, taken.offset) = (conversion.factor, conversion.offset);
         if wanted.name == TEMPERATURE.name && sheet.columns()[index].has_word(wanted.lesser) {
             self.warnings.push(format!(
@@ -236,9 +314,14 @@ impl Reading {
     ) -> Result<Rows<N>> {
         let option = |wanted: &Wanted| format!("`columns: {{{}: …}}`", wanted.name);
         let extract = self.extract(source, |reading, sheet| {
-            let mut untitled = if sheet.layout.has_titles { Vec::new() } else { sheet.numeric(|_| true) };
+            let mut untitled = if sheet.layout.has_titles {
+                Vec::new()
+            } else {
+                sheet.numeric(|_| true)
+            };
             if untitled.len() > N && wanted[0].0.name == TIME.name {
-                untitled = crate::run::untitled_columns(sheet).map_or(untitled, |found| found[..2].to_vec());
+                untitled = crate::run::untitled_columns(sheet)
+                    .map_or(untitled, |found| found[..2].to_vec());
             }
             let choose = |(position, (wanted, given)): (usize, &(&Wanted, Option<String>))| {
                 let in_order = (untitled.len() == N).then(|| untitled[position]);
@@ -253,7 +336,11 @@ impl Reading {
                     )?,
                 ))
             };
-            let columns = wanted.iter().enumerate().map(choose).collect::<Result<Vec<_>>>()?;
+            let columns = wanted
+                .iter()
+                .enumerate()
+                .map(choose)
+                .collect::<Result<Vec<_>>>()?;
             let mut extract = Extract::scan(sheet, &columns, None)?;
             if extract.lines.len() > limit {
                 return Err(sheet.error(format!(
@@ -261,15 +348,25 @@ impl Reading {
                     extract.count("row")
                 )));
             }
-            reading.check_loss(sheet, &extract, wanted.iter().any(|wanted| wanted.1.is_some()))?;
+            reading.check_loss(
+                sheet,
+                &extract,
+                wanted.iter().any(|wanted| wanted.1.is_some()),
+            )?;
             for ((wanted, given), (_, index)) in wanted.iter().zip(&columns) {
                 if given.is_none() {
                     reading.check_guess(sheet, &extract, wanted, &option(wanted))?;
                 }
-                extract.sentences.push(format!("Took {} as {}.", sheet.describe(*index), wanted.name));
+                extract.sentences.push(format!(
+                    "Took {} as {}.",
+                    sheet.describe(*index),
+                    wanted.name
+                ));
                 reading.convert(sheet, &mut extract, wanted)?;
             }
-            extract.sentences.push(format!("Used {}.", extract.count("row")));
+            extract
+                .sentences
+                .push(format!("Used {}.", extract.count("row")));
             Ok(extract)
         })?;
         extract.rows(wanted.map(|wanted| wanted.0.name))

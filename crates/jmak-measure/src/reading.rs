@@ -37,7 +37,12 @@ pub struct Reading {
 
 impl Reading {
     pub fn new(units: Units, stored: &[Recipe], is_trusting: bool) -> Self {
-        Self { units, stored: stored.to_vec().into(), is_trusting, ..Self::default() }
+        Self {
+            units,
+            stored: stored.to_vec().into(),
+            is_trusting,
+            ..Self::default()
+        }
     }
 
     /// The numbers that `decide` takes from the table in `source`, or that the next stored recipe does.
@@ -59,9 +64,13 @@ impl Reading {
     }
 
     pub(crate) fn next_stored(&mut self, source: &Source) -> Result<Option<Recipe>> {
-        let Some(recipe) = self.stored.pop_front() else { return Ok(None) };
+        let Some(recipe) = self.stored.pop_front() else {
+            return Ok(None);
+        };
         if recipe.file != source.name {
-            return Err(Error::input("the record describes another file in its place").at(&source.path));
+            return Err(
+                Error::input("the record describes another file in its place").at(&source.path),
+            );
         }
         self.units = recipe.units.clone();
         Ok(Some(recipe))
@@ -69,15 +78,26 @@ impl Reading {
 
     pub(crate) fn keep(&mut self, mut recipe: Recipe) {
         recipe.warnings.append(&mut self.warnings);
-        self.recipes.push(Recipe { units: self.units.clone(), ..recipe });
+        self.recipes.push(Recipe {
+            units: self.units.clone(),
+            ..recipe
+        });
     }
 
     /// Tells of those among the last `count` files that were read before another gave the unit of length.
     pub fn share_length_unit(&mut self, count: usize) {
         let unit = &self.units.length;
-        for recipe in self.recipes.iter_mut().rev().take(count).filter(|recipe| recipe.units.length != *unit) {
-            let doubt =
-                format!("{}: it names no unit of length, so {unit} is assumed, as in the other files.", recipe.file);
+        for recipe in self
+            .recipes
+            .iter_mut()
+            .rev()
+            .take(count)
+            .filter(|recipe| recipe.units.length != *unit)
+        {
+            let doubt = format!(
+                "{}: it names no unit of length, so {unit} is assumed, as in the other files.",
+                recipe.file
+            );
             // A stored recipe has it already.
             if !recipe.warnings.contains(&doubt) {
                 recipe.warnings.push(doubt);

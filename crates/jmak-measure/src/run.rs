@@ -27,36 +27,70 @@ pub struct Log {
 
 impl Log {
     pub(crate) fn of(extract: &Extract) -> Result<Self> {
-        let length = extract.recipe.columns.iter().find(|taken| taken.role == LENGTH.name);
-        let rows = extract.rows([TIME.name, TEMPERATURE.name, length.map_or(FRACTION, |_| LENGTH.name)])?;
-        Ok(Self { rows, length_unit: length.map(|taken| taken.unit.clone()) })
+        let length = extract
+            .recipe
+            .columns
+            .iter()
+            .find(|taken| taken.role == LENGTH.name);
+        let rows = extract.rows([
+            TIME.name,
+            TEMPERATURE.name,
+            length.map_or(FRACTION, |_| LENGTH.name),
+        ])?;
+        Ok(Self {
+            rows,
+            length_unit: length.map(|taken| taken.unit.clone()),
+        })
     }
 }
 
 /// The columns of time, temperature and the signal in a table without a header, if their numbers leave no doubt.
 pub(crate) fn untitled_columns(sheet: &Sheet) -> Option<Vec<usize>> {
-    let mut open =
-        Some(sheet.numeric(|_| true)).filter(|all| (3..=4).contains(&all.len()) && !sheet.layout.has_titles)?;
+    let mut open = Some(sheet.numeric(|_| true))
+        .filter(|all| (3..=4).contains(&all.len()) && !sheet.layout.has_titles)?;
     if open.len() == 4 {
-        open.remove(open.iter().position(|&index| sheet.columns()[index].is_counter)?);
+        open.remove(
+            open.iter()
+                .position(|&index| sheet.columns()[index].is_counter)?,
+        );
     }
-    let numbers = |&index: &usize| Extract::scan(sheet, &[("any", index)], None).ok()?.values("any");
+    let numbers = |&index: &usize| {
+        Extract::scan(sheet, &[("any", index)], None)
+            .ok()?
+            .values("any")
+    };
     let values: Vec<Vec<f64>> = open.iter().map(numbers).collect::<Option<_>>()?;
     let never_falls = |place: &usize| {
-        sheet.columns()[open[*place]].holds_times || values[*place].windows(2).all(|pair| pair[1] >= pair[0])
+        sheet.columns()[open[*place]].holds_times
+            || values[*place].windows(2).all(|pair| pair[1] >= pair[0])
     };
-    let always_rises =
-        |place: &usize| 10 * values[*place].windows(2).filter(|pair| pair[1] == pair[0]).count() < values[*place].len();
-    let time =
-        (0..3).filter(never_falls).filter(always_rises).min_by_key(|&place| sheet.columns()[open[place]].is_counter)?;
+    let always_rises = |place: &usize| {
+        10 * values[*place]
+            .windows(2)
+            .filter(|pair| pair[1] == pair[0])
+            .count()
+            < values[*place].len()
+    };
+    let time = (0..3)
+        .filter(never_falls)
+        .filter(always_rises)
+        .min_by_key(|&place| sheet.columns()[open[place]].is_counter)?;
     let is_hot = |place: &usize| {
         extent(values[*place].iter().copied())
             .is_some_and(|(low, high)| low > -200.0 && (400.0..1700.0).contains(&high))
     };
-    let [temperature] = (0..3).filter(|place| *place != time).filter(is_hot).collect::<Vec<_>>()[..] else {
+    let [temperature] = (0..3)
+        .filter(|place| *place != time)
+        .filter(is_hot)
+        .collect::<Vec<_>>()[..]
+    else {
         return None;
     };
-    Some([time, temperature, 3 - time - temperature].map(|place| open[place]).to_vec())
+    Some(
+        [time, temperature, 3 - time - temperature]
+            .map(|place| open[place])
+            .to_vec(),
+    )
 }
 
 /// A fraction starts at 0 and ends near its highest, which a length that shrinks with the temperature does not.
@@ -70,20 +104,26 @@ fn looks_like_fraction(values: &[f64]) -> bool {
 }
 
 fn is_length(sheet: &Sheet, column: &Column) -> bool {
-    let could_be =
-        |column: &Column| LENGTH.is_best(sheet, column) && !TIME.matches(column) && !TEMPERATURE.matches(column);
-    let has_length_unit = || jmak_base::units::metres(&column.unit).is_some() && sheet.numeric(could_be).is_empty();
+    let could_be = |column: &Column| {
+        LENGTH.is_best(sheet, column) && !TIME.matches(column) && !TEMPERATURE.matches(column)
+    };
+    let has_length_unit =
+        || jmak_base::units::metres(&column.unit).is_some() && sheet.numeric(could_be).is_empty();
     // The change in length and the relative change are one signal, so the first serves.
-    let changes = sheet.numeric(|column| could_be(column) && column.has_word("length dl δl strain"));
-    changes
-        .first()
-        .map_or_else(|| could_be(column) || has_length_unit(), |&first| std::ptr::eq(column, &sheet.columns()[first]))
+    let changes =
+        sheet.numeric(|column| could_be(column) && column.has_word("length dl δl strain"));
+    changes.first().map_or_else(
+        || could_be(column) || has_length_unit(),
+        |&first| std::ptr::eq(column, &sheet.columns()[first]),
+    )
 }
 
 /// Whether the table seems to be a raw run rather than a curve of fractions.
 pub(crate) fn is_raw(sheet: &Sheet) -> bool {
     let has = |test: &dyn Fn(&Column) -> bool| !sheet.numeric(test).is_empty();
-    (has(&|column| TEMPERATURE.matches(column)) && has(&|column| is_length(sheet, column)) && !has(&is_fraction))
+    (has(&|column| TEMPERATURE.matches(column))
+        && has(&|column| is_length(sheet, column))
+        && !has(&is_fraction))
         || untitled_columns(sheet).is_some()
 }
 
@@ -117,12 +157,16 @@ impl Reading {
             .into_iter()
             .filter(|index| ![time, temperature].contains(index))
             .collect();
-        let last =
-            others.first().copied().filter(|&index| others.len() == 1 && sheet.columns()[index].title.is_empty());
+        let last = others
+            .first()
+            .copied()
+            .filter(|&index| others.len() == 1 && sheet.columns()[index].title.is_empty());
         let has_fraction = options.length_column.is_none()
-            && !sheet.numeric(|column| is_fraction(column) && column.title.len() > 1).is_empty();
-        let has_only_symbol =
-            sheet.numeric(|column| is_length(sheet, column)).is_empty() && !sheet.numeric(is_fraction).is_empty();
+            && !sheet
+                .numeric(|column| is_fraction(column) && column.title.len() > 1)
+                .is_empty();
+        let has_only_symbol = sheet.numeric(|column| is_length(sheet, column)).is_empty()
+            && !sheet.numeric(is_fraction).is_empty();
         let signal = if options.fraction_column.is_some()
             || has_fraction
             || (has_only_symbol && options.length_column.is_none())
@@ -151,22 +195,42 @@ impl Reading {
                 )?,
             )
         };
-        let mut extract = Extract::scan(sheet, &[(TIME.name, time), (TEMPERATURE.name, temperature), signal], None)?;
+        let mut extract = Extract::scan(
+            sheet,
+            &[(TIME.name, time), (TEMPERATURE.name, temperature), signal],
+            None,
+        )?;
         if last == Some(signal.1)
             && options.length_column.is_none()
-            && extract.values(LENGTH.name).is_some_and(|values| looks_like_fraction(&values))
+            && extract
+                .values(LENGTH.name)
+                .is_some_and(|values| looks_like_fraction(&values))
         {
             extract.taken(LENGTH.name).role = FRACTION.into();
-            if extract.require(FRACTION)?.iter().all(|&fraction| fraction < 0.9) {
-                let doubt =
-                    "has no title, and is taken for a fraction. If it is a length, name it with --length-column.";
-                self.warnings.push(format!("{}: {} {doubt}", sheet.name, sheet.describe(signal.1)));
+            if extract
+                .require(FRACTION)?
+                .iter()
+                .all(|&fraction| fraction < 0.9)
+            {
+                let doubt = "has no title, and is taken for a fraction. If it is a length, name it with --length-column.";
+                self.warnings.push(format!(
+                    "{}: {} {doubt}",
+                    sheet.name,
+                    sheet.describe(signal.1)
+                ));
             }
         }
-        let named =
-            [&options.time_column, &options.temperature_column, &options.length_column, &options.fraction_column];
+        let named = [
+            &options.time_column,
+            &options.temperature_column,
+            &options.length_column,
+            &options.fraction_column,
+        ];
         self.check_loss(sheet, &extract, named.iter().any(|name| name.is_some()))?;
-        for (wanted, given, option) in [(&TIME, named[0], TIME_OPTION), (&TEMPERATURE, named[1], TEMPERATURE_OPTION)] {
+        for (wanted, given, option) in [
+            (&TIME, named[0], TIME_OPTION),
+            (&TEMPERATURE, named[1], TEMPERATURE_OPTION),
+        ] {
             if given.is_none() {
                 self.check_guess(sheet, &extract, wanted, option)?;
             }
@@ -177,7 +241,8 @@ impl Reading {
         } else {
             "lengths"
         };
-        let [time, temperature, signal] = [time, temperature, signal.1].map(|index| sheet.describe(index));
+        let [time, temperature, signal] =
+            [time, temperature, signal.1].map(|index| sheet.describe(index));
         let took = format!(
             "Took {time} as times, {temperature} as temperatures and {signal} as {kind}: {}.",
             extract.count("row")

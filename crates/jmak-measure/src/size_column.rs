@@ -28,12 +28,16 @@ pub fn measure_of(column: &Column) -> Option<Measure> {
     {
         Some(Measure::Area)
     } else {
-        (metres(&column.unit).is_some() && column.is_called(&["grain size", "size"])).then_some(Measure::Diameter)
+        (metres(&column.unit).is_some() && column.is_called(&["grain size", "size"]))
+            .then_some(Measure::Diameter)
     }
 }
 
 fn could_be_size(column: &Column) -> bool {
-    !column.has_word(NOT_A_SIZE) && !column.is_transformed() && !column.unit.contains(['%', '/']) && !column.holds_times
+    !column.has_word(NOT_A_SIZE)
+        && !column.is_transformed()
+        && !column.unit.contains(['%', '/'])
+        && !column.holds_times
 }
 
 /// The unit of length behind the sizes in column `index`.
@@ -60,54 +64,98 @@ fn unit_in_metres(sheet: &Sheet, (index, measure): Candidate) -> Option<f64> {
 /// How many times larger the diameters of `first` are than those of `second`, if they disagree. Another definition of
 /// the diameter scatters by a little; another scale gives a constant ratio.
 fn disagreement(sheet: &Sheet, first: Candidate, second: Candidate) -> Option<f64> {
-    let scale = unit_in_metres(sheet, first).zip(unit_in_metres(sheet, second)).map_or(1.0, |(a, b)| a / b);
-    let rows = sheet.sample(&[first.0, second.0]).into_iter().filter(|row| row[0] > 0.0 && row[1] > 0.0);
-    let mut ratios: Vec<f64> =
-        rows.map(|row| (scale * first.1.diameter(row[0]) / second.1.diameter(row[1])).ln()).collect();
+    let scale = unit_in_metres(sheet, first)
+        .zip(unit_in_metres(sheet, second))
+        .map_or(1.0, |(a, b)| a / b);
+    let rows = sheet
+        .sample(&[first.0, second.0])
+        .into_iter()
+        .filter(|row| row[0] > 0.0 && row[1] > 0.0);
+    let mut ratios: Vec<f64> = rows
+        .map(|row| (scale * first.1.diameter(row[0]) / second.1.diameter(row[1])).ln())
+        .collect();
     ratios.sort_by(f64::total_cmp);
     extent(ratios.iter().copied())?;
-    let (middle, scatter) = (quantile(&ratios, 0.5), quantile(&ratios, 0.75) - quantile(&ratios, 0.25));
+    let (middle, scatter) = (
+        quantile(&ratios, 0.5),
+        quantile(&ratios, 0.75) - quantile(&ratios, 0.25),
+    );
     (middle.abs() > (0.02 + 5.0 * scatter).min(0.2)).then(|| middle.exp())
 }
 
 impl Reading {
-    pub(crate) fn size_column(&mut self, sheet: &Sheet, options: &SectionOptions) -> Result<Candidate> {
+    pub(crate) fn size_column(
+        &mut self,
+        sheet: &Sheet,
+        options: &SectionOptions,
+    ) -> Result<Candidate> {
         let with_measure = |index: usize| {
             let remedy = "add --measure area, diameter, radius or intercept (`measure` in a spec)";
-            let unsaid = || sheet.error(format!("{} does not say what it measures; {remedy}", sheet.describe(index)));
-            options.measure.or(measure_of(&sheet.columns()[index])).map(|measure| (index, measure)).ok_or_else(unsaid)
+            let unsaid = || {
+                sheet.error(format!(
+                    "{} does not say what it measures; {remedy}",
+                    sheet.describe(index)
+                ))
+            };
+            options
+                .measure
+                .or(measure_of(&sheet.columns()[index]))
+                .map(|measure| (index, measure))
+                .ok_or_else(unsaid)
         };
         if let Some(name) = &options.column {
             return with_measure(sheet.find(name)?);
         }
         let holds = |column: &Column, kind| {
-            let is_a_length =
-                options.measure == Some(Measure::Intercept) && column.has_word("length distance segment länge");
-            could_be_size(column) && measure_of(column).or(is_a_length.then_some(Measure::Intercept)) == Some(kind)
+            let is_a_length = options.measure == Some(Measure::Intercept)
+                && column.has_word("length distance segment länge");
+            could_be_size(column)
+                && measure_of(column).or(is_a_length.then_some(Measure::Intercept)) == Some(kind)
         };
-        let kinds = Measure::ALL.into_iter().filter(|&kind| options.measure.is_none_or(|given| given == kind));
+        let kinds = Measure::ALL
+            .into_iter()
+            .filter(|&kind| options.measure.is_none_or(|given| given == kind));
         let mut candidates: Vec<Candidate> = kinds
-            .flat_map(|kind| sheet.numeric(|column| holds(column, kind)).into_iter().map(move |index| (index, kind)))
+            .flat_map(|kind| {
+                sheet
+                    .numeric(|column| holds(column, kind))
+                    .into_iter()
+                    .map(move |index| (index, kind))
+            })
             .take(50)
             .collect();
-        if candidates.iter().any(|candidate| candidate.1 != Measure::Intercept) {
+        if candidates
+            .iter()
+            .any(|candidate| candidate.1 != Measure::Intercept)
+        {
             candidates.retain(|candidate| candidate.1 != Measure::Intercept);
         }
         // Several columns of intercepts are statistics of whole images.
         if options.measure.is_none()
-            && candidates.iter().filter(|candidate| candidate.1 == Measure::Intercept).count() > 1
+            && candidates
+                .iter()
+                .filter(|candidate| candidate.1 == Measure::Intercept)
+                .count()
+                > 1
         {
             candidates.clear();
         }
         // Pixels beside a real unit are the same sizes before their calibration.
         if options.pixel_size.is_none()
             && !self.is_trusting
-            && candidates.iter().any(|&candidate| unit_in_metres(sheet, candidate).is_some())
+            && candidates
+                .iter()
+                .any(|&candidate| unit_in_metres(sheet, candidate).is_some())
         {
-            candidates.retain(|&(index, measure)| !length_unit(sheet, index, measure).is_ok_and(is_pixels));
+            candidates.retain(|&(index, measure)| {
+                !length_unit(sheet, index, measure).is_ok_and(is_pixels)
+            });
         }
-        let alike: Vec<usize> =
-            candidates.iter().filter(|candidate| candidate.1 == candidates[0].1).map(|candidate| candidate.0).collect();
+        let alike: Vec<usize> = candidates
+            .iter()
+            .filter(|candidate| candidate.1 == candidates[0].1)
+            .map(|candidate| candidate.0)
+            .collect();
         match (&alike[..], &sheet.numeric(|column| !column.is_counter && !column.holds_times)[..]) {
             (&[_], _) => self.cross_check(sheet, &candidates, options),
             (&[], &[index]) if sheet.columns()[index].is_called(&["count", "counts", "frequency"]) => Err(sheet.error(
@@ -126,11 +174,21 @@ impl Reading {
     }
 
     /// The first of `candidates`, if the others agree with it, or else the one that has a unit.
-    fn cross_check(&mut self, sheet: &Sheet, candidates: &[Candidate], options: &SectionOptions) -> Result<Candidate> {
+    fn cross_check(
+        &mut self,
+        sheet: &Sheet,
+        candidates: &[Candidate],
+        options: &SectionOptions,
+    ) -> Result<Candidate> {
         let first = candidates[0];
-        let in_pixels = |(index, measure): Candidate| length_unit(sheet, index, measure).is_ok_and(is_pixels);
-        let mut rivals = candidates[1..].iter().filter(|&&other| in_pixels(other) == in_pixels(first));
-        let Some((other, ratio)) = rivals.find_map(|&other| Some((other, disagreement(sheet, first, other)?))) else {
+        let in_pixels =
+            |(index, measure): Candidate| length_unit(sheet, index, measure).is_ok_and(is_pixels);
+        let mut rivals = candidates[1..]
+            .iter()
+            .filter(|&&other| in_pixels(other) == in_pixels(first));
+        let Some((other, ratio)) =
+            rivals.find_map(|&other| Some((other, disagreement(sheet, first, other)?)))
+        else {
             return Ok(first);
         };
         let conflict = format!(
@@ -139,16 +197,20 @@ impl Reading {
             readable(ratio, 3),
             sheet.describe(other.0)
         );
-        let (chosen, dropped) = match [first, other].map(|candidate| unit_in_metres(sheet, candidate).is_some()) {
-            [false, true] if options.pixel_size.is_none() => (other, first),
-            [true, false] => (first, other),
-            _ => {
-                return self.doubt(sheet.error(format!("{conflict}; choose the right one with {HOW}"))).map(|()| first);
-            }
-        };
-        self.once_misread.extend(
-            (chosen != first).then_some("sizes in pixels were taken although another column has them in a unit"),
-        );
+        let (chosen, dropped) =
+            match [first, other].map(|candidate| unit_in_metres(sheet, candidate).is_some()) {
+                [false, true] if options.pixel_size.is_none() => (other, first),
+                [true, false] => (first, other),
+                _ => {
+                    return self
+                        .doubt(sheet.error(format!("{conflict}; choose the right one with {HOW}")))
+                        .map(|()| first);
+                }
+            };
+        self.once_misread
+            .extend((chosen != first).then_some(
+                "sizes in pixels were taken although another column has them in a unit",
+            ));
         self.warnings.push(format!(
             "{}: {conflict}. As {} names no unit, it is not used.",
             sheet.name,

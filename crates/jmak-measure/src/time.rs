@@ -16,9 +16,18 @@ impl Reading {
     /// Whether `12:30` is hours and minutes, rather than minutes and seconds.
     fn has_hours_first(&self, sheet: &Sheet, index: usize) -> Result<bool> {
         let column = &sheet.columns()[index];
-        let (title, unit) =
-            (column.title.to_lowercase(), if column.unit.is_empty() { &self.units.time } else { &column.unit });
-        let has_decimals = sheet.sample(&[index]).iter().any(|row| row[0].fract() != 0.0);
+        let (title, unit) = (
+            column.title.to_lowercase(),
+            if column.unit.is_empty() {
+                &self.units.time
+            } else {
+                &column.unit
+            },
+        );
+        let has_decimals = sheet
+            .sample(&[index])
+            .iter()
+            .any(|row| row[0].fract() != 0.0);
         match () {
             () if title.contains("h:m") => Ok(true),
             () if title.contains("m:s") || title.contains("min:s") || has_decimals => Ok(false),
@@ -36,8 +45,10 @@ impl Reading {
         let index = extract.taken(TIME.name).index;
         let (form, name) = (sheet.time_form(index), sheet.describe(index));
         let cells = extract.require(TIME.name)?;
-        let (first, (low, high)) =
-            (cells.first().copied().unwrap_or(0.0), extent(cells.iter().copied()).unwrap_or_default());
+        let (first, (low, high)) = (
+            cells.first().copied().unwrap_or(0.0),
+            extent(cells.iter().copied()).unwrap_or_default(),
+        );
         let (unit, period) = match form {
             None => (sheet.unit(index)?, 0.0),
             Some(TimeForm::TwoParts) if self.has_hours_first(sheet, index)? => ("min", 1440.0),
@@ -45,7 +56,10 @@ impl Reading {
             Some(TimeForm::OfDay) => ("s", 86_400.0),
             Some(_) => ("s", 0.0),
         };
-        let turns = high < period && cells.windows(2).any(|pair| pair[1] < pair[0] - 0.5 * period);
+        let turns = high < period
+            && cells
+                .windows(2)
+                .any(|pair| pair[1] < pair[0] - 0.5 * period);
         let is_clock = match form {
             Some(TimeForm::Date) => true,
             Some(TimeForm::OfDay | TimeForm::TwoParts) => {
@@ -53,21 +67,32 @@ impl Reading {
             }
             _ => low > LATE_START * (high - low) && high > low,
         };
-        let conversion =
-            self.units.receive(Dimension::Time, unit, &mut extract.sentences).map_err(|error| error.at(sheet.path))?;
+        let conversion = self
+            .units
+            .receive(Dimension::Time, unit, &mut extract.sentences)
+            .map_err(|error| error.at(sheet.path))?;
         let taken = extract.taken(TIME.name);
         (taken.factor, taken.period) = (conversion.factor, if turns { period } else { 0.0 });
         if is_clock {
             taken.origin = if turns { first } else { low };
-            let start = if form.is_some() { "holds clock times".into() } else { format!("starts at {}", brief(low)) };
+            let start = if form.is_some() {
+                "holds clock times".into()
+            } else {
+                format!("starts at {}", brief(low))
+            };
             extract.sentences.push(format!(
                 "As {name} {start}, time is counted from the first row{}.",
-                if turns { ", past the clock's return to 0" } else { "" }
+                if turns {
+                    ", past the clock's return to 0"
+                } else {
+                    ""
+                }
             ));
         }
         self.once_misread.extend(match form {
             Some(_) => Some("a workbook's times were taken for days"),
-            None => is_clock.then_some("the readings of a clock were taken for the time since the start"),
+            None => is_clock
+                .then_some("the readings of a clock were taken for the time since the start"),
         });
         Ok(())
     }

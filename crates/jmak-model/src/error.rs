@@ -45,22 +45,39 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn in_row(self, row: usize) -> Self {
-        Self::InRow { row, cause: Box::new(self) }
+        Self::InRow {
+            row,
+            cause: Box::new(self),
+        }
     }
 }
 
 /// Passes `value` through if it is finite and `valid`.
-pub(crate) fn require(name: &'static str, value: f64, valid: bool, expected: impl fmt::Display) -> Result<f64> {
+pub(crate) fn require(
+    name: &'static str,
+    value: f64,
+    valid: bool,
+    expected: impl fmt::Display,
+) -> Result<f64> {
     if valid && value.is_finite() {
         Ok(value)
     } else {
-        Err(Error::OutOfRange { name, value, expected: expected.to_string() })
+        Err(Error::OutOfRange {
+            name,
+            value,
+            expected: expected.to_string(),
+        })
     }
 }
 
 /// Passes `value` through if it is a size that the model can raise to a small power.
 pub(crate) fn require_size(name: &'static str, value: f64) -> Result<f64> {
-    require(name, value, (1e-60..=1e60).contains(&value), "above 0 (from 1e-60 to 1e60)")
+    require(
+        name,
+        value,
+        (1e-60..=1e60).contains(&value),
+        "above 0 (from 1e-60 to 1e60)",
+    )
 }
 
 /// A number in a message: `150`, not `150.0`, and `1e-30`, not thirty zeros.
@@ -74,14 +91,28 @@ pub(crate) fn shown(value: f64) -> String {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::OutOfRange { name, value, expected } if value.is_finite() => {
+            Self::OutOfRange {
+                name,
+                value,
+                expected,
+            } if value.is_finite() => {
                 write!(f, "{name} is {}, but must be {expected}", shown(*value))
             }
-            Self::OutOfRange { name, value, expected } => {
-                write!(f, "{name} is {value}, which is not a finite number; it must be {expected}")
+            Self::OutOfRange {
+                name,
+                value,
+                expected,
+            } => {
+                write!(
+                    f,
+                    "{name} is {value}, which is not a finite number; it must be {expected}"
+                )
             }
             Self::InRow { row, cause } => write!(f, "row {}: {cause}", row + 1),
-            Self::BeforeIncubation { time, start: Some(start) } => write!(
+            Self::BeforeIncubation {
+                time,
+                start: Some(start),
+            } => write!(
                 f,
                 "there is no size distribution at t = {}, before the incubation time t0 ends at t = {}; ask for a \
                  later time or lower t0",

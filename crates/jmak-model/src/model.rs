@@ -44,7 +44,10 @@ pub enum Lengths {
 impl Setup {
     /// An isothermal experiment with a log-normal start, in an unbounded specimen.
     pub fn new(parameters: Parameters) -> Self {
-        Self { parameters, ..Self::default() }
+        Self {
+            parameters,
+            ..Self::default()
+        }
     }
 
     /// This experiment with other parameters.
@@ -54,17 +57,26 @@ impl Setup {
 
     /// This experiment with `profile` at t₀ instead of the log-normal; σ₀ then plays no part.
     pub fn with_profile(self, profile: Profile) -> Self {
-        Self { profile: Some(profile), ..self }
+        Self {
+            profile: Some(profile),
+            ..self
+        }
     }
 
     /// This experiment on a cooling path, whose table replaces α, ρ* and P_eq.
     pub fn with_cooling(self, cooling: Cooling) -> Self {
-        Self { cooling: Some(cooling), ..self }
+        Self {
+            cooling: Some(cooling),
+            ..self
+        }
     }
 
     /// This experiment in a specimen of finite volume.
     pub fn with_specimen(self, specimen: Specimen) -> Self {
-        Self { specimen: Some(specimen), ..self }
+        Self {
+            specimen: Some(specimen),
+            ..self
+        }
     }
 
     /// This experiment with its lengths explained.
@@ -101,10 +113,13 @@ impl Setup {
     pub fn check_time(&self, time: f64) -> Result<()> {
         match &self.cooling {
             Some(cooling) => cooling.check_time(time),
-            None => {
-                require("t", time, time == 0.0 || (1e-100..=1e30).contains(&time), "0 or above (from 1e-100 to 1e30)")
-                    .map(drop)
-            }
+            None => require(
+                "t",
+                time,
+                time == 0.0 || (1e-100..=1e30).contains(&time),
+                "0 or above (from 1e-100 to 1e30)",
+            )
+            .map(drop),
         }
     }
 
@@ -112,7 +127,10 @@ impl Setup {
     pub fn distribution_start(&self) -> Option<f64> {
         let t0 = self.parameters.get(Parameter::T0);
         self.cooling.as_ref().map_or(Some(t0), |cooling| {
-            cooling.onset().map(|onset| onset + t0).filter(|&start| start <= cooling.span().1)
+            cooling
+                .onset()
+                .map(|onset| onset + t0)
+                .filter(|&start| start <= cooling.span().1)
         })
     }
 
@@ -139,20 +157,54 @@ impl Setup {
     fn solve_from(&self, similar: Option<&Model>) -> Result<Model> {
         let is_alike = |other: &&Model| {
             other.setup.cooling == self.cooling
-                && [Parameter::Gamma, Parameter::Sites].iter().all(|&p| other.get(p) == self.parameters.get(p))
+                && [Parameter::Gamma, Parameter::Sites]
+                    .iter()
+                    .all(|&p| other.get(p) == self.parameters.get(p))
         };
-        let cooled = |cooling: &Cooling| Ok(Kinetics::Cooled(Arc::new(Cooled::solve(cooling, &self.parameters)?)));
+        let cooled = |cooling: &Cooling| {
+            Ok(Kinetics::Cooled(Arc::new(Cooled::solve(
+                cooling,
+                &self.parameters,
+            )?)))
+        };
         let (kinetics, steady) = match (&self.cooling, similar) {
-            (Some(_), Some(other)) if is_alike(&other) => (other.kinetics.clone(), other.steady.clone()),
-            (Some(cooling), _) => (cooled(cooling)?, cooling.steady.as_deref().map(cooled).transpose()?),
-            (None, Some(Model { kinetics: Kinetics::Isothermal(other), .. })) => {
-                (Kinetics::Isothermal(Isothermal::solve(&self.parameters, Some(other))?), None)
+            (Some(_), Some(other)) if is_alike(&other) => {
+                (other.kinetics.clone(), other.steady.clone())
             }
-            (None, _) => (Kinetics::Isothermal(Isothermal::solve(&self.parameters, None)?), None),
+            (Some(cooling), _) => (
+                cooled(cooling)?,
+                cooling.steady.as_deref().map(cooled).transpose()?,
+            ),
+            (
+                None,
+                Some(Model {
+                    kinetics: Kinetics::Isothermal(other),
+                    ..
+                }),
+            ) => (
+                Kinetics::Isothermal(Isothermal::solve(&self.parameters, Some(other))?),
+                None,
+            ),
+            (None, _) => (
+                Kinetics::Isothermal(Isothermal::solve(&self.parameters, None)?),
+                None,
+            ),
         };
-        let spreading = Spreading::new(steady.as_ref().unwrap_or(&kinetics), self.parameters.get(Parameter::T0));
-        let absorption = self.specimen.filter(|specimen| specimen.is_bounded()).map(|_| Arc::default());
-        Ok(Model { setup: self.clone(), kinetics, steady, spreading, absorption })
+        let spreading = Spreading::new(
+            steady.as_ref().unwrap_or(&kinetics),
+            self.parameters.get(Parameter::T0),
+        );
+        let absorption = self
+            .specimen
+            .filter(|specimen| specimen.is_bounded())
+            .map(|_| Arc::default());
+        Ok(Model {
+            setup: self.clone(),
+            kinetics,
+            steady,
+            spreading,
+            absorption,
+        })
     }
 }
 
@@ -185,7 +237,10 @@ impl Model {
     }
 
     fn age(&self, time: f64) -> Option<f64> {
-        self.kinetics.onset().map(|onset| time - onset).filter(|&age| age > 0.0)
+        self.kinetics
+            .onset()
+            .map(|onset| time - onset)
+            .filter(|&age| age > 0.0)
     }
 
     /// The age at `time` if there is a distribution then. Rounding may not push it below t₀.
@@ -198,13 +253,20 @@ impl Model {
     /// b = β₀ (t − t₀) + β₁ ∫u² dt, as in Section 3.2.
     fn spread(&self, age: f64) -> f64 {
         self.get(Parameter::Beta0) * (age - self.get(Parameter::T0))
-            + self.get(Parameter::Beta1) * self.spreading.up_to(self.steady.as_ref().unwrap_or(&self.kinetics), age)
+            + self.get(Parameter::Beta1)
+                * self
+                    .spreading
+                    .up_to(self.steady.as_ref().unwrap_or(&self.kinetics), age)
     }
 
     /// The kinetics and the width of the distribution at `time`.
     pub fn state(&self, time: f64) -> Result<State> {
         self.setup.check_time(time)?;
-        let start_sd = self.setup.profile.as_ref().map_or(self.get(Parameter::Sigma0), Profile::log_sd);
+        let start_sd = self
+            .setup
+            .profile
+            .as_ref()
+            .map_or(self.get(Parameter::Sigma0), Profile::log_sd);
         Ok(State {
             progress: self.age(time).map(|age| self.kinetics.at(age)),
             spread: self.distribution_age(time).map(|age| self.spread(age)),
@@ -214,7 +276,10 @@ impl Model {
 
     /// P_eq at `time`.
     pub fn equilibrium(&self, time: f64) -> Result<f64> {
-        self.setup.cooling.as_ref().map_or(Ok(self.get(Parameter::PEq)), |cooling| cooling.p_eq(time))
+        self.setup
+            .cooling
+            .as_ref()
+            .map_or(Ok(self.get(Parameter::PEq)), |cooling| cooling.p_eq(time))
     }
 
     /// The time at which P reaches `share` of P_eq; on a cooling path, of the largest P_eq on the path.
@@ -226,7 +291,11 @@ impl Model {
             (1e-9..=1.0 - 1e-9).contains(&share),
             "between 0 and 1 (by at least 1e-9)",
         )?;
-        Ok(self.kinetics.onset().zip(self.kinetics.age_at_share(share)).map(|(onset, age)| onset + age))
+        Ok(self
+            .kinetics
+            .onset()
+            .zip(self.kinetics.age_at_share(share))
+            .map(|(onset, age)| onset + age))
     }
 
     /// The time by which `nuclei` per volume have appeared, those that fall in ferrite included: the inverse of the
@@ -241,14 +310,21 @@ impl Model {
 
     /// The distribution φ of grain volumes at `time`. In a bounded specimen its mass is below 1.
     pub fn volumes(&self, time: f64) -> Result<Distribution> {
-        let Some(absorption) = &self.absorption else { return self.unbounded_volumes(time) };
+        let Some(absorption) = &self.absorption else {
+            return self.unbounded_volumes(time);
+        };
         let age = self.checked_distribution_age(time)?;
         let t0 = self.get(Parameter::T0);
         let start_volume = self.kinetics.at(t0).mean_volume();
         let moment = |age: f64| {
             let (progress, spread) = (self.kinetics.at(age), self.spread(age));
             let shift = (progress.mean_volume() / start_volume).ln() - spread;
-            Moment { age, spread, shift, wall: self.wall(age, &progress).ln() - shift }
+            Moment {
+                age,
+                spread,
+                shift,
+                wall: self.wall(age, &progress).ln() - shift,
+            }
         };
         absorption.volumes(&self.kinetics, t0, age, &|| self.evolved(t0), &moment)
     }
@@ -261,13 +337,20 @@ impl Model {
     fn checked_distribution_age(&self, time: f64) -> Result<f64> {
         self.setup.check_time(time)?;
         self.distribution_age(time)
-            .ok_or_else(|| Error::BeforeIncubation { time, start: self.setup.distribution_start() })
+            .ok_or_else(|| Error::BeforeIncubation {
+                time,
+                start: self.setup.distribution_start(),
+            })
     }
 
     fn evolved(&self, age: f64) -> Result<Distribution> {
         let (mean, spread) = (self.kinetics.at(age).mean_volume(), self.spread(age));
         match &self.setup.profile {
-            Some(profile) => profile.evolved(self.kinetics.at(self.get(Parameter::T0)).mean_volume(), mean, spread),
+            Some(profile) => profile.evolved(
+                self.kinetics.at(self.get(Parameter::T0)).mean_volume(),
+                mean,
+                spread,
+            ),
             None => {
                 let variance = self.get(Parameter::Sigma0).powi(2) + 2.0 * spread;
                 Distribution::log_normal(mean.ln() - variance / 2.0, variance.sqrt())
@@ -277,21 +360,27 @@ impl Model {
 
     fn wall(&self, age: f64, progress: &Progress) -> f64 {
         let grown = 4.0 * std::f64::consts::PI / 3.0 * progress.oldest_radius.powi(3);
-        self.setup.specimen.map_or(grown, |specimen| grown.min(self.kinetics.ceiling(age) * specimen.volume()))
+        self.setup.specimen.map_or(grown, |specimen| {
+            grown.min(self.kinetics.ceiling(age) * specimen.volume())
+        })
     }
 
     /// ν_max = min(P_eq V, 4π z³/3), the volume that no grain can exceed at `time`. Without a specimen only
     /// the second limit applies. On a cooling path P_eq is the largest so far, since ferrite never dissolves.
     pub fn largest_volume(&self, time: f64) -> Result<f64> {
         self.setup.check_time(time)?;
-        Ok(self.age(time).map_or(0.0, |age| self.wall(age, &self.kinetics.at(age))))
+        Ok(self
+            .age(time)
+            .map_or(0.0, |age| self.wall(age, &self.kinetics.at(age))))
     }
 
     /// The share of a plane section that is ferrite, π ∫η² χ dη, by quadrature of the Huber relation.
     /// It equals P whenever φ has mass 1 and mean g.
     pub fn area_fraction(&self, time: f64) -> Result<f64> {
         let sections = self.volumes(time)?.radii()?.sections()?;
-        Ok(std::f64::consts::PI * self.sections_per_area(time)? * sections.expectation(|eta| eta * eta))
+        Ok(std::f64::consts::PI
+            * self.sections_per_area(time)?
+            * sections.expectation(|eta| eta * eta))
     }
 
     /// The number of grains that a plane cuts per area, ∫χ dη = 2 N ∫rψ dr. It turns the section

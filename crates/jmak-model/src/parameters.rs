@@ -28,8 +28,16 @@ pub enum Parameter {
 
 impl Parameter {
     /// The paper's parameters, in the order of specs and output columns. [`Sites`](Self::Sites) is not among them.
-    pub const ALL: &[Self] =
-        &[Self::RhoStar, Self::PEq, Self::Alpha, Self::Gamma, Self::Beta0, Self::Beta1, Self::T0, Self::Sigma0];
+    pub const ALL: &[Self] = &[
+        Self::RhoStar,
+        Self::PEq,
+        Self::Alpha,
+        Self::Gamma,
+        Self::Beta0,
+        Self::Beta1,
+        Self::T0,
+        Self::Sigma0,
+    ];
 
     /// The name used in specs, such as `rho_star`.
     pub const fn key(self) -> &'static str {
@@ -48,7 +56,11 @@ impl Parameter {
 
     /// The parameter that specs call `key`.
     pub fn from_key(key: &str) -> Option<Self> {
-        Self::ALL.iter().copied().chain([Self::Sites]).find(|parameter| parameter.key() == key)
+        Self::ALL
+            .iter()
+            .copied()
+            .chain([Self::Sites])
+            .find(|parameter| parameter.key() == key)
     }
 
     /// Passes `value` through if it is valid. The outer limits keep α ρ*³ t⁴ within floating point.
@@ -56,7 +68,10 @@ impl Parameter {
         let (range, expected) = match self {
             Self::RhoStar | Self::T0 => (1e-30..=1e30, "above 0 (from 1e-30 to 1e30)"),
             Self::Alpha | Self::Sites => (1e-40..=1e40, "above 0 (from 1e-40 to 1e40)"),
-            Self::PEq => (1e-12..=1.0, "a fraction above 0 and at most 1 (from 1e-12; write 45% as 0.45)"),
+            Self::PEq => (
+                1e-12..=1.0,
+                "a fraction above 0 and at most 1 (from 1e-12; write 45% as 0.45)",
+            ),
             Self::Gamma => (0.0..=1f64.next_down(), "at least 0 and below 1"),
             Self::Beta0 | Self::Beta1 => (0.0..=1e30, "at least 0 (and at most 1e30)"),
             Self::Sigma0 => (1e-6..=10.0, "above 0 (from 1e-6 to 10)"),
@@ -107,7 +122,12 @@ impl Parameters {
 /// P_eq = (C_A − C)/(C_A − C_F) from the overall carbon content C and the equilibrium contents of
 /// austenite and ferrite, all in one unit. Needs 0 ≤ C_F ≤ C < C_A.
 pub fn equilibrium_fraction(overall: f64, austenite: f64, ferrite: f64) -> Result<f64> {
-    require("the ferrite's carbon content", ferrite, ferrite >= 0.0, "at least 0")?;
+    require(
+        "the ferrite's carbon content",
+        ferrite,
+        ferrite >= 0.0,
+        "at least 0",
+    )?;
     require(
         "the overall carbon content",
         overall,

@@ -59,6 +59,7 @@ impl State {
 
     /// σ, the standard deviation of ln ν in the unbounded solution, from t₀ on.
     pub fn sigma(&self) -> Option<f64> {
-        self.spread.map(|spread| (self.start_sd.powi(2) + 2.0 * spread).sqrt())
+        self.spread
+            .map(|spread| (self.start_sd.powi(2) + 2.0 * spread).sqrt())
     }
 }

@@ -28,7 +28,14 @@ pub const COLOURS: [RGBColor; COLOUR_COUNT] = [
     RGBColor(0xF0, 0xB4, 0x29),
     RGBColor(0xB8, 0x72, 0xA0),
 ];
-const DASHES: [&str; 6] = ["", "64 28", "110 26 16 26", "17 22", "130 36", "64 22 15 22 15 22"];
+const DASHES: [&str; 6] = [
+    "",
+    "64 28",
+    "110 26 16 26",
+    "17 22",
+    "130 36",
+    "64 22 15 22 15 22",
+];
 pub const INK: RGBColor = RGBColor(0x1A, 0x1A, 0x1A);
 pub const GREY: RGBColor = RGBColor(0x8C, 0x8C, 0x8C);
 
@@ -41,7 +48,10 @@ pub fn colour(index: usize) -> RGBColor {
 }
 
 fn fine(point: Point) -> (i32, i32) {
-    ((point[0] * ZOOM).round() as i32, (point[1] * ZOOM).round() as i32)
+    (
+        (point[0] * ZOOM).round() as i32,
+        (point[1] * ZOOM).round() as i32,
+    )
 }
 
 #[derive(Clone, Copy)]
@@ -61,9 +71,19 @@ impl Canvas {
     fn layer(&mut self, attributes: &str, draw: impl FnOnce(&DrawingArea<SVGBackend, Shift>)) {
         let mut document = String::new();
         draw(&SVGBackend::with_string(&mut document, (1 << 20, 1 << 20)).into_drawing_area());
-        let shapes = document.split_once('\n').map_or("", |split| split.1).trim_end().trim_end_matches("</svg>");
-        let shapes = shapes.replace(" opacity=\"1\"", "").replace(" stroke=\"none\"", "");
-        self.0.push_str(&if attributes.is_empty() { shapes } else { format!("<g {attributes}>\n{shapes}</g>\n") });
+        let shapes = document
+            .split_once('\n')
+            .map_or("", |split| split.1)
+            .trim_end()
+            .trim_end_matches("</svg>");
+        let shapes = shapes
+            .replace(" opacity=\"1\"", "")
+            .replace(" stroke=\"none\"", "");
+        self.0.push_str(&if attributes.is_empty() {
+            shapes
+        } else {
+            format!("<g {attributes}>\n{shapes}</g>\n")
+        });
     }
 
     /// Says in the markup that what `draw` adds is the series `key`, for `jmak verify`.
@@ -75,13 +95,20 @@ impl Canvas {
 
     pub fn lines(&mut self, paths: &[Vec<Point>], colour: RGBColor, width: f64, dash: usize) {
         let pattern = DASHES[dash % DASHES.len()];
-        let attributes = if pattern.is_empty() { String::new() } else { format!("stroke-dasharray=\"{pattern}\"") };
+        let attributes = if pattern.is_empty() {
+            String::new()
+        } else {
+            format!("stroke-dasharray=\"{pattern}\"")
+        };
         self.layer(&attributes, |area| {
             for path in paths {
                 let mut points: Vec<(i32, i32)> = path.iter().copied().map(fine).collect();
                 points.dedup();
                 // Drawing into a string cannot fail.
-                let _ = area.draw(&PathElement::new(points, colour.stroke_width((width * ZOOM) as u32)));
+                let _ = area.draw(&PathElement::new(
+                    points,
+                    colour.stroke_width((width * ZOOM) as u32),
+                ));
             }
         });
     }
@@ -102,16 +129,19 @@ impl Canvas {
 
     pub fn polygon(&mut self, corners: &[Point], fill: RGBAColor) {
         self.layer("", |area| {
-            drop(area.draw(&Polygon::new(corners.iter().copied().map(fine).collect::<Vec<_>>(), fill.filled())))
+            drop(area.draw(&Polygon::new(
+                corners.iter().copied().map(fine).collect::<Vec<_>>(),
+                fill.filled(),
+            )))
         });
     }
 
     /// Rectangles between opposite corners, with no seams between neighbours.
     pub fn tiles(&mut self, tiles: impl IntoIterator<Item = ([Point; 2], RGBColor)>) {
         self.layer("shape-rendering=\"crispEdges\"", |area| {
-            tiles
-                .into_iter()
-                .for_each(|(corners, fill)| drop(area.draw(&Rectangle::new(corners.map(fine), fill.filled()))));
+            tiles.into_iter().for_each(|(corners, fill)| {
+                drop(area.draw(&Rectangle::new(corners.map(fine), fill.filled())))
+            });
         });
     }
 
@@ -130,7 +160,13 @@ impl Canvas {
     }
 
     /// Closed outlines as one path of short steps, which keeps thousands of corners small.
-    pub fn shapes(&mut self, outlines: &[Vec<Point>], fill: Option<RGBColor>, stroke: RGBColor, width: f64) {
+    pub fn shapes(
+        &mut self,
+        outlines: &[Vec<Point>],
+        fill: Option<RGBColor>,
+        stroke: RGBColor,
+        width: f64,
+    ) {
         let hex = |RGBColor(red, green, blue)| format!("#{red:02X}{green:02X}{blue:02X}");
         let _ = write!(
             self.0,
@@ -143,7 +179,13 @@ impl Canvas {
             let mut last = fine(outline[0]);
             let _ = write!(self.0, "M{} {}l", last.0, last.1);
             for (index, next) in outline[1..].iter().copied().map(fine).enumerate() {
-                let _ = write!(self.0, "{}{} {}", if index == 0 { "" } else { " " }, next.0 - last.0, next.1 - last.1);
+                let _ = write!(
+                    self.0,
+                    "{}{} {}",
+                    if index == 0 { "" } else { " " },
+                    next.0 - last.0,
+                    next.1 - last.1
+                );
                 last = next;
             }
             self.0.push('z');
@@ -159,9 +201,16 @@ impl Canvas {
             Anchor::Start => format!("x=\"{x}\" y=\"{}\"", y + drop),
             Anchor::Middle => format!("x=\"{x}\" y=\"{}\" text-anchor=\"middle\"", y + drop),
             Anchor::End => format!("x=\"{x}\" y=\"{}\" text-anchor=\"end\"", y + drop),
-            Anchor::Upright => format!("transform=\"translate({} {y}) rotate(-90)\" text-anchor=\"middle\"", x + drop),
+            Anchor::Upright => format!(
+                "transform=\"translate({} {y}) rotate(-90)\" text-anchor=\"middle\"",
+                x + drop
+            ),
         };
-        let _ = writeln!(self.0, "<text {place} font-size=\"{size:.0}\">{}</text>", typeset::spans(label, size));
+        let _ = writeln!(
+            self.0,
+            "<text {place} font-size=\"{size:.0}\">{}</text>",
+            typeset::spans(label, size)
+        );
     }
 
     /// The whole document, on white so that it also reads on a dark page. It holds no ids and no styles.
@@ -186,9 +235,13 @@ mod tests {
     /// Rec. 601 luma, which is what a greyscale print shows.
     #[test]
     fn the_colours_differ_in_greyscale() {
-        let mut greys = super::COLOURS
-            .map(|colour| 0.299 * f64::from(colour.0) + 0.587 * f64::from(colour.1) + 0.114 * f64::from(colour.2));
+        let mut greys = super::COLOURS.map(|colour| {
+            0.299 * f64::from(colour.0) + 0.587 * f64::from(colour.1) + 0.114 * f64::from(colour.2)
+        });
         greys.sort_by(f64::total_cmp);
-        assert!(greys.windows(2).all(|pair| pair[1] - pair[0] > 15.0), "{greys:?}");
+        assert!(
+            greys.windows(2).all(|pair| pair[1] - pair[0] > 15.0),
+            "{greys:?}"
+        );
     }
 }

@@ -13,9 +13,14 @@ pub fn contour(heat: &Heat, level: f64, log: [bool; 2]) -> Vec<Point> {
     // Each triangle that the level crosses links two of its sides. A side is its two nodes, the lower first.
     let mut links: HashMap<[usize; 2], Vec<[usize; 2]>> = HashMap::new();
     for node in (0..heat.values.len().saturating_sub(rows)).filter(|node| node % rows + 1 < rows) {
-        for [a, b, c] in [[node, node + 1, node + rows + 1], [node, node + rows, node + rows + 1]] {
-            let crossed: Vec<[usize; 2]> =
-                [[a, b], [b, c], [a, c]].into_iter().filter(|side| is_above(side[0]) != is_above(side[1])).collect();
+        for [a, b, c] in [
+            [node, node + 1, node + rows + 1],
+            [node, node + rows, node + rows + 1],
+        ] {
+            let crossed: Vec<[usize; 2]> = [[a, b], [b, c], [a, c]]
+                .into_iter()
+                .filter(|side| is_above(side[0]) != is_above(side[1]))
+                .collect();
             if let [first, second] = crossed[..]
                 && [a, b, c].iter().all(|&node| heat.values[node].is_finite())
             {
@@ -57,11 +62,26 @@ mod tests {
     #[test]
     fn a_cone_gives_one_closed_circle() {
         let xs: Vec<f64> = (-20..=20).map(|step| f64::from(step) / 10.0).collect();
-        let values = xs.iter().flat_map(|x| xs.iter().map(|y| x.hypot(*y))).collect();
-        let points =
-            contour(&Heat { xs: xs.clone(), ys: xs.clone(), values, colours: Default::default() }, 1.23, [false; 2]);
+        let values = xs
+            .iter()
+            .flat_map(|x| xs.iter().map(|y| x.hypot(*y)))
+            .collect();
+        let points = contour(
+            &Heat {
+                xs: xs.clone(),
+                ys: xs.clone(),
+                values,
+                colours: Default::default(),
+            },
+            1.23,
+            [false; 2],
+        );
         let (last, circle) = points.split_last().unwrap();
         assert!(last[0].is_nan() && circle[0] == circle[circle.len() - 1] && circle.len() > 100);
-        assert!(circle.iter().all(|point| (point[0].hypot(point[1]) - 1.23).abs() < 0.003));
+        assert!(
+            circle
+                .iter()
+                .all(|point| (point[0].hypot(point[1]) - 1.23).abs() < 0.003)
+        );
     }
 }

@@ -18,27 +18,56 @@ impl Plot {
         };
         if let Some(heat) = &self.heat {
             let mut text = format!("{},{},{}\n", self.x.key, self.y.key, heat.colours.key);
-            let cells = heat.xs.iter().flat_map(|&x| heat.ys.iter().map(move |&y| (x, y)));
-            cells.zip(&heat.values).for_each(|((x, y), &value)| row(&mut text, &[Some(x), Some(y), Some(value)]));
+            let cells = heat
+                .xs
+                .iter()
+                .flat_map(|&x| heat.ys.iter().map(move |&y| (x, y)));
+            cells
+                .zip(&heat.values)
+                .for_each(|((x, y), &value)| row(&mut text, &[Some(x), Some(y), Some(value)]));
             return text;
         }
         let has_ranges = self.series.iter().any(|series| !series.ranges.is_empty());
-        let mut text = format!("series,{},{}{}\n", self.x.key, self.y.key, if has_ranges { ",low,high" } else { "" });
+        let mut text = format!(
+            "series,{},{}{}\n",
+            self.x.key,
+            self.y.key,
+            if has_ranges { ",low,high" } else { "" }
+        );
         for series in &self.series {
-            let unnamed = if matches!(series.mark, Mark::Guide | Mark::Dimension) { "guide" } else { &self.y.key };
-            let name = if series.label.is_empty() { unnamed.to_owned() } else { escape_csv(&series.label.text()) };
-            for (index, &[x, y]) in
-                series.points.iter().enumerate().filter(|(_, point)| point.iter().all(|value| value.is_finite()))
+            let unnamed = if matches!(series.mark, Mark::Guide | Mark::Dimension) {
+                "guide"
+            } else {
+                &self.y.key
+            };
+            let name = if series.label.is_empty() {
+                unnamed.to_owned()
+            } else {
+                escape_csv(&series.label.text())
+            };
+            for (index, &[x, y]) in series
+                .points
+                .iter()
+                .enumerate()
+                .filter(|(_, point)| point.iter().all(|value| value.is_finite()))
             {
                 let range = series.ranges.get(index);
-                let values = [Some(x), Some(y), range.map(|range| range[0]), range.map(|range| range[1])];
+                let values = [
+                    Some(x),
+                    Some(y),
+                    range.map(|range| range[0]),
+                    range.map(|range| range[1]),
+                ];
                 let category = self
                     .x
                     .categories
                     .get(x.round() as usize)
                     .map(|category| format!("{},", escape_csv(&category.text())));
                 text.extend([&name, ",", category.as_deref().unwrap_or_default()]);
-                row(&mut text, &values[usize::from(category.is_some())..if has_ranges { 4 } else { 2 }]);
+                row(
+                    &mut text,
+                    &values[usize::from(category.is_some())..if has_ranges { 4 } else { 2 }],
+                );
             }
         }
         text

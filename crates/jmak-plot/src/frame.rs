@@ -14,12 +14,20 @@ pub struct Frame {
 
 impl Frame {
     pub fn place(&self, [x, y]: Point) -> Point {
-        [self.rect.left + self.x.share(x) * self.rect.width(), self.rect.bottom - self.y.share(y) * self.rect.height()]
+        [
+            self.rect.left + self.x.share(x) * self.rect.width(),
+            self.rect.bottom - self.y.share(y) * self.rect.height(),
+        ]
     }
 
     /// The visible pieces of a curve. The frame is a hair wider, to keep a curve that runs along its edge.
     pub fn curve(&self, points: &[Point]) -> Vec<Vec<Point>> {
-        self.rect.grown(0.01).clip(&points.iter().map(|&point| self.place(point)).collect::<Vec<_>>())
+        self.rect.grown(0.01).clip(
+            &points
+                .iter()
+                .map(|&point| self.place(point))
+                .collect::<Vec<_>>(),
+        )
     }
 
     pub fn dots(&self, series: &Series) -> Vec<Point> {
@@ -38,7 +46,9 @@ impl Frame {
             .iter()
             .zip(&series.ranges)
             .map(|(point, range)| range.map(|y| self.rect.clamp(self.place([point[0], y]))));
-        spans.filter(|span| span.iter().flatten().all(|value| value.is_finite())).collect()
+        spans
+            .filter(|span| span.iter().flatten().all(|value| value.is_finite()))
+            .collect()
     }
 
     pub fn bars(&self, series: &Series, width: f64) -> Vec<Rect> {
@@ -47,8 +57,18 @@ impl Frame {
                 self.rect.clamp(self.place([x - 0.5 * width, y.max(0.0)])),
                 self.rect.clamp(self.place([x + 0.5 * width, y.min(0.0)])),
             );
-            Rect { left, top, right, bottom }
+            Rect {
+                left,
+                top,
+                right,
+                bottom,
+            }
         };
-        series.points.iter().map(bar).filter(|bar| bar.height() > 0.05 && bar.width() > 0.0).collect()
+        series
+            .points
+            .iter()
+            .map(bar)
+            .filter(|bar| bar.height() > 0.05 && bar.width() > 0.0)
+            .collect()
     }
 }

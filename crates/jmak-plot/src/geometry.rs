@@ -40,7 +40,10 @@ impl Rect {
     }
 
     pub fn clamp(&self, point: Point) -> Point {
-        [point[0].clamp(self.left, self.right), point[1].clamp(self.top, self.bottom)]
+        [
+            point[0].clamp(self.left, self.right),
+            point[1].clamp(self.top, self.bottom),
+        ]
     }
 
     /// The part of a segment that lies inside (Liang-Barsky).
@@ -59,7 +62,11 @@ impl Rect {
             }
         }
         let along = |share: f64| {
-            if share == 1.0 { to } else { self.clamp([0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]))) }
+            if share == 1.0 {
+                to
+            } else {
+                self.clamp([0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis])))
+            }
         };
         (enter <= leave).then(|| [along(enter), along(leave)])
     }
@@ -67,7 +74,10 @@ impl Rect {
     /// The pieces of a polyline that lie inside. Points that are not finite break it.
     pub fn clip(&self, points: &[Point]) -> Vec<Vec<Point>> {
         let mut pieces: Vec<Vec<Point>> = Vec::new();
-        for [from, to] in points.windows(2).filter_map(|ends| self.cut(ends[0], ends[1])) {
+        for [from, to] in points
+            .windows(2)
+            .filter_map(|ends| self.cut(ends[0], ends[1]))
+        {
             match pieces.last_mut() {
                 Some(piece) if piece.last() == Some(&from) => piece.push(to),
                 _ => pieces.push(vec![from, to]),
@@ -92,8 +102,19 @@ mod tests {
 
     #[test]
     fn a_curve_that_leaves_and_returns_is_split_at_the_border() {
-        let frame = Rect { left: 0.0, top: 0.0, right: 4.0, bottom: 2.0 };
-        let pieces = frame.clip(&[[0.0, 0.0], [2.0, 4.0], [4.0, 0.0], [4.0, f64::NAN], [3.0, 1.0]]);
+        let frame = Rect {
+            left: 0.0,
+            top: 0.0,
+            right: 4.0,
+            bottom: 2.0,
+        };
+        let pieces = frame.clip(&[
+            [0.0, 0.0],
+            [2.0, 4.0],
+            [4.0, 0.0],
+            [4.0, f64::NAN],
+            [3.0, 1.0],
+        ]);
         assert_eq!(pieces, [[[0.0, 0.0], [1.0, 2.0]], [[3.0, 2.0], [4.0, 0.0]]]);
     }
 }

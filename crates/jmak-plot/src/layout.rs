@@ -25,15 +25,35 @@ pub struct Layout {
 }
 
 pub fn widest(ticks: &Ticks) -> f64 {
-    ticks.major.iter().map(|tick| typeset::width(&tick.1) * TICK_FONT).fold(0.0, f64::max)
+    ticks
+        .major
+        .iter()
+        .map(|tick| typeset::width(&tick.1) * TICK_FONT)
+        .fold(0.0, f64::max)
 }
 
 /// The borders of the cells around ascending `values`, of which there are at least two.
 pub fn edges(values: &[f64], axis: &Axis) -> Vec<f64> {
-    let (positions, log): (Vec<f64>, _) = ((0..values.len()).map(|index| index as f64).collect(), axis.log);
-    let centres = if axis.categories.is_empty() { values } else { &positions };
-    let mirror = |end: f64, edge: f64| if log { end * (end / edge) } else { 2.0 * end - edge };
-    let inner: Vec<f64> = centres.windows(2).map(|pair| between(pair[0], pair[1], 0.5, log)).collect();
+    let (positions, log): (Vec<f64>, _) = (
+        (0..values.len()).map(|index| index as f64).collect(),
+        axis.log,
+    );
+    let centres = if axis.categories.is_empty() {
+        values
+    } else {
+        &positions
+    };
+    let mirror = |end: f64, edge: f64| {
+        if log {
+            end * (end / edge)
+        } else {
+            2.0 * end - edge
+        }
+    };
+    let inner: Vec<f64> = centres
+        .windows(2)
+        .map(|pair| between(pair[0], pair[1], 0.5, log))
+        .collect();
     [
         vec![mirror(centres[0], inner[0])],
         inner.clone(),
@@ -49,13 +69,31 @@ fn scales(plot: &Plot, headroom: f64) -> (Scale, Scale) {
             Scale::fit(&plot.y, edges(&heat.ys, &plot.y), [0.0; 2]),
         );
     }
-    let margin =
-        if plot.series.iter().all(|series| matches!(series.mark, Mark::Dots | Mark::Symbols(_))) { 0.03 } else { 0.0 };
-    let x =
-        Scale::fit(&plot.x, plot.series.iter().flat_map(|series| &series.points).map(|point| point[0]), [margin; 2]);
+    let margin = if plot
+        .series
+        .iter()
+        .all(|series| matches!(series.mark, Mark::Dots | Mark::Symbols(_)))
+    {
+        0.03
+    } else {
+        0.0
+    };
+    let x = Scale::fit(
+        &plot.x,
+        plot.series
+            .iter()
+            .flat_map(|series| &series.points)
+            .map(|point| point[0]),
+        [margin; 2],
+    );
     let heights = plot.series.iter().flat_map(|series| {
-        let shown = series.points.iter().filter(|point| (-1e-9..=1.0 + 1e-9).contains(&x.share(point[0])));
-        shown.map(|point| point[1]).chain(series.ranges.iter().flatten().copied())
+        let shown = series
+            .points
+            .iter()
+            .filter(|point| (-1e-9..=1.0 + 1e-9).contains(&x.share(point[0])));
+        shown
+            .map(|point| point[1])
+            .chain(series.ranges.iter().flatten().copied())
     });
     (x, Scale::fit(&plot.y, heights, [0.05, headroom]))
 }
@@ -72,16 +110,31 @@ impl Layout {
             return Self::framed(plot, 0.05, 0.0);
         }
         // Inside the frame if the legend finds room there, if need be with more headroom; otherwise above it.
-        let headrooms = if plot.y.to.is_some() { &[0.05][..] } else { &[0.05, 0.15, 0.3] };
-        let inside = headrooms.iter().filter(|_| plot.heat.is_none()).find_map(|&headroom| {
-            let layout = Self::framed(plot, headroom, 0.0);
-            let obstacles = marks::obstacles(plot, &layout.frame);
-            let legend = shapes.iter().find_map(|shape| shape.placed_in(&layout.frame.rect, &obstacles))?;
-            Some(Self { legend: Some(legend), ..layout })
-        });
+        let headrooms = if plot.y.to.is_some() {
+            &[0.05][..]
+        } else {
+            &[0.05, 0.15, 0.3]
+        };
+        let inside = headrooms
+            .iter()
+            .filter(|_| plot.heat.is_none())
+            .find_map(|&headroom| {
+                let layout = Self::framed(plot, headroom, 0.0);
+                let obstacles = marks::obstacles(plot, &layout.frame);
+                let legend = shapes
+                    .iter()
+                    .find_map(|shape| shape.placed_in(&layout.frame.rect, &obstacles))?;
+                Some(Self {
+                    legend: Some(legend),
+                    ..layout
+                })
+            });
         inside.unwrap_or_else(|| {
             let legend = Legend::above(shapes);
-            Self { legend: Some(legend.clone()), ..Self::framed(plot, 0.05, legend.rect.bottom) }
+            Self {
+                legend: Some(legend.clone()),
+                ..Self::framed(plot, 0.05, legend.rect.bottom)
+            }
         })
     }
 
@@ -93,8 +146,9 @@ impl Layout {
             (scale, scale.ticks(&heat.colours, 6))
         });
         let title_room = 1.5 * FONT + 8.0;
-        let bar_room =
-            colour_bar.as_ref().map_or(0.0, |(_, ticks)| BAR_GAP + BAR_WIDTH + 6.0 + widest(ticks) + title_room);
+        let bar_room = colour_bar.as_ref().map_or(0.0, |(_, ticks)| {
+            BAR_GAP + BAR_WIDTH + 6.0 + widest(ticks) + title_room
+        });
         let mut rect = Rect {
             left: LEFT.max(title_room + widest(&y_ticks) + 4.0),
             top: above + 9.0,
@@ -103,28 +157,48 @@ impl Layout {
         };
         rect.bottom = rect.top + FRAME_HEIGHT;
         let has_room = |ticks: &Ticks| {
-            ticks
-                .major
-                .windows(2)
-                .all(|pair| (x.share(pair[1].0) - x.share(pair[0].0)) * rect.width() > widest(ticks) + 10.0)
+            ticks.major.windows(2).all(|pair| {
+                (x.share(pair[1].0) - x.share(pair[0].0)) * rect.width() > widest(ticks) + 10.0
+            })
         };
-        let x_ticks =
-            (3..=8).rev().map(|most| x.ticks(&plot.x, most)).find(has_room).unwrap_or_else(|| x.ticks(&plot.x, 2));
+        let x_ticks = (3..=8)
+            .rev()
+            .map(|most| x.ticks(&plot.x, most))
+            .find(has_room)
+            .unwrap_or_else(|| x.ticks(&plot.x, 2));
         if let Some((value, label)) = x_ticks.major.last() {
-            let overhang = 0.5 * typeset::width(label) * TICK_FONT + 3.0 - (1.0 - x.share(*value)) * rect.width();
+            let overhang = 0.5 * typeset::width(label) * TICK_FONT + 3.0
+                - (1.0 - x.share(*value)) * rect.width();
             rect.right = rect.right.min(WIDTH - overhang);
         }
-        Self { frame: Frame { rect, x, y }, x_ticks, y_ticks, colour_bar, legend: None, height: rect.bottom + 42.0 }
+        Self {
+            frame: Frame { rect, x, y },
+            x_ticks,
+            y_ticks,
+            colour_bar,
+            legend: None,
+            height: rect.bottom + 42.0,
+        }
     }
 
     fn micrograph(plot: &Plot) -> Self {
         const MARGIN: f64 = 6.0;
         let [x, y] = [&plot.x, &plot.y].map(|axis| Scale::fit(axis, [], [0.0; 2]));
-        let legend = Some(Legend::shapes(plot)).filter(|shapes| !shapes.is_empty()).map(Legend::above);
-        let (top, side) = (legend.as_ref().map_or(0.0, |legend| legend.rect.bottom) + MARGIN, WIDTH - 2.0 * MARGIN);
+        let legend = Some(Legend::shapes(plot))
+            .filter(|shapes| !shapes.is_empty())
+            .map(Legend::above);
+        let (top, side) = (
+            legend.as_ref().map_or(0.0, |legend| legend.rect.bottom) + MARGIN,
+            WIDTH - 2.0 * MARGIN,
+        );
         let aspect = (y.high - y.low) / (x.high - x.low);
         let (width, height) = (side / aspect.max(1.0), side * aspect.min(1.0));
-        let rect = Rect { left: 0.5 * (WIDTH - width), top, right: 0.5 * (WIDTH + width), bottom: top + height };
+        let rect = Rect {
+            left: 0.5 * (WIDTH - width),
+            top,
+            right: 0.5 * (WIDTH + width),
+            bottom: top + height,
+        };
         Self {
             frame: Frame { rect, x, y },
             x_ticks: Ticks::default(),
@@ -138,7 +212,14 @@ impl Layout {
     fn drawing(plot: &Plot) -> Self {
         const MARGIN: f64 = 26.0;
         let [x, y] = [0, 1].map(|axis| {
-            Scale::fit(&plot.x, plot.series.iter().flat_map(|series| &series.points).map(|point| point[axis]), [0.0; 2])
+            Scale::fit(
+                &plot.x,
+                plot.series
+                    .iter()
+                    .flat_map(|series| &series.points)
+                    .map(|point| point[axis]),
+                [0.0; 2],
+            )
         });
         let width = WIDTH - 2.0 * MARGIN;
         let rect = Rect {

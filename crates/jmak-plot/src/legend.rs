@@ -19,7 +19,10 @@ pub struct Legend {
 }
 
 fn entries(plot: &Plot) -> Vec<&Series> {
-    plot.series.iter().filter(|series| !series.label.is_empty()).collect()
+    plot.series
+        .iter()
+        .filter(|series| !series.label.is_empty())
+        .collect()
 }
 
 impl Legend {
@@ -30,20 +33,41 @@ impl Legend {
             let rows = entries.len().div_ceil(columns);
             let (mut offsets, mut right) = (Vec::new(), 0.0);
             for column in entries.chunks(rows) {
-                offsets.push(if offsets.is_empty() { 0.0 } else { right + 2.0 * GAP });
+                offsets.push(if offsets.is_empty() {
+                    0.0
+                } else {
+                    right + 2.0 * GAP
+                });
                 right = offsets[offsets.len() - 1]
                     + SAMPLE
                     + GAP
-                    + column.iter().map(|series| typeset::width(&series.label) * TICK_FONT).fold(0.0, f64::max);
+                    + column
+                        .iter()
+                        .map(|series| typeset::width(&series.label) * TICK_FONT)
+                        .fold(0.0, f64::max);
             }
-            Self { rect: Rect { left: 0.0, top: 0.0, right, bottom: rows as f64 * ROW }, rows, offsets }
+            Self {
+                rect: Rect {
+                    left: 0.0,
+                    top: 0.0,
+                    right,
+                    bottom: rows as f64 * ROW,
+                },
+                rows,
+                offsets,
+            }
         };
         (1..=entries.len().min(4)).map(shape).collect()
     }
 
     fn moved(&self, [left, top]: Point) -> Self {
         Self {
-            rect: Rect { left, top, right: left + self.rect.width(), bottom: top + self.rect.height() },
+            rect: Rect {
+                left,
+                top,
+                right: left + self.rect.width(),
+                bottom: top + self.rect.height(),
+            },
             ..self.clone()
         }
     }
@@ -51,7 +75,10 @@ impl Legend {
     /// This legend at the first place in `frame`, corners first, that no segment of `obstacles` comes near.
     pub fn placed_in(&self, frame: &Rect, obstacles: &[[Point; 2]]) -> Option<Self> {
         let room = frame.grown(-CLEARANCE - 1.0);
-        let slack = [room.width() - self.rect.width(), room.height() - self.rect.height()];
+        let slack = [
+            room.width() - self.rect.width(),
+            room.height() - self.rect.height(),
+        ];
         let places = [
             [1.0, 0.0],
             [0.0, 0.0],
@@ -67,16 +94,27 @@ impl Legend {
             [0.25, 0.0],
         ];
         let is_clear = |legend: &Self| {
-            obstacles.iter().all(|&[from, to]| legend.rect.grown(CLEARANCE - 2.0).cut(from, to).is_none())
+            obstacles
+                .iter()
+                .all(|&[from, to]| legend.rect.grown(CLEARANCE - 2.0).cut(from, to).is_none())
         };
-        let candidates =
-            places.iter().map(|place| self.moved([room.left + place[0] * slack[0], room.top + place[1] * slack[1]]));
-        candidates.filter(|_| slack[0] >= 0.0 && slack[1] >= 0.0).find(is_clear)
+        let candidates = places.iter().map(|place| {
+            self.moved([
+                room.left + place[0] * slack[0],
+                room.top + place[1] * slack[1],
+            ])
+        });
+        candidates
+            .filter(|_| slack[0] >= 0.0 && slack[1] >= 0.0)
+            .find(is_clear)
     }
 
     /// The flattest of `shapes` that fits the panel's width, at its top.
     pub fn above(shapes: Vec<Self>) -> Self {
-        let shape = shapes.iter().rfind(|shape| shape.rect.width() <= WIDTH - 16.0).unwrap_or(&shapes[0]);
+        let shape = shapes
+            .iter()
+            .rfind(|shape| shape.rect.width() <= WIDTH - 16.0)
+            .unwrap_or(&shapes[0]);
         shape.moved([(WIDTH - 10.0 - shape.rect.width()).clamp(6.0, 60.0), 4.0])
     }
 
@@ -89,10 +127,21 @@ impl Legend {
             marks::sample(
                 canvas,
                 series,
-                &Rect { left, top: middle - 4.0, right: left + SAMPLE, bottom: middle + 4.0 },
+                &Rect {
+                    left,
+                    top: middle - 4.0,
+                    right: left + SAMPLE,
+                    bottom: middle + 4.0,
+                },
             );
             let start = left + SAMPLE + GAP;
-            canvas.text(&series.label, [start, middle], Anchor::Start, TICK_FONT, WIDTH - 4.0 - start);
+            canvas.text(
+                &series.label,
+                [start, middle],
+                Anchor::Start,
+                TICK_FONT,
+                WIDTH - 4.0 - start,
+            );
         }
     }
 }

@@ -25,46 +25,93 @@ pub fn grey(fill: Fill) -> RGBColor {
 
 /// Circles, squares, triangles, diamonds, triangles on their tips, or pentagons. Many are drawn smaller.
 fn symbols(canvas: &mut Canvas, centres: &[Point], shape: usize, stroke: RGBColor) {
-    let (corners, turn) = [(10, 0.0), (4, 0.125), (3, 0.75), (4, 0.0), (3, 0.25), (5, 0.75)][shape % 6];
+    let (corners, turn) = [
+        (10, 0.0),
+        (4, 0.125),
+        (3, 0.75),
+        (4, 0.0),
+        (3, 0.25),
+        (5, 0.75),
+    ][shape % 6];
     let scale = if centres.len() > 150 { 0.5 } else { 1.0 };
     let radius = scale * SYMBOL_RADIUS * if corners > 5 { 0.8 } else { 1.0 };
     let outline = |centre: &Point| {
-        let angles = (0..corners).map(|corner| TAU * (turn + f64::from(corner) / f64::from(corners)));
-        angles.map(|angle| [centre[0] + radius * angle.cos(), centre[1] + radius * angle.sin()]).collect()
+        let angles =
+            (0..corners).map(|corner| TAU * (turn + f64::from(corner) / f64::from(corners)));
+        angles
+            .map(|angle| {
+                [
+                    centre[0] + radius * angle.cos(),
+                    centre[1] + radius * angle.sin(),
+                ]
+            })
+            .collect()
     };
-    canvas.shapes(&centres.iter().map(outline).collect::<Vec<_>>(), None, stroke, 1.1 * scale);
+    canvas.shapes(
+        &centres.iter().map(outline).collect::<Vec<_>>(),
+        None,
+        stroke,
+        1.1 * scale,
+    );
 }
 
 fn whiskers(canvas: &mut Canvas, spans: &[[Point; 2]], stroke: RGBColor) {
     let cap = |[x, y]: Point| vec![[x - 2.0, y], [x + 2.0, y]];
-    let lines: Vec<Vec<Point>> = spans.iter().flat_map(|span| [span.to_vec(), cap(span[0]), cap(span[1])]).collect();
+    let lines: Vec<Vec<Point>> = spans
+        .iter()
+        .flat_map(|span| [span.to_vec(), cap(span[0]), cap(span[1])])
+        .collect();
     canvas.lines(&lines, stroke, 0.9, 0);
 }
 
 /// Segments that cover everything drawn, for the legend to keep clear of.
 pub fn obstacles(plot: &Plot, frame: &Frame) -> Vec<[Point; 2]> {
-    let segments = |path: &[Point]| path.windows(2).map(|ends| [ends[0], ends[1]]).collect::<Vec<_>>();
+    let segments = |path: &[Point]| {
+        path.windows(2)
+            .map(|ends| [ends[0], ends[1]])
+            .collect::<Vec<_>>()
+    };
     let of_series = |series: &Series| {
         let own: Vec<[Point; 2]> = match series.mark {
-            Mark::Dots | Mark::Symbols(_) => frame.dots(series).into_iter().map(|dot| [dot; 2]).collect(),
-            Mark::Bars(width) => frame.bars(series, width).iter().flat_map(|bar| segments(&bar.outline())).collect(),
-            _ => frame.curve(&series.points).iter().flat_map(|piece| segments(piece)).collect(),
+            Mark::Dots | Mark::Symbols(_) => {
+                frame.dots(series).into_iter().map(|dot| [dot; 2]).collect()
+            }
+            Mark::Bars(width) => frame
+                .bars(series, width)
+                .iter()
+                .flat_map(|bar| segments(&bar.outline()))
+                .collect(),
+            _ => frame
+                .curve(&series.points)
+                .iter()
+                .flat_map(|piece| segments(piece))
+                .collect(),
         };
         own.into_iter().chain(frame.spans(series))
     };
     let notes = plot.notes.iter().map(|note| {
-        let ([x, y], half) = (frame.place(note.at), 0.5 * TICK_FONT * typeset::width(&note.label));
+        let ([x, y], half) = (
+            frame.place(note.at),
+            0.5 * TICK_FONT * typeset::width(&note.label),
+        );
         [-half, half].map(|side| [x + note.offset[0] * FONT + side, y - note.offset[1] * FONT])
     });
-    plot.series.iter().flat_map(of_series).chain(notes).collect()
+    plot.series
+        .iter()
+        .flat_map(of_series)
+        .chain(notes)
+        .collect()
 }
 
 fn bars(canvas: &mut Canvas, series: &Series, bars: &[Rect]) {
     let is_histogram = series.colour == MEASURED;
     let outlines: Vec<Vec<Point>> = bars.iter().map(Rect::outline).collect();
-    outlines
-        .iter()
-        .for_each(|outline| canvas.polygon(outline, colour(series.colour).mix(if is_histogram { 0.3 } else { 0.8 })));
+    outlines.iter().for_each(|outline| {
+        canvas.polygon(
+            outline,
+            colour(series.colour).mix(if is_histogram { 0.3 } else { 0.8 }),
+        )
+    });
     canvas.lines(&outlines, colour(series.colour), 0.5, 0);
 }
 
@@ -80,16 +127,30 @@ pub fn draw(canvas: &mut Canvas, frame: &Frame, series: &Series) {
         _ => {}
     }
     match series.mark {
-        Mark::Line(dash) => canvas.lines(&frame.curve(&series.points), colour(series.colour), LINE_WIDTH, dash),
+        Mark::Line(dash) => canvas.lines(
+            &frame.curve(&series.points),
+            colour(series.colour),
+            LINE_WIDTH,
+            dash,
+        ),
         Mark::Guide => canvas.lines(&frame.curve(&series.points), GREY, THIN, 0),
         Mark::Dimension => {
-            let ends: Vec<Point> = series.points.iter().map(|&point| frame.place(point)).collect();
+            let ends: Vec<Point> = series
+                .points
+                .iter()
+                .map(|&point| frame.place(point))
+                .collect();
             canvas.lines(std::slice::from_ref(&ends), INK, THIN, 0);
             for (tip, tail) in [(ends[0], ends[1]), (ends[1], ends[0])] {
                 let length = (tail[0] - tip[0]).hypot(tail[1] - tip[1]).max(1e-9);
-                let [x, y] = [0, 1].map(|axis| (tail[axis] - tip[axis]) / length * (0.4 * length).min(6.0));
+                let [x, y] =
+                    [0, 1].map(|axis| (tail[axis] - tip[axis]) / length * (0.4 * length).min(6.0));
                 canvas.polygon(
-                    &[tip, [tip[0] + x - 0.3 * y, tip[1] + y + 0.3 * x], [tip[0] + x + 0.3 * y, tip[1] + y - 0.3 * x]],
+                    &[
+                        tip,
+                        [tip[0] + x - 0.3 * y, tip[1] + y + 0.3 * x],
+                        [tip[0] + x + 0.3 * y, tip[1] + y - 0.3 * x],
+                    ],
                     INK.into(),
                 );
             }
@@ -109,11 +170,16 @@ pub fn draw(canvas: &mut Canvas, frame: &Frame, series: &Series) {
             whiskers(canvas, &frame.spans(series), colour(series.colour));
             symbols(canvas, &frame.dots(series), shape, colour(series.colour));
         }
-        Mark::Shapes(fill) => canvas.shapes(&frame.curve(&series.points), Some(grey(fill)), INK, 0.6),
+        Mark::Shapes(fill) => {
+            canvas.shapes(&frame.curve(&series.points), Some(grey(fill)), INK, 0.6)
+        }
         Mark::Band(opacity) => {
             let spans = frame.spans(series);
-            let outline: Vec<Point> =
-                spans.iter().map(|span| span[0]).chain(spans.iter().rev().map(|span| span[1])).collect();
+            let outline: Vec<Point> = spans
+                .iter()
+                .map(|span| span[0])
+                .chain(spans.iter().rev().map(|span| span[1]))
+                .collect();
             canvas.polygon(&outline, colour(series.colour).mix(opacity));
         }
         Mark::Bars(width) => {
@@ -130,10 +196,17 @@ pub fn sample(canvas: &mut Canvas, series: &Series, place: &Rect) {
     match series.mark {
         Mark::Line(dash) => canvas.lines(&stroke, colour(series.colour), LINE_WIDTH, dash),
         Mark::Guide | Mark::Dimension => canvas.lines(&stroke, GREY, THIN, 0),
-        Mark::Dots => canvas.dots(&[[0.5 * (place.left + place.right), middle]], colour(series.colour), 3.4),
-        Mark::Symbols(shape) => {
-            symbols(canvas, &[[0.5 * (place.left + place.right), middle]], shape, colour(series.colour))
-        }
+        Mark::Dots => canvas.dots(
+            &[[0.5 * (place.left + place.right), middle]],
+            colour(series.colour),
+            3.4,
+        ),
+        Mark::Symbols(shape) => symbols(
+            canvas,
+            &[[0.5 * (place.left + place.right), middle]],
+            shape,
+            colour(series.colour),
+        ),
         Mark::Shapes(fill) => canvas.shapes(&[place.outline()], Some(grey(fill)), INK, 0.6),
         Mark::Band(opacity) => canvas.polygon(&place.outline(), colour(series.colour).mix(opacity)),
         Mark::Bars(_) => bars(canvas, series, &[*place]),

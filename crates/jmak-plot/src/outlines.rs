@@ -13,16 +13,24 @@ const STEPS: [[isize; 2]; 4] = [[1, 0], [0, 1], [-1, 0], [0, -1]];
 pub fn outlines(labels: &[u32], width: usize) -> Vec<(u32, Vec<Point>)> {
     let (columns, rows) = (width as isize, (labels.len() / width) as isize);
     let at = |x: isize, y: isize| {
-        if (0..columns).contains(&x) && (0..rows).contains(&y) { labels[(y * columns + x) as usize] } else { u32::MAX }
+        if (0..columns).contains(&x) && (0..rows).contains(&y) {
+            labels[(y * columns + x) as usize]
+        } else {
+            u32::MAX
+        }
     };
     // The pixel on the right of the step that leaves `corner` in the direction `side`.
-    let beside = |[x, y]: [isize; 2], side: usize| [[x, y], [x - 1, y], [x - 1, y - 1], [x, y - 1]][side % 4];
+    let beside = |[x, y]: [isize; 2], side: usize| {
+        [[x, y], [x - 1, y], [x - 1, y - 1], [x, y - 1]][side % 4]
+    };
     let label_beside = |corner, side| {
         let [x, y] = beside(corner, side);
         at(x, y)
     };
     let is_junction = |corner: [isize; 2]| {
-        let changes = (0..4).filter(|&side| label_beside(corner, side) != label_beside(corner, side + 1)).count();
+        let changes = (0..4)
+            .filter(|&side| label_beside(corner, side) != label_beside(corner, side + 1))
+            .count();
         changes > 2 || ([0, columns].contains(&corner[0]) && [0, rows].contains(&corner[1]))
     };
     let (mut has_top, mut found) = (vec![false; labels.len()], Vec::new());
@@ -38,9 +46,15 @@ pub fn outlines(labels: &[u32], width: usize) -> Vec<(u32, Vec<Point>)> {
                 has_top[(corner[1] * columns + corner[0]) as usize] = true;
             }
             path.extend(is_junction(corner).then(|| (corner.map(|value| value as f64), true)));
-            path.push(([0, 1].map(|axis| corner[axis] as f64 + 0.5 * STEPS[side][axis] as f64), false));
+            path.push((
+                [0, 1].map(|axis| corner[axis] as f64 + 0.5 * STEPS[side][axis] as f64),
+                false,
+            ));
             corner = [0, 1].map(|axis| corner[axis] + STEPS[side][axis]);
-            side = match (label_beside(corner, side) == label, label_beside(corner, side + 3) == label) {
+            side = match (
+                label_beside(corner, side) == label,
+                label_beside(corner, side + 3) == label,
+            ) {
                 (false, _) => (side + 1) % 4,
                 (true, false) => side,
                 (true, true) => (side + 3) % 4,
@@ -57,7 +71,11 @@ pub fn outlines(labels: &[u32], width: usize) -> Vec<(u32, Vec<Point>)> {
 /// A closed `path` with fewer corners. Its junctions, which are marked, stay.
 fn simplified(mut path: Vec<(Point, bool)>) -> Vec<Point> {
     let order = |a: &Point, b: &Point| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1]));
-    let lowest = || (0..path.len()).min_by(|&a, &b| order(&path[a].0, &path[b].0)).unwrap_or(0);
+    let lowest = || {
+        (0..path.len())
+            .min_by(|&a, &b| order(&path[a].0, &path[b].0))
+            .unwrap_or(0)
+    };
     let first = path.iter().position(|point| point.1).unwrap_or_else(lowest);
     path.rotate_left(first);
     path.push((path[0].0, true));
@@ -65,7 +83,8 @@ fn simplified(mut path: Vec<(Point, bool)>) -> Vec<Point> {
     ends.extend((1..path.len()).rev().filter(|&index| path[index].1));
     // Douglas and Peucker's method, with ties broken alike from either side.
     while let Some(&end) = ends.last() {
-        let gap = |index: usize| (distance(path[index].0, path[last].0, path[end].0) * 1e6).round() / 1e6;
+        let gap =
+            |index: usize| (distance(path[index].0, path[last].0, path[end].0) * 1e6).round() / 1e6;
         let farthest = (last + 1..end).map(|index| (gap(index), index));
         match farthest.max_by(|a, b| a.0.total_cmp(&b.0).then(order(&path[a.1].0, &path[b.1].0))) {
             Some((gap, index)) if gap > TOLERANCE => ends.push(index),
@@ -92,10 +111,18 @@ mod tests {
         let labels: Vec<u32> = (0..200 * 150).map(label).collect();
         let found = super::outlines(&labels, 200);
         for wanted in [1, 2] {
-            let sides = found.iter().filter(|outline| outline.0 == wanted).flat_map(|outline| outline.1.windows(2));
-            let area: f64 = sides.map(|ends| 0.5 * (ends[0][0] * ends[1][1] - ends[1][0] * ends[0][1])).sum();
+            let sides = found
+                .iter()
+                .filter(|outline| outline.0 == wanted)
+                .flat_map(|outline| outline.1.windows(2));
+            let area: f64 = sides
+                .map(|ends| 0.5 * (ends[0][0] * ends[1][1] - ends[1][0] * ends[0][1]))
+                .sum();
             let pixels = labels.iter().filter(|&&label| label == wanted).count() as f64;
-            assert!((area / pixels - 1.0).abs() < 0.015, "{area} for {pixels} pixels");
+            assert!(
+                (area / pixels - 1.0).abs() < 0.015,
+                "{area} for {pixels} pixels"
+            );
         }
         assert!(found.len() == 3 && found.iter().all(|outline| outline.1.len() < 50));
     }

@@ -20,11 +20,20 @@ pub struct Axis {
 
 impl Axis {
     pub fn new(key: &str, label: Label, unit: &str) -> Self {
-        Self { key: key.into(), label, unit: unit.into(), ..Self::default() }
+        Self {
+            key: key.into(),
+            label,
+            unit: unit.into(),
+            ..Self::default()
+        }
     }
 
     pub fn spanning(self, from: f64, to: f64) -> Self {
-        Self { from: Some(from), to: Some(to), ..self }
+        Self {
+            from: Some(from),
+            to: Some(to),
+            ..self
+        }
     }
 
     pub fn logarithmic(self, log: bool) -> Self {
@@ -80,11 +89,21 @@ pub const INK: usize = usize::MAX - 1;
 
 impl Series {
     pub fn new(label: Label, mark: Mark, colour: usize, points: Vec<Point>) -> Self {
-        Self { key: String::new(), label, mark, colour, points, ranges: Vec::new() }
+        Self {
+            key: String::new(),
+            label,
+            mark,
+            colour,
+            points,
+            ranges: Vec::new(),
+        }
     }
 
     pub fn keyed(self, key: impl Into<String>) -> Self {
-        Self { key: key.into(), ..self }
+        Self {
+            key: key.into(),
+            ..self
+        }
     }
 
     /// The `index`-th set of points, which differs from the others in both colour and shape.
@@ -94,7 +113,12 @@ impl Series {
 
     /// The `index`-th curve of a family, which differs from the others in both colour and dashes.
     pub fn line(index: usize, label: Label, points: Vec<Point>) -> Self {
-        Self::new(label, Mark::Line(index + index / COLOUR_COUNT), index, points)
+        Self::new(
+            label,
+            Mark::Line(index + index / COLOUR_COUNT),
+            index,
+            points,
+        )
     }
 
     pub fn guide(points: Vec<Point>) -> Self {
@@ -142,15 +166,22 @@ pub struct Plot {
 
 impl Plot {
     pub fn new(x: Axis, y: Axis, series: Vec<Series>) -> Self {
-        Self { x, y, series, ..Self::default() }
+        Self {
+            x,
+            y,
+            series,
+            ..Self::default()
+        }
     }
 
     /// Each series with its key. One that has none is known by its place among those, counted from 0.
     pub fn keyed_series(&self) -> impl Iterator<Item = (String, &Series)> {
         let mut places = 0..;
-        self.series.iter().map(move |series| match series.key.as_str() {
-            "" => (places.next().unwrap_or(0_usize).to_string(), series),
-            key => (key.to_owned(), series),
-        })
+        self.series
+            .iter()
+            .map(move |series| match series.key.as_str() {
+                "" => (places.next().unwrap_or(0_usize).to_string(), series),
+                key => (key.to_owned(), series),
+            })
     }
 }

@@ -37,15 +37,25 @@ impl Scale {
         let log = axis.log;
         let usable = |value: &f64| value.abs() <= LARGEST && (!log || *value >= 1.0 / LARGEST);
         let (from, to) = (axis.from.filter(usable), axis.to.filter(usable));
-        let (smallest, largest) =
-            extent(values.into_iter().filter(usable)).unwrap_or(if log { (1.0, 10.0) } else { (0.0, 1.0) });
+        let (smallest, largest) = extent(values.into_iter().filter(usable)).unwrap_or(if log {
+            (1.0, 10.0)
+        } else {
+            (0.0, 1.0)
+        });
         let (mut low, mut high) = (from.unwrap_or(smallest), to.unwrap_or(largest));
-        let starts_at_zero = from.is_none() && !log && low >= 0.0 && low < 0.25 * high && margins[0] > 0.0;
+        let starts_at_zero =
+            from.is_none() && !log && low >= 0.0 && low < 0.25 * high && margins[0] > 0.0;
         if starts_at_zero {
             low = 0.0;
         }
         if high - low <= (1e-9 * high.abs()).max(1.0 / LARGEST) {
-            let gap = |end: f64| if end.abs() < 1.0 / LARGEST { 1.0 } else { 0.1 * end.abs() };
+            let gap = |end: f64| {
+                if end.abs() < 1.0 / LARGEST {
+                    1.0
+                } else {
+                    0.1 * end.abs()
+                }
+            };
             (low, high) = match (from, to) {
                 (Some(from), _) => (from, from + gap(from)),
                 (None, Some(to)) => (to - gap(to), to),
@@ -55,14 +65,24 @@ impl Scale {
         }
         let beyond = |share: f64| {
             if log {
-                (low.ln() + share * (high.ln() - low.ln())).exp().clamp(1e-305, 1e305)
+                (low.ln() + share * (high.ln() - low.ln()))
+                    .exp()
+                    .clamp(1e-305, 1e305)
             } else {
                 low + share * (high - low)
             }
         };
         Self {
-            low: if from.is_some() || starts_at_zero { low } else { beyond(-margins[0]) },
-            high: if to.is_some() { high } else { beyond(1.0 + margins[1]) },
+            low: if from.is_some() || starts_at_zero {
+                low
+            } else {
+                beyond(-margins[0])
+            },
+            high: if to.is_some() {
+                high
+            } else {
+                beyond(1.0 + margins[1])
+            },
             log,
         }
     }
@@ -94,14 +114,21 @@ impl Scale {
                 ..Ticks::default()
             };
         }
-        if self.log && self.high >= 9.0 * self.low { self.log_ticks(most) } else { self.linear_ticks(most) }
+        if self.log && self.high >= 9.0 * self.low {
+            self.log_ticks(most)
+        } else {
+            self.linear_ticks(most)
+        }
     }
 
     fn linear_ticks(&self, most: usize) -> Ticks {
         let first_power = ((self.high - self.low) / most as f64).log10().floor() as i32;
-        let multiples = |step: f64| (self.low / step - 1e-9).ceil() as i64..=(self.high / step + 1e-9).floor() as i64;
-        let mut candidates =
-            (first_power..).flat_map(|power| [1.0, 2.0, 5.0].map(|mantissa| (mantissa * 10f64.powi(power), power)));
+        let multiples = |step: f64| {
+            (self.low / step - 1e-9).ceil() as i64..=(self.high / step + 1e-9).floor() as i64
+        };
+        let mut candidates = (first_power..).flat_map(|power| {
+            [1.0, 2.0, 5.0].map(|mantissa| (mantissa * 10f64.powi(power), power))
+        });
         let (mut step, mut power) = candidates.next().unwrap_or((1.0, 0));
         for next in candidates {
             if multiples(step).count() <= most || multiples(next.0).count() < 2 {
@@ -110,14 +137,36 @@ impl Scale {
             (step, power) = next;
         }
         let magnitude = self.low.abs().max(self.high.abs()).log10().floor() as i32;
-        let exponent = if (-2..5).contains(&magnitude) { 0 } else { magnitude };
+        let exponent = if (-2..5).contains(&magnitude) {
+            0
+        } else {
+            magnitude
+        };
         let label = |value: f64| {
-            format!("{:.*}", (exponent - power).max(0) as usize, value / 10f64.powi(exponent) + 0.0).replace('-', "−")
+            format!(
+                "{:.*}",
+                (exponent - power).max(0) as usize,
+                value / 10f64.powi(exponent) + 0.0
+            )
+            .replace('-', "−")
         };
         let major = multiples(step)
             .map(|multiple| multiple as f64 * step)
-            .map(|value| (value, Label::plain(&if value == 0.0 { "0".into() } else { label(value) })));
-        Ticks { major: major.collect(), minor: Vec::new(), exponent }
+            .map(|value| {
+                (
+                    value,
+                    Label::plain(&if value == 0.0 {
+                        "0".into()
+                    } else {
+                        label(value)
+                    }),
+                )
+            });
+        Ticks {
+            major: major.collect(),
+            minor: Vec::new(),
+            exponent,
+        }
     }
 
     fn log_ticks(&self, most: usize) -> Ticks {
@@ -125,12 +174,21 @@ impl Scale {
         let values = |stride: i32, mantissas: &[f64]| -> Vec<f64> {
             let powers = decades.clone().filter(|power| power % stride == 0);
             powers
-                .flat_map(|power| mantissas.iter().map(move |mantissa| rounded(mantissa * 10f64.powi(power), 1)))
+                .flat_map(|power| {
+                    mantissas
+                        .iter()
+                        .map(move |mantissa| rounded(mantissa * 10f64.powi(power), 1))
+                })
                 .filter(|&value| self.holds(value))
                 .collect()
         };
-        let choices = [1, 2, 3, 4, 5, 10, 20, 50, 100, 200, 300].into_iter().map(|stride| values(stride, &[1.0]));
-        let mut major = choices.into_iter().find(|values| values.len() <= most).unwrap_or_default();
+        let choices = [1, 2, 3, 4, 5, 10, 20, 50, 100, 200, 300]
+            .into_iter()
+            .map(|stride| values(stride, &[1.0]));
+        let mut major = choices
+            .into_iter()
+            .find(|values| values.len() <= most)
+            .unwrap_or_default();
         let finer = [values(1, &[1.0, 2.0, 5.0]), values(1, &[1.0, 3.0])]
             .into_iter()
             .find(|values| values.len() <= most.max(4));
@@ -149,12 +207,23 @@ impl Scale {
             if is_plain {
                 readable(value, 1)
             } else {
-                format!("{}10{}", if mantissa == "1" { String::new() } else { mantissa + "×" }, superscript(power))
+                format!(
+                    "{}10{}",
+                    if mantissa == "1" {
+                        String::new()
+                    } else {
+                        mantissa + "×"
+                    },
+                    superscript(power)
+                )
             }
         };
         Ticks {
             minor,
-            major: major.into_iter().map(|value| (value, Label::plain(&label(value)))).collect(),
+            major: major
+                .into_iter()
+                .map(|value| (value, Label::plain(&label(value))))
+                .collect(),
             exponent: 0,
         }
     }
@@ -168,7 +237,9 @@ impl Ticks {
             (exponent, true) => format!("×10{}", superscript(exponent)),
             (exponent, false) => format!("10{} ", superscript(exponent)),
         };
-        axis.label.clone().in_unit(&format!("{factor}{}", axis.unit))
+        axis.label
+            .clone()
+            .in_unit(&format!("{factor}{}", axis.unit))
     }
 }
 
@@ -179,12 +250,17 @@ mod tests {
     /// Reads a label back the way a person would.
     fn read(label: &Label, exponent: i32) -> f64 {
         let text = label.text().replace("×10", "e");
-        let text = if text.contains(|c| jmak_base::number::from_superscript(c).is_some()) && !text.contains('e') {
+        let text = if text.contains(|c| jmak_base::number::from_superscript(c).is_some())
+            && !text.contains('e')
+        {
             text.replacen("10", "1e", 1)
         } else {
             text
         };
-        let plain: String = text.chars().map(|c| jmak_base::number::from_superscript(c).unwrap_or(c)).collect();
+        let plain: String = text
+            .chars()
+            .map(|c| jmak_base::number::from_superscript(c).unwrap_or(c))
+            .collect();
         plain.replace('−', "-").parse::<f64>().unwrap() * 10f64.powi(exponent)
     }
 
@@ -193,9 +269,16 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(2);
         for _ in 0..5000 {
             let (log, low) = (random.bool(), 10f64.powf(60.0 * random.f64() - 30.0));
-            let high =
-                low * (1.0 + 10f64.powf(if random.bool() { 5.0 * random.f64() - 3.0 } else { 40.0 * random.f64() }));
-            let axis = Axis::default().spanning(if log || random.bool() { low } else { -low }, high).logarithmic(log);
+            let high = low
+                * (1.0
+                    + 10f64.powf(if random.bool() {
+                        5.0 * random.f64() - 3.0
+                    } else {
+                        40.0 * random.f64()
+                    }));
+            let axis = Axis::default()
+                .spanning(if log || random.bool() { low } else { -low }, high)
+                .logarithmic(log);
             let ticks = Scale::fit(&axis, [], [0.0; 2]).ticks(&axis, 7);
             assert!((2..=7).contains(&ticks.major.len()), "{axis:?}: {ticks:?}");
             for (value, label) in &ticks.major {
@@ -222,7 +305,10 @@ mod tests {
         ] {
             let axis = Axis::default().logarithmic(log);
             let scale = Scale::fit(&axis, values, [0.04; 2]);
-            assert!(scale.low < scale.high && scale.ticks(&axis, 6).major.len() >= 2, "{scale:?}");
+            assert!(
+                scale.low < scale.high && scale.ticks(&axis, 6).major.len() >= 2,
+                "{scale:?}"
+            );
         }
     }
 }

@@ -31,20 +31,29 @@ impl Plot {
         match self.style {
             Style::Axes => self.draw_axes(&mut canvas, &layout),
             Style::Micrograph => {
-                let corners = [[frame.rect.left, frame.rect.top], [frame.rect.right, frame.rect.bottom]];
+                let corners = [
+                    [frame.rect.left, frame.rect.top],
+                    [frame.rect.right, frame.rect.bottom],
+                ];
                 canvas.tiles([(corners, marks::grey(Fill::Dark))]);
                 self.draw_scale_bar(&mut canvas, frame);
             }
             Style::Drawing => {}
         }
-        self.keyed_series().for_each(|(key, series)| canvas.series(&key, |canvas| marks::draw(canvas, frame, series)));
+        self.keyed_series().for_each(|(key, series)| {
+            canvas.series(&key, |canvas| marks::draw(canvas, frame, series))
+        });
         for note in &self.notes {
             let [x, y] = frame.place(note.at);
             canvas.text(
                 &note.label,
                 [x + note.offset[0] * FONT, y - note.offset[1] * FONT],
                 Anchor::Middle,
-                if self.style == Style::Axes { TICK_FONT } else { FONT },
+                if self.style == Style::Axes {
+                    TICK_FONT
+                } else {
+                    FONT
+                },
                 WIDTH,
             );
         }
@@ -67,22 +76,37 @@ impl Plot {
         canvas.finish(
             layout.height,
             title,
-            &format!(" data-frame=\"{}\"", numbers.map(|value| exact(jmak_base::number::rounded(value, 12))).join(" ")),
+            &format!(
+                " data-frame=\"{}\"",
+                numbers
+                    .map(|value| exact(jmak_base::number::rounded(value, 12)))
+                    .join(" ")
+            ),
         )
     }
 
     fn draw_axes(&self, canvas: &mut Canvas, layout: &Layout) {
         let (frame, rect) = (&layout.frame, layout.frame.rect);
         let x_tick = |value: f64, length: f64| {
-            [0.0, length].map(|offset| [frame.place([value, frame.y.low])[0], rect.bottom + offset]).to_vec()
+            [0.0, length]
+                .map(|offset| [frame.place([value, frame.y.low])[0], rect.bottom + offset])
+                .to_vec()
         };
         let y_tick = |value: f64, length: f64| {
-            [0.0, length].map(|offset| [rect.left - offset, frame.place([frame.x.low, value])[1]]).to_vec()
+            [0.0, length]
+                .map(|offset| [rect.left - offset, frame.place([frame.x.low, value])[1]])
+                .to_vec()
         };
         let mut rules = vec![rect.outline()];
         for (value, label) in &layout.x_ticks.major {
             rules.push(x_tick(*value, 3.5));
-            canvas.text(label, x_tick(*value, 12.5)[1], Anchor::Middle, TICK_FONT, WIDTH);
+            canvas.text(
+                label,
+                x_tick(*value, 12.5)[1],
+                Anchor::Middle,
+                TICK_FONT,
+                WIDTH,
+            );
         }
         for (value, label) in &layout.y_ticks.major {
             rules.push(y_tick(*value, 3.5));
@@ -112,8 +136,11 @@ impl Plot {
     fn draw_scale_bar(&self, canvas: &mut Canvas, frame: &Frame) {
         let quarter = 0.25 * (frame.x.high - frame.x.low);
         let decade = 10f64.powf(quarter.log10().floor());
-        let length =
-            [5.0, 2.0].into_iter().map(|step| step * decade).find(|&length| length <= quarter).unwrap_or(decade);
+        let length = [5.0, 2.0]
+            .into_iter()
+            .map(|step| step * decade)
+            .find(|&length| length <= quarter)
+            .unwrap_or(decade);
         let (rect, y) = (frame.rect, frame.rect.bottom + 10.0);
         let left = rect.right - 0.25 * rect.width() * length / quarter;
         canvas.rules(&[rect.outline()], RULE);
@@ -123,10 +150,19 @@ impl Plot {
     }
 }
 
-fn draw_heat(canvas: &mut Canvas, plot: &Plot, frame: &Frame, heat: &Heat, scale: &Scale, ticks: &Ticks) {
+fn draw_heat(
+    canvas: &mut Canvas,
+    plot: &Plot,
+    frame: &Frame,
+    heat: &Heat,
+    scale: &Scale,
+    ticks: &Ticks,
+) {
     let (xs, ys) = (edges(&heat.xs, &plot.x), edges(&heat.ys, &plot.y));
-    let cells =
-        xs.windows(2).flat_map(|x| ys.windows(2).map(move |y| [frame.place([x[0], y[1]]), frame.place([x[1], y[0]])]));
+    let cells = xs.windows(2).flat_map(|x| {
+        ys.windows(2)
+            .map(move |y| [frame.place([x[0], y[1]]), frame.place([x[1], y[0]])])
+    });
     canvas.tiles(
         cells
             .zip(&heat.values)
@@ -135,11 +171,21 @@ fn draw_heat(canvas: &mut Canvas, plot: &Plot, frame: &Frame, heat: &Heat, scale
     );
 
     const SHADES: usize = 64;
-    let bar = Rect { left: frame.rect.right + BAR_GAP, right: frame.rect.right + BAR_GAP + BAR_WIDTH, ..frame.rect };
+    let bar = Rect {
+        left: frame.rect.right + BAR_GAP,
+        right: frame.rect.right + BAR_GAP + BAR_WIDTH,
+        ..frame.rect
+    };
     let level = |share: f64| bar.bottom - share * bar.height();
     let share = |step: usize| step as f64 / SHADES as f64;
     canvas.tiles((0..SHADES).map(|step| {
-        ([[bar.left, level(share(step + 1))], [bar.right, level(share(step))]], shade(share(step) + 0.5 * share(1)))
+        (
+            [
+                [bar.left, level(share(step + 1))],
+                [bar.right, level(share(step))],
+            ],
+            shade(share(step) + 0.5 * share(1)),
+        )
     }));
     let mut rules = vec![bar.outline()];
     for (value, label) in &ticks.major {
@@ -148,5 +194,11 @@ fn draw_heat(canvas: &mut Canvas, plot: &Plot, frame: &Frame, heat: &Heat, scale
         canvas.text(label, [bar.right + 5.0, y], Anchor::Start, TICK_FONT, WIDTH);
     }
     canvas.rules(&rules, RULE);
-    canvas.text(&ticks.title(&heat.colours), [WIDTH - 11.0, level(0.5)], Anchor::Upright, FONT, bar.height() + 14.0);
+    canvas.text(
+        &ticks.title(&heat.colours),
+        [WIDTH - 11.0, level(0.5)],
+        Anchor::Upright,
+        FONT,
+        bar.height() + 14.0,
+    );
 }

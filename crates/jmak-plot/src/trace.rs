@@ -33,10 +33,14 @@ fn refine(
     // Short abscissae keep the CSV small and readable.
     let middle = |a: f64, b: f64, share: f64| {
         let x = between(a, b, share, log_x);
-        Some(rounded(x, 5)).filter(|short| (short - x).abs() < 0.01 * (b - a).min(x - a).min(b - x)).unwrap_or(x)
+        Some(rounded(x, 5))
+            .filter(|short| (short - x).abs() < 0.01 * (b - a).min(x - a).min(b - x))
+            .unwrap_or(x)
     };
-    let mut xs: Vec<f64> =
-        (1..FIRST_STEPS).map(|i| middle(low, high, i as f64 / FIRST_STEPS as f64)).chain([low, high]).collect();
+    let mut xs: Vec<f64> = (1..FIRST_STEPS)
+        .map(|i| middle(low, high, i as f64 / FIRST_STEPS as f64))
+        .chain([low, high])
+        .collect();
     xs.extend(seeds.iter().filter(|x| (low..=high).contains(x)));
     xs.sort_by(f64::total_cmp);
     xs.dedup();
@@ -44,19 +48,34 @@ fn refine(
     let mut is_rough = vec![true; points.len() - 1];
 
     for _ in 0..MAX_HALVINGS {
-        let Some((_, top)) = extent(points.iter().map(|point| point[1])) else { break };
-        let height = |y: f64| if log_y && !y.is_nan() { y.max(DEPTH * top).ln() } else { y };
+        let Some((_, top)) = extent(points.iter().map(|point| point[1])) else {
+            break;
+        };
+        let height = |y: f64| {
+            if log_y && !y.is_nan() {
+                y.max(DEPTH * top).ln()
+            } else {
+                y
+            }
+        };
         let allowed = extent(points.iter().map(|point| height(point[1])))
-            .map_or(0.0, |(low, high)| TOLERANCE * (high - low).max(1e-4 * high.abs()));
+            .map_or(0.0, |(low, high)| {
+                TOLERANCE * (high - low).max(1e-4 * high.abs())
+            });
         let (mut finer, mut still_rough) = (vec![points[0]], Vec::new());
         for (ends, rough) in points.windows(2).zip(is_rough) {
-            let x = if rough && points.len() < MAX_POINTS { middle(ends[0][0], ends[1][0], 0.5) } else { ends[0][0] };
+            let x = if rough && points.len() < MAX_POINTS {
+                middle(ends[0][0], ends[1][0], 0.5)
+            } else {
+                ends[0][0]
+            };
             if x > ends[0][0] && x < ends[1][0] {
                 let point = sample(x)?;
                 let [left, centre, right] = [ends[0][1], point[1], ends[1][1]].map(height);
                 let is_bent = (centre - 0.5 * (left + right)).abs() > allowed;
                 finer.push(point);
-                still_rough.extend([left, right].map(|end| is_bent || end.is_nan() != centre.is_nan()));
+                still_rough
+                    .extend([left, right].map(|end| is_bent || end.is_nan() != centre.is_nan()));
             } else {
                 still_rough.push(false);
             }
@@ -74,12 +93,23 @@ mod tests {
     #[test]
     fn a_seeded_peak_a_thousandth_of_the_range_wide_is_resolved() -> Result<()> {
         let peak = |x: f64| (-((x - 0.3137) / 1e-3).powi(2)).exp();
-        let points = trace(|x| Ok(Some(peak(x))), (0.0, 1.0), [false; 2], &[0.311, 0.3137, 0.316])?;
+        let points = trace(
+            |x| Ok(Some(peak(x))),
+            (0.0, 1.0),
+            [false; 2],
+            &[0.311, 0.3137, 0.316],
+        )?;
         let worst = points
             .windows(2)
-            .map(|ends| (peak(0.5 * (ends[0][0] + ends[1][0])) - 0.5 * (ends[0][1] + ends[1][1])).abs())
+            .map(|ends| {
+                (peak(0.5 * (ends[0][0] + ends[1][0])) - 0.5 * (ends[0][1] + ends[1][1])).abs()
+            })
             .fold(0.0, f64::max);
-        assert!(worst < 0.005 && points.len() < 250, "error {worst} with {} points", points.len());
+        assert!(
+            worst < 0.005 && points.len() < 250,
+            "error {worst} with {} points",
+            points.len()
+        );
         Ok(())
     }
 }

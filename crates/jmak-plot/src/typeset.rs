@@ -13,8 +13,13 @@ const SCRIPT_SIZE: f64 = 0.72;
 /// A stretch of text, whether it is italic, and its rise above the baseline in ems.
 fn pieces(label: &Label) -> Vec<(String, bool, f64)> {
     let mut pieces: Vec<(String, bool, f64)> = Vec::new();
-    for (face, c) in label.runs().flat_map(|(face, text)| text.chars().map(move |c| (face, c))) {
-        let lowered = ('₀'..='₉').contains(&c).then(|| char::from(b'0' + (c as u32 - '₀' as u32) as u8));
+    for (face, c) in label
+        .runs()
+        .flat_map(|(face, text)| text.chars().map(move |c| (face, c)))
+    {
+        let lowered = ('₀'..='₉')
+            .contains(&c)
+            .then(|| char::from(b'0' + (c as u32 - '₀' as u32) as u8));
         let (c, rise) = match (from_superscript(c).or((c == 'ᵞ').then_some('γ')), lowered) {
             (Some(raised), _) => (raised, 0.38),
             (_, Some(lowered)) => (lowered, -0.2),
@@ -43,7 +48,9 @@ pub fn width(label: &Label) -> f64 {
     };
     pieces(label)
         .iter()
-        .map(|(text, _, rise)| text.chars().map(advance).sum::<f64>() * if *rise == 0.0 { 1.0 } else { SCRIPT_SIZE })
+        .map(|(text, _, rise)| {
+            text.chars().map(advance).sum::<f64>() * if *rise == 0.0 { 1.0 } else { SCRIPT_SIZE }
+        })
         .sum()
 }
 
@@ -67,8 +74,16 @@ pub fn spans(label: &Label, size: f64) -> String {
             let _ = write!(attributes, " dx=\"{:.0}\"", 0.32 * size);
         }
         owes_space = is_shifted && text.ends_with(' ');
-        let text = escape_markup(if is_shifted { text.trim_matches(' ') } else { &text });
-        markup.push_str(&if attributes.is_empty() { text } else { format!("<tspan{attributes}>{text}</tspan>") });
+        let text = escape_markup(if is_shifted {
+            text.trim_matches(' ')
+        } else {
+            &text
+        });
+        markup.push_str(&if attributes.is_empty() {
+            text
+        } else {
+            format!("<tspan{attributes}>{text}</tspan>")
+        });
         level = rise;
     }
     markup

@@ -12,7 +12,10 @@ pub fn each<U: Send>(count: usize, make: impl Fn(usize) -> U + Sync) -> Vec<U> {
         let made = make(index);
         *slots[index].lock().unwrap_or_else(PoisonError::into_inner) = Some(made);
     });
-    slots.into_iter().filter_map(|slot| slot.into_inner().unwrap_or_else(PoisonError::into_inner)).collect()
+    slots
+        .into_iter()
+        .filter_map(|slot| slot.into_inner().unwrap_or_else(PoisonError::into_inner))
+        .collect()
 }
 
 pub fn map<'a, T: Sync, U: Send>(items: &'a [T], make: impl Fn(&'a T) -> U + Sync) -> Vec<U> {
@@ -24,7 +27,9 @@ pub fn in_order<'a, T: Sync, U: Send>(
     items: &'a [T],
     make: impl Fn(usize, &'a T) -> Result<U> + Sync,
 ) -> Result<Vec<U>> {
-    each(items.len(), |index| make(index, &items[index])).into_iter().collect()
+    each(items.len(), |index| make(index, &items[index]))
+        .into_iter()
+        .collect()
 }
 
 fn share_out(count: usize, work: &(dyn Fn(usize) + Sync)) {

@@ -10,9 +10,18 @@ use crate::table::{Column, Head, Layout, Separator, comment, is_number};
 
 fn titles(line: &str) -> Vec<String> {
     let line = comment(line).unwrap_or(line).trim();
-    let line = ["No.", "Nr."].iter().find_map(|counter| line.strip_prefix(counter)).unwrap_or(line);
-    let parts = line.split(" - ").flat_map(|part| part.split(" / ")).map(|title| title.trim_matches([' ', '\t', '/']));
-    parts.filter(|title| !title.is_empty()).map(str::to_owned).collect()
+    let line = ["No.", "Nr."]
+        .iter()
+        .find_map(|counter| line.strip_prefix(counter))
+        .unwrap_or(line);
+    let parts = line
+        .split(" - ")
+        .flat_map(|part| part.split(" / "))
+        .map(|title| title.trim_matches([' ', '\t', '/']));
+    parts
+        .filter(|title| !title.is_empty())
+        .map(str::to_owned)
+        .collect()
 }
 
 /// Gives each column in turn the next unit, if that suits its name.
@@ -37,23 +46,41 @@ fn units(titles: &[String], line: &str) -> Vec<String> {
 }
 
 pub fn layout(head: &Head) -> Option<Layout> {
-    let is_data = |cells: &[String]| cells.len() == head.width && cells.iter().all(|cell| is_number(cell));
-    let first_row =
-        head.rows.iter().position(|row| is_data(&row.1)).filter(|_| head.separator != Separator::Nothing)?;
+    let is_data =
+        |cells: &[String]| cells.len() == head.width && cells.iter().all(|cell| is_number(cell));
+    let first_row = head
+        .rows
+        .iter()
+        .position(|row| is_data(&row.1))
+        .filter(|_| head.separator != Separator::Nothing)?;
     let above = head.lines.get(..head.rows[first_row].0 - 1)?;
     let (header, mut titles) = above.iter().enumerate().rev().find_map(|(index, line)| {
         let titles = titles(line);
-        let names = |wanted: &crate::Wanted| titles.iter().any(|title| Column::titled(title).has_word(wanted.words));
+        let names = |wanted: &crate::Wanted| {
+            titles
+                .iter()
+                .any(|title| Column::titled(title).has_word(wanted.words))
+        };
         let fits = (head.width.saturating_sub(1).max(2)..=head.width).contains(&titles.len());
         // `Time / s` is a title with its unit.
-        (fits && line.contains(" - ") && names(&TEMPERATURE) && !titles.iter().any(|title| is_unit(title)))
-            .then_some((index, titles))
+        (fits
+            && line.contains(" - ")
+            && names(&TEMPERATURE)
+            && !titles.iter().any(|title| is_unit(title)))
+        .then_some((index, titles))
     })?;
     let has_counter = titles.len() < head.width;
     titles.splice(0..0, has_counter.then(String::new));
-    let unit_line = above[header + 1..].iter().find(|line| !line.trim().is_empty());
-    let mut layout =
-        head.layout(&titles, &unit_line.map(|line| units(&titles, line)).unwrap_or_default(), first_row)?;
+    let unit_line = above[header + 1..]
+        .iter()
+        .find(|line| !line.trim().is_empty());
+    let mut layout = head.layout(
+        &titles,
+        &unit_line
+            .map(|line| units(&titles, line))
+            .unwrap_or_default(),
+        first_row,
+    )?;
     layout.columns[0].is_counter |= has_counter;
     Some(Layout {
         format: Some("a DIL805 export"),

@@ -6,7 +6,11 @@ use crate::table::{Head, Layout};
 const FIRST_TITLE: &str = "Feature_ID";
 
 pub fn header(head: &Head) -> Option<usize> {
-    head.rows.iter().take(10).position(|row| row.1.iter().any(|cell| cell.eq_ignore_ascii_case(FIRST_TITLE)))
+    head.rows.iter().take(10).position(|row| {
+        row.1
+            .iter()
+            .any(|cell| cell.eq_ignore_ascii_case(FIRST_TITLE))
+    })
 }
 
 pub fn layout(mut head: Head, header: usize) -> Option<Layout> {
@@ -29,7 +33,11 @@ pub fn layout(mut head: Head, header: usize) -> Option<Layout> {
             _ => {}
         }
     }
-    Some(Layout { format: Some("a DREAM.3D table"), may_be_volume: true, ..layout })
+    Some(Layout {
+        format: Some("a DREAM.3D table"),
+        may_be_volume: true,
+        ..layout
+    })
 }
 
 /// Whether `cells` head one of the tables that follow the first.

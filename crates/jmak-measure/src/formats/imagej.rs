@@ -3,10 +3,24 @@
 use crate::table::Layout;
 
 /// Names that hardly any other program uses.
-const OWN_NAMES: [&str; 8] = ["Circ.", "Perim.", "FeretAngle", "IntDen", "RawIntDen", "BX", "XM", "%Area"];
+const OWN_NAMES: [&str; 8] = [
+    "Circ.",
+    "Perim.",
+    "FeretAngle",
+    "IntDen",
+    "RawIntDen",
+    "BX",
+    "XM",
+    "%Area",
+];
 
 pub fn explain(layout: &mut Layout) {
-    let has = |title: &str| layout.columns.iter().any(|column| column.title.eq_ignore_ascii_case(title));
+    let has = |title: &str| {
+        layout
+            .columns
+            .iter()
+            .any(|column| column.title.eq_ignore_ascii_case(title))
+    };
     // The line tool also gives an area, which is that of the line's own pixels.
     let has_lines = has("Angle") && has("Length") && !has("Major");
     if !has_lines && !OWN_NAMES.into_iter().any(has) {

@@ -7,8 +7,16 @@ const MOST_COLUMNS: usize = 1000;
 
 pub fn layout(head: &Head) -> Option<Layout> {
     let mut titles: Vec<String> = Vec::new();
-    for line in head.lines.iter().filter_map(|line| comment(line.trim_start_matches('"'))) {
-        let Some((numbers, title)) = line.trim().strip_prefix("Column ").and_then(|rest| rest.split_once(':')) else {
+    for line in head
+        .lines
+        .iter()
+        .filter_map(|line| comment(line.trim_start_matches('"')))
+    {
+        let Some((numbers, title)) = line
+            .trim()
+            .strip_prefix("Column ")
+            .and_then(|rest| rest.split_once(':'))
+        else {
             continue;
         };
         let (first, last) = numbers.split_once('-').unwrap_or((numbers, numbers));
@@ -17,11 +25,17 @@ pub fn layout(head: &Head) -> Option<Layout> {
         {
             titles.resize(titles.len().max(last), String::new());
             let title = title.trim().trim_end_matches([',', ';', '"', '\t']);
-            titles.iter_mut().take(last).skip(first - 1).for_each(|slot| title.clone_into(slot));
+            titles
+                .iter_mut()
+                .take(last)
+                .skip(first - 1)
+                .for_each(|slot| title.clone_into(slot));
         }
     }
     // A grain's neighbours are a count and then that many ids, so no column beyond them has a fixed place.
-    let list = titles.iter().position(|title| title.contains("neighbo") && title.to_lowercase().contains(" id"));
+    let list = titles
+        .iter()
+        .position(|title| title.contains("neighbo") && title.to_lowercase().contains(" id"));
     titles.truncate(list.map_or(usize::MAX, |list| list + 1));
     if list.is_none() {
         titles.resize(head.width.min(MOST_COLUMNS), String::new());

@@ -8,17 +8,32 @@ use tiff::tags::{ResolutionUnit, Tag};
 
 /// `labels`, rows of `width`, as a 16-bit image in the `format` `png` or `tif`, with a `comment`. Labels other than 0
 /// are numbered anew if they would not fit. A TIFF has the `pixel`'s size and unit as ImageJ's calibration.
-pub fn label_image(labels: &[u32], width: usize, format: &str, pixel: (f64, &str), comment: &str) -> Result<Vec<u8>> {
-    let (mut numbers, do_fit) = (HashMap::from([(0, 0)]), labels.iter().all(|&label| label <= u32::from(u16::MAX)));
+pub fn label_image(
+    labels: &[u32],
+    width: usize,
+    format: &str,
+    pixel: (f64, &str),
+    comment: &str,
+) -> Result<Vec<u8>> {
+    let (mut numbers, do_fit) = (
+        HashMap::from([(0, 0)]),
+        labels.iter().all(|&label| label <= u32::from(u16::MAX)),
+    );
     let mut number = |&label: &u32| {
         let next = numbers.len() as u32;
-        u16::try_from(if do_fit { label } else { *numbers.entry(label).or_insert(next) }).ok()
+        u16::try_from(if do_fit {
+            label
+        } else {
+            *numbers.entry(label).or_insert(next)
+        })
+        .ok()
     };
     let values: Vec<u16> = labels.iter().map(&mut number).collect::<Option<_>>().ok_or_else(|| {
         Error::input("the section has more than the 65,535 grains that an image can number; choose a smaller box")
     })?;
     let size = [width, labels.len() / width].map(|pixels| pixels as u32);
-    let failure = |cause: &dyn std::fmt::Display| Error::failed(format!("cannot encode the image: {cause}"));
+    let failure =
+        |cause: &dyn std::fmt::Display| Error::failed(format!("cannot encode the image: {cause}"));
     match format {
         "png" => png(&values, size, comment).map_err(|cause| failure(&cause)),
         "tif" | "tiff" => tiff(&values, size, pixel, comment).map_err(|cause| failure(&cause)),
@@ -26,14 +41,21 @@ pub fn label_image(labels: &[u32], width: usize, format: &str, pixel: (f64, &str
     }
 }
 
-fn png(values: &[u16], [width, height]: [u32; 2], comment: &str) -> std::result::Result<Vec<u8>, png::EncodingError> {
+fn png(
+    values: &[u16],
+    [width, height]: [u32; 2],
+    comment: &str,
+) -> std::result::Result<Vec<u8>, png::EncodingError> {
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, width, height);
     encoder.set_depth(png::BitDepth::Sixteen);
     encoder.add_text_chunk("Comment".into(), comment.into())?;
-    encoder
-        .write_header()?
-        .write_image_data(&values.iter().flat_map(|value| value.to_be_bytes()).collect::<Vec<_>>())?;
+    encoder.write_header()?.write_image_data(
+        &values
+            .iter()
+            .flat_map(|value| value.to_be_bytes())
+            .collect::<Vec<_>>(),
+    )?;
     Ok(bytes)
 }
 
@@ -47,12 +69,21 @@ fn tiff(
     let mut encoder = TiffEncoder::new(&mut bytes)?.with_compression(Compression::Lzw);
     let mut image = encoder.new_image::<Gray16>(width, height)?;
     image.encoder().write_tag(Tag::Software, comment)?;
-    if let Some(microns) =
-        jmak_base::units::metres(unit).map(|metres| size * metres * 1e6).filter(|microns| (1e-6..1e6).contains(microns))
+    if let Some(microns) = jmak_base::units::metres(unit)
+        .map(|metres| size * metres * 1e6)
+        .filter(|microns| (1e-6..1e6).contains(microns))
     {
         let length = (1e9 * microns.min(1.0)).floor();
-        image.encoder().write_tag(Tag::ImageDescription, "ImageJ=1.54f\nunit=micron\n")?;
-        image.resolution(ResolutionUnit::None, Rational { n: (length / microns).round() as u32, d: length as u32 });
+        image
+            .encoder()
+            .write_tag(Tag::ImageDescription, "ImageJ=1.54f\nunit=micron\n")?;
+        image.resolution(
+            ResolutionUnit::None,
+            Rational {
+                n: (length / microns).round() as u32,
+                d: length as u32,
+            },
+        );
     }
     image.write_data(values)?;
     Ok(bytes.into_inner())

@@ -27,7 +27,9 @@ impl ImageKind {
     pub const NAMES: [&str; 3] = ["labels", "boundaries", "phase"];
 
     pub fn named(name: &str) -> Option<Self> {
-        [Self::Labels, Self::Boundaries, Self::Phase].into_iter().find(|kind| kind.name() == name)
+        [Self::Labels, Self::Boundaries, Self::Phase]
+            .into_iter()
+            .find(|kind| kind.name() == name)
     }
 
     pub(super) fn name(self) -> &'static str {
@@ -46,7 +48,11 @@ pub struct Meaning {
 }
 
 fn shown(value: u32) -> String {
-    if value >> 24 == 1 { format!("#{:06X}", value & 0xFF_FFFF) } else { (value as i32).to_string() }
+    if value >> 24 == 1 {
+        format!("#{:06X}", value & 0xFF_FFFF)
+    } else {
+        (value as i32).to_string()
+    }
 }
 
 impl Meaning {
@@ -56,14 +62,24 @@ impl Meaning {
 
     pub fn describe(&self) -> String {
         let parts = [
-            self.boundary
-                .map(|value| format!("{} marks the boundaries, which are shared among the grains", shown(value))),
-            self.matrix.map(|value| format!("{} is another phase", shown(value))),
-            self.grains.map(|value| format!("{} marks the grains", shown(value))),
+            self.boundary.map(|value| {
+                format!(
+                    "{} marks the boundaries, which are shared among the grains",
+                    shown(value)
+                )
+            }),
+            self.matrix
+                .map(|value| format!("{} is another phase", shown(value))),
+            self.grains
+                .map(|value| format!("{} marks the grains", shown(value))),
         ];
         let parts: Vec<String> = parts.into_iter().flatten().collect();
         let kind = ["a label image", "a mask of boundaries", "a phase mask"][self.kind as usize];
-        if parts.is_empty() { kind.into() } else { format!("{kind}, in which {}", parts.join(" and ")) }
+        if parts.is_empty() {
+            kind.into()
+        } else {
+            format!("{kind}, in which {}", parts.join(" and "))
+        }
     }
 }
 
@@ -83,18 +99,26 @@ impl Spread {
     fn of(image: &Image, value: u32) -> Result<Self> {
         let (values, width) = (&image.values, image.width);
         let (_, parts) = label(values, width, true, |own| own == value, false)?;
-        let others = values.chunks(width).step_by(8).flat_map(|row| row.chunk_by(|a, b| a == b));
-        let [length, runs] =
-            others.filter(|run| run[0] != value).fold([0, 0], |[length, runs], run| [length + run.len(), runs + 1]);
+        let others = values
+            .chunks(width)
+            .step_by(8)
+            .flat_map(|row| row.chunk_by(|a, b| a == b));
+        let [length, runs] = others
+            .filter(|run| run[0] != value)
+            .fold([0, 0], |[length, runs], run| [length + run.len(), runs + 1]);
         // Among a few wide grains, a thin second phase would pass for lines.
         let across = (length / runs.max(1)).min(width / 10);
         let reach = LINE_REACH.0.max((LINE_REACH.1 * across as f64) as usize);
         let share_within = |reach: usize| {
             let margin = reach * (width + 1);
-            let own = (margin..values.len().saturating_sub(margin)).step_by(7).filter(|&at| values[at] == value);
+            let own = (margin..values.len().saturating_sub(margin))
+                .step_by(7)
+                .filter(|&at| values[at] == value);
             let is_within = |&at: &usize| {
                 let steps = [1, width - 1, width, width + 1];
-                steps.iter().all(|step| values[at - reach * step] == value && values[at + reach * step] == value)
+                steps.iter().all(|step| {
+                    values[at - reach * step] == value && values[at + reach * step] == value
+                })
             };
             own.clone().filter(is_within).count() as f64 / own.count().max(1) as f64
         };
@@ -132,7 +156,10 @@ fn values_by_area(image: &Image, is_told: bool) -> Result<Vec<(u32, usize)>> {
             *areas.entry(run[0]).or_insert(0) += run.len();
         }
     }
-    if !is_told && (5 * runs > 2 * pixels || (areas.len() > FEW_VALUES && 2 * short > runs && 20 * runs > pixels)) {
+    if !is_told
+        && (5 * runs > 2 * pixels
+            || (areas.len() > FEW_VALUES && 2 * short > runs && 20 * runs > pixels))
+    {
         return Err(Error::input(
             "this looks like a photograph, or a blurred drawing: it is not segmented. It must be segmented first, \
              which jmak does not do. Give a label image or a mask, saved without smoothing, and threshold a blurred \
@@ -146,32 +173,61 @@ fn values_by_area(image: &Image, is_told: bool) -> Result<Vec<(u32, usize)>> {
 
 /// Programs leave 0 or −1 for what is no grain, or else paint it in a colour that outweighs every label.
 fn of_labels(image: &Image, areas: &[(u32, usize)], has_lines: bool) -> Result<Meaning> {
-    let outweighs = |rank: usize, factor: usize| areas.len() > 20 && 2 * areas[rank].1 > factor * areas[rank + 1].1;
-    let leading = if outweighs(1, 5) { 2 } else { usize::from(outweighs(0, 8)) };
-    let is_special = |(rank, area): &(usize, &(u32, usize))| *rank < leading || [0, u32::MAX].contains(&area.0);
+    let outweighs = |rank: usize, factor: usize| {
+        areas.len() > 20 && 2 * areas[rank].1 > factor * areas[rank + 1].1
+    };
+    let leading = if outweighs(1, 5) {
+        2
+    } else {
+        usize::from(outweighs(0, 8))
+    };
+    let is_special =
+        |(rank, area): &(usize, &(u32, usize))| *rank < leading || [0, u32::MAX].contains(&area.0);
     let (mut boundary, mut matrix) = (None, None);
     for (rank, area) in areas.iter().enumerate().filter(is_special) {
         let spread = Spread::of(image, area.0)?;
-        let is_reused =
-            spread.parts > 1 && areas.len() <= 256 && area.1 < 2 * areas[areas.len() / 2].1 && spread.inner > 0.3;
+        let is_reused = spread.parts > 1
+            && areas.len() <= 256
+            && area.1 < 2 * areas[areas.len() / 2].1
+            && spread.inner > 0.3;
         let is_other_phase = spread.parts > 1 || (rank == 0 && (area.0 == 0 || outweighs(0, 8)));
-        if boundary.is_none() && (spread.is_web(image.values.len()) || (has_lines && spread.is_connected())) {
+        if boundary.is_none()
+            && (spread.is_web(image.values.len()) || (has_lines && spread.is_connected()))
+        {
             boundary = Some(area.0);
         } else if is_other_phase && !is_reused {
             matrix = matrix.or(Some(area.0));
         }
     }
-    Ok(Meaning { kind: ImageKind::Labels, boundary, matrix, grains: None })
+    Ok(Meaning {
+        kind: ImageKind::Labels,
+        boundary,
+        matrix,
+        grains: None,
+    })
 }
 
 /// What the values stand for. What is doubtful about that goes to `doubts`.
-pub fn meaning(image: &Image, options: &SectionOptions, doubts: &mut Vec<String>) -> Result<Meaning> {
-    let (areas, pixels) = (values_by_area(image, options.image.is_some())?, image.values.len());
+pub fn meaning(
+    image: &Image,
+    options: &SectionOptions,
+    doubts: &mut Vec<String>,
+) -> Result<Meaning> {
+    let (areas, pixels) = (
+        values_by_area(image, options.image.is_some())?,
+        image.values.len(),
+    );
     let chosen = options.phase.as_deref().map(|name| {
-        let found = areas.iter().find(|area| shown(area.0).eq_ignore_ascii_case(name.trim()));
+        let found = areas
+            .iter()
+            .find(|area| shown(area.0).eq_ignore_ascii_case(name.trim()));
         let some: Vec<String> = areas.iter().take(8).map(|area| shown(area.0)).collect();
         found.map(|area| area.0).ok_or_else(|| {
-            Error::input(format!("no pixel has the value {}; the commonest are {}", quoted(name), some.join(", ")))
+            Error::input(format!(
+                "no pixel has the value {}; the commonest are {}",
+                quoted(name),
+                some.join(", ")
+            ))
         })
     });
     let chosen = chosen.transpose()?;
@@ -185,8 +241,11 @@ pub fn meaning(image: &Image, options: &SectionOptions, doubts: &mut Vec<String>
     if are_labels && chosen.is_none() {
         return of_labels(image, &areas, options.image == Some(ImageKind::Boundaries));
     }
-    let mut spreads =
-        areas.iter().take(FEW_VALUES).map(|area| Spread::of(image, area.0)).collect::<Result<Vec<_>>>()?;
+    let mut spreads = areas
+        .iter()
+        .take(FEW_VALUES)
+        .map(|area| Spread::of(image, area.0))
+        .collect::<Result<Vec<_>>>()?;
     let thinnest = (0..spreads.len())
         .filter(|&at| Some(spreads[at].value) != chosen)
         .min_by(|&a, &b| spreads[a].inner.total_cmp(&spreads[b].inner));
@@ -195,21 +254,35 @@ pub fn meaning(image: &Image, options: &SectionOptions, doubts: &mut Vec<String>
         kind => kind == Some(ImageKind::Boundaries) || spreads[at].is_web(pixels),
     });
     let lines = lines.map(|at| spreads.remove(at));
-    let (boundary, third) =
-        (lines.as_ref().map(|lines| lines.value), "give the lines and that phase values of their own");
+    let (boundary, third) = (
+        lines.as_ref().map(|lines| lines.value),
+        "give the lines and that phase values of their own",
+    );
     if lines.is_some_and(|lines| lines.deep > PATCHES) {
         doubts.push(format!(
             "the boundaries have patches, which are shared among the grains. If those are another phase, {third}."
         ));
     }
     let grains = match (&spreads[..], chosen) {
-        ([_], _) => return Ok(Meaning { kind: ImageKind::Boundaries, boundary, matrix: None, grains: None }),
+        ([_], _) => {
+            return Ok(Meaning {
+                kind: ImageKind::Boundaries,
+                boundary,
+                matrix: None,
+                grains: None,
+            });
+        }
         (_, Some(value)) => value,
         // Grains are islands in their matrix.
         ([first, second], _)
-            if boundary.is_none() && first.parts.max(second.parts) > 2 * first.parts.min(second.parts) =>
+            if boundary.is_none()
+                && first.parts.max(second.parts) > 2 * first.parts.min(second.parts) =>
         {
-            let (islands, sea) = if first.parts > second.parts { (first, second) } else { (second, first) };
+            let (islands, sea) = if first.parts > second.parts {
+                (first, second)
+            } else {
+                (second, first)
+            };
             if islands.value < sea.value {
                 let [dark, light] = [islands, sea].map(|own| shown(own.value));
                 doubts.push(format!(
@@ -236,13 +309,19 @@ pub fn meaning(image: &Image, options: &SectionOptions, doubts: &mut Vec<String>
             )));
         }
     };
-    let holds_lines =
-        |own: &Spread| own.value != grains && own.is_connected() && own.inner < 0.6 && 4 * own.pixels < pixels;
+    let holds_lines = |own: &Spread| {
+        own.value != grains && own.is_connected() && own.inner < 0.6 && 4 * own.pixels < pixels
+    };
     if boundary.is_none() && options.image.is_none() && spreads.iter().any(holds_lines) {
         doubts.push(format!(
             "lines between the grains count as another phase, which lowers the area fraction. If they are \
              boundaries, {third}."
         ));
     }
-    Ok(Meaning { kind: ImageKind::Phase, boundary, matrix: None, grains: Some(grains) })
+    Ok(Meaning {
+        kind: ImageKind::Phase,
+        boundary,
+        matrix: None,
+        grains: Some(grains),
+    })
 }

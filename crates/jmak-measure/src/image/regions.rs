@@ -20,7 +20,11 @@ pub struct Region {
 }
 
 impl Region {
-    const EMPTY: Self = Self { pixels: 0, columns: [usize::MAX, 0], rows: [usize::MAX, 0] };
+    const EMPTY: Self = Self {
+        pixels: 0,
+        columns: [usize::MAX, 0],
+        rows: [usize::MAX, 0],
+    };
 
     fn add(&mut self, row: usize, [first, last]: [usize; 2]) {
         self.pixels += last - first + 1;
@@ -30,8 +34,10 @@ impl Region {
 
     /// The size of its bounding box, unless that touches the edge.
     pub fn size_within(&self, width: usize, height: usize) -> Option<[f64; 2]> {
-        let is_inside =
-            self.columns[0] > 0 && self.rows[0] > 0 && self.columns[1] + 1 < width && self.rows[1] + 1 < height;
+        let is_inside = self.columns[0] > 0
+            && self.rows[0] > 0
+            && self.columns[1] + 1 < width
+            && self.rows[1] + 1 < height;
         is_inside.then(|| [self.columns, self.rows].map(|ends| (ends[1] - ends[0] + 1) as f64))
     }
 }
@@ -65,8 +71,10 @@ pub fn label(
             }
             let own = runs.len();
             runs.push([start, end - 1, own].map(|value| value as u32));
-            above +=
-                runs[above..first_own].iter().take_while(|other| other[1] as usize + width + reach < start).count();
+            above += runs[above..first_own]
+                .iter()
+                .take_while(|other| other[1] as usize + width + reach < start)
+                .count();
             for other in above..first_own {
                 if runs[other][0] as usize + width >= end + reach {
                     break;
@@ -78,10 +86,14 @@ pub fn label(
         }
         above = first_own;
     }
-    let (mut labels, mut list, mut numbers) =
-        (vec![0; if paint { values.len() } else { 0 }], Vec::new(), vec![0; runs.len()]);
+    let (mut labels, mut list, mut numbers) = (
+        vec![0; if paint { values.len() } else { 0 }],
+        Vec::new(),
+        vec![0; runs.len()],
+    );
     for run in 0..runs.len() {
-        let (first, [start, last, _]) = (root(&mut runs, run), runs[run].map(|value| value as usize));
+        let (first, [start, last, _]) =
+            (root(&mut runs, run), runs[run].map(|value| value as usize));
         if first == run && list.len() == REGIONS {
             return Err(Error::input(format!(
                 "the image has more than the limit of {REGIONS} regions; remove its noise, or cut it into several \
@@ -92,7 +104,10 @@ pub fn label(
             numbers[run] = list.len() as u32;
         }
         list[numbers[first] as usize - 1].add(start / width, [start % width, last % width]);
-        labels.get_mut(start..=last).into_iter().for_each(|pixels| pixels.fill(numbers[first]));
+        labels
+            .get_mut(start..=last)
+            .into_iter()
+            .for_each(|pixels| pixels.fill(numbers[first]));
     }
     Ok((labels, list))
 }
@@ -123,7 +138,12 @@ impl Regions {
         // Grains of one value that meet at a corner are parted by a line that runs through it.
         let by_corners = meaning.kind == super::ImageKind::Labels;
         let (labels, list) = label(&image.values, image.width, by_corners, is_grain, true)?;
-        let mut regions = Self { width: image.width, height: labels.len() / image.width, labels, list };
+        let mut regions = Self {
+            width: image.width,
+            height: labels.len() / image.width,
+            labels,
+            list,
+        };
         if let Some(boundary) = meaning.boundary {
             regions.share_out(image.values, boundary);
         }
@@ -133,7 +153,11 @@ impl Regions {
     /// Gives each boundary pixel to the nearest region, or to the other phase, by growing them all a layer at a time.
     fn share_out(&mut self, values: Vec<u32>, boundary: u32) {
         let (width, height) = (self.width, self.height);
-        self.labels.iter_mut().zip(values).filter(|pixel| pixel.1 == boundary).for_each(|pixel| *pixel.0 = UNSHARED);
+        self.labels
+            .iter_mut()
+            .zip(values)
+            .filter(|pixel| pixel.1 == boundary)
+            .for_each(|pixel| *pixel.0 = UNSHARED);
         let neighbours = move |at: usize| {
             let (column, row) = (at % width, at / width);
             let all = [
@@ -142,19 +166,29 @@ impl Regions {
                 (column + 1 < width, at + 1),
                 (row + 1 < height, at + width),
             ];
-            all.into_iter().filter(|neighbour| neighbour.0).map(|neighbour| neighbour.1)
+            all.into_iter()
+                .filter(|neighbour| neighbour.0)
+                .map(|neighbour| neighbour.1)
         };
-        let mut layer: Vec<u32> =
-            (0..self.labels.len() as u32).filter(|&at| self.labels[at as usize] == UNSHARED).collect();
+        let mut layer: Vec<u32> = (0..self.labels.len() as u32)
+            .filter(|&at| self.labels[at as usize] == UNSHARED)
+            .collect();
         while !layer.is_empty() {
             let owner = |&at: &u32| {
-                Some((at, neighbours(at as usize).map(|other| self.labels[other]).find(|&label| label != UNSHARED)?))
+                Some((
+                    at,
+                    neighbours(at as usize)
+                        .map(|other| self.labels[other])
+                        .find(|&label| label != UNSHARED)?,
+                ))
             };
             let owners: Vec<(u32, u32)> = layer.iter().filter_map(owner).collect();
             for &(at, label) in &owners {
                 let at = at as usize;
                 self.labels[at] = label;
-                (label as usize).checked_sub(1).inspect(|&region| self.list[region].add(at / width, [at % width; 2]));
+                (label as usize)
+                    .checked_sub(1)
+                    .inspect(|&region| self.list[region].add(at / width, [at % width; 2]));
             }
             layer = owners
                 .iter()
@@ -170,12 +204,20 @@ impl Regions {
     /// Whether one side of the image meets a single region or none, although the lines beside it cross many.
     pub fn has_blank_side(&self) -> bool {
         let changes = |start: usize, step: usize, count: usize| {
-            (1..count).filter(|at| self.labels[start + at * step] != self.labels[start + (at - 1) * step]).count()
+            (1..count)
+                .filter(|at| self.labels[start + at * step] != self.labels[start + (at - 1) * step])
+                .count()
         };
-        let (row, column) =
-            (|at: usize| changes(at * self.width, 1, self.width), |at| changes(at, self.width, self.height));
+        let (row, column) = (
+            |at: usize| changes(at * self.width, 1, self.width),
+            |at| changes(at, self.width, self.height),
+        );
         let is_blank = |line: &dyn Fn(usize) -> usize, count: usize| {
-            line(0).min(line(count - 1)) == 0 && (1..4).map(|quarter| line(quarter * count / 4)).sum::<usize>() > 30
+            line(0).min(line(count - 1)) == 0
+                && (1..4)
+                    .map(|quarter| line(quarter * count / 4))
+                    .sum::<usize>()
+                    > 30
         };
         is_blank(&row, self.height) || is_blank(&column, self.width)
     }
@@ -187,7 +229,10 @@ impl Regions {
             for column in 0..PARTS {
                 let own = &pixels[column * self.width / PARTS..(column + 1) * self.width / PARTS];
                 let part = &mut parts[row * PARTS / self.height * PARTS + column];
-                *part = [part[0] + own.iter().filter(|&&label| label != 0).count() as f64, part[1] + own.len() as f64];
+                *part = [
+                    part[0] + own.iter().filter(|&&label| label != 0).count() as f64,
+                    part[1] + own.len() as f64,
+                ];
             }
         }
         parts
@@ -203,12 +248,24 @@ impl Regions {
                 .map(|(&a, &b)| u32::from(a != b) * (u32::from(a != 0) + u32::from(b != 0)))
                 .sum::<u32>()
         };
-        for (row, (pixels, below)) in self.labels.chunks(width).zip(self.labels[width..].chunks(width)).enumerate() {
+        for (row, (pixels, below)) in self
+            .labels
+            .chunks(width)
+            .zip(self.labels[width..].chunks(width))
+            .enumerate()
+        {
             for column in 0..PARTS {
-                let (start, end) = (column * (width - 1) / PARTS, (column + 1) * (width - 1) / PARTS);
-                let (own, part) = (&pixels[start..end], &mut parts[row * PARTS / (self.height - 1) * PARTS + column]);
+                let (start, end) = (
+                    column * (width - 1) / PARTS,
+                    (column + 1) * (width - 1) / PARTS,
+                );
+                let (own, part) = (
+                    &pixels[start..end],
+                    &mut parts[row * PARTS / (self.height - 1) * PARTS + column],
+                );
                 part.covered += own.iter().filter(|&&label| label != 0).count() as f64;
-                part.grain_ends += f64::from(ends(own, &pixels[start + 1..]) + ends(own, &below[start..]));
+                part.grain_ends +=
+                    f64::from(ends(own, &pixels[start + 1..]) + ends(own, &below[start..]));
             }
         }
         parts

@@ -52,9 +52,9 @@ impl Row<'_> {
     pub fn time_form(&self, column: usize) -> Option<TimeForm> {
         match self.typed(column) {
             Typed::Time(_, form) => Some(form),
-            _ => {
-                [false, true].into_iter().find_map(|month_first| Some(clock::parse(self.text(column), month_first)?.1))
-            }
+            _ => [false, true]
+                .into_iter()
+                .find_map(|month_first| Some(clock::parse(self.text(column), month_first)?.1)),
         }
     }
 }
@@ -75,10 +75,13 @@ impl<'a> Body<'a> {
         let text = narrowed(text);
         let head = head_of(&text);
         // Spreadsheets obey a `sep=` line, and users paste it above files that have another separator.
-        let declared =
-            split::declared(head).filter(|&byte| byte != b' ' && head.bytes().filter(|own| *own == byte).count() > 2);
+        let declared = split::declared(head)
+            .filter(|&byte| byte != b' ' && head.bytes().filter(|own| *own == byte).count() > 2);
         let separator = declared.map_or_else(|| split::detect(head), Separator::Byte);
-        Ok((Self::Text(text, separator), guessed.map(|encoding| format!("Read as {encoding}."))))
+        Ok((
+            Self::Text(text, separator),
+            guessed.map(|encoding| format!("Read as {encoding}.")),
+        ))
     }
 
     /// The one choice in opening it, for a recipe.
@@ -93,7 +96,10 @@ impl<'a> Body<'a> {
 
     pub fn as_recorded(source: &Source<'a>, settings: &BTreeMap<String, String>) -> Result<Self> {
         let separator = match settings.get("separator").map(|name| name.as_bytes()) {
-            None => return workbook::read(source.bytes, settings.get("sheet").map(String::as_str)).map(Self::Workbook),
+            None => {
+                return workbook::read(source.bytes, settings.get("sheet").map(String::as_str))
+                    .map(Self::Workbook);
+            }
             Some(b"spaces") => Separator::Spaces,
             Some(b"none") => Separator::Nothing,
             Some(&[byte]) => Separator::Byte(byte),
@@ -104,19 +110,32 @@ impl<'a> Body<'a> {
 
     /// A workbook's cells are as distinct as tabs make them.
     pub fn separator(&self) -> Separator {
-        if let Self::Text(_, separator) = self { *separator } else { Separator::Byte(b'\t') }
+        if let Self::Text(_, separator) = self {
+            *separator
+        } else {
+            Separator::Byte(b'\t')
+        }
     }
 
     /// The first lines of a text file as they stand.
     pub fn head(&self) -> Option<&str> {
-        if let Self::Text(text, _) = self { Some(head_of(text)) } else { None }
+        if let Self::Text(text, _) = self {
+            Some(head_of(text))
+        } else {
+            None
+        }
     }
 
     /// Calls `visit` with each row that is not empty, until it returns false.
     pub fn each_row(&self, mut visit: impl FnMut(&Row) -> bool) {
         match self {
             Self::Text(text, separator) => split::each_row(text, *separator, |line, cells| {
-                cells.iter().all(|cell| cell.is_empty()) || visit(&Row { line, cells, types: &[] })
+                cells.iter().all(|cell| cell.is_empty())
+                    || visit(&Row {
+                        line,
+                        cells,
+                        types: &[],
+                    })
             }),
             Self::Workbook(sheet) => {
                 let _ = sheet.rows.iter().all(|row| {
@@ -134,16 +153,27 @@ impl<'a> Body<'a> {
 fn head_of(text: &str) -> &str {
     let mut filled = 0;
     let is_early = |line: &&str| {
-        filled += usize::from(split::comment(line).is_none() && line.contains(|c: char| c.is_ascii_digit()));
+        filled += usize::from(
+            split::comment(line).is_none() && line.contains(|c: char| c.is_ascii_digit()),
+        );
         filled <= HEAD.0
     };
-    let length: usize = text.split_inclusive('\n').take_while(is_early).map(str::len).sum();
+    let length: usize = text
+        .split_inclusive('\n')
+        .take_while(is_early)
+        .map(str::len)
+        .sum();
     &text[..text.floor_char_boundary(length.min(HEAD.1))]
 }
 
 /// `text` with the full-width digits, letters and signs of East Asian keyboards made ordinary.
 fn narrowed(text: Cow<str>) -> Cow<str> {
-    let narrow = |c: char| ('！'..='～').contains(&c).then(|| char::from_u32(c as u32 - 0xFEE0)).flatten();
+    let narrow = |c: char| {
+        ('！'..='～')
+            .contains(&c)
+            .then(|| char::from_u32(c as u32 - 0xFEE0))
+            .flatten()
+    };
     if text.is_ascii() || !text.contains(|c| narrow(c).is_some()) {
         text
     } else {

@@ -32,16 +32,27 @@ impl Clock {
 
 fn decimal(text: &str) -> Option<f64> {
     let is_plain = text.starts_with(|c: char| c.is_ascii_digit())
-        && text.bytes().all(|byte| byte.is_ascii_digit() || b".,".contains(&byte));
-    text.replace(',', ".").parse().ok().filter(|_| is_plain && text.len() < 20)
+        && text
+            .bytes()
+            .all(|byte| byte.is_ascii_digit() || b".,".contains(&byte));
+    text.replace(',', ".")
+        .parse()
+        .ok()
+        .filter(|_| is_plain && text.len() < 20)
 }
 
 /// `14:24:05.5`, `2:24:05 PM` or `24:05`.
 fn with_colons(text: &str) -> Option<(f64, TimeForm)> {
     let upper = text.to_ascii_uppercase();
-    let half =
-        [("AM", 0.0), ("PM", 12.0)].into_iter().find_map(|(name, hours)| Some((upper.strip_suffix(name)?, hours)));
-    let parts = half.map_or(&*upper, |half| half.0).trim().split(':').map(decimal).collect::<Option<Vec<f64>>>()?;
+    let half = [("AM", 0.0), ("PM", 12.0)]
+        .into_iter()
+        .find_map(|(name, hours)| Some((upper.strip_suffix(name)?, hours)));
+    let parts = half
+        .map_or(&*upper, |half| half.0)
+        .trim()
+        .split(':')
+        .map(decimal)
+        .collect::<Option<Vec<f64>>>()?;
     let hours = half.map_or(parts[0], |half| parts[0] % 12.0 + half.1);
     match parts[1..] {
         _ if parts[1..].iter().any(|&part| part >= 60.0) => None,
@@ -57,14 +68,22 @@ fn with_units(text: &str) -> Option<f64> {
     let (mut rest, mut total, mut parts) = (text.strip_prefix("PT").unwrap_or(text), 0.0, 0);
     while !rest.is_empty() {
         let (number, after) = rest.split_at(rest.find(char::is_alphabetic)?);
-        let (unit, after) = after.split_at(after.find(|c: char| !c.is_alphabetic()).unwrap_or(after.len()));
+        let (unit, after) = after.split_at(
+            after
+                .find(|c: char| !c.is_alphabetic())
+                .unwrap_or(after.len()),
+        );
         let seconds = match unit.to_ascii_lowercase().as_str() {
             "h" => 3600.0,
             "m" | "min" => 60.0,
             "s" | "sec" => 1.0,
             _ => return None,
         };
-        (rest, total, parts) = (after.trim_start(), total + seconds * decimal(number.trim())?, parts + 1);
+        (rest, total, parts) = (
+            after.trim_start(),
+            total + seconds * decimal(number.trim())?,
+            parts + 1,
+        );
     }
     // `12 m` alone is a number with its unit.
     (parts > usize::from(!text.starts_with("PT"))).then_some(total)
@@ -83,14 +102,30 @@ fn with_date(text: &str, month_first: bool) -> Option<f64> {
         [day, month, year] => (year, month, day),
         _ => return None,
     };
-    let days = NaiveDate::from_ymd_opt(i32::try_from(if year < 100 { year + 2000 } else { year }).ok()?, month, day)?
-        .to_epoch_days();
+    let days = NaiveDate::from_ymd_opt(
+        i32::try_from(if year < 100 { year + 2000 } else { year }).ok()?,
+        month,
+        day,
+    )?
+    .to_epoch_days();
     let time = time.trim().trim_end_matches('Z').trim_end_matches(" UTC");
     let (time, zone) = time.split_at(time.find(['+', '-']).unwrap_or(time.len()));
-    let ahead = if zone.is_empty() { 0 } else { zone.replace(':', "").parse::<i16>().ok()? };
+    let ahead = if zone.is_empty() {
+        0
+    } else {
+        zone.replace(':', "").parse::<i16>().ok()?
+    };
     let (seconds, form) = with_colons(time)?;
-    let seconds = if form == TimeForm::TwoParts { 60.0 * seconds } else { seconds };
-    Some(DAY * f64::from(days) + seconds - 3600.0 * f64::from(ahead / 100) - 60.0 * f64::from(ahead % 100))
+    let seconds = if form == TimeForm::TwoParts {
+        60.0 * seconds
+    } else {
+        seconds
+    };
+    Some(
+        DAY * f64::from(days) + seconds
+            - 3600.0 * f64::from(ahead / 100)
+            - 60.0 * f64::from(ahead % 100),
+    )
 }
 
 /// The seconds in `cell`. `month_first` decides how to read `1/2/2024`.
@@ -102,7 +137,10 @@ pub fn parse(cell: &str, month_first: bool) -> Option<(f64, TimeForm)> {
         return Some((with_units(cell)?, TimeForm::Duration));
     }
     if let Some((days, rest)) = cell.split_once(" day") {
-        return Some((DAY * decimal(days)? + with_colons(rest.trim_start_matches(['s', ',']))?.0, TimeForm::Duration));
+        return Some((
+            DAY * decimal(days)? + with_colons(rest.trim_start_matches(['s', ',']))?.0,
+            TimeForm::Duration,
+        ));
     }
     with_colons(cell).or_else(|| Some((with_date(cell, month_first)?, TimeForm::Date)))
 }
@@ -125,10 +163,22 @@ mod tests {
             ("14.11.2023 22:13:20", 1.7e9),
         ];
         cases.iter().for_each(|(cell, seconds)| {
-            assert_eq!(super::parse(cell, false).map(|time| time.0), Some(*seconds), "{cell}")
+            assert_eq!(
+                super::parse(cell, false).map(|time| time.0),
+                Some(*seconds),
+                "{cell}"
+            )
         });
-        ["1:75", "12 m", "1:2:3:4", "2023-11-14", "31/31/2023 1:00", "Phase:1", "P"]
-            .iter()
-            .for_each(|cell| assert_eq!(super::parse(cell, false), None, "{cell}"));
+        [
+            "1:75",
+            "12 m",
+            "1:2:3:4",
+            "2023-11-14",
+            "31/31/2023 1:00",
+            "Phase:1",
+            "P",
+        ]
+        .iter()
+        .for_each(|cell| assert_eq!(super::parse(cell, false), None, "{cell}"));
     }
 }

@@ -8,8 +8,7 @@ use super::split::{self, Separator, cells_of, comment};
 use super::title::Column;
 
 /// Words that mark a line as a header rather than a title.
-const HEADER_WORDS: &str =
-    "area diam radius ecd size time zeit frac temp alpha volume fläche durchmesser anteil intercept";
+const HEADER_WORDS: &str = "area diam radius ecd size time zeit frac temp alpha volume fläche durchmesser anteil intercept";
 
 fn unbracketed(cell: &str) -> &str {
     cell.trim_matches(['(', ')', '[', ']', ' '])
@@ -21,8 +20,13 @@ fn has_number(cells: &[String]) -> bool {
 
 fn is_unit_row(cells: &[String]) -> bool {
     let filled: Vec<&String> = cells.iter().filter(|cell| !cell.is_empty()).collect();
-    let units = filled.iter().filter(|cell| is_unit(unbracketed(cell)) || cell.starts_with(['(', '['])).count();
-    units > 0 && 2 * units >= filled.len() && !filled.iter().any(|cell| is_number(cell) && *cell != "1")
+    let units = filled
+        .iter()
+        .filter(|cell| is_unit(unbracketed(cell)) || cell.starts_with(['(', '[']))
+        .count();
+    units > 0
+        && 2 * units >= filled.len()
+        && !filled.iter().any(|cell| is_number(cell) && *cell != "1")
 }
 
 #[derive(Debug, Default)]
@@ -61,32 +65,59 @@ impl<'a> Head<'a> {
         let lines: Vec<&str> = text.unwrap_or_default().lines().collect();
         let mut rows: Vec<(usize, Vec<String>)> = Vec::new();
         body.each_row(|row| {
-            let is_early = if text.is_some() { row.line <= lines.len() } else { rows.len() < HEAD.0 };
+            let is_early = if text.is_some() {
+                row.line <= lines.len()
+            } else {
+                rows.len() < HEAD.0
+            };
             let start = lines.get(row.line - 1).copied().unwrap_or(row.text(0));
             // A `#` that heads a column of row numbers starts no comment.
-            let is_row = comment(start).is_none() || (row.text(0) == "#" && separator != Separator::Spaces);
+            let is_row =
+                comment(start).is_none() || (row.text(0) == "#" && separator != Separator::Spaces);
             if is_early && is_row && split::declared(start).is_none() {
-                rows.push((row.line, row.cells.iter().map(|&cell| cell.to_owned()).collect()));
+                rows.push((
+                    row.line,
+                    row.cells.iter().map(|&cell| cell.to_owned()).collect(),
+                ));
             }
             is_early
         });
-        Self { lines, rows, separator, width: 0, numeric: Vec::new() }.measured()
+        Self {
+            lines,
+            rows,
+            separator,
+            width: 0,
+            numeric: Vec::new(),
+        }
+        .measured()
     }
 
     /// This head with the width and the columns of numbers that its rows have.
     pub fn measured(self) -> Option<Self> {
-        let with_numbers: Vec<&Vec<String>> =
-            self.rows.iter().map(|row| &row.1).filter(|cells| has_number(cells)).collect();
+        let with_numbers: Vec<&Vec<String>> = self
+            .rows
+            .iter()
+            .map(|row| &row.1)
+            .filter(|cells| has_number(cells))
+            .collect();
         let mut widths: Vec<usize> = with_numbers.iter().map(|cells| cells.len()).collect();
         widths.sort_unstable();
         let width = *widths.get(widths.len() / 2)?;
         let count = |column: usize, test: fn(&str) -> bool| {
-            with_numbers.iter().filter(|cells| cells.get(column).is_some_and(|cell| test(cell))).count()
+            with_numbers
+                .iter()
+                .filter(|cells| cells.get(column).is_some_and(|cell| test(cell)))
+                .count()
         };
         let is_text = |cell: &str| !is_missing(cell) && !is_number(cell);
-        let numeric =
-            (0..widths[widths.len() - 1]).map(|column| count(column, is_number) > count(column, is_text)).collect();
-        Some(Self { width, numeric, ..self })
+        let numeric = (0..widths[widths.len() - 1])
+            .map(|column| count(column, is_number) > count(column, is_text))
+            .collect();
+        Some(Self {
+            width,
+            numeric,
+            ..self
+        })
     }
 
     /// Whether a row is data, which has no text where numbers belong.
@@ -101,7 +132,10 @@ impl<'a> Head<'a> {
 
     fn spans(&self, cells: &[String]) -> bool {
         2 * cells.iter().filter(|cell| !cell.is_empty()).count()
-            > self.numeric[..self.width].iter().filter(|&&numeric| numeric).count()
+            > self.numeric[..self.width]
+                .iter()
+                .filter(|&&numeric| numeric)
+                .count()
     }
 
     /// The row of titles. Above the first row of data may stand titles, settings and a header.
@@ -109,8 +143,11 @@ impl<'a> Head<'a> {
         let rows = &self.rows;
         let is_header = |index: usize| {
             let cells = &rows[index].1;
-            let names_something =
-                cells.iter().any(|cell| HEADER_WORDS.split(' ').any(|word| cell.to_lowercase().contains(word)));
+            let names_something = cells.iter().any(|cell| {
+                HEADER_WORDS
+                    .split(' ')
+                    .any(|word| cell.to_lowercase().contains(word))
+            });
             let below = rows[index + 1..].iter().find(|row| !is_unit_row(&row.1));
             !has_number(cells)
                 && names_something
@@ -118,24 +155,38 @@ impl<'a> Head<'a> {
                 && below.is_some_and(|row| has_number(&row.1) && self.spans(&row.1))
         };
         let follows_data = |index: usize| {
-            index >= first_fit && rows[first_fit..index].iter().any(|row| row.1.iter().all(|cell| is_number(cell)))
+            index >= first_fit
+                && rows[first_fit..index]
+                    .iter()
+                    .any(|row| row.1.iter().all(|cell| is_number(cell)))
         };
-        let is_all_numbers =
-            |index: usize| rows[index].1.iter().all(|cell| is_number(cell)) && self.separator == Separator::Spaces;
-        (0..rows.len().min(first_fit + 40)).find(|&index| is_header(index) && !follows_data(index)).or_else(|| {
-            (0..first_fit)
-                .rev()
-                .find(|&index| !is_unit_row(&rows[index].1))
-                .filter(|&index| self.spans(&rows[index].1) && !is_all_numbers(index))
-        })
+        let is_all_numbers = |index: usize| {
+            rows[index].1.iter().all(|cell| is_number(cell)) && self.separator == Separator::Spaces
+        };
+        (0..rows.len().min(first_fit + 40))
+            .find(|&index| is_header(index) && !follows_data(index))
+            .or_else(|| {
+                (0..first_fit)
+                    .rev()
+                    .find(|&index| !is_unit_row(&rows[index].1))
+                    .filter(|&index| self.spans(&rows[index].1) && !is_all_numbers(index))
+            })
     }
 
     /// Whether a column only counts the rows from `first_row` on.
     fn is_counter(&self, column: usize, first_row: usize) -> bool {
-        let rows = self.rows[first_row..].iter().filter(|row| self.fits(&row.1));
-        rows.map(|row| row.1.get(column)?.parse().ok()).collect::<Option<Vec<i64>>>().is_some_and(|values| {
-            values.len() > 2 && values[0] <= 1 && values.windows(2).all(|pair| pair[1] == pair[0].wrapping_add(1))
-        })
+        let rows = self.rows[first_row..]
+            .iter()
+            .filter(|row| self.fits(&row.1));
+        rows.map(|row| row.1.get(column)?.parse().ok())
+            .collect::<Option<Vec<i64>>>()
+            .is_some_and(|values| {
+                values.len() > 2
+                    && values[0] <= 1
+                    && values
+                        .windows(2)
+                        .all(|pair| pair[1] == pair[0].wrapping_add(1))
+            })
     }
 
     fn titles(&self, header: Option<usize>, first_line: usize) -> Vec<String> {
@@ -151,7 +202,12 @@ impl<'a> Head<'a> {
             _ => Some(self.rows[index].1.clone()),
         });
         let commented = || {
-            let last = self.lines.iter().take(first_line - 1).rev().find_map(|line| comment(line))?;
+            let last = self
+                .lines
+                .iter()
+                .take(first_line - 1)
+                .rev()
+                .find_map(|line| comment(line))?;
             split(last).filter(|titles| titles.len() == self.width && !has_number(titles))
         };
         own.or_else(commented).unwrap_or_default()
@@ -164,10 +220,17 @@ impl<'a> Head<'a> {
             .rows
             .iter()
             .filter(|row| has_number(&row.1))
-            .all(|row| row.1[row.1.len() - 1].bytes().all(|byte| byte.is_ascii_digit()));
+            .all(|row| {
+                row.1[row.1.len() - 1]
+                    .bytes()
+                    .all(|byte| byte.is_ascii_digit())
+            });
         let is_doubtful = (self.separator == Separator::Byte(b',') && ends_in_digits)
-            || titles.first().is_some_and(|title| Column::titled(title).has_word("grain id index no nr particle"));
-        let is_short = titles.len() + 1 == self.width && self.numeric[self.width - 1] && !is_doubtful;
+            || titles.first().is_some_and(|title| {
+                Column::titled(title).has_word("grain id index no nr particle")
+            });
+        let is_short =
+            titles.len() + 1 == self.width && self.numeric[self.width - 1] && !is_doubtful;
         is_short && (self.is_counter(0, first_row) || self.separator == Separator::Spaces)
     }
 
@@ -179,9 +242,16 @@ impl<'a> Head<'a> {
         } else if self.separator != Separator::Spaces || cells.len() + untitled == self.width {
             return [vec![String::new(); untitled], cells.clone()].concat();
         }
-        let (data, mut units) = (word_spans(self.lines[self.rows[first_row].0 - 1]), vec![String::new(); self.width]);
+        let (data, mut units) = (
+            word_spans(self.lines[self.rows[first_row].0 - 1]),
+            vec![String::new(); self.width],
+        );
         for (unit, [start, end]) in cells.iter().zip(word_spans(self.lines[line - 1])) {
-            let gap = |column: &usize| data[*column][0].abs_diff(start).min(data[*column][1].abs_diff(end));
+            let gap = |column: &usize| {
+                data[*column][0]
+                    .abs_diff(start)
+                    .min(data[*column][1].abs_diff(end))
+            };
             match (0..data.len().min(self.width)).min_by_key(gap) {
                 Some(column) if units[column].is_empty() => units[column] = unit.clone(),
                 _ => return vec![Column::UNPLACED.into(); self.width],
@@ -195,7 +265,11 @@ impl<'a> Head<'a> {
         let (first_line, first) = self.rows.get(first_row)?;
         let column = |index: usize| {
             let mut column = Column::titled(titles.get(index).map_or("", String::as_str));
-            if let Some(unit) = units.get(index).map(|unit| unbracketed(unit)).filter(|unit| !is_missing(unit)) {
+            if let Some(unit) = units
+                .get(index)
+                .map(|unit| unbracketed(unit))
+                .filter(|unit| !is_missing(unit))
+            {
                 column.unit = unit.to_owned();
             }
             if let Some(cell) = first.get(index).filter(|_| column.unit.is_empty()) {
@@ -211,8 +285,15 @@ impl<'a> Head<'a> {
             }
         };
         let has_titles = titles.iter().any(|title| !title.is_empty());
-        let columns = (0..if has_titles { titles.len() } else { self.width }).map(column).collect();
-        Some(Layout { columns, first_line: *first_line, has_titles, ..Layout::default() })
+        let columns = (0..if has_titles { titles.len() } else { self.width })
+            .map(column)
+            .collect();
+        Some(Layout {
+            columns,
+            first_line: *first_line,
+            has_titles,
+            ..Layout::default()
+        })
     }
 
     /// The layout of a table that no known program wrote.
@@ -220,22 +301,36 @@ impl<'a> Head<'a> {
         let first_fit = self.rows.iter().position(|row| self.fits(&row.1))?;
         let header = self.header(first_fit);
         let below = header.map_or(first_fit.saturating_sub(1), |index| index + 1);
-        let unit_row = self.rows.get(below).filter(|row| is_unit_row(&row.1) && !self.fits(&row.1)).map(|_| below);
-        let first_row = if header.is_some() { below + usize::from(unit_row.is_some()) } else { first_fit };
+        let unit_row = self
+            .rows
+            .get(below)
+            .filter(|row| is_unit_row(&row.1) && !self.fits(&row.1))
+            .map(|_| below);
+        let first_row = if header.is_some() {
+            below + usize::from(unit_row.is_some())
+        } else {
+            first_fit
+        };
         let mut titles = self.titles(header, self.rows.get(first_row)?.0);
         let untitled = usize::from(self.lacks_first_title(&titles, first_row));
         titles.splice(0..0, std::iter::repeat_n(String::new(), untitled));
-        let units = unit_row.map(|row| self.units(row, first_row, untitled)).unwrap_or_default();
+        let units = unit_row
+            .map(|row| self.units(row, first_row, untitled))
+            .unwrap_or_default();
         let had_gaps = self.separator == Separator::Spaces
             && unit_row.is_some_and(|row| self.rows[row].1.len() + untitled < self.width);
         let once_misread = had_gaps.then_some("units were shifted past empty cells");
-        Some(Layout { once_misread, ..self.layout(&titles, &units, first_row)? })
+        Some(Layout {
+            once_misread,
+            ..self.layout(&titles, &units, first_row)?
+        })
     }
 }
 
 /// Where each word of `line` starts and ends, in characters.
 fn word_spans(line: &str) -> Vec<[usize; 2]> {
-    let (characters, mut at, mut spans): (Vec<char>, _, _) = (line.chars().collect(), 0, Vec::new());
+    let (characters, mut at, mut spans): (Vec<char>, _, _) =
+        (line.chars().collect(), 0, Vec::new());
     for run in characters.chunk_by(|a, b| a.is_whitespace() == b.is_whitespace()) {
         spans.extend((!run[0].is_whitespace()).then_some([at, at + run.len()]));
         at += run.len();
@@ -246,12 +341,19 @@ fn word_spans(line: &str) -> Vec<[usize; 2]> {
 /// Titles above columns that spaces separate, where a title may itself hold spaces.
 fn spaced_titles(line: &str, width: usize) -> Option<Vec<String>> {
     let owned = |cells: Vec<&str>| {
-        cells.into_iter().map(str::trim).filter(|cell| !cell.is_empty()).map(str::to_owned).collect::<Vec<_>>()
+        cells
+            .into_iter()
+            .map(str::trim)
+            .filter(|cell| !cell.is_empty())
+            .map(str::to_owned)
+            .collect::<Vec<_>>()
     };
     let mut words: Vec<String> = Vec::new();
     for word in line.split_whitespace() {
         match words.last_mut() {
-            Some(last) if word.starts_with(['(', '[', '/']) || last.ends_with('/') => *last = format!("{last} {word}"),
+            Some(last) if word.starts_with(['(', '[', '/']) || last.ends_with('/') => {
+                *last = format!("{last} {word}")
+            }
             _ => words.push(word.to_owned()),
         }
     }
@@ -265,7 +367,9 @@ fn spaced_titles(line: &str, width: usize) -> Option<Vec<String>> {
     [width, width - 1].into_iter().find_map(|count| {
         ways[..if count == width { 4 } else { 2 }]
             .iter()
-            .find(|titles| titles.len() == count && (count > 1 || width == 1 || !line.trim().contains(' ')))
+            .find(|titles| {
+                titles.len() == count && (count > 1 || width == 1 || !line.trim().contains(' '))
+            })
             .cloned()
     })
 }

@@ -26,37 +26,55 @@ impl Notation {
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.iter().find(|entry| entry.1 == name).map(|entry| entry.0)
+        Self::ALL
+            .iter()
+            .find(|entry| entry.1 == name)
+            .map(|entry| entry.0)
     }
 }
 
 /// What spreadsheets and instruments write for "no value".
 pub fn is_missing(cell: &str) -> bool {
-    let markers = ["", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "nan", "null", "none"];
-    markers.iter().any(|marker| cell.eq_ignore_ascii_case(marker)) || is_formula_error(cell)
+    let markers = [
+        "", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "nan", "null", "none",
+    ];
+    markers
+        .iter()
+        .any(|marker| cell.eq_ignore_ascii_case(marker))
+        || is_formula_error(cell)
 }
 
 /// Whether `text` starts with a spreadsheet's error value, such as `#DIV/0!`.
 pub fn is_formula_error(text: &str) -> bool {
-    ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"].iter().any(|error| text.starts_with(error))
+    [
+        "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!",
+    ]
+    .iter()
+    .any(|error| text.starts_with(error))
 }
 
 /// The number and the unit in a cell such as `12.5 µm`. The unit is empty if there is none.
 pub fn split_unit(cell: &str) -> (&str, &str) {
-    if cell.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') {
+    if cell
+        .bytes()
+        .all(|byte| byte.is_ascii_digit() || byte == b'.')
+    {
         return (cell, "");
     }
     let start = cell.find(|c: char| (c.is_alphabetic() && !"eEdD".contains(c)) || "°%".contains(c));
     let parts = start.map(|start| (cell[..start].trim_end(), &cell[start..]));
-    parts.filter(|(number, unit)| !number.is_empty() && jmak_base::units::is_unit(unit)).unwrap_or((cell, ""))
+    parts
+        .filter(|(number, unit)| !number.is_empty() && jmak_base::units::is_unit(unit))
+        .unwrap_or((cell, ""))
 }
 
 /// Whether `whole` is digits in groups of three, such as `12,345`.
 fn is_grouped(whole: &str, separator: char) -> bool {
     let mut groups = whole.trim_start_matches(['-', '+']).split(separator);
     let is_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
-    groups.next().is_some_and(|first| (1..=3).contains(&first.len()) && is_digits(first) && !first.starts_with('0'))
-        && groups.all(|group| group.len() == 3 && is_digits(group))
+    groups.next().is_some_and(|first| {
+        (1..=3).contains(&first.len()) && is_digits(first) && !first.starts_with('0')
+    }) && groups.all(|group| group.len() == 3 && is_digits(group))
 }
 
 /// The number in `cell`, which may have thousands separators.
@@ -66,33 +84,57 @@ pub fn parse(cell: &str, decimal_comma: bool) -> Option<f64> {
     }
     // Most cells are plain, and are tried with both marks.
     if decimal_comma
-        && cell.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
-        && cell.bytes().rposition(|byte| byte == b'.').is_some_and(|point| point + 4 != cell.len())
+        && cell
+            .bytes()
+            .all(|byte| byte.is_ascii_digit() || byte == b'.')
+        && cell
+            .bytes()
+            .rposition(|byte| byte == b'.')
+            .is_some_and(|point| point + 4 != cell.len())
     {
         return None;
     }
     let cell = cell.strip_prefix('\'').unwrap_or(cell);
     let plain = cell.trim().replace('−', "-").replace(['D', 'd'], "e");
     // Accountants write a negative number in brackets, or with its sign last.
-    let negated = plain.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).or_else(|| plain.strip_suffix('-'));
-    let plain =
-        negated.filter(|rest| !rest.starts_with(['-', '+'])).map_or(plain.clone(), |rest| format!("-{}", rest.trim()));
-    let (mark, other) = if decimal_comma { (',', '.') } else { ('.', ',') };
+    let negated = plain
+        .strip_prefix('(')
+        .and_then(|rest| rest.strip_suffix(')'))
+        .or_else(|| plain.strip_suffix('-'));
+    let plain = negated
+        .filter(|rest| !rest.starts_with(['-', '+']))
+        .map_or(plain.clone(), |rest| format!("-{}", rest.trim()));
+    let (mark, other) = if decimal_comma {
+        (',', '.')
+    } else {
+        ('.', ',')
+    };
     let (whole, rest) = plain.split_once(mark).unwrap_or((&plain, ""));
-    let whole = match whole.chars().find(|&c| c == other || " '’\u{a0}\u{202f}\u{2009}".contains(c)) {
+    let whole = match whole
+        .chars()
+        .find(|&c| c == other || " '’\u{a0}\u{202f}\u{2009}".contains(c))
+    {
         Some(separator) if is_grouped(whole, separator) => whole.replace(separator, ""),
         Some(_) => return None,
         None => whole.to_owned(),
     };
-    let text = if plain.contains(mark) { format!("{whole}.{rest}") } else { whole };
+    let text = if plain.contains(mark) {
+        format!("{whole}.{rest}")
+    } else {
+        whole
+    };
     text.parse().ok().filter(|value: &f64| value.is_finite())
 }
 
 /// Whether `cell` is a number or a time.
 pub fn is_number(cell: &str) -> bool {
     let number = split_unit(cell).0;
-    parse(number, false).or_else(|| parse(number, true)).is_some()
-        || [false, true].iter().any(|&month_first| super::clock::parse(cell, month_first).is_some())
+    parse(number, false)
+        .or_else(|| parse(number, true))
+        .is_some()
+        || [false, true]
+            .iter()
+            .any(|&month_first| super::clock::parse(cell, month_first).is_some())
 }
 
 /// What cells say about the decimal mark.

@@ -19,9 +19,15 @@ const SUMMARIES: &str = "mean,sd,min,max,total,totals,subtotal,grand total,sum,a
 
 /// The column and label that mark a row as a summary.
 fn summary_label(cells: &[&str]) -> Option<(usize, &'static str)> {
-    let column = cells.iter().take(3).position(|cell| cell.starts_with(char::is_alphabetic))?;
+    let column = cells
+        .iter()
+        .take(3)
+        .position(|cell| cell.starts_with(char::is_alphabetic))?;
     let label = cells[column].trim_end_matches([':', '.']);
-    SUMMARIES.split(',').find(|known| known.eq_ignore_ascii_case(label)).map(|known| (column, known))
+    SUMMARIES
+        .split(',')
+        .find(|known| known.eq_ignore_ascii_case(label))
+        .map(|known| (column, known))
 }
 
 /// The rows that were left out.
@@ -35,10 +41,14 @@ pub struct Omissions {
 
 impl Omissions {
     pub fn add(&mut self, reason: &'static str, line: usize) {
-        let index = self.reasons.iter().position(|entry| entry.0 == reason).unwrap_or_else(|| {
-            self.reasons.push((reason, 0, Vec::new()));
-            self.reasons.len() - 1
-        });
+        let index = self
+            .reasons
+            .iter()
+            .position(|entry| entry.0 == reason)
+            .unwrap_or_else(|| {
+                self.reasons.push((reason, 0, Vec::new()));
+                self.reasons.len() - 1
+            });
         let (_, count, lines) = &mut self.reasons[index];
         *count += 1;
         if lines.len() < 5 {
@@ -48,9 +58,19 @@ impl Omissions {
 
     pub fn sentences(&self) -> impl Iterator<Item = String> {
         self.reasons.iter().map(|(reason, count, lines)| {
-            let shown = lines.iter().map(usize::to_string).collect::<Vec<_>>().join(", ");
-            let (plural, more) = (if *count > 1 { "s" } else { "" }, if *count > lines.len() { ", …" } else { "" });
-            format!("Left out {} {reason} (line{plural} {shown}{more}).", counted(*count, "row"))
+            let shown = lines
+                .iter()
+                .map(usize::to_string)
+                .collect::<Vec<_>>()
+                .join(", ");
+            let (plural, more) = (
+                if *count > 1 { "s" } else { "" },
+                if *count > lines.len() { ", …" } else { "" },
+            );
+            format!(
+                "Left out {} {reason} (line{plural} {shown}{more}).",
+                counted(*count, "row")
+            )
         })
     }
 }
@@ -69,7 +89,9 @@ enum Found {
 impl Sheet<'_> {
     /// Visits the rows of the table until `visit` returns false.
     fn each_row(&self, mut visit: impl FnMut(&Row) -> bool) {
-        self.body.each_row(|row| row.line < self.layout.first_line || (!starts_list(row.cells) && visit(row)));
+        self.body.each_row(|row| {
+            row.line < self.layout.first_line || (!starts_list(row.cells) && visit(row))
+        });
     }
 
     /// How the first cell of `column` is written, if it is a time.
@@ -92,8 +114,12 @@ impl Sheet<'_> {
         let (mut own, mut all, mut rows) = (Evidence::default(), Evidence::default(), 0);
         self.each_row(|row| {
             rows += 1;
-            let written = |index: &usize| row.typed(*index) == Typed::Text && split::comment(row.text(0)).is_none();
-            Some(column).filter(written).inspect(|&column| own.add(row.line, row.text(column)));
+            let written = |index: &usize| {
+                row.typed(*index) == Typed::Text && split::comment(row.text(0)).is_none()
+            };
+            Some(column)
+                .filter(written)
+                .inspect(|&column| own.add(row.line, row.text(column)));
             (0..row.cells.len())
                 .take_while(|_| rows <= HEAD.0)
                 .filter(written)
@@ -104,17 +130,24 @@ impl Sheet<'_> {
             return Ok(Notation::of_mark(own.verdict().unwrap_or(false)));
         };
         let has_comma = cell.contains(',');
-        let usual =
-            if has_comma { (self.body.separator() == Separator::Byte(b';')).then_some(true) } else { Some(false) };
+        let usual = if has_comma {
+            (self.body.separator() == Separator::Byte(b';')).then_some(true)
+        } else {
+            Some(false)
+        };
         match all.verdict().or(usual) {
-            Some(is_comma) if is_comma != has_comma || !own.has_whole_numbers => Ok(Notation::of_mark(is_comma)),
+            Some(is_comma) if is_comma != has_comma || !own.has_whole_numbers => {
+                Ok(Notation::of_mark(is_comma))
+            }
             Some(false) if all.verdict().is_some() => Ok(Notation::Point),
             _ => {
-                let remedy =
-                    "say which mark is the decimal one with --decimal comma or --decimal point (`decimal` in a spec)";
+                let remedy = "say which mark is the decimal one with --decimal comma or --decimal point (`decimal` in a spec)";
                 Err(self.error_at(
                     *line,
-                    format!("the sign in {} could mark decimals or thousands; {remedy}", quoted(cell)),
+                    format!(
+                        "the sign in {} could mark decimals or thousands; {remedy}",
+                        quoted(cell)
+                    ),
                 ))
             }
         }
@@ -131,7 +164,8 @@ impl Sheet<'_> {
                 }
                 is_valid
             });
-            ends.filter(|_| is_valid).map_or(f64::INFINITY, |ends| (ends.1 - ends.0).abs())
+            ends.filter(|_| is_valid)
+                .map_or(f64::INFINITY, |ends| (ends.1 - ends.0).abs())
         };
         match [Notation::DayFirst, Notation::MonthFirst].map(span) {
             [first, second] if first != second && first.min(second) > 20.0 * DAY && first.max(second).is_finite() => {
@@ -149,8 +183,9 @@ impl Sheet<'_> {
         let mut found: Vec<String> = Vec::new();
         self.each_row(|row| {
             let (cells, cell) = (row.cells, row.text(column));
-            let is_new =
-                !is_missing(cell) && found.iter().all(|known| known != cell) && cell != self.columns()[column].title;
+            let is_new = !is_missing(cell)
+                && found.iter().all(|known| known != cell)
+                && cell != self.columns()[column].title;
             if is_new
                 && split::comment(cells[0]).is_none()
                 && summary_label(cells).is_none()
@@ -165,12 +200,21 @@ impl Sheet<'_> {
 
     /// The numbers of `columns` in the first rows that have them all.
     pub fn sample(&self, columns: &[usize]) -> Vec<Vec<f64>> {
-        let notations: Vec<Notation> =
-            columns.iter().map(|&column| self.notation(column).unwrap_or(Notation::Point)).collect();
+        let notations: Vec<Notation> = columns
+            .iter()
+            .map(|&column| self.notation(column).unwrap_or(Notation::Point))
+            .collect();
         let (mut found, mut rows) = (Vec::new(), 0..HEAD.0);
         self.each_row(|row| {
-            let numbers = columns.iter().zip(&notations).map(|(&column, &notation)| row.number(column, notation));
-            found.extend(numbers.collect::<Option<Vec<f64>>>().filter(|_| summary_label(row.cells).is_none()));
+            let numbers = columns
+                .iter()
+                .zip(&notations)
+                .map(|(&column, &notation)| row.number(column, notation));
+            found.extend(
+                numbers
+                    .collect::<Option<Vec<f64>>>()
+                    .filter(|_| summary_label(row.cells).is_none()),
+            );
             rows.next().is_some()
         });
         found
@@ -246,8 +290,18 @@ impl Sheet<'_> {
     }
 
     /// Reads `columns`, each in its notation, into `values`.
-    fn read_row(&self, row: &Row, columns: &[(usize, Notation)], values: &mut Vec<f64>) -> Result<Found> {
-        let (line, cells, width, separator) = (row.line, row.cells, self.columns().len(), self.body.separator());
+    fn read_row(
+        &self,
+        row: &Row,
+        columns: &[(usize, Notation)],
+        values: &mut Vec<f64>,
+    ) -> Result<Found> {
+        let (line, cells, width, separator) = (
+            row.line,
+            row.cells,
+            self.columns().len(),
+            self.body.separator(),
+        );
         let has_excess = |is_number: fn(&str) -> bool| {
             !self.layout.ends_in_list && cells.iter().skip(width).any(|cell| is_number(cell))
         };
@@ -255,11 +309,18 @@ impl Sheet<'_> {
             return Ok(Found::LeftOut("of comments"));
         } else if let Some((column, label)) = summary_label(cells) {
             return Ok(Found::Summary(column, label));
-        } else if self.layout.has_titles && separator == Separator::Byte(b',') && has_excess(is_number) {
+        } else if self.layout.has_titles
+            && separator == Separator::Byte(b',')
+            && has_excess(is_number)
+        {
             let cause = "the row has more cells than the header, as decimal commas would cause";
-            return Err(self.error_at(line, format!("{cause}; save the file with semicolons or tabs")));
+            return Err(self.error_at(
+                line,
+                format!("{cause}; save the file with semicolons or tabs"),
+            ));
         }
-        let is_ragged = separator == Separator::Spaces && (cells.len() < width || has_excess(|_| true));
+        let is_ragged =
+            separator == Separator::Spaces && (cells.len() < width || has_excess(|_| true));
         values.clear();
         for &(column, notation) in columns {
             let cell = row.text(column);
@@ -272,9 +333,14 @@ impl Sheet<'_> {
                         Found::Empty
                     });
                 }
-                Err(_) if cell == self.columns()[column].title => return Ok(Found::LeftOut("of a repeated header")),
+                Err(_) if cell == self.columns()[column].title => {
+                    return Ok(Found::LeftOut("of a repeated header"));
+                }
                 Err(fault) => {
-                    let error = self.error_at(line, format!("{} in {} {fault}", quoted(cell), self.describe(column)));
+                    let error = self.error_at(
+                        line,
+                        format!("{} in {} {fault}", quoted(cell), self.describe(column)),
+                    );
                     return if is_ragged || !cells.iter().any(|cell| is_number(cell)) {
                         Ok(Found::Text(error))
                     } else {
@@ -288,14 +354,26 @@ impl Sheet<'_> {
             && !is_missing(cells[0])
             && !is_number(cells[0])
         {
-            let doubt = "stands where the other rows have a number; delete the row if it is no measurement";
-            return Ok(Found::Text(self.error_at(line, format!("{} {doubt}", quoted(cells[0])))));
+            let doubt =
+                "stands where the other rows have a number; delete the row if it is no measurement";
+            return Ok(Found::Text(
+                self.error_at(line, format!("{} {doubt}", quoted(cells[0]))),
+            ));
         }
-        Ok(if is_ragged { Found::Ragged } else { Found::Numbers })
+        Ok(if is_ragged {
+            Found::Ragged
+        } else {
+            Found::Numbers
+        })
     }
 
     /// A cell's number, or what is wrong with it.
-    fn read_cell(&self, row: &Row, column: usize, notation: Notation) -> std::result::Result<f64, &'static str> {
+    fn read_cell(
+        &self,
+        row: &Row,
+        column: usize,
+        notation: Notation,
+    ) -> std::result::Result<f64, &'static str> {
         let (cell, own) = (row.text(column), &self.columns()[column]);
         if notation == Notation::Point
             && !own.holds_times
@@ -309,12 +387,21 @@ impl Sheet<'_> {
             Some(_) if cell.contains(':') && !own.holds_times => {
                 Err("is a time, unlike the rest of the column; correct it")
             }
-            Some(value) if own.holds_times && value != 0.0 && row.time_form(column).is_none() && unit.is_empty() => {
+            Some(value)
+                if own.holds_times
+                    && value != 0.0
+                    && row.time_form(column).is_none()
+                    && unit.is_empty() =>
+            {
                 Err("is a plain number among times; write them all alike")
             }
-            Some(value) if unit.is_empty() || own.holds_times || is_same_unit(unit, &own.unit) => Ok(value),
+            Some(value) if unit.is_empty() || own.holds_times || is_same_unit(unit, &own.unit) => {
+                Ok(value)
+            }
             Some(_) => Err("is in another unit than the rest of the column; use one unit"),
-            None if is_number(cell) => Err("has another decimal mark than the rest of the column; use one mark"),
+            None if is_number(cell) => {
+                Err("has another decimal mark than the rest of the column; use one mark")
+            }
             None => Err("is not a number; correct or delete it"),
         }
     }

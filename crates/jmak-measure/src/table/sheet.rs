@@ -47,13 +47,30 @@ impl<'a> Sheet<'a> {
         let (name, path) = (source.name.as_str(), source.path.as_str());
         let (body, opening) = Body::open(source).map_err(|error| error.at(path))?;
         let hint = uncalculated(&body);
-        let layout =
-            Head::of(&body).and_then(formats::layout).filter(|layout| !layout.columns.is_empty()).ok_or_else(|| {
+        let layout = Head::of(&body)
+            .and_then(formats::layout)
+            .filter(|layout| !layout.columns.is_empty())
+            .ok_or_else(|| {
                 let remedy = "give one row a measurement, with plain numbers in the cells";
-                Error::input(format!("{path}: no table of numbers was found; {remedy}{hint}"))
+                Error::input(format!(
+                    "{path}: no table of numbers was found; {remedy}{hint}"
+                ))
             })?;
-        let opening = layout.format.map(|format| format!("This is {format}.")).into_iter().chain(opening).collect();
-        let mut sheet = Self { name, path, body, layout, decimal_comma: source.decimal_comma, opening, hint };
+        let opening = layout
+            .format
+            .map(|format| format!("This is {format}."))
+            .into_iter()
+            .chain(opening)
+            .collect();
+        let mut sheet = Self {
+            name,
+            path,
+            body,
+            layout,
+            decimal_comma: source.decimal_comma,
+            opening,
+            hint,
+        };
         for index in sheet.numeric(|_| true).into_iter().take(100) {
             sheet.layout.columns[index].holds_times = sheet.time_form(index).is_some();
         }
@@ -69,7 +86,10 @@ impl<'a> Sheet<'a> {
     }
 
     pub fn error_at(&self, line: usize, message: impl Display) -> Error {
-        Error::input(format!("{}, line {line}: {message}{}", self.path, self.hint))
+        Error::input(format!(
+            "{}, line {line}: {message}{}",
+            self.path, self.hint
+        ))
     }
 
     /// A column as messages name it.
@@ -82,9 +102,17 @@ impl<'a> Sheet<'a> {
 
     /// Columns in a sentence, or a line each if there are many.
     pub fn describe_all(&self, indices: &[usize]) -> String {
-        let mut names: Vec<String> = indices.iter().take(100).map(|&index| self.describe(index)).collect();
+        let mut names: Vec<String> = indices
+            .iter()
+            .take(100)
+            .map(|&index| self.describe(index))
+            .collect();
         names.extend((indices.len() > 100).then(|| format!("and {} more", indices.len() - 100)));
-        if names.len() > 6 { format!("\n  {}", names.join("\n  ")) } else { names.join(", ") }
+        if names.len() > 6 {
+            format!("\n  {}", names.join("\n  "))
+        } else {
+            names.join(", ")
+        }
     }
 
     /// The column that the user named with `option`, or else the only one of numbers that `is_named` for `what`,
@@ -102,7 +130,11 @@ impl<'a> Sheet<'a> {
         }
         let named = self.numeric(|column| is_named(column) && !column.is_transformed());
         let fallback = fallback.filter(|&index| !self.columns()[index].is_transformed());
-        match (&named[..], self.columns().iter().position(&is_named), fallback) {
+        match (
+            &named[..],
+            self.columns().iter().position(&is_named),
+            fallback,
+        ) {
             (&[index], ..) | (&[], None, Some(index)) => Ok(index),
             (&[], Some(index), _) => {
                 let problem = "does not hold the plain numbers needed: it is empty, or has logarithms or text";
@@ -116,11 +148,14 @@ impl<'a> Sheet<'a> {
             }
             (&[], ..) => {
                 let numeric = self.describe_all(&self.numeric(|_| true));
-                Err(self.error(format!("no column of {what} was found; choose one with {option} among {numeric}")))
+                Err(self.error(format!(
+                    "no column of {what} was found; choose one with {option} among {numeric}"
+                )))
             }
-            (several, ..) => {
-                Err(self.error(format!("{what} could be {}; choose one with {option}", self.describe_all(several))))
-            }
+            (several, ..) => Err(self.error(format!(
+                "{what} could be {}; choose one with {option}",
+                self.describe_all(several)
+            ))),
         }
     }
 
@@ -135,13 +170,18 @@ impl<'a> Sheet<'a> {
     pub fn find(&self, name: &str) -> Result<usize> {
         let lower = name.trim().to_lowercase();
         let all = || 0..self.columns().len();
-        let tests: [&dyn Fn(&Column) -> bool; 3] =
-            [&|column| column.title == name, &|column| column.title.to_lowercase() == lower, &|column| {
-                column.is_called(&[&lower.replace('_', " ")])
-            }];
+        let tests: [&dyn Fn(&Column) -> bool; 3] = [
+            &|column| column.title == name,
+            &|column| column.title.to_lowercase() == lower,
+            &|column| column.is_called(&[&lower.replace('_', " ")]),
+        ];
         let matches = tests
             .iter()
-            .map(|test| all().filter(|&index| test(&self.columns()[index])).collect::<Vec<_>>())
+            .map(|test| {
+                all()
+                    .filter(|&index| test(&self.columns()[index]))
+                    .collect::<Vec<_>>()
+            })
             .find(|found| !found.is_empty());
         match (matches.as_deref(), lower.parse::<usize>()) {
             (Some(&[index]), _) => Ok(index),

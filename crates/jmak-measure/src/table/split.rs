@@ -25,7 +25,11 @@ pub fn comment(line: &str) -> Option<&str> {
 
 /// The separator that a first line such as `sep=;` declares.
 pub fn declared(text: &str) -> Option<u8> {
-    text.trim_start_matches('"').strip_prefix("sep=")?.bytes().next().filter(u8::is_ascii)
+    text.trim_start_matches('"')
+        .strip_prefix("sep=")?
+        .bytes()
+        .next()
+        .filter(u8::is_ascii)
 }
 
 fn tidy(cell: &str) -> &str {
@@ -50,19 +54,26 @@ pub fn each_row(text: &str, separator: Separator, mut visit: impl FnMut(usize, &
                         .has_headers(false)
                         .buffer_capacity(text.len().max(1))
                         .from_reader(text.as_bytes());
-                    reader.read_record(record).map_or(0, |_| reader.position().byte() as usize)
+                    reader
+                        .read_record(record)
+                        .map_or(0, |_| reader.position().byte() as usize)
                 };
                 if has_plain_quotes(line, byte) {
                     cells.extend(line.split(char::from(byte)).map(tidy));
                     visit(index + 1, &cells)
                 } else {
                     let used = parse(window, &mut record);
-                    if used >= window.len() && window.len() > line.len() && window.matches('"').count() % 2 == 1 {
+                    if used >= window.len()
+                        && window.len() > line.len()
+                        && window.matches('"').count() % 2 == 1
+                    {
                         parse(line, &mut record);
                     } else {
                         let end = offset - line.len() + used;
                         while offset < end {
-                            offset += lines.next().map_or(usize::MAX - offset, |(_, line)| line.len());
+                            offset += lines
+                                .next()
+                                .map_or(usize::MAX - offset, |(_, line)| line.len());
                         }
                     }
                     visit(index + 1, &record.iter().map(tidy).collect::<Vec<_>>())
@@ -71,9 +82,11 @@ pub fn each_row(text: &str, separator: Separator, mut visit: impl FnMut(usize, &
             _ => {
                 match separator {
                     Separator::Byte(byte) => cells.extend(line.split(char::from(byte)).map(tidy)),
-                    Separator::Spaces => {
-                        cells.extend(line.split([' ', '\t']).map(tidy).filter(|cell| !cell.is_empty()))
-                    }
+                    Separator::Spaces => cells.extend(
+                        line.split([' ', '\t'])
+                            .map(tidy)
+                            .filter(|cell| !cell.is_empty()),
+                    ),
                     Separator::Nothing => cells.push(tidy(line)),
                 }
                 visit(index + 1, &cells)
@@ -87,7 +100,8 @@ pub fn each_row(text: &str, separator: Separator, mut visit: impl FnMut(usize, &
 
 /// Whether every quote only wraps a whole cell that holds no separator.
 fn has_plain_quotes(line: &str, separator: u8) -> bool {
-    line.split(char::from(separator)).all(|cell| matches!(cell.matches('"').count(), 0 | 2))
+    line.split(char::from(separator))
+        .all(|cell| matches!(cell.matches('"').count(), 0 | 2))
 }
 
 pub fn cells_of(line: &str, separator: Separator) -> Vec<String> {
@@ -101,7 +115,10 @@ pub fn cells_of(line: &str, separator: Separator) -> Vec<String> {
 
 /// The separator that makes the most sense of the first lines of a file.
 pub fn detect(head: &str) -> Separator {
-    let lines: Vec<&str> = head.lines().filter(|line| comment(line).is_none() && !line.trim().is_empty()).collect();
+    let lines: Vec<&str> = head
+        .lines()
+        .filter(|line| comment(line).is_none() && !line.trim().is_empty())
+        .collect();
     // The lines that have a number in them, and the share of their cells that are numbers.
     let score = |separator| {
         let rows: Vec<Vec<String>> = lines
@@ -111,13 +128,24 @@ pub fn detect(head: &str) -> Separator {
             .collect();
         let filled = || rows.iter().flatten().filter(|cell| !cell.is_empty());
         let divided = rows.iter().filter(|row| row.len() > 1).count();
-        (rows.len(), divided, filled().filter(|cell| is_number(cell)).count() as f64 / filled().count().max(1) as f64)
+        (
+            rows.len(),
+            divided,
+            filled().filter(|cell| is_number(cell)).count() as f64 / filled().count().max(1) as f64,
+        )
     };
-    let (comma, spaces, whole) = (score(Separator::Byte(b',')), score(Separator::Spaces), score(Separator::Nothing));
+    let (comma, spaces, whole) = (
+        score(Separator::Byte(b',')),
+        score(Separator::Spaces),
+        score(Separator::Nothing),
+    );
     for byte in [b'\t', b';', b'|'] {
         let (rows, divided, share) = score(Separator::Byte(byte));
         // Tabs that only align columns, or that stand beside spaces, count as spaces.
-        if 2 * divided > rows && 2 * rows > comma.0.max(spaces.0) && (byte != b'\t' || spaces.2 < 1.0 || share == 1.0) {
+        if 2 * divided > rows
+            && 2 * rows > comma.0.max(spaces.0)
+            && (byte != b'\t' || spaces.2 < 1.0 || share == 1.0)
+        {
             return Separator::Byte(byte);
         }
     }
@@ -134,16 +162,26 @@ pub fn detect(head: &str) -> Separator {
 
 /// Lines like `12,5` are one column with a decimal comma, unless a header or a row counter says that they are two.
 fn is_two_columns(lines: &[&str]) -> bool {
-    let first = lines.iter().position(|line| is_number(tidy(line))).unwrap_or(0);
-    let rows: Vec<Vec<String>> = lines[first..].iter().map(|line| cells_of(line, Separator::Byte(b','))).collect();
+    let first = lines
+        .iter()
+        .position(|line| is_number(tidy(line)))
+        .unwrap_or(0);
+    let rows: Vec<Vec<String>> = lines[first..]
+        .iter()
+        .map(|line| cells_of(line, Separator::Byte(b',')))
+        .collect();
     if rows.is_empty() || rows.iter().any(|row| row.len() < 2) {
         return false;
     }
-    match first.checked_sub(1).map(|above| cells_of(lines[above], Separator::Byte(b','))) {
+    match first
+        .checked_sub(1)
+        .map(|above| cells_of(lines[above], Separator::Byte(b',')))
+    {
         Some(header) => header.len() == rows[0].len() && !is_unit(&header[1]),
-        None => rows
-            .iter()
-            .enumerate()
-            .all(|(index, row)| row[0].parse::<usize>().is_ok_and(|counter| counter == index || counter == index + 1)),
+        None => rows.iter().enumerate().all(|(index, row)| {
+            row[0]
+                .parse::<usize>()
+                .is_ok_and(|counter| counter == index || counter == index + 1)
+        }),
     }
 }

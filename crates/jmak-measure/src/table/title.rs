@@ -27,7 +27,9 @@ impl Column {
 
     pub fn titled(title: &str) -> Self {
         let title = title.split_whitespace().collect::<Vec<_>>().join(" ");
-        let (name, unit) = in_brackets(&title).or_else(|| after_name(&title)).unwrap_or((title.clone(), ""));
+        let (name, unit) = in_brackets(&title)
+            .or_else(|| after_name(&title))
+            .unwrap_or((title.clone(), ""));
         // `AreaShape` and `area_shape` have the same words.
         let mut spaced = String::new();
         for c in name.chars() {
@@ -37,7 +39,9 @@ impl Column {
             spaced.push(c);
         }
         let lower = spaced.to_lowercase();
-        let words = lower.split(|c: char| !c.is_alphanumeric() && c != '%').filter(|word| !word.is_empty());
+        let words = lower
+            .split(|c: char| !c.is_alphanumeric() && c != '%')
+            .filter(|word| !word.is_empty());
         let mut words: Vec<String> = words.map(str::to_owned).collect();
         // `dL` and `Delta L` are one word.
         words.dedup_by(|next, word| {
@@ -47,12 +51,19 @@ impl Column {
             }
             is_change
         });
-        Self { words, unit: unit.to_owned(), title: title.clone(), ..Self::default() }
+        Self {
+            words,
+            unit: unit.to_owned(),
+            title: title.clone(),
+            ..Self::default()
+        }
     }
 
     /// Whether its name has one of `words`, which spaces separate.
     pub fn has_word(&self, words: &str) -> bool {
-        words.split(' ').any(|word| self.words.iter().any(|own| own == word))
+        words
+            .split(' ')
+            .any(|word| self.words.iter().any(|own| own == word))
     }
 
     /// Whether its whole name is one of `names`.
@@ -62,7 +73,9 @@ impl Column {
 
     /// Whether it holds a function of the quantity that it names, such as its logarithm.
     pub fn is_transformed(&self) -> bool {
-        self.has_word("log ln lg log10 log2 sqrt") || self.title.starts_with(['√']) || self.title.starts_with("1/")
+        self.has_word("log ln lg log10 log2 sqrt")
+            || self.title.starts_with(['√'])
+            || self.title.starts_with("1/")
     }
 }
 
@@ -72,19 +85,29 @@ fn in_brackets(title: &str) -> Option<(String, &str)> {
     for (at, c) in title.char_indices() {
         match c {
             '(' | '[' | '{' => open.push(at),
-            ')' | ']' | '}' => groups.extend(open.pop().filter(|_| open.is_empty()).map(|start| (start, at))),
+            ')' | ']' | '}' => groups.extend(
+                open.pop()
+                    .filter(|_| open.is_empty())
+                    .map(|start| (start, at)),
+            ),
             _ => {}
         }
     }
     groups.into_iter().rev().find_map(|(start, end)| {
-        let (before, inside, after) = (&title[..start], title[start + 1..end].trim(), &title[end + 1..]);
+        let (before, inside, after) = (
+            &title[..start],
+            title[start + 1..end].trim(),
+            &title[end + 1..],
+        );
         let inside = inside.strip_prefix("in ").unwrap_or(inside);
         // An unknown word may be a unit, and then must not be mixed with others. A phrase is a remark.
-        let is_remark =
-            "ecd eq equivalent circle filled mean avg random".split(' ').any(|word| inside.eq_ignore_ascii_case(word));
-        let is_lone_word = after.trim().is_empty() && before.ends_with(' ') && !inside.contains(' ') && !is_remark;
-        let is_compound =
-            mentioned_units(inside).next().is_some() && inside.contains(|c: char| c.is_numeric() || "/^*".contains(c));
+        let is_remark = "ecd eq equivalent circle filled mean avg random"
+            .split(' ')
+            .any(|word| inside.eq_ignore_ascii_case(word));
+        let is_lone_word =
+            after.trim().is_empty() && before.ends_with(' ') && !inside.contains(' ') && !is_remark;
+        let is_compound = mentioned_units(inside).next().is_some()
+            && inside.contains(|c: char| c.is_numeric() || "/^*".contains(c));
         (is_unit(inside) || is_compound || (is_lone_word && inside.chars().count() <= 12))
             .then(|| (format!("{before} {after}"), inside))
     })
@@ -97,7 +120,10 @@ fn after_name(title: &str) -> Option<(String, &str)> {
     // In `Fraction F` and `Feret min` the last word is no unit.
     let is_plausible = |unit: &str| match dimension_of(unit) {
         Some(Dimension::Time) => {
-            lower.starts_with(['t', 'z']) || ["time", "elapsed", "duration"].iter().any(|word| lower.contains(word))
+            lower.starts_with(['t', 'z'])
+                || ["time", "elapsed", "duration"]
+                    .iter()
+                    .any(|word| lower.contains(word))
         }
         Some(Dimension::Temperature) => unit.chars().count() > 1 || lower.starts_with('t'),
         _ => true,
@@ -113,11 +139,14 @@ fn after_name(title: &str) -> Option<(String, &str)> {
         .map(|(name, unit)| (name.trim_end_matches(" in").to_owned(), unit));
     let within = || {
         let mut words = cuts().filter_map(|(name, rest)| Some((name, rest.split_once(GAPS)?)));
-        let (name, (unit, rest)) =
-            words.find(|(_, (unit, _))| unit.len() > 1 && *unit != "in" && is_unit(unit) && is_plausible(unit))?;
+        let (name, (unit, rest)) = words.find(|(_, (unit, _))| {
+            unit.len() > 1 && *unit != "in" && is_unit(unit) && is_plausible(unit)
+        })?;
         Some((format!("{name} {rest}"), unit))
     };
-    at_end.or_else(within).or_else(|| Some((title.strip_suffix('%')?.to_owned(), "%")))
+    at_end
+        .or_else(within)
+        .or_else(|| Some((title.strip_suffix('%')?.to_owned(), "%")))
 }
 
 #[cfg(test)]
@@ -132,16 +161,28 @@ mod tests {
             ("t_ms_rel", "t rel", "ms"),
             ("Time / min", "time", "min"),
             ("Feret min", "feret min", ""),
-            ("Area of grain in square microns", "area of grain", "square microns"),
+            (
+                "Area of grain in square microns",
+                "area of grain",
+                "square microns",
+            ),
             ("Area [x1000 µm²]", "area", "x1000 µm²"),
             ("alpha (1/(mm3 s))", "alpha", "1/(mm3 s)"),
             ("dL/Lo (%)", "dl lo", "%"),
             ("ln(t)", "ln t", ""),
-            ("Edge grain (1) or interior grain", "edge grain 1 or interior grain", ""),
+            (
+                "Edge grain (1) or interior grain",
+                "edge grain 1 or interior grain",
+                "",
+            ),
         ];
         for (title, words, unit) in cases {
             let column = super::Column::titled(title);
-            assert_eq!((column.words.join(" ").as_str(), column.unit.as_str()), (words, unit), "{title}");
+            assert_eq!(
+                (column.words.join(" ").as_str(), column.unit.as_str()),
+                (words, unit),
+                "{title}"
+            );
         }
     }
 }

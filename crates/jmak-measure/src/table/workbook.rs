@@ -30,7 +30,10 @@ pub struct Worksheet {
 
 #[cfg(not(feature = "xlsx"))]
 pub fn read(_: &[u8], _: Option<&str>) -> Result<Worksheet> {
-    Err(Error::input(crate::limits::missing_feature("workbooks", "xlsx")))
+    Err(Error::input(crate::limits::missing_feature(
+        "workbooks",
+        "xlsx",
+    )))
 }
 
 #[cfg(feature = "xlsx")]
@@ -63,10 +66,15 @@ mod excel {
     fn described(cell: &Data) -> (String, Typed) {
         let time = |seconds: f64, form| {
             let whole = seconds as i64;
-            (format!("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60), Typed::Time(seconds, form))
+            (
+                format!("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60),
+                Typed::Time(seconds, form),
+            )
         };
         match cell {
-            Data::Float(value) if value.is_finite() => (jmak_base::number::exact(*value), Typed::Number(*value)),
+            Data::Float(value) if value.is_finite() => {
+                (jmak_base::number::exact(*value), Typed::Number(*value))
+            }
             Data::Int(value) => (value.to_string(), Typed::Number(*value as f64)),
             // Excel counts days, and keeps milliseconds.
             Data::DateTime(stamp) if stamp.as_f64().is_finite() => time(
@@ -78,10 +86,17 @@ mod excel {
                 },
             ),
             other => {
-                let text = other.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
-                let stamp =
-                    clock::parse(&text, false).filter(|_| matches!(other, Data::DateTimeIso(_) | Data::DurationIso(_)));
-                (text, stamp.map_or(Typed::Text, |(seconds, form)| Typed::Time(seconds, form)))
+                let text = other
+                    .to_string()
+                    .split_whitespace()
+                    .collect::<Vec<_>>()
+                    .join(" ");
+                let stamp = clock::parse(&text, false)
+                    .filter(|_| matches!(other, Data::DateTimeIso(_) | Data::DurationIso(_)));
+                (
+                    text,
+                    stamp.map_or(Typed::Text, |(seconds, form)| Typed::Time(seconds, form)),
+                )
             }
         }
     }
@@ -100,12 +115,25 @@ mod excel {
             }
             let place = self.rows.partition_point(|row| row.line < line);
             if self.rows.get(place).is_none_or(|row| row.line != line) {
-                *self.room = self.room.checked_sub((self.rows.len() - place) / 1000).ok_or_else(too_large)?;
-                self.rows.insert(place, SheetRow { line, texts: Vec::new(), types: Vec::new() });
+                *self.room = self
+                    .room
+                    .checked_sub((self.rows.len() - place) / 1000)
+                    .ok_or_else(too_large)?;
+                self.rows.insert(
+                    place,
+                    SheetRow {
+                        line,
+                        texts: Vec::new(),
+                        types: Vec::new(),
+                    },
+                );
             }
             let row = &mut self.rows[place];
             let width = row.texts.len().max(column + 1);
-            *self.room = self.room.checked_sub(width - row.texts.len() + text.len() / 32).ok_or_else(too_large)?;
+            *self.room = self
+                .room
+                .checked_sub(width - row.texts.len() + text.len() / 32)
+                .ok_or_else(too_large)?;
             row.texts.resize(width, Box::default());
             row.types.resize(width, Typed::Text);
             (row.texts[column], row.types[column]) = (text.into(), typed);
@@ -113,46 +141,86 @@ mod excel {
         }
     }
 
-    fn fill_from_xlsx(workbook: &mut Xlsx<Cursor<&[u8]>>, name: &str, builder: &mut Builder) -> Result<()> {
-        let (mut cells, mut blanks) = (workbook.worksheet_cells_reader(name).map_err(damaged)?, Vec::new());
+    fn fill_from_xlsx(
+        workbook: &mut Xlsx<Cursor<&[u8]>>,
+        name: &str,
+        builder: &mut Builder,
+    ) -> Result<()> {
+        let (mut cells, mut blanks) = (
+            workbook.worksheet_cells_reader(name).map_err(damaged)?,
+            Vec::new(),
+        );
         while let Some(cell) = cells.next_cell().map_err(damaged)? {
             let (text, typed) = described(&cell.get_value().clone().into());
             blanks.extend(
-                (text.is_empty() && typed == Typed::Text && *cell.get_value() == calamine::DataRef::Empty)
+                (text.is_empty()
+                    && typed == Typed::Text
+                    && *cell.get_value() == calamine::DataRef::Empty)
                     .then(|| cell.get_position()),
             );
             builder.put(cell.get_position(), (text, typed))?;
         }
         drop(cells);
         let mut formulas = workbook.worksheet_cells_reader(name).map_err(damaged)?;
-        while let Some(cell) = if blanks.is_empty() { None } else { formulas.next_formula().map_err(damaged)? } {
+        while let Some(cell) = if blanks.is_empty() {
+            None
+        } else {
+            formulas.next_formula().map_err(damaged)?
+        } {
             if !cell.get_value().is_empty() && blanks.binary_search(&cell.get_position()).is_ok() {
-                builder.put(cell.get_position(), (format!("={}", cell.get_value()), Typed::Uncalculated))?;
+                builder.put(
+                    cell.get_position(),
+                    (format!("={}", cell.get_value()), Typed::Uncalculated),
+                )?;
             }
         }
         Ok(())
     }
 
-    fn fill_from_xls(workbook: &mut Xls<Cursor<&[u8]>>, name: &str, builder: &mut Builder) -> Result<()> {
+    fn fill_from_xls(
+        workbook: &mut Xls<Cursor<&[u8]>>,
+        name: &str,
+        builder: &mut Builder,
+    ) -> Result<()> {
         let range = workbook.worksheet_range(name).map_err(damaged)?;
         let (top, left) = range.start().unwrap_or_default();
-        range
-            .used_cells()
-            .try_for_each(|(row, column, cell)| builder.put((top + row as u32, left + column as u32), described(cell)))
+        range.used_cells().try_for_each(|(row, column, cell)| {
+            builder.put((top + row as u32, left + column as u32), described(cell))
+        })
     }
 
     /// The sizes that the entries of a ZIP directory declare.
     fn unpacked_size(bytes: &[u8]) -> u64 {
-        let entries = bytes.windows(28).filter(|entry| entry.starts_with(b"PK\x01\x02"));
-        entries.map(|entry| u64::from(u32::from_le_bytes([entry[24], entry[25], entry[26], entry[27]]))).sum()
+        let entries = bytes
+            .windows(28)
+            .filter(|entry| entry.starts_with(b"PK\x01\x02"));
+        entries
+            .map(|entry| {
+                u64::from(u32::from_le_bytes([
+                    entry[24], entry[25], entry[26], entry[27],
+                ]))
+            })
+            .sum()
     }
 
     /// The sheet `wanted`, or the only visible one that holds a table of numbers.
     pub fn read(bytes: &[u8], wanted: Option<&str>) -> Result<Worksheet> {
         let open = || match bytes.starts_with(b"PK") {
-            true if unpacked_size(&bytes[bytes.len().saturating_sub(1 << 16)..]) > 4 * DATA_BYTES => Err(too_large()),
-            true => choose(Xlsx::new(Cursor::new(bytes)).map_err(damaged)?, wanted, fill_from_xlsx),
-            false => choose(Xls::new(Cursor::new(bytes)).map_err(damaged)?, wanted, fill_from_xls),
+            true if unpacked_size(&bytes[bytes.len().saturating_sub(1 << 16)..])
+                > 4 * DATA_BYTES =>
+            {
+                Err(too_large())
+            }
+            true => choose(
+                Xlsx::new(Cursor::new(bytes)).map_err(damaged)?,
+                wanted,
+                fill_from_xlsx,
+            ),
+            false => choose(
+                Xls::new(Cursor::new(bytes)).map_err(damaged)?,
+                wanted,
+                fill_from_xls,
+            ),
         };
         guarded(open).unwrap_or_else(|| Err(damaged("its structure is broken")))
     }
@@ -169,18 +237,26 @@ mod excel {
             return Err(Error::input(unknown("sheet", wanted, &names)));
         }
         let (mut tables, mut room) = (Vec::new(), WORKBOOK_CELLS);
-        for sheet in sheets
-            .iter()
-            .filter(|sheet| wanted.map_or(sheet.visible == SheetVisible::Visible, |name| sheet.name == name))
-        {
-            let mut builder = Builder { rows: Vec::new(), room: &mut room };
+        for sheet in sheets.iter().filter(|sheet| {
+            wanted.map_or(sheet.visible == SheetVisible::Visible, |name| {
+                sheet.name == name
+            })
+        }) {
+            let mut builder = Builder {
+                rows: Vec::new(),
+                room: &mut room,
+            };
             fill(&mut workbook, &sheet.name, &mut builder)?;
             let has_number = |row: &&SheetRow| {
-                row.types.iter().any(|typed| *typed != Typed::Text) || row.texts.iter().any(|text| is_number(text))
+                row.types.iter().any(|typed| *typed != Typed::Text)
+                    || row.texts.iter().any(|text| is_number(text))
             };
             tables.push((
                 builder.rows.iter().filter(has_number).count(),
-                Worksheet { name: sheet.name.clone(), rows: builder.rows },
+                Worksheet {
+                    name: sheet.name.clone(),
+                    rows: builder.rows,
+                },
             ));
         }
         // A sheet of notes with a few numbers on it is no rival to the table.
@@ -188,17 +264,27 @@ mod excel {
         tables.retain(|table| table.0 >= most.min(5));
         let choice = |problem: &str, names: &[&str]| {
             let names: Vec<String> = names.iter().map(|name| quoted(name)).collect();
-            Error::input(format!("{problem}: {}; choose one with --sheet (`sheet` in a spec)", names.join(", ")))
+            Error::input(format!(
+                "{problem}: {}; choose one with --sheet (`sheet` in a spec)",
+                names.join(", ")
+            ))
         };
         match tables.len() {
-            _ if most == 0 && wanted.is_none() && tables.len() < names.len() => {
-                Err(choice("no visible sheet holds numbers, and the sheets are", &names))
-            }
+            _ if most == 0 && wanted.is_none() && tables.len() < names.len() => Err(choice(
+                "no visible sheet holds numbers, and the sheets are",
+                &names,
+            )),
             2.. if most > 0 => Err(choice(
                 "several sheets hold numbers",
-                &tables.iter().map(|table| &*table.1.name).collect::<Vec<_>>(),
+                &tables
+                    .iter()
+                    .map(|table| &*table.1.name)
+                    .collect::<Vec<_>>(),
             )),
-            _ => tables.pop().map(|table| table.1).ok_or_else(|| Error::input("the workbook has no sheet of cells")),
+            _ => tables
+                .pop()
+                .map(|table| table.1)
+                .ok_or_else(|| Error::input("the workbook has no sheet of cells")),
         }
     }
 }

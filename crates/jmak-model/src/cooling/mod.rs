@@ -53,7 +53,8 @@ pub(crate) struct Leg {
 
 impl Leg {
     pub fn rates(&self, time: f64) -> Rates {
-        self.first.towards(&self.last, (time - self.start) / (self.end - self.start))
+        self.first
+            .towards(&self.last, (time - self.start) / (self.end - self.start))
     }
 
     /// dP_eq/dt.
@@ -65,8 +66,16 @@ impl Leg {
     #[doc(hidden)]
     pub fn nuclei(&self, start: f64, end: f64) -> f64 {
         let (from, to) = (self.rates(start).ln_alpha, self.rates(end).ln_alpha);
-        let mean_factor = if from == to { 1.0 } else { (to - from).exp_m1() / (to - from) };
-        if self.is_frozen { 0.0 } else { from.exp() * mean_factor * (end - start) }
+        let mean_factor = if from == to {
+            1.0
+        } else {
+            (to - from).exp_m1() / (to - from)
+        };
+        if self.is_frozen {
+            0.0
+        } else {
+            from.exp() * mean_factor * (end - start)
+        }
     }
 }
 
@@ -75,7 +84,13 @@ impl Cooling {
     /// quench.
     pub fn new(path: &[[f64; 2]], table: RateTable) -> Result<Self> {
         path::check(path, |temperature| table.check(temperature))?;
-        Ok(Self { path: path.into(), table, first_followed: None, schedule: None, steady: None })
+        Ok(Self {
+            path: path.into(),
+            table,
+            first_followed: None,
+            schedule: None,
+            steady: None,
+        })
     }
 
     /// A whole programme, which may start cold and end cold. The specimen is followed from the last time that it is
@@ -91,12 +106,24 @@ impl Cooling {
         )?;
         let (table, ae3) = (table.above(lowest), table.ae3());
         path::check(path, |temperature| {
-            let expected = format_args!("at most the table's highest, {top}, unless p_eq is 0 there");
-            require("temperature", temperature, temperature <= top || ae3.is_some(), expected)
+            let expected =
+                format_args!("at most the table's highest, {top}, unless p_eq is 0 there");
+            require(
+                "temperature",
+                temperature,
+                temperature <= top || ae3.is_some(),
+                expected,
+            )
         })?;
         path::check_jumps(path)?;
         let first_followed = Some(path::last_austenite(path, ae3.unwrap_or(top))?);
-        Ok(Self { path: path.into(), table, first_followed, schedule: None, steady: None })
+        Ok(Self {
+            path: path.into(),
+            table,
+            first_followed,
+            schedule: None,
+            steady: None,
+        })
     }
 
     /// Another path with the same table and rules.
@@ -111,16 +138,26 @@ impl Cooling {
     /// The path of `schedule`, with the same table and rules.
     #[doc(hidden)]
     pub fn scheduled(&self, schedule: Schedule) -> Result<Self> {
-        Ok(Self { schedule: Some(Arc::new(schedule.clone())), ..self.along(&schedule.path())? })
+        Ok(Self {
+            schedule: Some(Arc::new(schedule.clone())),
+            ..self.along(&schedule.path())?
+        })
     }
 
     /// This cooling with the spread b taken along a smoothed path, if the path is a noisy log. Just after the onset
     /// u² would collect every flicker, while P, N and g hardly notice them.
     #[doc(hidden)]
     pub fn with_steady_spread(self) -> Self {
-        let (low, high) = if self.lowest().is_some() { (f64::MIN, f64::MAX) } else { self.table.span() };
+        let (low, high) = if self.lowest().is_some() {
+            (f64::MIN, f64::MAX)
+        } else {
+            self.table.span()
+        };
         let within = |smooth: Vec<[f64; 2]>| {
-            smooth.iter().map(|point| [point[0], point[1].clamp(low, high)]).collect::<Vec<_>>()
+            smooth
+                .iter()
+                .map(|point| [point[0], point[1].clamp(low, high)])
+                .collect::<Vec<_>>()
         };
         let smooth = path::is_noisy(&self.path).then(|| within(path::smoothed(&self.path)));
         Self {
@@ -167,7 +204,8 @@ impl Cooling {
 
     /// The temperature at `time`; at an instant quench, the one after it.
     pub fn temperature(&self, time: f64) -> Result<f64> {
-        self.check_time(time).map(|()| path::value_at(&self.path, time))
+        self.check_time(time)
+            .map(|()| path::value_at(&self.path, time))
     }
 
     /// The first moment from which P_eq > 0, if the path has one.
@@ -178,11 +216,16 @@ impl Cooling {
     /// The last moment at which ferrite can form, if there is any.
     #[doc(hidden)]
     pub fn finish(&self) -> Option<f64> {
-        self.legs().filter(|leg| !leg.is_frozen).last().map(|leg| leg.end)
+        self.legs()
+            .filter(|leg| !leg.is_frozen)
+            .last()
+            .map(|leg| leg.end)
     }
 
     pub(crate) fn p_eq(&self, time: f64) -> Result<f64> {
-        let is_followed = self.first_followed.is_none_or(|first| time >= self.path[first][0]);
+        let is_followed = self
+            .first_followed
+            .is_none_or(|first| time >= self.path[first][0]);
         Ok(self.table.rates(self.temperature(time)?).p_eq * f64::from(is_followed))
     }
 
@@ -191,8 +234,16 @@ impl Cooling {
         if (first..=last).contains(&time) {
             return Ok(());
         }
-        let expected = format!("on the cooling path, from {} to {}", shown(first), shown(last));
-        Err(Error::OutOfRange { name: "t", value: time, expected })
+        let expected = format!(
+            "on the cooling path, from {} to {}",
+            shown(first),
+            shown(last)
+        );
+        Err(Error::OutOfRange {
+            name: "t",
+            value: time,
+            expected,
+        })
     }
 
     /// The path from the onset on, cut wherever it bends or crosses a row of the table.
@@ -205,7 +256,11 @@ impl Cooling {
             let low = rows.partition_point(|row| row.0 <= first.min(last));
             let high = rows.partition_point(|row| row.0 < first.max(last)).max(low);
             let crossing = |&(temperature, rates): &(f64, Rates)| {
-                ((start + (end - start) * (temperature - first) / (last - first)).min(end), temperature, rates)
+                (
+                    (start + (end - start) * (temperature - first) / (last - first)).min(end),
+                    temperature,
+                    rates,
+                )
             };
             let mut knots = vec![(start, first, self.table.rates(first))];
             knots.extend(rows[low..high].iter().map(crossing));

@@ -16,24 +16,43 @@ pub(crate) fn check(path: &[[f64; 2]], check: impl Fn(f64) -> Result<f64>) -> Re
     for (row, &[time, temperature]) in path.iter().enumerate() {
         require("time", time, time.abs() <= 1e30, "between -1e30 and 1e30")
             .and_then(|_| {
-                require("time", time, time >= earlier, format_args!("at least the time before it, {earlier}"))
+                require(
+                    "time",
+                    time,
+                    time >= earlier,
+                    format_args!("at least the time before it, {earlier}"),
+                )
             })
-            .and_then(|_| require("temperature", temperature, temperature.abs() <= 1e6, "between -1e6 and 1e6"))
+            .and_then(|_| {
+                require(
+                    "temperature",
+                    temperature,
+                    temperature.abs() <= 1e6,
+                    "between -1e6 and 1e6",
+                )
+            })
             .and_then(&check)
             .map_err(|error| error.in_row(row))?;
         earlier = time;
     }
     if path.first().is_none_or(|first| first[0] == earlier) {
-        return Err(Error::Unsuitable("a path needs at least two points with different times".into()));
+        return Err(Error::Unsuitable(
+            "a path needs at least two points with different times".into(),
+        ));
     }
     Ok(())
 }
 
 /// Refuses a log whose temperature leaps up from one row to the next, as it does when a thermocouple fails.
 pub(crate) fn check_jumps(path: &[[f64; 2]]) -> Result<()> {
-    let rise = |row: usize| path.get(row).map_or(0.0, |point| point[1] - path[row - 1][1]);
+    let rise = |row: usize| {
+        path.get(row)
+            .map_or(0.0, |point| point[1] - path[row - 1][1])
+    };
     let is_jump = |&row: &usize| {
-        rise(row) > JUMP && rise(row - 1).max(rise(row + 1)) < 0.1 * rise(row) && path[row][0] > path[row - 1][0]
+        rise(row) > JUMP
+            && rise(row - 1).max(rise(row + 1)) < 0.1 * rise(row)
+            && path[row][0] > path[row - 1][0]
     };
     (2..path.len()).filter(|_| path.len() >= SHORTEST_LOG).find(is_jump).map_or(Ok(()), |row| {
         let [from, to] = [row - 1, row].map(|row| shown(path[row][1]));
@@ -61,7 +80,8 @@ pub(crate) fn value_at(path: &[[f64; 2]], time: f64) -> f64 {
     let after = path.partition_point(|point| point[0] <= time);
     let [start, first] = path[after.max(1) - 1];
     let inside = |&[end, last]: &[f64; 2]| {
-        (first + (last - first) * (time - start) / (end - start)).clamp(first.min(last), first.max(last))
+        (first + (last - first) * (time - start) / (end - start))
+            .clamp(first.min(last), first.max(last))
     };
     path.get(after).filter(|_| after > 0).map_or(first, inside)
 }
@@ -70,7 +90,11 @@ pub(crate) fn value_at(path: &[[f64; 2]], time: f64) -> f64 {
 pub(crate) fn time_at(path: &[[f64; 2]], level: f64) -> Option<f64> {
     let after = path.iter().position(|point| point[1] >= level)?;
     let ([start, first], [end, last]) = (path[after.max(1) - 1], path[after]);
-    Some(if after == 0 { start } else { start + (end - start) * (level - first) / (last - first) })
+    Some(if after == 0 {
+        start
+    } else {
+        start + (end - start) * (level - first) / (last - first)
+    })
 }
 
 /// How far each inner point lies from the chord between its neighbours, scaled to the size of one point's noise.
@@ -87,7 +111,10 @@ fn jitters(points: &[[f64; 2]]) -> Vec<f64> {
 
 /// The standard deviation of the noise in `points`. True corners are few, and fall among the tenth that is left out.
 pub(crate) fn noise(points: &[[f64; 2]]) -> f64 {
-    let mut squares: Vec<f64> = jitters(points).iter().map(|jitter| jitter * jitter).collect();
+    let mut squares: Vec<f64> = jitters(points)
+        .iter()
+        .map(|jitter| jitter * jitter)
+        .collect();
     let kept = squares.len() * 9 / 10;
     if kept < 4 {
         return 0.0;
@@ -100,7 +127,10 @@ pub(crate) fn noise(points: &[[f64; 2]]) -> f64 {
 /// Whether `path` zigzags, as a log does and no programme or smooth curve.
 pub(crate) fn is_noisy(path: &[[f64; 2]]) -> bool {
     let jitters = jitters(path);
-    let turns = jitters.windows(2).filter(|pair| pair[0] * pair[1] < -1e-6).count();
+    let turns = jitters
+        .windows(2)
+        .filter(|pair| pair[0] * pair[1] < -1e-6)
+        .count();
     turns >= 10 && 5 * turns > jitters.len() && noise(path) < 10.0
 }
 
@@ -120,10 +150,21 @@ impl Line {
 
     /// Welford's update, which does not cancel.
     fn with(self, point: [f64; 2]) -> Self {
-        let (count, [x, y]) = (self.count + 1.0, [0, 1].map(|axis| point[axis] - self.mean[axis]));
+        let (count, [x, y]) = (
+            self.count + 1.0,
+            [0, 1].map(|axis| point[axis] - self.mean[axis]),
+        );
         let weight = self.count / count;
-        let sums = [self.sums[0] + weight * x * x, self.sums[1] + weight * x * y, self.sums[2] + weight * y * y];
-        Self { count, mean: [self.mean[0] + x / count, self.mean[1] + y / count], sums }
+        let sums = [
+            self.sums[0] + weight * x * x,
+            self.sums[1] + weight * x * y,
+            self.sums[2] + weight * y * y,
+        ];
+        Self {
+            count,
+            mean: [self.mean[0] + x / count, self.mean[1] + y / count],
+            sums,
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -131,7 +172,11 @@ impl Line {
     }
 
     pub fn slope(&self) -> f64 {
-        if self.sums[0] > 0.0 { self.sums[1] / self.sums[0] } else { 0.0 }
+        if self.sums[0] > 0.0 {
+            self.sums[1] / self.sums[0]
+        } else {
+            0.0
+        }
     }
 
     pub fn at(&self, x: f64) -> f64 {
@@ -145,7 +190,11 @@ impl Line {
 
 /// Whether two lines explain `points` better than one by more than noise can, when they gain `gain`.
 fn is_bend(points: &[[f64; 2]], gain: f64, usual_noise: f64) -> bool {
-    let own = if points.len() > 40 { noise(points) } else { usual_noise };
+    let own = if points.len() > 40 {
+        noise(points)
+    } else {
+        usual_noise
+    };
     gain > (SIGNIFICANT * own * own).max(FINEST * FINEST * points.len() as f64)
 }
 
@@ -158,7 +207,11 @@ fn best_cut(points: &[[f64; 2]]) -> Option<(usize, f64)> {
         };
         points.scan(Line::default(), grow).collect::<Vec<f64>>()
     };
-    let (before, after, last) = (misfits(&mut points.iter()), misfits(&mut points.iter().rev()), points.len() - 1);
+    let (before, after, last) = (
+        misfits(&mut points.iter()),
+        misfits(&mut points.iter().rev()),
+        points.len() - 1,
+    );
     let margin = 1 + last / 50;
     (margin..(last + 1).saturating_sub(margin))
         .map(|cut| (cut, before[last] - before[cut] - after[last - cut]))
@@ -178,8 +231,13 @@ fn corners(path: &[[f64; 2]]) -> Vec<usize> {
     let mut kept = vec![0];
     for pair in found[1..].windows(2) {
         let start = kept[kept.len() - 1];
-        let (own, misfit) = (&path[start..=pair[1]], |part: &[[f64; 2]]| Line::through(part.iter().copied()).misfit());
-        let now = (pair[0] - start, misfit(own) - misfit(&path[start..=pair[0]]) - misfit(&path[pair[0]..=pair[1]]));
+        let (own, misfit) = (&path[start..=pair[1]], |part: &[[f64; 2]]| {
+            Line::through(part.iter().copied()).misfit()
+        });
+        let now = (
+            pair[0] - start,
+            misfit(own) - misfit(&path[start..=pair[0]]) - misfit(&path[pair[0]..=pair[1]]),
+        );
         let (cut, gain) = best_cut(own).filter(|best| best.1 > now.1).unwrap_or(now);
         kept.extend(is_bend(own, gain, usual).then_some(start + cut));
     }
@@ -191,8 +249,11 @@ fn corners(path: &[[f64; 2]]) -> Vec<usize> {
 pub(crate) fn smoothed(path: &[[f64; 2]]) -> Vec<[f64; 2]> {
     let corners = corners(path);
     // The normal equations are tridiagonal. Each row belongs to one stretch, so that a jump in no time survives.
-    let (mut diagonal, mut beside, mut right) =
-        (vec![0.0; corners.len()], vec![0.0; corners.len()], vec![0.0; corners.len()]);
+    let (mut diagonal, mut beside, mut right) = (
+        vec![0.0; corners.len()],
+        vec![0.0; corners.len()],
+        vec![0.0; corners.len()],
+    );
     for (index, ends) in corners.windows(2).enumerate() {
         let (start, end) = (path[ends[0]][0], path[ends[1]][0]);
         for &[time, value] in &path[ends[0] + usize::from(index > 0)..=ends[1]] {
@@ -210,15 +271,25 @@ pub(crate) fn smoothed(path: &[[f64; 2]]) -> Vec<[f64; 2]> {
     }
     for knot in 0..corners.len() {
         // A touch of each corner's own reading keeps the system regular.
-        (diagonal[knot], right[knot]) = (diagonal[knot] + 1e-9, right[knot] + 1e-9 * path[corners[knot]][1]);
+        (diagonal[knot], right[knot]) = (
+            diagonal[knot] + 1e-9,
+            right[knot] + 1e-9 * path[corners[knot]][1],
+        );
         if let Some(before) = knot.checked_sub(1) {
             let factor = beside[before] / diagonal[before];
-            (diagonal[knot], right[knot]) =
-                (diagonal[knot] - factor * beside[before], right[knot] - factor * right[before]);
+            (diagonal[knot], right[knot]) = (
+                diagonal[knot] - factor * beside[before],
+                right[knot] - factor * right[before],
+            );
         }
     }
     for knot in (0..corners.len()).rev() {
-        right[knot] = (right[knot] - beside[knot] * right.get(knot + 1).unwrap_or(&0.0)) / diagonal[knot];
+        right[knot] =
+            (right[knot] - beside[knot] * right.get(knot + 1).unwrap_or(&0.0)) / diagonal[knot];
     }
-    corners.iter().zip(right).map(|(&row, value)| [path[row][0], value]).collect()
+    corners
+        .iter()
+        .zip(right)
+        .map(|(&row, value)| [path[row][0], value])
+        .collect()
 }

@@ -38,9 +38,13 @@ impl Schedule {
         require("start", start, true, "finite")?;
         for (row, step) in steps.iter().enumerate() {
             let checked = match *step {
-                Step::Ramp { rate, to } => require("the rate", rate, (1e-20..=1e20).contains(&rate), "above 0")
-                    .and_then(|_| require("to", to, true, "finite")),
-                Step::Hold(time) => require("hold", time, (0.0..=1e28).contains(&time), "at least 0"),
+                Step::Ramp { rate, to } => {
+                    require("the rate", rate, (1e-20..=1e20).contains(&rate), "above 0")
+                        .and_then(|_| require("to", to, true, "finite"))
+                }
+                Step::Hold(time) => {
+                    require("hold", time, (0.0..=1e28).contains(&time), "at least 0")
+                }
             };
             checked.map_err(|error: Error| error.in_row(row))?;
         }
@@ -59,13 +63,15 @@ impl Schedule {
 
     /// The start and the end of each step, as `[time, temperature]`.
     pub fn path(&self) -> Vec<[f64; 2]> {
-        self.steps.iter().fold(vec![[0.0, self.start]], |mut path, step| {
-            let [time, temperature] = path[path.len() - 1];
-            path.push(match *step {
-                Step::Ramp { rate, to } => [time + (to - temperature).abs() / rate, to],
-                Step::Hold(length) => [time + length, temperature],
-            });
-            path
-        })
+        self.steps
+            .iter()
+            .fold(vec![[0.0, self.start]], |mut path, step| {
+                let [time, temperature] = path[path.len() - 1];
+                path.push(match *step {
+                    Step::Ramp { rate, to } => [time + (to - temperature).abs() / rate, to],
+                    Step::Hold(length) => [time + length, temperature],
+                });
+                path
+            })
     }
 }

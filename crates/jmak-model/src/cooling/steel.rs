@@ -11,7 +11,12 @@ struct Element {
 }
 
 const fn element(symbol: &'static str, on_ae3: f64, on_bainite: f64, highest: f64) -> Element {
-    Element { symbol, on_ae3, on_bainite, highest }
+    Element {
+        symbol,
+        on_ae3,
+        on_bainite,
+        highest,
+    }
 }
 
 /// Ae3 by Andrews (1965), with the signs that Leslie quotes, and the bainite start by Li and others (1998). Only the
@@ -74,13 +79,24 @@ impl Steel {
 
     /// A steel with these `contents`, of which carbon must be one.
     pub fn new(contents: &[(&str, f64)]) -> Result<Self> {
-        let mut steel = Self { contents: [0.0; ELEMENTS.len()], given_ae3: None };
+        let mut steel = Self {
+            contents: [0.0; ELEMENTS.len()],
+            given_ae3: None,
+        };
         for (row, &(symbol, content)) in contents.iter().enumerate() {
             let place = ELEMENTS.iter().position(|element| element.symbol == symbol);
             let place = place.ok_or_else(|| {
-                Error::Unsuitable(format!("unknown element; use {}", Self::elements().join(", "))).in_row(row)
+                Error::Unsuitable(format!(
+                    "unknown element; use {}",
+                    Self::elements().join(", ")
+                ))
+                .in_row(row)
             })?;
-            let most = if place == 0 { 2.0 } else { ELEMENTS[place].highest.max(30.0) };
+            let most = if place == 0 {
+                2.0
+            } else {
+                ELEMENTS[place].highest.max(30.0)
+            };
             let checked = require(
                 ELEMENTS[place].symbol,
                 content,
@@ -89,14 +105,24 @@ impl Steel {
             );
             steel.contents[place] = checked.map_err(|error| error.in_row(row))?;
         }
-        require("C", steel.contents[0], steel.contents[0] > 0.0, "above 0; give the carbon content in mass %")?;
+        require(
+            "C",
+            steel.contents[0],
+            steel.contents[0] > 0.0,
+            "above 0; give the carbon content in mass %",
+        )?;
         Ok(steel)
     }
 
     /// This steel with a known Ae3 in place of the formula's.
     pub fn with_ae3(self, ae3: f64) -> Result<Self> {
         Ok(Self {
-            given_ae3: Some(require("ae3", ae3, (400.0..=1100.0).contains(&ae3), "from 400 to 1100 °C")?),
+            given_ae3: Some(require(
+                "ae3",
+                ae3,
+                (400.0..=1100.0).contains(&ae3),
+                "from 400 to 1100 °C",
+            )?),
             ..self
         })
     }
@@ -111,7 +137,11 @@ impl Steel {
     }
 
     fn sum(&self, effect: fn(&Element) -> f64) -> f64 {
-        ELEMENTS.iter().zip(self.contents).map(|(element, content)| effect(element) * content).sum()
+        ELEMENTS
+            .iter()
+            .zip(self.contents)
+            .map(|(element, content)| effect(element) * content)
+            .sum()
     }
 
     /// The temperature below which ferrite is stable.
@@ -133,8 +163,16 @@ impl Steel {
         let (carbon, undercooling) = (self.contents[0], self.ae3() - temperature);
         let austenite = (carbon.sqrt() + undercooling / CARBON_SLOPE).powi(2);
         // Ferrite cannot hold more carbon than the steel has, so in a very lean one it holds half.
-        let ferrite = if carbon > FERRITE_CARBON { FERRITE_CARBON } else { 0.5 * carbon };
-        if undercooling > 0.0 { (austenite - carbon) / (austenite - ferrite) } else { 0.0 }
+        let ferrite = if carbon > FERRITE_CARBON {
+            FERRITE_CARBON
+        } else {
+            0.5 * carbon
+        };
+        if undercooling > 0.0 {
+            (austenite - carbon) / (austenite - ferrite)
+        } else {
+            0.0
+        }
     }
 
     /// Sentences on what lies outside the range of the formulas.
@@ -160,7 +198,9 @@ impl Steel {
                 shown(self.ae3_of_composition().round())
             )
         });
-        rich.chain((self.contents[0] <= FERRITE_CARBON).then(|| lean.to_owned())).chain(far).collect()
+        rich.chain((self.contents[0] <= FERRITE_CARBON).then(|| lean.to_owned()))
+            .chain(far)
+            .collect()
     }
 
     /// Ascending temperatures from `lowest` to Ae3, at most 10 K apart, between which P_eq is nearly straight.
@@ -168,12 +208,18 @@ impl Steel {
         let mut found = vec![self.ae3()];
         while let Some(&high) = found.last().filter(|&&high| high > lowest.max(-273.0)) {
             let is_straight = |low: &f64| {
-                (self.p_eq(0.5 * (low + high)) - 0.5 * (self.p_eq(*low) + self.p_eq(high))).abs() < TABLE_TOLERANCE
+                (self.p_eq(0.5 * (low + high)) - 0.5 * (self.p_eq(*low) + self.p_eq(high))).abs()
+                    < TABLE_TOLERANCE
             };
             let mut candidates = [10.0, 5.0, 2.0, 1.0, 0.5, 0.25]
                 .into_iter()
                 .map(|step: f64| ((high / step - 1e-9).ceil() - 1.0) * step);
-            found.push(candidates.find(is_straight).unwrap_or(high - 0.125).max(lowest));
+            found.push(
+                candidates
+                    .find(is_straight)
+                    .unwrap_or(high - 0.125)
+                    .max(lowest),
+            );
         }
         found.reverse();
         found

@@ -15,7 +15,13 @@ pub(crate) struct Rates {
 
 impl Rates {
     pub fn towards(&self, other: &Self, share: f64) -> Self {
-        let mix = |own: f64, other: f64| if share >= 1.0 { other } else { own + (other - own) * share };
+        let mix = |own: f64, other: f64| {
+            if share >= 1.0 {
+                other
+            } else {
+                own + (other - own) * share
+            }
+        };
         Self {
             ln_alpha: mix(self.ln_alpha, other.ln_alpha),
             ln_rho_star: mix(self.ln_rho_star, other.ln_rho_star),
@@ -52,31 +58,67 @@ pub struct RateTable {
 }
 
 fn named(&(temperature, rates): &(f64, Rates)) -> RateRow {
-    RateRow { temperature, alpha: rates.ln_alpha.exp(), rho_star: rates.ln_rho_star.exp(), p_eq: rates.p_eq }
+    RateRow {
+        temperature,
+        alpha: rates.ln_alpha.exp(),
+        rho_star: rates.ln_rho_star.exp(),
+        p_eq: rates.p_eq,
+    }
 }
 
 impl RateTable {
     /// A table from rows of `[temperature, α, ρ*, P_eq]`, in any order. P_eq may be 0.
     pub fn new(rows: &[[f64; 4]]) -> Result<Self> {
         if rows.is_empty() {
-            return Err(Error::Unsuitable("the table has no rows; give temperature, alpha, rho_star and p_eq".into()));
+            return Err(Error::Unsuitable(
+                "the table has no rows; give temperature, alpha, rho_star and p_eq".into(),
+            ));
         }
         let mut sorted: Vec<(f64, Rates)> = Vec::with_capacity(rows.len());
         for (row, &[temperature, alpha, rho_star, p_eq]) in rows.iter().enumerate() {
             let mut insert = || {
-                require("temperature", temperature, temperature.abs() <= 1e6, "between -1e6 and 1e6")?;
+                require(
+                    "temperature",
+                    temperature,
+                    temperature.abs() <= 1e6,
+                    "between -1e6 and 1e6",
+                )?;
                 let place = sorted.partition_point(|known| known.0 < temperature);
                 let is_new = sorted.get(place).is_none_or(|known| known.0 != temperature);
-                require("temperature", temperature, is_new, "different from every other row's")?;
-                require("p_eq", p_eq, p_eq == 0.0 || Parameter::PEq.check(p_eq).is_ok(), "a fraction from 0 to 1")?;
-                let (ln_alpha, ln_rho_star) =
-                    (Parameter::Alpha.check(alpha)?.ln(), Parameter::RhoStar.check(rho_star)?.ln());
-                sorted.insert(place, (temperature, Rates { ln_alpha, ln_rho_star, p_eq }));
+                require(
+                    "temperature",
+                    temperature,
+                    is_new,
+                    "different from every other row's",
+                )?;
+                require(
+                    "p_eq",
+                    p_eq,
+                    p_eq == 0.0 || Parameter::PEq.check(p_eq).is_ok(),
+                    "a fraction from 0 to 1",
+                )?;
+                let (ln_alpha, ln_rho_star) = (
+                    Parameter::Alpha.check(alpha)?.ln(),
+                    Parameter::RhoStar.check(rho_star)?.ln(),
+                );
+                sorted.insert(
+                    place,
+                    (
+                        temperature,
+                        Rates {
+                            ln_alpha,
+                            ln_rho_star,
+                            p_eq,
+                        },
+                    ),
+                );
                 Ok(())
             };
             insert().map_err(|error: Error| error.in_row(row))?;
         }
-        Ok(Self { rows: sorted.into() })
+        Ok(Self {
+            rows: sorted.into(),
+        })
     }
 
     /// The rows, from the lowest temperature up.
@@ -87,7 +129,11 @@ impl RateTable {
 
     /// The rows as [`new`](Self::new) takes them, from the lowest temperature up.
     pub fn rows(&self) -> Vec<[f64; 4]> {
-        self.rows.iter().map(named).map(|row| [row.temperature, row.alpha, row.rho_star, row.p_eq]).collect()
+        self.rows
+            .iter()
+            .map(named)
+            .map(|row| [row.temperature, row.alpha, row.rho_star, row.p_eq])
+            .collect()
     }
 
     /// The rates at a `temperature` within the table.
@@ -99,8 +145,12 @@ impl RateTable {
     /// `base` with the α, ρ* and P_eq of `temperature`, or `None` where P_eq is 0 and nothing transforms.
     pub fn parameters_at(&self, temperature: f64, base: Parameters) -> Result<Option<Parameters>> {
         let row = self.row_at(temperature)?;
-        let Ok(base) = base.with(Parameter::PEq, row.p_eq) else { return Ok(None) };
-        base.with(Parameter::Alpha, row.alpha)?.with(Parameter::RhoStar, row.rho_star).map(Some)
+        let Ok(base) = base.with(Parameter::PEq, row.p_eq) else {
+            return Ok(None);
+        };
+        base.with(Parameter::Alpha, row.alpha)?
+            .with(Parameter::RhoStar, row.rho_star)
+            .map(Some)
     }
 
     /// The lowest and highest temperature.
@@ -114,21 +164,32 @@ impl RateTable {
             "within the table, from {low} to {high}; add a row, change the path, or say with `above` where ferrite \
              stops forming"
         );
-        require("temperature", temperature, (low..=high).contains(&temperature), expected)
+        require(
+            "temperature",
+            temperature,
+            (low..=high).contains(&temperature),
+            expected,
+        )
     }
 
     /// Beyond the table, the rates of its nearest row.
     pub(crate) fn rates(&self, temperature: f64) -> Rates {
         let above = self.rows.partition_point(|row| row.0 <= temperature).max(1);
         let low = &self.rows[above - 1];
-        self.rows
-            .get(above)
-            .map_or(low.1, |high| low.1.towards(&high.1, ((temperature - low.0) / (high.0 - low.0)).max(0.0)))
+        self.rows.get(above).map_or(low.1, |high| {
+            low.1
+                .towards(&high.1, ((temperature - low.0) / (high.0 - low.0)).max(0.0))
+        })
     }
 
     /// The temperature from which P_eq is 0 in every row, if the top row has that.
     pub(super) fn ae3(&self) -> Option<f64> {
-        self.rows.iter().rev().take_while(|row| row.1.p_eq == 0.0).last().map(|row| row.0)
+        self.rows
+            .iter()
+            .rev()
+            .take_while(|row| row.1.p_eq == 0.0)
+            .last()
+            .map(|row| row.0)
     }
 
     /// This table without what lies below `lowest`, which must be within it.

@@ -19,14 +19,21 @@ pub(super) fn medians(samples: &[Sample], of: fn(&Sample) -> f64) -> Vec<f64> {
     let around = |at: usize| {
         let (reach, mut near) = (at.min(samples.len() - 1 - at).min(2), [0.0; 5]);
         let near = &mut near[..=2 * reach];
-        near.iter_mut().zip(&samples[at - reach..]).for_each(|(value, sample)| *value = of(sample));
+        near.iter_mut()
+            .zip(&samples[at - reach..])
+            .for_each(|(value, sample)| *value = of(sample));
         *near.select_nth_unstable_by(reach, f64::total_cmp).1
     };
     (0..samples.len()).map(around).collect()
 }
 
 pub(super) fn signal_noise(samples: &[Sample]) -> f64 {
-    path::noise(&samples.iter().map(|sample| [sample.time, sample.signal]).collect::<Vec<_>>())
+    path::noise(
+        &samples
+            .iter()
+            .map(|sample| [sample.time, sample.signal])
+            .collect::<Vec<_>>(),
+    )
 }
 
 /// Replaces the wild readings of the signal, and tells of them and of a slip.
@@ -42,8 +49,10 @@ pub(super) fn mend(samples: &mut [Sample]) -> Vec<String> {
         }
     }
     let is_slip = |near: &&[Sample]| {
-        let [before, step, after] = [0, 1, 2].map(|at| (near[at + 1].signal - near[at].signal).abs());
-        step > (SLIP * range + noise).max(8.0 * before.max(after)) && (near[2].steady - near[1].steady).abs() < 10.0
+        let [before, step, after] =
+            [0, 1, 2].map(|at| (near[at + 1].signal - near[at].signal).abs());
+        step > (SLIP * range + noise).max(8.0 * before.max(after))
+            && (near[2].steady - near[1].steady).abs() < 10.0
     };
     let slip = samples.windows(4).find(is_slip).map(|near| {
         format!(

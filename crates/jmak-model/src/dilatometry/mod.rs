@@ -112,8 +112,10 @@ pub(crate) fn never_falling(points: &[[f64; 2]]) -> Vec<[f64; 2]> {
     for &point in points {
         let (mut mean, mut count) = (point, 1.0);
         while let Some((last, before)) = pools.pop_if(|last| last.0[1] >= mean[1]) {
-            (mean, count) =
-                ([0, 1].map(|axis| (last[axis] * before + mean[axis] * count) / (before + count)), before + count);
+            (mean, count) = (
+                [0, 1].map(|axis| (last[axis] * before + mean[axis] * count) / (before + count)),
+                before + count,
+            );
         }
         pools.push((mean, count));
     }
@@ -129,38 +131,80 @@ impl Run {
     /// Analyses rows of `[time, temperature, fraction]`.
     pub fn from_fractions(rows: &[[f64; 3]], choices: Choices) -> Result<Self> {
         for (row, &[.., fraction]) in rows.iter().enumerate() {
-            require("the fraction", fraction, (-0.5..=1.5).contains(&fraction), "from 0 to 1, give or take noise")
-                .map_err(|error| error.in_row(row))?;
+            require(
+                "the fraction",
+                fraction,
+                (-0.5..=1.5).contains(&fraction),
+                "from 0 to 1, give or take noise",
+            )
+            .map_err(|error| error.in_row(row))?;
         }
         Self::analyse(rows, choices, false)
     }
 
     fn analyse(rows: &[[f64; 3]], choices: Choices, are_lengths: bool) -> Result<Self> {
-        path::check(&rows.iter().map(|row| [row[0], row[1]]).collect::<Vec<_>>(), Ok)?;
+        path::check(
+            &rows.iter().map(|row| [row[0], row[1]]).collect::<Vec<_>>(),
+            Ok,
+        )?;
         rows.iter().enumerate().try_for_each(|(row, values)| {
-            require("the length", values[2], values[2].abs() < 1e30, "below 1e30")
-                .map(drop)
-                .map_err(|error| error.in_row(row))
+            require(
+                "the length",
+                values[2],
+                values[2].abs() < 1e30,
+                "below 1e30",
+            )
+            .map(drop)
+            .map_err(|error| error.in_row(row))
         })?;
-        let is_wanted = |row: &&[f64; 3]| choices.between.is_none_or(|[from, to]| (from..=to).contains(&row[0]));
+        let is_wanted = |row: &&[f64; 3]| {
+            choices
+                .between
+                .is_none_or(|[from, to]| (from..=to).contains(&row[0]))
+        };
         let all: Vec<Sample> = rows
             .iter()
             .filter(is_wanted)
-            .map(|&[time, temperature, signal]| Sample { time, temperature, steady: temperature, signal })
+            .map(|&[time, temperature, signal]| Sample {
+                time,
+                temperature,
+                steady: temperature,
+                signal,
+            })
             .collect();
-        let Stages { samples, smooth_path, hold, cautions } = Stages::find(all, &choices, are_lengths)?;
-        let lever = are_lengths.then(|| Lever::place(&samples, hold.as_ref(), &choices)).transpose()?;
+        let Stages {
+            samples,
+            smooth_path,
+            hold,
+            cautions,
+        } = Stages::find(all, &choices, are_lengths)?;
+        let lever = are_lengths
+            .then(|| Lever::place(&samples, hold.as_ref(), &choices))
+            .transpose()?;
         let fractions = match &lever {
             Some(lever) => lever.fractions(&samples, hold.as_ref()),
-            None => samples.iter().map(|sample| [sample.time, sample.signal]).collect(),
+            None => samples
+                .iter()
+                .map(|sample| [sample.time, sample.signal])
+                .collect(),
         };
         let rising = never_falling(&fractions);
         if !rising.iter().all(|point| point[1].is_finite())
-            || rising.last().is_none_or(|last| last[1] - rising[0][1] < 0.01)
+            || rising
+                .last()
+                .is_none_or(|last| last[1] - rising[0][1] < 0.01)
         {
             return Err(lever::no_transformation());
         }
-        Ok(Self { samples, smooth_path, hold, lever, fractions, rising, cautions })
+        Ok(Self {
+            samples,
+            smooth_path,
+            hold,
+            lever,
+            fractions,
+            rising,
+            cautions,
+        })
     }
 
     /// The hold, unless the run is one of continuous cooling.
@@ -170,7 +214,9 @@ impl Run {
 
     /// The cooling from the end of the soak on, as rows like those given.
     pub fn rows(&self) -> impl Iterator<Item = [f64; 3]> {
-        self.samples.iter().map(|sample| [sample.time, sample.temperature, sample.signal])
+        self.samples
+            .iter()
+            .map(|sample| [sample.time, sample.temperature, sample.signal])
     }
 
     /// The cooling without its noise, as `[time, temperature]`.
@@ -180,7 +226,9 @@ impl Run {
 
     /// The transformed fraction, as `[time, temperature, fraction]`.
     pub fn fractions(&self) -> impl Iterator<Item = [f64; 3]> {
-        let first = self.samples.partition_point(|sample| sample.time < self.fractions[0][0]);
+        let first = self
+            .samples
+            .partition_point(|sample| sample.time < self.fractions[0][0]);
         self.fractions
             .iter()
             .zip(&self.samples[first..])
@@ -189,12 +237,16 @@ impl Run {
 
     /// The lines of the austenite and of the product, where the run has them.
     pub fn baselines(&self) -> [Option<Baseline>; 2] {
-        self.lever.as_ref().map_or([None; 2], |lever| [lever.parent, lever.product])
+        self.lever
+            .as_ref()
+            .map_or([None; 2], |lever| [lever.parent, lever.product])
     }
 
     /// Whether the fractions are shares of the specimen. Otherwise they are shares of what formed in the hold.
     pub fn is_scaled(&self) -> bool {
-        self.lever.as_ref().is_none_or(|lever| lever.product.is_some())
+        self.lever
+            .as_ref()
+            .is_none_or(|lever| lever.product.is_some())
     }
 
     /// The mean rate from 800 to 500 °C, or over as much of that as the run covers; otherwise over all of it.
@@ -204,16 +256,30 @@ impl Run {
 
     /// The rates over so many equal parts of that range.
     fn cooling_rates(&self, parts: u8) -> Vec<f64> {
-        let falling: Vec<[f64; 2]> = self.smooth_path.iter().map(|point| [point[0], -point[1]]).collect();
+        let falling: Vec<[f64; 2]> = self
+            .smooth_path
+            .iter()
+            .map(|point| [point[0], -point[1]])
+            .collect();
         let (top, bottom) = (
             self.smooth_path[0][1] - 10.0,
-            self.hold().map_or(self.smooth_path[self.smooth_path.len() - 1][1], |hold| hold.temperature) + 10.0,
+            self.hold()
+                .map_or(self.smooth_path[self.smooth_path.len() - 1][1], |hold| {
+                    hold.temperature
+                })
+                + 10.0,
         );
-        let (high, low) =
-            if top.min(800.0) - bottom.max(500.0) > 50.0 { (top.min(800.0), bottom.max(500.0)) } else { (top, bottom) };
+        let (high, low) = if top.min(800.0) - bottom.max(500.0) > 50.0 {
+            (top.min(800.0), bottom.max(500.0))
+        } else {
+            (top, bottom)
+        };
         let fall = (high - low) / f64::from(parts);
-        let time = |part: u8| path::time_at(&falling, fall * f64::from(part) - high).unwrap_or(f64::NAN);
-        (0..parts).map(|part| fall / (time(part + 1) - time(part))).collect()
+        let time =
+            |part: u8| path::time_at(&falling, fall * f64::from(part) - high).unwrap_or(f64::NAN);
+        (0..parts)
+            .map(|part| fall / (time(part + 1) - time(part)))
+            .collect()
     }
 
     /// The time on the log's clock at which the fraction reaches `share`.
@@ -223,7 +289,9 @@ impl Run {
 
     fn result(&self, time: Option<f64>) -> Option<f64> {
         match self.hold() {
-            Some(hold) => time.filter(|time| (hold.start..=hold.end).contains(time)).map(|time| time - hold.start),
+            Some(hold) => time
+                .filter(|time| (hold.start..=hold.end).contains(time))
+                .map(|time| time - hold.start),
             None => time.map(|time| path::value_at(&self.smooth_path, time)),
         }
     }
@@ -236,11 +304,17 @@ impl Run {
     /// For each of `shares`, the range of [`reaches`](Self::reaches) over nine pairs of lines: each fitted to its whole
     /// range, to the lower half, and to the upper half.
     pub fn ranges(&self, shares: &[f64]) -> Vec<Option<[f64; 2]>> {
-        let variants = self.lever.iter().flat_map(|lever| lever.variants(&self.samples, self.hold.as_ref()));
-        let curves: Vec<_> =
-            variants.map(|lever| never_falling(&lever.fractions(&self.samples, self.hold.as_ref()))).collect();
+        let variants = self
+            .lever
+            .iter()
+            .flat_map(|lever| lever.variants(&self.samples, self.hold.as_ref()));
+        let curves: Vec<_> = variants
+            .map(|lever| never_falling(&lever.fractions(&self.samples, self.hold.as_ref())))
+            .collect();
         let range = |&share: &f64| {
-            let results = curves.iter().filter_map(|curve| self.result(path::time_at(curve, share)));
+            let results = curves
+                .iter()
+                .filter_map(|curve| self.result(path::time_at(curve, share)));
             extent(results).filter(|_| self.reaches(share).is_some())
         };
         shares.iter().map(range).collect()
@@ -253,10 +327,19 @@ impl Run {
             format!("The cooling pauses or slows down, so its mean rate is far below its usual one, {usual:.2}.")
         });
         let stray = self.hold.as_ref().and_then(|(hold, rows)| {
-            let [from, to] = [self.time_at(0.05)?, self.time_at(0.9 * self.rising.last()?[1])?];
-            let active = self.samples[rows.clone()].iter().filter(|sample| (from..=to).contains(&sample.time));
-            let stray = active.map(|sample| (sample.steady - hold.temperature).abs()).fold(0.0, f64::max);
-            (stray > STRAY).then(|| format!("While it transforms, the specimen is up to {stray:.0} K off the hold."))
+            let [from, to] = [
+                self.time_at(0.05)?,
+                self.time_at(0.9 * self.rising.last()?[1])?,
+            ];
+            let active = self.samples[rows.clone()]
+                .iter()
+                .filter(|sample| (from..=to).contains(&sample.time));
+            let stray = active
+                .map(|sample| (sample.steady - hold.temperature).abs())
+                .fold(0.0, f64::max);
+            (stray > STRAY).then(|| {
+                format!("While it transforms, the specimen is up to {stray:.0} K off the hold.")
+            })
         });
         self.cautions
             .iter()

@@ -68,11 +68,20 @@ impl Kernel {
 
 impl Convolved {
     pub fn new(start: Arc<Panels>, shift: f64, width: f64) -> Self {
-        let (low, high) = (start.list[0].low - 15.0 * width, start.list[start.list.len() - 1].high + 15.0 * width);
+        let (low, high) = (
+            start.list[0].low - 15.0 * width,
+            start.list[start.list.len() - 1].high + 15.0 * width,
+        );
         let cells = 2.0 * (high - low) / width;
         let is_worthwhile = start.list.len() > MANY_PANELS && cells <= MOST_CELLS;
-        let interpolant = is_worthwhile.then(|| Interpolant::new(low + shift, high + shift, cells as usize + 1));
-        Self { start, shift, width, interpolant }
+        let interpolant =
+            is_worthwhile.then(|| Interpolant::new(low + shift, high + shift, cells as usize + 1));
+        Self {
+            start,
+            shift,
+            width,
+            interpolant,
+        }
     }
 
     fn integral(&self, y: f64, kernel: Kernel) -> f64 {
@@ -86,15 +95,28 @@ impl Convolved {
             } else if kernel.is_one(low, high) {
                 sum + panel.mass
             } else if kernel.is_smooth(low, high) {
-                sum + panel.atoms.iter().map(|&(y, mass)| mass * kernel.at((y - centre) / width)).sum::<f64>()
+                sum + panel
+                    .atoms
+                    .iter()
+                    .map(|&(y, mass)| mass * kernel.at((y - centre) / width))
+                    .sum::<f64>()
             } else {
-                add_halves(sum, low, high, panel.mass, kernel, &|z| width * self.start.density(centre + width * z))
+                add_halves(sum, low, high, panel.mass, kernel, &|z| {
+                    width * self.start.density(centre + width * z)
+                })
             }
         };
         // The kernel underflows 39 widths away. Nearest panels first, so that the far ones can be skipped.
-        let first = if kernel == Kernel::Below { 0 } else { panels.partition_point(|panel| span(panel).1 < -39.0) };
-        let last =
-            if kernel == Kernel::Above { panels.len() } else { panels.partition_point(|panel| span(panel).0 < 39.0) };
+        let first = if kernel == Kernel::Below {
+            0
+        } else {
+            panels.partition_point(|panel| span(panel).1 < -39.0)
+        };
+        let last = if kernel == Kernel::Above {
+            panels.len()
+        } else {
+            panels.partition_point(|panel| span(panel).0 < 39.0)
+        };
         let near = &panels[first..last.max(first)];
         let (before, after) = near.split_at(near.partition_point(|panel| panel.high < centre));
         (0..before.len().max(after.len()))
@@ -104,7 +126,14 @@ impl Convolved {
 }
 
 /// Adds to `sum` the integral of `kernel` against `profile`, whose mass in the range is at most `mass`.
-fn add_halves(sum: f64, low: f64, high: f64, mass: f64, kernel: Kernel, profile: &impl Fn(f64) -> f64) -> f64 {
+fn add_halves(
+    sum: f64,
+    low: f64,
+    high: f64,
+    mass: f64,
+    kernel: Kernel,
+    profile: &impl Fn(f64) -> f64,
+) -> f64 {
     if mass * kernel.highest(low, high) <= NEGLIGIBLE * sum {
         return sum;
     }
@@ -112,21 +141,35 @@ fn add_halves(sum: f64, low: f64, high: f64, mass: f64, kernel: Kernel, profile:
         return sum + quadrature::panel(low, high, |z| kernel.at(z) * profile(z));
     }
     let middle = 0.5 * (low + high);
-    let halves = if middle > 0.0 { [(low, middle), (middle, high)] } else { [(middle, high), (low, middle)] };
-    halves.iter().fold(sum, |sum, &(low, high)| add_halves(sum, low, high, mass, kernel, profile))
+    let halves = if middle > 0.0 {
+        [(low, middle), (middle, high)]
+    } else {
+        [(middle, high), (low, middle)]
+    };
+    halves.iter().fold(sum, |sum, &(low, high)| {
+        add_halves(sum, low, high, mass, kernel, profile)
+    })
 }
 
 impl Shape for Convolved {
     fn density(&self, y: f64) -> f64 {
         if self.width > NARROWEST {
             let exact = |y: f64| self.integral(y, Kernel::Density) / self.width;
-            let interpolated = self.interpolant.as_ref().and_then(|interpolant| interpolant.at(y, |y| exact(y).ln()));
+            let interpolated = self
+                .interpolant
+                .as_ref()
+                .and_then(|interpolant| interpolant.at(y, |y| exact(y).ln()));
             return interpolated.map_or_else(|| exact(y), f64::exp);
         }
         let (start, panels) = (y - self.shift, &self.start.list);
-        let inside =
-            panels.get(panels.partition_point(|panel| panel.high < start)).is_some_and(|panel| panel.low <= start);
-        if inside { self.start.density(start) } else { 0.0 }
+        let inside = panels
+            .get(panels.partition_point(|panel| panel.high < start))
+            .is_some_and(|panel| panel.low <= start);
+        if inside {
+            self.start.density(start)
+        } else {
+            0.0
+        }
     }
 
     fn below(&self, y: f64) -> f64 {
@@ -139,10 +182,15 @@ impl Shape for Convolved {
 
     fn knots(&self) -> Vec<f64> {
         let panels = &self.start.list;
-        let mut knots: Vec<f64> = panels.iter().flat_map(|panel| [panel.low, panel.high]).collect();
+        let mut knots: Vec<f64> = panels
+            .iter()
+            .flat_map(|panel| [panel.low, panel.high])
+            .collect();
         let (low, high) = (knots[0], knots[knots.len() - 1]);
         knots.extend(steps(-12.0, 0.0, 6).map(|z| low + z * self.width));
-        knots.extend(steps(0.0, 14.0 + (2.0 * self.width).min(24.0), 8).map(|z| high + z * self.width));
+        knots.extend(
+            steps(0.0, 14.0 + (2.0 * self.width).min(24.0), 8).map(|z| high + z * self.width),
+        );
         knots.sort_by(f64::total_cmp);
         // The kernel erases detail finer than itself.
         knots.dedup_by(|next, kept| *next - *kept <= self.width);
@@ -150,7 +198,11 @@ impl Shape for Convolved {
     }
 
     fn cost(&self) -> usize {
-        if self.interpolant.is_some() || self.width <= NARROWEST { 1 } else { 200 }
+        if self.interpolant.is_some() || self.width <= NARROWEST {
+            1
+        } else {
+            200
+        }
     }
 
     /// Cumulants add under convolution.

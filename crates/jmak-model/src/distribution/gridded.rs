@@ -16,18 +16,25 @@ impl Gridded {
     pub fn new(mut points: Vec<(f64, f64)>, mass: f64) -> Self {
         let mut totals = vec![0.0];
         for pair in points.windows(2) {
-            totals.push(totals[totals.len() - 1] + 0.5 * (pair[0].1 + pair[1].1) * (pair[1].0 - pair[0].0));
+            totals.push(
+                totals[totals.len() - 1] + 0.5 * (pair[0].1 + pair[1].1) * (pair[1].0 - pair[0].0),
+            );
         }
         let area = totals[totals.len() - 1];
         let scaled = |value: f64| if area > 0.0 { value / area * mass } else { 0.0 };
-        points.iter_mut().for_each(|point| point.1 = scaled(point.1));
+        points
+            .iter_mut()
+            .for_each(|point| point.1 = scaled(point.1));
         totals.iter_mut().for_each(|total| *total = scaled(*total));
         Self { points, totals }
     }
 
     /// The index of the interval that holds `y`.
     fn interval(&self, y: f64) -> Option<usize> {
-        self.points.partition_point(|point| point.0 <= y).checked_sub(1).filter(|index| index + 1 < self.points.len())
+        self.points
+            .partition_point(|point| point.0 <= y)
+            .checked_sub(1)
+            .filter(|index| index + 1 < self.points.len())
     }
 
     fn within(&self, index: usize, y: f64) -> f64 {
@@ -45,7 +52,10 @@ impl Shape for Gridded {
     fn below(&self, y: f64) -> f64 {
         match self.interval(y) {
             Some(index) => {
-                self.totals[index] + 0.5 * (self.points[index].1 + self.within(index, y)) * (y - self.points[index].0)
+                self.totals[index]
+                    + 0.5
+                        * (self.points[index].1 + self.within(index, y))
+                        * (y - self.points[index].0)
             }
             None if y < self.points[0].0 => 0.0,
             None => self.mass(),
@@ -58,7 +68,11 @@ impl Shape for Gridded {
 
     fn knots(&self) -> Vec<f64> {
         let last = self.points.len() - 1;
-        (0..last).step_by(last.div_ceil(60)).chain([last]).map(|index| self.points[index].0).collect()
+        (0..last)
+            .step_by(last.div_ceil(60))
+            .chain([last])
+            .map(|index| self.points[index].0)
+            .collect()
     }
 
     fn moment(&self, order: f64) -> f64 {

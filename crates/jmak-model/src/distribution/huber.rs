@@ -20,9 +20,17 @@ use crate::numerics::quadrature;
 /// δ = √((r + Δr)² − η²) − z̃ of the band.
 pub fn centre_band(eta: f64, delta_eta: f64, r: f64, delta_r: f64) -> Result<(f64, f64)> {
     let outer = require_size("eta", eta)? + require_size("delta_eta", delta_eta)?;
-    require("r", r, require_size("r", r)? >= outer, format_args!("at least eta + delta_eta = {outer}"))?;
+    require(
+        "r",
+        r,
+        require_size("r", r)? >= outer,
+        format_args!("at least eta + delta_eta = {outer}"),
+    )?;
     let nearest = (r * r - outer * outer).sqrt();
-    Ok((nearest, ((r + require_size("delta_r", delta_r)?).powi(2) - eta * eta).sqrt() - nearest))
+    Ok((
+        nearest,
+        ((r + require_size("delta_r", delta_r)?).powi(2) - eta * eta).sqrt() - nearest,
+    ))
 }
 
 /// The s at which ln cosh s = `excess`.
@@ -38,11 +46,13 @@ fn section_moment(order: f64) -> f64 {
 
 /// The spheres' knots, continued down the tail of small sections, whose mass falls like η².
 fn section_knots(spheres: &[f64]) -> Vec<f64> {
-    [20.0, 16.0, 12.0, 9.0, 6.0, 4.0, 2.5, 1.5, 0.8, 0.4, 0.2, 0.1, 0.03]
-        .iter()
-        .map(|depth| spheres[0] - depth)
-        .chain(spheres.iter().copied())
-        .collect()
+    [
+        20.0, 16.0, 12.0, 9.0, 6.0, 4.0, 2.5, 1.5, 0.8, 0.4, 0.2, 0.1, 0.03,
+    ]
+    .iter()
+    .map(|depth| spheres[0] - depth)
+    .chain(spheres.iter().copied())
+    .collect()
 }
 
 /// The sections of any spheres, by adaptive quadrature.
@@ -55,14 +65,24 @@ pub(super) struct Sections {
 
 impl Sections {
     pub fn new(spheres: Distribution, mean_radius: f64) -> Self {
-        Self { knots: spheres.shape().knots(), spheres, mean_radius }
+        Self {
+            knots: spheres.shape().knots(),
+            spheres,
+            mean_radius,
+        }
     }
 
     fn integral(&self, y: f64, weight: impl Fn(f64) -> f64) -> f64 {
-        let mut knots: Vec<f64> = self.knots.iter().map(|knot| arc_ln_cosh(knot - y).min(700.0)).collect();
+        let mut knots: Vec<f64> = self
+            .knots
+            .iter()
+            .map(|knot| arc_ln_cosh(knot - y).min(700.0))
+            .collect();
         knots.dedup();
         y.exp() / self.mean_radius
-            * quadrature::adaptive(&knots, |s| self.spheres.shape().density(y + s.cosh().ln()) * weight(s))
+            * quadrature::adaptive(&knots, |s| {
+                self.spheres.shape().density(y + s.cosh().ln()) * weight(s)
+            })
     }
 }
 
@@ -76,12 +96,22 @@ impl Shape for Sections {
     }
 
     fn above(&self, y: f64) -> f64 {
-        if y < self.knots[0] - 20.0 { 1.0 } else { self.integral(y, |s| s.sinh() * s.tanh()).min(1.0) }
+        if y < self.knots[0] - 20.0 {
+            1.0
+        } else {
+            self.integral(y, |s| s.sinh() * s.tanh()).min(1.0)
+        }
     }
 
     fn knots(&self) -> Vec<f64> {
         // Sectioning smooths, so a few dozen of the spheres' knots are enough.
-        let mut thinned: Vec<f64> = self.knots.iter().rev().step_by(self.knots.len().div_ceil(40)).copied().collect();
+        let mut thinned: Vec<f64> = self
+            .knots
+            .iter()
+            .rev()
+            .step_by(self.knots.len().div_ceil(40))
+            .copied()
+            .collect();
         thinned.reverse();
         section_knots(&thinned)
     }
@@ -114,7 +144,10 @@ pub(crate) struct LogNormalSections {
 
 impl LogNormalSections {
     pub fn of_spheres(mu: f64, sigma: f64) -> Self {
-        Self { centre: mu + sigma * sigma, sigma }
+        Self {
+            centre: mu + sigma * sigma,
+            sigma,
+        }
     }
 
     /// The integral over s of the cut spheres' density at ln r = `y` + ln cosh s, times `weight`(tanh s)/cosh^`tilt` s.
@@ -127,7 +160,8 @@ impl LogNormalSections {
         let reach = sigma * ((depth * depth + 72.0).sqrt() - depth);
         let (low, high) = (arc_ln_cosh(peak - 8.5 * sigma), arc_ln_cosh(peak + reach));
         let step = ((high - low) / 26.0).min(0.3).max((high - low) / 4000.0);
-        let exponent = |ln_cosh: f64| -0.5 * ((y + ln_cosh - self.centre) / sigma).powi(2) - tilt * ln_cosh;
+        let exponent =
+            |ln_cosh: f64| -0.5 * ((y + ln_cosh - self.centre) / sigma).powi(2) - tilt * ln_cosh;
         let top = exponent(peak);
         let mut sums = [0.0; 3];
         for node in 0..=((high - low) / step) as usize {
@@ -157,9 +191,16 @@ impl LogNormalSections {
     /// The share of the sections' area above ln η = `y`.
     pub fn ln_area_above(&self, y: f64) -> Tilted {
         let variance = self.sigma * self.sigma;
-        let by_area = Self { centre: self.centre + 2.0 * variance, ..*self };
-        let Tilted { ln_value, gradient } = by_area.integral(y, 0.0, |tanh| tanh * tanh * (1.5 - 0.5 * tanh * tanh));
-        Tilted { ln_value, gradient: [gradient[0], gradient[1] + 4.0 * variance * gradient[0]] }
+        let by_area = Self {
+            centre: self.centre + 2.0 * variance,
+            ..*self
+        };
+        let Tilted { ln_value, gradient } =
+            by_area.integral(y, 0.0, |tanh| tanh * tanh * (1.5 - 0.5 * tanh * tanh));
+        Tilted {
+            ln_value,
+            gradient: [gradient[0], gradient[1] + 4.0 * variance * gradient[0]],
+        }
     }
 
     /// Whether the density and the mass above `y` underflow.
@@ -170,7 +211,11 @@ impl LogNormalSections {
 
 impl Shape for LogNormalSections {
     fn density(&self, y: f64) -> f64 {
-        if self.is_beyond(y) { 0.0 } else { self.ln_density(y).ln_value.exp() }
+        if self.is_beyond(y) {
+            0.0
+        } else {
+            self.ln_density(y).ln_value.exp()
+        }
     }
 
     fn below(&self, y: f64) -> f64 {
@@ -178,14 +223,29 @@ impl Shape for LogNormalSections {
     }
 
     fn above(&self, y: f64) -> f64 {
-        if self.is_beyond(y) { 0.0 } else { self.ln_above(y).ln_value.exp().min(1.0) }
+        if self.is_beyond(y) {
+            0.0
+        } else {
+            self.ln_above(y).ln_value.exp().min(1.0)
+        }
     }
 
     fn knots(&self) -> Vec<f64> {
-        section_knots(&LogNormal { mu: self.centre, sigma: self.sigma }.knots())
+        section_knots(
+            &LogNormal {
+                mu: self.centre,
+                sigma: self.sigma,
+            }
+            .knots(),
+        )
     }
 
     fn moment(&self, order: f64) -> f64 {
-        section_moment(order) * LogNormal { mu: self.centre, sigma: self.sigma }.moment(order)
+        section_moment(order)
+            * LogNormal {
+                mu: self.centre,
+                sigma: self.sigma,
+            }
+            .moment(order)
     }
 }

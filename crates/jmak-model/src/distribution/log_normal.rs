@@ -25,7 +25,9 @@ impl Shape for LogNormal {
     fn knots(&self) -> Vec<f64> {
         // The second moment's integrand peaks 2σ standard deviations above the mean.
         let top = 14.0 + (2.0 * self.sigma).min(24.0);
-        steps(-12.0, top, (top / 2.0) as usize + 6).map(|z| self.mu + z * self.sigma).collect()
+        steps(-12.0, top, (top / 2.0) as usize + 6)
+            .map(|z| self.mu + z * self.sigma)
+            .collect()
     }
 
     fn moment(&self, order: f64) -> f64 {

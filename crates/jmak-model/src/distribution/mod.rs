@@ -65,7 +65,11 @@ pub(crate) trait Shape: fmt::Debug + Send + Sync {
 
 fn cumulants(expectation: impl Fn(&dyn Fn(f64) -> f64) -> f64) -> [f64; 3] {
     let mean = expectation(&|y| y);
-    [mean, expectation(&|y| (y - mean).powi(2)), expectation(&|y| (y - mean).powi(3))]
+    [
+        mean,
+        expectation(&|y| (y - mean).powi(2)),
+        expectation(&|y| (y - mean).powi(3)),
+    ]
 }
 
 /// The distribution of a positive size.
@@ -97,17 +101,29 @@ impl Distribution {
 
     /// The density at `size`; 0 for sizes of 0 or less.
     pub fn density(&self, size: f64) -> f64 {
-        if size > 0.0 && size.is_finite() { self.0.density(size.ln()) / size } else { 0.0 }
+        if size > 0.0 && size.is_finite() {
+            self.0.density(size.ln()) / size
+        } else {
+            0.0
+        }
     }
 
     /// The mass at sizes up to `size`.
     pub fn cdf(&self, size: f64) -> f64 {
-        if size > 0.0 { self.0.below(size.min(f64::MAX).ln()) } else { 0.0 }
+        if size > 0.0 {
+            self.0.below(size.min(f64::MAX).ln())
+        } else {
+            0.0
+        }
     }
 
     /// The mass at sizes above `size`, without the cancellation of `mass() − cdf(size)`.
     pub fn tail(&self, size: f64) -> f64 {
-        if size > 0.0 { self.0.above(size.min(f64::MAX).ln()) } else { self.mass() }
+        if size > 0.0 {
+            self.0.above(size.min(f64::MAX).ln())
+        } else {
+            self.mass()
+        }
     }
 
     /// The total mass: 1, unless a bounded specimen has absorbed some.
@@ -121,7 +137,12 @@ impl Distribution {
     }
 
     pub(crate) fn log_quantile(&self, share: f64) -> Result<f64> {
-        require("the share", share, share > 0.0 && share < 1.0, "above 0 and below 1")?;
+        require(
+            "the share",
+            share,
+            share > 0.0 && share < 1.0,
+            "above 0 and below 1",
+        )?;
         self.require_mass()?;
         if let Some((mu, sigma)) = self.0.normal() {
             return Ok(mu + sigma * crate::numerics::normal::quantile(share));
@@ -143,7 +164,9 @@ impl Distribution {
             }
         };
         let knots = self.0.knots();
-        let above = knots.partition_point(|&y| excess(y) < 0.0).clamp(1, knots.len() - 1);
+        let above = knots
+            .partition_point(|&y| excess(y) < 0.0)
+            .clamp(1, knots.len() - 1);
         let (low, high) = (knots[above - 1], knots[above]);
         Ok(root_within(1e-9 * (high - low), low, high, excess))
     }
@@ -154,13 +177,24 @@ impl Distribution {
             return (mu - sigma * sigma).exp();
         }
         let height = |y: f64| self.0.density(y).ln() - y;
-        let mut grid: Vec<f64> =
-            self.0.knots().windows(2).flat_map(|ends| steps(ends[0], ends[1], 3).take(3)).collect();
+        let mut grid: Vec<f64> = self
+            .0
+            .knots()
+            .windows(2)
+            .flat_map(|ends| steps(ends[0], ends[1], 3).take(3))
+            .collect();
         // Each pass zooms in fourfold around the best point, which also works for a peak that is a corner.
         for _ in 0..16 {
             let heights: Vec<f64> = grid.iter().map(|&y| height(y)).collect();
-            let best = (0..grid.len()).max_by(|&a, &b| heights[a].total_cmp(&heights[b])).unwrap_or(0);
-            grid = steps(grid[best.saturating_sub(1)], grid[(best + 1).min(grid.len() - 1)], 8).collect();
+            let best = (0..grid.len())
+                .max_by(|&a, &b| heights[a].total_cmp(&heights[b]))
+                .unwrap_or(0);
+            grid = steps(
+                grid[best.saturating_sub(1)],
+                grid[(best + 1).min(grid.len() - 1)],
+                8,
+            )
+            .collect();
         }
         grid[4].exp()
     }
@@ -189,7 +223,9 @@ impl Distribution {
     /// Taking these sizes as volumes of spheres, the distribution of their radii.
     pub fn radii(&self) -> Result<Self> {
         match self.0.normal() {
-            Some((mu, sigma)) => Self::log_normal((mu - transformed::LN_UNIT_BALL) / 3.0, sigma / 3.0),
+            Some((mu, sigma)) => {
+                Self::log_normal((mu - transformed::LN_UNIT_BALL) / 3.0, sigma / 3.0)
+            }
             None => Ok(Self::new(transformed::Radii(self.clone()))),
         }
     }
@@ -197,8 +233,17 @@ impl Distribution {
     /// This distribution without the sizes above `limit`, scaled to mass 1.
     pub fn cut_off(&self, limit: f64) -> Result<Self> {
         let kept = self.cdf(require_size("the cut-off", limit)?);
-        require("the cut-off", limit, kept > 1e-12, "large enough to leave some of the distribution")?;
-        Ok(Self::new(transformed::CutOff { whole: self.clone(), limit: limit.ln(), kept }))
+        require(
+            "the cut-off",
+            limit,
+            kept > 1e-12,
+            "large enough to leave some of the distribution",
+        )?;
+        Ok(Self::new(transformed::CutOff {
+            whole: self.clone(),
+            limit: limit.ln(),
+            kept,
+        }))
     }
 
     /// Taking these sizes as radii of spheres, the distribution of the radii of their plane sections (the

@@ -19,10 +19,16 @@ impl Formula {
             // exp(−1/(k − d²)) over its peak value, which would underflow for a small k.
             Self::Bump { k, centre } => {
                 let squared = (volume - centre).powi(2);
-                if squared < *k { (-squared / (k * (k - squared))).exp() } else { 0.0 }
+                if squared < *k {
+                    (-squared / (k * (k - squared))).exp()
+                } else {
+                    0.0
+                }
             }
             Self::Table(points) => {
-                let after = points.partition_point(|point| point[0] <= volume).clamp(1, points.len() - 1);
+                let after = points
+                    .partition_point(|point| point[0] <= volume)
+                    .clamp(1, points.len() - 1);
                 let ([left, low], [right, high]) = (points[after - 1], points[after]);
                 low + (high - low) * ((volume - left) / (right - left)).clamp(0.0, 1.0)
             }
@@ -56,10 +62,17 @@ impl Panels {
         for ends in volumes.windows(2).filter(|ends| ends[1] > ends[0]) {
             // An interval that starts at ν = 0 holds no mass worth counting below 1e-14 of its end.
             let (low, high) = (ends[0].max(1e-14 * ends[1]).ln(), ends[1].ln());
-            let edges: Vec<f64> = steps(low, high, ((high - low) / WIDEST_PANEL) as usize + 1).collect();
+            let edges: Vec<f64> =
+                steps(low, high, ((high - low) / WIDEST_PANEL) as usize + 1).collect();
             list.extend(edges.windows(2).map(|edge| {
-                let atoms = quadrature::nodes(edge[0], edge[1]).map(|(y, weight)| (y, weight * formula.at(y)));
-                Panel { low: edge[0], high: edge[1], atoms, mass: atoms.iter().map(|atom| atom.1).sum() }
+                let atoms = quadrature::nodes(edge[0], edge[1])
+                    .map(|(y, weight)| (y, weight * formula.at(y)));
+                Panel {
+                    low: edge[0],
+                    high: edge[1],
+                    atoms,
+                    mass: atoms.iter().map(|atom| atom.1).sum(),
+                }
             }));
         }
         list.retain(|panel| panel.mass > 0.0);
@@ -68,7 +81,12 @@ impl Panels {
             panel.mass /= total;
             panel.atoms.iter_mut().for_each(|atom| atom.1 /= total);
         }
-        let mut panels = Self { formula, total, list, cumulants: [0.0; 3] };
+        let mut panels = Self {
+            formula,
+            total,
+            list,
+            cumulants: [0.0; 3],
+        };
         panels.cumulants = super::cumulants(|f| panels.expectation(f));
         panels
     }
@@ -79,6 +97,10 @@ impl Panels {
     }
 
     pub fn expectation(&self, f: impl Fn(f64) -> f64) -> f64 {
-        self.list.iter().flat_map(|panel| panel.atoms).map(|(y, mass)| mass * f(y)).sum()
+        self.list
+            .iter()
+            .flat_map(|panel| panel.atoms)
+            .map(|(y, mass)| mass * f(y))
+            .sum()
     }
 }

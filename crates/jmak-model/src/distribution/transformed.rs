@@ -23,7 +23,12 @@ impl Shape for Radii {
     }
 
     fn knots(&self) -> Vec<f64> {
-        self.0.shape().knots().into_iter().map(|y| (y - LN_UNIT_BALL) / 3.0).collect()
+        self.0
+            .shape()
+            .knots()
+            .into_iter()
+            .map(|y| (y - LN_UNIT_BALL) / 3.0)
+            .collect()
     }
 
     fn moment(&self, order: f64) -> f64 {
@@ -49,7 +54,11 @@ pub(super) struct CutOff {
 
 impl Shape for CutOff {
     fn density(&self, y: f64) -> f64 {
-        if y <= self.limit { self.whole.shape().density(y) / self.kept } else { 0.0 }
+        if y <= self.limit {
+            self.whole.shape().density(y) / self.kept
+        } else {
+            0.0
+        }
     }
 
     fn below(&self, y: f64) -> f64 {
@@ -58,13 +67,22 @@ impl Shape for CutOff {
 
     fn above(&self, y: f64) -> f64 {
         let whole = self.whole.shape();
-        let between =
-            if self.kept > 0.5 { whole.above(y) - whole.above(self.limit) } else { self.kept - whole.below(y) };
+        let between = if self.kept > 0.5 {
+            whole.above(y) - whole.above(self.limit)
+        } else {
+            self.kept - whole.below(y)
+        };
         between.max(0.0) / self.kept
     }
 
     fn knots(&self) -> Vec<f64> {
-        let mut knots: Vec<f64> = self.whole.shape().knots().into_iter().map(|y| y.min(self.limit)).collect();
+        let mut knots: Vec<f64> = self
+            .whole
+            .shape()
+            .knots()
+            .into_iter()
+            .map(|y| y.min(self.limit))
+            .collect();
         knots.dedup();
         knots
     }

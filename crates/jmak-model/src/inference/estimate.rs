@@ -44,8 +44,11 @@ impl Estimate {
     pub fn ratio(parts: &[[f64; 2]]) -> Result<Self> {
         let [above, below] = [0, 1].map(|side| parts.iter().map(|part| part[side]).sum::<f64>());
         let (ratio, count) = (above / below, parts.len() as f64);
-        let variance =
-            count / (count - 1.0) * parts.iter().map(|part| ((part[0] - ratio * part[1]) / above).powi(2)).sum::<f64>();
+        let variance = count / (count - 1.0)
+            * parts
+                .iter()
+                .map(|part| ((part[0] - ratio * part[1]) / above).powi(2))
+                .sum::<f64>();
         if !(ratio > 0.0 && ratio.is_finite() && variance > 1e-24 && parts.len() > 2) {
             return Err(Error::Unsuitable(
                 "there are too few measurements, or they are all alike, to give an interval; measure more".into(),
@@ -58,13 +61,21 @@ impl Estimate {
     #[doc(hidden)]
     pub fn map(self, f: impl Fn(f64) -> f64) -> Self {
         let (first, second) = (f(self.low), f(self.high));
-        Self { value: f(self.value), low: first.min(second), high: first.max(second) }
+        Self {
+            value: f(self.value),
+            low: first.min(second),
+            high: first.max(second),
+        }
     }
 
     /// `value` ± Student's t with `freedom` degrees of freedom times the standard error.
     pub(super) fn symmetric(value: f64, variance: f64, freedom: usize) -> Self {
         let margin = (t_squared(freedom) * variance).sqrt();
-        Self { value, low: value - margin, high: value + margin }
+        Self {
+            value,
+            low: value - margin,
+            high: value + margin,
+        }
     }
 
     /// The estimate of the exponential, kept finite.
@@ -83,9 +94,18 @@ mod tests {
     /// The expected values are from tables of Student's t.
     #[test]
     fn margins_follow_students_t() {
-        for (freedom, t) in [(1, 12.706), (2, 4.303), (10, 2.228), (100, 1.984), (1_000_000, 1.960)] {
+        for (freedom, t) in [
+            (1, 12.706),
+            (2, 4.303),
+            (10, 2.228),
+            (100, 1.984),
+            (1_000_000, 1.960),
+        ] {
             let high = super::Estimate::symmetric(0.0, 1.0, freedom).high();
-            assert!((high - t).abs() < 1e-3, "{freedom} degrees of freedom: {high}");
+            assert!(
+                (high - t).abs() < 1e-3,
+                "{freedom} degrees of freedom: {high}"
+            );
         }
     }
 }

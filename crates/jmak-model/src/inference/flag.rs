@@ -40,7 +40,9 @@ impl fmt::Display for Flag {
                     [Parameter::Beta1, Parameter::Sigma0] => {
                         "Fit only one of them, or add micrographs from just after t0."
                     }
-                    _ => "Fit fewer of them, or add a fraction curve or micrographs from other times.",
+                    _ => {
+                        "Fit fewer of them, or add a fraction curve or micrographs from other times."
+                    }
                 };
                 write!(
                     f,
@@ -50,9 +52,15 @@ impl fmt::Display for Flag {
                 )
             }
             Self::Undetermined(parameter) => {
-                write!(f, "The data leave {} undetermined, so no estimate is given.", parameter.key())
+                write!(
+                    f,
+                    "The data leave {} undetermined, so no estimate is given.",
+                    parameter.key()
+                )
             }
-            Self::RateUndetermined => f.write_str("The data leave the rate undetermined, so no estimate is given."),
+            Self::RateUndetermined => {
+                f.write_str("The data leave the rate undetermined, so no estimate is given.")
+            }
             Self::Delayed(time) => write!(
                 f,
                 "The hold does not seem to start at t = 0: the curve fits clearly better with a delay of {}, so \

@@ -61,7 +61,11 @@ pub(super) fn minimise(
     bounds: &[(f64, f64)],
     patience: Patience,
 ) -> Result<(Vec<f64>, f64)> {
-    let mut unknowns: Vec<f64> = start.iter().zip(bounds).map(|(x, &(low, high))| x.clamp(low, high)).collect();
+    let mut unknowns: Vec<f64> = start
+        .iter()
+        .zip(bounds)
+        .map(|(x, &(low, high))| x.clamp(low, high))
+        .collect();
     let first = residuals(&unknowns)?;
     if unknowns.is_empty() {
         return Ok((unknowns, first.iter().map(|r| r * r).sum()));
@@ -80,7 +84,11 @@ pub(super) fn minimise(
         Patience::Roughly => (1e-5, 2, false),
         Patience::OneRound => (1e-13, 1, false),
     };
-    let config = MPConfig { ftol, step_factor: 1.0, ..MPConfig::new() };
+    let config = MPConfig {
+        ftol,
+        step_factor: 1.0,
+        ..MPConfig::new()
+    };
     let mut problem = Problem {
         residuals,
         count: first.len().max(unknowns.len()),
@@ -96,10 +104,13 @@ pub(super) fn minimise(
     let mut earlier = f64::INFINITY;
     for round in 1..=rounds {
         snap_to(bounds, &mut unknowns);
-        let status = problem.mpfit(&mut unknowns).map_err(|cause| failure(&cause))?;
+        let status = problem
+            .mpfit(&mut unknowns)
+            .map_err(|cause| failure(&cause))?;
         let may_have_stalled = snap_to(bounds, &mut unknowns);
         // A whole round that gains nothing has converged too, along a valley with a level floor.
-        let is_settled = !(may_have_stalled || matches!(status.success, MPSuccess::MaxIter | MPSuccess::NotDone))
+        let is_settled = !(may_have_stalled
+            || matches!(status.success, MPSuccess::MaxIter | MPSuccess::NotDone))
             || status.best_norm > earlier * (1.0 - 1e-6);
         if is_settled || (round == rounds && !must_converge) {
             return Ok((unknowns, status.best_norm));
@@ -114,7 +125,10 @@ pub(super) fn minimise(
 fn snap_to(bounds: &[(f64, f64)], unknowns: &mut [f64]) -> bool {
     let mut is_any_bound = false;
     for (unknown, &(low, high)) in unknowns.iter_mut().zip(bounds) {
-        if let Some(bound) = [low, high].into_iter().find(|bound| (bound - *unknown).abs() < 1e-11) {
+        if let Some(bound) = [low, high]
+            .into_iter()
+            .find(|bound| (bound - *unknown).abs() < 1e-11)
+        {
             (*unknown, is_any_bound) = (bound, true);
         }
     }
@@ -122,25 +136,42 @@ fn snap_to(bounds: &[(f64, f64)], unknowns: &mut [f64]) -> bool {
 }
 
 /// The best result of several searches, or the last failure.
-pub(super) fn best_of(searches: impl Iterator<Item = Result<(Vec<f64>, f64)>>) -> Result<(Vec<f64>, f64)> {
-    let better = |best: Result<(Vec<f64>, f64)>, next: Result<(Vec<f64>, f64)>| match (&best, &next) {
+pub(super) fn best_of(
+    searches: impl Iterator<Item = Result<(Vec<f64>, f64)>>,
+) -> Result<(Vec<f64>, f64)> {
+    let better = |best: Result<(Vec<f64>, f64)>, next: Result<(Vec<f64>, f64)>| match (&best, &next)
+    {
         (Ok(_), Err(_)) => best,
         (Ok(old), Ok(new)) if old.1 <= new.1 * (1.0 + 1e-9) => best,
         _ => next,
     };
-    searches.fold(Err(Error::NoConvergence("the fit had no starting point".into())), better)
+    searches.fold(
+        Err(Error::NoConvergence("the fit had no starting point".into())),
+        better,
+    )
 }
 
 /// The columns of the Jacobian, by central differences that stay within `bounds`.
-pub(super) fn jacobian(residuals: Residuals, at: &[f64], bounds: &[(f64, f64)]) -> Result<Vec<Vec<f64>>> {
+pub(super) fn jacobian(
+    residuals: Residuals,
+    at: &[f64],
+    bounds: &[(f64, f64)],
+) -> Result<Vec<Vec<f64>>> {
     let column = |index: usize| {
-        let ends = [(at[index] - 10.0 * STEP).max(bounds[index].0), (at[index] + 10.0 * STEP).min(bounds[index].1)];
+        let ends = [
+            (at[index] - 10.0 * STEP).max(bounds[index].0),
+            (at[index] + 10.0 * STEP).min(bounds[index].1),
+        ];
         let [below, above] = ends.map(|end| {
             let mut moved = at.to_vec();
             moved[index] = end;
             residuals(&moved)
         });
-        Ok(above?.iter().zip(below?).map(|(high, low)| (high - low) / (ends[1] - ends[0])).collect())
+        Ok(above?
+            .iter()
+            .zip(below?)
+            .map(|(high, low)| (high - low) / (ends[1] - ends[0]))
+            .collect())
     };
     (0..at.len()).map(column).collect()
 }

@@ -37,33 +37,60 @@ pub struct Observation {
 impl Observation {
     /// The transformed fraction, as points of `[time, fraction]`.
     pub fn curve(points: &[[f64; 2]]) -> Self {
-        Self { measured: Measured::Curve { points: points.to_vec(), is_share: false }, path: None }
+        Self {
+            measured: Measured::Curve {
+                points: points.to_vec(),
+                is_share: false,
+            },
+            path: None,
+        }
     }
 
     /// The fraction of a dilatometer run, along its own path.
     pub fn run(run: &Run) -> Self {
-        let points = run.fractions().map(|[time, _, fraction]| [time, fraction]).collect();
-        Self { measured: Measured::Curve { points, is_share: !run.is_scaled() }, path: Some(run.path().into()) }
+        let points = run
+            .fractions()
+            .map(|[time, _, fraction]| [time, fraction])
+            .collect();
+        Self {
+            measured: Measured::Curve {
+                points,
+                is_share: !run.is_scaled(),
+            },
+            path: Some(run.path().into()),
+        }
     }
 
     /// The grain sizes in a specimen that was quenched at `time`.
     pub fn sizes(time: f64, unfolding: Unfolding) -> Self {
-        Self { measured: Measured::Sizes { time, unfolding }, path: None }
+        Self {
+            measured: Measured::Sizes { time, unfolding },
+            path: None,
+        }
     }
 
     /// The ferrite's share of the area in such a specimen.
     pub fn fraction(time: f64, estimate: Estimate) -> Self {
-        Self { measured: Measured::Fraction { time, estimate }, path: None }
+        Self {
+            measured: Measured::Fraction { time, estimate },
+            path: None,
+        }
     }
 
     /// The ferrite's mean intercept in such a specimen.
     pub fn intercept(time: f64, estimate: Estimate) -> Self {
-        Self { measured: Measured::Intercept { time, estimate }, path: None }
+        Self {
+            measured: Measured::Intercept { time, estimate },
+            path: None,
+        }
     }
 
     /// This observation of a specimen that followed `path`, as points of `[time, temperature]`.
     pub fn along(self, path: &[[f64; 2]]) -> Self {
-        Self { path: Some(path.into()), ..self }
+        Self {
+            path: Some(path.into()),
+            ..self
+        }
     }
 }
 

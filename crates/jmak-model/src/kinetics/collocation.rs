@@ -32,20 +32,31 @@ struct Tableau {
 static TABLEAU: LazyLock<Tableau> = LazyLock::new(|| {
     // The Radau nodes are the zeros of the difference of two consecutive Legendre polynomials.
     let radau = |x: f64| {
-        let (lower, upper) =
-            (1..STAGES).fold((1.0, x), |(a, b), k| (b, ((2 * k + 1) as f64 * x * b - k as f64 * a) / (k + 1) as f64));
+        let (lower, upper) = (1..STAGES).fold((1.0, x), |(a, b), k| {
+            (
+                b,
+                ((2 * k + 1) as f64 * x * b - k as f64 * a) / (k + 1) as f64,
+            )
+        });
         upper - lower
     };
     let grid: Vec<f64> = steps(-1.0, 0.99, 100).collect();
-    let mut zeros = grid.windows(2).filter(|x| radau(x[0]) * radau(x[1]) < 0.0).map(|x| root(x[0], x[1], radau));
+    let mut zeros = grid
+        .windows(2)
+        .filter(|x| radau(x[0]) * radau(x[1]) < 0.0)
+        .map(|x| root(x[0], x[1], radau));
     let points: Stages = from_fn(|_| zeros.next().unwrap_or(1.0));
-    let vandermonde = points.iter().map(|x| (0..STAGES).map(|k| x.powi(k as i32)).collect()).collect();
+    let vandermonde = points
+        .iter()
+        .map(|x| (0..STAGES).map(|k| x.powi(k as i32)).collect())
+        .collect();
     let basis = linear::inverse(&vandermonde).expect("the nodes are distinct");
     let nodes = points.map(|x| 0.5 * (x + 1.0));
     Tableau {
         nodes,
         to_powers: from_fn(|k| from_fn(|j| basis[j][k])),
-        integrals: nodes.map(|share| from_fn(|j| Polynomial(from_fn(|k| basis[j][k])).integral(share))),
+        integrals: nodes
+            .map(|share| from_fn(|j| Polynomial(from_fn(|k| basis[j][k])).integral(share))),
     }
 });
 
@@ -59,12 +70,19 @@ impl Polynomial {
     }
 
     pub fn at(&self, share: f64) -> f64 {
-        self.0.iter().rev().fold(0.0, |sum, term| sum * (2.0 * share - 1.0) + term)
+        self.0
+            .iter()
+            .rev()
+            .fold(0.0, |sum, term| sum * (2.0 * share - 1.0) + term)
     }
 
     /// The integral from the start of the step.
     pub fn integral(&self, share: f64) -> f64 {
-        let primitive = |x: f64| (0..STAGES).rev().fold(0.0, |sum, k| (sum + self.0[k] / (k + 1) as f64) * x);
+        let primitive = |x: f64| {
+            (0..STAGES)
+                .rev()
+                .fold(0.0, |sum, k| (sum + self.0[k] / (k + 1) as f64) * x)
+        };
         0.5 * (primitive(2.0 * share - 1.0) - primitive(-1.0))
     }
 }
@@ -121,17 +139,24 @@ impl Growth {
     fn at(self, leg: &Leg, age: f64) -> Conditions {
         let rates = leg.rates(age);
         let alpha = self.nucleation.power() * rates.ln_alpha.exp();
-        Conditions { alpha, free_growth: (rates.ln_rho_star - self.gamma * age.ln()).exp(), p_eq: rates.p_eq }
+        Conditions {
+            alpha,
+            free_growth: (rates.ln_rho_star - self.gamma * age.ln()).exp(),
+            p_eq: rates.p_eq,
+        }
     }
 }
 
 /// Tries a step of length `h` along `leg`, whose times are ages. `None` means that it is too long to converge.
 pub(super) fn attempt(leg: &Leg, law: Growth, from: &Variables, h: f64) -> Option<Trial> {
     let tableau = &*TABLEAU;
-    let integrate = |start: f64, rates: &Stages| tableau.integrals.map(|row| start + h * dot(&row, rates));
+    let integrate =
+        |start: f64, rates: &Stages| tableau.integrals.map(|row| start + h * dot(&row, rates));
     let conditions = tableau.nodes.map(|share| law.at(leg, from.age + share * h));
     let w = integrate(from.w, &conditions.map(|c| c.alpha));
-    let open_gap = tableau.nodes.map(|share| from.gap + leg.p_eq_rate() * share * h);
+    let open_gap = tableau
+        .nodes
+        .map(|share| from.gap + leg.p_eq_rate() * share * h);
 
     let (mut gap, mut last_y) = ([from.gap; STAGES], 0.0);
     for _ in 0..MAX_ITERATIONS {
@@ -143,8 +168,9 @@ pub(super) fn attempt(leg: &Leg, law: Growth, from: &Variables, h: f64) -> Optio
         let closing: Stages = from_fn(|i| conditions[i].closing(y[i]));
         if (y[STAGES - 1] - last_y).abs() > 0.001 * TOLERANCE * last_y {
             last_y = y[STAGES - 1];
-            let mut system: [Stages; STAGES] =
-                from_fn(|i| from_fn(|j| f64::from(i == j) + h * tableau.integrals[i][j] * closing[j]));
+            let mut system: [Stages; STAGES] = from_fn(|i| {
+                from_fn(|j| f64::from(i == j) + h * tableau.integrals[i][j] * closing[j])
+            });
             gap = open_gap;
             linear::solve(&mut system, &mut gap)?;
             continue;
@@ -181,15 +207,26 @@ pub(super) fn attempt(leg: &Leg, law: Growth, from: &Variables, h: f64) -> Optio
             2.0 * rho * from.x,
         ];
         let sizes = [totals.fraction, totals.grains, totals.radius, end.x, end.y];
-        let errors: [f64; 5] =
-            from_fn(|i| (h * (rates[i].at(0.0) - exact[i]) / (STAGES as f64 * TOLERANCE * sizes[i])).abs());
-        let meets_equilibrium = gap.iter().position(|&gap| gap < 0.0).filter(|_| leg.p_eq_rate() < 0.0).map(|stage| {
-            root(0.0, tableau.nodes[stage], |share| from.gap + h * (leg.p_eq_rate() * share - rates[0].integral(share)))
+        let errors: [f64; 5] = from_fn(|i| {
+            (h * (rates[i].at(0.0) - exact[i]) / (STAGES as f64 * TOLERANCE * sizes[i])).abs()
         });
+        let meets_equilibrium = gap
+            .iter()
+            .position(|&gap| gap < 0.0)
+            .filter(|_| leg.p_eq_rate() < 0.0)
+            .map(|stage| {
+                root(0.0, tableau.nodes[stage], |share| {
+                    from.gap + h * (leg.p_eq_rate() * share - rates[0].integral(share))
+                })
+            });
         let error = errors.iter().sum::<f64>();
         return error.is_finite().then_some(Trial {
             end,
-            rates: Totals { fraction: rates[0], grains: rates[1], radius: rates[2] },
+            rates: Totals {
+                fraction: rates[0],
+                grains: rates[1],
+                radius: rates[2],
+            },
             error,
             meets_equilibrium,
         });

@@ -33,12 +33,20 @@ pub(crate) enum Nucleation {
 
 impl Nucleation {
     pub fn of(parameters: &Parameters) -> Self {
-        if parameters.get(Parameter::Sites) > 0.0 { Self::Saturated } else { Self::Continuous }
+        if parameters.get(Parameter::Sites) > 0.0 {
+            Self::Saturated
+        } else {
+            Self::Continuous
+        }
     }
 
     /// The parameter that is w at t = 1.
     pub fn parameter(self) -> Parameter {
-        if self == Self::Continuous { Parameter::Alpha } else { Parameter::Sites }
+        if self == Self::Continuous {
+            Parameter::Alpha
+        } else {
+            Parameter::Sites
+        }
     }
 
     pub fn power(self) -> f64 {
@@ -64,7 +72,11 @@ impl Conditions {
     /// ρ, equation (2.5).
     pub fn growth(&self, gap: f64) -> f64 {
         let untransformed = 1.0 - self.p_eq + gap.abs();
-        if self.p_eq == 1.0 { self.free_growth } else { self.free_growth * gap / untransformed }
+        if self.p_eq == 1.0 {
+            self.free_growth
+        } else {
+            self.free_growth * gap / untransformed
+        }
     }
 
     /// P′/(P_eq − P), from equations (2.4) and (2.5).

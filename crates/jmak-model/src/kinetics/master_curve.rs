@@ -44,7 +44,12 @@ pub(crate) struct Point {
 impl Point {
     fn new(ln_v: f64, [y, lambda, grains, radius]: Lanes) -> Self {
         let v = ln_v.exp();
-        Self { depletion: v * lambda, slope: v * y, grains, radius }
+        Self {
+            depletion: v * lambda,
+            slope: v * y,
+            grains,
+            radius,
+        }
     }
 }
 
@@ -59,9 +64,13 @@ impl Step {
     fn values(&self, ln_v: f64) -> Lanes {
         let h = ln_v - self.start;
         // Horner's rule in h² halves the chain of dependent operations.
-        let pair =
-            |sum: Lanes, terms: &[Lanes]| std::array::from_fn(|i| sum[i] * (h * h) + (terms[0][i] + h * terms[1][i]));
-        self.terms[..ORDER].chunks_exact(2).rev().fold(self.terms[ORDER], pair)
+        let pair = |sum: Lanes, terms: &[Lanes]| {
+            std::array::from_fn(|i| sum[i] * (h * h) + (terms[0][i] + h * terms[1][i]))
+        };
+        self.terms[..ORDER]
+            .chunks_exact(2)
+            .rev()
+            .fold(self.terms[ORDER], pair)
     }
 }
 
@@ -76,7 +85,10 @@ pub(crate) struct Form {
 impl Form {
     /// The powers of t in the leading terms of x and y.
     pub fn powers(&self) -> (f64, f64) {
-        (self.nucleation.power() + 1.0 - self.gamma, self.nucleation.power() + 2.0 - 2.0 * self.gamma)
+        (
+            self.nucleation.power() + 1.0 - self.gamma,
+            self.nucleation.power() + 2.0 - 2.0 * self.gamma,
+        )
     }
 }
 
@@ -92,11 +104,23 @@ pub(crate) struct MasterCurve {
 
 impl MasterCurve {
     pub fn solve(form: Form) -> Result<Self> {
-        let (Form { p_eq, gamma, nucleation }, (of_x, of_y)) = (form, form.powers());
+        let (
+            Form {
+                p_eq,
+                gamma,
+                nucleation,
+            },
+            (of_x, of_y),
+        ) = (form, form.powers());
         let (n, q1) = (nucleation.exponent(gamma), p_eq - 1.0);
         let x1 = of_x * q1 / (n + of_x);
         let y1 = of_y * (q1 + x1) / (n + of_y);
-        let first_slopes = [y1, y1 / 2.0, -nucleation.power() / (n + 1.0), (1.0 - gamma) * q1 / (n + 1.0 - gamma)];
+        let first_slopes = [
+            y1,
+            y1 / 2.0,
+            -nucleation.power() / (n + 1.0),
+            (1.0 - gamma) * q1 / (n + 1.0 - gamma),
+        ];
 
         let (mut ln_v, mut x) = (FIRST_V.ln(), 1.0 + x1 * FIRST_V);
         let mut values = first_slopes.map(|slope| 1.0 + slope * FIRST_V);
@@ -106,7 +130,13 @@ impl MasterCurve {
             let left = (-point.depletion).exp();
             let growth_over = p_eq == 1.0 || left < NEGLIGIBLE * x * (1.0 - p_eq);
             if growth_over && left < NEGLIGIBLE * point.grains {
-                return Ok(Self { form, first_slopes, steps, end: ln_v, at_end: point });
+                return Ok(Self {
+                    form,
+                    first_slopes,
+                    steps,
+                    end: ln_v,
+                    at_end: point,
+                });
             }
             let (step, x_terms) = expand(form, ln_v, x, values, left);
             let h = step_size(&step, &x_terms);
@@ -115,7 +145,9 @@ impl MasterCurve {
             values = step.values(ln_v);
             steps.push(step);
         }
-        Err(Error::NoConvergence(format!("the kinetics did not reach equilibrium for p_eq = {p_eq}, gamma = {gamma}")))
+        Err(Error::NoConvergence(format!(
+            "the kinetics did not reach equilibrium for p_eq = {p_eq}, gamma = {gamma}"
+        )))
     }
 
     /// n.
@@ -127,9 +159,16 @@ impl MasterCurve {
         if ln_v >= self.end {
             return self.after_end(ln_v);
         }
-        match self.steps.partition_point(|step| step.start <= ln_v).checked_sub(1) {
+        match self
+            .steps
+            .partition_point(|step| step.start <= ln_v)
+            .checked_sub(1)
+        {
             Some(index) => Point::new(ln_v, self.steps[index].values(ln_v)),
-            None => Point::new(ln_v, self.first_slopes.map(|slope| 1.0 + slope * ln_v.exp())),
+            None => Point::new(
+                ln_v,
+                self.first_slopes.map(|slope| 1.0 + slope * ln_v.exp()),
+            ),
         }
     }
 
@@ -153,9 +192,13 @@ impl MasterCurve {
     /// The ln_v at which L = `depletion`, for L up to 30.
     pub fn reaches(&self, depletion: f64) -> f64 {
         let target = depletion.ln();
-        let index = self.steps.partition_point(|step| step.start + step.terms[0][1].ln() <= target);
+        let index = self
+            .steps
+            .partition_point(|step| step.start + step.terms[0][1].ln() <= target);
         // ln L is concave in ln_v, so Newton's steps from the left never overshoot.
-        let mut ln_v = index.checked_sub(1).map_or(target, |before| self.steps[before].start);
+        let mut ln_v = index
+            .checked_sub(1)
+            .map_or(target, |before| self.steps[before].start);
         for _ in 0..50 {
             let point = self.at(ln_v);
             let step = (target - point.depletion.ln()) * point.depletion / point.slope;
@@ -170,7 +213,14 @@ impl MasterCurve {
 
 /// The Taylor series about `ln_v` of the stored variables, and of X.
 fn expand(form: Form, ln_v: f64, x0: f64, values: Lanes, left: f64) -> (Step, Series) {
-    let (Form { p_eq, gamma, nucleation }, (of_x, of_y)) = (form, form.powers());
+    let (
+        Form {
+            p_eq,
+            gamma,
+            nucleation,
+        },
+        (of_x, of_y),
+    ) = (form, form.powers());
     let (per_n, of_w) = (1.0 / nucleation.exponent(gamma), nucleation.power());
     let per_remaining = 1.0 / (1.0 - p_eq + p_eq * left);
     // The four products are q·E, Y·v, vY·E and q·X. Their factors lie side by side, so they vectorise.
@@ -182,9 +232,14 @@ fn expand(form: Form, ln_v: f64, x0: f64, values: Lanes, left: f64) -> (Step, Se
         let (per_order, [y, lambda, m, z]) = (1.0 / (k + 1) as f64, terms[k]);
         second[k] = [e, v, e, x[k]];
         // Each product's k-th term, but for the part with the first factor's own k-th term.
-        let older =
-            (0..k).rev().fold([0.0; 4], |sum, j| std::array::from_fn(|i| sum[i] + first[j][i] * second[k - j][i]));
-        let q = if p_eq == 1.0 { f64::from(k == 0) } else { (e - p_eq * older[0]) * per_remaining };
+        let older = (0..k).rev().fold([0.0; 4], |sum, j| {
+            std::array::from_fn(|i| sum[i] + first[j][i] * second[k - j][i])
+        });
+        let q = if p_eq == 1.0 {
+            f64::from(k == 0)
+        } else {
+            (e - p_eq * older[0]) * per_remaining
+        };
         let slope = older[1] + y * second[0][1];
         first[k] = [q, y, slope, q];
         let step = per_n * per_order;
@@ -203,7 +258,9 @@ fn expand(form: Form, ln_v: f64, x0: f64, values: Lanes, left: f64) -> (Step, Se
 /// The step at which the last two terms of every series fall to the tolerance.
 fn step_size(step: &Step, x: &Series) -> f64 {
     let allowed = |k: usize| {
-        let largest = (0..4).map(|i| (step.terms[k][i] / step.terms[0][i]).abs()).fold((x[k] / x[0]).abs(), f64::max);
+        let largest = (0..4)
+            .map(|i| (step.terms[k][i] / step.terms[0][i]).abs())
+            .fold((x[k] / x[0]).abs(), f64::max);
         (STEP_TOLERANCE / largest).powf(1.0 / k as f64)
     };
     // With saturated sites and P_eq = 1 every series is constant.

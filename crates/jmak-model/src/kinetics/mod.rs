@@ -63,7 +63,9 @@ impl Kinetics {
     pub fn age_at_share(&self, share: f64) -> Option<f64> {
         match self {
             Self::Isothermal(kinetics) => Some(kinetics.age_at_share(share)),
-            Self::Cooled(kinetics) => kinetics.age_at_fraction(share * kinetics.ceiling(kinetics.final_age())),
+            Self::Cooled(kinetics) => {
+                kinetics.age_at_fraction(share * kinetics.ceiling(kinetics.final_age()))
+            }
         }
     }
 

@@ -25,7 +25,9 @@ impl Spreading {
                 Kinetics::Isothermal(isothermal) => (isothermal.next_panel(age), true),
                 Kinetics::Cooled(cooled) => (Some(cooled.next_knot(age).min(4.0 * age)), false),
             };
-            let Some(next) = next.filter(|&next| next > age) else { break };
+            let Some(next) = next.filter(|&next| next > age) else {
+                break;
+            };
             let part = integrate(kinetics, age, next);
             (age, total) = (next, total + part);
             totals.push((age, total));
@@ -40,7 +42,11 @@ impl Spreading {
     pub fn up_to(&self, kinetics: &Kinetics, age: f64) -> f64 {
         let index = self.totals.partition_point(|&(knot, _)| knot <= age).max(1);
         let (knot, total) = self.totals[index - 1];
-        if index == self.totals.len() { total } else { total + integrate(kinetics, knot, age) }
+        if index == self.totals.len() {
+            total
+        } else {
+            total + integrate(kinetics, knot, age)
+        }
     }
 }
 

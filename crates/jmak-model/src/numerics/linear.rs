@@ -5,7 +5,10 @@ pub(crate) type Matrix = Vec<Vec<f64>>;
 
 /// Overwrites `right` with the solution of `matrix · x = right` and returns the determinant's magnitude,
 /// or `None` if the matrix is singular. Destroys `matrix`.
-pub(crate) fn solve(matrix: &mut [impl AsMut<[f64]> + AsRef<[f64]>], right: &mut [f64]) -> Option<f64> {
+pub(crate) fn solve(
+    matrix: &mut [impl AsMut<[f64]> + AsRef<[f64]>],
+    right: &mut [f64],
+) -> Option<f64> {
     let size = right.len();
     let mut determinant = 1.0;
     for column in 0..size {
@@ -19,7 +22,9 @@ pub(crate) fn solve(matrix: &mut [impl AsMut<[f64]> + AsRef<[f64]>], right: &mut
         for (offset, row) in rest.iter_mut().enumerate() {
             let row = &mut row.as_mut()[column..];
             let factor = row[0] / pivot[0];
-            row.iter_mut().zip(pivot).for_each(|(entry, above)| *entry -= factor * above);
+            row.iter_mut()
+                .zip(pivot)
+                .for_each(|(entry, above)| *entry -= factor * above);
             right[column + 1 + offset] -= factor * right[column];
         }
     }
@@ -47,5 +52,7 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 /// The dot product of each vector of `left` with each of `right`.
 pub(crate) fn products(left: &[Vec<f64>], right: &[Vec<f64>]) -> Matrix {
-    left.iter().map(|a| right.iter().map(|b| dot(a, b)).collect()).collect()
+    left.iter()
+        .map(|a| right.iter().map(|b| dot(a, b)).collect())
+        .collect()
 }

@@ -28,16 +28,29 @@ pub(crate) fn root(low: f64, high: f64, f: impl Fn(f64) -> f64) -> f64 {
 
 /// A [`root`] that may be off by `tolerance`.
 pub(crate) fn root_within(tolerance: f64, low: f64, high: f64, f: impl Fn(f64) -> f64) -> f64 {
-    find_root_brent(low, high, &f, &mut WithinInterval(tolerance))
-        .unwrap_or_else(|_| if f(low).abs() <= f(high).abs() { low } else { high })
+    find_root_brent(low, high, &f, &mut WithinInterval(tolerance)).unwrap_or_else(|_| {
+        if f(low).abs() <= f(high).abs() {
+            low
+        } else {
+            high
+        }
+    })
 }
 
 /// `count` equal steps from `low` to `high`, both ends included.
 pub(crate) fn steps(low: f64, high: f64, count: usize) -> impl Iterator<Item = f64> {
-    (0..=count).map(move |i| if i == count { high } else { low + (high - low) * i as f64 / count as f64 })
+    (0..=count).map(move |i| {
+        if i == count {
+            high
+        } else {
+            low + (high - low) * i as f64 / count as f64
+        }
+    })
 }
 
 /// The smallest and the largest of `values`.
 pub(crate) fn extent(values: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
-    values.map(|value| [value; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+    values
+        .map(|value| [value; 2])
+        .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
 }

@@ -15,31 +15,57 @@ pub(crate) fn nodes(low: f64, high: f64) -> [(f64, f64); 8] {
     let (middle, half) = (0.5 * (low + high), 0.5 * (high - low));
     std::array::from_fn(|i| {
         let (node, weight) = HALF_RULE[i / 2];
-        (middle + if i % 2 == 0 { -half * node } else { half * node }, half * weight)
+        (
+            middle
+                + if i % 2 == 0 {
+                    -half * node
+                } else {
+                    half * node
+                },
+            half * weight,
+        )
     })
 }
 
 /// The integral over one panel, exact for polynomials of degree 15.
 pub(crate) fn panel(low: f64, high: f64, f: impl Fn(f64) -> f64) -> f64 {
-    nodes(low, high).iter().map(|&(x, weight)| weight * f(x)).sum()
+    nodes(low, high)
+        .iter()
+        .map(|&(x, weight)| weight * f(x))
+        .sum()
 }
 
 /// The integral from the first knot to the last, halving panels until they agree. The knots must be close
 /// enough that no peak hides between a panel's nodes.
 pub(crate) fn adaptive(knots: &[f64], f: impl Fn(f64) -> f64) -> f64 {
-    let coarse: Vec<f64> = knots.windows(2).map(|ends| panel(ends[0], ends[1], &f)).collect();
+    let coarse: Vec<f64> = knots
+        .windows(2)
+        .map(|ends| panel(ends[0], ends[1], &f))
+        .collect();
     let tolerance = TOLERANCE * coarse.iter().map(|part| part.abs()).sum::<f64>();
     let refined = |(ends, &part): (&[f64], &f64)| {
-        if part.abs() <= 0.01 * tolerance { part } else { refine(ends[0], ends[1], part, tolerance, MAX_HALVINGS, &f) }
+        if part.abs() <= 0.01 * tolerance {
+            part
+        } else {
+            refine(ends[0], ends[1], part, tolerance, MAX_HALVINGS, &f)
+        }
     };
     knots.windows(2).zip(&coarse).map(refined).sum()
 }
 
-fn refine(low: f64, high: f64, whole: f64, tolerance: f64, halvings: u32, f: &impl Fn(f64) -> f64) -> f64 {
+fn refine(
+    low: f64,
+    high: f64,
+    whole: f64,
+    tolerance: f64,
+    halvings: u32,
+    f: &impl Fn(f64) -> f64,
+) -> f64 {
     let middle = 0.5 * (low + high);
     let (left, right) = (panel(low, middle, f), panel(middle, high, f));
     if halvings > 0 && (left + right - whole).abs() > tolerance {
-        refine(low, middle, left, tolerance, halvings - 1, f) + refine(middle, high, right, tolerance, halvings - 1, f)
+        refine(low, middle, left, tolerance, halvings - 1, f)
+            + refine(middle, high, right, tolerance, halvings - 1, f)
     } else {
         left + right
     }
@@ -51,7 +77,10 @@ mod tests {
     fn the_rule_is_exact_to_degree_15() {
         for power in 0..=15 {
             let integral = super::panel(0.0, 1.0, |x| x.powi(power));
-            assert!((integral * f64::from(power + 1) - 1.0).abs() < 4e-15, "degree {power}: {integral}");
+            assert!(
+                (integral * f64::from(power + 1) - 1.0).abs() < 4e-15,
+                "degree {power}: {integral}"
+            );
         }
     }
 }

@@ -35,17 +35,26 @@ pub(super) struct Cells {
 impl Cells {
     pub fn new(start: &Distribution, wall: f64, resolution: f64) -> Result<Self> {
         let [mean, variance, _] = start.shape().cumulants();
-        let (low, high) = (start.log_quantile(OUTSIDE)?, start.log_quantile(1.0 - OUTSIDE)?);
+        let (low, high) = (
+            start.log_quantile(OUTSIDE)?,
+            start.log_quantile(1.0 - OUTSIDE)?,
+        );
         let width = variance.sqrt() / resolution;
         let edge = wall.min(high + width);
         let count = (((edge - low) / width) as usize + 2).max(3);
         let left = edge - count as f64 * width;
         let shape = start.shape();
         let mass = |from: f64, to: f64| {
-            if from < mean { shape.below(to) - shape.below(from) } else { shape.above(from) - shape.above(to) }
+            if from < mean {
+                shape.below(to) - shape.below(from)
+            } else {
+                shape.above(from) - shape.above(to)
+            }
         };
-        let values =
-            (0..count).map(|i| left + i as f64 * width).map(|from| mass(from, from + width).max(0.0) / width).collect();
+        let values = (0..count)
+            .map(|i| left + i as f64 * width)
+            .map(|from| mass(from, from + width).max(0.0) / width)
+            .collect();
         Ok(Self {
             values,
             left,
@@ -89,7 +98,8 @@ impl Cells {
 
     /// How far the cells must reach on either side of the start's mean at b = `spread`.
     fn reach(&self, spread: f64) -> [f64; 2] {
-        self.extent.map(|extent| extent.hypot(REACH * (2.0 * spread).sqrt()))
+        self.extent
+            .map(|extent| extent.hypot(REACH * (2.0 * spread).sqrt()))
     }
 
     /// Whether a wall at `wall` could absorb anything by b = `spread`.
@@ -98,7 +108,9 @@ impl Cells {
     }
 
     fn advance_on_one_grid(&mut self, spread: f64, wall: f64) {
-        while self.width * self.resolution * std::f64::consts::SQRT_2 < self.variance_at(self.spread).sqrt() {
+        while self.width * self.resolution * std::f64::consts::SQRT_2
+            < self.variance_at(self.spread).sqrt()
+        {
             self.coarsen();
         }
         let reach = self.reach(spread);
@@ -112,8 +124,8 @@ impl Cells {
             self.wall = first_wall + (wall - first_wall) * step as f64 / count;
             // The edge follows a retreating wall no faster than mass can, so a wall that retreats and
             // returns while nothing diffuses takes nothing.
-            let farthest =
-                (self.edge + 2.0 * self.width * gain / count / full_step).min(self.edge.max(self.mean + reach[1]));
+            let farthest = (self.edge + 2.0 * self.width * gain / count / full_step)
+                .min(self.edge.max(self.mean + reach[1]));
             if !self.move_edge(self.wall.min(farthest)) {
                 break;
             }
@@ -149,7 +161,8 @@ impl Cells {
                 .clamp(-2.0 * value / whole, 2.0 * value / whole);
             self.values[cut] = (value - 0.5 * slope * (whole - kept)).max(0.0);
             if count <= last {
-                self.values[cut - 1] = (self.values[cut - 1] * width + self.values[cut] * kept) / (width + kept);
+                self.values[cut - 1] =
+                    (self.values[cut - 1] * width + self.values[cut] * kept) / (width + kept);
                 self.values.truncate(count);
             }
         } else {
@@ -184,8 +197,13 @@ impl Cells {
     fn coarsen(&mut self) {
         self.extend_left(if self.values.len() < 6 { 6 } else { 0 } + self.values.len() % 2);
         let (last, last_width) = (self.values.len() - 1, self.last_width());
-        let end = (self.values[last - 1] * self.width + self.values[last] * last_width) / (self.width + last_width);
-        self.values = self.values[..last - 1].chunks(2).map(|pair| 0.5 * (pair[0] + pair[1])).chain([end]).collect();
+        let end = (self.values[last - 1] * self.width + self.values[last] * last_width)
+            / (self.width + last_width);
+        self.values = self.values[..last - 1]
+            .chunks(2)
+            .map(|pair| 0.5 * (pair[0] + pair[1]))
+            .chain([end])
+            .collect();
         self.width *= 2.0;
     }
 
@@ -202,7 +220,10 @@ impl Cells {
         // A wall that outruns diffusion leaves a layer thinner than a cell, so the density ends in a step.
         let slope = (self.values[last] - self.values[last - 1]) / (self.width + last_width);
         points.push((self.edge - 0.5 * last_width + shift, self.values[last]));
-        points.push((self.edge - 1e-9 * self.width + shift, (self.values[last] + slope * last_width).max(0.0)));
+        points.push((
+            self.edge - 1e-9 * self.width + shift,
+            (self.values[last] + slope * last_width).max(0.0),
+        ));
         Distribution::new(Gridded::new(points, self.mass().min(1.0)))
     }
 }
@@ -220,7 +241,9 @@ mod tests {
             cdf((start - x + speed * spread) / root)
                 - (-speed * (start - x)).exp() * cdf((x - start + speed * spread) / root)
         };
-        let cut = Distribution::log_normal(0.0, sigma).and_then(|whole| whole.cut_off(start.exp())).unwrap();
+        let cut = Distribution::log_normal(0.0, sigma)
+            .and_then(|whole| whole.cut_off(start.exp()))
+            .unwrap();
         cdf(start / sigma) * cut.expectation(|size| survival(size.ln()))
     }
 
@@ -250,17 +273,26 @@ mod tests {
         let bump = Profile::compact(0.1, 0.1 + 0.1f64.sqrt())?;
         for spread in [0.0645, 0.8_f64] {
             let normal = |b: f64| Distribution::log_normal(-b, (0.16 + 2.0 * b).sqrt());
-            for (start, exact) in
-                [(normal(0.0)?, normal(spread)?), (bump.evolved(1.0, 1.0, 0.0)?, bump.evolved(1.0, 1.0, spread)?)]
-            {
+            for (start, exact) in [
+                (normal(0.0)?, normal(spread)?),
+                (
+                    bump.evolved(1.0, 1.0, 0.0)?,
+                    bump.evolved(1.0, 1.0, spread)?,
+                ),
+            ] {
                 let mut cells = Cells::new(&start, 1e3, super::super::RESOLUTION)?;
-                (1..=200).for_each(|step| cells.advance(spread * (f64::from(step) / 200.0).powi(2), 1e3));
+                (1..=200).for_each(|step| {
+                    cells.advance(spread * (f64::from(step) / 200.0).powi(2), 1e3)
+                });
                 let solved = cells.distribution(-spread);
                 assert!((solved.mass() - 1.0).abs() < 1e-6, "mass {}", solved.mass());
                 for share in [0.01, 0.2, 0.5, 0.8, 0.99] {
                     let volume = exact.quantile(share)?;
                     let ratio = solved.density(volume) / exact.density(volume);
-                    assert!((ratio - 1.0).abs() < 1e-4, "b = {spread}, quantile {share}: ratio {ratio}");
+                    assert!(
+                        (ratio - 1.0).abs() < 1e-4,
+                        "b = {spread}, quantile {share}: ratio {ratio}"
+                    );
                 }
             }
         }
@@ -276,7 +308,11 @@ mod tests {
             spread += 0.002 * random.f64().powi(6);
             cells.advance(spread, 0.3 + spread + random.f64());
             assert!(cells.values.iter().all(|&value| value >= 0.0));
-            assert!(cells.mass() <= mass + 1e-12, "{} after {mass}", cells.mass());
+            assert!(
+                cells.mass() <= mass + 1e-12,
+                "{} after {mass}",
+                cells.mass()
+            );
             mass = cells.mass();
         }
         Ok(())

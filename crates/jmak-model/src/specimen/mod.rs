@@ -36,12 +36,18 @@ pub struct Specimen {
 impl Specimen {
     /// A specimen that sets ν_max but leaves the distribution as it is.
     pub fn new(volume: f64) -> Result<Self> {
-        Ok(Self { volume: require_size("the specimen's volume", volume)?, bounded: false })
+        Ok(Self {
+            volume: require_size("the specimen's volume", volume)?,
+            bounded: false,
+        })
     }
 
     /// This specimen with φ = 0 imposed at ν_max, which absorbs mass.
     pub fn bounded(self) -> Self {
-        Self { bounded: true, ..self }
+        Self {
+            bounded: true,
+            ..self
+        }
     }
 
     /// The volume V.
@@ -119,20 +125,36 @@ impl Absorption {
 impl History {
     /// Extends the moments to `age` or beyond.
     fn plan(&mut self, kinetics: &Kinetics, age: f64, moment: &dyn Fn(f64) -> Moment) {
-        while let Some(&last) = self.moments.last().filter(|last| last.age < age.min(kinetics.final_age())) {
+        while let Some(&last) = self
+            .moments
+            .last()
+            .filter(|last| last.age < age.min(kinetics.final_age()))
+        {
             let next = moment(kinetics.next_kink(last.age).min(1.2 * last.age));
             self.subdivide(last, next, 12, moment);
         }
     }
 
-    fn subdivide(&mut self, from: Moment, to: Moment, halvings: u32, moment: &dyn Fn(f64) -> Moment) {
+    fn subdivide(
+        &mut self,
+        from: Moment,
+        to: Moment,
+        halvings: u32,
+        moment: &dyn Fn(f64) -> Moment,
+    ) {
         let middle = moment(0.5 * (from.age + to.age));
         let gain = to.spread - from.spread;
-        let share = if gain > 1e-12 * to.spread { (middle.spread - from.spread) / gain } else { 0.5 };
+        let share = if gain > 1e-12 * to.spread {
+            (middle.spread - from.spread) / gain
+        } else {
+            0.5
+        };
         let stray = (from.wall + share * (to.wall - from.wall) - middle.wall).abs();
         let variance = self.checkpoints[0].variance_at(from.spread);
-        let matters = self.checkpoints[0].is_in_reach(from.wall.min(to.wall) - 2.0 * stray, to.spread);
-        let is_coarse = gain > variance / 1000.0 || (matters && stray > WALL_TOLERANCE * variance.sqrt());
+        let matters =
+            self.checkpoints[0].is_in_reach(from.wall.min(to.wall) - 2.0 * stray, to.spread);
+        let is_coarse =
+            gain > variance / 1000.0 || (matters && stray > WALL_TOLERANCE * variance.sqrt());
         if halvings > 0 && is_coarse {
             self.subdivide(from, middle, halvings - 1, moment);
             self.subdivide(middle, to, halvings - 1, moment);
@@ -143,7 +165,11 @@ impl History {
 
     /// The solution at the last moment up to `age`.
     fn solution_before(&mut self, age: f64) -> Cells {
-        let last = self.moments.partition_point(|moment| moment.age <= age).max(1) - 1;
+        let last = self
+            .moments
+            .partition_point(|moment| moment.age <= age)
+            .max(1)
+            - 1;
         let saved = (last / self.stride).min(self.checkpoints.len() - 1);
         let mut cells = self.checkpoints[saved].clone();
         for index in saved * self.stride + 1..=last {
@@ -152,7 +178,10 @@ impl History {
                 self.checkpoints.push(cells.clone());
                 // Thinning bounds the memory on a long logged path.
                 if self.checkpoints.len() > 512 {
-                    self.checkpoints = std::mem::take(&mut self.checkpoints).into_iter().step_by(2).collect();
+                    self.checkpoints = std::mem::take(&mut self.checkpoints)
+                        .into_iter()
+                        .step_by(2)
+                        .collect();
                     self.stride *= 2;
                 }
             }

@@ -8,20 +8,32 @@ use crate::support::*;
 
 /// A log along `path` with `rows` rows in each leg, in which the specimen is transformed by `fraction(time,
 /// temperature)`.
-fn log(random: &mut Rng, path: &[[f64; 2]], rows: u32, fraction: impl Fn(f64, f64) -> f64) -> Vec<[f64; 3]> {
+fn log(
+    random: &mut Rng,
+    path: &[[f64; 2]],
+    rows: u32,
+    fraction: impl Fn(f64, f64) -> f64,
+) -> Vec<[f64; 3]> {
     let (clock, noise) = (5000.0 * random.f64(), random.f64());
     let points = path.windows(2).flat_map(|leg| {
         (0..rows).map(move |row| {
-            [0, 1].map(|axis| leg[0][axis] + (leg[1][axis] - leg[0][axis]) * f64::from(row) / f64::from(rows))
+            [0, 1].map(|axis| {
+                leg[0][axis] + (leg[1][axis] - leg[0][axis]) * f64::from(row) / f64::from(rows)
+            })
         })
     });
     let row = |[time, temperature]: [f64; 2]| {
-        let product =
-            if time < path[2][0] { logistic((790.0 - temperature) / 15.0) } else { fraction(time, temperature) };
+        let product = if time < path[2][0] {
+            logistic((790.0 - temperature) / 15.0)
+        } else {
+            fraction(time, temperature)
+        };
         [
             clock + time,
             temperature + noise * normal(random),
-            0.23 * temperature + product * (105.0 - 0.085 * temperature) + 0.15 * noise * normal(random),
+            0.23 * temperature
+                + product * (105.0 - 0.085 * temperature)
+                + 0.15 * noise * normal(random),
         ]
     };
     points.map(row).collect()
@@ -37,18 +49,30 @@ const SOAKED: [[f64; 2]; 3] = [[0.0, 25.0], [100.0, 950.0], [400.0, 950.0]];
 fn a_cooling_run_gives_its_rate_and_temperatures() -> Result<()> {
     let mut random = Rng::with_seed(61);
     for _ in 0..100 {
-        let (rate, middle, width) =
-            (log_uniform(&mut random, 0.1, 100.0), 330.0 + 400.0 * random.f64(), 8.0 + 12.0 * random.f64());
-        let (path, rows) = ([&SOAKED[..], &[[400.0 + 900.0 / rate, 50.0]]].concat(), random.u32(300..3000));
+        let (rate, middle, width) = (
+            log_uniform(&mut random, 0.1, 100.0),
+            330.0 + 400.0 * random.f64(),
+            8.0 + 12.0 * random.f64(),
+        );
+        let (path, rows) = (
+            [&SOAKED[..], &[[400.0 + 900.0 / rate, 50.0]]].concat(),
+            random.u32(300..3000),
+        );
         let run = Run::from_lengths(
-            &log(&mut random, &path, rows, |_, temperature| logistic((middle - temperature) / width)),
+            &log(&mut random, &path, rows, |_, temperature| {
+                logistic((middle - temperature) / width)
+            }),
             Choices::default(),
         )?;
         assert_close(run.cooling_rate(), rate, 0.01, "the rate");
         for share in [0.1, 0.5, 0.9_f64] {
-            let (found, expected) = (run.reaches(share).unwrap(), middle - width * (share / (1.0 - share)).ln());
+            let (found, expected) = (
+                run.reaches(share).unwrap(),
+                middle - width * (share / (1.0 - share)).ln(),
+            );
             assert!(
-                run.hold().is_none() && (found - expected).abs() < if share == 0.5 { 1.5 } else { 4.0 },
+                run.hold().is_none()
+                    && (found - expected).abs() < if share == 0.5 { 1.5 } else { 4.0 },
                 "{share}: {found} for {expected}, {rows} rows"
             );
         }
@@ -60,11 +84,23 @@ fn a_cooling_run_gives_its_rate_and_temperatures() -> Result<()> {
 fn a_hold_gives_its_temperature_and_times() -> Result<()> {
     let mut random = Rng::with_seed(62);
     for _ in 0..60 {
-        let (held, tau) = (420.0 + 280.0 * random.f64(), log_uniform(&mut random, 30.0, 1000.0));
+        let (held, tau) = (
+            420.0 + 280.0 * random.f64(),
+            log_uniform(&mut random, 30.0, 1000.0),
+        );
         let (start, rows) = (400.0 + (950.0 - held) / 50.0, random.u32(300..2000));
-        let path = [&SOAKED[..], &[[start, held], [start + 4.0 * tau, held], [start + 4.0 * tau + held / 10.0, 30.0]]]
-            .concat();
-        let rows = log(&mut random, &path, rows, |time, _| 1.0 - (-((time - start).max(0.0) / tau).powi(2)).exp());
+        let path = [
+            &SOAKED[..],
+            &[
+                [start, held],
+                [start + 4.0 * tau, held],
+                [start + 4.0 * tau + held / 10.0, 30.0],
+            ],
+        ]
+        .concat();
+        let rows = log(&mut random, &path, rows, |time, _| {
+            1.0 - (-((time - start).max(0.0) / tau).powi(2)).exp()
+        });
         let run = Run::from_lengths(&rows, Choices::default())?;
         assert!(
             (run.hold().unwrap().temperature - held).abs() < 0.5 && run.is_scaled(),
@@ -72,11 +108,21 @@ fn a_hold_gives_its_temperature_and_times() -> Result<()> {
             run.hold(),
             run.baselines().map(|b| b.map(|b| b.range()))
         );
-        assert_close(run.reaches(0.5).unwrap(), tau * 2f64.ln().sqrt(), 0.03, (held, tau));
+        assert_close(
+            run.reaches(0.5).unwrap(),
+            tau * 2f64.ln().sqrt(),
+            0.03,
+            (held, tau),
+        );
         // Without the final cooling nothing scales the growth, which is then a share of what formed.
         let cut = Run::from_lengths(&rows[..rows.len() * 4 / 5], Choices::default())?;
         assert!(!cut.is_scaled());
-        assert_close(cut.reaches(0.5).unwrap(), tau * 2f64.ln().sqrt(), 0.03, (held, tau));
+        assert_close(
+            cut.reaches(0.5).unwrap(),
+            tau * 2f64.ln().sqrt(),
+            0.03,
+            (held, tau),
+        );
     }
     Ok(())
 }
@@ -85,9 +131,22 @@ fn a_hold_gives_its_temperature_and_times() -> Result<()> {
 fn a_run_that_never_cools_or_never_transforms_says_so() {
     let mut random = Rng::with_seed(63);
     for _ in 0..20 {
-        let rows = log(&mut random, &[&SOAKED[..], &[[600.0, 50.0]]].concat(), 600, |_, _| 0.0);
-        let message = |rows| Run::from_lengths(rows, Choices::default()).err().unwrap().to_string();
-        assert!(message(&rows).contains("never transforms") && message(&rows[..1200]).contains("never cools"));
+        let rows = log(
+            &mut random,
+            &[&SOAKED[..], &[[600.0, 50.0]]].concat(),
+            600,
+            |_, _| 0.0,
+        );
+        let message = |rows| {
+            Run::from_lengths(rows, Choices::default())
+                .err()
+                .unwrap()
+                .to_string()
+        };
+        assert!(
+            message(&rows).contains("never transforms")
+                && message(&rows[..1200]).contains("never cools")
+        );
     }
 }
 
@@ -95,12 +154,21 @@ fn a_run_that_never_cools_or_never_transforms_says_so() {
 #[test]
 fn a_quench_that_undershoots_or_settles_slowly_keeps_the_holds_times() -> Result<()> {
     let mut random = Rng::with_seed(64);
-    for ends in [[[407.0, 600.0], [411.0, 650.0]], [[406.2, 640.0], [409.0, 650.0]], [[405.9, 655.0], [500.0, 650.0]]] {
+    for ends in [
+        [[407.0, 600.0], [411.0, 650.0]],
+        [[406.2, 640.0], [409.0, 650.0]],
+        [[405.9, 655.0], [500.0, 650.0]],
+    ] {
         let path = [&SOAKED[..], &ends, &[[800.0, 650.0], [860.0, 30.0]]].concat();
         let fraction = |time: f64, _| 1.0 - (-((time - 406.0).max(0.0) / 60.0).powi(2)).exp();
         let run = Run::from_lengths(&log(&mut random, &path, 500, fraction), Choices::default())?;
         for share in [0.1, 0.5, 0.9_f64] {
-            assert_close(run.reaches(share).unwrap(), 60.0 * (-(1.0 - share).ln()).sqrt(), 0.04, (ends, share));
+            assert_close(
+                run.reaches(share).unwrap(),
+                60.0 * (-(1.0 - share).ln()).sqrt(),
+                0.04,
+                (ends, share),
+            );
         }
     }
     Ok(())
@@ -115,9 +183,19 @@ fn unfinished_martensite_does_not_inflate_the_ferrite() -> Result<()> {
             let martensite = 1.0 - (-0.011 * f64::max(start - temperature, 0.0)).exp();
             ferrite * logistic((700.0 - temperature) / 12.0) + (1.0 - ferrite) * martensite
         };
-        let rows = log(&mut random, &[&SOAKED[..], &[[585.0, 25.0]]].concat(), 2000, fraction);
+        let rows = log(
+            &mut random,
+            &[&SOAKED[..], &[[585.0, 25.0]]].concat(),
+            2000,
+            fraction,
+        );
         let run = Run::from_lengths(&rows, Choices::default())?;
-        assert_close(run.fractions().find(|row| row[1] < 500.0).unwrap()[2], ferrite, 0.1, (ferrite, start));
+        assert_close(
+            run.fractions().find(|row| row[1] < 500.0).unwrap()[2],
+            ferrite,
+            0.1,
+            (ferrite, start),
+        );
         assert!(run.cautions().concat().contains("martensite"));
     }
     Ok(())
@@ -126,15 +204,28 @@ fn unfinished_martensite_does_not_inflate_the_ferrite() -> Result<()> {
 #[test]
 fn glitches_and_earlier_cycles_are_named() -> Result<()> {
     let path = [&SOAKED[..], &[[580.0, 50.0]]].concat();
-    let clean = log(&mut Rng::with_seed(66), &path, 1000, |_, temperature| logistic((650.0 - temperature) / 12.0));
+    let clean = log(&mut Rng::with_seed(66), &path, 1000, |_, temperature| {
+        logistic((650.0 - temperature) / 12.0)
+    });
     let (mut spiked, mut slipped, mut twice) = (clean.clone(), clean.clone(), clean.clone());
     spiked[2100][2] = 9999.0;
     slipped[2900..].iter_mut().for_each(|row| row[2] -= 10.0);
     twice.extend(clean.iter().map(|row| [row[0] + 600.0, row[1], row[2]]));
-    for (rows, said) in [(&clean, ""), (&spiked, "Wild readings"), (&slipped, "slips"), (&twice, "more than once")] {
+    for (rows, said) in [
+        (&clean, ""),
+        (&spiked, "Wild readings"),
+        (&slipped, "slips"),
+        (&twice, "more than once"),
+    ] {
         let run = Run::from_lengths(rows, Choices::default())?;
-        assert!(run.cautions().concat().contains(said) && run.cautions().is_empty() == said.is_empty(), "{said}");
-        assert!(said == "slips" || (run.reaches(0.5).unwrap() - 650.0).abs() < 1.0, "{said}");
+        assert!(
+            run.cautions().concat().contains(said) && run.cautions().is_empty() == said.is_empty(),
+            "{said}"
+        );
+        assert!(
+            said == "slips" || (run.reaches(0.5).unwrap() - 650.0).abs() < 1.0,
+            "{said}"
+        );
     }
     Ok(())
 }

@@ -9,7 +9,14 @@ fn rows(csv: &str) -> Vec<(Vec<&str>, Vec<f64>)> {
     let rows: Vec<_> = csv
         .lines()
         .skip(1)
-        .map(|line| (line.split(',').collect(), line.split(',').map(|cell| cell.parse().unwrap_or(f64::NAN)).collect()))
+        .map(|line| {
+            (
+                line.split(',').collect(),
+                line.split(',')
+                    .map(|cell| cell.parse().unwrap_or(f64::NAN))
+                    .collect(),
+            )
+        })
         .collect();
     assert!(rows.len() >= 4);
     rows
@@ -19,7 +26,13 @@ fn rows(csv: &str) -> Vec<(Vec<&str>, Vec<f64>)> {
 fn kinetics() -> Result<()> {
     for (text, row) in rows(include_str!("reference/kinetics.csv")) {
         let state = model(text[0]).state(row[1])?;
-        let actual = [Some(state.fraction()), Some(state.grains()), state.mean_volume(), state.spread(), state.sigma()];
+        let actual = [
+            Some(state.fraction()),
+            Some(state.grains()),
+            state.mean_volume(),
+            state.spread(),
+            state.sigma(),
+        ];
         for (column, value) in actual.into_iter().enumerate() {
             assert_close(value.unwrap(), row[column + 2], KINETICS, (&text, column));
         }
@@ -45,7 +58,10 @@ fn densities() -> Result<()> {
 fn sections_with_a_cut_off() -> Result<()> {
     for (text, row) in rows(include_str!("reference/huber.csv")) {
         assert_close(
-            Distribution::log_normal(row[0], row[1])?.cut_off(row[2])?.sections()?.density(row[3]),
+            Distribution::log_normal(row[0], row[1])?
+                .cut_off(row[2])?
+                .sections()?
+                .density(row[3]),
             row[4],
             DENSITY,
             text,
@@ -57,10 +73,17 @@ fn sections_with_a_cut_off() -> Result<()> {
 #[test]
 fn bounded_specimen() -> Result<()> {
     for (text, row) in rows(include_str!("reference/bounded.csv")) {
-        let model = Setup::new(parameters(text[0])).with_specimen(Specimen::new(row[1])?.bounded()).solve()?;
+        let model = Setup::new(parameters(text[0]))
+            .with_specimen(Specimen::new(row[1])?.bounded())
+            .solve()?;
         let wall = model.largest_volume(row[2])?;
         assert_close(wall, row[3], KINETICS, &text);
-        assert_close(model.unbounded_volumes(row[2])?.tail(wall), row[4], DENSITY, &text);
+        assert_close(
+            model.unbounded_volumes(row[2])?.tail(wall),
+            row[4],
+            DENSITY,
+            &text,
+        );
         assert_close(model.volumes(row[2])?.mass(), row[5], BOUNDED_MASS, &text);
     }
     Ok(())
@@ -68,7 +91,12 @@ fn bounded_specimen() -> Result<()> {
 
 #[test]
 fn cooling_path() -> Result<()> {
-    let model = cooled("", &[[0.0, 850.0], [60.0, 700.0], [100.0, 700.0], [200.0, 550.0]], &TABLE).solve()?;
+    let model = cooled(
+        "",
+        &[[0.0, 850.0], [60.0, 700.0], [100.0, 700.0], [200.0, 550.0]],
+        &TABLE,
+    )
+    .solve()?;
     for (text, row) in rows(include_str!("reference/cooling.csv")) {
         assert_close(model.state(row[0])?.fraction(), row[1], COOLING, &text);
         assert_close(model.state(row[0])?.grains(), row[2], COOLING, &text);

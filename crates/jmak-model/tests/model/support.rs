@@ -31,14 +31,24 @@ pub fn assert_close(actual: f64, expected: f64, tolerance: f64, what: impl std::
 /// The paper's parameters with changes such as `alpha=0.01 gamma=0`.
 pub fn parameters(changes: &str) -> Parameters {
     let change = |set: Parameters, (key, value): (&str, &str)| {
-        set.with(Parameter::from_key(key).unwrap(), value.parse().unwrap()).unwrap()
+        set.with(Parameter::from_key(key).unwrap(), value.parse().unwrap())
+            .unwrap()
     };
-    changes.split(' ').filter_map(|word| word.split_once('=')).fold(Parameters::default(), change)
+    changes
+        .split(' ')
+        .filter_map(|word| word.split_once('='))
+        .fold(Parameters::default(), change)
 }
 
 pub fn model(changes: &str) -> Model {
     let setup = Setup::new(parameters(changes));
-    if changes.contains("compact") { setup.with_profile(compact()) } else { setup }.solve().unwrap()
+    if changes.contains("compact") {
+        setup.with_profile(compact())
+    } else {
+        setup
+    }
+    .solve()
+    .unwrap()
 }
 
 pub fn compact() -> Profile {
@@ -46,7 +56,8 @@ pub fn compact() -> Profile {
 }
 
 pub fn cooled(changes: &str, path: &[[f64; 2]], table: &[[f64; 4]]) -> Setup {
-    Setup::new(parameters(changes)).with_cooling(Cooling::new(path, RateTable::new(table).unwrap()).unwrap())
+    Setup::new(parameters(changes))
+        .with_cooling(Cooling::new(path, RateTable::new(table).unwrap()).unwrap())
 }
 
 pub fn log_uniform(random: &mut Rng, low: f64, high: f64) -> f64 {
@@ -59,10 +70,19 @@ pub fn normal(random: &mut Rng) -> f64 {
 
 /// Changes that cover the valid range, its corners included.
 pub fn random_changes(random: &mut Rng) -> String {
-    let p_eq = [1.0, 1.0 - 1e-9, 1e-3, 0.01 + 0.99 * random.f64(), 0.01 + 0.99 * random.f64()][random.usize(..5)];
+    let p_eq = [
+        1.0,
+        1.0 - 1e-9,
+        1e-3,
+        0.01 + 0.99 * random.f64(),
+        0.01 + 0.99 * random.f64(),
+    ][random.usize(..5)];
     let gamma = [0.0, 0.99, 0.99 * random.f64(), 0.99 * random.f64()][random.usize(..4)];
-    let (alpha, rho_star, t0) =
-        (log_uniform(random, 1e-6, 1.0), log_uniform(random, 0.1, 3.0), log_uniform(random, 1e-3, 3.0));
+    let (alpha, rho_star, t0) = (
+        log_uniform(random, 1e-6, 1.0),
+        log_uniform(random, 0.1, 3.0),
+        log_uniform(random, 1e-3, 3.0),
+    );
     format!("p_eq={p_eq} gamma={gamma} alpha={alpha} rho_star={rho_star} t0={t0}")
 }
 
@@ -75,11 +95,17 @@ pub fn cut_spheres(
 ) -> Vec<f64> {
     let cut = || {
         let (diameter, twice_distance) = (diameter(random), largest * random.f64());
-        (twice_distance < diameter).then(|| (diameter * diameter - twice_distance * twice_distance).sqrt())
+        (twice_distance < diameter)
+            .then(|| (diameter * diameter - twice_distance * twice_distance).sqrt())
     };
     std::iter::repeat_with(cut).flatten().take(count).collect()
 }
 
 pub fn cut_log_normal(random: &mut Rng, count: usize, median: f64, sd: f64) -> Vec<f64> {
-    cut_spheres(random, count, median * (sd * sd + 4.5 * sd).exp(), |random| median * (sd * normal(random)).exp())
+    cut_spheres(
+        random,
+        count,
+        median * (sd * sd + 4.5 * sd).exp(),
+        |random| median * (sd * normal(random)).exp(),
+    )
 }

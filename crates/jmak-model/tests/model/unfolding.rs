@@ -15,7 +15,12 @@ fn recovers_the_spheres_with_and_without_a_detection_limit() -> Result<()> {
         let sections = cut_log_normal(&mut random, 40_000, median, sd);
         for limit in [0.0, 0.5 * median] {
             let unfolded = Unfolding::new(sections.clone(), limit)?;
-            assert_close(unfolded.median_diameter().value(), median, 0.04 * sd, (median, limit));
+            assert_close(
+                unfolded.median_diameter().value(),
+                median,
+                0.04 * sd,
+                (median, limit),
+            );
             assert_close(unfolded.log_sd().value(), sd, 0.03, (median, limit));
         }
     }
@@ -31,8 +36,13 @@ fn intervals_cover_the_truth_95_times_in_100() -> Result<()> {
         let (mut covered, mut rejected) = ([0; 3], 0);
         for _ in 0..1000 {
             let unfolded = Unfolding::new(cut_log_normal(&mut random, 200, 30.0, 0.4), limit)?;
-            for (i, estimate) in
-                [unfolded.median_diameter(), unfolded.log_sd(), unfolded.mean_volume()].iter().enumerate()
+            for (i, estimate) in [
+                unfolded.median_diameter(),
+                unfolded.log_sd(),
+                unfolded.mean_volume(),
+            ]
+            .iter()
+            .enumerate()
             {
                 covered[i] += usize::from((estimate.low()..=estimate.high()).contains(&truths[i]));
             }
@@ -49,11 +59,23 @@ fn intervals_cover_the_truth_95_times_in_100() -> Result<()> {
 
 #[test]
 fn two_populations_are_not_log_normal_and_saltykov_sees_both() -> Result<()> {
-    let mixture =
-        |random: &mut Rng| if random.f64() < 0.7 { 10.0 + 10.0 * random.f64() } else { 40.0 + 10.0 * random.f64() };
-    let unfolded = Unfolding::new(cut_spheres(&mut Rng::with_seed(12), 100_000, 50.0, mixture), 0.0)?;
+    let mixture = |random: &mut Rng| {
+        if random.f64() < 0.7 {
+            10.0 + 10.0 * random.f64()
+        } else {
+            40.0 + 10.0 * random.f64()
+        }
+    };
+    let unfolded = Unfolding::new(
+        cut_spheres(&mut Rng::with_seed(12), 100_000, 50.0, mixture),
+        0.0,
+    )?;
     assert!(unfolded.goodness().p_value() < 1e-6 && unfolded.goodness().largest_gap() > 0.05);
-    for (class, expected) in unfolded.saltykov(5)?.iter().zip([0.0, 0.07, 0.0, 0.0, 0.03]) {
+    for (class, expected) in unfolded
+        .saltykov(5)?
+        .iter()
+        .zip([0.0, 0.07, 0.0, 0.0, 0.03])
+    {
         assert!((class.density() - expected).abs() < 0.002, "{class:?}");
     }
     Ok(())
@@ -61,11 +83,17 @@ fn two_populations_are_not_log_normal_and_saltykov_sees_both() -> Result<()> {
 
 #[test]
 fn the_saltykov_histogram_of_log_normal_spheres_is_unbiased() -> Result<()> {
-    let unfolded = Unfolding::new(cut_log_normal(&mut Rng::with_seed(20), 200_000, 30.0, 0.4), 0.0)?;
+    let unfolded = Unfolding::new(
+        cut_log_normal(&mut Rng::with_seed(20), 200_000, 30.0, 0.4),
+        0.0,
+    )?;
     let truth = jmak_model::Distribution::log_normal(30f64.ln(), 0.4)?;
     for class in unfolded.saltykov(15)? {
         let (low, high) = class.range();
-        assert!((class.density() * (high - low) - (truth.cdf(high) - truth.cdf(low))).abs() < 0.015, "{class:?}");
+        assert!(
+            (class.density() * (high - low) - (truth.cdf(high) - truth.cdf(low))).abs() < 0.015,
+            "{class:?}"
+        );
     }
     Ok(())
 }
@@ -76,7 +104,9 @@ fn the_astm_number_follows_the_mean_area() -> Result<()> {
     let sections = cut_log_normal(&mut Rng::with_seed(13), 500, 30.0, 0.4);
     let scale = (1008.0 / (sections.iter().map(|d| PI / 4.0 * d * d).sum::<f64>() / 500.0)).sqrt();
     assert_close(
-        Unfolding::new(sections.iter().map(|d| d * scale).collect(), 0.0)?.astm_number(1e-3).value(),
+        Unfolding::new(sections.iter().map(|d| d * scale).collect(), 0.0)?
+            .astm_number(1e-3)
+            .value(),
         7.0,
         1e-3,
         "G",
@@ -87,8 +117,9 @@ fn the_astm_number_follows_the_mean_area() -> Result<()> {
 #[test]
 fn small_samples_nearly_always_unfold() {
     let mut random = Rng::with_seed(14);
-    let failures =
-        (0..300).filter(|_| Unfolding::new(cut_log_normal(&mut random, 25, 30.0, 0.4), 0.0).is_err()).count();
+    let failures = (0..300)
+        .filter(|_| Unfolding::new(cut_log_normal(&mut random, 25, 30.0, 0.4), 0.0).is_err())
+        .count();
     assert_eq!(failures, 0);
 }
 

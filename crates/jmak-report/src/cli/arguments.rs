@@ -21,16 +21,26 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Build one HTML report, with SVG figures and CSV data, and print its path
-    #[command(after_help = "Example:\n  jmak report study.yaml --set gamma=0.25 --format pdf,png --out review")]
+    #[command(
+        after_help = "Example:\n  jmak report study.yaml --set gamma=0.25 --format pdf,png --out review"
+    )]
     Report(Report),
     /// Print the kinetics as CSV: t,P,N,g,u,b,sigma
-    #[command(after_help = "A specimen adds mass (if bounded), nu_max and tail, and a cooling path adds \
-                            temperature.\n\nExample:\n  jmak solve --at 1,10,150 --set alpha=0.01")]
+    #[command(
+        after_help = "A specimen adds mass (if bounded), nu_max and tail, and a cooling path adds \
+                            temperature.\n\nExample:\n  jmak solve --at 1,10,150 --set alpha=0.01"
+    )]
     Solve {
         #[command(flatten)]
         spec: OptionalSpec,
         /// The times, separated by commas
-        #[arg(long, value_name = "TIMES", required = true, value_delimiter = ',', allow_hyphen_values = true)]
+        #[arg(
+            long,
+            value_name = "TIMES",
+            required = true,
+            value_delimiter = ',',
+            allow_hyphen_values = true
+        )]
         at: Vec<String>,
     },
     /// Print a size distribution as CSV: x,density
@@ -45,7 +55,12 @@ pub enum Command {
         #[arg(long, default_value = "volume", value_parser = crate::spec::quantity::Sizes::KEYS)]
         of: String,
         /// The sizes, separated by commas [default: 201 across the distribution]
-        #[arg(long, value_name = "SIZES", value_delimiter = ',', allow_hyphen_values = true)]
+        #[arg(
+            long,
+            value_name = "SIZES",
+            value_delimiter = ',',
+            allow_hyphen_values = true
+        )]
         points: Vec<String>,
         /// Cut radii off here, and rescale to mass 1
         #[arg(long, value_name = "RADIUS")]
@@ -66,8 +81,10 @@ pub enum Command {
         templates: bool,
     },
     /// Run a spec's study and print CSV, a row a run
-    #[command(after_help = "Columns: every parameter, then P,N,g,sigma,t50,t90,status. A failed run has its reason \
-                            as status.")]
+    #[command(
+        after_help = "Columns: every parameter, then P,N,g,sigma,t50,t90,status. A failed run has its reason \
+                            as status."
+    )]
     Sweep {
         /// A spec with a `study`
         spec: PathBuf,
@@ -93,7 +110,9 @@ pub enum Command {
         out: Option<PathBuf>,
     },
     /// Estimate 3D grain sizes from the sections in a micrograph
-    #[command(after_help = "Example:\n  jmak unfold Results.txt --min-diameter 5 --length-unit µm --out grains")]
+    #[command(
+        after_help = "Example:\n  jmak unfold Results.txt --min-diameter 5 --length-unit µm --out grains"
+    )]
     Unfold(Unfold),
     /// Fit the model to a measured fraction curve, or to a spec's data
     #[command(after_help = "Example:\n  jmak fit dilatometer.xlsx --save fitted.yaml")]
@@ -107,12 +126,16 @@ pub enum Command {
     )]
     Calibrate(Calibrate),
     /// Grow the structure in a periodic box, and print CSV: id,x,y,z,birth,volume
-    #[command(after_help = "Example:\n  jmak grow --at 150 --box 70 --voxels 256 --vti grains.vti --out grown")]
+    #[command(
+        after_help = "Example:\n  jmak grow --at 150 --box 70 --voxels 256 --vti grains.vti --out grown"
+    )]
     Grow(Grow),
     /// Print the JSON Schema of specs, for completion in editors
     Schema,
     /// Print a completion script for a shell
-    #[command(after_help = "Example:\n  jmak completions bash > ~/.local/share/bash-completion/completions/jmak")]
+    #[command(
+        after_help = "Example:\n  jmak completions bash > ~/.local/share/bash-completion/completions/jmak"
+    )]
     Completions {
         /// The shell
         shell: clap_complete::Shell,

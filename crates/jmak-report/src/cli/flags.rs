@@ -53,14 +53,24 @@ fn flags<G: Group>() -> impl Iterator<Item = (Key, String)> {
 impl<G: Group> Args for Flags<G> {
     fn augment_args(command: Command) -> Command {
         command.args(flags::<G>().map(|(key, name)| {
-            let flag = Arg::new(name.clone())
-                .long(name)
-                .help(key.help().trim_end_matches(" Default false.").trim_end_matches('.').to_owned());
+            let flag = Arg::new(name.clone()).long(name).help(
+                key.help()
+                    .trim_end_matches(" Default false.")
+                    .trim_end_matches('.')
+                    .to_owned(),
+            );
             match (key.flag.unwrap_or_default(), key.kind) {
-                ("", _) => flag.action(ArgAction::Set).num_args(0).default_missing_value("true"),
+                ("", _) => flag
+                    .action(ArgAction::Set)
+                    .num_args(0)
+                    .default_missing_value("true"),
                 (value, Kind::Flag) => flag.value_name(value).value_parser(["true", "false"]),
-                (value, Kind::Choice(options)) => flag.value_name(value).value_parser(options.to_vec()),
-                (value, Kind::Number | Kind::Pair) => flag.value_name(value).allow_hyphen_values(true),
+                (value, Kind::Choice(options)) => {
+                    flag.value_name(value).value_parser(options.to_vec())
+                }
+                (value, Kind::Number | Kind::Pair) => {
+                    flag.value_name(value).allow_hyphen_values(true)
+                }
                 (value, _) => flag.value_name(value).allow_negative_numbers(true),
             }
         }))
@@ -74,12 +84,17 @@ impl<G: Group> Args for Flags<G> {
 impl<G: Group> FromArgMatches for Flags<G> {
     fn from_arg_matches(matches: &ArgMatches) -> std::result::Result<Self, clap::Error> {
         Ok(Self(
-            flags::<G>().filter_map(|(key, name)| Some((key, matches.get_one::<String>(&name)?.clone()))).collect(),
+            flags::<G>()
+                .filter_map(|(key, name)| Some((key, matches.get_one::<String>(&name)?.clone())))
+                .collect(),
             PhantomData,
         ))
     }
 
-    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> std::result::Result<(), clap::Error> {
+    fn update_from_arg_matches(
+        &mut self,
+        matches: &ArgMatches,
+    ) -> std::result::Result<(), clap::Error> {
         Self::from_arg_matches(matches).map(|flags| *self = flags)
     }
 }
@@ -93,7 +108,10 @@ impl<G> Flags<G> {
     pub fn node(&self) -> Result<Node> {
         let entry = |(key, text): &(Key, String)| {
             let flag = format!("--{}", key.name().replace('_', "-"));
-            let value = match (key.kind, &text.split([',', 'x', '×', ':']).collect::<Vec<_>>()[..]) {
+            let value = match (
+                key.kind,
+                &text.split([',', 'x', '×', ':']).collect::<Vec<_>>()[..],
+            ) {
                 (Kind::Number | Kind::Whole, _) => Node::number(parse_number(&flag, text)?),
                 (Kind::Pair, [first, second]) => {
                     Node::numbers([parse_number(&flag, first)?, parse_number(&flag, second)?])
@@ -110,6 +128,8 @@ impl<G> Flags<G> {
             };
             Ok((key.name(), value))
         };
-        Ok(Node::map(self.0.iter().map(entry).collect::<Result<Vec<_>>>()?))
+        Ok(Node::map(
+            self.0.iter().map(entry).collect::<Result<Vec<_>>>()?,
+        ))
     }
 }

@@ -22,8 +22,14 @@ use crate::spec::tree::Node;
 /// Refuses to overwrite a file unless it is one of ours.
 fn check_free(path: &Path) -> Result<()> {
     let (mut start, signature) = (Vec::new(), jmak_grow::SIGNATURE.as_bytes());
-    let read = path.is_file() && File::open(path).and_then(|file| file.take(1 << 25).read_to_end(&mut start)).is_ok();
-    if !is_taken(path) || (read && (start.is_empty() || start.windows(signature.len()).any(|part| part == signature))) {
+    let read = path.is_file()
+        && File::open(path)
+            .and_then(|file| file.take(1 << 25).read_to_end(&mut start))
+            .is_ok();
+    if !is_taken(path)
+        || (read
+            && (start.is_empty() || start.windows(signature.len()).any(|part| part == signature)))
+    {
         return Ok(());
     }
     Err(Error::input(format!(
@@ -34,9 +40,19 @@ fn check_free(path: &Path) -> Result<()> {
 
 fn write_section(path: &Path, plan: &Plan, snapshot: Snapshot, unit: &str) -> Result<()> {
     let labels = snapshot.section(0.5 * plan.voxel(), plan.side, plan.voxels);
-    let format = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let image = label_image(&labels, plan.voxels, &format, (plan.voxel(), unit), jmak_grow::SIGNATURE)
-        .map_err(|error| error.at(path.display()))?;
+    let format = path
+        .extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
+    let image = label_image(
+        &labels,
+        plan.voxels,
+        &format,
+        (plan.voxel(), unit),
+        jmak_grow::SIGNATURE,
+    )
+    .map_err(|error| error.at(path.display()))?;
     replace_file(path, &image)?;
     tell(format!(
         "Wrote {}, with pixels of {}",
@@ -49,9 +65,14 @@ fn write_section(path: &Path, plan: &Plan, snapshot: Snapshot, unit: &str) -> Re
 pub fn grow(own: &Grow) -> Outcome {
     own.output.check()?;
     if own.vti.is_some() && own.vti == own.section {
-        return Err(Error::input("--vti and --section name the same file; give each its own"));
+        return Err(Error::input(
+            "--vti and --section name the same file; give each its own",
+        ));
     }
-    own.vti.iter().chain(&own.section).try_for_each(|path| check_free(path))?;
+    own.vti
+        .iter()
+        .chain(&own.section)
+        .try_for_each(|path| check_free(path))?;
     let mut options = own.options.node()?;
     let given = own.spec.read()?;
     if given.experiment.structure.is_none() && options.entries().is_empty() {
@@ -67,7 +88,10 @@ pub fn grow(own: &Grow) -> Outcome {
     let needs_report = own.output.json || own.output.out.is_some();
     if !needs_report || own.vti.is_some() || own.section.is_some() {
         let model = spec.experiment.setup.solve()?;
-        let plan = Plan::new(&spec.experiment.structure.clone().unwrap_or_default(), &model)?;
+        let plan = Plan::new(
+            &spec.experiment.structure.clone().unwrap_or_default(),
+            &model,
+        )?;
         let structure = plan.grow(&model, plan.time)?;
         let snapshot = structure.at(&model, plan.time)?;
         if let Some(path) = &own.section {
@@ -76,7 +100,9 @@ pub fn grow(own: &Grow) -> Outcome {
         let export = |path: &Path| {
             let counts = replace_with(path, |file| {
                 let mut file = BufWriter::new(file);
-                snapshot.write_vti(plan.voxels, &mut file).and_then(|counts| file.flush().map(|()| counts))
+                snapshot
+                    .write_vti(plan.voxels, &mut file)
+                    .and_then(|counts| file.flush().map(|()| counts))
             });
             counts.inspect(|_| tell(format!("Wrote {}", path.display())))
         };
@@ -84,7 +110,9 @@ pub fn grow(own: &Grow) -> Outcome {
         if !needs_report {
             super::specs::tell_doubts(&spec)?;
             let counts = counts.unwrap_or_else(|| snapshot.count(plan.voxels));
-            plan.cautions(&counts).iter().for_each(|caution| tell(format!("warning: {}", to_text(caution))));
+            plan.cautions(&counts)
+                .iter()
+                .for_each(|caution| tell(format!("warning: {}", to_text(caution))));
             return print(plan.csv(snapshot, &counts)).map(|()| true);
         }
     }

@@ -10,7 +10,15 @@ use crate::document::findings::{
 
 fn estimates(findings: &[Finding]) -> Json {
     let end = |own: &Finding, side: usize| own.interval.map(|ends| ends[side]);
-    findings.iter().map(|own| (own.key, json!({"value": own.value, "low": end(own, 0), "high": end(own, 1)}))).collect()
+    findings
+        .iter()
+        .map(|own| {
+            (
+                own.key,
+                json!({"value": own.value, "low": end(own, 0), "high": end(own, 1)}),
+            )
+        })
+        .collect()
 }
 
 pub fn specimen(own: &Specimen) -> Json {
@@ -36,7 +44,10 @@ pub fn specimen(own: &Specimen) -> Json {
 
 fn run(own: &Analysed) -> Json {
     let by_percent = |of: fn(&Stage) -> Json| {
-        own.stages.iter().map(|stage| (stage.percent.to_string(), of(stage))).collect::<Json>()
+        own.stages
+            .iter()
+            .map(|stage| (stage.percent.to_string(), of(stage)))
+            .collect::<Json>()
     };
     let (reached, [parent, product]) = (by_percent(|stage| json!(stage.at)), own.lines);
     let mut found = match own.hold {
@@ -49,7 +60,9 @@ fn run(own: &Analysed) -> Json {
                 "times": reached,
             })
         }
-        None => json!({"file": own.file, "kind": "cooling", "cooling_rate": own.cooling_rate, "temperatures": reached}),
+        None => {
+            json!({"file": own.file, "kind": "cooling", "cooling_rate": own.cooling_rate, "temperatures": reached})
+        }
     };
     found["ranges"] = by_percent(|stage| json!(stage.range));
     found["lines"] = json!({"parent": parent, "product": product});
@@ -73,7 +86,12 @@ pub fn fit(own: &Fitted, findings: &Findings) -> Json {
     let forms: Json = own
         .forms
         .iter()
-        .map(|form| (form.key, json!({"rmse": form.rmse, "estimates": estimates(&form.estimates)})))
+        .map(|form| {
+            (
+                form.key,
+                json!({"rmse": form.rmse, "estimates": estimates(&form.estimates)}),
+            )
+        })
         .collect();
     let found = json!({
         "n": own.points,

@@ -24,7 +24,9 @@ impl Output {
     pub fn check(&self) -> Result<()> {
         let is_styled = !self.style.format.is_empty() || self.style.templates.is_some();
         if is_styled && self.out.is_none() {
-            Err(Error::input("--format and --templates shape a report; add --out DIR"))
+            Err(Error::input(
+                "--format and --templates shape a report; add --out DIR",
+            ))
         } else {
             Ok(())
         }
@@ -50,22 +52,35 @@ impl Output {
             .collect();
         check_free(Path::new(""), &saved)?;
         if let Some(folder) = &self.out {
-            tell(format!("Wrote {}", write(&report, folder, &self.style)?.display()));
+            tell(format!(
+                "Wrote {}",
+                write(&report, folder, &self.style)?.display()
+            ));
         }
         match findings(&report.document.sections[0].findings).filter(|_| self.json) {
             Some(mut found) => {
-                let remarks = report
-                    .document
-                    .blocks()
-                    .filter_map(|block| if let Block::Remark(text) = block { Some(to_text(text)) } else { None });
-                found["notes"] = spec.experiment.reading().map(str::to_owned).chain(remarks).collect();
+                let remarks = report.document.blocks().filter_map(|block| {
+                    if let Block::Remark(text) = block {
+                        Some(to_text(text))
+                    } else {
+                        None
+                    }
+                });
+                found["notes"] = spec
+                    .experiment
+                    .reading()
+                    .map(str::to_owned)
+                    .chain(remarks)
+                    .collect();
                 found["warnings"] = report.warnings().into();
                 print(format!("{found:#}\n"))?;
             }
             None => print(text(&report))?,
         }
         add_files(Path::new(""), &saved)?;
-        saved.iter().for_each(|file| tell(format!("Wrote {}", file.0)));
+        saved
+            .iter()
+            .for_each(|file| tell(format!("Wrote {}", file.0)));
         Ok(report)
     }
 }
@@ -77,7 +92,12 @@ fn tables(report: &Report) -> String {
         Block::Remark(text) => Some(to_text(text) + "\n"),
         _ => None,
     };
-    report.document.blocks().filter_map(text).collect::<Vec<_>>().join("\n")
+    report
+        .document
+        .blocks()
+        .filter_map(text)
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 /// The report's file whose name ends in `name`.
@@ -93,14 +113,16 @@ pub fn attachment(report: &Report, name: &str) -> String {
 /// The spec that `files` name, if they do. Options for reading then belong in it.
 fn given_spec(files: &[PathBuf], has_options: bool) -> Result<Option<Spec>> {
     let is_spec = |file: &&PathBuf| {
-        file.extension()
-            .is_some_and(|extension| extension.eq_ignore_ascii_case("yaml") || extension.eq_ignore_ascii_case("yml"))
+        file.extension().is_some_and(|extension| {
+            extension.eq_ignore_ascii_case("yaml") || extension.eq_ignore_ascii_case("yml")
+        })
     };
     match files.iter().find(is_spec) {
         None => Ok(None),
-        Some(path) if files.len() > 1 => {
-            Err(Error::input(format!("{} is a spec, which names its own files; give it alone", path.display())))
-        }
+        Some(path) if files.len() > 1 => Err(Error::input(format!(
+            "{} is a spec, which names its own files; give it alone",
+            path.display()
+        ))),
         Some(_) if has_options => Err(Error::input(
             "the options for reading a file do not apply to a spec; give them under its `data` and `units`",
         )),
@@ -115,7 +137,10 @@ fn request(files: &[PathBuf], options: Node, units: Node) -> Result<Request> {
 }
 
 pub fn unfold(own: &Unfold) -> Outcome {
-    let spec = match given_spec(&own.files, !own.options.is_empty() || !own.length.is_empty())? {
+    let spec = match given_spec(
+        &own.files,
+        !own.options.is_empty() || !own.length.is_empty(),
+    )? {
         Some(spec) if spec.experiment.data.micrographs.is_empty() => {
             return Err(Error::input(format!(
                 "{} has nothing to unfold; add `data: {{sections: {{file: …}}}}`",
@@ -125,7 +150,12 @@ pub fn unfold(own: &Unfold) -> Outcome {
         Some(spec) => spec,
         None => request(&own.files, own.options.node()?, own.length.node()?)?.to_unfold()?,
     };
-    conclude(&own.output.run(&spec, None, |found| found.specimens.first().map(json::specimen), tables)?)
+    conclude(&own.output.run(
+        &spec,
+        None,
+        |found| found.specimens.first().map(json::specimen),
+        tables,
+    )?)
 }
 
 pub fn fit(own: &Fit) -> Outcome {
@@ -140,7 +170,10 @@ pub fn fit(own: &Fit) -> Outcome {
         } else {
             "`jmak calibrate` fits its runs"
         };
-        return Err(Error::input(format!("{} has nothing to fit; {remedy}", spec.place())));
+        return Err(Error::input(format!(
+            "{} has nothing to fit; {remedy}",
+            spec.place()
+        )));
     }
     let report = own.output.run(
         &overridden(spec, &own.overrides)?,
@@ -154,7 +187,10 @@ pub fn fit(own: &Fit) -> Outcome {
 impl Runs {
     /// The spec of the runs, with `more` laid over it.
     fn spec(&self, more: Node) -> Result<Spec> {
-        let spec = match given_spec(&self.files, !self.options.is_empty() || !self.time.is_empty())? {
+        let spec = match given_spec(
+            &self.files,
+            !self.options.is_empty() || !self.time.is_empty(),
+        )? {
             Some(spec) => spec.overlaid(more)?,
             None => {
                 let mut request = request(&self.files, self.options.node()?, self.time.node()?)?;
@@ -163,7 +199,10 @@ impl Runs {
             }
         };
         if spec.experiment.data.runs.is_empty() {
-            Err(Error::input(format!("{} has no runs; add `data: {{runs: [{{file: …}}]}}`", spec.place())))
+            Err(Error::input(format!(
+                "{} has no runs; add `data: {{runs: [{{file: …}}]}}`",
+                spec.place()
+            )))
         } else {
             Ok(spec)
         }
@@ -203,10 +242,14 @@ fn composition(contents: &[String]) -> Result<Node> {
             .find(|known| known.eq_ignore_ascii_case(element.trim()))
             .unwrap_or(element.trim());
         if steel.get(element).is_some() {
-            return Err(Error::input(format!("--steel gives {element} twice; keep one")));
+            return Err(Error::input(format!(
+                "--steel gives {element} twice; keep one"
+            )));
         }
-        *steel.entry(element) =
-            Node::number(parse_number(element, content.trim_end_matches('%')).map_err(|error| error.at("--steel"))?);
+        *steel.entry(element) = Node::number(
+            parse_number(element, content.trim_end_matches('%'))
+                .map_err(|error| error.at("--steel"))?,
+        );
     }
     Ok(steel)
 }
@@ -214,15 +257,21 @@ fn composition(contents: &[String]) -> Result<Node> {
 pub fn calibrate(own: &Calibrate) -> Outcome {
     let mut steel = composition(&own.steel)?;
     steel.overlay(&own.ae3.node()?);
-    let parts =
-        [(spec::steel, steel), (spec::data, own.above.node()?)].into_iter().filter(|part| !part.1.entries().is_empty());
-    let has_spec = given_spec(&own.runs.files, false)?.is_some_and(|spec| spec.experiment.steel.is_some());
+    let parts = [(spec::steel, steel), (spec::data, own.above.node()?)]
+        .into_iter()
+        .filter(|part| !part.1.entries().is_empty());
+    let has_spec =
+        given_spec(&own.runs.files, false)?.is_some_and(|spec| spec.experiment.steel.is_some());
     if own.steel.is_empty() && !has_spec {
         return Err(Error::input(
             "a calibration needs the composition in mass %; give it as --steel C=0.084,Mn=1.69 (`steel` in a spec)",
         ));
     }
-    let spec = overridden(own.runs.spec(Node::map(parts.map(|(key, node)| (key.name(), node))))?, &own.overrides)?;
+    let spec = overridden(
+        own.runs
+            .spec(Node::map(parts.map(|(key, node)| (key.name(), node))))?,
+        &own.overrides,
+    )?;
     let report = own.runs.output.run(
         &spec,
         own.save.as_deref(),

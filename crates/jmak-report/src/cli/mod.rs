@@ -46,8 +46,12 @@ pub fn run_command_line() -> ExitCode {
 }
 
 fn run(command: Command) -> Outcome {
-    let numbers =
-        |flag, texts: &[String]| texts.iter().map(|text| parse_number(flag, text)).collect::<Result<Vec<_>>>();
+    let numbers = |flag, texts: &[String]| {
+        texts
+            .iter()
+            .map(|text| parse_number(flag, text))
+            .collect::<Result<Vec<_>>>()
+    };
     let printed = |text: String| print(text).map(|()| true);
     match command {
         Command::Report(request) if request.watch => watch::watch(&request),
@@ -56,8 +60,16 @@ fn run(command: Command) -> Outcome {
             build(&load(&request.specs)?, &request)
         }
         Command::Solve { spec, at } => printed(spec.load()?.solve(numbers("--at", &at)?)?.to_csv()),
-        Command::Density { spec, at, of, points, r_max } => {
-            let r_max = r_max.map(|text| parse_number("--r-max", &text)).transpose()?;
+        Command::Density {
+            spec,
+            at,
+            of,
+            points,
+            r_max,
+        } => {
+            let r_max = r_max
+                .map(|text| parse_number("--r-max", &text))
+                .transpose()?;
             printed(
                 queries::density(
                     &spec.load()?.experiment,
@@ -70,8 +82,18 @@ fn run(command: Command) -> Outcome {
             )
         }
         Command::Check(specs) => check(&specs),
-        Command::Init { dir, paper, templates } => init(&dir, paper, templates),
-        Command::Sweep { spec, overrides } => sweep(&OptionalSpec { spec: Some(spec), overrides }.load()?),
+        Command::Init {
+            dir,
+            paper,
+            templates,
+        } => init(&dir, paper, templates),
+        Command::Sweep { spec, overrides } => sweep(
+            &OptionalSpec {
+                spec: Some(spec),
+                overrides,
+            }
+            .load()?,
+        ),
         Command::Verify { report, extract } => verify(&report, extract.as_deref()),
         Command::Diff { old, new, out } => diff(&old, &new, out.as_deref()),
         Command::Unfold(request) => measurements::unfold(&request),
@@ -89,13 +111,23 @@ fn run(command: Command) -> Outcome {
 }
 
 fn build(specs: &[Spec], request: &arguments::Report) -> Outcome {
-    specs.iter().flat_map(|spec| spec.experiment.reading()).for_each(tell);
+    specs
+        .iter()
+        .flat_map(|spec| spec.experiment.reading())
+        .for_each(tell);
     let report = with_progress(|progress| Report::with_progress(specs, progress))?;
     let name = request.specs.paths[0]
         .file_stem()
         .filter(|stem| !stem.to_string_lossy().starts_with('.'))
         .unwrap_or("report".as_ref());
-    let page = write(&report, &request.out.clone().unwrap_or_else(|| Path::new("out").join(name)), &request.style)?;
+    let page = write(
+        &report,
+        &request
+            .out
+            .clone()
+            .unwrap_or_else(|| Path::new("out").join(name)),
+        &request.style,
+    )?;
     print(format!("{}\n", page.display()))?;
     conclude(&report)
 }
@@ -107,7 +139,10 @@ fn check(request: &Specs) -> Outcome {
         match load_one(&path).and_then(|spec| overridden(spec, &request.overrides)) {
             Ok(spec) => {
                 spec.experiment.reading().for_each(tell);
-                spec.experiment.doubts.iter().for_each(|doubt| tell(format!("warning: {doubt}")));
+                spec.experiment
+                    .doubts
+                    .iter()
+                    .for_each(|doubt| tell(format!("warning: {doubt}")));
                 print(format!("{}: ok\n", path.display()))?;
                 specs.push(spec);
             }
@@ -115,7 +150,9 @@ fn check(request: &Specs) -> Outcome {
         }
     }
     let last = errors.pop();
-    errors.iter().for_each(|error| tell(format!("error: {error}")));
+    errors
+        .iter()
+        .for_each(|error| tell(format!("error: {error}")));
     last.map_or_else(|| check_together(&specs).map(|()| true), Err)
 }
 
@@ -127,10 +164,21 @@ fn init(folder: &Path, paper: bool, templates: bool) -> Outcome {
     };
     jmak_base::write::add_files(
         folder,
-        &files.iter().map(|(name, text)| ((*name).to_owned(), text.as_bytes())).collect::<Vec<_>>(),
+        &files
+            .iter()
+            .map(|(name, text)| ((*name).to_owned(), text.as_bytes()))
+            .collect::<Vec<_>>(),
     )?;
-    print(files.iter().map(|(name, _)| format!("{}\n", folder.join(name).display())).collect::<String>())?;
-    tell(format!("Next: jmak report {next}{}", jmak_base::text::escape_shell(&folder.to_string_lossy())));
+    print(
+        files
+            .iter()
+            .map(|(name, _)| format!("{}\n", folder.join(name).display()))
+            .collect::<String>(),
+    )?;
+    tell(format!(
+        "Next: jmak report {next}{}",
+        jmak_base::text::escape_shell(&folder.to_string_lossy())
+    ));
     Ok(true)
 }
 
@@ -139,7 +187,10 @@ fn sweep(spec: &Spec) -> Outcome {
     let written = with_progress(|progress| runner.stream(&mut std::io::stdout().lock(), progress));
     let failed = terminal::unless_closed(written)?.unwrap_or(0);
     if failed > 0 {
-        tell(format!("warning: {failed} of {} failed; the status column says why.", counted(runner.study.runs, "run")));
+        tell(format!(
+            "warning: {failed} of {} failed; the status column says why.",
+            counted(runner.study.runs, "run")
+        ));
     }
     Ok(failed < runner.study.runs)
 }
@@ -147,7 +198,10 @@ fn sweep(spec: &Spec) -> Outcome {
 fn verify(path: &Path, extract: Option<&Path>) -> Outcome {
     let stored = Stored::read(path)?;
     if let Some(folder) = extract {
-        stored.extract(folder)?.iter().for_each(|name| tell(format!("Wrote {}", folder.join(name).display())));
+        stored
+            .extract(folder)?
+            .iter()
+            .for_each(|name| tell(format!("Wrote {}", folder.join(name).display())));
     }
     let found = with_progress(|progress| review::verify(&stored, progress))?;
     print(found.verdict(&path.display().to_string())).map(|()| found.passed())
@@ -155,10 +209,17 @@ fn verify(path: &Path, extract: Option<&Path>) -> Outcome {
 
 fn diff(old: &Path, new: &Path, out: Option<&Path>) -> Outcome {
     let (old, new) = (Stored::read(old)?, Stored::read(new)?);
-    let (report, sentence, has_changed) = with_progress(|progress| review::diff(&old, &new, progress))?;
-    print(format!("{report:?}{}{sentence}\n", if has_changed { "\n" } else { "" }))?;
+    let (report, sentence, has_changed) =
+        with_progress(|progress| review::diff(&old, &new, progress))?;
+    print(format!(
+        "{report:?}{}{sentence}\n",
+        if has_changed { "\n" } else { "" }
+    ))?;
     if let Some(folder) = out {
-        tell(format!("Wrote {}", write(&report, folder, &Style::default())?.display()));
+        tell(format!(
+            "Wrote {}",
+            write(&report, folder, &Style::default())?.display()
+        ));
     }
     conclude(&report).map(|_| !has_changed)
 }

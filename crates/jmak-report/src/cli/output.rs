@@ -33,28 +33,53 @@ fn export(renderings: &[Rendering], formats: &[&str]) -> Result<Vec<(String, Vec
     let file = |(own, format): (&Rendering, &str)| {
         Ok((
             format!("figures/{}.{format}", file_stem(&own.name)),
-            exporter.convert(&own.svg, format).map_err(|error| error.at(&own.name))?,
+            exporter
+                .convert(&own.svg, format)
+                .map_err(|error| error.at(&own.name))?,
         ))
     };
-    let wanted: Vec<_> = renderings.iter().flat_map(|own| formats.iter().map(move |format| (own, *format))).collect();
+    let wanted: Vec<_> = renderings
+        .iter()
+        .flat_map(|own| formats.iter().map(move |format| (own, *format)))
+        .collect();
     parallel::in_order(&wanted, |_, &pair| file(pair))
 }
 
 pub fn write(report: &Report, folder: &Path, style: &Style) -> Result<PathBuf> {
-    let templates = style.templates.as_deref().map_or_else(|| Ok(Templates::built_in()), Templates::from_folder)?;
-    let formats: Vec<&str> =
-        ["pdf", "png"].into_iter().filter(|format| style.format.iter().any(|wanted| wanted == format)).collect();
-    let renamed = report.write_with(folder, &templates, &|renderings| export(renderings, &formats))?;
-    renamed
-        .iter()
-        .for_each(|path| tell(format!("warning: your edited file was in the way, and is now {}", path.display())));
+    let templates = style
+        .templates
+        .as_deref()
+        .map_or_else(|| Ok(Templates::built_in()), Templates::from_folder)?;
+    let formats: Vec<&str> = ["pdf", "png"]
+        .into_iter()
+        .filter(|format| style.format.iter().any(|wanted| wanted == format))
+        .collect();
+    let renamed = report.write_with(folder, &templates, &|renderings| {
+        export(renderings, &formats)
+    })?;
+    renamed.iter().for_each(|path| {
+        tell(format!(
+            "warning: your edited file was in the way, and is now {}",
+            path.display()
+        ))
+    });
     Ok(folder.join("index.html"))
 }
 
 /// Tells of the report's warnings and failed checks.
 pub fn conclude(report: &Report) -> Outcome {
-    report.warnings().iter().for_each(|warning| tell(format!("warning: {warning}")));
-    let failed = Checks(report.document.verdicts().filter(|verdict| !verdict.passed).cloned().collect());
+    report
+        .warnings()
+        .iter()
+        .for_each(|warning| tell(format!("warning: {warning}")));
+    let failed = Checks(
+        report
+            .document
+            .verdicts()
+            .filter(|verdict| !verdict.passed)
+            .cloned()
+            .collect(),
+    );
     if !failed.passed() {
         tell(format!(
             "{failed:?}{} of {} failed.",

@@ -13,19 +13,37 @@ use crate::spec::{self, Spec, parse_number};
 
 pub fn overridden(spec: Spec, overrides: &Overrides) -> Result<Spec> {
     let change = |text: &String| {
-        let (key, value) = text
-            .split_once('=')
-            .ok_or_else(|| Error::input(format!("--set takes KEY=VALUE, such as alpha=0.01, not {}", quoted(text))))?;
+        let (key, value) = text.split_once('=').ok_or_else(|| {
+            Error::input(format!(
+                "--set takes KEY=VALUE, such as alpha=0.01, not {}",
+                quoted(text)
+            ))
+        })?;
         let key = key.trim().trim_start_matches("parameters.");
-        Ok((key.to_owned(), parse_number(key, value).map_err(|error| error.at("--set"))?))
+        Ok((
+            key.to_owned(),
+            parse_number(key, value).map_err(|error| error.at("--set"))?,
+        ))
     };
-    let changes = overrides.set.iter().map(change).collect::<Result<Vec<_>>>()?;
-    let varied = spec.experiment.study.iter().flat_map(|study| &study.factors).map(|factor| factor.variable.key());
+    let changes = overrides
+        .set
+        .iter()
+        .map(change)
+        .collect::<Result<Vec<_>>>()?;
+    let varied = spec
+        .experiment
+        .study
+        .iter()
+        .flat_map(|study| &study.factors)
+        .map(|factor| factor.variable.key());
     for key in varied.filter(|key| changes.iter().any(|change| change.0 == *key)) {
-        tell(format!("warning: the study varies {key}, so --set changes only its baseline."));
+        tell(format!(
+            "warning: the study varies {key}, so --set changes only its baseline."
+        ));
     }
     changes.iter().try_fold(spec, |spec, (key, value)| {
-        spec.set(key, *value).map_err(|error| error.at(format!("--set {key}={}", jmak_base::number::exact(*value))))
+        spec.set(key, *value)
+            .map_err(|error| error.at(format!("--set {key}={}", jmak_base::number::exact(*value))))
     })
 }
 
@@ -35,22 +53,37 @@ pub fn load_one(path: &Path) -> Result<Spec> {
 
 fn tell_how_read(spec: &Spec, path: &Path) {
     if spec.is_empty() {
-        tell(format!("warning: {} is empty, so the paper's parameters are used.", path.display()));
+        tell(format!(
+            "warning: {} is empty, so the paper's parameters are used.",
+            path.display()
+        ));
     }
     spec.guessed_encoding.inspect(|encoding| {
-        tell(format!("{}: read as {encoding}; save it as UTF-8 if letters look wrong.", path.display()))
+        tell(format!(
+            "{}: read as {encoding}; save it as UTF-8 if letters look wrong.",
+            path.display()
+        ))
     });
 }
 
 pub fn paths_of(specs: &Specs) -> Result<Vec<PathBuf>> {
-    Ok(specs.paths.iter().map(|path| spec::spec_paths(path)).collect::<Result<Vec<_>>>()?.concat())
+    Ok(specs
+        .paths
+        .iter()
+        .map(|path| spec::spec_paths(path))
+        .collect::<Result<Vec<_>>>()?
+        .concat())
 }
 
 pub fn load(specs: &Specs) -> Result<Vec<Spec>> {
     let paths = paths_of(specs)?;
     let loaded = parallel::map(&paths, Spec::load);
-    let told = loaded.into_iter().zip(&paths).map(|(spec, path)| spec.inspect(|spec| tell_how_read(spec, path)));
-    told.map(|spec| overridden(spec?, &specs.overrides)).collect()
+    let told = loaded
+        .into_iter()
+        .zip(&paths)
+        .map(|(spec, path)| spec.inspect(|spec| tell_how_read(spec, path)));
+    told.map(|spec| overridden(spec?, &specs.overrides))
+        .collect()
 }
 
 /// Tells how the files of `spec` were read, and what a report would warn of.
@@ -75,10 +108,16 @@ pub fn tell_doubts(spec: &Spec) -> Result<()> {
 
 impl OptionalSpec {
     pub fn read(&self) -> Result<Spec> {
-        overridden(self.spec.as_deref().map_or_else(|| Ok(Spec::default()), load_one)?, &self.overrides)
+        overridden(
+            self.spec
+                .as_deref()
+                .map_or_else(|| Ok(Spec::default()), load_one)?,
+            &self.overrides,
+        )
     }
 
     pub fn load(&self) -> Result<Spec> {
-        self.read().and_then(|spec| tell_doubts(&spec).map(|()| spec))
+        self.read()
+            .and_then(|spec| tell_doubts(&spec).map(|()| spec))
     }
 }

@@ -19,14 +19,21 @@ const PATIENCE: Duration = Duration::from_millis(250);
 pub fn unless_closed<T>(written: io::Result<T>) -> Result<Option<T>> {
     match written {
         Err(cause) if cause.kind() == ErrorKind::BrokenPipe => Ok(None),
-        other => other.map(Some).map_err(|cause| Error::failed(format!("cannot write the output: {cause}"))),
+        other => other
+            .map(Some)
+            .map_err(|cause| Error::failed(format!("cannot write the output: {cause}"))),
     }
 }
 
 /// Writes a result, which ends with its own newline.
 pub fn print(text: impl Display) -> Result<()> {
     let mut output = io::stdout().lock();
-    unless_closed(output.write_all(printable(&text.to_string()).as_bytes()).and_then(|()| output.flush())).map(drop)
+    unless_closed(
+        output
+            .write_all(printable(&text.to_string()).as_bytes())
+            .and_then(|()| output.flush()),
+    )
+    .map(drop)
 }
 
 /// Writes a line to standard error. If that is closed there is nobody left to tell.

@@ -14,7 +14,10 @@ const INTERVAL: Duration = Duration::from_millis(100);
 type Stamp = (PathBuf, Option<(SystemTime, u64)>);
 
 fn stamp(path: PathBuf) -> Stamp {
-    let state = path.metadata().ok().and_then(|file| Some((file.modified().ok()?, file.len())));
+    let state = path
+        .metadata()
+        .ok()
+        .and_then(|file| Some((file.modified().ok()?, file.len())));
     (path, state)
 }
 
@@ -32,17 +35,31 @@ fn files_in(folder: &Path) -> Vec<PathBuf> {
 }
 
 pub fn watch(request: &arguments::Report) -> ! {
-    let specs = || request.specs.paths.iter().flat_map(|path| spec_paths(path).unwrap_or_default());
+    let specs = || {
+        request
+            .specs
+            .paths
+            .iter()
+            .flat_map(|path| spec_paths(path).unwrap_or_default())
+    };
     let stamps = |data: &[PathBuf]| -> Vec<Stamp> {
         specs()
-            .chain(request.style.templates.iter().flat_map(|folder| files_in(folder)))
+            .chain(
+                request
+                    .style
+                    .templates
+                    .iter()
+                    .flat_map(|folder| files_in(folder)),
+            )
             .chain(data.to_vec())
             .map(stamp)
             .collect()
     };
     loop {
         // Stamped before they are read, so that a save during the build is not missed.
-        let data: Vec<PathBuf> = specs().flat_map(|path| crate::spec::Spec::files_named_in(&path)).collect();
+        let data: Vec<PathBuf> = specs()
+            .flat_map(|path| crate::spec::Spec::files_named_in(&path))
+            .collect();
         let built_from = stamps(&data);
         if let Err(error) = load(&request.specs).and_then(|specs| build(&specs, request)) {
             tell(format!("error: {error}"));

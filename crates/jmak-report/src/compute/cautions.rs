@@ -40,15 +40,23 @@ pub fn cautions(experiment: &Experiment, model: &Model) -> Result<Vec<String>> {
     if experiment.steel.is_some() && model.setup().cooling().is_some_and(seems_kelvin) {
         found.push("**The path seems to be in kelvin,** but it is taken for °C, as `steel` needs. Convert it.".into());
     }
-    if let Some(reason) =
-        experiment.evidence.as_ref().map(|evidence| extrapolation(evidence, model, units)).transpose()?.flatten()
+    if let Some(reason) = experiment
+        .evidence
+        .as_ref()
+        .map(|evidence| extrapolation(evidence, model, units))
+        .transpose()?
+        .flatten()
     {
         found.push(format!(
             "**This prediction extrapolates beyond the calibration:** {reason}. Add a run under such conditions."
         ));
     }
     if let Some((steel, cooling)) = experiment.steel.as_ref().zip(model.setup().cooling())
-        && cooling.table().named_rows().iter().any(|row| (row.p_eq - steel.p_eq(row.temperature)).abs() > OTHER_STEEL)
+        && cooling
+            .table()
+            .named_rows()
+            .iter()
+            .any(|row| (row.p_eq - steel.p_eq(row.temperature)).abs() > OTHER_STEEL)
     {
         found.push(
             "**The table's `p_eq` is used, and differs from what `steel` gives.** Another steel needs its own \
@@ -57,8 +65,8 @@ pub fn cautions(experiment: &Experiment, model: &Model) -> Result<Vec<String>> {
         );
     }
     let p_eq = |parameters: Parameters| parameters.get(Parameter::PEq);
-    let has_default_p_eq =
-        model.setup().cooling().is_none() && p_eq(model.setup().parameters()) == p_eq(Parameters::default());
+    let has_default_p_eq = model.setup().cooling().is_none()
+        && p_eq(model.setup().parameters()) == p_eq(Parameters::default());
     if experiment.steel.is_some() && experiment.data.is_empty() && has_default_p_eq {
         found.push(
             "**The kinetics do not use `steel`.** Give the hold's `temperature` under `parameters`, or `cooling`."
@@ -72,8 +80,13 @@ pub fn cautions(experiment: &Experiment, model: &Model) -> Result<Vec<String>> {
                 .into(),
         );
     }
-    let Some(start) = model.setup().distribution_start() else { return Ok(found) };
-    let sigma = model.state(horizon(model)?.max(start))?.sigma().unwrap_or_default();
+    let Some(start) = model.setup().distribution_start() else {
+        return Ok(found);
+    };
+    let sigma = model
+        .state(horizon(model)?.max(start))?
+        .sigma()
+        .unwrap_or_default();
     if let Some(cooling) = model.setup().cooling() {
         found.extend(reheating(model, cooling)?);
         found.extend(idle_parts(cooling));
@@ -82,11 +95,9 @@ pub fn cautions(experiment: &Experiment, model: &Model) -> Result<Vec<String>> {
     if model.setup().lengths() == Lengths::Undetermined {
         return Ok(found);
     }
-    if let Some(cooling) = model
-        .setup()
-        .cooling()
-        .filter(|cooling| !cooling.has_steady_spread() && model.setup().parameters().get(Parameter::Beta1) > 0.0)
-    {
+    if let Some(cooling) = model.setup().cooling().filter(|cooling| {
+        !cooling.has_steady_spread() && model.setup().parameters().get(Parameter::Beta1) > 0.0
+    }) {
         found.extend(noisy_onset(model, cooling, start)?);
     }
     if sigma > IMPLAUSIBLE_SIGMA {
@@ -96,7 +107,8 @@ pub fn cautions(experiment: &Experiment, model: &Model) -> Result<Vec<String>> {
             readable(sigma, 3)
         ));
     }
-    let ratio = model.unbounded_volumes(start)?.mean() / model.state(start)?.mean_volume().unwrap_or(f64::NAN);
+    let ratio = model.unbounded_volumes(start)?.mean()
+        / model.state(start)?.mean_volume().unwrap_or(f64::NAN);
     if ratio.ln().abs() > FOREIGN_SCALE.ln() {
         found.push(format!(
             "**The initial profile's mean is {} times the kinetics' mean volume,** and so are all later sizes. Check \
@@ -109,12 +121,25 @@ pub fn cautions(experiment: &Experiment, model: &Model) -> Result<Vec<String>> {
 
 /// While P is tiny, every flicker of P_eq makes u large, and the spread ∫β₁u² dt collects it.
 fn noisy_onset(model: &Model, cooling: &Cooling, start: f64) -> Result<Option<String>> {
-    let (Some(onset), settled) = (cooling.onset(), model.time_to(0.01)?.unwrap_or(cooling.span().1)) else {
+    let (Some(onset), settled) = (
+        cooling.onset(),
+        model.time_to(0.01)?.unwrap_or(cooling.span().1),
+    ) else {
         return Ok(None);
     };
-    let times = cooling.path().iter().map(|point| point[0]).filter(|time| (start..settled).contains(time));
-    let levels = times.map(|time| model.equilibrium(time)).collect::<jmak_model::Result<Vec<_>>>()?;
-    let rises: Vec<bool> = levels.windows(2).filter(|pair| pair[0] != pair[1]).map(|pair| pair[1] > pair[0]).collect();
+    let times = cooling
+        .path()
+        .iter()
+        .map(|point| point[0])
+        .filter(|time| (start..settled).contains(time));
+    let levels = times
+        .map(|time| model.equilibrium(time))
+        .collect::<jmak_model::Result<Vec<_>>>()?;
+    let rises: Vec<bool> = levels
+        .windows(2)
+        .filter(|pair| pair[0] != pair[1])
+        .map(|pair| pair[1] > pair[0])
+        .collect();
     Ok((rises.windows(2).filter(|pair| pair[0] != pair[1]).count() > NOISY_TURNS).then(|| {
         format!(
             "**The path is noisy near the onset,** which widens the size distribution by chance. Smooth the path, or \
@@ -141,19 +166,30 @@ fn reheating(model: &Model, cooling: &Cooling) -> Result<Option<String>> {
 /// The time by which 95% of a path's ferrite has formed, if nuclei that come later, and hardly grow, then make most of
 /// the grains.
 pub fn time_before_late_nuclei(model: &Model) -> Result<Option<f64>> {
-    let Some([[time, _]]) = stages(model, [0.95])? else { return Ok(None) };
-    let volumes = model.state(time)?.mean_volume().zip(model.state(horizon(model)?)?.mean_volume());
-    Ok(volumes.is_some_and(|(then, last)| then > DILUTION * last).then_some(time))
+    let Some([[time, _]]) = stages(model, [0.95])? else {
+        return Ok(None);
+    };
+    let volumes = model
+        .state(time)?
+        .mean_volume()
+        .zip(model.state(horizon(model)?)?.mean_volume());
+    Ok(volumes
+        .is_some_and(|(then, last)| then > DILUTION * last)
+        .then_some(time))
 }
 
 pub fn late_nuclei(model: &Model, units: &Units) -> Result<Option<String>> {
-    let Some(time) = time_before_late_nuclei(model)?.filter(|_| model.setup().lengths() != Lengths::Undetermined)
+    let Some(time) = time_before_late_nuclei(model)?
+        .filter(|_| model.setup().lengths() != Lengths::Undetermined)
     else {
         return Ok(None);
     };
     let size = |time: f64| {
         let volume = model.state(time)?.mean_volume().unwrap_or_default();
-        Ok::<_, jmak_model::Error>(escape_markdown(&with_unit(&readable(diameter(volume), 3), &units.length)))
+        Ok::<_, jmak_model::Error>(escape_markdown(&with_unit(
+            &readable(diameter(volume), 3),
+            &units.length,
+        )))
     };
     Ok(Some(format!(
         "**Most grains nucleate late and hardly grow, and they set the final sizes.** The grain diameter is {} when \
@@ -165,11 +201,19 @@ pub fn late_nuclei(model: &Model, units: &Units) -> Result<Option<String>> {
 
 /// Warnings on the parts of a whole programme that form no ferrite, though they seem to.
 fn idle_parts(cooling: &Cooling) -> Vec<String> {
-    let Some(((lowest, onset), finish)) = cooling.lowest().zip(cooling.onset()).zip(cooling.finish()) else {
+    let Some(((lowest, onset), finish)) =
+        cooling.lowest().zip(cooling.onset()).zip(cooling.finish())
+    else {
         return Vec::new();
     };
-    let (path, start) = (cooling.path(), cooling.temperature(onset).unwrap_or_default());
-    let mut earlier = path.iter().take_while(|point| point[0] < onset).skip_while(|point| point[1] < start);
+    let (path, start) = (
+        cooling.path(),
+        cooling.temperature(onset).unwrap_or_default(),
+    );
+    let mut earlier = path
+        .iter()
+        .take_while(|point| point[0] < onset)
+        .skip_while(|point| point[1] < start);
     let cycle = earlier.any(|point| point[1] < start - SWING).then(|| {
         format!(
             "**Only the path's last cooling from austenite is followed.** *P* is 0 until *t* = {}, whatever formed \
@@ -177,7 +221,9 @@ fn idle_parts(cooling: &Cooling) -> Vec<String> {
             brief(onset)
         )
     });
-    let mut later = path.iter().skip_while(|point| point[0] <= finish || point[1] >= lowest);
+    let mut later = path
+        .iter()
+        .skip_while(|point| point[0] <= finish || point[1] >= lowest);
     let temper = later.find(|point| point[1] > lowest + SWING).map(|point| {
         format!(
             "**No ferrite forms on reheating at *t* = {},** because bainite or martensite has taken the austenite by \
@@ -190,7 +236,10 @@ fn idle_parts(cooling: &Cooling) -> Vec<String> {
 
 /// Whether a path for a steel, which is in °C, ends at room temperature in kelvin.
 fn seems_kelvin(cooling: &Cooling) -> bool {
-    let (path, rooms) = (cooling.path(), [273.0, 273.15, 293.0, 293.15, 298.0, 298.15, 303.0, 303.15]);
+    let (path, rooms) = (
+        cooling.path(),
+        [273.0, 273.15, 293.0, 293.15, 298.0, 298.15, 303.0, 303.15],
+    );
     rooms.contains(&path[path.len() - 1][1]) && path.iter().any(|point| point[1] > 1000.0)
 }
 
@@ -207,20 +256,41 @@ fn provenance(experiment: &Experiment, model: &Model) -> Vec<String> {
         )
     });
     let bainite = || {
-        let ([cold, _], above) = (experiment.evidence.as_ref()?.temperatures?, model.setup().cooling()?.lowest()?);
+        let ([cold, _], above) = (
+            experiment.evidence.as_ref()?.temperatures?,
+            model.setup().cooling()?.lowest()?,
+        );
         counted_bainite(experiment.steel.as_ref()?, cold, above)
     };
-    [arbitrary, changed_gamma(experiment), bainite()].into_iter().flatten().collect()
+    [arbitrary, changed_gamma(experiment), bainite()]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 /// A warning if the spec, its study or one of its panels uses another γ than its calibration.
 fn changed_gamma(experiment: &Experiment) -> Option<String> {
     let evidence = experiment.evidence.as_ref()?;
-    let panels = || experiment.figures.iter().flatten().flat_map(|figure| &figure.panels);
+    let panels = || {
+        experiment
+            .figures
+            .iter()
+            .flatten()
+            .flat_map(|figure| &figure.panels)
+    };
     let setups = once(&experiment.setup).chain(panels().map(|panel| &panel.setup));
-    let factors = experiment.study.iter().flat_map(|study| &study.factors).map(|own| (own.variable, &own.values));
-    let families = panels().flat_map(|panel| &panel.vary).map(|(variable, values)| (*variable, values));
-    let varied = factors.chain(families).filter(|own| own.0 == Parameter::Gamma.into()).flat_map(|own| own.1);
+    let factors = experiment
+        .study
+        .iter()
+        .flat_map(|study| &study.factors)
+        .map(|own| (own.variable, &own.values));
+    let families = panels()
+        .flat_map(|panel| &panel.vary)
+        .map(|(variable, values)| (*variable, values));
+    let varied = factors
+        .chain(families)
+        .filter(|own| own.0 == Parameter::Gamma.into())
+        .flat_map(|own| own.1);
     setups.map(|setup| setup.parameters().get(Parameter::Gamma)).chain(varied.copied()).find_map(|gamma| {
         Some(format!(
             "**The table of rates holds only for *γ* = {}.** For another value, calibrate again with `--set gamma={}`.",
@@ -245,18 +315,35 @@ pub fn counted_bainite(steel: &Steel, cold: f64, above: f64) -> Option<String> {
 pub fn empty_curves(figure: &Figure) -> Vec<String> {
     let of_panel = |name: String, plot: &Plot| {
         let is_empty = |series: &&Series| {
-            !series.points.iter().any(|point| point[1].is_finite() && (point[1] > 0.0 || !plot.y.log))
+            !series
+                .points
+                .iter()
+                .any(|point| point[1].is_finite() && (point[1] > 0.0 || !plot.y.log))
         };
-        let label =
-            |series: &Series| if series.label.is_empty() { plot.y.label.markdown() } else { series.label.markdown() };
+        let label = |series: &Series| {
+            if series.label.is_empty() {
+                plot.y.label.markdown()
+            } else {
+                series.label.markdown()
+            }
+        };
         let empty: Vec<String> = plot.series.iter().filter(is_empty).map(label).collect();
         let cause = if plot.y.log {
             "it is 0, negative or undefined throughout, which a log axis cannot show. Use a linear axis"
         } else {
             "it has no value in this range of times"
         };
-        (!empty.is_empty())
-            .then(|| format!("**A curve of {} is empty** ({}): {cause}.", escape_markdown(&name), empty.join("; ")))
+        (!empty.is_empty()).then(|| {
+            format!(
+                "**A curve of {} is empty** ({}): {cause}.",
+                escape_markdown(&name),
+                empty.join("; ")
+            )
+        })
     };
-    figure.panels.iter().filter_map(|panel| of_panel(figure.name_of(panel), &panel.plot)).collect()
+    figure
+        .panels
+        .iter()
+        .filter_map(|panel| of_panel(figure.name_of(panel), &panel.plot))
+        .collect()
 }

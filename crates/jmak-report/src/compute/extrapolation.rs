@@ -23,8 +23,10 @@ const SAME_GAMMA: f64 = 5e-4;
 
 /// The time and temperature at which each of `shares` of a path's ferrite has formed, if any forms.
 pub fn stages<const N: usize>(model: &Model, shares: [f64; N]) -> Result<Option<[[f64; 2]; N]>> {
-    let Some((cooling, (onset, finish))) =
-        model.setup().cooling().and_then(|cooling| Some((cooling, cooling.onset().zip(cooling.finish())?)))
+    let Some((cooling, (onset, finish))) = model
+        .setup()
+        .cooling()
+        .and_then(|cooling| Some((cooling, cooling.onset().zip(cooling.finish())?)))
     else {
         return Ok(None);
     };
@@ -33,7 +35,11 @@ pub fn stages<const N: usize>(model: &Model, shares: [f64; N]) -> Result<Option<
         let (mut early, mut late) = (onset, finish);
         for _ in 0..30 {
             let middle = 0.5 * (early + late);
-            *(if model.state(middle)?.fraction() < share * formed { &mut early } else { &mut late }) = middle;
+            *(if model.state(middle)?.fraction() < share * formed {
+                &mut early
+            } else {
+                &mut late
+            }) = middle;
         }
         *stage = [late, cooling.temperature(late)?];
     }
@@ -42,7 +48,9 @@ pub fn stages<const N: usize>(model: &Model, shares: [f64; N]) -> Result<Option<
 
 /// The γ of the calibration, if `gamma` is another.
 pub fn other_gamma(evidence: &Evidence, gamma: f64) -> Option<f64> {
-    evidence.gamma.filter(|fitted| (fitted - gamma).abs() > SAME_GAMMA)
+    evidence
+        .gamma
+        .filter(|fitted| (fitted - gamma).abs() > SAME_GAMMA)
 }
 
 /// Growth slows with the time since Ae3, so the shape of a path matters as much as its mean rate. The `first_pace`,
@@ -68,16 +76,25 @@ fn other_shape(evidence: &Evidence, pace: f64, first_pace: f64) -> Option<&'stat
 
 /// How `model` leaves the conditions of `evidence`, if it does, in Markdown.
 pub fn extrapolation(evidence: &Evidence, model: &Model, units: &Units) -> Result<Option<String>> {
-    let Some((cooling, [early, half, late])) = model.setup().cooling().zip(stages(model, [0.1, 0.5, 0.9])?) else {
+    let Some((cooling, [early, half, late])) =
+        model.setup().cooling().zip(stages(model, [0.1, 0.5, 0.9])?)
+    else {
         return Ok(None);
     };
-    let rate = (cooling.table().span().1 - half[1]) / (half[0] - cooling.onset().unwrap_or_default());
-    let pace_until = |[time, temperature]: [f64; 2]| ((early[1] - temperature) / (time - early[0]) / rate).max(0.0);
+    let rate =
+        (cooling.table().span().1 - half[1]) / (half[0] - cooling.onset().unwrap_or_default());
+    let pace_until = |[time, temperature]: [f64; 2]| {
+        ((early[1] - temperature) / (time - early[0]) / rate).max(0.0)
+    };
     if let Some(reason) = other_shape(evidence, pace_until(late), pace_until(half)) {
         return Ok(Some(reason.into()));
     }
-    for (rates, runs) in [(evidence.rates, "the runs"), (evidence.size_rates, "the runs with micrographs")] {
-        if let Some([low, high]) = rates.filter(|[low, high]| !(low / RATE_MARGIN..=high * RATE_MARGIN).contains(&rate))
+    for (rates, runs) in [
+        (evidence.rates, "the runs"),
+        (evidence.size_rates, "the runs with micrographs"),
+    ] {
+        if let Some([low, high]) =
+            rates.filter(|[low, high]| !(low / RATE_MARGIN..=high * RATE_MARGIN).contains(&rate))
         {
             let rate = escape_markdown(&with_unit(&readable(rate, 2), &units.cooling_rate()));
             let [low, high] = [low, high].map(|rate| readable(rate, 2));
@@ -87,7 +104,9 @@ pub fn extrapolation(evidence: &Evidence, model: &Model, units: &Units) -> Resul
         }
     }
     let is_outside = |[low, high]: &[f64; 2]| {
-        [early[1], late[1]].iter().any(|own| !(low - TEMPERATURE_MARGIN..=high + TEMPERATURE_MARGIN).contains(own))
+        [early[1], late[1]]
+            .iter()
+            .any(|own| !(low - TEMPERATURE_MARGIN..=high + TEMPERATURE_MARGIN).contains(own))
     };
     Ok(evidence.temperatures.filter(is_outside).map(|[low, high]| {
         format!(

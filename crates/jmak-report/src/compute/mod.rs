@@ -43,23 +43,44 @@ pub struct Solved<'a> {
 
 impl Solved<'_> {
     /// Computes `panels` in parallel, and makes them a figure.
-    fn figure(&self, id: &str, title: &str, caption: impl Into<String>, panels: &[PanelSpec]) -> Result<Figure> {
-        Ok(Figure::new(id, title, caption, in_order(panels, |_, panel| panels::panel(panel, *self))?))
+    fn figure(
+        &self,
+        id: &str,
+        title: &str,
+        caption: impl Into<String>,
+        panels: &[PanelSpec],
+    ) -> Result<Figure> {
+        Ok(Figure::new(
+            id,
+            title,
+            caption,
+            in_order(panels, |_, panel| panels::panel(panel, *self))?,
+        ))
     }
 }
 
 fn stem(spec: &Spec) -> &str {
-    spec.name.rsplit_once('.').map_or(&spec.name, |split| split.0)
+    spec.name
+        .rsplit_once('.')
+        .map_or(&spec.name, |split| split.0)
 }
 
 /// Refuses specs that cannot share a report, without computing anything.
 pub fn check_together(specs: &[Spec]) -> Result<()> {
     if specs.is_empty() || specs.len() > SPECS_A_REPORT {
-        return Err(Error::input(format!("a report takes from 1 to {SPECS_A_REPORT} specs, not {}", specs.len())));
+        return Err(Error::input(format!(
+            "a report takes from 1 to {SPECS_A_REPORT} specs, not {}",
+            specs.len()
+        )));
     }
     let mut owners = std::collections::HashMap::new();
     for spec in specs {
-        let figures = spec.experiment.figures.iter().flatten().filter_map(|figure| Some((figure.id.as_ref()?, figure)));
+        let figures = spec
+            .experiment
+            .figures
+            .iter()
+            .flatten()
+            .filter_map(|figure| Some((figure.id.as_ref()?, figure)));
         let ids = figures.flat_map(|(id, figure)| {
             [id.clone()].into_iter().chain(
                 figure
@@ -69,8 +90,9 @@ pub fn check_together(specs: &[Spec]) -> Result<()> {
                     .map(move |panel| format!("{id}-{}", panel.id)),
             )
         });
-        for name in
-            ids.map(|id| format!("figure id `{id}`")).chain([format!("file name `{}`", spec.name.to_lowercase())])
+        for name in ids
+            .map(|id| format!("figure id `{id}`"))
+            .chain([format!("file name `{}`", spec.name.to_lowercase())])
         {
             if let Some(first) = owners.insert(name.clone(), spec.place()) {
                 return Err(Error::input(format!(
@@ -80,9 +102,20 @@ pub fn check_together(specs: &[Spec]) -> Result<()> {
             }
         }
         let differs = |name: &String, bytes| {
-            specs.iter().any(|other| other.files.contents.get(name).is_some_and(|other| other != bytes))
+            specs.iter().any(|other| {
+                other
+                    .files
+                    .contents
+                    .get(name)
+                    .is_some_and(|other| other != bytes)
+            })
         };
-        if let Some((name, _)) = spec.files.contents.iter().find(|(name, bytes)| differs(name, *bytes)) {
+        if let Some((name, _)) = spec
+            .files
+            .contents
+            .iter()
+            .find(|(name, bytes)| differs(name, *bytes))
+        {
             return Err(Error::input(format!(
                 "{}: another spec has a different file called `{name}`; rename one",
                 spec.place()
@@ -96,40 +129,91 @@ pub fn document(specs: &[Spec], progress: Progress) -> Result<Document> {
     check_together(specs)?;
     let slugs: Vec<String> = specs.iter().map(|spec| slug(stem(spec))).collect();
     let sections = in_order(specs, |index, spec| {
-        let is_distinct = !slugs[index].is_empty() && slugs.iter().filter(|other| **other == slugs[index]).count() == 1;
+        let is_distinct = !slugs[index].is_empty()
+            && slugs.iter().filter(|other| **other == slugs[index]).count() == 1;
         let prefix = match specs.len() {
             1 => String::new(),
             _ if is_distinct => format!("{}-", slugs[index]),
             _ => format!("spec_{}-", index + 1),
         };
-        section(spec, prefix, (index > 0).then(|| &*specs[0].experiment), progress)
-            .map_err(|error| error.at(spec.place()))
+        section(
+            spec,
+            prefix,
+            (index > 0).then(|| &*specs[0].experiment),
+            progress,
+        )
+        .map_err(|error| error.at(spec.place()))
     })?;
 
-    let is_title_page = specs.len() == 1 || specs[0].experiment.figures.as_ref().is_some_and(Vec::is_empty);
-    let title =
-        if is_title_page { sections[0].title.clone() } else { format!("Report on {} experiments", specs.len()) };
+    let is_title_page = specs.len() == 1
+        || specs[0]
+            .experiment
+            .figures
+            .as_ref()
+            .is_some_and(Vec::is_empty);
+    let title = if is_title_page {
+        sections[0].title.clone()
+    } else {
+        format!("Report on {} experiments", specs.len())
+    };
     let any = |test: fn(&Experiment) -> bool| specs.iter().any(|spec| test(&spec.experiment));
     let topics = [
-        ("kinetics", any(|experiment| overview::uses_model(experiment) || experiment.data.above.is_some())),
-        ("specimen", any(|experiment| experiment.setup.specimen().is_some())),
-        ("cooling", any(|experiment| experiment.setup.cooling().is_some() || experiment.data.above.is_some())),
+        (
+            "kinetics",
+            any(|experiment| overview::uses_model(experiment) || experiment.data.above.is_some()),
+        ),
+        (
+            "specimen",
+            any(|experiment| experiment.setup.specimen().is_some()),
+        ),
+        (
+            "cooling",
+            any(|experiment| {
+                experiment.setup.cooling().is_some() || experiment.data.above.is_some()
+            }),
+        ),
         (
             "sites",
             any(|experiment| {
-                has_sites(&experiment.setup) || experiment.data.above.is_some() || experiment.data.curve.is_some()
+                has_sites(&experiment.setup)
+                    || experiment.data.above.is_some()
+                    || experiment.data.curve.is_some()
             }),
         ),
         ("steel", any(|experiment| experiment.steel.is_some())),
-        ("structure", any(|experiment| experiment.structure.is_some())),
+        (
+            "structure",
+            any(|experiment| experiment.structure.is_some()),
+        ),
     ];
-    let document =
-        Document { title, sections, topics: topics.iter().filter(|topic| topic.1).map(|topic| topic.0).collect() };
-    let attachments = document.sections.iter().flat_map(|section| &section.attachments);
-    let tables = attachments.map(|(path, _)| path.trim_start_matches("data/").trim_end_matches(".csv").to_owned());
+    let document = Document {
+        title,
+        sections,
+        topics: topics
+            .iter()
+            .filter(|topic| topic.1)
+            .map(|topic| topic.0)
+            .collect(),
+    };
+    let attachments = document
+        .sections
+        .iter()
+        .flat_map(|section| &section.attachments);
+    let tables = attachments.map(|(path, _)| {
+        path.trim_start_matches("data/")
+            .trim_end_matches(".csv")
+            .to_owned()
+    });
     for names in [
-        document.figures().map(|figure| figure.id.clone()).collect::<Vec<_>>(),
-        document.panels().map(|panel| file_stem(&panel.0)).chain(tables).collect(),
+        document
+            .figures()
+            .map(|figure| figure.id.clone())
+            .collect::<Vec<_>>(),
+        document
+            .panels()
+            .map(|panel| file_stem(&panel.0))
+            .chain(tables)
+            .collect(),
     ] {
         let mut seen = HashSet::new();
         if let Some(name) = names.iter().find(|name| !seen.insert(*name)) {
@@ -149,7 +233,9 @@ fn sentence(text: &str) -> String {
 /// What the measurements give, the answer first, and then how their files were read.
 fn measurements(section: &mut Section, experiment: &Experiment) -> Result<()> {
     let data = &experiment.data;
-    let specimens = in_order(&data.micrographs, |_, micrograph| sizes::Measured::of(micrograph, experiment))?;
+    let specimens = in_order(&data.micrographs, |_, micrograph| {
+        sizes::Measured::of(micrograph, experiment)
+    })?;
     let runs = dilatometry::analyse(data)?;
     if let Some(free) = &data.fit {
         fit::report(section, experiment, free, &specimens)?;
@@ -163,25 +249,43 @@ fn measurements(section: &mut Section, experiment: &Experiment) -> Result<()> {
         if !data.is_empty() {
             section.heading("How the files were read");
         }
-        section.prose(experiment.reading().map(|note| format!("- {}\n", sentence(note))).collect::<String>());
+        section.prose(
+            experiment
+                .reading()
+                .map(|note| format!("- {}\n", sentence(note)))
+                .collect::<String>(),
+        );
     }
     Ok(())
 }
 
 /// The section of one spec. Its parameters are shown as differences from those of the `first` in the report.
-fn section(spec: &Spec, prefix: String, first: Option<&Experiment>, progress: Progress) -> Result<Section> {
+fn section(
+    spec: &Spec,
+    prefix: String,
+    first: Option<&Experiment>,
+    progress: Progress,
+) -> Result<Section> {
     let experiment = &*spec.experiment;
     let model = experiment.setup.solve()?;
-    let solved = Solved { experiment, model: &model };
+    let solved = Solved {
+        experiment,
+        model: &model,
+    };
     let mut section = Section {
         prefix,
-        title: experiment.title.clone().unwrap_or_else(|| stem(spec).to_owned()),
+        title: experiment
+            .title
+            .clone()
+            .unwrap_or_else(|| stem(spec).to_owned()),
         ..Section::default()
     };
     if let Some(description) = &experiment.description {
         section.prose(description.resolve(&model)?);
     }
-    let verdicts = in_order(&experiment.checks, |_, check| checks::verdict(check, solved))?;
+    let verdicts = in_order(&experiment.checks, |_, check| {
+        checks::verdict(check, solved)
+    })?;
     let mut checks = (!verdicts.is_empty()).then_some(Block::Checks(verdicts));
 
     // A reviewer reads from the top, so a study and its checks come first.
@@ -191,12 +295,18 @@ fn section(spec: &Spec, prefix: String, first: Option<&Experiment>, progress: Pr
     if let Some(structure) = &experiment.structure {
         structure::report(&mut section, solved, structure)?;
     }
-    experiment.doubts.iter().for_each(|doubt| section.warn(sentence(doubt)));
+    experiment
+        .doubts
+        .iter()
+        .for_each(|doubt| section.warn(sentence(doubt)));
     if experiment.data.is_empty() {
-        cautions(experiment, &model)?.into_iter().for_each(|caution| section.warn(caution));
+        cautions(experiment, &model)?
+            .into_iter()
+            .for_each(|caution| section.warn(caution));
     }
     measurements(&mut section, experiment)?;
-    let is_plain = experiment.study.is_none() && experiment.structure.is_none() && experiment.data.is_empty();
+    let is_plain =
+        experiment.study.is_none() && experiment.structure.is_none() && experiment.data.is_empty();
     if is_plain && experiment.figures.is_none() {
         overview::report(&mut section, solved)?;
     }
@@ -204,14 +314,27 @@ fn section(spec: &Spec, prefix: String, first: Option<&Experiment>, progress: Pr
 
     if let Some(figures) = &experiment.figures {
         let computed = in_order(figures, |index, figure| {
-            let id = figure.id.clone().unwrap_or_else(|| format!("figure-{}", index + 1));
+            let id = figure
+                .id
+                .clone()
+                .unwrap_or_else(|| format!("figure-{}", index + 1));
             let computed = solved
-                .figure(&id, &figure.title, figure.caption.resolve(&model)?, &figure.panels)
+                .figure(
+                    &id,
+                    &figure.title,
+                    figure.caption.resolve(&model)?,
+                    &figure.panels,
+                )
                 .map_err(|error| error.at(format!("figure `{id}`")))?;
-            Ok(Figure { is_named: figure.id.is_some(), ..computed })
+            Ok(Figure {
+                is_named: figure.id.is_some(),
+                ..computed
+            })
         })?;
         for figure in computed {
-            cautions::empty_curves(&figure).into_iter().for_each(|caution| section.warn(caution));
+            cautions::empty_curves(&figure)
+                .into_iter()
+                .for_each(|caution| section.warn(caution));
             section.figure(figure);
         }
     }
@@ -224,7 +347,12 @@ fn section(spec: &Spec, prefix: String, first: Option<&Experiment>, progress: Pr
         let notes = experiment
             .notes
             .iter()
-            .map(|note| Ok(format!("- {}\n", note.resolve(&model)?.replace('\n', "\n  "))))
+            .map(|note| {
+                Ok(format!(
+                    "- {}\n",
+                    note.resolve(&model)?.replace('\n', "\n  ")
+                ))
+            })
             .collect::<Result<String>>()?;
         section.prose(notes);
     }

@@ -26,32 +26,48 @@ pub fn uses_model(experiment: &Experiment) -> bool {
 
 pub fn parameters(section: &mut Section, experiment: &Experiment, first: Option<&Experiment>) {
     if !uses_model(experiment)
-        || experiment.data.fit.is_some() && experiment.figures.is_none() && experiment.checks.is_empty()
+        || experiment.data.fit.is_some()
+            && experiment.figures.is_none()
+            && experiment.checks.is_empty()
     {
         return;
     }
     let comparable = first.filter(|first| {
         first.units == experiment.units
             && first.data.is_empty()
-            && used_parameters(&experiment.setup).all(|own| used_parameters(&first.setup).any(|other| other.0 == own.0))
+            && used_parameters(&experiment.setup)
+                .all(|own| used_parameters(&first.setup).any(|other| other.0 == own.0))
     });
     if let Some(first) = comparable {
         let differing = used_parameters(&experiment.setup)
             .filter(|&(parameter, value)| first.setup.parameters().get(parameter) != value);
-        let changes: Vec<String> = differing.map(|(parameter, value)| assignment(parameter, value)).collect();
-        let exception = if changes.is_empty() { String::new() } else { format!(", except {}", listed(&changes)) };
+        let changes: Vec<String> = differing
+            .map(|(parameter, value)| assignment(parameter, value))
+            .collect();
+        let exception = if changes.is_empty() {
+            String::new()
+        } else {
+            format!(", except {}", listed(&changes))
+        };
         let start = experiment.start.as_deref().unwrap_or_default();
-        section.prose(format!("The parameters are those of the first section{exception}. {start}"));
+        section.prose(format!(
+            "The parameters are those of the first section{exception}. {start}"
+        ));
     } else {
         section.table(parameter_table(experiment));
     }
 }
 
 pub fn parameter_table(experiment: &Experiment) -> Table {
-    let has_units = used_parameters(&experiment.setup).any(|(parameter, _)| !experiment.units.of(parameter).is_empty());
+    let has_units = used_parameters(&experiment.setup)
+        .any(|(parameter, _)| !experiment.units.of(parameter).is_empty());
     let row = |(parameter, value): (Parameter, f64)| {
         let unit = has_units.then(|| Cell::text(&experiment.units.of(parameter)));
-        let cells = [Cell::Text(Variable::from(parameter).label()), Cell::text(parameter.key()), Cell::Given(value)];
+        let cells = [
+            Cell::Text(Variable::from(parameter).label()),
+            Cell::text(parameter.key()),
+            Cell::Given(value),
+        ];
         (parameter.key(), cells.into_iter().chain(unit).collect())
     };
     let name = match () {
@@ -62,47 +78,92 @@ pub fn parameter_table(experiment: &Experiment) -> Table {
         () => "Parameters.",
     };
     let caption = format!("{name} {}", experiment.start.as_deref().unwrap_or_default());
-    let columns = [("parameter", "Parameter"), ("key", "Key"), ("value", "Value"), ("unit", "Unit")]
-        .into_iter()
-        .take(3 + usize::from(has_units))
-        .map(Column::titled);
-    Table::keyed("parameters", caption, columns, used_parameters(&experiment.setup).map(row))
+    let columns = [
+        ("parameter", "Parameter"),
+        ("key", "Key"),
+        ("value", "Value"),
+        ("unit", "Unit"),
+    ]
+    .into_iter()
+    .take(3 + usize::from(has_units))
+    .map(Column::titled);
+    Table::keyed(
+        "parameters",
+        caption,
+        columns,
+        used_parameters(&experiment.setup).map(row),
+    )
 }
 
 /// A table with a row for each of `times` and a column for each quantity.
-pub fn results_table(id: &str, caption: &str, solved: Solved, keys: &[&str], times: &[f64]) -> Result<Table> {
-    let (units, quantities) = (&solved.experiment.units, keys.iter().map(|key| Quantity::known(key)));
+pub fn results_table(
+    id: &str,
+    caption: &str,
+    solved: Solved,
+    keys: &[&str],
+    times: &[f64],
+) -> Result<Table> {
+    let (units, quantities) = (
+        &solved.experiment.units,
+        keys.iter().map(|key| Quantity::known(key)),
+    );
     let row = |&time: &f64| {
         [Ok(Cell::Given(time))]
             .into_iter()
-            .chain(quantities.clone().map(|quantity| quantity.at(solved.model, time).map(Cell::number)))
+            .chain(
+                quantities
+                    .clone()
+                    .map(|quantity| quantity.at(solved.model, time).map(Cell::number)),
+            )
             .collect()
     };
-    let columns =
-        quantities.clone().map(|quantity| Column::new(quantity.key, quantity.symbol().in_unit(&quantity.unit(units))));
+    let columns = quantities.clone().map(|quantity| {
+        Column::new(
+            quantity.key,
+            quantity.symbol().in_unit(&quantity.unit(units)),
+        )
+    });
     Ok(Table::new(
         id,
         caption,
-        [Column::new("t", Label::markup("$t$").in_unit(&units.time))].into_iter().chain(columns),
+        [Column::new("t", Label::markup("$t$").in_unit(&units.time))]
+            .into_iter()
+            .chain(columns),
         times.iter().map(row).collect::<Result<_>>()?,
     ))
 }
 
 pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
-    let (model, setup, units) = (solved.model, &solved.experiment.setup, &solved.experiment.units);
+    let (model, setup, units) = (
+        solved.model,
+        &solved.experiment.setup,
+        &solved.experiment.units,
+    );
     let (end, times) = (horizon(model)?, snapshots(model)?);
     let quoted = |key: &str| -> Result<Option<String>> {
         let quantity = Quantity::known(key);
         let value = quantity.at(model, end)?;
         Ok(value.map(|value| {
-            quantity.symbol().then(" = ").then(&with_unit(&brief(value), &quantity.unit(units))).markdown()
+            quantity
+                .symbol()
+                .then(" = ")
+                .then(&with_unit(&brief(value), &quantity.unit(units)))
+                .markdown()
         }))
     };
-    let results: Vec<String> =
-        ["P", "N", "g"].into_iter().filter_map(|key| quoted(key).transpose()).collect::<Result<_>>()?;
-    let pace: Vec<String> =
-        ["t50", "t90"].into_iter().filter_map(|key| quoted(key).transpose()).collect::<Result<_>>()?;
-    let mut answer = format!("At {}, {}.", time_label(end, units).markdown(), listed(&results));
+    let results: Vec<String> = ["P", "N", "g"]
+        .into_iter()
+        .filter_map(|key| quoted(key).transpose())
+        .collect::<Result<_>>()?;
+    let pace: Vec<String> = ["t50", "t90"]
+        .into_iter()
+        .filter_map(|key| quoted(key).transpose())
+        .collect::<Result<_>>()?;
+    let mut answer = format!(
+        "At {}, {}.",
+        time_label(end, units).markdown(),
+        listed(&results)
+    );
     if !pace.is_empty() {
         answer += &format!(" The transformation has {}.", listed(&pace));
     }
@@ -112,16 +173,35 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
     let has_sizes = setup.lengths() != Lengths::Undetermined;
     let keys: &[&str] = match (setup.lengths(), &solved.experiment.steel) {
         (Lengths::Undetermined, _) => &["temperature", "P", "equilibrium"],
-        (Lengths::Millimetres(_), Some(_)) => &["P", "N", "g", "sigma", "diameter", "mean_intercept", "astm_number"],
+        (Lengths::Millimetres(_), Some(_)) => &[
+            "P",
+            "N",
+            "g",
+            "sigma",
+            "diameter",
+            "mean_intercept",
+            "astm_number",
+        ],
         _ => &["P", "N", "g", "sigma", "mode", "mean_radius"],
     };
-    section.table(results_table("results", "Results as the transformation proceeds.", solved, keys, rows)?);
+    section.table(results_table(
+        "results",
+        "Results as the transformation proceeds.",
+        solved,
+        keys,
+        rows,
+    )?);
 
-    let history = |id, caption, keys: &[&str]| PanelSpec::new(id, caption, Subject::history(keys), setup);
+    let history =
+        |id, caption, keys: &[&str]| PanelSpec::new(id, caption, Subject::history(keys), setup);
     let mut kinetics = match setup.cooling() {
         Some(_) => vec![
             history("path", "The temperature path.", &["temperature"]),
-            history("fraction", "Ferrite fraction, and its equilibrium value.", &["P", "equilibrium"]),
+            history(
+                "fraction",
+                "Ferrite fraction, and its equilibrium value.",
+                &["P", "equilibrium"],
+            ),
         ],
         None => vec![history("fraction", "Ferrite fraction.", &["P"])],
     };
@@ -130,8 +210,12 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
             history("grains", "Grains per volume.", &["N"]),
             history("mean-volume", "Mean grain volume.", &["g"]),
         ]);
-        kinetics
-            .extend(setup.cooling().is_none().then(|| history("spread", "Standard deviation of ln *ν*.", &["sigma"])));
+        kinetics.extend(
+            setup
+                .cooling()
+                .is_none()
+                .then(|| history("spread", "Standard deviation of ln *ν*.", &["sigma"])),
+        );
     }
     section.figure(solved.figure("kinetics", "Kinetics", String::new(), &kinetics)?);
     if !has_sizes {
@@ -143,7 +227,9 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
         } else {
             "the bound absorbs every grain"
         };
-        section.prose(format!("There are no grain sizes to show, because {reason}."));
+        section.prose(format!(
+            "There are no grain sizes to show, because {reason}."
+        ));
         return Ok(());
     }
     let sizes = [
@@ -155,7 +241,10 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
         ),
         PanelSpec::new(
             "sections",
-            format!("Radii of the spheres and of their plane sections at {}.", time_label(end, units).markdown()),
+            format!(
+                "Radii of the spheres and of their plane sections at {}.",
+                time_label(end, units).markdown()
+            ),
             Subject::sizes(&[Sizes::Radius, Sizes::Section], &[end]),
             setup,
         ),
@@ -164,9 +253,17 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
         .into_iter()
         .filter_map(|key| quoted(key).transpose())
         .collect::<Result<_>>()?;
-    match solved.figure("sizes", "Grain sizes", format!("In the end {}.", listed(&ending)), &sizes) {
+    match solved.figure(
+        "sizes",
+        "Grain sizes",
+        format!("In the end {}.", listed(&ending)),
+        &sizes,
+    ) {
         Ok(figure) => section.figure(figure),
-        Err(error) => section.warn(format!("The grain sizes are not shown: {}.", escape_markdown(&error.to_string()))),
+        Err(error) => section.warn(format!(
+            "The grain sizes are not shown: {}.",
+            escape_markdown(&error.to_string())
+        )),
     }
     Ok(())
 }

@@ -36,7 +36,16 @@ pub fn snapshots(model: &Model) -> Result<Vec<f64>> {
         times.extend(
             model
                 .time_to(share)?
-                .map(|time| rounded(time, if model.setup().cooling().is_some() { 3 } else { 2 }))
+                .map(|time| {
+                    rounded(
+                        time,
+                        if model.setup().cooling().is_some() {
+                            3
+                        } else {
+                            2
+                        },
+                    )
+                })
                 .filter(|&time| time < end),
         );
     }
@@ -64,28 +73,57 @@ pub fn time_label(time: f64, units: &Units) -> Label {
 }
 
 fn customised(axis: Axis, spec: &AxisSpec) -> Axis {
-    let axis =
-        Axis { from: spec.from.or(axis.from), to: spec.to.or(axis.to), log: spec.log.unwrap_or(axis.log), ..axis };
-    spec.label.as_ref().map_or(axis.clone(), |label| Axis { label: Label::plain(label), unit: String::new(), ..axis })
+    let axis = Axis {
+        from: spec.from.or(axis.from),
+        to: spec.to.or(axis.to),
+        log: spec.log.unwrap_or(axis.log),
+        ..axis
+    };
+    spec.label.as_ref().map_or(axis.clone(), |label| Axis {
+        label: Label::plain(label),
+        unit: String::new(),
+        ..axis
+    })
 }
 
 pub fn panel(spec: &PanelSpec, solved: Solved) -> Result<Panel> {
     let names: Vec<Label> = match &spec.vary {
         Some((variable, values)) => {
             // The units of the rates are too long for a legend.
-            let unit = if variable.is_step() { variable.unit(&solved.experiment.units) } else { String::new() };
-            let name = |value: &String| variable.symbol().then(" = ").then(&jmak_base::text::with_unit(value, &unit));
+            let unit = if variable.is_step() {
+                variable.unit(&solved.experiment.units)
+            } else {
+                String::new()
+            };
+            let name = |value: &String| {
+                variable
+                    .symbol()
+                    .then(" = ")
+                    .then(&jmak_base::text::with_unit(value, &unit))
+            };
             number::told_apart(values).iter().map(name).collect()
         }
         None => vec![Label::default()],
     };
-    let models = spec.setups()?.iter().map(|setup| Ok(setup.solve_like(solved.model)?)).collect::<Result<Vec<_>>>()?;
-    let (variants, units): (Vec<_>, _) = (names.into_iter().zip(models).collect(), &solved.experiment.units);
+    let models = spec
+        .setups()?
+        .iter()
+        .map(|setup| Ok(setup.solve_like(solved.model)?))
+        .collect::<Result<Vec<_>>>()?;
+    let (variants, units): (Vec<_>, _) = (
+        names.into_iter().zip(models).collect(),
+        &solved.experiment.units,
+    );
     let plot = match &spec.subject {
         Subject::History(quantities) => history(quantities, &variants, spec, units)?,
         Subject::Geometry(lengths) => drawing::section_geometry(*lengths)?,
         Subject::Micrograph(time) => structure::micrograph(&variants[0].1, solved, *time)?,
-        Subject::Sizes { kinds, times: given, r_max, radii } => {
+        Subject::Sizes {
+            kinds,
+            times: given,
+            r_max,
+            radii,
+        } => {
             let times = match given[..] {
                 [] if radii.is_some() => vec![f64::NAN],
                 [] if kinds.len() * variants.len() == 1 => snapshots(&variants[0].1)?,
@@ -93,23 +131,37 @@ pub fn panel(spec: &PanelSpec, solved: Solved) -> Result<Panel> {
                 _ => given.clone(),
             };
             let mut curves = Vec::new();
-            for ((name, model), &time, &kind) in
-                variants.iter().flat_map(|v| times.iter().flat_map(move |t| kinds.iter().map(move |k| (v, t, k))))
-            {
+            for ((name, model), &time, &kind) in variants.iter().flat_map(|v| {
+                times
+                    .iter()
+                    .flat_map(move |t| kinds.iter().map(move |k| (v, t, k)))
+            }) {
                 // Schedules of different lengths are each shown at their own end.
-                let end = model.setup().cooling().map_or(time, |cooling| cooling.span().1);
-                let time = if given.is_empty() { time.min(end) } else { time };
-                let distribution = radii
-                    .as_ref()
-                    .map_or_else(|| kind.at(model, time, *r_max), |radii| kind.of_radii(radii.clone(), *r_max))?;
-                let are_ends = given.is_empty() && spec.vary.as_ref().is_some_and(|vary| vary.0.is_step());
+                let end = model
+                    .setup()
+                    .cooling()
+                    .map_or(time, |cooling| cooling.span().1);
+                let time = if given.is_empty() {
+                    time.min(end)
+                } else {
+                    time
+                };
+                let distribution = radii.as_ref().map_or_else(
+                    || kind.at(model, time, *r_max),
+                    |radii| kind.of_radii(radii.clone(), *r_max),
+                )?;
+                let are_ends =
+                    given.is_empty() && spec.vary.as_ref().is_some_and(|vary| vary.0.is_step());
                 let is_time_told = radii.is_some() || given.len() == 1 || are_ends;
                 let parts = [
                     (kinds.len() > 1).then(|| kind_label(kind)),
                     Some(name.clone()),
                     (!is_time_told).then(|| time_label(time, units)),
                 ];
-                curves.push((Label::join(parts.into_iter().flatten().filter(|part| !part.is_empty())), distribution));
+                curves.push((
+                    Label::join(parts.into_iter().flatten().filter(|part| !part.is_empty())),
+                    distribution,
+                ));
             }
             densities(&curves, size_axes(kinds, units), *r_max, spec)?
         }
@@ -117,12 +169,18 @@ pub fn panel(spec: &PanelSpec, solved: Solved) -> Result<Panel> {
     Ok(Panel::new(
         &spec.id,
         spec.caption.resolve(solved.model)?,
-        Plot { x: customised(plot.x, &spec.x), y: customised(plot.y, &spec.y), ..plot },
+        Plot {
+            x: customised(plot.x, &spec.x),
+            y: customised(plot.y, &spec.y),
+            ..plot
+        },
     ))
 }
 
 fn latest(variants: &[(Label, Model)]) -> Result<f64> {
-    variants.iter().try_fold(f64::MIN, |latest, (_, model)| Ok(latest.max(horizon(model)?)))
+    variants.iter().try_fold(f64::MIN, |latest, (_, model)| {
+        Ok(latest.max(horizon(model)?))
+    })
 }
 
 fn ordered(from: f64, to: f64) -> Result<(f64, f64)> {
@@ -137,25 +195,51 @@ fn ordered(from: f64, to: f64) -> Result<(f64, f64)> {
     }
 }
 
-fn history(quantities: &[&Quantity], variants: &[(Label, Model)], spec: &PanelSpec, units: &Units) -> Result<Plot> {
+fn history(
+    quantities: &[&Quantity],
+    variants: &[(Label, Model)],
+    spec: &PanelSpec,
+    units: &Units,
+) -> Result<Plot> {
     let mut milestones = Vec::new();
     for (_, model) in variants {
         for share in [0.001, 0.02, 0.15, 0.5, 0.85, 0.98] {
-            milestones.push(model.time_to(share)?.map_or(f64::NAN, |time| rounded(time, 4)));
+            milestones.push(
+                model
+                    .time_to(share)?
+                    .map_or(f64::NAN, |time| rounded(time, 4)),
+            );
         }
     }
-    let (cooling, to) = (spec.setup.cooling(), spec.x.to.map_or_else(|| latest(variants), Ok)?);
-    let earliest = |stage: usize| extent(milestones.iter().skip(stage).step_by(6).copied()).map_or(to, |times| times.0);
+    let (cooling, to) = (
+        spec.setup.cooling(),
+        spec.x.to.map_or_else(|| latest(variants), Ok)?,
+    );
+    let earliest = |stage: usize| {
+        extent(milestones.iter().skip(stage).step_by(6).copied()).map_or(to, |times| times.0)
+    };
     let is_open = cooling.is_none() && spec.x.from.is_none() && spec.x.to.is_none();
-    let log = spec.x.log.unwrap_or(is_open && to > 0.3 * LINEAR_SPAN * earliest(3));
+    let log = spec
+        .x
+        .log
+        .unwrap_or(is_open && to > 0.3 * LINEAR_SPAN * earliest(3));
     let mut start = cooling.map_or(0.0, |cooling| cooling.span().0);
     // A long wait before the onset would squeeze the transformation against the frame.
-    let waits = |onset: &f64| *onset < to && onset - start > 2.0 * (to - onset) && quantities[0].key != "temperature";
+    let waits = |onset: &f64| {
+        *onset < to && onset - start > 2.0 * (to - onset) && quantities[0].key != "temperature"
+    };
     if let Some(onset) = cooling.and_then(|cooling| cooling.onset()).filter(waits) {
         start = onset - 0.1 * (to - onset);
     }
-    let first_decade = 10f64.powf(earliest(0).min(0.01 * to).log10().floor()).max(1e-100);
-    let range = ordered(spec.x.from.unwrap_or(if log { start.max(first_decade) } else { start }), to)?;
+    let first_decade = 10f64
+        .powf(earliest(0).min(0.01 * to).log10().floor())
+        .max(1e-100);
+    let range = ordered(
+        spec.x
+            .from
+            .unwrap_or(if log { start.max(first_decade) } else { start }),
+        to,
+    )?;
     if let Some(cooling) = cooling {
         milestones.extend(
             cooling
@@ -168,15 +252,22 @@ fn history(quantities: &[&Quantity], variants: &[(Label, Model)], spec: &PanelSp
     }
 
     let mut series = Vec::new();
-    for ((name, model), quantity) in
-        variants.iter().flat_map(|variant| quantities.iter().map(move |quantity| (variant, quantity)))
+    for ((name, model), quantity) in variants
+        .iter()
+        .flat_map(|variant| quantities.iter().map(move |quantity| (variant, quantity)))
     {
         let begin = model.setup().distribution_start();
         // These are infinite at the onset, which would flatten the rest of the curve.
-        let hidden_until = if ["u", "rho"].contains(&quantity.key) && spec.x.from.is_none() { begin } else { None };
+        let hidden_until = if ["u", "rho"].contains(&quantity.key) && spec.x.from.is_none() {
+            begin
+        } else {
+            None
+        };
         let value = |time: f64| {
-            let is_past_the_end =
-                model.setup().cooling().is_some_and(|cooling| time > cooling.span().1 && spec.vary.is_some());
+            let is_past_the_end = model
+                .setup()
+                .cooling()
+                .is_some_and(|cooling| time > cooling.span().1 && spec.vary.is_some());
             if is_past_the_end || hidden_until.is_some_and(|begin| time < begin) {
                 Ok(None)
             } else {
@@ -202,25 +293,57 @@ fn history(quantities: &[&Quantity], variants: &[(Label, Model)], spec: &PanelSp
                 )
                 .collect::<Vec<_>>(),
         )?;
-        let parts =
-            [(quantities.len() > 1).then(|| quantity.symbol()), Some(name.clone()).filter(|name| !name.is_empty())];
-        series.push(Series::line(series.len(), Label::join(parts.into_iter().flatten()), points));
+        let parts = [
+            (quantities.len() > 1).then(|| quantity.symbol()),
+            Some(name.clone()).filter(|name| !name.is_empty()),
+        ];
+        series.push(Series::line(
+            series.len(),
+            Label::join(parts.into_iter().flatten()),
+            points,
+        ));
     }
     let mut y = quantity_axis(quantities[0], units);
     if quantities.len() > 1 {
-        let unit =
-            if quantities.iter().all(|quantity| quantity.unit(units) == y.unit) { y.unit } else { String::new() };
-        let are_shares = quantities.iter().all(|quantity| ["tail", "loss", "mass"].contains(&quantity.key));
+        let unit = if quantities
+            .iter()
+            .all(|quantity| quantity.unit(units) == y.unit)
+        {
+            y.unit
+        } else {
+            String::new()
+        };
+        let are_shares = quantities
+            .iter()
+            .all(|quantity| ["tail", "loss", "mass"].contains(&quantity.key));
         let symbols = Label::join(quantities.iter().map(|quantity| quantity.symbol()));
-        y = Axis::new("value", if are_shares { Label::plain("Share of the grains") } else { symbols }, &unit);
+        y = Axis::new(
+            "value",
+            if are_shares {
+                Label::plain("Share of the grains")
+            } else {
+                symbols
+            },
+            &unit,
+        );
     }
     if spec.y.log == Some(true) {
         let heights = extent(
-            series.iter().flat_map(|series| &series.points).map(|point| point[1]).filter(|&height| height > 0.0),
+            series
+                .iter()
+                .flat_map(|series| &series.points)
+                .map(|point| point[1])
+                .filter(|&height| height > 0.0),
         );
-        y.from = heights.filter(|(low, high)| *low < 1e-8 * high).map(|(_, high)| 1e-8 * high);
+        y.from = heights
+            .filter(|(low, high)| *low < 1e-8 * high)
+            .map(|(_, high)| 1e-8 * high);
     }
-    Ok(Plot::new(time_axis(units).spanning(range.0, range.1).logarithmic(log), y, series))
+    Ok(Plot::new(
+        time_axis(units).spanning(range.0, range.1).logarithmic(log),
+        y,
+        series,
+    ))
 }
 
 fn kind_label(kind: Sizes) -> Label {
@@ -258,7 +381,10 @@ struct Outline {
 impl Outline {
     fn of(distribution: &Distribution, visible: f64) -> Result<Self> {
         let shares = [1e-7, 0.15, 0.85, 1.0 - 1e-7];
-        let quantiles = shares.iter().map(|&share| Ok(distribution.quantile(share)?)).collect::<Result<Vec<f64>>>()?;
+        let quantiles = shares
+            .iter()
+            .map(|&share| Ok(distribution.quantile(share)?))
+            .collect::<Result<Vec<f64>>>()?;
         let mode = distribution.mode();
         let peak = distribution.density(mode);
         if !(mode > 1e-150 && quantiles[3] < 1e150 && peak.is_finite()) {
@@ -270,14 +396,28 @@ impl Outline {
         let fades = |far: f64| {
             let halve = |(near, far): (f64, f64), _| {
                 let middle = (near * far).sqrt();
-                if distribution.density(middle) > visible * peak { (middle, far) } else { (near, middle) }
+                if distribution.density(middle) > visible * peak {
+                    (middle, far)
+                } else {
+                    (near, middle)
+                }
             };
             (0..14).fold((mode, far), halve).1
         };
-        let low = fades(quantiles[0].min(mode * (mode / quantiles[3])).max(1e-150)).min(quantiles[1]);
+        let low =
+            fades(quantiles[0].min(mode * (mode / quantiles[3])).max(1e-150)).min(quantiles[1]);
         let high = fades(quantiles[3]).max(quantiles[2]);
-        let seeds = quantiles.iter().chain([&mode, &low, &high]).map(|&size| rounded(size, 7)).collect();
-        Ok(Self { visible: [low, high], mode, peak, seeds })
+        let seeds = quantiles
+            .iter()
+            .chain([&mode, &low, &high])
+            .map(|&size| rounded(size, 7))
+            .collect();
+        Ok(Self {
+            visible: [low, high],
+            mode,
+            peak,
+            seeds,
+        })
     }
 }
 
@@ -288,32 +428,66 @@ fn densities(
     spec: &PanelSpec,
 ) -> Result<Plot> {
     let log_y = spec.y.log == Some(true);
-    let visible = if log_y { 1e-3 } else { VISIBLE * curves.len().min(4) as f64 };
+    let visible = if log_y {
+        1e-3
+    } else {
+        VISIBLE * curves.len().min(4) as f64
+    };
     let outline = |_, (_, distribution): &(Label, Distribution)| {
-        (distribution.mass() > 0.0).then(|| Outline::of(distribution, visible)).transpose()
+        (distribution.mass() > 0.0)
+            .then(|| Outline::of(distribution, visible))
+            .transpose()
     };
     let outlines = super::in_order(curves, outline)?;
-    let span = |of: fn(&Outline) -> f64| extent(outlines.iter().flatten().map(of)).unwrap_or((1.0, 1.0));
-    let (low, high) = (span(|outline| outline.visible[0]).0, span(|outline| outline.visible[1]).1);
-    let log = spec
-        .x
-        .log
-        .unwrap_or(spec.x.from.is_none() && spec.x.to.is_none() && high > LINEAR_SPAN * span(|outline| outline.mode).0);
+    let span =
+        |of: fn(&Outline) -> f64| extent(outlines.iter().flatten().map(of)).unwrap_or((1.0, 1.0));
+    let (low, high) = (
+        span(|outline| outline.visible[0]).0,
+        span(|outline| outline.visible[1]).1,
+    );
+    let log = spec.x.log.unwrap_or(
+        spec.x.from.is_none()
+            && spec.x.to.is_none()
+            && high > LINEAR_SPAN * span(|outline| outline.mode).0,
+    );
     let (from, to) = match () {
-        () if low > 0.6 * high => (low - 0.1 * (high - low), high + 0.1 * (high - low) + 1e-6 * high),
+        () if low > 0.6 * high => (
+            low - 0.1 * (high - low),
+            high + 0.1 * (high - low) + 1e-6 * high,
+        ),
         () if log => (rounded(10f64.powf(low.log10().floor()), 1), round_up(high)),
-        () => (0.0, r_max.filter(|&limit| limit < 3.0 * high).unwrap_or(round_up(high))),
+        () => (
+            0.0,
+            r_max
+                .filter(|&limit| limit < 3.0 * high)
+                .unwrap_or(round_up(high)),
+        ),
     };
     let range = ordered(spec.x.from.unwrap_or(from), spec.x.to.unwrap_or(to))?;
-    y.from = Some(if log_y { visible * span(|outline| outline.peak).0 } else { 0.0 });
+    y.from = Some(if log_y {
+        visible * span(|outline| outline.peak).0
+    } else {
+        0.0
+    });
 
     let curve = |index: usize, (label, distribution): &(Label, Distribution)| {
-        let seeds = outlines[index].as_ref().map_or(&[][..], |outline| &outline.seeds);
+        let seeds = outlines[index]
+            .as_ref()
+            .map_or(&[][..], |outline| &outline.seeds);
         Ok(Series::line(
             index,
             label.clone(),
-            trace(|size| Ok(Some(distribution.density(size))), range, [log, log_y], seeds)?,
+            trace(
+                |size| Ok(Some(distribution.density(size))),
+                range,
+                [log, log_y],
+                seeds,
+            )?,
         ))
     };
-    Ok(Plot::new(x.spanning(range.0, range.1).logarithmic(log), y, super::in_order(curves, curve)?))
+    Ok(Plot::new(
+        x.spanning(range.0, range.1).logarithmic(log),
+        y,
+        super::in_order(curves, curve)?,
+    ))
 }

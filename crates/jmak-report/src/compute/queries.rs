@@ -11,7 +11,10 @@ fn check_count(values: &[f64]) -> Result<()> {
     if values.len() <= POINTS {
         Ok(())
     } else {
-        Err(Error::input(format!("{} points are more than the limit of {POINTS}; ask for fewer", values.len())))
+        Err(Error::input(format!(
+            "{} points are more than the limit of {POINTS}; ask for fewer",
+            values.len()
+        )))
     }
 }
 
@@ -20,30 +23,64 @@ pub fn solve(experiment: &Experiment, times: &[f64]) -> Result<Table> {
     let setup = &experiment.setup;
     times.iter().try_for_each(|&time| setup.check_time(time))?;
     let mut keys = vec!["P", "N", "g", "u", "b", "sigma"];
-    keys.extend(setup.specimen().filter(|specimen| specimen.is_bounded()).map(|_| "mass"));
-    keys.extend(setup.specimen().into_iter().flat_map(|_| ["nu_max", "tail"]));
+    keys.extend(
+        setup
+            .specimen()
+            .filter(|specimen| specimen.is_bounded())
+            .map(|_| "mass"),
+    );
+    keys.extend(
+        setup
+            .specimen()
+            .into_iter()
+            .flat_map(|_| ["nu_max", "tail"]),
+    );
     keys.extend(setup.cooling().map(|_| "temperature"));
-    let (model, quantities): (_, Vec<_>) = (setup.solve()?, keys.iter().map(|key| Quantity::known(key)).collect());
+    let (model, quantities): (_, Vec<_>) = (
+        setup.solve()?,
+        keys.iter().map(|key| Quantity::known(key)).collect(),
+    );
     let row = |_, &time: &f64| {
         [Ok(Cell::Given(time))]
             .into_iter()
-            .chain(quantities.iter().map(|quantity| quantity.at(&model, time).map(Cell::number)))
+            .chain(
+                quantities
+                    .iter()
+                    .map(|quantity| quantity.at(&model, time).map(Cell::number)),
+            )
             .collect()
     };
-    Ok(Table::new("solve", "", ["t"].into_iter().chain(keys).map(Column::bare), in_order(times, row)?))
+    Ok(Table::new(
+        "solve",
+        "",
+        ["t"].into_iter().chain(keys).map(Column::bare),
+        in_order(times, row)?,
+    ))
 }
 
 /// The density at `points`, or at 201 points across the distribution if there are none.
-pub fn density(experiment: &Experiment, of: &str, time: f64, points: &[f64], r_max: Option<f64>) -> Result<Table> {
+pub fn density(
+    experiment: &Experiment,
+    of: &str,
+    time: f64,
+    points: &[f64],
+    r_max: Option<f64>,
+) -> Result<Table> {
     check_count(points)?;
-    let kind = Sizes::named(of).ok_or_else(|| Error::input(unknown("distribution", of, &Sizes::KEYS)))?;
+    let kind =
+        Sizes::named(of).ok_or_else(|| Error::input(unknown("distribution", of, &Sizes::KEYS)))?;
     if r_max.is_some() && kind.power() == 3 {
         return Err(Error::input(
             "a cut-off radius has no meaning for volumes; leave it out, or ask for radius or section",
         ));
     }
-    if let Some(point) = points.iter().find(|point| !(point.is_finite() && **point >= 0.0)) {
-        return Err(Error::input(format!("the size {point} must be a finite number of at least 0")));
+    if let Some(point) = points
+        .iter()
+        .find(|point| !(point.is_finite() && **point >= 0.0))
+    {
+        return Err(Error::input(format!(
+            "the size {point} must be a finite number of at least 0"
+        )));
     }
     let distribution = kind.at(&experiment.setup.solve()?, time, r_max)?;
     let points = match points {
@@ -55,6 +92,16 @@ pub fn density(experiment: &Experiment, of: &str, time: f64, points: &[f64], r_m
         ),
         _ => points.to_vec(),
     };
-    let rows = in_order(&points, |_, &size| Ok(vec![Cell::Given(size), Cell::number(distribution.density(size))]))?;
-    Ok(Table::new("density", "", ["x", "density"].map(Column::bare), rows))
+    let rows = in_order(&points, |_, &size| {
+        Ok(vec![
+            Cell::Given(size),
+            Cell::number(distribution.density(size)),
+        ])
+    })?;
+    Ok(Table::new(
+        "density",
+        "",
+        ["x", "density"].map(Column::bare),
+        rows,
+    ))
 }

@@ -16,17 +16,34 @@ const MATTERS: f64 = 1e-3;
 pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
     let (model, experiment) = (solved.model, solved.experiment);
     let (setup, units) = (&experiment.setup, &experiment.units);
-    let (Some(specimen), Some(start)) = (setup.specimen(), setup.distribution_start()) else { return Ok(()) };
+    let (Some(specimen), Some(start)) = (setup.specimen(), setup.distribution_start()) else {
+        return Ok(());
+    };
     // The bound must be judged up to the latest time that the report shows.
-    let panels = experiment.figures.iter().flatten().flat_map(|figure| &figure.panels);
+    let panels = experiment
+        .figures
+        .iter()
+        .flatten()
+        .flat_map(|figure| &figure.panels);
     let shown = panels.flat_map(|panel| {
-        if let Subject::Sizes { times, .. } = &panel.subject { times.clone() } else { panel.x.to.into_iter().collect() }
+        if let Subject::Sizes { times, .. } = &panel.subject {
+            times.clone()
+        } else {
+            panel.x.to.into_iter().collect()
+        }
     });
     let named = shown
         .chain(experiment.checks.iter().filter_map(|check| check.time))
         .chain(experiment.study.as_ref().map(|study| study.time));
-    let end = named.filter(|&time| time > start).reduce(f64::max).map_or_else(|| horizon(model), Ok)?;
-    let times: Vec<f64> = snapshots(model)?.into_iter().filter(|&time| time < end).chain([end]).collect();
+    let end = named
+        .filter(|&time| time > start)
+        .reduce(f64::max)
+        .map_or_else(|| horizon(model), Ok)?;
+    let times: Vec<f64> = snapshots(model)?
+        .into_iter()
+        .filter(|&time| time < end)
+        .chain([end])
+        .collect();
 
     let volume = escape_markdown(&with_unit(&given(specimen.volume()), &units.symbol(3, 0)));
     let keys = ["g", "nu_max", "tail", "mass"];
@@ -57,7 +74,9 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
             .map(|age| (start - t0 + age).clamp(start, end));
         let tail = scan
             .map(|time| Quantity::known("tail").at(model, time))
-            .try_fold(0.0, |largest: f64, tail| tail.map(|tail| largest.max(tail.unwrap_or(0.0))))?;
+            .try_fold(0.0, |largest: f64, tail| {
+                tail.map(|tail| largest.max(tail.unwrap_or(0.0)))
+            })?;
         (
             tail,
             format!(
@@ -81,7 +100,12 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
         (panel.x.to, panel.y.log) = (Some(end), Some(log));
         panel
     };
-    let mut panels = vec![history("largest", "The largest possible grain, and the mean.", &["nu_max", "g"], true)];
+    let mut panels = vec![history(
+        "largest",
+        "The largest possible grain, and the mean.",
+        &["nu_max", "g"],
+        true,
+    )];
     panels[0].y.from = model
         .state(start)?
         .mean_volume()
@@ -101,7 +125,12 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
             setup,
         ));
     } else {
-        panels.push(history("share", "The share of the distribution beyond it.", &["tail"], false));
+        panels.push(history(
+            "share",
+            "The share of the distribution beyond it.",
+            &["tail"],
+            false,
+        ));
     }
     section.figure(solved.figure("specimen", "The specimen's bound", "", &panels)?);
     Ok(())

@@ -10,16 +10,25 @@ use crate::spec::Experiment;
 use crate::spec::quantity::Quantity;
 
 pub fn report(section: &mut Section, experiment: &Experiment) -> Result<()> {
-    let Some(steel) = &experiment.steel else { return Ok(()) };
-    let lowest = experiment.data.above.or(experiment.setup.cooling().and_then(|cooling| cooling.lowest()));
+    let Some(steel) = &experiment.steel else {
+        return Ok(());
+    };
+    let lowest = experiment.data.above.or(experiment
+        .setup
+        .cooling()
+        .and_then(|cooling| cooling.lowest()));
     let rows = [
         ("ae3", "Ae3", Some(steel.ae3())),
-        ("bainite_start", "Start of bainite", Some(steel.bainite_start())),
+        (
+            "bainite_start",
+            "Start of bainite",
+            Some(steel.bainite_start()),
+        ),
         ("above", "Lowest temperature of ferrite", lowest),
     ];
-    let rows = rows
-        .into_iter()
-        .filter_map(|(key, name, value)| Some((key, vec![Cell::text(name), Cell::Uncertain(value?, 10.0)])));
+    let rows = rows.into_iter().filter_map(|(key, name, value)| {
+        Some((key, vec![Cell::text(name), Cell::Uncertain(value?, 10.0)]))
+    });
     let caption = "The steel's temperatures. Unless they are given, Ae3 follows Andrews (1965), and bainite Li and \
         others (1998).";
     section.table(Table::keyed(
@@ -29,12 +38,31 @@ pub fn report(section: &mut Section, experiment: &Experiment) -> Result<()> {
         rows,
     ));
 
-    let range = (lowest.unwrap_or(steel.bainite_start()).min(steel.ae3() - 50.0), steel.ae3() + 30.0);
-    let curve = trace(|temperature| Ok(Some(steel.p_eq(temperature))), range, [false; 2], &[steel.ae3()])?;
-    let [x, y] = ["temperature", "equilibrium"].map(|key| quantity_axis(Quantity::known(key), &experiment.units));
-    let plot = Plot::new(x.spanning(range.0, range.1), y, vec![Series::line(0, Label::default(), curve)]);
-    let caption =
-        "By the carbon balance, from the composition. Below the eutectoid temperature this is an extrapolation.";
-    section.figure(Figure::new("equilibrium", "The equilibrium fraction", caption, vec![Panel::new("", "", plot)]));
+    let range = (
+        lowest
+            .unwrap_or(steel.bainite_start())
+            .min(steel.ae3() - 50.0),
+        steel.ae3() + 30.0,
+    );
+    let curve = trace(
+        |temperature| Ok(Some(steel.p_eq(temperature))),
+        range,
+        [false; 2],
+        &[steel.ae3()],
+    )?;
+    let [x, y] = ["temperature", "equilibrium"]
+        .map(|key| quantity_axis(Quantity::known(key), &experiment.units));
+    let plot = Plot::new(
+        x.spanning(range.0, range.1),
+        y,
+        vec![Series::line(0, Label::default(), curve)],
+    );
+    let caption = "By the carbon balance, from the composition. Below the eutectoid temperature this is an extrapolation.";
+    section.figure(Figure::new(
+        "equilibrium",
+        "The equilibrium fraction",
+        caption,
+        vec![Panel::new("", "", plot)],
+    ));
     Ok(())
 }

@@ -16,7 +16,11 @@ pub struct Panel {
 
 impl Panel {
     pub fn new(id: &str, caption: impl Into<String>, plot: Plot) -> Self {
-        Self { id: id.into(), caption: caption.into(), plot }
+        Self {
+            id: id.into(),
+            caption: caption.into(),
+            plot,
+        }
     }
 
     /// What it shows, for those who cannot see it.
@@ -40,7 +44,11 @@ pub fn file_stem(name: &str) -> String {
     let is_port = name.len() == 4
         && ["com", "lpt"].iter().any(|port| name.starts_with(port))
         && name.ends_with(|c: char| c.is_ascii_digit());
-    if is_port || ["aux", "con", "nul", "prn"].contains(&name) { format!("{name}_") } else { name.to_owned() }
+    if is_port || ["aux", "con", "nul", "prn"].contains(&name) {
+        format!("{name}_")
+    } else {
+        name.to_owned()
+    }
 }
 
 /// A figure of one or more panels.
@@ -55,19 +63,37 @@ pub struct Figure {
 }
 
 impl Figure {
-    pub(crate) fn new(id: &str, title: &str, caption: impl Into<String>, panels: Vec<Panel>) -> Self {
-        Self { id: id.into(), is_named: false, title: title.into(), caption: caption.into(), panels }
+    pub(crate) fn new(
+        id: &str,
+        title: &str,
+        caption: impl Into<String>,
+        panels: Vec<Panel>,
+    ) -> Self {
+        Self {
+            id: id.into(),
+            is_named: false,
+            title: title.into(),
+            caption: caption.into(),
+            panels,
+        }
     }
 
     /// The name of a panel's anchor.
     pub(crate) fn name_of(&self, panel: &Panel) -> String {
-        if panel.id.is_empty() { self.id.clone() } else { format!("{}-{}", self.id, panel.id) }
+        if panel.id.is_empty() {
+            self.id.clone()
+        } else {
+            format!("{}-{}", self.id, panel.id)
+        }
     }
 
     /// Writes the figure as SVG. Of several panels, each adds its id to the file's name.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        if path.extension().is_none_or(|extension| !extension.eq_ignore_ascii_case("svg")) {
+        if path
+            .extension()
+            .is_none_or(|extension| !extension.eq_ignore_ascii_case("svg"))
+        {
             return Err(Error::input(format!(
                 "{} must end in .svg; `jmak report --format pdf,png` writes other formats",
                 path.display()
@@ -87,6 +113,11 @@ impl Figure {
 
 impl std::fmt::Debug for Figure {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "Figure `{}` with {}", self.id, number::counted(self.panels.len(), "panel"))
+        write!(
+            f,
+            "Figure `{}` with {}",
+            self.id,
+            number::counted(self.panels.len(), "panel")
+        )
     }
 }

@@ -32,8 +32,14 @@ impl Finding {
     /// The value and both ends, with the digits that the interval supports.
     pub fn cells(&self) -> [Cell; 3] {
         match self.interval {
-            Some([low, high]) => [self.value, low, high].map(|value| Cell::Uncertain(value, high - low)),
-            None => [Cell::Uncertain(self.value, 0.1 * self.value.abs()), Cell::Empty, Cell::Empty],
+            Some([low, high]) => {
+                [self.value, low, high].map(|value| Cell::Uncertain(value, high - low))
+            }
+            None => [
+                Cell::Uncertain(self.value, 0.1 * self.value.abs()),
+                Cell::Empty,
+                Cell::Empty,
+            ],
         }
     }
 
@@ -43,15 +49,34 @@ impl Finding {
             return escape_markdown(&with_unit(&brief(self.value), &self.unit));
         };
         let [value, from, to] = [self.value, low, high].map(|value| supported(value, high - low));
-        format!("{} (95% from {from} to {to})", escape_markdown(&with_unit(&value, &self.unit)))
+        format!(
+            "{} (95% from {from} to {to})",
+            escape_markdown(&with_unit(&value, &self.unit))
+        )
     }
 
     pub fn table(id: &str, caption: String, findings: &[Self]) -> Table {
         let row = |own: &Self| {
-            (own.key, [Cell::Text(own.label.clone().in_unit(&own.unit))].into_iter().chain(own.cells()).collect())
+            (
+                own.key,
+                [Cell::Text(own.label.clone().in_unit(&own.unit))]
+                    .into_iter()
+                    .chain(own.cells())
+                    .collect(),
+            )
         };
-        let columns = [("quantity", "Quantity"), ("value", "Estimate"), ("low", "95% from"), ("high", "95% to")];
-        Table::keyed(id, caption, columns.map(Column::titled), findings.iter().map(row))
+        let columns = [
+            ("quantity", "Quantity"),
+            ("value", "Estimate"),
+            ("low", "95% from"),
+            ("high", "95% to"),
+        ];
+        Table::keyed(
+            id,
+            caption,
+            columns.map(Column::titled),
+            findings.iter().map(row),
+        )
     }
 }
 

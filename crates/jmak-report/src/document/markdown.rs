@@ -12,17 +12,26 @@ use jmak_base::text::{keep_with_units, printable};
 const FORMULA_BYTES: usize = 1000;
 
 fn parser(text: &str) -> Parser<'_> {
-    Parser::new_ext(text, Options::ENABLE_MATH | Options::ENABLE_TABLES | Options::ENABLE_STRIKETHROUGH)
+    Parser::new_ext(
+        text,
+        Options::ENABLE_MATH | Options::ENABLE_TABLES | Options::ENABLE_STRIKETHROUGH,
+    )
 }
 
 pub fn mathml(latex: &str, is_block: bool) -> Result<String> {
-    static CONVERTER: LazyLock<LatexToMathML> =
-        LazyLock::new(|| LatexToMathML::new(MathCoreConfig::default()).expect("there are no macros to get wrong"));
+    static CONVERTER: LazyLock<LatexToMathML> = LazyLock::new(|| {
+        LatexToMathML::new(MathCoreConfig::default()).expect("there are no macros to get wrong")
+    });
     let fail = |cause: &dyn std::fmt::Display| {
-        Error::input(format!("the formula {} {cause}; correct it, or write \\$ for a dollar sign", quoted(latex)))
+        Error::input(format!(
+            "the formula {} {cause}; correct it, or write \\$ for a dollar sign",
+            quoted(latex)
+        ))
     };
     // The converter recurses once for each command or brace.
-    if latex.len() > FORMULA_BYTES || latex.matches(['{', '\\', '^', '_']).count() > FORMULA_BYTES / 5 {
+    if latex.len() > FORMULA_BYTES
+        || latex.matches(['{', '\\', '^', '_']).count() > FORMULA_BYTES / 5
+    {
         return Err(fail(&format_args!(
             "is longer than the limit of {FORMULA_BYTES} characters or {} commands",
             FORMULA_BYTES / 5
@@ -30,18 +39,42 @@ pub fn mathml(latex: &str, is_block: bool) -> Result<String> {
     }
     // The converter copies an operator's name into the markup unescaped, and turns labels into ids.
     let is_plain_name = |rest: &str| {
-        let name = rest.trim_start_matches(['*', ' ']).strip_prefix('{').and_then(|rest| rest.split_once('}'));
-        name.is_some_and(|(name, _)| name.replace("\\,", "").chars().all(|c| c.is_alphanumeric() || c == ' '))
+        let name = rest
+            .trim_start_matches(['*', ' '])
+            .strip_prefix('{')
+            .and_then(|rest| rest.split_once('}'));
+        name.is_some_and(|(name, _)| {
+            name.replace("\\,", "")
+                .chars()
+                .all(|c| c.is_alphanumeric() || c == ' ')
+        })
     };
     if !latex.split("\\operatorname").skip(1).all(is_plain_name) {
-        return Err(fail(&"may have only letters and digits in an \\operatorname"));
-    } else if ["\\label", "\\eqref", "\\tag"].iter().any(|command| latex.contains(command)) {
+        return Err(fail(
+            &"may have only letters and digits in an \\operatorname",
+        ));
+    } else if ["\\label", "\\eqref", "\\tag"]
+        .iter()
+        .any(|command| latex.contains(command))
+    {
         return Err(fail(&"may not have \\label, \\eqref or \\tag"));
     }
-    let converted =
-        CONVERTER.convert_with_local_state(latex, if is_block { MathDisplay::Block } else { MathDisplay::Inline });
-    let markup = converted.map_err(|error| fail(&format_args!("cannot be typeset ({error})")))?.mathml;
-    if is_only_mathml(&markup) { Ok(markup) } else { Err(fail(&"does not give plain MathML")) }
+    let converted = CONVERTER.convert_with_local_state(
+        latex,
+        if is_block {
+            MathDisplay::Block
+        } else {
+            MathDisplay::Inline
+        },
+    );
+    let markup = converted
+        .map_err(|error| fail(&format_args!("cannot be typeset ({error})")))?
+        .mathml;
+    if is_only_mathml(&markup) {
+        Ok(markup)
+    } else {
+        Err(fail(&"does not give plain MathML"))
+    }
 }
 
 /// A second guard, in case the converter lets other text through as markup.
@@ -52,7 +85,9 @@ fn is_only_mathml(markup: &str) -> bool {
         let tag = piece.split('>').next().unwrap_or_default();
         let name = tag.trim_matches('/').split(' ').next().unwrap_or_default();
         ELEMENTS.split(' ').any(|element| element == name)
-            && [" on", " id=", "href"].iter().all(|part| !tag.contains(part))
+            && [" on", " id=", "href"]
+                .iter()
+                .all(|part| !tag.contains(part))
     })
 }
 
@@ -64,7 +99,10 @@ pub fn literal_ranges(text: &str) -> Result<Vec<Range<usize>>> {
         Event::Code(_) | Event::Start(Tag::CodeBlock(_)) => Some(Ok(range)),
         _ => None,
     };
-    parser(text).into_offset_iter().filter_map(literal).collect()
+    parser(text)
+        .into_offset_iter()
+        .filter_map(literal)
+        .collect()
 }
 
 /// `events` with no line break inside `t = 150`, or between a number and its unit.
@@ -94,26 +132,37 @@ fn unbroken<'a>(events: impl Iterator<Item = Event<'a>>) -> Vec<Event<'a>> {
 pub fn to_html(text: &str) -> String {
     let (text, mut link_is_kept) = (printable(text), false);
     // The page's own headings are of level 1 and 2.
-    let lower = |level: HeadingLevel| HeadingLevel::try_from(level as usize + 2).unwrap_or(HeadingLevel::H6);
+    let lower = |level: HeadingLevel| {
+        HeadingLevel::try_from(level as usize + 2).unwrap_or(HeadingLevel::H6)
+    };
     let events = parser(&text).filter_map(|event| match event {
         Event::Html(markup) | Event::InlineHtml(markup) => Some(Event::Text(markup)),
         Event::Start(Tag::HtmlBlock) => Some(Event::Start(Tag::Paragraph)),
         Event::End(TagEnd::HtmlBlock) => Some(Event::End(TagEnd::Paragraph)),
         Event::Start(Tag::Image { .. }) | Event::End(TagEnd::Image) => None,
         Event::Start(Tag::Link { ref dest_url, .. }) => {
-            link_is_kept = ["https://", "http://", "mailto:", "#"].iter().any(|start| dest_url.starts_with(start));
+            link_is_kept = ["https://", "http://", "mailto:", "#"]
+                .iter()
+                .any(|start| dest_url.starts_with(start));
             link_is_kept.then_some(event)
         }
         Event::End(TagEnd::Link) => std::mem::take(&mut link_is_kept).then_some(event),
-        Event::Start(Tag::Heading { level, .. }) => {
-            Some(Event::Start(Tag::Heading { level: lower(level), id: None, classes: Vec::new(), attrs: Vec::new() }))
-        }
+        Event::Start(Tag::Heading { level, .. }) => Some(Event::Start(Tag::Heading {
+            level: lower(level),
+            id: None,
+            classes: Vec::new(),
+            attrs: Vec::new(),
+        })),
         Event::End(TagEnd::Heading(level)) => Some(Event::End(TagEnd::Heading(lower(level)))),
         Event::InlineMath(latex) => {
-            Some(mathml(&latex, false).map_or(Event::Code(latex), |markup| Event::InlineHtml(markup.into())))
+            Some(mathml(&latex, false).map_or(Event::Code(latex), |markup| {
+                Event::InlineHtml(markup.into())
+            }))
         }
         Event::DisplayMath(latex) => {
-            Some(mathml(&latex, true).map_or(Event::Code(latex), |markup| Event::InlineHtml(markup.into())))
+            Some(mathml(&latex, true).map_or(Event::Code(latex), |markup| {
+                Event::InlineHtml(markup.into())
+            }))
         }
         other => Some(other),
     });
@@ -134,13 +183,15 @@ pub fn to_inline_html(text: &str) -> String {
 /// The words alone, on one line, for a terminal.
 pub fn to_text(text: &str) -> String {
     let word = |event| match event {
-        Event::Text(text) | Event::Code(text) | Event::Html(text) | Event::InlineHtml(text) => text.into_string(),
+        Event::Text(text) | Event::Code(text) | Event::Html(text) | Event::InlineHtml(text) => {
+            text.into_string()
+        }
         Event::InlineMath(latex) | Event::DisplayMath(latex) => {
             latex.replace("\\mathrm", "").replace(['\\', '{', '}'], "")
         }
-        Event::SoftBreak | Event::HardBreak | Event::End(TagEnd::Paragraph | TagEnd::Item | TagEnd::Heading(_)) => {
-            " ".into()
-        }
+        Event::SoftBreak
+        | Event::HardBreak
+        | Event::End(TagEnd::Paragraph | TagEnd::Item | TagEnd::Heading(_)) => " ".into(),
         _ => String::new(),
     };
     printable(parser(text).map(word).collect::<String>().trim())

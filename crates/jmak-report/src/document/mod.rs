@@ -71,14 +71,19 @@ impl Section {
     }
 
     pub fn table(&mut self, table: Table) {
-        self.blocks.push(Block::Table(table.with_prefix(&self.prefix)));
+        self.blocks
+            .push(Block::Table(table.with_prefix(&self.prefix)));
     }
 
     /// Adds `figure`, unless it has no panels.
     pub fn figure(&mut self, figure: Figure) {
         if !figure.panels.is_empty() {
             self.blocks.push(Block::Figure(Figure {
-                id: format!("{}{}", if figure.is_named { "" } else { &self.prefix }, figure.id),
+                id: format!(
+                    "{}{}",
+                    if figure.is_named { "" } else { &self.prefix },
+                    figure.id
+                ),
                 ..figure
             }));
         }
@@ -99,23 +104,52 @@ impl Document {
     }
 
     pub fn tables(&self) -> impl Iterator<Item = &Table> {
-        self.blocks().filter_map(|block| if let Block::Table(table) = block { Some(table) } else { None })
+        self.blocks().filter_map(|block| {
+            if let Block::Table(table) = block {
+                Some(table)
+            } else {
+                None
+            }
+        })
     }
 
     pub fn figures(&self) -> impl Iterator<Item = &Figure> {
-        self.blocks().filter_map(|block| if let Block::Figure(figure) = block { Some(figure) } else { None })
+        self.blocks().filter_map(|block| {
+            if let Block::Figure(figure) = block {
+                Some(figure)
+            } else {
+                None
+            }
+        })
     }
 
     /// Every panel, with its name.
     pub fn panels(&self) -> impl Iterator<Item = (String, &Panel)> {
-        self.figures().flat_map(|figure| figure.panels.iter().map(|panel| (figure.name_of(panel), panel)))
+        self.figures().flat_map(|figure| {
+            figure
+                .panels
+                .iter()
+                .map(|panel| (figure.name_of(panel), panel))
+        })
     }
 
     pub fn verdicts(&self) -> impl Iterator<Item = &Verdict> {
-        self.blocks().flat_map(|block| if let Block::Checks(verdicts) = block { &verdicts[..] } else { &[] })
+        self.blocks().flat_map(|block| {
+            if let Block::Checks(verdicts) = block {
+                &verdicts[..]
+            } else {
+                &[]
+            }
+        })
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = &String> {
-        self.blocks().filter_map(|block| if let Block::Warning(text) = block { Some(text) } else { None })
+        self.blocks().filter_map(|block| {
+            if let Block::Warning(text) = block {
+                Some(text)
+            } else {
+                None
+            }
+        })
     }
 }

@@ -25,14 +25,18 @@ impl Cell {
     }
 
     pub fn number(value: impl Into<Option<f64>>) -> Self {
-        value.into().filter(|value| value.is_finite()).map_or(Self::Empty, Self::Number)
+        value
+            .into()
+            .filter(|value| value.is_finite())
+            .map_or(Self::Empty, Self::Number)
     }
 
     pub fn value(&self) -> Option<f64> {
         match self {
-            Self::Number(value) | Self::Given(value) | Self::Uncertain(value, _) | Self::Change(value, _) => {
-                Some(*value)
-            }
+            Self::Number(value)
+            | Self::Given(value)
+            | Self::Uncertain(value, _)
+            | Self::Change(value, _) => Some(*value),
             Self::Empty | Self::Text(_) => None,
         }
     }
@@ -49,11 +53,17 @@ impl Cell {
 
     /// The difference from the baseline, as in `+12.5%`.
     pub fn change(&self) -> Option<String> {
-        let Self::Change(_, change) = self else { return None };
+        let Self::Change(_, change) = self else {
+            return None;
+        };
         Some(if change.abs() < 5e-5 {
             "±0%".into()
         } else {
-            format!("{}{}", if *change > 0.0 { "+" } else { "" }, number::percent(*change))
+            format!(
+                "{}{}",
+                if *change > 0.0 { "+" } else { "" },
+                number::percent(*change)
+            )
         })
     }
 }
@@ -66,7 +76,10 @@ pub struct Column {
 
 impl Column {
     pub fn new(key: &str, label: Label) -> Self {
-        Self { key: key.into(), label }
+        Self {
+            key: key.into(),
+            label,
+        }
     }
 
     /// A column whose heading is our own `markup`.
@@ -114,20 +127,35 @@ impl Table {
         columns: impl IntoIterator<Item = Column>,
         rows: impl IntoIterator<Item = (K, Vec<Cell>)>,
     ) -> Self {
-        let (row_keys, rows) = rows.into_iter().map(|(key, cells)| (key.into(), cells)).unzip();
-        Self { row_keys, ..Self::new(id, caption, columns, rows) }
+        let (row_keys, rows) = rows
+            .into_iter()
+            .map(|(key, cells)| (key.into(), cells))
+            .unzip();
+        Self {
+            row_keys,
+            ..Self::new(id, caption, columns, rows)
+        }
     }
 
     pub(crate) fn row_key(&self, row: usize) -> String {
-        self.row_keys.get(row).cloned().unwrap_or_else(|| (row + 1).to_string())
+        self.row_keys
+            .get(row)
+            .cloned()
+            .unwrap_or_else(|| (row + 1).to_string())
     }
 
     pub(crate) fn with_prefix(self, prefix: &str) -> Self {
-        Self { id: format!("{prefix}{}", self.id), ..self }
+        Self {
+            id: format!("{prefix}{}", self.id),
+            ..self
+        }
     }
 
     fn headings(&self) -> Vec<String> {
-        self.columns.iter().map(|column| column.label.text()).collect()
+        self.columns
+            .iter()
+            .map(|column| column.label.text())
+            .collect()
     }
 
     /// The numbers of the column with the heading or key `name`, with `None` for an empty cell.
@@ -138,14 +166,24 @@ impl Table {
             .position(|known| known == name)
             .or_else(|| self.columns.iter().position(|column| column.key == name));
         let index = index.ok_or_else(|| {
-            Error::input(unknown("column", name, &names.iter().map(String::as_str).collect::<Vec<_>>()))
+            Error::input(unknown(
+                "column",
+                name,
+                &names.iter().map(String::as_str).collect::<Vec<_>>(),
+            ))
         })?;
         Ok(self.rows.iter().map(|row| row[index].value()).collect())
     }
 
     /// The table as CSV, with numbers that read back exactly.
     pub fn to_csv(&self) -> String {
-        let mut text = self.headings().iter().map(|heading| escape_csv(heading)).collect::<Vec<_>>().join(",") + "\n";
+        let mut text = self
+            .headings()
+            .iter()
+            .map(|heading| escape_csv(heading))
+            .collect::<Vec<_>>()
+            .join(",")
+            + "\n";
         for row in &self.rows {
             for cell in row {
                 match cell {
@@ -166,16 +204,29 @@ impl std::fmt::Debug for Table {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let rows: Vec<Vec<String>> = [self.headings()]
             .into_iter()
-            .chain(self.rows.iter().map(|row| row.iter().map(|cell| cell.label().text()).collect()))
+            .chain(
+                self.rows
+                    .iter()
+                    .map(|row| row.iter().map(|cell| cell.label().text()).collect()),
+            )
             .collect();
         let widths: Vec<usize> = (0..self.columns.len())
-            .map(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0))
+            .map(|column| {
+                rows.iter()
+                    .map(|row| row[column].chars().count())
+                    .max()
+                    .unwrap_or(0)
+            })
             .collect();
         rows.iter().try_for_each(|row| {
             writeln!(
                 f,
                 "{}",
-                row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}  ")).collect::<String>().trim_end()
+                row.iter()
+                    .zip(&widths)
+                    .map(|(cell, &width)| format!("{cell:width$}  "))
+                    .collect::<String>()
+                    .trim_end()
             )
         })
     }

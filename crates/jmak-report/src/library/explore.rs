@@ -22,17 +22,29 @@ impl Spec {
             "plot",
             "",
             "",
-            vec![panels::panel(&panel, Solved { experiment: &self.experiment, model: &model })?],
+            vec![panels::panel(
+                &panel,
+                Solved {
+                    experiment: &self.experiment,
+                    model: &model,
+                },
+            )?],
         ))
     }
 
     /// One quantity at one time, such as `value("g", 150)`.
     pub fn value(&self, quantity: &str, time: impl Into<f64>) -> Result<f64> {
-        let (known, time, setup) = (Quantity::named(quantity)?, time.into(), &self.experiment.setup);
+        let (known, time, setup) = (
+            Quantity::named(quantity)?,
+            time.into(),
+            &self.experiment.setup,
+        );
         known.check(setup, Some(time).filter(|_| !known.is_timeless()))?;
-        known
-            .at(&setup.solve()?, time)?
-            .ok_or_else(|| Error::input(format!("`{quantity}` has no value at t = {time}; ask for another time")))
+        known.at(&setup.solve()?, time)?.ok_or_else(|| {
+            Error::input(format!(
+                "`{quantity}` has no value at t = {time}; ask for another time"
+            ))
+        })
     }
 
     /// The table that `jmak solve` prints.
@@ -63,7 +75,10 @@ impl Spec {
 
     pub(crate) fn study(&self) -> Result<&StudySpec> {
         self.experiment.study.as_ref().ok_or_else(|| {
-            Error::input(format!("{} has no study; add `study: {{vary: {{alpha: [0.001, 0.01]}}}}`", self.place()))
+            Error::input(format!(
+                "{} has no study; add `study: {{vary: {{alpha: [0.001, 0.01]}}}}`",
+                self.place()
+            ))
         })
     }
 }

@@ -23,14 +23,24 @@ impl Request {
     pub fn new(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
         let text = |file: &Path| {
             file.to_str().map(str::to_owned).ok_or_else(|| {
-                Error::input(format!("the name {} is not valid Unicode; rename the file", file.display()))
+                Error::input(format!(
+                    "the name {} is not valid Unicode; rename the file",
+                    file.display()
+                ))
             })
         };
-        let paths: Vec<String> = files.into_iter().map(|file| text(file.as_ref())).collect::<Result<_>>()?;
+        let paths: Vec<String> = files
+            .into_iter()
+            .map(|file| text(file.as_ref()))
+            .collect::<Result<_>>()?;
         if paths.is_empty() {
             return Err(Error::input("no file was given; name at least one"));
         }
-        Ok(Self { paths, options: Node::map([]), rest: Node::map([]) })
+        Ok(Self {
+            paths,
+            options: Node::map([]),
+            rest: Node::map([]),
+        })
     }
 
     fn entries(&self, options: &Node) -> Node {
@@ -39,7 +49,11 @@ impl Request {
             entry.overlay(options);
             entry
         };
-        if let [only] = &self.paths[..] { entry(only) } else { Node::list(self.paths.iter().map(entry)) }
+        if let [only] = &self.paths[..] {
+            entry(only)
+        } else {
+            Node::list(self.paths.iter().map(entry))
+        }
     }
 
     fn spec(&self, title: &str, key: Key, entry: Node) -> Result<Spec> {
@@ -47,7 +61,10 @@ impl Request {
             0 => String::new(),
             more => format!(" and {}", jmak_base::number::counted(more, "other file")),
         };
-        let mut tree = Node::under(spec::title, Node::text(&format!("{title} {}{others}", plain_name(&self.paths[0]))));
+        let mut tree = Node::under(
+            spec::title,
+            Node::text(&format!("{title} {}{others}", plain_name(&self.paths[0]))),
+        );
         tree.overlay(&self.rest);
         *tree.entry(spec::data.name()).entry(key.name()) = entry;
         Spec::from_tree(&format!("{}.yaml", key.name()), tree)
@@ -70,7 +87,11 @@ impl Request {
 
     /// With a steel among the [`rest`](Self::rest), the runs are calibrated.
     pub fn to_analyse(&self) -> Result<Spec> {
-        let title = if self.rest.get(spec::steel.name()).is_some() { "Calibration on" } else { "Dilatometry of" };
+        let title = if self.rest.get(spec::steel.name()).is_some() {
+            "Calibration on"
+        } else {
+            "Dilatometry of"
+        };
         self.spec(title, data::runs, self.entries(&self.options))
     }
 }
@@ -94,8 +115,22 @@ pub fn dilatometry(files: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<
 
 /// Calibrates a steel on its dilatometer runs, as `jmak calibrate` does. The composition is in mass %, such as
 /// `&[("C", 0.1), ("Mn", 1.5)]`. [`Report::fitted`] gives the steel. For micrographs, use a spec with `data`.
-pub fn calibrate(files: impl IntoIterator<Item = impl AsRef<Path>>, steel: &[(&str, f64)]) -> Result<Report> {
-    let rest =
-        Node::under(spec::steel, Node::map(steel.iter().map(|&(element, content)| (element, Node::number(content)))));
-    Request { rest, ..Request::new(files)? }.to_analyse()?.report()
+pub fn calibrate(
+    files: impl IntoIterator<Item = impl AsRef<Path>>,
+    steel: &[(&str, f64)],
+) -> Result<Report> {
+    let rest = Node::under(
+        spec::steel,
+        Node::map(
+            steel
+                .iter()
+                .map(|&(element, content)| (element, Node::number(content))),
+        ),
+    );
+    Request {
+        rest,
+        ..Request::new(files)?
+    }
+    .to_analyse()?
+    .report()
 }

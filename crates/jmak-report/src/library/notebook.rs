@@ -15,7 +15,10 @@ const MOST_ROWS: usize = 60;
 /// Shows `html`, or `text` in a viewer that has no HTML.
 pub(super) fn emit(html: &str, text: &str) {
     // Users' text must not start a line with one of the kernel's markers.
-    let (html, text) = (html.replace('\n', "&#10;"), printable(text.trim_end()).replace("EVCXR_", "EVCXR\u{2060}_"));
+    let (html, text) = (
+        html.replace('\n', "&#10;"),
+        printable(text.trim_end()).replace("EVCXR_", "EVCXR\u{2060}_"),
+    );
     println!(
         "EVCXR_BEGIN_CONTENT text/html\n{html}\nEVCXR_END_CONTENT\nEVCXR_BEGIN_CONTENT text/plain\n{text}\n\
          EVCXR_END_CONTENT"
@@ -42,16 +45,27 @@ fn plain(block: &Block) -> String {
         Block::Table(table) => format!("{}\n{table:?}", to_text(&table.caption)),
         Block::Checks(verdicts) => format!("{:?}", Checks(verdicts.clone())),
         Block::Figure(figure) => {
-            let panels: Vec<String> = figure.panels.iter().map(|panel| panel.description()).collect();
-            format!("[Figure: {}] {}", panels.join("; "), to_text(&figure.caption))
+            let panels: Vec<String> = figure
+                .panels
+                .iter()
+                .map(|panel| panel.description())
+                .collect();
+            format!(
+                "[Figure: {}] {}",
+                panels.join("; "),
+                to_text(&figure.caption)
+            )
         }
         Block::Download(..) => String::new(),
     }
 }
 
 fn show(document: &Document) {
-    let texts: Vec<String> =
-        document.blocks().map(|block| plain(block).trim().to_owned()).filter(|text| !text.is_empty()).collect();
+    let texts: Vec<String> = document
+        .blocks()
+        .map(|block| plain(block).trim().to_owned())
+        .filter(|text| !text.is_empty())
+        .collect();
     match Templates::built_in().fragment(document) {
         Ok(html) => emit(&html, &texts.join("\n\n")),
         Err(error) => show_error(&error),
@@ -59,7 +73,13 @@ fn show(document: &Document) {
 }
 
 fn show_blocks(blocks: Vec<Block>) {
-    show(&Document { sections: vec![Section { blocks, ..Section::default() }], ..Document::default() });
+    show(&Document {
+        sections: vec![Section {
+            blocks,
+            ..Section::default()
+        }],
+        ..Document::default()
+    });
 }
 
 impl Figure {
@@ -79,8 +99,10 @@ impl Table {
             self.rows.iter().take(MOST_ROWS).cloned().collect(),
         );
         if self.rows.len() > MOST_ROWS {
-            shown.caption +=
-                &format!(" The first {MOST_ROWS} of {}.", jmak_base::number::counted(self.rows.len(), "row"));
+            shown.caption += &format!(
+                " The first {MOST_ROWS} of {}.",
+                jmak_base::number::counted(self.rows.len(), "row")
+            );
         }
         show_blocks(vec![Block::Table(shown)]);
     }
@@ -100,7 +122,9 @@ impl Checks {
 impl Spec {
     /// Displays the parameters in an evcxr notebook.
     pub fn evcxr_display(&self) {
-        show_blocks(vec![Block::Table(overview::parameter_table(&self.experiment))]);
+        show_blocks(vec![Block::Table(overview::parameter_table(
+            &self.experiment,
+        ))]);
     }
 }
 

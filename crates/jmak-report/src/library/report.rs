@@ -43,19 +43,39 @@ impl Report {
         let (provenance, document) = std::thread::scope(|scope| {
             let provenance = scope.spawn(|| Provenance::of(specs));
             let document = compute::document(specs, progress);
-            (provenance.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), document)
+            (
+                provenance
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+                document,
+            )
         });
-        Ok(Self { document: document?, provenance: provenance? })
+        Ok(Self {
+            document: document?,
+            provenance: provenance?,
+        })
     }
 
     /// The figure with this id. The error lists the ids.
     pub fn figure(&self, id: &str) -> Result<Figure> {
-        find("figure", id, self.document.figures().map(|figure| (figure.id.as_str(), figure)))
+        find(
+            "figure",
+            id,
+            self.document
+                .figures()
+                .map(|figure| (figure.id.as_str(), figure)),
+        )
     }
 
     /// The table with this id. The error lists the ids.
     pub fn table(&self, id: &str) -> Result<Table> {
-        find("table", id, self.document.tables().map(|table| (table.id.as_str(), table)))
+        find(
+            "table",
+            id,
+            self.document
+                .tables()
+                .map(|table| (table.id.as_str(), table)),
+        )
     }
 
     /// The specs' checks, with their verdicts.
@@ -65,7 +85,10 @@ impl Report {
 
     /// The warnings that the report shows, as sentences.
     pub fn warnings(&self) -> Vec<String> {
-        self.document.warnings().map(|warning| to_text(warning)).collect()
+        self.document
+            .warnings()
+            .map(|warning| to_text(warning))
+            .collect()
     }
 
     fn finding(&self, name: &str) -> Result<Finding> {
@@ -90,12 +113,18 @@ impl Report {
     pub fn interval(&self, name: &str) -> Result<RangeInclusive<f64>> {
         let interval = self.finding(name)?.interval.map(|[low, high]| low..=high);
         interval.ok_or_else(|| {
-            Error::input(format!("the interval of `{name}` is undetermined; the report's warnings say why"))
+            Error::input(format!(
+                "the interval of `{name}` is undetermined; the report's warnings say why"
+            ))
         })
     }
 
     pub(crate) fn fitted_yaml(&self) -> Result<&str> {
-        let yaml = self.document.sections.iter().find_map(|section| section.fitted_yaml.as_deref());
+        let yaml = self
+            .document
+            .sections
+            .iter()
+            .find_map(|section| section.fitted_yaml.as_deref());
         yaml.ok_or_else(|| {
             Error::input("nothing was fitted; add `data: {fraction: …}` or `fit` to the spec, or `steel` to its runs")
         })
@@ -108,10 +137,16 @@ impl Report {
 
     /// The page that [`write`](Self::write) saves as `index.html`.
     pub fn to_html(&self) -> Result<String> {
-        Ok(self.page_and_summary(&Templates::built_in(), &render_panels(&self.document))?.0)
+        Ok(self
+            .page_and_summary(&Templates::built_in(), &render_panels(&self.document))?
+            .0)
     }
 
-    fn page_and_summary(&self, templates: &Templates, renderings: &[Rendering]) -> Result<(String, String)> {
+    fn page_and_summary(
+        &self,
+        templates: &Templates,
+        renderings: &[Rendering],
+    ) -> Result<(String, String)> {
         let (rendered, record) = rayon::join(
             || templates.page_and_summary(&self.document, renderings, &self.provenance),
             || record::draft(&self.provenance, &self.document, templates.is_custom),
@@ -128,17 +163,35 @@ impl Report {
     }
 
     /// Returns the new names of edited files that were in the way.
-    pub(crate) fn write_with(&self, folder: &Path, templates: &Templates, export: Exporter) -> Result<Vec<PathBuf>> {
+    pub(crate) fn write_with(
+        &self,
+        folder: &Path,
+        templates: &Templates,
+        export: Exporter,
+    ) -> Result<Vec<PathBuf>> {
         let renderings = render_panels(&self.document);
         let (page, summary) = self.page_and_summary(templates, &renderings)?;
         let mut files = export(&renderings)?;
-        let panels = renderings.into_iter().flat_map(|Rendering { name, svg, csv }| {
-            let name = file_stem(&name);
-            [(format!("figures/{name}.svg"), svg), (format!("data/{name}.csv"), csv)]
-        });
-        let attachments = self.document.sections.iter().flat_map(|section| section.attachments.clone());
+        let panels = renderings
+            .into_iter()
+            .flat_map(|Rendering { name, svg, csv }| {
+                let name = file_stem(&name);
+                [
+                    (format!("figures/{name}.svg"), svg),
+                    (format!("data/{name}.csv"), csv),
+                ]
+            });
+        let attachments = self
+            .document
+            .sections
+            .iter()
+            .flat_map(|section| section.attachments.clone());
         let downloads = self.document.blocks().filter_map(|block| {
-            if let Block::Download(name, _, text) = block { Some((name.clone(), text.clone())) } else { None }
+            if let Block::Download(name, _, text) = block {
+                Some((name.clone(), text.clone()))
+            } else {
+                None
+            }
         });
         let texts = panels
             .chain(attachments)
@@ -157,18 +210,33 @@ impl Report {
     }
 }
 
-fn find<'a, T: Clone + 'a>(kind: &str, id: &str, items: impl Iterator<Item = (&'a str, &'a T)>) -> Result<T> {
+fn find<'a, T: Clone + 'a>(
+    kind: &str,
+    id: &str,
+    items: impl Iterator<Item = (&'a str, &'a T)>,
+) -> Result<T> {
     let (ids, items): (Vec<&str>, Vec<&T>) = items.unzip();
-    let missing =
-        || Error::input(if ids.is_empty() { format!("the report has no {kind}") } else { unknown(kind, id, &ids) });
-    ids.iter().position(|known| *known == id).map(|index| items[index].clone()).ok_or_else(missing)
+    let missing = || {
+        Error::input(if ids.is_empty() {
+            format!("the report has no {kind}")
+        } else {
+            unknown(kind, id, &ids)
+        })
+    };
+    ids.iter()
+        .position(|known| *known == id)
+        .map(|index| items[index].clone())
+        .ok_or_else(missing)
 }
 
 impl fmt::Debug for Report {
     /// The tables, for a terminal.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let texts: Vec<String> =
-            self.document.tables().map(|table| format!("{}\n{table:?}", to_text(&table.caption))).collect();
+        let texts: Vec<String> = self
+            .document
+            .tables()
+            .map(|table| format!("{}\n{table:?}", to_text(&table.caption)))
+            .collect();
         f.write_str(&texts.join("\n"))
     }
 }

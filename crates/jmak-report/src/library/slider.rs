@@ -29,40 +29,73 @@ pub struct Slider {
 fn at_time(panel: &PanelSpec, time: f64) -> Result<PanelSpec> {
     let subject = match panel.subject.clone() {
         Subject::Micrograph(_) => Subject::Micrograph(Some(time)),
-        Subject::Sizes { kinds, r_max, radii: None, .. } => {
-            Subject::Sizes { kinds, times: vec![time], r_max, radii: None }
-        }
+        Subject::Sizes {
+            kinds,
+            r_max,
+            radii: None,
+            ..
+        } => Subject::Sizes {
+            kinds,
+            times: vec![time],
+            r_max,
+            radii: None,
+        },
         _ => {
             return Err(Error::input(
                 "a slider over `t` needs a distribution or a micrograph; for this figure, slide a parameter",
             ));
         }
     };
-    Ok(PanelSpec { subject, ..panel.clone() })
+    Ok(PanelSpec {
+        subject,
+        ..panel.clone()
+    })
 }
 
 /// The horizontal axis that holds those of all `plots`.
 fn common_x(plots: &[Panel], given: &AxisSpec) -> AxisSpec {
-    let log = given.log.unwrap_or(plots.iter().any(|panel| panel.plot.x.log));
-    let starts = plots.iter().filter(|panel| panel.plot.x.log == log).filter_map(|panel| panel.plot.x.from);
+    let log = given
+        .log
+        .unwrap_or(plots.iter().any(|panel| panel.plot.x.log));
+    let starts = plots
+        .iter()
+        .filter(|panel| panel.plot.x.log == log)
+        .filter_map(|panel| panel.plot.x.from);
     let (from, to) = (
         extent(starts).map(|ends| ends.0),
         extent(plots.iter().filter_map(|panel| panel.plot.x.to)).map(|ends| ends.1),
     );
-    AxisSpec { from, to, log: Some(log), label: given.label.clone() }
+    AxisSpec {
+        from,
+        to,
+        log: Some(log),
+        label: given.label.clone(),
+    }
 }
 
 fn with_common_y(panels: &mut [Panel], given: &AxisSpec) {
-    let (log, plots) = (panels[0].plot.y.log, || panels.iter().map(|panel| &panel.plot));
-    let heights = plots().flat_map(|plot: &Plot| &plot.series).flat_map(|series| &series.points).map(|point| point[1]);
-    let Some((low, high)) = extent(heights.filter(|&height| height > 0.0 || !log)).filter(|ends| ends.0 < ends.1)
+    let (log, plots) = (panels[0].plot.y.log, || {
+        panels.iter().map(|panel| &panel.plot)
+    });
+    let heights = plots()
+        .flat_map(|plot: &Plot| &plot.series)
+        .flat_map(|series| &series.points)
+        .map(|point| point[1]);
+    let Some((low, high)) =
+        extent(heights.filter(|&height| height > 0.0 || !log)).filter(|ends| ends.0 < ends.1)
     else {
         return;
     };
-    let floor =
-        extent(plots().filter_map(|plot| plot.y.from)).map_or(if log || low < 0.0 { low } else { 0.0 }, |ends| ends.0);
-    let top = given.to.unwrap_or(if log { 2.0 * high } else { high + 0.06 * (high - floor) });
-    panels.iter_mut().for_each(|panel| panel.plot.y = panel.plot.y.clone().spanning(floor, top));
+    let floor = extent(plots().filter_map(|plot| plot.y.from))
+        .map_or(if log || low < 0.0 { low } else { 0.0 }, |ends| ends.0);
+    let top = given.to.unwrap_or(if log {
+        2.0 * high
+    } else {
+        high + 0.06 * (high - floor)
+    });
+    panels
+        .iter_mut()
+        .for_each(|panel| panel.plot.y = panel.plot.y.clone().spanning(floor, top));
 }
 
 impl Spec {
@@ -72,38 +105,75 @@ impl Spec {
     /// let slider = jmak_report::Spec::default().slider("volume", "t", [5, 10, 20, 150])?;
     /// # Ok::<(), jmak_report::Error>(())
     /// ```
-    pub fn slider(&self, panel: &str, over: &str, values: impl IntoIterator<Item = impl Into<f64>>) -> Result<Slider> {
-        let values: Vec<f64> = values.into_iter().take(FRAMES + 1).map(Into::into).collect();
+    pub fn slider(
+        &self,
+        panel: &str,
+        over: &str,
+        values: impl IntoIterator<Item = impl Into<f64>>,
+    ) -> Result<Slider> {
+        let values: Vec<f64> = values
+            .into_iter()
+            .take(FRAMES + 1)
+            .map(Into::into)
+            .collect();
         if !(2..=FRAMES).contains(&values.len()) {
-            return Err(Error::input(format!("a slider takes from 2 values to the limit of {FRAMES}")));
+            return Err(Error::input(format!(
+                "a slider takes from 2 values to the limit of {FRAMES}"
+            )));
         }
         let (base, experiment) = (self.panel(panel)?, &*self.experiment);
-        let variable = (over != "t").then(|| Variable::used(&base.setup, over)).transpose()?;
+        let variable = (over != "t")
+            .then(|| Variable::used(&base.setup, over))
+            .transpose()?;
         let frame = |&value: &f64| match variable {
-            Some(variable) => Ok(PanelSpec { setup: changed(&base.setup, variable, value)?, ..base.clone() }),
+            Some(variable) => Ok(PanelSpec {
+                setup: changed(&base.setup, variable, value)?,
+                ..base.clone()
+            }),
             None => at_time(&base, value),
         };
-        let (mut specs, model) = (values.iter().map(frame).collect::<Result<Vec<_>>>()?, experiment.setup.solve()?);
+        let (mut specs, model) = (
+            values.iter().map(frame).collect::<Result<Vec<_>>>()?,
+            experiment.setup.solve()?,
+        );
         let draw = |specs: &[PanelSpec]| {
-            parallel::in_order(specs, |_, spec| panels::panel(spec, Solved { experiment, model: &model }))
+            parallel::in_order(specs, |_, spec| {
+                panels::panel(
+                    spec,
+                    Solved {
+                        experiment,
+                        model: &model,
+                    },
+                )
+            })
         };
         let mut drawn = draw(&specs)?;
         if drawn[0].plot.style == Style::Axes {
             let x = common_x(&drawn, &base.x);
             for spec in &mut specs {
                 // A schedule may end before the longest one does.
-                let path = spec.setup.cooling().filter(|_| matches!(spec.subject, Subject::History(_)));
-                spec.x = AxisSpec { to: x.to.map(|to| path.map_or(to, |path| to.min(path.span().1))), ..x.clone() };
+                let path = spec
+                    .setup
+                    .cooling()
+                    .filter(|_| matches!(spec.subject, Subject::History(_)));
+                spec.x = AxisSpec {
+                    to: x.to.map(|to| path.map_or(to, |path| to.min(path.span().1))),
+                    ..x.clone()
+                };
             }
             drawn = draw(&specs)?;
-            drawn.iter_mut().for_each(|panel| panel.plot.x.to = x.to.or(panel.plot.x.to));
+            drawn
+                .iter_mut()
+                .for_each(|panel| panel.plot.x.to = x.to.or(panel.plot.x.to));
             with_common_y(&mut drawn, &base.y);
         }
-        let (symbol, unit) = variable.map_or((Label::markup("$t$"), experiment.units.time.clone()), |own| {
-            (own.symbol(), own.unit(&experiment.units))
-        });
-        let captions =
-            told_apart(&values).into_iter().map(|value| symbol.clone().then(" = ").then(&with_unit(&value, &unit)));
+        let (symbol, unit) = variable.map_or(
+            (Label::markup("$t$"), experiment.units.time.clone()),
+            |own| (own.symbol(), own.unit(&experiment.units)),
+        );
+        let captions = told_apart(&values)
+            .into_iter()
+            .map(|value| symbol.clone().then(" = ").then(&with_unit(&value, &unit)));
         Ok(Slider {
             frames: captions.zip(parallel::map(&drawn, Panel::svg)).collect(),
             description: drawn[0].description(),
@@ -126,7 +196,14 @@ impl Slider {
                 caption.html()
             )
         };
-        let (frames, last) = (self.frames.iter().enumerate().map(frame).collect::<String>(), self.frames.len() - 1);
+        let (frames, last) = (
+            self.frames
+                .iter()
+                .enumerate()
+                .map(frame)
+                .collect::<String>(),
+            self.frames.len() - 1,
+        );
         let input = format!(
             "<input type=\"range\" aria-label=\"Frame\" min=\"0\" max=\"{last}\" value=\"0\" \
              style=\"width:420px;max-width:100%\" oninput=\"{SHOW}\">"
@@ -138,6 +215,11 @@ impl Slider {
 impl fmt::Debug for Slider {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [first, last] = [0, self.frames.len() - 1].map(|index| self.frames[index].0.text());
-        write!(f, "[Slider: {}, in {} frames from {first} to {last}]", self.description, self.frames.len())
+        write!(
+            f,
+            "[Slider: {}, in {} frames from {first} to {last}]",
+            self.description,
+            self.frames.len()
+        )
     }
 }

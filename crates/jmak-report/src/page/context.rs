@@ -16,7 +16,11 @@ pub struct Rendering {
 
 pub fn render_panels(document: &Document) -> Vec<Rendering> {
     let panels: Vec<_> = document.panels().collect();
-    parallel::map(&panels, |(name, panel)| Rendering { name: name.clone(), svg: panel.svg(), csv: panel.plot.csv() })
+    parallel::map(&panels, |(name, panel)| Rendering {
+        name: name.clone(),
+        svg: panel.svg(),
+        csv: panel.plot.csv(),
+    })
 }
 
 pub fn image_link(svg: &str) -> String {
@@ -26,10 +30,23 @@ pub fn image_link(svg: &str) -> String {
 /// A link that holds `text`. Percent-encoding only what must be keeps it a quarter smaller than base64.
 fn data_link(kind: &str, text: &str) -> String {
     let spellings: [([u8; 3], usize); 256] = std::array::from_fn(|code| match code as u8 {
-        byte @ (b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' | b' ' | b'('..=b'/' | b'_' | b':' | b';' | b'=') => {
-            ([byte; 3], 1)
-        }
-        _ => ([b'%', b"0123456789ABCDEF"[code >> 4], b"0123456789ABCDEF"[code & 15]], 3),
+        byte @ (b'0'..=b'9'
+        | b'a'..=b'z'
+        | b'A'..=b'Z'
+        | b' '
+        | b'('..=b'/'
+        | b'_'
+        | b':'
+        | b';'
+        | b'=') => ([byte; 3], 1),
+        _ => (
+            [
+                b'%',
+                b"0123456789ABCDEF"[code >> 4],
+                b"0123456789ABCDEF"[code & 15],
+            ],
+            3,
+        ),
     });
     let mut link = format!("data:{kind};charset=utf-8,").into_bytes();
     let mut end = link.len();
@@ -51,7 +68,12 @@ fn with(mut object: Json, key: &str, items: Json) -> Json {
 }
 
 fn table(table: &Table, number: usize) -> Json {
-    let holds_text = |column: usize| table.rows.iter().any(|row| matches!(row[column], Cell::Text(_)));
+    let holds_text = |column: usize| {
+        table
+            .rows
+            .iter()
+            .any(|row| matches!(row[column], Cell::Text(_)))
+    };
     let is_text: Vec<bool> = (0..table.columns.len()).map(holds_text).collect();
     let heading = |(column, is_text): (&Column, &bool)| json!({"html": column.label.html(), "is_text": is_text});
     let cell = |(cell, is_text): (&Cell, &bool)| {
@@ -71,9 +93,16 @@ fn table(table: &Table, number: usize) -> Json {
     })
 }
 
-fn figure(figure: &Figure, number: usize, renderings: &mut std::slice::Iter<Rendering>, as_images: bool) -> Json {
+fn figure(
+    figure: &Figure,
+    number: usize,
+    renderings: &mut std::slice::Iter<Rendering>,
+    as_images: bool,
+) -> Json {
     let panel = |((index, panel), Rendering { name, svg, csv }): ((usize, &Panel), &Rendering)| {
-        let letter = ('a'..='z').nth(index).map_or((index + 1).to_string(), String::from);
+        let letter = ('a'..='z')
+            .nth(index)
+            .map_or((index + 1).to_string(), String::from);
         let letter = (figure.panels.len() > 1).then_some(letter);
         // The corners of a micrograph's grains would double the page, so only the report's folder has them.
         let has_csv = panel.plot.style != Style::Micrograph;
@@ -83,7 +112,12 @@ fn figure(figure: &Figure, number: usize, renderings: &mut std::slice::Iter<Rend
         } else {
             panel["svg"] = svg.as_str().into();
             panel["svg_link"] = data_link("image/svg+xml", svg).into();
-            panel["csv_link"] = if has_csv { data_link("text/csv", csv) } else { String::new() }.into();
+            panel["csv_link"] = if has_csv {
+                data_link("text/csv", csv)
+            } else {
+                String::new()
+            }
+            .into();
         }
         panel
     };
@@ -94,7 +128,17 @@ fn figure(figure: &Figure, number: usize, renderings: &mut std::slice::Iter<Rend
         "title": figure.title.trim_end_matches('.'),
         "caption": figure.caption,
     });
-    with(head, "panels", figure.panels.iter().enumerate().zip(renderings).map(panel).collect())
+    with(
+        head,
+        "panels",
+        figure
+            .panels
+            .iter()
+            .enumerate()
+            .zip(renderings)
+            .map(panel)
+            .collect(),
+    )
 }
 
 fn check(verdict: &Verdict, number: usize) -> Json {
@@ -120,8 +164,16 @@ pub fn document(document: &Document, renderings: &[Rendering], as_images: bool) 
             Block::Table(own) => table(own, next(&mut tables)),
             Block::Figure(own) => figure(own, next(&mut figures), &mut renderings, as_images),
             Block::Checks(verdicts) => {
-                let verdicts: Vec<Json> = verdicts.iter().map(|own| check(own, next(&mut checks))).collect();
-                failures.extend(verdicts.iter().filter(|verdict| verdict["passed"] == false).cloned());
+                let verdicts: Vec<Json> = verdicts
+                    .iter()
+                    .map(|own| check(own, next(&mut checks)))
+                    .collect();
+                failures.extend(
+                    verdicts
+                        .iter()
+                        .filter(|verdict| verdict["passed"] == false)
+                        .cloned(),
+                );
                 json!({"kind": "checks", "verdicts": verdicts})
             }
         };
@@ -131,7 +183,11 @@ pub fn document(document: &Document, renderings: &[Rendering], as_images: bool) 
             "is_title": sections.is_empty() && section.title == document.title,
             "summary": section.summary,
         });
-        sections.push(with(head, "blocks", section.blocks.iter().map(block).collect()));
+        sections.push(with(
+            head,
+            "blocks",
+            section.blocks.iter().map(block).collect(),
+        ));
     }
     let head = json!({
         "title": document.title,

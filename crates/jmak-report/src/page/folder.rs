@@ -21,7 +21,11 @@ fn previous_files(folder: &Path) -> Option<serde_json::Map<String, Json>> {
         &jmak_base::files::read(&folder.join(MANIFEST), crate::spec::limits::REPORT_BYTES).ok()?,
     )
     .ok()?;
-    let mut files = manifest.get("files").filter(|_| manifest["generator"] == "jmak")?.as_object()?.clone();
+    let mut files = manifest
+        .get("files")
+        .filter(|_| manifest["generator"] == "jmak")?
+        .as_object()?
+        .clone();
     files.retain(|name, _| stays_inside(name));
     Some(files)
 }
@@ -36,11 +40,16 @@ pub fn report(
     mut manifest: Json,
     inputs: &[PathBuf],
 ) -> Result<Vec<PathBuf>> {
-    manifest["files"] =
-        parallel::map(&files, |(name, contents)| (name.as_str(), sha256(contents))).into_iter().collect();
+    manifest["files"] = parallel::map(&files, |(name, contents)| (name.as_str(), sha256(contents)))
+        .into_iter()
+        .collect();
     files.push((MANIFEST.into(), format!("{manifest:#}\n").into_bytes()));
 
-    let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+    let folder = if folder.as_os_str().is_empty() {
+        Path::new(".")
+    } else {
+        folder
+    };
     fs::create_dir_all(folder).map_err(|cause| Error::writing(folder, cause))?;
     // Two runs into one folder take turns, on systems that can lock a folder.
     let _lock = File::open(folder).inspect(|handle| drop(handle.lock()));
@@ -49,31 +58,40 @@ pub fn report(
     moves::restore(folder)?;
     let previous = previous_files(folder);
     let is_ours = |name: &String| {
-        previous.as_ref().is_some_and(|previous| name == MANIFEST || previous.contains_key(name))
+        previous
+            .as_ref()
+            .is_some_and(|previous| name == MANIFEST || previous.contains_key(name))
             && !folder.join(name).is_dir()
     };
-    if let Some((name, _)) = files
-        .iter()
-        .find(|(name, contents)| is_taken(&folder.join(name)) && !is_ours(name) && !holds(&folder.join(name), contents))
-    {
+    if let Some((name, _)) = files.iter().find(|(name, contents)| {
+        is_taken(&folder.join(name)) && !is_ours(name) && !holds(&folder.join(name), contents)
+    }) {
         return Err(Error::input(format!(
             "{} is not part of an earlier report, and would be overwritten; move it, or choose another folder",
             folder.join(name).display()
         )));
     }
-    let inputs: Vec<PathBuf> = inputs.iter().filter_map(|path| path.canonicalize().ok()).collect();
+    let inputs: Vec<PathBuf> = inputs
+        .iter()
+        .filter_map(|path| path.canonicalize().ok())
+        .collect();
     let (mut aside, mut renamed) = (Vec::new(), Vec::new());
     let staging = folder.join(STAGING);
     // Not in parallel: the pool's threads may be waiting for the locks that this one holds.
     for (index, (name, hash)) in previous.iter().flatten().enumerate() {
         let (path, successor) = (folder.join(name), files.iter().find(|file| file.0 == *name));
         let Ok(found) = fs::read(&path) else { continue };
-        let is_users = *hash != sha256(&found) || path.canonicalize().is_ok_and(|path| inputs.contains(&path));
+        let is_users =
+            *hash != sha256(&found) || path.canonicalize().is_ok_and(|path| inputs.contains(&path));
         if !is_users {
             aside.push((path, staging.join(format!("old-{index}"))));
         } else if successor.is_some_and(|file| file.1 != found) {
             let mut names = (1..).map(|number| folder.join(format!("{name}.edited-{number}")));
-            renamed.extend(names.find(|free| !is_taken(free)).inspect(|free| aside.push((path, free.clone()))));
+            renamed.extend(
+                names
+                    .find(|free| !is_taken(free))
+                    .inspect(|free| aside.push((path, free.clone()))),
+            );
         }
     }
 
@@ -83,7 +101,12 @@ pub fn report(
 }
 
 /// Writes the new files into `staging`, and returns all moves: first `aside`, then those that put them in place.
-fn stage(folder: &Path, staging: &Path, files: &[(String, Vec<u8>)], aside: Vec<Move>) -> Result<Vec<Move>> {
+fn stage(
+    folder: &Path,
+    staging: &Path,
+    files: &[(String, Vec<u8>)],
+    aside: Vec<Move>,
+) -> Result<Vec<Move>> {
     fs::create_dir(staging).map_err(|cause| Error::writing(folder, cause))?;
     let mut moves = aside;
     for (index, (name, contents)) in files.iter().enumerate() {

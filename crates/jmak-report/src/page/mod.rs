@@ -20,7 +20,9 @@ use jmak_base::error::{Error, Result};
 use jmak_base::text::{escape_markdown, escape_markup};
 
 fn own_template(path: &Path) -> Result<String> {
-    let text = jmak_base::files::decode(&jmak_base::files::read(path, limits::SPEC_BYTES)?)?.0.replace("\r\n", "\n");
+    let text = jmak_base::files::decode(&jmak_base::files::read(path, limits::SPEC_BYTES)?)?
+        .0
+        .replace("\r\n", "\n");
     if path.extension().is_none_or(|extension| extension != "css") {
         return Ok(text);
     }
@@ -55,15 +57,23 @@ impl Templates {
     pub fn compile_ahead() {
         rayon::spawn(|| {
             let templates = Self::built_in();
-            assets::TEMPLATES.iter().for_each(|template| drop(templates.environment.get_template(template.0)));
+            assets::TEMPLATES
+                .iter()
+                .for_each(|template| drop(templates.environment.get_template(template.0)));
         });
     }
 
     pub fn from_folder(folder: &Path) -> Result<Self> {
-        if assets::TEMPLATES.iter().any(|template| folder.join(template.0).is_file()) {
+        if assets::TEMPLATES
+            .iter()
+            .any(|template| folder.join(template.0).is_file())
+        {
             return Ok(Self::with_overrides(Some(folder.to_owned())));
         }
-        let names: Vec<&str> = assets::TEMPLATES.iter().map(|template| template.0).collect();
+        let names: Vec<&str> = assets::TEMPLATES
+            .iter()
+            .map(|template| template.0)
+            .collect();
         Err(Error::input(format!(
             "{} holds none of {}; `jmak init DIR --templates` writes them",
             folder.display(),
@@ -74,11 +84,14 @@ impl Templates {
     fn with_overrides(folder: Option<PathBuf>) -> Self {
         // A style sheet changes no word or number.
         let is_custom = folder.as_ref().is_some_and(|folder| {
-            assets::TEMPLATES.iter().any(|template| template.0.ends_with(".html") && folder.join(template.0).is_file())
+            assets::TEMPLATES
+                .iter()
+                .any(|template| template.0.ends_with(".html") && folder.join(template.0).is_file())
         });
         let mut environment = Environment::new();
         environment.set_undefined_behavior(UndefinedBehavior::Strict);
-        let failure = |error: Error| minijinja::Error::new(ErrorKind::InvalidOperation, error.to_string());
+        let failure =
+            |error: Error| minijinja::Error::new(ErrorKind::InvalidOperation, error.to_string());
         environment.set_loader(move |name| {
             let own = folder
                 .as_ref()
@@ -95,28 +108,49 @@ impl Templates {
         });
         // The default formatter also escapes `/`, which bloats every download and makes the source unreadable.
         environment.set_formatter(|output, state, value| match value.as_str() {
-            Some(text) if !value.is_safe() && *state.auto_escape() == minijinja::AutoEscape::Html => {
+            Some(text)
+                if !value.is_safe() && *state.auto_escape() == minijinja::AutoEscape::Html =>
+            {
                 Ok(output.write_str(&escape_markup(text).replace('\'', "&#39;"))?)
             }
             _ => minijinja::escape_formatter(output, state, value),
         });
-        environment.add_filter("markdown", |text: &str| Value::from_safe_string(markdown::to_html(text)));
-        environment.add_filter("inline", |text: &str| Value::from_safe_string(markdown::to_inline_html(text)));
-        environment.add_filter("plain", |text: &str| escape_markdown(&markdown::to_text(text)).replace("\\_", "_"));
+        environment.add_filter("markdown", |text: &str| {
+            Value::from_safe_string(markdown::to_html(text))
+        });
+        environment.add_filter("inline", |text: &str| {
+            Value::from_safe_string(markdown::to_inline_html(text))
+        });
+        environment.add_filter("plain", |text: &str| {
+            escape_markdown(&markdown::to_text(text)).replace("\\_", "_")
+        });
         environment.add_filter("literal", |text: &str| escape_markdown(text));
         environment.add_function("equation", move |latex: &str| {
-            markdown::mathml(latex, true).map(Value::from_safe_string).map_err(failure)
+            markdown::mathml(latex, true)
+                .map(Value::from_safe_string)
+                .map_err(failure)
         });
-        Self { environment: Arc::new(environment), is_custom }
+        Self {
+            environment: Arc::new(environment),
+            is_custom,
+        }
     }
 
     fn render(&self, name: &str, context: &Value) -> Result<String> {
-        let rendered = self.environment.get_template(name).and_then(|template| template.render(context.clone()));
+        let rendered = self
+            .environment
+            .get_template(name)
+            .and_then(|template| template.render(context.clone()));
         rendered.map_err(|error| {
-            let causes = std::iter::successors(Some(&error as &dyn std::error::Error), |error| error.source());
+            let causes = std::iter::successors(Some(&error as &dyn std::error::Error), |error| {
+                error.source()
+            });
             Error::input(format!(
                 "a template is at fault: {}",
-                causes.map(ToString::to_string).collect::<Vec<_>>().join(": ")
+                causes
+                    .map(ToString::to_string)
+                    .collect::<Vec<_>>()
+                    .join(": ")
             ))
         })
     }
@@ -128,12 +162,16 @@ impl Templates {
         renderings: &[Rendering],
         provenance: &Provenance,
     ) -> Result<(String, String)> {
-        let (mut context, shown) =
-            rayon::join(|| context::document(document, renderings, false), || provenance.shown());
+        let (mut context, shown) = rayon::join(
+            || context::document(document, renderings, false),
+            || provenance.shown(),
+        );
         context["provenance"] = shown;
         let context = Value::from(Serde(context));
-        let (page, summary) =
-            rayon::join(|| self.render("report.html", &context), || self.render("summary.md", &context));
+        let (page, summary) = rayon::join(
+            || self.render("report.html", &context),
+            || self.render("summary.md", &context),
+        );
         Ok((page? + "\n", summary?.trim_end().to_owned() + "\n"))
     }
 

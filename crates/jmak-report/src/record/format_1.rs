@@ -48,20 +48,39 @@ const NUMBERED: [&str; 5] = ["results", "specimen", "rate-parameters", "runs", "
 
 fn key(label: &Json) -> String {
     let one = |name: &str| {
-        let known = KEYS.iter().find(|(label, _)| name == *label || name.ends_with(&format!(" {label}")));
-        known.map_or_else(|| name.to_lowercase().replace(' ', "_"), |known| known.1.to_owned())
+        let known = KEYS
+            .iter()
+            .find(|(label, _)| name == *label || name.ends_with(&format!(" {label}")));
+        known.map_or_else(
+            || name.to_lowercase().replace(' ', "_"),
+            |known| known.1.to_owned(),
+        )
     };
     // A unit follows in brackets, and a Sobol index is of one thing by another.
-    let name = label.as_str().unwrap_or_default().split(" (").next().unwrap_or_default();
+    let name = label
+        .as_str()
+        .unwrap_or_default()
+        .split(" (")
+        .next()
+        .unwrap_or_default();
     name.split(" by ").map(one).collect::<Vec<_>>().join("/")
 }
 
 pub fn results(results: &Json) -> Results {
     let table = |(id, own): (&String, &Json)| {
-        let is_numbered =
-            NUMBERED.iter().any(|name| id == name || id.ends_with(&format!("-{name}"))) && own["columns"][1] != "Key";
+        let is_numbered = NUMBERED
+            .iter()
+            .any(|name| id == name || id.ends_with(&format!("-{name}")))
+            && own["columns"][1] != "Key";
         let row = |(cells, number): (&Json, usize)| {
-            (if is_numbered { number.to_string() } else { key(&cells[0]) }, items(cells).to_vec())
+            (
+                if is_numbered {
+                    number.to_string()
+                } else {
+                    key(&cells[0])
+                },
+                items(cells).to_vec(),
+            )
         };
         StoredTable {
             id: id.clone(),

@@ -10,11 +10,18 @@ use crate::spec::Spec;
 /// The commit of the first spec's repository, and the names of the specs and data files there that differ from it.
 pub fn state(specs: &[Spec]) -> Option<(String, Vec<String>)> {
     let first = specs.first()?.path.as_ref()?.canonicalize().ok()?;
-    let root = first.ancestors().find(|folder| folder.join(".git").exists())?;
-    let inputs = specs
-        .iter()
-        .flat_map(Spec::inputs)
-        .filter_map(|path| Some(path.canonicalize().ok()?.strip_prefix(root).ok()?.to_owned()));
+    let root = first
+        .ancestors()
+        .find(|folder| folder.join(".git").exists())?;
+    let inputs = specs.iter().flat_map(Spec::inputs).filter_map(|path| {
+        Some(
+            path.canonicalize()
+                .ok()?
+                .strip_prefix(root)
+                .ok()?
+                .to_owned(),
+        )
+    });
     let output = Command::new("git")
         .args([
             "--no-optional-locks",
@@ -24,7 +31,13 @@ pub fn state(specs: &[Spec]) -> Option<(String, Vec<String>)> {
             "--branch",
             "--no-ahead-behind",
         ])
-        .args(["--no-renames", "--untracked-files=all", "--ignored", "-z", "--"])
+        .args([
+            "--no-renames",
+            "--untracked-files=all",
+            "--ignored",
+            "-z",
+            "--",
+        ])
         .args(inputs.collect::<Vec<PathBuf>>())
         .current_dir(root)
         .stdin(Stdio::null())
@@ -45,5 +58,8 @@ pub fn state(specs: &[Spec]) -> Option<(String, Vec<String>)> {
         };
         line.splitn(fields, ' ').last().map(plain_name)
     };
-    Some((commit.to_owned(), status.split('\0').filter_map(path).collect()))
+    Some((
+        commit.to_owned(),
+        status.split('\0').filter_map(path).collect(),
+    ))
 }

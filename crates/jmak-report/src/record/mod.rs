@@ -38,16 +38,23 @@ fn entries(map: &Json) -> impl Iterator<Item = (&String, &Json)> {
 }
 
 fn damaged(what: impl std::fmt::Display) -> Error {
-    Error::failed(format!("the report's record is damaged ({what}); ask for the file again"))
+    Error::failed(format!(
+        "the report's record is damaged ({what}); ask for the file again"
+    ))
 }
 
 fn text(entry: &Json, key: &str) -> Result<String> {
-    entry[key].as_str().map(str::to_owned).ok_or_else(|| damaged(format!("`{key}` is missing")))
+    entry[key]
+        .as_str()
+        .map(str::to_owned)
+        .ok_or_else(|| damaged(format!("`{key}` is missing")))
 }
 
 /// `page` without its style sheet, and that. A style sheet that holds markup is not set apart.
 pub fn without_style(page: &str) -> (String, &str) {
-    let parts = page.split_once("<style>").and_then(|(before, rest)| Some((before, rest.split_once("</style>")?)));
+    let parts = page
+        .split_once("<style>")
+        .and_then(|(before, rest)| Some((before, rest.split_once("</style>")?)));
     match parts.filter(|(_, (style, _))| !style.to_lowercase().contains("</style")) {
         Some((before, (style, after))) => ([before, after].concat(), style),
         None => (page.to_owned(), ""),
@@ -61,7 +68,15 @@ impl Draft {
     /// `page` with this record, from which it can be recomputed.
     pub fn sealing(&self, mut page: String) -> String {
         let seal = sha256(without_style(&page).0.as_bytes());
-        let record = [START, &self.0[..self.0.len() - 1], ",\"seal\":\"", &seal, "\"}", END].concat();
+        let record = [
+            START,
+            &self.0[..self.0.len() - 1],
+            ",\"seal\":\"",
+            &seal,
+            "\"}",
+            END,
+        ]
+        .concat();
         page.insert_str(page.rfind("</body>").unwrap_or(page.len()), &record);
         page
     }
@@ -69,7 +84,10 @@ impl Draft {
 
 pub fn draft(provenance: &Provenance, document: &Document, has_own_templates: bool) -> Draft {
     let pack = |bytes: &[u8]| {
-        BASE64_STANDARD.encode(miniz_oxide::deflate::compress_to_vec(bytes, if bytes.len() > 1 << 22 { 1 } else { 6 }))
+        BASE64_STANDARD.encode(miniz_oxide::deflate::compress_to_vec(
+            bytes,
+            if bytes.len() > 1 << 22 { 1 } else { 6 },
+        ))
     };
     let spec = |spec: &Spec| {
         json!({
@@ -121,16 +139,25 @@ impl Record {
     /// The record in `html`, and the page without it.
     pub fn read(html: &str) -> Result<(Self, String)> {
         let (before, rest) = html.rsplit_once(START).ok_or_else(|| {
-            Error::input("this is no jmak report, or it is cut short; give the index.html that jmak wrote")
+            Error::input(
+                "this is no jmak report, or it is cut short; give the index.html that jmak wrote",
+            )
         })?;
-        let (record, after) = rest.split_once(END).ok_or_else(|| damaged("it is cut short"))?;
+        let (record, after) = rest
+            .split_once(END)
+            .ok_or_else(|| damaged("it is cut short"))?;
         // A browser would end the record at any tag, and show what follows.
         if record.contains('<') {
             return Err(damaged("it holds markup"));
         }
-        let (record, page): (Json, _) = (serde_json::from_str(record).map_err(damaged)?, [before, after].concat());
-        let format =
-            record["format"].as_u64().filter(|&format| format > 0).ok_or_else(|| damaged("it has no format"))?;
+        let (record, page): (Json, _) = (
+            serde_json::from_str(record).map_err(damaged)?,
+            [before, after].concat(),
+        );
+        let format = record["format"]
+            .as_u64()
+            .filter(|&format| format > 0)
+            .ok_or_else(|| damaged("it has no format"))?;
         let revision = Revision(record["corrections"].as_u64().unwrap_or(0) as usize);
         if format > FORMAT {
             return Err(Error::input(format!(
@@ -153,7 +180,10 @@ impl Record {
                 name: name(entry)?,
                 sha256: text(entry, "sha256")?,
                 yaml: text(entry, "yaml")?,
-                recipes: items(&entry["reading"]).iter().map(recipes::from_json).collect::<Result<_>>()?,
+                recipes: items(&entry["reading"])
+                    .iter()
+                    .map(recipes::from_json)
+                    .collect::<Result<_>>()?,
             })
         };
         let is_format_1 = format == 1;
@@ -162,7 +192,14 @@ impl Record {
             is_of_this_edition: record["edition"] == EDITION && !is_format_1,
             has_own_templates: record["own_templates"] == true,
             is_sealed: record["seal"]
-                == sha256(if is_format_1 { page.clone() } else { without_style(&page).0 }.as_bytes()),
+                == sha256(
+                    if is_format_1 {
+                        page.clone()
+                    } else {
+                        without_style(&page).0
+                    }
+                    .as_bytes(),
+                ),
             specs: specs.iter().map(spec).collect::<Result<_>>()?,
             files: unpacked(items(&record["files"]))?,
             results: if is_format_1 {
@@ -182,7 +219,11 @@ impl Record {
             let mut files = self.files.clone();
             files.replay = Replay {
                 revision,
-                recipes: if anew { Vec::new() } else { stored.recipes.clone() },
+                recipes: if anew {
+                    Vec::new()
+                } else {
+                    stored.recipes.clone()
+                },
                 is_trusting: self.is_format_1 && !anew,
             };
             let mut spec = Spec::parse(&stored.name, &stored.yaml, files)?;
@@ -198,7 +239,10 @@ fn name(entry: &Json) -> Result<String> {
         if stays_inside(&name) {
             Ok(name)
         } else {
-            Err(damaged(format!("the name {} leaves its folder", quoted(&name))))
+            Err(damaged(format!(
+                "the name {} leaves its folder",
+                quoted(&name)
+            )))
         }
     })
 }
@@ -206,7 +250,9 @@ fn name(entry: &Json) -> Result<String> {
 fn unpacked(entries: &[Json]) -> Result<Files> {
     let (mut files, mut room) = (Files::default(), 2 * DATA_BYTES as usize);
     for entry in entries {
-        let packed = BASE64_STANDARD.decode(text(entry, "deflate")?).map_err(damaged)?;
+        let packed = BASE64_STANDARD
+            .decode(text(entry, "deflate")?)
+            .map_err(damaged)?;
         let contents = miniz_oxide::inflate::decompress_to_vec_with_limit(&packed, room)
             .map_err(|_| damaged("a data file does not unpack within the limit"))?;
         room -= contents.len();

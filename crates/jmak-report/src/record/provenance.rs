@@ -47,10 +47,14 @@ fn now() -> Result<String> {
 
 /// The command that builds the same report from the specs' own folder, which keeps every path out of it.
 fn command(specs: &[Spec]) -> String {
-    let Some(first) = specs.first() else { return String::new() };
+    let Some(first) = specs.first() else {
+        return String::new();
+    };
     let folder = |spec: &Spec| Some(spec.path.as_ref()?.parent()?.to_owned());
     let are_on_disk = folder(first).is_some()
-        && specs.iter().all(|spec| folder(spec) == folder(first) && spec.overrides == first.overrides);
+        && specs
+            .iter()
+            .all(|spec| folder(spec) == folder(first) && spec.overrides == first.overrides);
     let word = |spec: &Spec| {
         escape_shell(&format!(
             "{}{}",
@@ -68,7 +72,11 @@ fn command(specs: &[Spec]) -> String {
     if are_on_disk {
         format!(
             "jmak report {names}{}",
-            first.overrides.iter().map(|change| format!(" --set {change}")).collect::<String>()
+            first
+                .overrides
+                .iter()
+                .map(|change| format!(" --set {change}"))
+                .collect::<String>()
         )
     } else {
         format!("jmak verify index.html --extract specs && jmak report {names}")
@@ -103,7 +111,11 @@ impl Origin {
             version: text(record, "version")?,
             created: text(record, "created")?,
             commit: text(record, "commit").ok(),
-            uncommitted: items(&record["uncommitted"]).iter().filter_map(Json::as_str).map(str::to_owned).collect(),
+            uncommitted: items(&record["uncommitted"])
+                .iter()
+                .filter_map(Json::as_str)
+                .map(str::to_owned)
+                .collect(),
             command: text(record, "command")?,
         })
     }
@@ -111,32 +123,58 @@ impl Origin {
 
 impl Provenance {
     pub fn of(specs: &[Spec]) -> Result<Self> {
-        let (commit, uncommitted) =
-            git::state(specs).map_or((None, Vec::new()), |(commit, uncommitted)| (Some(commit), uncommitted));
+        let (commit, uncommitted) = git::state(specs)
+            .map_or((None, Vec::new()), |(commit, uncommitted)| {
+                (Some(commit), uncommitted)
+            });
         Ok(Self {
-            origin: Origin { commit, uncommitted, ..Origin::new(command(specs))? },
+            origin: Origin {
+                commit,
+                uncommitted,
+                ..Origin::new(command(specs))?
+            },
             specs: specs.to_vec(),
             other_inputs: Vec::new(),
         })
     }
 
     pub fn bare(command: String, other_inputs: Vec<(String, String)>) -> Result<Self> {
-        Ok(Self { origin: Origin::new(command)?, specs: Vec::new(), other_inputs })
+        Ok(Self {
+            origin: Origin::new(command)?,
+            specs: Vec::new(),
+            other_inputs,
+        })
     }
 
     pub fn data_files(&self) -> BTreeMap<&String, &Arc<Vec<u8>>> {
-        self.specs.iter().flat_map(|spec| &spec.files.contents).collect()
+        self.specs
+            .iter()
+            .flat_map(|spec| &spec.files.contents)
+            .collect()
     }
 
     /// The origin, with the inputs' hashes and each spec in the form that `show` gives it.
     fn with_inputs(&self, show: impl Fn(&Spec) -> Json) -> Json {
-        let specs = self.specs.iter().map(|spec| (spec.name.clone(), spec.sha256.clone()));
+        let specs = self
+            .specs
+            .iter()
+            .map(|spec| (spec.name.clone(), spec.sha256.clone()));
         let inputs = specs
-            .chain(self.data_files().into_iter().map(|(name, bytes)| (name.clone(), sha256(bytes))))
+            .chain(
+                self.data_files()
+                    .into_iter()
+                    .map(|(name, bytes)| (name.clone(), sha256(bytes))),
+            )
             .chain(self.other_inputs.clone());
         let mut facts = self.origin.to_json();
-        facts["inputs"] = inputs.map(|(name, hash)| json!({"name": name, "sha256": hash})).collect();
-        facts["specs"] = self.specs.iter().map(|spec| json!({"name": spec.name, "resolved": show(spec)})).collect();
+        facts["inputs"] = inputs
+            .map(|(name, hash)| json!({"name": name, "sha256": hash}))
+            .collect();
+        facts["specs"] = self
+            .specs
+            .iter()
+            .map(|spec| json!({"name": spec.name, "resolved": show(spec)}))
+            .collect();
         facts
     }
 

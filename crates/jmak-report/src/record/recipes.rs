@@ -20,7 +20,11 @@ pub fn to_json(recipe: &Recipe) -> Json {
             "offset": own.offset,
         })
     };
-    let Units { time, length, temperature } = &recipe.units;
+    let Units {
+        time,
+        length,
+        temperature,
+    } = &recipe.units;
     json!({
         "file": recipe.file,
         "settings": recipe.settings,
@@ -35,12 +39,18 @@ pub fn to_json(recipe: &Recipe) -> Json {
 pub fn from_json(entry: &Json) -> Result<Recipe> {
     let unreadable = || damaged("it does not say how a file was read");
     let whole = |value: &Json| {
-        value.as_u64().filter(|&value| value < 1 << 31).map(|value| value as usize).ok_or_else(unreadable)
+        value
+            .as_u64()
+            .filter(|&value| value < 1 << 31)
+            .map(|value| value as usize)
+            .ok_or_else(unreadable)
     };
     let column = |own: &Json| {
-        let [period, origin, factor, offset] =
-            ["period", "origin", "factor", "offset"].map(|key| own[key].as_f64().ok_or_else(unreadable));
-        let index = whole(&own["column"])?.checked_sub(1).ok_or_else(unreadable)?;
+        let [period, origin, factor, offset] = ["period", "origin", "factor", "offset"]
+            .map(|key| own[key].as_f64().ok_or_else(unreadable));
+        let index = whole(&own["column"])?
+            .checked_sub(1)
+            .ok_or_else(unreadable)?;
         Ok(Taken {
             role: text(own, "role")?,
             index,
@@ -52,11 +62,19 @@ pub fn from_json(entry: &Json) -> Result<Recipe> {
             offset: offset?,
         })
     };
-    let (word, units) = (|value: &Json| value.as_str().unwrap_or_default().to_owned(), &entry["units"]);
+    let (word, units) = (
+        |value: &Json| value.as_str().unwrap_or_default().to_owned(),
+        &entry["units"],
+    );
     Ok(Recipe {
         file: text(entry, "file")?,
-        settings: entries(&entry["settings"]).map(|(key, value)| (key.clone(), word(value))).collect(),
-        columns: items(&entry["columns"]).iter().map(column).collect::<Result<_>>()?,
+        settings: entries(&entry["settings"])
+            .map(|(key, value)| (key.clone(), word(value)))
+            .collect(),
+        columns: items(&entry["columns"])
+            .iter()
+            .map(column)
+            .collect::<Result<_>>()?,
         rows: items(&entry["rows"])
             .iter()
             .map(|ends| Ok([whole(&ends[0])?, whole(&ends[1])?]))

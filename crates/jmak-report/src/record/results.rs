@@ -39,10 +39,20 @@ pub struct Results {
 
 impl StoredTable {
     fn of(table: &Table) -> Self {
-        let cell = |cell: &Cell| if let Cell::Text(label) = cell { json!(label.text()) } else { json!(cell.value()) };
+        let cell = |cell: &Cell| {
+            if let Cell::Text(label) = cell {
+                json!(label.text())
+            } else {
+                json!(cell.value())
+            }
+        };
         Self {
             id: table.id.clone(),
-            columns: table.columns.iter().map(|column| column.key.clone()).collect(),
+            columns: table
+                .columns
+                .iter()
+                .map(|column| column.key.clone())
+                .collect(),
             rows: table
                 .rows
                 .iter()
@@ -55,17 +65,24 @@ impl StoredTable {
     /// Each cell with the keys of its row and column.
     pub fn cells(&self) -> impl Iterator<Item = (&str, &str, &Json)> {
         self.rows.iter().flat_map(|(row, cells)| {
-            self.columns.iter().zip(cells).map(move |(column, cell)| (row.as_str(), column.as_str(), cell))
+            self.columns
+                .iter()
+                .zip(cells)
+                .map(move |(column, cell)| (row.as_str(), column.as_str(), cell))
         })
     }
 
     /// The places of a row and a column.
     pub fn place(&self, row: &str, column: &str) -> Option<(usize, usize)> {
-        self.rows.iter().position(|own| own.0 == row).zip(self.columns.iter().position(|own| own == column))
+        self.rows
+            .iter()
+            .position(|own| own.0 == row)
+            .zip(self.columns.iter().position(|own| own == column))
     }
 
     pub fn cell(&self, row: &str, column: &str) -> Option<&Json> {
-        self.place(row, column).and_then(|(row, column)| self.rows[row].1.get(column))
+        self.place(row, column)
+            .and_then(|(row, column)| self.rows[row].1.get(column))
     }
 }
 
@@ -73,11 +90,17 @@ impl StoredPanel {
     /// The outlines of grains are left out: they are large, and only a picture of what the tables measure.
     fn of(name: String, plot: &Plot) -> Self {
         let mut lists = Vec::new();
-        for (key, series) in plot.keyed_series().filter(|series| !matches!(series.1.mark, Mark::Shapes(_))) {
+        for (key, series) in plot
+            .keyed_series()
+            .filter(|series| !matches!(series.1.mark, Mark::Shapes(_)))
+        {
             lists.push((key.clone(), series.points.as_flattened().to_vec()));
-            lists.extend(
-                (!series.ranges.is_empty()).then(|| (format!("{key}/ranges"), series.ranges.as_flattened().to_vec())),
-            );
+            lists.extend((!series.ranges.is_empty()).then(|| {
+                (
+                    format!("{key}/ranges"),
+                    series.ranges.as_flattened().to_vec(),
+                )
+            }));
         }
         for heat in plot.heat.iter() {
             lists.extend(
@@ -89,13 +112,19 @@ impl StoredPanel {
     }
 
     pub fn list(&self, key: &str) -> Option<&[f64]> {
-        self.lists.iter().find(|list| list.0 == key).map(|list| &list.1[..])
+        self.lists
+            .iter()
+            .find(|list| list.0 == key)
+            .map(|list| &list.1[..])
     }
 }
 
 /// Single precision is far finer than any drawing, and half as long.
 fn written(numbers: &[f64]) -> String {
-    let (mut text, mut buffer) = (String::with_capacity(10 * numbers.len()), ryu::Buffer::new());
+    let (mut text, mut buffer) = (
+        String::with_capacity(10 * numbers.len()),
+        ryu::Buffer::new(),
+    );
     for &number in numbers {
         let digits = if !number.is_finite() {
             GAP
@@ -116,9 +145,16 @@ impl Results {
             tables: document.tables().map(StoredTable::of).collect(),
             checks: document
                 .verdicts()
-                .map(|own| StoredCheck { claim: own.claim.clone(), passed: own.passed, values: own.values.clone() })
+                .map(|own| StoredCheck {
+                    claim: own.claim.clone(),
+                    passed: own.passed,
+                    values: own.values.clone(),
+                })
                 .collect(),
-            panels: document.panels().map(|(name, panel)| StoredPanel::of(name, &panel.plot)).collect(),
+            panels: document
+                .panels()
+                .map(|(name, panel)| StoredPanel::of(name, &panel.plot))
+                .collect(),
         }
     }
 
@@ -131,10 +167,12 @@ impl Results {
     }
 
     pub(super) fn to_json(&self) -> Json {
-        let table =
-            |own: &StoredTable| json!({"columns": own.columns, "rows": own.rows.iter().cloned().collect::<Json>()});
+        let table = |own: &StoredTable| json!({"columns": own.columns, "rows": own.rows.iter().cloned().collect::<Json>()});
         let panel = |own: &StoredPanel| {
-            own.lists.iter().map(|(key, numbers)| (key.as_str(), written(numbers))).collect::<Json>()
+            own.lists
+                .iter()
+                .map(|(key, numbers)| (key.as_str(), written(numbers)))
+                .collect::<Json>()
         };
         json!({
             "tables": self.tables.iter().map(|own| (own.id.as_str(), table(own))).collect::<Json>(),
@@ -159,24 +197,43 @@ impl Results {
     pub(super) fn from_json(results: &Json) -> Result<Self> {
         let table = |(id, own): (&String, &Json)| StoredTable {
             id: id.clone(),
-            columns: items(&own["columns"]).iter().map(|key| key.as_str().unwrap_or_default().to_owned()).collect(),
-            rows: entries(&own["rows"]).map(|(key, cells)| (key.clone(), items(cells).to_vec())).collect(),
+            columns: items(&own["columns"])
+                .iter()
+                .map(|key| key.as_str().unwrap_or_default().to_owned())
+                .collect(),
+            rows: entries(&own["rows"])
+                .map(|(key, cells)| (key.clone(), items(cells).to_vec()))
+                .collect(),
         };
         let list = |(key, text): (&String, &Json)| {
             let numbers = text.as_str().and_then(|text| {
                 text.split_ascii_whitespace()
-                    .map(|word| if word == GAP { Some(f64::NAN) } else { word.parse().ok() })
+                    .map(|word| {
+                        if word == GAP {
+                            Some(f64::NAN)
+                        } else {
+                            word.parse().ok()
+                        }
+                    })
                     .collect()
             });
-            Ok((key.clone(), numbers.ok_or_else(|| damaged("a series is no list of numbers"))?))
+            Ok((
+                key.clone(),
+                numbers.ok_or_else(|| damaged("a series is no list of numbers"))?,
+            ))
         };
         let panel = |(name, own): (&String, &Json)| {
-            Ok(StoredPanel { name: name.clone(), lists: entries(own).map(list).collect::<Result<_>>()? })
+            Ok(StoredPanel {
+                name: name.clone(),
+                lists: entries(own).map(list).collect::<Result<_>>()?,
+            })
         };
         Ok(Self {
             tables: entries(&results["tables"]).map(table).collect(),
             checks: Self::checks_in(results),
-            panels: entries(&results["series"]).map(panel).collect::<Result<_>>()?,
+            panels: entries(&results["series"])
+                .map(panel)
+                .collect::<Result<_>>()?,
         })
     }
 }

@@ -23,16 +23,25 @@ fn shown(old: Option<f64>, new: Option<f64>) -> [String; 2] {
 }
 
 fn agree(old: Option<f64>, new: Option<f64>) -> bool {
-    old.zip(new).map_or(old == new, |(old, new)| is_close(old, new, TOLERANCE))
+    old.zip(new)
+        .map_or(old == new, |(old, new)| is_close(old, new, TOLERANCE))
 }
 
 pub fn verdict(check: &StoredCheck) -> String {
     let values: Vec<String> = check
         .values
         .iter()
-        .map(|value| value.map_or("undefined".into(), |value| jmak_base::number::readable(value, 6)))
+        .map(|value| {
+            value.map_or("undefined".into(), |value| {
+                jmak_base::number::readable(value, 6)
+            })
+        })
         .collect();
-    format!("{} ({})", if check.passed { "holds" } else { "FAILS" }, values.join(", "))
+    format!(
+        "{} ({})",
+        if check.passed { "holds" } else { "FAILS" },
+        values.join(", ")
+    )
 }
 
 /// `fresh` with the numbers of `stored`, and without the series that it does not have.
@@ -40,7 +49,10 @@ pub fn as_stored(fresh: &Plot, stored: &StoredPanel) -> Plot {
     // The record has single precision, which would show on an axis that spans only the last digits.
     let pairs = |key: &str, fresh: &[[f64; 2]]| {
         let mut numbers = stored.list(key)?.to_vec();
-        let alike = numbers.iter_mut().zip(fresh.as_flattened()).filter(|pair| is_close(*pair.0, *pair.1, 2e-7));
+        let alike = numbers
+            .iter_mut()
+            .zip(fresh.as_flattened())
+            .filter(|pair| is_close(*pair.0, *pair.1, 2e-7));
         alike.for_each(|(number, exact)| *number = *exact);
         Some(numbers.as_chunks::<2>().0.to_vec())
     };
@@ -53,7 +65,10 @@ pub fn as_stored(fresh: &Plot, stored: &StoredPanel) -> Plot {
             ..series.clone()
         }),
     };
-    Plot { series: fresh.keyed_series().filter_map(series).collect(), ..fresh.clone() }
+    Plot {
+        series: fresh.keyed_series().filter_map(series).collect(),
+        ..fresh.clone()
+    }
 }
 
 /// Whether `fresh` has every list of `stored`, with the same data.
@@ -61,16 +76,22 @@ fn has_lists(fresh: &Plot, stored: &StoredPanel, own: &StoredPanel) -> bool {
     let is_known = |(key, old): &(String, Vec<f64>)| {
         let is_same = |new: &[f64]| {
             old.len() == new.len()
-                && old.iter().zip(new).all(|(&a, &b)| is_close(a, b, TOLERANCE) || !(a.is_finite() || b.is_finite()))
+                && old
+                    .iter()
+                    .zip(new)
+                    .all(|(&a, &b)| is_close(a, b, TOLERANCE) || !(a.is_finite() || b.is_finite()))
         };
-        own.list(key).is_some_and(|new| !key.starts_with("heat/") || is_same(new))
+        own.list(key)
+            .is_some_and(|new| !key.starts_with("heat/") || is_same(new))
     };
     let (old, log) = (as_stored(fresh, stored), [fresh.x.log, fresh.y.log]);
     let is_same = |(key, new): (String, &Series)| {
         old.series
             .iter()
             .find(|old| old.key == key)
-            .is_none_or(|old| matches!(old.mark, Mark::Shapes(_)) || old.has_data_of(new, TOLERANCE, log))
+            .is_none_or(|old| {
+                matches!(old.mark, Mark::Shapes(_)) || old.has_data_of(new, TOLERANCE, log)
+            })
     };
     stored.lists.iter().all(is_known) && fresh.keyed_series().all(is_same)
 }
@@ -95,7 +116,11 @@ pub fn changes(stored: &Results, document: &Document) -> Vec<Change> {
         let is_same = |(old, new): (&StoredCheck, &StoredCheck)| {
             old.passed == new.passed
                 && old.values.len() == new.values.len()
-                && old.values.iter().zip(&new.values).all(|(old, new)| agree(*old, *new))
+                && old
+                    .values
+                    .iter()
+                    .zip(&new.values)
+                    .all(|(old, new)| agree(*old, *new))
         };
         if !checks[0].zip(checks[1]).is_some_and(is_same) {
             found.push(Change {
@@ -104,12 +129,20 @@ pub fn changes(stored: &Results, document: &Document) -> Vec<Change> {
             });
         }
     }
-    let plots: std::collections::HashMap<String, &Plot> =
-        document.panels().map(|(name, panel)| (name, &panel.plot)).collect();
+    let plots: std::collections::HashMap<String, &Plot> = document
+        .panels()
+        .map(|(name, panel)| (name, &panel.plot))
+        .collect();
     for panel in &stored.panels {
-        if !plots.get(&panel.name).zip(fresh.panel(&panel.name)).is_some_and(|(plot, own)| has_lists(plot, panel, own))
+        if !plots
+            .get(&panel.name)
+            .zip(fresh.panel(&panel.name))
+            .is_some_and(|(plot, own)| has_lists(plot, panel, own))
         {
-            found.push(Change { place: format!("panel-{}", panel.name), values: None });
+            found.push(Change {
+                place: format!("panel-{}", panel.name),
+                values: None,
+            });
         }
     }
     found

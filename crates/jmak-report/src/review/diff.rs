@@ -28,13 +28,24 @@ fn flatten(path: &str, value: &Json, values: &mut Values) {
     match value {
         Json::Object(entries) => entries.iter().for_each(|(key, value)| {
             flatten(
-                &format!("{path}{}{key}", if path.is_empty() || path.ends_with(' ') { "" } else { "." }),
+                &format!(
+                    "{path}{}{key}",
+                    if path.is_empty() || path.ends_with(' ') {
+                        ""
+                    } else {
+                        "."
+                    }
+                ),
                 value,
                 values,
             )
         }),
-        Json::Array(list) if list.len() > 8 || list.iter().any(|item| item.is_object() || item.is_array()) => {
-            list.iter().enumerate().for_each(|(index, item)| flatten(&format!("{path}[{}]", index + 1), item, values));
+        Json::Array(list)
+            if list.len() > 8 || list.iter().any(|item| item.is_object() || item.is_array()) =>
+        {
+            list.iter()
+                .enumerate()
+                .for_each(|(index, item)| flatten(&format!("{path}[{}]", index + 1), item, values));
         }
         _ => values.push((path.to_owned(), value.clone())),
     }
@@ -45,7 +56,11 @@ fn inputs(stored: &Stored, specs: &[Spec], by_name: bool) -> Values {
     let mut values = Vec::new();
     for spec in specs {
         flatten(
-            &if by_name { format!("{}: ", spec.name) } else { String::new() },
+            &if by_name {
+                format!("{}: ", spec.name)
+            } else {
+                String::new()
+            },
             &json!(spec.resolved()),
             &mut values,
         );
@@ -62,14 +77,24 @@ fn inputs(stored: &Stored, specs: &[Spec], by_name: bool) -> Values {
 }
 
 fn text_of(value: &Json) -> String {
-    value.as_str().map_or_else(|| value.as_f64().map_or(value.to_string(), jmak_base::number::exact), str::to_owned)
+    value.as_str().map_or_else(
+        || {
+            value
+                .as_f64()
+                .map_or(value.to_string(), jmak_base::number::exact)
+        },
+        str::to_owned,
+    )
 }
 
 /// Every number of the stored tables, but for those that only repeat the inputs. What later releases have added comes
 /// from the recomputed `document`, so that it does not count as a change.
 fn results(stored: &Stored, document: &Document) -> Values {
     let (own, recomputed, mut values) = (&stored.record.results, Results::of(document), Vec::new());
-    let added = recomputed.tables.iter().map(|table| (table, own.table(&table.id)));
+    let added = recomputed
+        .tables
+        .iter()
+        .map(|table| (table, own.table(&table.id)));
     for (table, known) in own
         .tables
         .iter()
@@ -77,15 +102,19 @@ fn results(stored: &Stored, document: &Document) -> Values {
         .chain(added)
         .filter(|(table, _)| !table.id.ends_with("parameters") && !table.id.ends_with("varied"))
     {
-        for (row, column, cell) in table
-            .cells()
-            .filter(|cell| cell.2.is_number() && known.is_none_or(|known| known.place(cell.0, cell.1).is_none()))
-        {
+        for (row, column, cell) in table.cells().filter(|cell| {
+            cell.2.is_number() && known.is_none_or(|known| known.place(cell.0, cell.1).is_none())
+        }) {
             // Rows with no key of their own are known by their first cell, such as a time.
-            let first = table.cell(row, &table.columns[0]).filter(|_| row.parse::<usize>().is_ok());
-            let name = first.map_or(row.to_owned(), |first| format!("{} = {}", table.columns[0], text_of(first)));
+            let first = table
+                .cell(row, &table.columns[0])
+                .filter(|_| row.parse::<usize>().is_ok());
+            let name = first.map_or(row.to_owned(), |first| {
+                format!("{} = {}", table.columns[0], text_of(first))
+            });
             // Two paths may end at different times, and their ends must still be compared.
-            let is_end = table.id.ends_with("results") && table.cells().last().is_some_and(|last| last.0 == row);
+            let is_end = table.id.ends_with("results")
+                && table.cells().last().is_some_and(|last| last.0 == row);
             let name = if is_end { "the end" } else { &name };
             values.extend(
                 (is_end || column != table.columns[0])
@@ -98,28 +127,48 @@ fn results(stored: &Stored, document: &Document) -> Values {
 
 /// The stored verdicts, under this release's wording of their claims.
 fn checks(stored: &Stored, document: &Document) -> Values {
-    let checks = stored.record.results.checks.iter().zip(document.verdicts()).zip(1..);
-    checks.map(|((check, own), number)| (format!("{number}. {}", to_text(&own.claim)), json!(verdict(check)))).collect()
+    let checks = stored
+        .record
+        .results
+        .checks
+        .iter()
+        .zip(document.verdicts())
+        .zip(1..);
+    checks
+        .map(|((check, own), number)| {
+            (
+                format!("{number}. {}", to_text(&own.claim)),
+                json!(verdict(check)),
+            )
+        })
+        .collect()
 }
 
 /// Adds a table of what differs, and returns how many things do.
 fn changes(section: &mut Section, id: &str, caption: &str, old: &Values, new: &Values) -> usize {
     let (before, after): (HashMap<_, _>, HashMap<_, _>) =
         (old.iter().cloned().collect(), new.iter().cloned().collect());
-    let names = new
-        .iter()
-        .map(|entry| &entry.0)
-        .chain(old.iter().map(|entry| &entry.0).filter(|name| !after.contains_key(*name)));
+    let names = new.iter().map(|entry| &entry.0).chain(
+        old.iter()
+            .map(|entry| &entry.0)
+            .filter(|name| !after.contains_key(*name)),
+    );
     let is_input = id == "inputs";
     let differs = |name: &&String| {
-        before.get(*name).zip(after.get(*name)).is_none_or(|(a, b)| {
-            a.as_f64().zip(b.as_f64()).map_or(a != b, |(a, b)| !is_close(a, b, if is_input { 0.0 } else { UNCHANGED }))
-        })
+        before
+            .get(*name)
+            .zip(after.get(*name))
+            .is_none_or(|(a, b)| {
+                a.as_f64().zip(b.as_f64()).map_or(a != b, |(a, b)| {
+                    !is_close(a, b, if is_input { 0.0 } else { UNCHANGED })
+                })
+            })
     };
     let mut changed: Vec<&String> = names.filter(differs).collect();
     changed.sort_by_key(|name| !(before.contains_key(*name) && after.contains_key(*name)));
     let row = |name: &&String| {
-        let cell = |value: Option<&Json>| match value.map(|value| (value.as_f64(), text_of(value))) {
+        let cell = |value: Option<&Json>| match value.map(|value| (value.as_f64(), text_of(value)))
+        {
             None => Cell::Empty,
             Some((Some(number), _)) => {
                 if is_input {
@@ -128,25 +177,47 @@ fn changes(section: &mut Section, id: &str, caption: &str, old: &Values, new: &V
                     Cell::Number(number)
                 }
             }
-            Some((None, text)) => {
-                Cell::text(&text.split_whitespace().collect::<Vec<_>>().join(" ").chars().take(200).collect::<String>())
-            }
+            Some((None, text)) => Cell::text(
+                &text
+                    .split_whitespace()
+                    .collect::<Vec<_>>()
+                    .join(" ")
+                    .chars()
+                    .take(200)
+                    .collect::<String>(),
+            ),
         };
         let (old, new) = (cell(before.get(*name)), cell(after.get(*name)));
-        let change =
-            old.value().zip(new.value()).map(|(old, new)| (new - old) / old.abs()).filter(|change| change.is_finite());
+        let change = old
+            .value()
+            .zip(new.value())
+            .map(|(old, new)| (new - old) / old.abs())
+            .filter(|change| change.is_finite());
         let change = change.map_or(Cell::Empty, |change| {
-            Cell::text(&format!("{}{}", if change > 0.0 { "+" } else { "" }, jmak_base::number::percent(change)))
+            Cell::text(&format!(
+                "{}{}",
+                if change > 0.0 { "+" } else { "" },
+                jmak_base::number::percent(change)
+            ))
         });
         vec![Cell::text(name), old, new, change]
     };
     if !changed.is_empty() {
-        let more =
-            if changed.len() > LISTED { format!(": the first {LISTED} of {}", changed.len()) } else { String::new() };
+        let more = if changed.len() > LISTED {
+            format!(": the first {LISTED} of {}", changed.len())
+        } else {
+            String::new()
+        };
         section.table(Table::new(
             id,
             format!("{caption}{more}."),
-            [("what", "What"), ("old", "Old"), ("new", "New"), ("change", "Change")].map(Column::titled),
+            [
+                ("what", "What"),
+                ("old", "Old"),
+                ("new", "New"),
+                ("change", "Change"),
+            ]
+            .map(Column::titled),
             changed.iter().take(LISTED).map(row).collect(),
         ));
     }
@@ -156,8 +227,12 @@ fn changes(section: &mut Section, id: &str, caption: &str, old: &Values, new: &V
 /// A report of the differences, a sentence on them, and whether there are any.
 pub fn diff(old: &Stored, new: &Stored, progress: Progress) -> Result<(Report, String, bool)> {
     let title = "What changed".to_owned();
-    let mut section = Section { title: title.clone(), ..Section::default() };
-    let ((old_specs, old_document), (new_specs, new_document)) = (old.recompute(progress)?, new.recompute(progress)?);
+    let mut section = Section {
+        title: title.clone(),
+        ..Section::default()
+    };
+    let ((old_specs, old_document), (new_specs, new_document)) =
+        (old.recompute(progress)?, new.recompute(progress)?);
     let by_name = old_specs.len() > 1 || new_specs.len() > 1;
     let counts = [
         changes(
@@ -197,23 +272,39 @@ pub fn diff(old: &Stored, new: &Stored, progress: Progress) -> Result<(Report, S
     if !panels.is_empty() {
         sentence += &format!(" The panels are {}.", jmak_base::text::listed(&panels));
     }
-    for (age, stored) in [("old", old), ("new", new)].into_iter().filter(|(_, stored)| !stored.record.is_sealed) {
+    for (age, stored) in [("old", old), ("new", new)]
+        .into_iter()
+        .filter(|(_, stored)| !stored.record.is_sealed)
+    {
         section.warn(format!(
             "The {age} page, {}, has been edited since it was written. Its stored results are compared; run `jmak \
              verify` on it.",
             escape_markdown(&stored.name)
         ));
     }
-    section.blocks.insert(0, crate::document::Block::Prose(escape_markdown(&sentence)));
+    section
+        .blocks
+        .insert(0, crate::document::Block::Prose(escape_markdown(&sentence)));
     section.summary.push(escape_markdown(&sentence));
-    let [first, second] =
-        [("old", old), ("new", new)].map(|(age, stored)| (format!("{age}/{}", stored.name), stored.sha256.clone()));
+    let [first, second] = [("old", old), ("new", new)]
+        .map(|(age, stored)| (format!("{age}/{}", stored.name), stored.sha256.clone()));
     let provenance = Provenance::bare(
-        format!("jmak diff {} {} --out DIR", escape_shell(&first.0), escape_shell(&second.0)),
+        format!(
+            "jmak diff {} {} --out DIR",
+            escape_shell(&first.0),
+            escape_shell(&second.0)
+        ),
         vec![first, second],
     )?;
     Ok((
-        Report { document: Document { title, sections: vec![section], topics: Vec::new() }, provenance },
+        Report {
+            document: Document {
+                title,
+                sections: vec![section],
+                topics: Vec::new(),
+            },
+            provenance,
+        },
         sentence,
         has_changed,
     ))

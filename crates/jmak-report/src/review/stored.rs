@@ -22,13 +22,23 @@ pub struct Stored {
 impl Stored {
     /// Reads a report's page, or the `index.html` of a folder.
     pub fn read(path: &Path) -> Result<Self> {
-        let path = if path.is_dir() { path.join("index.html") } else { path.to_owned() };
+        let path = if path.is_dir() {
+            path.join("index.html")
+        } else {
+            path.to_owned()
+        };
         let bytes = read(&path, REPORT_BYTES)?;
         // Mail and git may change line ends, and editors the last one.
-        let found =
-            decode(&bytes).and_then(|html| Record::read(&(html.0.replace("\r\n", "\n").trim_end().to_owned() + "\n")));
+        let found = decode(&bytes).and_then(|html| {
+            Record::read(&(html.0.replace("\r\n", "\n").trim_end().to_owned() + "\n"))
+        });
         let (record, page) = found.map_err(|error| error.at(path.display()))?;
-        Ok(Self { name: plain_name(&path.to_string_lossy()), sha256: sha256(&bytes), page, record })
+        Ok(Self {
+            name: plain_name(&path.to_string_lossy()),
+            sha256: sha256(&bytes),
+            page,
+            record,
+        })
     }
 
     /// The specs and their results, as the report's own release had them.
@@ -53,9 +63,19 @@ impl Stored {
 
     /// Writes the specs and their data into `folder`, and returns their names.
     pub fn extract(&self, folder: &Path) -> Result<Vec<String>> {
-        let specs = self.record.specs.iter().map(|spec| (spec.name.clone(), spec.yaml.as_bytes()));
+        let specs = self
+            .record
+            .specs
+            .iter()
+            .map(|spec| (spec.name.clone(), spec.yaml.as_bytes()));
         let files: Vec<(String, &[u8])> = specs
-            .chain(self.record.files.contents.iter().map(|(name, bytes)| (name.clone(), bytes.as_slice())))
+            .chain(
+                self.record
+                    .files
+                    .contents
+                    .iter()
+                    .map(|(name, bytes)| (name.clone(), bytes.as_slice())),
+            )
             .collect();
         jmak_base::write::add_files(folder, &files)?;
         Ok(files.into_iter().map(|file| file.0).collect())

@@ -35,7 +35,11 @@ fn problem(Change { place, values }: Change) -> String {
 /// The number of its cells, checks and series.
 fn size(results: &Results) -> [usize; 3] {
     [
-        results.tables.iter().map(|table| table.cells().count()).sum(),
+        results
+            .tables
+            .iter()
+            .map(|table| table.cells().count())
+            .sum(),
         results.checks.len(),
         results.panels.iter().map(|panel| panel.lists.len()).sum(),
     ]
@@ -44,18 +48,27 @@ fn size(results: &Results) -> [usize; 3] {
 pub fn verify(stored: &Stored, progress: Progress) -> Result<Verification> {
     let (record, (specs, document)) = (&stored.record, stored.recompute(progress)?);
     let mut found = Verification {
-        failed_checks: record.results.checks.iter().filter(|check| !check.passed).count(),
+        failed_checks: record
+            .results
+            .checks
+            .iter()
+            .filter(|check| !check.passed)
+            .count(),
         ..Verification::default()
     };
     let changed = changes(&record.results, &document);
     let shown = shown::tables_and_checks(&stored.page, record, &document);
-    match (record.is_format_1 && !changed.is_empty()).then(|| superseded(record, &specs, &document, progress)).flatten()
+    match (record.is_format_1 && !changed.is_empty())
+        .then(|| superseded(record, &specs, &document, progress))
+        .flatten()
     {
         Some(correction) => {
             found.corrections.push(correction);
             found.problems = shown;
             found.scope = "The page shows its stored tables, and is as it was written.".into();
-            found.unconfirmed.push("The replaced numbers, with their figures and text, cannot be recomputed.".into());
+            found.unconfirmed.push(
+                "The replaced numbers, with their figures and text, cannot be recomputed.".into(),
+            );
         }
         None => {
             found.problems = changed
@@ -65,29 +78,47 @@ pub fn verify(stored: &Stored, progress: Progress) -> Result<Verification> {
                 .chain(shown::drawings(&stored.page, record, &document))
                 .collect();
             if record.is_of_this_edition
-                && (size(&record.results) != size(&Results::of(&document)) || !read_alike(record, &specs))
+                && (size(&record.results) != size(&Results::of(&document))
+                    || !read_alike(record, &specs))
             {
-                found.problems.push("the record lacks results, or does not say how its files were really read".into());
+                found.problems.push(
+                    "the record lacks results, or does not say how its files were really read"
+                        .into(),
+                );
             }
             compare_words(
                 &mut found,
                 stored,
                 &document,
-                Provenance { origin: record.origin.clone(), specs: specs.clone(), other_inputs: Vec::new() },
+                Provenance {
+                    origin: record.origin.clone(),
+                    specs: specs.clone(),
+                    other_inputs: Vec::new(),
+                },
             )?;
             if found.problems.is_empty() {
                 found.corrections = corrections(record, &specs, &document, progress);
             }
         }
     }
-    found.problems.extend(words::disguises(&stored.page).filter(|_| !record.has_own_templates));
-    found.problems.extend((!record.is_sealed).then(|| "the page has been edited since it was written".into()));
+    found
+        .problems
+        .extend(words::disguises(&stored.page).filter(|_| !record.has_own_templates));
+    found.problems.extend(
+        (!record.is_sealed).then(|| "the page has been edited since it was written".into()),
+    );
     Ok(found)
 }
 
-fn compare_words(found: &mut Verification, stored: &Stored, document: &Document, provenance: Provenance) -> Result<()> {
+fn compare_words(
+    found: &mut Verification,
+    stored: &Stored,
+    document: &Document,
+    provenance: Provenance,
+) -> Result<()> {
     let record = &stored.record;
-    let (fresh, _) = Templates::built_in().page_and_summary(document, &render_panels(document), &provenance)?;
+    let (fresh, _) =
+        Templates::built_in().page_and_summary(document, &render_panels(document), &provenance)?;
     let counts = format!(
         "{}, {} and {}",
         counted(record.results.tables.len(), "table"),
@@ -95,9 +126,10 @@ fn compare_words(found: &mut Verification, stored: &Stored, document: &Document,
         counted(record.results.checks.len(), "check")
     );
     if record.is_of_this_edition && !record.has_own_templates {
-        found
-            .problems
-            .extend(words::differences(&words::sentences(&stored.page, true), &words::sentences(&fresh, true)));
+        found.problems.extend(words::differences(
+            &words::sentences(&stored.page, true),
+            &words::sentences(&fresh, true),
+        ));
         found.scope = format!("The whole page was compared: {counts}, and all text.");
         return Ok(());
     }
@@ -107,22 +139,31 @@ fn compare_words(found: &mut Verification, stored: &Stored, document: &Document,
         &words::sentences(&fresh, true),
     );
     found.problems.extend(wrong);
-    found.unconfirmed.extend(
-        unplaced.iter().map(|sentence| format!("Not confirmed, as this release has no such sentence: {sentence}")),
-    );
+    found.unconfirmed.extend(unplaced.iter().map(|sentence| {
+        format!("Not confirmed, as this release has no such sentence: {sentence}")
+    }));
     let cause = if record.has_own_templates {
         "has its own templates".into()
     } else {
         format!("is from another build, of jmak {}", record.origin.version)
     };
-    found.scope =
-        format!("{counts} were compared, and the numbers in the text. The page {cause}, so its wording was not.");
+    found.scope = format!(
+        "{counts} were compared, and the numbers in the text. The page {cause}, so its wording was not."
+    );
     Ok(())
 }
 
 fn lines(items: impl ExactSizeIterator<Item = String>) -> String {
-    let more = items.len().checked_sub(LISTED).filter(|&more| more > 0).map(|more| format!("and {more} more"));
-    items.take(LISTED).chain(more).map(|item| format!("  {item}\n")).collect()
+    let more = items
+        .len()
+        .checked_sub(LISTED)
+        .filter(|&more| more > 0)
+        .map(|more| format!("and {more} more"));
+    items
+        .take(LISTED)
+        .chain(more)
+        .map(|item| format!("  {item}\n"))
+        .collect()
 }
 
 impl Verification {
@@ -139,7 +180,11 @@ impl Verification {
                 lines(self.problems.iter().cloned())
             );
         }
-        let extent = if self.unconfirmed.is_empty() { "" } else { " in part" };
+        let extent = if self.unconfirmed.is_empty() {
+            ""
+        } else {
+            " in part"
+        };
         let mut text = match self.corrections.len() {
             0 => format!(
                 "Verified{extent}: recomputing {name} gives the same results, within a relative {TOLERANCE:e}.\n"
@@ -149,19 +194,27 @@ impl Verification {
                 counted(count, "correction")
             ),
         };
-        text += &format!("{}\n{}", self.scope, lines(self.unconfirmed.iter().cloned()));
+        text += &format!(
+            "{}\n{}",
+            self.scope,
+            lines(self.unconfirmed.iter().cloned())
+        );
         for Corrected { what, changes } in &self.corrections {
             let change = |Change { place, values }: &Change| {
-                values.as_ref().map_or(format!("{place}: its series have changed"), |[old, new]| {
-                    format!("{place}: {old} then, {new} now")
-                })
+                values
+                    .as_ref()
+                    .map_or(format!("{place}: its series have changed"), |[old, new]| {
+                        format!("{place}: {old} then, {new} now")
+                    })
             };
             text += &format!("{what}\n{}", lines(changes.iter().map(change)));
         }
-        text.extend(
-            (self.failed_checks > 0)
-                .then(|| format!("As the report says, {} failed.\n", counted(self.failed_checks, "check"))),
-        );
+        text.extend((self.failed_checks > 0).then(|| {
+            format!(
+                "As the report says, {} failed.\n",
+                counted(self.failed_checks, "check")
+            )
+        }));
         text
     }
 }

@@ -53,15 +53,24 @@ impl CheckSpec {
     pub fn read(field: &Field, setup: &Setup) -> Result<Self> {
         let setup = with_set(setup, field)?;
         let time = field.optional(check::at, Field::number)?;
-        let along_time = [check::rises_with, check::falls_with]
-            .iter()
-            .any(|&key| field.get(key).is_some_and(|trend| trend.node.get("t").is_some()));
+        let along_time = [check::rises_with, check::falls_with].iter().any(|&key| {
+            field
+                .get(key)
+                .is_some_and(|trend| trend.node.get("t").is_some())
+        });
         let usable = |name: &Field| {
             let quantity = name.check(Quantity::named(&name.text()?))?;
             if time.is_none() && !along_time && !quantity.is_timeless() {
-                return Err(field.error(format!("the check needs `at`, the time at which to take `{}`", quantity.key)));
+                return Err(field.error(format!(
+                    "the check needs `at`, the time at which to take `{}`",
+                    quantity.key
+                )));
             }
-            field.get(check::at).unwrap_or(*name).check(quantity.check(&setup, time)).map(|()| quantity)
+            field
+                .get(check::at)
+                .unwrap_or(*name)
+                .check(quantity.check(&setup, time))
+                .map(|()| quantity)
         };
         let quantity = usable(&field.require(check::quantity)?)?;
         let target = |field: &Field| {
@@ -72,13 +81,23 @@ impl CheckSpec {
             }
         };
 
-        const TESTS: [Key; 5] = [check::rises_with, check::falls_with, check::equals, check::above, check::below];
+        const TESTS: [Key; 5] = [
+            check::rises_with,
+            check::falls_with,
+            check::equals,
+            check::above,
+            check::below,
+        ];
         let Some(first) = TESTS.iter().position(|&key| field.get(key).is_some()) else {
-            return Err(
-                field.error(format!("the check tests nothing; add one of {}", TESTS.map(|key| key.name()).join(", ")))
-            );
+            return Err(field.error(format!(
+                "the check tests nothing; add one of {}",
+                TESTS.map(|key| key.name()).join(", ")
+            )));
         };
-        let (main, context) = (field.require(TESTS[first])?, format!("beside `{}`", TESTS[first].name()));
+        let (main, context) = (
+            field.require(TESTS[first])?,
+            format!("beside `{}`", TESTS[first].name()),
+        );
         if main.name != "above" {
             field.forbid(&TESTS[first + 1..], &context)?;
         }
@@ -93,9 +112,13 @@ impl CheckSpec {
             },
             _ => {
                 let [list] = main.entries().collect::<Vec<_>>()[..] else {
-                    return Err(main.error(format!("`{}` takes exactly one parameter, or t", main.name)));
+                    return Err(
+                        main.error(format!("`{}` takes exactly one parameter, or t", main.name))
+                    );
                 };
-                let variable = (list.name != "t").then(|| list.check(Variable::used(&setup, list.name))).transpose()?;
+                let variable = (list.name != "t")
+                    .then(|| list.check(Variable::used(&setup, list.name)))
+                    .transpose()?;
                 if along_time {
                     field.forbid(&[check::at], "in a trend along t")?;
                 }
@@ -107,7 +130,11 @@ impl CheckSpec {
                     return Err(list.error("a trend needs at least two values"));
                 }
                 values.sort_by(f64::total_cmp);
-                Test::Trend { rises: main.name == check::rises_with.name(), variable, values }
+                Test::Trend {
+                    rises: main.name == check::rises_with.name(),
+                    variable,
+                    values,
+                }
             }
         };
         Ok(Self {
@@ -122,7 +149,11 @@ impl CheckSpec {
 
 fn tolerance(field: &Field) -> Result<Tolerance> {
     match field.optional(check::within, Field::not_negative)? {
-        Some(size) => field.forbid(&[check::tolerance], "beside `within`").map(|()| Tolerance::Absolute(size)),
-        None => Ok(Tolerance::Relative(field.or_default(check::tolerance, |size| size.not_negative())?)),
+        Some(size) => field
+            .forbid(&[check::tolerance], "beside `within`")
+            .map(|()| Tolerance::Absolute(size)),
+        None => Ok(Tolerance::Relative(
+            field.or_default(check::tolerance, |size| size.not_negative())?,
+        )),
     }
 }

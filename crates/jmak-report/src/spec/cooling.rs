@@ -40,12 +40,18 @@ pub struct Evidence {
 impl Evidence {
     /// The least pace of a path that is like the runs.
     pub fn least_pace(&self) -> f64 {
-        self.paces.map_or(f64::MIN, |[low, _]| 0.5 * low.min(1.0) - 0.05)
+        self.paces
+            .map_or(f64::MIN, |[low, _]| 0.5 * low.min(1.0) - 0.05)
     }
 
     pub fn read(field: &Field) -> Result<Self> {
-        let mark =
-            |item: &Field| item.tuple().map(|[fraction, time, temperature]| Mark { fraction, time, temperature });
+        let mark = |item: &Field| {
+            item.tuple().map(|[fraction, time, temperature]| Mark {
+                fraction,
+                time,
+                temperature,
+            })
+        };
         Ok(Self {
             has_sizes: field.is_set(calibration::sizes)?,
             rates: field.optional(calibration::rates, Field::span)?,
@@ -54,7 +60,11 @@ impl Evidence {
             paces: field.optional(calibration::paces, Field::span)?,
             gamma: field.optional(calibration::gamma, Field::not_negative)?,
             error: field.optional(calibration::error, Field::not_negative)?,
-            measured: field.list(calibration::measured, TABLE_ROWS)?.iter().map(mark).collect::<Result<_>>()?,
+            measured: field
+                .list(calibration::measured, TABLE_ROWS)?
+                .iter()
+                .map(mark)
+                .collect::<Result<_>>()?,
         })
     }
 }
@@ -68,9 +78,21 @@ fn with_equilibrium(table: &RateTable, steel: &Steel) -> jmak_model::Result<Rate
     temperatures.sort_by(f64::total_cmp);
     temperatures.dedup();
     let row = |temperature| {
-        table.row_at(temperature).map(|row| [temperature, row.alpha, row.rho_star, steel.p_eq(temperature)])
+        table.row_at(temperature).map(|row| {
+            [
+                temperature,
+                row.alpha,
+                row.rho_star,
+                steel.p_eq(temperature),
+            ]
+        })
     };
-    RateTable::new(&temperatures.into_iter().map(row).collect::<jmak_model::Result<Vec<_>>>()?)
+    RateTable::new(
+        &temperatures
+            .into_iter()
+            .map(row)
+            .collect::<jmak_model::Result<Vec<_>>>()?,
+    )
 }
 
 fn listed_table(field: &Field, steel: Option<&Steel>, has_sites: bool) -> Result<RateTable> {
@@ -78,7 +100,11 @@ fn listed_table(field: &Field, steel: Option<&Steel>, has_sites: bool) -> Result
     let steel = steel.filter(|_| items.iter().all(|item| item.get(row::p_eq).is_none()));
     let row = |item: &Field| {
         let number = |key, may_lack: bool| {
-            if may_lack && item.get(key).is_none() { Ok(1.0) } else { item.require(key)?.number() }
+            if may_lack && item.get(key).is_none() {
+                Ok(1.0)
+            } else {
+                item.require(key)?.number()
+            }
         };
         Ok([
             number(row::temperature, false)?,
@@ -88,17 +114,25 @@ fn listed_table(field: &Field, steel: Option<&Steel>, has_sites: bool) -> Result
         ])
     };
     let table = from_list(&items, field, row, RateTable::new)?;
-    steel.map_or(Ok(table.clone()), |steel| field.check(with_equilibrium(&table, steel)))
+    steel.map_or(Ok(table.clone()), |steel| {
+        field.check(with_equilibrium(&table, steel))
+    })
 }
 
 fn read_schedule(field: &Field) -> Result<Schedule> {
     field.forbid(&[file::ALL, columns::ALL].concat(), "beside `steps`")?;
-    let (start, list) = (field.require(schedule::start)?.number()?, field.require(schedule::steps)?);
+    let (start, list) = (
+        field.require(schedule::start)?.number()?,
+        field.require(schedule::steps)?,
+    );
     let (items, temperature) = (list.items(SCHEDULE_STEPS)?, std::cell::Cell::new(start));
     let step = |item: &Field| {
         if let Some(time) = item.get(step::hold) {
             return item
-                .forbid(&[step::cool, step::heat, step::to], "beside `hold`, but only in a step of its own")
+                .forbid(
+                    &[step::cool, step::heat, step::to],
+                    "beside `hold`, but only in a step of its own",
+                )
                 .and_then(|()| time.number())
                 .map(Step::Hold);
         }
@@ -106,8 +140,11 @@ fn read_schedule(field: &Field) -> Result<Schedule> {
         if is_heating {
             item.forbid(&[step::cool], "beside `heat`")?;
         }
-        let (rate, end) =
-            (item.require(if is_heating { step::heat } else { step::cool })?.number()?, item.require(step::to)?);
+        let (rate, end) = (
+            item.require(if is_heating { step::heat } else { step::cool })?
+                .number()?,
+            item.require(step::to)?,
+        );
         let (to, from) = (end.number()?, temperature.replace(end.number()?));
         if to != from && (to > from) != is_heating {
             return Err(end.mismatch(&format!(
@@ -119,14 +156,25 @@ fn read_schedule(field: &Field) -> Result<Schedule> {
         }
         Ok(Step::Ramp { rate, to })
     };
-    from_list(&items, &list, step, |steps| Schedule::new(start, steps.to_vec()))
+    from_list(&items, &list, step, |steps| {
+        Schedule::new(start, steps.to_vec())
+    })
 }
 
 impl Reader<'_> {
-    pub fn cooling(&mut self, field: &Field, steel: Option<&Steel>, has_sites: bool) -> Result<Cooling> {
-        let (table, path) = (field.require(cooling::table)?, field.require(cooling::path)?);
+    pub fn cooling(
+        &mut self,
+        field: &Field,
+        steel: Option<&Steel>,
+        has_sites: bool,
+    ) -> Result<Cooling> {
+        let (table, path) = (
+            field.require(cooling::table)?,
+            field.require(cooling::path)?,
+        );
         let table = if table.is_map() {
-            self.rows(&table, TABLE_ROWS, [&TEMPERATURE, &ALPHA, &RHO_STAR, &P_EQ])?.build(RateTable::new)?
+            self.rows(&table, TABLE_ROWS, [&TEMPERATURE, &ALPHA, &RHO_STAR, &P_EQ])?
+                .build(RateTable::new)?
         } else {
             listed_table(&table, steel, has_sites)?
         };
@@ -134,9 +182,13 @@ impl Reader<'_> {
         let above = |above: &Field| {
             Some(above.number()?)
                 .filter(|above| (bottom..top).contains(above))
-                .ok_or_else(|| above.mismatch(&format!("within the table, from {bottom} to below {top}")))
+                .ok_or_else(|| {
+                    above.mismatch(&format!("within the table, from {bottom} to below {top}"))
+                })
         };
-        let lowest = field.optional(cooling::above, above)?.or(steel.map(|steel| steel.bainite_start().max(bottom)));
+        let lowest = field
+            .optional(cooling::above, above)?
+            .or(steel.map(|steel| steel.bainite_start().max(bottom)));
         let build = |points: &[[f64; 2]]| match lowest {
             Some(lowest) => Cooling::programme(points, table, lowest),
             None => Cooling::new(points, table),
@@ -145,10 +197,16 @@ impl Reader<'_> {
             from_list(&path.items(PATH_POINTS)?, &path, Field::tuple, build)?
         } else if schedule::ALL.iter().any(|&key| path.get(key).is_some()) {
             let schedule = read_schedule(&path)?;
-            return path.check(build(&schedule.path()).and_then(|cooling| cooling.scheduled(schedule)));
+            return path
+                .check(build(&schedule.path()).and_then(|cooling| cooling.scheduled(schedule)));
         } else {
-            self.rows(&path, PATH_POINTS, [&TIME, &TEMPERATURE])?.build(build)?
+            self.rows(&path, PATH_POINTS, [&TIME, &TEMPERATURE])?
+                .build(build)?
         };
-        Ok(if self.files.replay.revision.has(Correction::NoisyPath) { cooling.with_steady_spread() } else { cooling })
+        Ok(if self.files.replay.revision.has(Correction::NoisyPath) {
+            cooling.with_steady_spread()
+        } else {
+            cooling
+        })
     }
 }

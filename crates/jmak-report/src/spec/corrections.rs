@@ -12,21 +12,37 @@ pub enum Correction {
 
 impl Correction {
     /// In the order in which they were made. A record counts those that its release had, so new ones go last.
-    pub const ALL: [Self; 5] =
-        [Self::AstmNumber, Self::UnfoldingIntervals, Self::Fit, Self::MissingResults, Self::NoisyPath];
+    pub const ALL: [Self; 5] = [
+        Self::AstmNumber,
+        Self::UnfoldingIntervals,
+        Self::Fit,
+        Self::MissingResults,
+        Self::NoisyPath,
+    ];
 
     /// The release that made it, and what it is.
     pub fn description(self) -> (&'static str, &'static str) {
         match self {
-            Self::AstmNumber => ("0.2.0", "the ASTM number allows for the sections that the detection limit hides"),
-            Self::UnfoldingIntervals => {
-                ("0.2.0", "an unfolding's intervals follow the likelihood where it is not quadratic")
-            }
-            Self::Fit => {
-                ("0.2.0", "a fit converges or is undetermined, notices a delay, and its intervals follow the misfit")
-            }
-            Self::MissingResults => ("0.2.0", "a study gives no ranges or indices of a result that some runs lack"),
-            Self::NoisyPath => ("0.2.0", "the noise of a logged path does not widen the size distribution"),
+            Self::AstmNumber => (
+                "0.2.0",
+                "the ASTM number allows for the sections that the detection limit hides",
+            ),
+            Self::UnfoldingIntervals => (
+                "0.2.0",
+                "an unfolding's intervals follow the likelihood where it is not quadratic",
+            ),
+            Self::Fit => (
+                "0.2.0",
+                "a fit converges or is undetermined, notices a delay, and its intervals follow the misfit",
+            ),
+            Self::MissingResults => (
+                "0.2.0",
+                "a study gives no ranges or indices of a result that some runs lack",
+            ),
+            Self::NoisyPath => (
+                "0.2.0",
+                "the noise of a logged path does not widen the size distribution",
+            ),
         }
     }
 }

@@ -1,7 +1,9 @@
 //! The `data` and `fit` of a spec.
 
 use jmak_base::error::Result;
-use jmak_measure::{CurveOptions, ImageKind, Log, Measure, RunOptions, SectionOptions, Transformation};
+use jmak_measure::{
+    CurveOptions, ImageKind, Log, Measure, RunOptions, SectionOptions, Transformation,
+};
 use jmak_model::internal::{Choices, Delay, Steel};
 use jmak_model::{Parameter, Setup};
 
@@ -55,11 +57,17 @@ pub struct Data {
 
 fn free_parameters(root: &Field, setup: &Setup, has_sizes: bool) -> Result<Vec<Parameter>> {
     let Some(list) = root.get(spec::fit) else {
-        let nuclei = if has_sites(setup) { Parameter::Sites } else { Parameter::Alpha };
-        return Ok([Parameter::RhoStar, nuclei, Parameter::PEq, Parameter::Gamma]
-            .into_iter()
-            .chain(has_sizes.then_some(Parameter::Sigma0))
-            .collect());
+        let nuclei = if has_sites(setup) {
+            Parameter::Sites
+        } else {
+            Parameter::Alpha
+        };
+        return Ok(
+            [Parameter::RhoStar, nuclei, Parameter::PEq, Parameter::Gamma]
+                .into_iter()
+                .chain(has_sizes.then_some(Parameter::Sigma0))
+                .collect(),
+        );
     };
     let mut free = Vec::new();
     for item in list.items(100)? {
@@ -68,7 +76,9 @@ fn free_parameters(root: &Field, setup: &Setup, has_sizes: bool) -> Result<Vec<P
                 return Err(item.error(format!("`fit` lists {} twice; keep one", parameter.key())));
             }
             Parameter::Sites if !has_sites(setup) => {
-                return Err(item.error("to fit `sites`, add `nucleation: {sites: 1}`; any value will do"));
+                return Err(
+                    item.error("to fit `sites`, add `nucleation: {sites: 1}`; any value will do")
+                );
             }
             parameter => free.push(parameter),
         }
@@ -77,35 +87,63 @@ fn free_parameters(root: &Field, setup: &Setup, has_sizes: bool) -> Result<Vec<P
 }
 
 impl Data {
-    pub fn read(root: &Field, setup: &Setup, steel: Option<&Steel>, reader: &mut Reader) -> Result<Self> {
+    pub fn read(
+        root: &Field,
+        setup: &Setup,
+        steel: Option<&Steel>,
+        reader: &mut Reader,
+    ) -> Result<Self> {
         let Some(field) = root.get(spec::data) else {
-            return root
-                .get(spec::fit)
-                .map_or(Ok(Self::default()), |fit| Err(fit.error("`fit` needs measurements; add `data`")));
+            return root.get(spec::fit).map_or(Ok(Self::default()), |fit| {
+                Err(fit.error("`fit` needs measurements; add `data`"))
+            });
         };
         if field.get(data::runs).is_some() {
-            root.forbid(&[spec::fit], "beside `runs`, whose calibration fits all that they determine")?;
-            field.forbid(&[data::fraction, data::sections], "beside `runs`; give each run its own `sections`")?;
+            root.forbid(
+                &[spec::fit],
+                "beside `runs`, whose calibration fits all that they determine",
+            )?;
+            field.forbid(
+                &[data::fraction, data::sections],
+                "beside `runs`; give each run its own `sections`",
+            )?;
             let given = root.get(spec::parameters).filter(|_| steel.is_some());
-            let fitted = [&[parameters::alpha, parameters::rho_star, parameters::p_eq], equilibrium::ALL].concat();
-            given.iter().try_for_each(|given| given.forbid(&fitted, "in a calibration, which can hold only gamma"))?;
+            let fitted = [
+                &[parameters::alpha, parameters::rho_star, parameters::p_eq],
+                equilibrium::ALL,
+            ]
+            .concat();
+            given.iter().try_for_each(|given| {
+                given.forbid(&fitted, "in a calibration, which can hold only gamma")
+            })?;
             let holds_gamma = given.is_some_and(|given| given.get(parameters::gamma).is_some());
-            return Ok(Self { holds_gamma, ..Self::of_runs(&field, steel, reader)? });
+            return Ok(Self {
+                holds_gamma,
+                ..Self::of_runs(&field, steel, reader)?
+            });
         }
         field.forbid(&[data::above], "without `runs`")?;
-        let (curve, items) = (field.get(data::fraction), field.list(data::sections, MICROGRAPHS)?);
+        let (curve, items) = (
+            field.get(data::fraction),
+            field.list(data::sections, MICROGRAPHS)?,
+        );
         let request = root.get(spec::fit).or(curve);
         if let Some(request) = request {
-            let is_plain = setup.profile().is_none() && setup.specimen().is_none_or(|specimen| !specimen.is_bounded());
+            let is_plain = setup.profile().is_none()
+                && setup
+                    .specimen()
+                    .is_none_or(|specimen| !specimen.is_bounded());
             let objection = match () {
-                () if curve.is_none() && items.is_empty() => Some("`fit` needs measurements; add `data`"),
+                () if curve.is_none() && items.is_empty() => {
+                    Some("`fit` needs measurements; add `data`")
+                }
                 () if setup.cooling().is_some() => Some(
                     "a fit has no meaning with `cooling`, whose table gives the rates; `jmak calibrate` fits such a \
                      table to runs",
                 ),
-                () if !items.is_empty() && !is_plain => {
-                    Some("a fit to sections needs log-normal sizes; leave out `initial` and `bounded`")
-                }
+                () if !items.is_empty() && !is_plain => Some(
+                    "a fit to sections needs log-normal sizes; leave out `initial` and `bounded`",
+                ),
                 () => None,
             };
             objection.map_or(Ok(()), |objection| Err(request.error(objection)))?;
@@ -115,12 +153,17 @@ impl Data {
             }
         }
         let curve = curve.map(|field| reader.curve(&field)).transpose()?;
-        let micrographs: Vec<Micrograph> = items.iter().map(|item| reader.micrograph(item)).collect::<Result<_>>()?;
-        let has_sizes = micrographs
+        let micrographs: Vec<Micrograph> = items
             .iter()
-            .any(|own| own.observes("sizes") && !matches!(own.fields[0].sizes, jmak_measure::Sizes::Absent));
+            .map(|item| reader.micrograph(item))
+            .collect::<Result<_>>()?;
+        let has_sizes = micrographs.iter().any(|own| {
+            own.observes("sizes") && !matches!(own.fields[0].sizes, jmak_measure::Sizes::Absent)
+        });
         Ok(Self {
-            fit: request.map(|_| free_parameters(root, setup, has_sizes)).transpose()?,
+            fit: request
+                .map(|_| free_parameters(root, setup, has_sizes))
+                .transpose()?,
             curve,
             micrographs,
             ..Self::default()
@@ -129,16 +172,31 @@ impl Data {
 
     fn of_runs(field: &Field, steel: Option<&Steel>, reader: &mut Reader) -> Result<Self> {
         if steel.is_none() {
-            field.forbid(&[data::above], "without `steel`, which asks for a calibration")?;
+            field.forbid(
+                &[data::above],
+                "without `steel`, which asks for a calibration",
+            )?;
         }
-        let above = field.optional(data::above, Field::number)?.or(steel.map(|steel| steel.bainite_start().round()));
-        let (mut found, items) = (Self { above, ..Self::default() }, field.list(data::runs, RUNS)?);
+        let above = field
+            .optional(data::above, Field::number)?
+            .or(steel.map(|steel| steel.bainite_start().round()));
+        let (mut found, items) = (
+            Self {
+                above,
+                ..Self::default()
+            },
+            field.list(data::runs, RUNS)?,
+        );
         for item in &items {
             let (source, first) = (reader.source(item, item)?, found.micrographs.len());
-            let (log, choices) = (reader.reading.run(&source, &run_options(item)?)?, choices(item)?);
+            let (log, choices) = (
+                reader.reading.run(&source, &run_options(item)?)?,
+                choices(item)?,
+            );
             if steel.is_some()
-                && let Some(twin) =
-                    found.runs.iter().find(|other| other.log.rows.values == log.rows.values && other.choices == choices)
+                && let Some(twin) = found.runs.iter().find(|other| {
+                    other.log.rows.values == log.rows.values && other.choices == choices
+                })
             {
                 return Err(item.error(format!(
                     "{} holds the same run as {}, which would defeat leaving one out; keep one",
@@ -146,12 +204,24 @@ impl Data {
                 )));
             }
             for specimen in item.list(run::sections, MICROGRAPHS)? {
-                specimen.forbid(&[sections::time], "in a run, whose micrographs are of the finished specimen")?;
+                specimen.forbid(
+                    &[sections::time],
+                    "in a run, whose micrographs are of the finished specimen",
+                )?;
                 found.micrographs.push(reader.micrograph(&specimen)?);
             }
-            found.runs.push(RunSpec { file: source.name, log, choices, micrographs: first..found.micrographs.len() });
+            found.runs.push(RunSpec {
+                file: source.name,
+                log,
+                choices,
+                micrographs: first..found.micrographs.len(),
+            });
         }
-        if items.is_empty() { Err(field.error("`runs` is an empty list; give at least one")) } else { Ok(found) }
+        if items.is_empty() {
+            Err(field.error("`runs` is an empty list; give at least one"))
+        } else {
+            Ok(found)
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -169,7 +239,9 @@ impl Micrograph {
     pub fn name(&self) -> String {
         match &self.fields[..] {
             [first, second] => format!("{} and {}", first.file, second.file),
-            [first, _, _, ..] => format!("{} and {} other fields", first.file, self.fields.len() - 1),
+            [first, _, _, ..] => {
+                format!("{} and {} other fields", first.file, self.fields.len() - 1)
+            }
             _ => self.fields[0].file.clone(),
         }
     }
@@ -187,7 +259,8 @@ fn run_options(field: &Field) -> Result<RunOptions> {
 
 fn choices(field: &Field) -> Result<Choices> {
     let (mut choices, span) = (Choices::default(), |key| field.optional(key, Field::span));
-    (choices.between, choices.parent, choices.product) = (span(log::between)?, span(log::parent)?, span(log::product)?);
+    (choices.between, choices.parent, choices.product) =
+        (span(log::between)?, span(log::parent)?, span(log::product)?);
     choices.is_hold = field.chosen(run::kind)?.map(|kind| kind == "hold");
     choices.hold_start = field.optional(log::hold_start, Field::number)?;
     Ok(choices)
@@ -201,7 +274,11 @@ impl Reader<'_> {
             run: run_options(field)?,
         };
         let delay = |delay: &Field| {
-            if delay.node.as_key() == "fit" { Ok(Delay::Fitted) } else { delay.number().map(Delay::Given) }
+            if delay.node.as_key() == "fit" {
+                Ok(Delay::Fitted)
+            } else {
+                delay.number().map(Delay::Given)
+            }
         };
         let source = self.source(field, field)?;
         let measured = self.reading.transformation(&source, &options)?;
@@ -215,7 +292,9 @@ impl Reader<'_> {
             file: source.name,
             measured,
             choices: choices(field)?,
-            delay: field.optional(fraction::delay, delay)?.unwrap_or(Delay::Noticed),
+            delay: field
+                .optional(fraction::delay, delay)?
+                .unwrap_or(Delay::Noticed),
         })
     }
 
@@ -249,10 +328,14 @@ impl Reader<'_> {
         } else {
             field.forbid(&[file::file], "beside `fields`")?;
         }
-        let sources = items.iter().map(|item| self.source(item, field)).collect::<Result<Vec<_>>>()?;
+        let sources = items
+            .iter()
+            .map(|item| self.source(item, field))
+            .collect::<Result<Vec<_>>>()?;
         for (index, source) in sources.iter().enumerate() {
-            if let Some(twin) =
-                sources[..index].iter().find(|other| (other.bytes, &other.sheet) == (source.bytes, &source.sheet))
+            if let Some(twin) = sources[..index]
+                .iter()
+                .find(|other| (other.bytes, &other.sheet) == (source.bytes, &source.sheet))
             {
                 return Err(items[index].error(format!(
                     "{} is the same field as {}, and would count twice; keep one",
@@ -260,7 +343,10 @@ impl Reader<'_> {
                 )));
             }
         }
-        let fields = sources.iter().map(|source| self.reading.field(source, &options)).collect::<Result<_>>()?;
+        let fields = sources
+            .iter()
+            .map(|source| self.reading.field(source, &options))
+            .collect::<Result<_>>()?;
         self.reading.share_length_unit(sources.len());
         Ok(Micrograph {
             fields,

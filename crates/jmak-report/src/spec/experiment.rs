@@ -73,8 +73,11 @@ fn read_units(root: &Field) -> Result<Units> {
             .and_then(|units| units.get(key))
             .map_or(Ok(String::new()), |unit| unit.short_text(UNIT_CHARACTERS))
     };
-    let mut units =
-        Units { time: unit(units::time)?, length: unit(units::length)?, temperature: unit(units::temperature)? };
+    let mut units = Units {
+        time: unit(units::time)?,
+        length: unit(units::length)?,
+        temperature: unit(units::temperature)?,
+    };
     let runs = root.get(spec::data).and_then(|data| data.get(data::runs));
     if let Some(field) = root.get(spec::steel).or(runs) {
         if !units.temperature.is_empty() && !is_same_unit(&units.temperature, "°C") {
@@ -92,11 +95,17 @@ fn read_units(root: &Field) -> Result<Units> {
 }
 
 /// The conditions of the experiment, and a sentence on its initial profile.
-fn read_setup(root: &Field, steel: Option<&Steel>, reader: &mut Reader) -> Result<(Setup, Option<String>)> {
+fn read_setup(
+    root: &Field,
+    steel: Option<&Steel>,
+    reader: &mut Reader,
+) -> Result<(Setup, Option<String>)> {
     let (mut setup, mut start) = (Setup::default(), None);
     let sites = root.optional(spec::nucleation, |field| field.require(nucleation::sites))?;
     if let Some(cooling) = root.get(spec::cooling) {
-        if root.get(spec::data).is_some_and(|data| data.get(data::runs).is_some())
+        if root
+            .get(spec::data)
+            .is_some_and(|data| data.get(data::runs).is_some())
             && cooling.get(cooling::table).is_none()
         {
             return Err(cooling.error(
@@ -113,34 +122,60 @@ fn read_setup(root: &Field, steel: Option<&Steel>, reader: &mut Reader) -> Resul
     if let Some(sites) = sites {
         setup = sites.check(changed(&setup, Parameter::Sites, sites.number()?))?;
     }
-    if let Some((profile, sentence)) = root.optional(spec::initial, |initial| reader.profile(initial))?.flatten() {
+    if let Some((profile, sentence)) = root
+        .optional(spec::initial, |initial| reader.profile(initial))?
+        .flatten()
+    {
         (setup, start) = (setup.with_profile(profile), Some(sentence));
     }
     if let Some(field) = root.get(spec::specimen) {
         let volume = field.require(specimen::volume)?;
         let specimen = volume.check(Specimen::new(volume.number()?))?;
-        setup = setup.with_specimen(if field.is_set(specimen::bounded)? { specimen.bounded() } else { specimen });
+        setup = setup.with_specimen(if field.is_set(specimen::bounded)? {
+            specimen.bounded()
+        } else {
+            specimen
+        });
     }
     Ok((setup, start))
 }
 
 impl Experiment {
     pub fn read(root: &Field, files: &Files) -> Result<Self> {
-        let (steel, evidence) = (read_steel(root)?, root.optional(spec::calibration, Evidence::read)?);
-        let mut reader =
-            Reader { files, reading: Reading::new(read_units(root)?, &files.replay.recipes, files.replay.is_trusting) };
+        let (steel, evidence) = (
+            read_steel(root)?,
+            root.optional(spec::calibration, Evidence::read)?,
+        );
+        let mut reader = Reader {
+            files,
+            reading: Reading::new(
+                read_units(root)?,
+                &files.replay.recipes,
+                files.replay.is_trusting,
+            ),
+        };
         let (setup, start) = read_setup(root, steel.as_ref(), &mut reader)?;
         let data = Data::read(root, &setup, steel.as_ref(), &mut reader)?;
-        let Reading { units, recipes, once_misread, .. } = reader.reading;
+        let Reading {
+            units,
+            recipes,
+            once_misread,
+            ..
+        } = reader.reading;
         let setup = setup.with_lengths(match &evidence {
             Some(evidence) if !evidence.has_sizes => Lengths::Undetermined,
-            _ => units.length_in_mm().map_or(Lengths::Unnamed, Lengths::Millimetres),
+            _ => units
+                .length_in_mm()
+                .map_or(Lengths::Unnamed, Lengths::Millimetres),
         });
         if setup.cooling().is_none() {
             root.forbid(&[spec::calibration], "without `cooling`")?;
         }
         if setup.lengths() == Lengths::Undetermined {
-            root.forbid(&[spec::specimen, spec::initial], "in a steel that was calibrated without micrographs")?;
+            root.forbid(
+                &[spec::specimen, spec::initial],
+                "in a steel that was calibrated without micrographs",
+            )?;
         }
 
         let mut doubts: Vec<String> = recipes
@@ -148,8 +183,9 @@ impl Experiment {
             .flat_map(|recipe| recipe.warnings.clone())
             .chain(steel.iter().flat_map(Steel::cautions))
             .collect();
-        let has_alpha =
-            root.get(spec::parameters).is_some_and(|parameters| parameters.get(keys::parameters::alpha).is_some());
+        let has_alpha = root
+            .get(spec::parameters)
+            .is_some_and(|parameters| parameters.get(keys::parameters::alpha).is_some());
         doubts.extend(
             (has_alpha && root.get(spec::nucleation).is_some())
                 .then(|| "`alpha` plays no part, because saturated sites replace it.".to_owned()),
@@ -158,26 +194,36 @@ impl Experiment {
             if (1e-20..=1e20).contains(&rate) {
                 Ok(())
             } else {
-                Err(Error::input(format!("the cooling rate {rate} must be above 0 (from 1e-20 to 1e20)")))
+                Err(Error::input(format!(
+                    "the cooling rate {rate} must be above 0 (from 1e-20 to 1e20)"
+                )))
             }
         };
         Ok(Self {
             title: root.optional(spec::title, |title| title.short_text(300))?,
             description: root.optional(spec::description, |text| Prose::read(text, &setup))?,
-            notes: root.list(spec::notes, 100)?.iter().map(|note| Prose::read(note, &setup)).collect::<Result<_>>()?,
+            notes: root
+                .list(spec::notes, 100)?
+                .iter()
+                .map(|note| Prose::read(note, &setup))
+                .collect::<Result<_>>()?,
             cooling_rates: root
                 .get(spec::cooling)
                 .and_then(|field| field.get(cooling::rates))
                 .map(|rates| stepped(&rates, 200, positive))
                 .transpose()?,
-            figures: root.optional(spec::figures, |figures| FigureSpec::read_all(figures, &setup))?,
+            figures: root.optional(spec::figures, |figures| {
+                FigureSpec::read_all(figures, &setup)
+            })?,
             checks: root
                 .list(spec::checks, CHECKS_A_SPEC)?
                 .iter()
                 .map(|check| CheckSpec::read(check, &setup))
                 .collect::<Result<_>>()?,
             study: root.optional(spec::study, |study| StudySpec::read(study, &setup))?,
-            structure: root.optional(spec::structure, |structure| StructureSpec::read(structure, &setup))?,
+            structure: root.optional(spec::structure, |structure| {
+                StructureSpec::read(structure, &setup)
+            })?,
             undetermined: (root.list(spec::undetermined, 20)?.iter())
                 .map(|item| item.choice(spec::undetermined.kind))
                 .collect::<Result<_>>()?,

@@ -18,7 +18,9 @@ pub struct Origin {
 
 impl Origin {
     pub fn place(&self, line: Option<usize>) -> String {
-        line.map_or(self.path.clone(), |line| format!("{}, line {line}", self.path))
+        line.map_or(self.path.clone(), |line| {
+            format!("{}, line {line}", self.path)
+        })
     }
 
     pub fn line(&self, ordinal: Option<usize>) -> Option<usize> {
@@ -26,15 +28,22 @@ impl Origin {
     }
 
     pub fn parse(&self, kind: Kind) -> Result<Node> {
-        let mut parsed =
-            yaml::parse(&self.text, kind).map_err(|(line, cause)| Error::input(cause).at(self.place(line)));
+        let mut parsed = yaml::parse(&self.text, kind)
+            .map_err(|(line, cause)| Error::input(cause).at(self.place(line)));
         let mut texts = Vec::new();
         parsed.iter_mut().for_each(|tree| {
-            tree.walk(&mut |node| texts.extend(node.as_key().contains('[').then(|| node.as_key().to_owned())))
+            tree.walk(&mut |node| {
+                texts.extend(
+                    node.as_key()
+                        .contains('[')
+                        .then(|| node.as_key().to_owned()),
+                )
+            })
         });
         refuse_decimal_commas_in_lists(self, &texts)?;
         let mut tree = parsed?;
-        tree.apply_merges().map_err(|(ordinal, cause)| Error::input(cause).at(self.place(self.line(ordinal))))?;
+        tree.apply_merges()
+            .map_err(|(ordinal, cause)| Error::input(cause).at(self.place(self.line(ordinal))))?;
         Ok(tree)
     }
 }
@@ -53,7 +62,10 @@ pub fn parse_number(name: &str, text: &str) -> Result<f64> {
         }
         Err(_) => "is not a number; write it like 0.45 or 1e-3, without a unit".into(),
     };
-    Err(Error::input(format!("`{name}` is {}, which {problem}", quoted(text))))
+    Err(Error::input(format!(
+        "`{name}` is {}, which {problem}",
+        quoted(text)
+    )))
 }
 
 /// A value of the spec, with the key that it stands under.
@@ -66,11 +78,19 @@ pub struct Field<'a> {
 
 impl<'a> Field<'a> {
     pub fn root(node: &'a Node, origin: &'a Origin) -> Self {
-        Self { node, name: "the spec", origin }
+        Self {
+            node,
+            name: "the spec",
+            origin,
+        }
     }
 
     pub fn child(&self, name: &'a str, node: &'a Node) -> Self {
-        Self { node, name, origin: self.origin }
+        Self {
+            node,
+            name,
+            origin: self.origin,
+        }
     }
 
     pub fn error(&self, message: impl Display) -> Error {
@@ -78,7 +98,9 @@ impl<'a> Field<'a> {
     }
 
     pub fn blame(&self, error: impl Into<Error>) -> Error {
-        error.into().at(self.origin.place(self.origin.line(self.node.ordinal)))
+        error
+            .into()
+            .at(self.origin.place(self.origin.line(self.node.ordinal)))
     }
 
     /// Puts this field's place on a failure.
@@ -97,27 +119,42 @@ impl<'a> Field<'a> {
         };
         self.error(format!(
             "{} is {found}, but must be {expected}",
-            if self.name == "the spec" { self.name.into() } else { quoted(self.name) }
+            if self.name == "the spec" {
+                self.name.into()
+            } else {
+                quoted(self.name)
+            }
         ))
     }
 
     pub fn get(&self, key: Key) -> Option<Self> {
-        self.node.get(key.name()).map(|node| self.child(key.name(), node))
+        self.node
+            .get(key.name())
+            .map(|node| self.child(key.name(), node))
     }
 
     pub fn require(&self, key: Key) -> Result<Self> {
-        self.get(key).ok_or_else(|| self.error(format!("`{}` needs the key `{}`", self.name, key.name())))
+        self.get(key)
+            .ok_or_else(|| self.error(format!("`{}` needs the key `{}`", self.name, key.name())))
     }
 
     /// Reads the value at `key`, if there is one.
-    pub fn optional<T>(&self, key: Key, read: impl FnOnce(&Self) -> Result<T>) -> Result<Option<T>> {
+    pub fn optional<T>(
+        &self,
+        key: Key,
+        read: impl FnOnce(&Self) -> Result<T>,
+    ) -> Result<Option<T>> {
         self.get(key).map(|field| read(&field)).transpose()
     }
 
     /// Reads the value at `key`, or its default.
     pub fn or_default<T>(&self, key: Key, read: impl FnOnce(&Field) -> Result<T>) -> Result<T> {
         match key.default.filter(|_| self.get(key).is_none()) {
-            Some(default) => read(&Field { node: &Node::text(default), name: key.name(), origin: self.origin }),
+            Some(default) => read(&Field {
+                node: &Node::text(default),
+                name: key.name(),
+                origin: self.origin,
+            }),
             None => read(&self.require(key)?),
         }
     }
@@ -128,24 +165,35 @@ impl<'a> Field<'a> {
 
     /// The items at `key`, if any; at most `limit`.
     pub fn list(&self, key: Key, limit: usize) -> Result<Vec<Self>> {
-        self.optional(key, |field| field.items(limit)).map(Option::unwrap_or_default)
+        self.optional(key, |field| field.items(limit))
+            .map(Option::unwrap_or_default)
     }
 
     /// Which of its choices stands at `key`, or else its default.
     pub fn chosen(&self, key: Key) -> Result<Option<&'static str>> {
-        Ok(self.optional(key, |field| field.choice(key.kind))?.or(key.default))
+        Ok(self
+            .optional(key, |field| field.choice(key.kind))?
+            .or(key.default))
     }
 
     /// Refuses any of `keys`, which have no meaning in this `context`.
     pub fn forbid(&self, keys: &[Key], context: &str) -> Result<()> {
-        keys.iter().find_map(|&key| self.get(key)).map_or(Ok(()), |field| {
-            Err(field.error(format!("`{}` has no meaning {context}; leave it out", field.name)))
-        })
+        keys.iter()
+            .find_map(|&key| self.get(key))
+            .map_or(Ok(()), |field| {
+                Err(field.error(format!(
+                    "`{}` has no meaning {context}; leave it out",
+                    field.name
+                )))
+            })
     }
 
     pub fn entries(&self) -> impl Iterator<Item = Self> + use<'a> {
         let this = *self;
-        self.node.entries().iter().map(move |(key, value)| this.child(key.as_key(), value))
+        self.node
+            .entries()
+            .iter()
+            .map(move |(key, value)| this.child(key.as_key(), value))
     }
 
     pub fn is_map(&self) -> bool {
@@ -155,10 +203,15 @@ impl<'a> Field<'a> {
     /// The items of a list, or this value alone; at most `limit`.
     pub fn items(&self, limit: usize) -> Result<Vec<Self>> {
         match &self.node.value {
-            Value::List(items) if items.len() > limit => {
-                Err(self.error(format!("`{}` has {} items, more than the limit of {limit}", self.name, items.len())))
-            }
-            Value::List(items) => Ok(items.iter().map(|item| self.child(self.name, item)).collect()),
+            Value::List(items) if items.len() > limit => Err(self.error(format!(
+                "`{}` has {} items, more than the limit of {limit}",
+                self.name,
+                items.len()
+            ))),
+            Value::List(items) => Ok(items
+                .iter()
+                .map(|item| self.child(self.name, item))
+                .collect()),
             _ => Ok(vec![*self]),
         }
     }
@@ -166,9 +219,10 @@ impl<'a> Field<'a> {
     pub fn number(&self) -> Result<f64> {
         match &self.node.value {
             Value::Number(value) if value.is_finite() => Ok(*value),
-            Value::Number(value) => {
-                Err(self.error(format!("`{}` is {value}, which is not a finite number; give a finite one", self.name)))
-            }
+            Value::Number(value) => Err(self.error(format!(
+                "`{}` is {value}, which is not a finite number; give a finite one",
+                self.name
+            ))),
             Value::Text(text) => self.check(parse_number(self.name, text)),
             _ => Err(self.mismatch("a number")),
         }
@@ -182,7 +236,11 @@ impl<'a> Field<'a> {
 
     /// A list of exactly `N` numbers.
     pub fn tuple<const N: usize>(&self) -> Result<[f64; N]> {
-        let numbers = self.items(usize::MAX)?.iter().map(Self::number).collect::<Result<Vec<_>>>()?;
+        let numbers = self
+            .items(usize::MAX)?
+            .iter()
+            .map(Self::number)
+            .collect::<Result<Vec<_>>>()?;
         let what = if self.name.ends_with("path") || ["points", "measured"].contains(&self.name) {
             "each point of "
         } else {
@@ -204,7 +262,9 @@ impl<'a> Field<'a> {
     }
 
     pub fn not_negative(&self) -> Result<f64> {
-        Some(self.number()?).filter(|&value| value >= 0.0).ok_or_else(|| self.mismatch("at least 0"))
+        Some(self.number()?)
+            .filter(|&value| value >= 0.0)
+            .ok_or_else(|| self.mismatch("at least 0"))
     }
 
     /// One number or a list of up to `limit` different ones, each passed through `check`.
@@ -216,12 +276,23 @@ impl<'a> Field<'a> {
             if seen.insert(value.to_bits()) {
                 Ok(value)
             } else {
-                Err(item.error(format!("`{}` lists {} twice; keep one", self.name, exact(value))))
+                Err(item.error(format!(
+                    "`{}` lists {} twice; keep one",
+                    self.name,
+                    exact(value)
+                )))
             }
         };
-        let values = self.items(limit)?.iter().map(&mut read).collect::<Result<Vec<_>>>()?;
+        let values = self
+            .items(limit)?
+            .iter()
+            .map(&mut read)
+            .collect::<Result<Vec<_>>>()?;
         if values.is_empty() {
-            Err(self.error(format!("`{}` is an empty list; give at least one value", self.name)))
+            Err(self.error(format!(
+                "`{}` is an empty list; give at least one value",
+                self.name
+            )))
         } else {
             Ok(values)
         }
@@ -229,11 +300,16 @@ impl<'a> Field<'a> {
 
     pub fn whole(&self, range: std::ops::RangeInclusive<usize>) -> Result<usize> {
         let value = self.number()?;
-        let valid = value.fract() == 0.0 && value >= *range.start() as f64 && value <= *range.end() as f64;
+        let valid =
+            value.fract() == 0.0 && value >= *range.start() as f64 && value <= *range.end() as f64;
         if valid {
             Ok(value as usize)
         } else {
-            Err(self.mismatch(&format!("a whole number from {} to the limit of {}", range.start(), range.end())))
+            Err(self.mismatch(&format!(
+                "a whole number from {} to the limit of {}",
+                range.start(),
+                range.end()
+            )))
         }
     }
 
@@ -256,7 +332,11 @@ impl<'a> Field<'a> {
 
     /// Text short enough to stand in a figure.
     pub fn short_text(&self, limit: usize) -> Result<String> {
-        let text = self.text()?.split_whitespace().collect::<Vec<_>>().join(" ");
+        let text = self
+            .text()?
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" ");
         if text.chars().count() <= limit {
             Ok(text)
         } else {
@@ -280,7 +360,9 @@ impl<'a> Field<'a> {
 
     /// Whether the map's `scale` is `log`, if it gives one.
     pub fn is_log(&self) -> Result<Option<bool>> {
-        Ok(self.chosen(super::keys::range::scale)?.map(|scale| scale == "log"))
+        Ok(self
+            .chosen(super::keys::range::scale)?
+            .map(|scale| scale == "log"))
     }
 }
 
@@ -289,15 +371,22 @@ fn refuse_decimal_commas_in_lists(origin: &Origin, texts: &[String]) -> Result<(
     for (index, line) in origin.text.lines().enumerate() {
         let code = line.split('#').next().unwrap_or_default();
         // Only an innermost list can be all numbers, so one pass over the line finds every candidate.
-        let lists = code.split_inclusive(']').enumerate().filter_map(|(count, part)| {
-            let (before, list) = part.strip_suffix(']')?.rsplit_once('[')?;
-            let starts_line = count == 0 && before.trim().is_empty();
-            (starts_line || before.trim_end().ends_with([':', '-', '[', ','])).then_some(list)
-        });
+        let lists = code
+            .split_inclusive(']')
+            .enumerate()
+            .filter_map(|(count, part)| {
+                let (before, list) = part.strip_suffix(']')?.rsplit_once('[')?;
+                let starts_line = count == 0 && before.trim().is_empty();
+                (starts_line || before.trim_end().ends_with([':', '-', '[', ','])).then_some(list)
+            });
         for list in lists {
-            let is_numeric = list.chars().all(|c| c.is_ascii_digit() || ", ;-+eE".contains(c));
-            let tight =
-                list.split([' ', ';']).map(|word| word.trim_matches(',')).find(|word| word.matches(',').count() == 1);
+            let is_numeric = list
+                .chars()
+                .all(|c| c.is_ascii_digit() || ", ;-+eE".contains(c));
+            let tight = list
+                .split([' ', ';'])
+                .map(|word| word.trim_matches(','))
+                .find(|word| word.matches(',').count() == 1);
             if let Some(word) = tight.filter(|_| {
                 is_numeric
                     && list.trim().contains([' ', ';'])

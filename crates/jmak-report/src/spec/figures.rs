@@ -52,7 +52,12 @@ impl Subject {
     }
 
     pub fn sizes(kinds: &[Sizes], times: &[f64]) -> Self {
-        Self::Sizes { kinds: kinds.to_vec(), times: times.to_vec(), r_max: None, radii: None }
+        Self::Sizes {
+            kinds: kinds.to_vec(),
+            times: times.to_vec(),
+            r_max: None,
+            radii: None,
+        }
     }
 }
 
@@ -80,11 +85,13 @@ pub struct FigureSpec {
 fn identifier(field: &Field) -> Result<String> {
     let id = field.text()?;
     let is_allowed = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit() || "-_".contains(c);
-    let is_valid = (1..=60).contains(&id.len()) && id.chars().all(is_allowed) && !id.starts_with('-');
+    let is_valid =
+        (1..=60).contains(&id.len()) && id.chars().all(is_allowed) && !id.starts_with('-');
     if is_valid {
         Ok(id)
     } else {
-        Err(field.mismatch("up to 60 lower-case letters, digits, `-` and `_`, because it names files"))
+        Err(field
+            .mismatch("up to 60 lower-case letters, digits, `-` and `_`, because it names files"))
     }
 }
 
@@ -94,14 +101,15 @@ impl FigureSpec {
         for item in field.items(PANELS_A_SPEC)? {
             let figure = Self::read(&item, setup)?;
             if let Some(id) = figure.id.as_ref().filter(|&id| !taken.insert(id.clone())) {
-                return Err(item
-                    .get(panel::id)
-                    .unwrap_or(item)
-                    .error(format!("duplicate figure id `{id}`; give each figure its own")));
+                return Err(item.get(panel::id).unwrap_or(item).error(format!(
+                    "duplicate figure id `{id}`; give each figure its own"
+                )));
             }
             panel_count += figure.panels.len();
             if panel_count > PANELS_A_SPEC {
-                return Err(item.error(format!("the spec has more than the limit of {PANELS_A_SPEC} panels; split it")));
+                return Err(item.error(format!(
+                    "the spec has more than the limit of {PANELS_A_SPEC} panels; split it"
+                )));
             }
             figures.push(figure);
         }
@@ -113,18 +121,36 @@ impl FigureSpec {
         let mut panels: Vec<PanelSpec> = Vec::new();
         if let Some(list) = field.get(figure::panels) {
             field.forbid(
-                &[panel::plot, panel::at, panel::vary, panel::x, panel::y, panel::r_max, panel::radii, panel::geometry],
+                &[
+                    panel::plot,
+                    panel::at,
+                    panel::vary,
+                    panel::x,
+                    panel::y,
+                    panel::r_max,
+                    panel::radii,
+                    panel::geometry,
+                ],
                 "beside `panels`, but only inside each panel",
             )?;
             for (letter, item) in ('a'..='z').zip(list.items(26)?) {
-                let id = item.optional(panel::id, identifier)?.unwrap_or(letter.into());
+                let id = item
+                    .optional(panel::id, identifier)?
+                    .unwrap_or(letter.into());
                 if panels.iter().any(|panel| panel.id == id) {
-                    return Err(item.error(format!("duplicate panel id `{id}`; give each panel its own")));
+                    return Err(item.error(format!(
+                        "duplicate panel id `{id}`; give each panel its own"
+                    )));
                 }
                 let panel = PanelSpec::read(&item, &local)?;
-                let caption =
-                    item.optional(panel::caption, |caption| Prose::read(caption, &panel.setup))?.unwrap_or_default();
-                panels.push(PanelSpec { id, caption, ..panel });
+                let caption = item
+                    .optional(panel::caption, |caption| Prose::read(caption, &panel.setup))?
+                    .unwrap_or_default();
+                panels.push(PanelSpec {
+                    id,
+                    caption,
+                    ..panel
+                });
             }
             if panels.is_empty() {
                 return Err(list.error("`panels` is an empty list; give at least one"));
@@ -134,8 +160,12 @@ impl FigureSpec {
         }
         Ok(Self {
             id: field.optional(panel::id, identifier)?,
-            title: field.optional(figure::title, |title| title.short_text(300))?.unwrap_or_default(),
-            caption: field.optional(panel::caption, |caption| Prose::read(caption, &local))?.unwrap_or_default(),
+            title: field
+                .optional(figure::title, |title| title.short_text(300))?
+                .unwrap_or_default(),
+            caption: field
+                .optional(panel::caption, |caption| Prose::read(caption, &local))?
+                .unwrap_or_default(),
             panels,
         })
     }
@@ -145,15 +175,28 @@ impl AxisSpec {
     fn read(field: &Field) -> Result<Self> {
         let log = field.is_log()?;
         let end = |field: &Field| match field.number()? {
-            value if log == Some(true) && value < 1e-200 => Err(field.mismatch("above 0 on a log axis")),
+            value if log == Some(true) && value < 1e-200 => {
+                Err(field.mismatch("above 0 on a log axis"))
+            }
             value if value.abs() > 1e200 => Err(field.mismatch("at most 1e200 in size")),
             value => Ok(value),
         };
-        let (from, to) = (field.optional(range::from, end)?, field.optional(range::to, end)?);
-        if from.zip(to).is_some_and(|(from, to)| to - from <= 1e-9 * to.abs().max(1e-200)) {
+        let (from, to) = (
+            field.optional(range::from, end)?,
+            field.optional(range::to, end)?,
+        );
+        if from
+            .zip(to)
+            .is_some_and(|(from, to)| to - from <= 1e-9 * to.abs().max(1e-200))
+        {
             return Err(field.require(range::to)?.mismatch("above `from`"));
         }
-        Ok(Self { from, to, log, label: field.optional(axis::label, |label| label.short_text(LABEL_CHARACTERS))? })
+        Ok(Self {
+            from,
+            to,
+            log,
+            label: field.optional(axis::label, |label| label.short_text(LABEL_CHARACTERS))?,
+        })
     }
 }
 
@@ -173,7 +216,10 @@ impl PanelSpec {
     /// The setup of each value that is varied.
     pub fn setups(&self) -> Result<Vec<Setup>> {
         match &self.vary {
-            Some((variable, values)) => values.iter().map(|&value| changed(&self.setup, *variable, value)).collect(),
+            Some((variable, values)) => values
+                .iter()
+                .map(|&value| changed(&self.setup, *variable, value))
+                .collect(),
             None => Ok(vec![self.setup.clone()]),
         }
     }
@@ -181,24 +227,39 @@ impl PanelSpec {
     pub fn read(field: &Field, setup: &Setup) -> Result<Self> {
         let setup = with_set(setup, field)?;
         let mut panel = Self::new("", "", Subject::History(Vec::new()), &setup);
-        panel.x = field.optional(panel::x, AxisSpec::read)?.unwrap_or_default();
-        panel.y = field.optional(panel::y, AxisSpec::read)?.unwrap_or_default();
+        panel.x = field
+            .optional(panel::x, AxisSpec::read)?
+            .unwrap_or_default();
+        panel.y = field
+            .optional(panel::y, AxisSpec::read)?
+            .unwrap_or_default();
         if let Some(vary) = field.get(panel::vary) {
             let [values] = vary.entries().collect::<Vec<_>>()[..] else {
-                return Err(vary.error("a panel varies exactly one parameter; use several panels, or a `study`"));
+                return Err(vary.error(
+                    "a panel varies exactly one parameter; use several panels, or a `study`",
+                ));
             };
             let variable = values.check(Variable::used(&setup, values.name))?;
-            panel.vary =
-                Some((variable, stepped(&values, CURVES_A_PANEL, |value| changed(&setup, variable, value).map(drop))?));
+            panel.vary = Some((
+                variable,
+                stepped(&values, CURVES_A_PANEL, |value| {
+                    changed(&setup, variable, value).map(drop)
+                })?,
+            ));
         }
         let setups = panel.setups()?;
         let plot = field.require(panel::plot)?;
-        let names =
-            plot.items(CURVES_A_PANEL)?.iter().map(|name| name.choice(panel::plot.kind)).collect::<Result<Vec<_>>>()?;
+        let names = plot
+            .items(CURVES_A_PANEL)?
+            .iter()
+            .map(|name| name.choice(panel::plot.kind))
+            .collect::<Result<Vec<_>>>()?;
         let kinds: Option<Vec<Sizes>> = names.iter().map(|name| Sizes::named(name)).collect();
         let quantities: Result<Vec<_>> = names.iter().map(|name| Quantity::named(name)).collect();
         panel.subject = match (kinds, quantities) {
-            _ if names.is_empty() => return Err(plot.error("`plot` is an empty list; name something to plot")),
+            _ if names.is_empty() => {
+                return Err(plot.error("`plot` is an empty list; name something to plot"));
+            }
             _ if names == [GEOMETRY] => drawing(field)?,
             _ if names == [MICROGRAPH] => micrograph(field, &setup)?,
             (Some(kinds), _) if kinds.iter().all(|kind| kind.power() == kinds[0].power()) => {
@@ -206,33 +267,71 @@ impl PanelSpec {
             }
             (_, Ok(quantities)) => history(field, quantities, &panel.x, &setup)?,
             _ => {
-                return Err(plot
-                    .error(format!("{} cannot share axes; give each its own panel", jmak_base::text::listed(&names))));
+                return Err(plot.error(format!(
+                    "{} cannot share axes; give each its own panel",
+                    jmak_base::text::listed(&names)
+                )));
             }
         };
-        let times = if let Subject::Sizes { times, .. } = &panel.subject { times.len().max(1) } else { 1 };
+        let times = if let Subject::Sizes { times, .. } = &panel.subject {
+            times.len().max(1)
+        } else {
+            1
+        };
         match names.len() * times * setups.len() {
-            curves if curves > CURVES_A_PANEL => Err(field
-                .error(format!("the panel has {curves} curves, more than the limit of {CURVES_A_PANEL}; split it"))),
+            curves if curves > CURVES_A_PANEL => Err(field.error(format!(
+                "the panel has {curves} curves, more than the limit of {CURVES_A_PANEL}; split it"
+            ))),
             _ => Ok(panel),
         }
     }
 }
 
 fn micrograph(field: &Field, setup: &Setup) -> Result<Subject> {
-    field.forbid(&[panel::vary, panel::x, panel::y, panel::r_max, panel::radii, panel::geometry], "in a micrograph")?;
+    field.forbid(
+        &[
+            panel::vary,
+            panel::x,
+            panel::y,
+            panel::r_max,
+            panel::radii,
+            panel::geometry,
+        ],
+        "in a micrograph",
+    )?;
     field.check(require_sizes(setup, "the structure"))?;
-    Ok(Subject::Micrograph(field.optional(panel::at, |at| Ok(at.numbers(1, |time| Ok(setup.check_time(time)?))?[0]))?))
+    Ok(Subject::Micrograph(field.optional(panel::at, |at| {
+        Ok(at.numbers(1, |time| Ok(setup.check_time(time)?))?[0])
+    })?))
 }
 
 fn drawing(field: &Field) -> Result<Subject> {
-    field.forbid(&[panel::at, panel::vary, panel::x, panel::y, panel::r_max, panel::radii], "in a drawing")?;
+    field.forbid(
+        &[
+            panel::at,
+            panel::vary,
+            panel::x,
+            panel::y,
+            panel::r_max,
+            panel::radii,
+        ],
+        "in a drawing",
+    )?;
     let lengths = field.get(panel::geometry).unwrap_or(*field);
     let length = |key| lengths.or_default(key, |length| length.number());
-    let [eta, delta_eta, r, delta_r] =
-        [length(geometry::eta)?, length(geometry::delta_eta)?, length(geometry::r)?, length(geometry::delta_r)?];
+    let [eta, delta_eta, r, delta_r] = [
+        length(geometry::eta)?,
+        length(geometry::delta_eta)?,
+        length(geometry::r)?,
+        length(geometry::delta_r)?,
+    ];
     lengths.check(centre_band(eta, delta_eta, r, delta_r))?;
-    Ok(Subject::Geometry(Geometry { eta, delta_eta, r, delta_r }))
+    Ok(Subject::Geometry(Geometry {
+        eta,
+        delta_eta,
+        r,
+        delta_r,
+    }))
 }
 
 fn sizes(field: &Field, kinds: Vec<Sizes>, setups: &[Setup]) -> Result<Subject> {
@@ -241,7 +340,10 @@ fn sizes(field: &Field, kinds: Vec<Sizes>, setups: &[Setup]) -> Result<Subject> 
         field.forbid(&[panel::r_max, panel::radii], "for volumes")?;
     }
     let radii = field.optional(panel::radii, |radii| {
-        field.forbid(&[panel::at, panel::vary], "beside `radii`, which replaces the model")?;
+        field.forbid(
+            &[panel::at, panel::vary],
+            "beside `radii`, which replaces the model",
+        )?;
         radii.check(Distribution::log_normal(
             radii.require(radii::mu)?.number()?,
             radii.require(radii::sigma)?.number()?,
@@ -250,18 +352,36 @@ fn sizes(field: &Field, kinds: Vec<Sizes>, setups: &[Setup]) -> Result<Subject> 
     if radii.is_none() {
         field.check(require_sizes(&setups[0], "the size distribution"))?;
     }
-    let exists = |time: f64| setups.iter().try_for_each(|setup| Ok(setup.check_distribution_time(time)?));
-    let times = field.optional(panel::at, |at| at.numbers(CURVES_A_PANEL, exists))?.unwrap_or_default();
+    let exists = |time: f64| {
+        setups
+            .iter()
+            .try_for_each(|setup| Ok(setup.check_distribution_time(time)?))
+    };
+    let times = field
+        .optional(panel::at, |at| at.numbers(CURVES_A_PANEL, exists))?
+        .unwrap_or_default();
     if let Some(cooling) = setups[0].cooling().filter(|_| radii.is_none()) {
         field.check(exists(cooling.span().1))?;
     }
     let r_max = field.optional(panel::r_max, |limit| {
-        Some(limit.number()?).filter(|&limit| limit > 0.0).ok_or_else(|| limit.mismatch("above 0"))
+        Some(limit.number()?)
+            .filter(|&limit| limit > 0.0)
+            .ok_or_else(|| limit.mismatch("above 0"))
     })?;
-    Ok(Subject::Sizes { kinds, times, r_max, radii })
+    Ok(Subject::Sizes {
+        kinds,
+        times,
+        r_max,
+        radii,
+    })
 }
 
-fn history(field: &Field, quantities: Vec<&'static Quantity>, x: &AxisSpec, setup: &Setup) -> Result<Subject> {
+fn history(
+    field: &Field,
+    quantities: Vec<&'static Quantity>,
+    x: &AxisSpec,
+    setup: &Setup,
+) -> Result<Subject> {
     field.forbid(
         &[panel::at, panel::r_max, panel::radii, panel::geometry],
         "in a plot against time, whose range is set by `x: {to: …}`",
@@ -275,9 +395,11 @@ fn history(field: &Field, quantities: Vec<&'static Quantity>, x: &AxisSpec, setu
             )));
         }
     }
-    [x.from, x.to]
-        .into_iter()
-        .flatten()
-        .try_for_each(|time| field.get(panel::x).unwrap_or(*field).check(setup.check_time(time)))?;
+    [x.from, x.to].into_iter().flatten().try_for_each(|time| {
+        field
+            .get(panel::x)
+            .unwrap_or(*field)
+            .check(setup.check_time(time))
+    })?;
     Ok(Subject::History(quantities))
 }

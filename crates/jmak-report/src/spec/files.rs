@@ -33,7 +33,10 @@ pub struct Files {
 
 impl Files {
     pub fn in_folder(folder: &Path) -> Self {
-        Self { folder: Some(folder.to_owned()), ..Self::default() }
+        Self {
+            folder: Some(folder.to_owned()),
+            ..Self::default()
+        }
     }
 
     /// Reads `path` if it is new, and returns the name to use for it. A path that leaves the spec's folder
@@ -42,22 +45,29 @@ impl Files {
         if self.contents.contains_key(path) {
             return Ok(path.to_owned());
         }
-        let folder = self
-            .folder
-            .as_ref()
-            .ok_or_else(|| Error::input(format!("the report does not hold the file {}", quoted(path))))?;
+        let folder = self.folder.as_ref().ok_or_else(|| {
+            Error::input(format!(
+                "the report does not hold the file {}",
+                quoted(path)
+            ))
+        })?;
         let mut source = folder.join(path);
         if !source.exists() {
             source = folder.join(path.replace('\\', "/"));
         }
         let bytes = jmak_base::files::read(&source, DATA_BYTES)?;
-        let wanted = if stays_inside(path) { path.to_owned() } else { plain_name(path) };
+        let wanted = if stays_inside(path) {
+            path.to_owned()
+        } else {
+            plain_name(path)
+        };
         let is_free = |name: &String| self.contents.get(name).is_none_or(|known| **known == bytes);
         let name = Some(wanted.clone())
             .filter(is_free)
             .unwrap_or_else(|| format!("{}/{wanted}", &jmak_base::files::sha256(&bytes)[..8]));
         self.contents.insert(name.clone(), Arc::new(bytes));
-        self.paths.insert(name.clone(), source.display().to_string());
+        self.paths
+            .insert(name.clone(), source.display().to_string());
         Ok(name)
     }
 
@@ -83,20 +93,34 @@ impl<'a> Reader<'a> {
             .ok_or_else(|| field.error(format!("the file {} was not read", quoted(&name))))?;
         Ok(Source {
             path: self.files.paths.get(&name).unwrap_or(&name).clone(),
-            sheet: field.get(file::sheet).or(outer.get(file::sheet)).map(|sheet| sheet.text()).transpose()?,
-            decimal_comma: field.chosen(file::decimal)?.or(outer.chosen(file::decimal)?).map(|mark| mark == "comma"),
+            sheet: field
+                .get(file::sheet)
+                .or(outer.get(file::sheet))
+                .map(|sheet| sheet.text())
+                .transpose()?,
+            decimal_comma: field
+                .chosen(file::decimal)?
+                .or(outer.chosen(file::decimal)?)
+                .map(|mark| mark == "comma"),
             name,
             bytes,
         })
     }
 
     /// The `wanted` columns of the table that `field` names.
-    pub fn rows<const N: usize>(&mut self, field: &Field, limit: usize, wanted: [&Wanted; N]) -> Result<Rows<N>> {
+    pub fn rows<const N: usize>(
+        &mut self,
+        field: &Field,
+        limit: usize,
+        wanted: [&Wanted; N],
+    ) -> Result<Rows<N>> {
         let mut named = wanted.map(|wanted| (wanted, None));
         for entry in field.get(columns::columns).iter().flat_map(Field::entries) {
             let position = wanted.iter().position(|wanted| wanted.name == entry.name);
-            named[position.ok_or_else(|| entry.error(format!("`{}` has no column `{}`", field.name, entry.name)))?].1 =
-                Some(entry.text()?);
+            named[position.ok_or_else(|| {
+                entry.error(format!("`{}` has no column `{}`", field.name, entry.name))
+            })?]
+            .1 = Some(entry.text()?);
         }
         self.reading.rows(&self.source(field, field)?, named, limit)
     }

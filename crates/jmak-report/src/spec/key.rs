@@ -73,7 +73,8 @@ impl Key {
             .iter()
             .find(|parameter| parameter.key() == self.name())
             .filter(|_| !self.about.contains("row"));
-        let of_parameter = of_parameter.map(|&parameter| jmak_model::Parameters::default().get(parameter).to_string());
+        let of_parameter = of_parameter
+            .map(|&parameter| jmak_model::Parameters::default().get(parameter).to_string());
         match self.default.map(str::to_owned).or(of_parameter) {
             Some(default) => format!("{} Default {default}.", self.about),
             None => self.about.into(),
@@ -87,7 +88,10 @@ pub const STEP_PARTS: [&str; 4] = ["cool", "heat", "to", "hold"];
 /// The part and the step's number, if `name` is such a variable.
 pub fn step_variable(name: &str) -> Option<(&'static str, usize)> {
     let (part, number) = name.split_once('_')?;
-    Some((STEP_PARTS.into_iter().find(|known| *known == part)?, number.parse().ok()?))
+    Some((
+        STEP_PARTS.into_iter().find(|known| *known == part)?,
+        number.parse().ok()?,
+    ))
 }
 
 impl Kind {
@@ -99,9 +103,11 @@ impl Kind {
             Self::ByName(names, kind) | Self::ByVariable(names, kind) => {
                 names().into_iter().map(|name| (name, *kind)).collect()
             }
-            Self::Numbers(names, table) => {
-                names().into_iter().map(|name| (name, Self::Number)).chain(table.iter().map(of)).collect()
-            }
+            Self::Numbers(names, table) => names()
+                .into_iter()
+                .map(|name| (name, Self::Number))
+                .chain(table.iter().map(of))
+                .collect(),
             Self::Several(kind) | Self::Either(_, kind) => kind.children(),
             _ => Vec::new(),
         }
@@ -111,7 +117,11 @@ impl Kind {
     pub fn child(self, name: &str) -> Option<Self> {
         match self {
             Self::ByVariable(_, kind) if step_variable(name).is_some() => Some(*kind),
-            _ => self.children().into_iter().find(|child| child.0 == name).map(|child| child.1),
+            _ => self
+                .children()
+                .into_iter()
+                .find(|child| child.0 == name)
+                .map(|child| child.1),
         }
     }
 
@@ -125,8 +135,7 @@ impl Kind {
     }
 
     pub fn schema(self) -> Json {
-        let object =
-            |properties: Json| json!({"type": "object", "additionalProperties": false, "properties": properties});
+        let object = |properties: Json| json!({"type": "object", "additionalProperties": false, "properties": properties});
         let described = |key: &Key| {
             let mut schema = key.kind.schema();
             schema["description"] = key.help().into();
@@ -138,17 +147,25 @@ impl Kind {
             Self::Text => json!({"type": "string"}),
             Self::Label => json!({"type": ["string", "number"]}),
             Self::Flag => json!({"type": "boolean"}),
-            Self::Pair => json!({"type": "array", "items": Self::Number.schema(), "minItems": 2, "maxItems": 2}),
+            Self::Pair => {
+                json!({"type": "array", "items": Self::Number.schema(), "minItems": 2, "maxItems": 2})
+            }
             Self::Any => json!({}),
             Self::Choice(options) => json!({"enum": options}),
             Self::Name(names) => json!({"enum": names()}),
             Self::List(item) => json!({"type": "array", "items": item.schema()}),
             Self::Several(item) => json!({"anyOf": [item.schema(), Self::List(item).schema()]}),
             Self::Either(plain, other) => json!({"anyOf": [plain.schema(), other.schema()]}),
-            Self::ByName(names, kind) => object(names().into_iter().map(|name| (name, kind.schema())).collect()),
+            Self::ByName(names, kind) => object(
+                names()
+                    .into_iter()
+                    .map(|name| (name, kind.schema()))
+                    .collect(),
+            ),
             Self::ByVariable(names, kind) => {
                 let mut schema = Self::ByName(names, kind).schema();
-                schema["patternProperties"][format!("^({})_[0-9]+$", STEP_PARTS.join("|"))] = kind.schema();
+                schema["patternProperties"][format!("^({})_[0-9]+$", STEP_PARTS.join("|"))] =
+                    kind.schema();
                 schema
             }
             Self::Map(tables) => object(tables.iter().copied().flatten().map(described).collect()),

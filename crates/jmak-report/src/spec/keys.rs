@@ -14,7 +14,12 @@ pub const GEOMETRY: &str = "section-geometry";
 pub const MICROGRAPH: &str = "micrograph";
 
 fn plot_names() -> Vec<&'static str> {
-    [Quantity::keys(), Sizes::KEYS.to_vec(), vec![GEOMETRY, MICROGRAPH]].concat()
+    [
+        Quantity::keys(),
+        Sizes::KEYS.to_vec(),
+        vec![GEOMETRY, MICROGRAPH],
+    ]
+    .concat()
 }
 
 const PAIRS: Kind = List(&List(&Number));

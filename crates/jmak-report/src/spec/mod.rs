@@ -72,8 +72,17 @@ impl Spec {
         let path = path.as_ref();
         let (bytes, shown) = (read(path, SPEC_BYTES)?, path.display().to_string());
         let (decoded, guessed) = decode(&bytes).map_err(|error| error.at(&shown))?;
-        let spec = Self::parse(&shown, &decoded, Files::in_folder(path.parent().unwrap_or(Path::new(""))))?;
-        Ok(Self { sha256: sha256(&bytes), path: Some(path.to_owned()), guessed_encoding: guessed, ..spec })
+        let spec = Self::parse(
+            &shown,
+            &decoded,
+            Files::in_folder(path.parent().unwrap_or(Path::new(""))),
+        )?;
+        Ok(Self {
+            sha256: sha256(&bytes),
+            path: Some(path.to_owned()),
+            guessed_encoding: guessed,
+            ..spec
+        })
     }
 
     /// Reads a spec file, or every `.yaml` and `.yml` file of a folder in the order of their names.
@@ -93,15 +102,25 @@ impl Spec {
                 SPEC_BYTES >> 20
             )));
         }
-        let origin = Origin { path: path.to_owned(), text: yaml.to_owned() };
+        let origin = Origin {
+            path: path.to_owned(),
+            text: yaml.to_owned(),
+        };
         Self::check(origin.parse(keys::SPEC)?, Arc::new(origin), files)
     }
 
     /// A spec that the code has put together from a user's options. Its errors name no file, as there is none.
     pub(crate) fn from_tree(name: &str, tree: Node) -> Result<Self> {
-        let origin = Origin { path: String::new(), text: yaml::write(&tree) };
+        let origin = Origin {
+            path: String::new(),
+            text: yaml::write(&tree),
+        };
         let spec = Self::check(tree, Arc::new(origin), Files::in_folder(Path::new("")))?;
-        Ok(Self { name: name.to_owned(), sha256: sha256(spec.to_yaml().as_bytes()), ..spec })
+        Ok(Self {
+            name: name.to_owned(),
+            sha256: sha256(spec.to_yaml().as_bytes()),
+            ..spec
+        })
     }
 
     fn check(mut tree: Node, origin: Arc<Origin>, mut files: Files) -> Result<Self> {
@@ -111,13 +130,18 @@ impl Spec {
         // Files inside the folder come first, so that no file from outside takes one of their names.
         for inside in [true, false] {
             tree.walk(&mut |node| {
-                let is_due = |file: &&Node| outcome.is_ok() && stays_inside(file.as_key()) == inside;
-                let Some(file) = node.get(keys::file::file.name()).filter(is_due).cloned() else { return };
-                outcome = Field::root(&file, &origin).check(files.fetch(file.as_key())).map(|name| {
-                    is_verbatim &= name == file.as_key();
-                    node.entry(keys::file::file.name()).value = Value::Text(name.clone());
-                    used.push(name);
-                });
+                let is_due =
+                    |file: &&Node| outcome.is_ok() && stays_inside(file.as_key()) == inside;
+                let Some(file) = node.get(keys::file::file.name()).filter(is_due).cloned() else {
+                    return;
+                };
+                outcome = Field::root(&file, &origin)
+                    .check(files.fetch(file.as_key()))
+                    .map(|name| {
+                        is_verbatim &= name == file.as_key();
+                        node.entry(keys::file::file.name()).value = Value::Text(name.clone());
+                        used.push(name);
+                    });
             });
         }
         outcome?;
@@ -142,27 +166,45 @@ impl Spec {
         let mut tree = Node::clone(&self.tree);
         edit(&mut tree);
         let checked = Self::check(tree, Arc::clone(&self.origin), self.files.clone())?;
-        Ok(Self { is_verbatim: false, sha256: sha256(yaml::write(&checked.tree).as_bytes()), ..checked })
+        Ok(Self {
+            is_verbatim: false,
+            sha256: sha256(yaml::write(&checked.tree).as_bytes()),
+            ..checked
+        })
     }
 
     /// This spec with one parameter changed, as `--set` changes it. A fit then holds it at that value. The numbers of a
     /// schedule, such as `hold_2`, can be set too.
     pub fn set(&self, parameter: &str, value: impl Into<f64>) -> Result<Self> {
-        let (variable, value) = (Variable::used(&self.experiment.setup, parameter)?, value.into() + 0.0);
+        let (variable, value) = (
+            Variable::used(&self.experiment.setup, parameter)?,
+            value.into() + 0.0,
+        );
         variable.check(&self.experiment.setup, value)?;
         let edited = self.edited(|tree| {
             assign(tree, variable, value);
             if let Some(free) = &self.experiment.data.fit {
                 let is_replaced = |free: Parameter| {
-                    variable == free.into() || (free, variable) == (Parameter::Alpha, Parameter::Sites.into())
+                    variable == free.into()
+                        || (free, variable) == (Parameter::Alpha, Parameter::Sites.into())
                 };
-                *tree.entry(spec::fit.name()) =
-                    Node::list(free.iter().filter(|&&free| !is_replaced(free)).map(|free| Node::text(free.key())));
+                *tree.entry(spec::fit.name()) = Node::list(
+                    free.iter()
+                        .filter(|&&free| !is_replaced(free))
+                        .map(|free| Node::text(free.key())),
+                );
             }
         })?;
-        let mut spec = Self { tree: edited.tree, experiment: edited.experiment, is_verbatim: false, ..self.clone() };
-        spec.overrides.retain(|old| old.split('=').next() != Some(parameter));
-        spec.overrides.push(format!("{parameter}={}", jmak_base::number::exact(value)));
+        let mut spec = Self {
+            tree: edited.tree,
+            experiment: edited.experiment,
+            is_verbatim: false,
+            ..self.clone()
+        };
+        spec.overrides
+            .retain(|old| old.split('=').next() != Some(parameter));
+        spec.overrides
+            .push(format!("{parameter}={}", jmak_base::number::exact(value)));
         Ok(spec)
     }
 
@@ -174,17 +216,31 @@ impl Spec {
 
     pub(crate) fn overlaid(&self, mut changes: Node) -> Result<Self> {
         changes.walk(&mut |node| node.ordinal = None);
-        if changes.entries().is_empty() { Ok(self.clone()) } else { self.edited(|tree| tree.overlay(&changes)) }
+        if changes.entries().is_empty() {
+            Ok(self.clone())
+        } else {
+            self.edited(|tree| tree.overlay(&changes))
+        }
     }
 
     /// This spec with `parameter` added to its study, which is one-at-a-time unless it says otherwise.
-    pub fn vary(&self, parameter: &str, values: impl IntoIterator<Item = impl Into<f64>>) -> Result<Self> {
+    pub fn vary(
+        &self,
+        parameter: &str,
+        values: impl IntoIterator<Item = impl Into<f64>>,
+    ) -> Result<Self> {
         let values = Node::numbers(values.into_iter().map(Into::into));
-        self.overlaid(Node::under(spec::study, Node::under(study_keys::vary, Node::map([(parameter, values)]))))
+        self.overlaid(Node::under(
+            spec::study,
+            Node::under(study_keys::vary, Node::map([(parameter, values)])),
+        ))
     }
 
     fn fragment<T>(yaml: &str, kind: Kind, read: impl FnOnce(&Field) -> Result<T>) -> Result<T> {
-        let origin = Origin { path: "the YAML text".into(), text: yaml.to_owned() };
+        let origin = Origin {
+            path: "the YAML text".into(),
+            text: yaml.to_owned(),
+        };
         let tree = origin.parse(kind)?;
         unknown_keys::check(kind, &Field::root(&tree, &origin))?;
         read(&Field::root(&tree, &origin))
@@ -192,11 +248,17 @@ impl Spec {
 
     /// Reads one panel of this spec's experiment: a name to plot, or the YAML of a panel.
     pub(crate) fn panel(&self, request: &str) -> Result<figures::PanelSpec> {
-        let yaml = if request.contains(':') { request.to_owned() } else { format!("plot: [{request}]") };
+        let yaml = if request.contains(':') {
+            request.to_owned()
+        } else {
+            format!("plot: [{request}]")
+        };
         Self::fragment(&yaml, keys::PANEL, |root| {
             let panel = figures::PanelSpec::read(root, &self.experiment.setup)?;
             let caption = root
-                .optional(keys::panel::caption, |caption| prose::Prose::read(caption, &panel.setup))?
+                .optional(keys::panel::caption, |caption| {
+                    prose::Prose::read(caption, &panel.setup)
+                })?
                 .unwrap_or_default();
             Ok(figures::PanelSpec { caption, ..panel })
         })
@@ -204,22 +266,33 @@ impl Spec {
 
     /// The spec as YAML: the file's own text, comments and all, unless it has been changed.
     pub fn to_yaml(&self) -> String {
-        if self.is_verbatim { self.origin.text.clone() } else { yaml::write(&self.tree) }
+        if self.is_verbatim {
+            self.origin.text.clone()
+        } else {
+            yaml::write(&self.tree)
+        }
     }
 
     /// Writes the spec to `path`, replacing any file there. Its data files are copied beside it if they are
     /// not there yet, so that the saved spec runs.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let data = self.files.contents.iter().map(|(name, bytes)| (name.clone(), bytes.as_slice())).collect::<Vec<_>>();
+        let data = self
+            .files
+            .contents
+            .iter()
+            .map(|(name, bytes)| (name.clone(), bytes.as_slice()))
+            .collect::<Vec<_>>();
         jmak_base::write::add_files(path.parent().unwrap_or(Path::new("")), &data)?;
         jmak_base::write::replace_file(path, self.to_yaml().as_bytes())
     }
 
     /// The spec with its format version and every default that bears on the results spelt out.
     pub(crate) fn resolved(&self) -> Node {
-        let (setup, mut tree) =
-            (&self.experiment.setup, Node::under(spec::version, Node::number(experiment::VERSION as f64)));
+        let (setup, mut tree) = (
+            &self.experiment.setup,
+            Node::under(spec::version, Node::number(experiment::VERSION as f64)),
+        );
         self.tree
             .entries()
             .iter()
@@ -230,7 +303,8 @@ impl Spec {
             Node::map(parameters.map(|(parameter, value)| (parameter.key(), Node::number(value))));
         if let Some(study) = &self.experiment.study {
             let node = tree.entry(spec::study.name());
-            *node.entry(study_keys::design.name()) = Node::text(keys::DESIGNS[study.design as usize]);
+            *node.entry(study_keys::design.name()) =
+                Node::text(keys::DESIGNS[study.design as usize]);
             if !study.is_at_end {
                 *node.entry(study_keys::at.name()) = Node::number(study.time);
             }
@@ -244,11 +318,16 @@ impl Spec {
 
     /// The data files that the spec at `path` names, even if it is invalid or they are missing.
     pub(crate) fn files_named_in(path: &Path) -> Vec<PathBuf> {
-        let tree = read(path, SPEC_BYTES).ok().and_then(|bytes| yaml::parse(&decode(&bytes).ok()?.0, keys::SPEC).ok());
+        let tree = read(path, SPEC_BYTES)
+            .ok()
+            .and_then(|bytes| yaml::parse(&decode(&bytes).ok()?.0, keys::SPEC).ok());
         let (folder, mut named) = (path.parent().unwrap_or(Path::new("")), Vec::new());
         tree.into_iter().for_each(|mut tree| {
             tree.walk(&mut |node| {
-                named.extend(node.get(keys::file::file.name()).map(|file| folder.join(file.as_key())))
+                named.extend(
+                    node.get(keys::file::file.name())
+                        .map(|file| folder.join(file.as_key())),
+                )
             })
         });
         named
@@ -274,8 +353,10 @@ impl Spec {
 fn assign(tree: &mut Node, variable: Variable, value: f64) {
     match variable {
         Variable::Parameter(Parameter::Sites) => {
-            *tree.entry(spec::nucleation.name()) = Node::under(keys::nucleation::sites, Node::number(value));
-            tree.entry(spec::parameters.name()).remove(Parameter::Alpha.key());
+            *tree.entry(spec::nucleation.name()) =
+                Node::under(keys::nucleation::sites, Node::number(value));
+            tree.entry(spec::parameters.name())
+                .remove(Parameter::Alpha.key());
         }
         Variable::Parameter(parameter) => {
             let parameters = tree.entry(spec::parameters.name());
@@ -310,14 +391,29 @@ pub(crate) fn spec_paths(path: &Path) -> Result<Vec<PathBuf>> {
         return Ok(vec![path.to_owned()]);
     }
     let is_spec = |path: &PathBuf| {
-        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        (name.ends_with(".yaml") || name.ends_with(".yml")) && !name.starts_with('.') && path.is_file()
+        let name = path
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase();
+        (name.ends_with(".yaml") || name.ends_with(".yml"))
+            && !name.starts_with('.')
+            && path.is_file()
     };
-    let entries = path.read_dir().map_err(|cause| Error::input(format!("cannot read {}: {cause}", path.display())))?;
-    let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).filter(is_spec).collect();
+    let entries = path
+        .read_dir()
+        .map_err(|cause| Error::input(format!("cannot read {}: {cause}", path.display())))?;
+    let mut paths: Vec<PathBuf> = entries
+        .flatten()
+        .map(|entry| entry.path())
+        .filter(is_spec)
+        .collect();
     paths.sort();
     match paths.len() {
-        0 => Err(Error::input(format!("{} holds no .yaml or .yml file; `jmak init` writes one", path.display()))),
+        0 => Err(Error::input(format!(
+            "{} holds no .yaml or .yml file; `jmak init` writes one",
+            path.display()
+        ))),
         count if count > SPECS_A_REPORT => Err(Error::input(format!(
             "{} holds {count} specs, more than the limit of {SPECS_A_REPORT}",
             path.display()

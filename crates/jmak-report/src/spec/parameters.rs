@@ -14,7 +14,9 @@ use super::variable::{changed, used_parameter};
 
 /// `setup` with the parameters under `field`'s key `set`, if it has one.
 pub fn with_set(setup: &Setup, field: &Field) -> Result<Setup> {
-    field.get(panel::set).map_or_else(|| Ok(setup.clone()), |set| with_changes(setup, &set, None))
+    field
+        .get(panel::set)
+        .map_or_else(|| Ok(setup.clone()), |set| with_changes(setup, &set, None))
 }
 
 /// `setup` with the parameters in the map `field`.
@@ -33,15 +35,23 @@ pub fn with_changes(setup: &Setup, field: &Field, steel: Option<&Steel>) -> Resu
             ))?
         } else if entry.name == equilibrium::temperature.name() {
             field.forbid(&[parameters::p_eq], "beside `temperature`, which gives it")?;
-            let steel =
-                steel.ok_or_else(|| entry.error("`temperature` gives p_eq from the composition; add `steel`"))?;
+            let steel = steel.ok_or_else(|| {
+                entry.error("`temperature` gives p_eq from the composition; add `steel`")
+            })?;
             Some(steel.p_eq(entry.number()?))
                 .filter(|&p_eq| p_eq > 0.0)
                 .ok_or_else(|| entry.mismatch(&format!("below Ae3 = {} °C", brief(steel.ae3()))))?
         } else {
-            return entry.check(changed(&setup, entry.check(used_parameter(&setup, entry.name))?, entry.number()?));
+            return entry.check(changed(
+                &setup,
+                entry.check(used_parameter(&setup, entry.name))?,
+                entry.number()?,
+            ));
         };
-        entry.check(used_parameter(&setup, Parameter::PEq.key()).and_then(|parameter| changed(&setup, parameter, p_eq)))
+        entry.check(
+            used_parameter(&setup, Parameter::PEq.key())
+                .and_then(|parameter| changed(&setup, parameter, p_eq)),
+        )
     })
 }
 
@@ -53,15 +63,27 @@ pub fn from_list<'a, Row, T>(
     build: impl FnOnce(&[Row]) -> jmak_model::Result<T>,
 ) -> Result<T> {
     build(&items.iter().map(row).collect::<Result<Vec<_>>>()?).map_err(|error| match error {
-        jmak_model::Error::InRow { row, cause, .. } if row < items.len() => items[row].blame(*cause),
+        jmak_model::Error::InRow { row, cause, .. } if row < items.len() => {
+            items[row].blame(*cause)
+        }
         other => field.blame(other),
     })
 }
 
 pub fn read_steel(root: &Field) -> Result<Option<Steel>> {
-    let Some(field) = root.get(spec::steel) else { return root.forbid(&[spec::ae3], "without `steel`").map(|()| None) };
-    let elements: Vec<Field> = field.entries().filter(|entry| entry.name != steel::ae3.name()).collect();
-    let steel = from_list(&elements, &field, |entry| Ok((entry.name, entry.number()?)), Steel::new)?;
+    let Some(field) = root.get(spec::steel) else {
+        return root.forbid(&[spec::ae3], "without `steel`").map(|()| None);
+    };
+    let elements: Vec<Field> = field
+        .entries()
+        .filter(|entry| entry.name != steel::ae3.name())
+        .collect();
+    let steel = from_list(
+        &elements,
+        &field,
+        |entry| Ok((entry.name, entry.number()?)),
+        Steel::new,
+    )?;
     if field.get(steel::ae3).is_some() {
         root.forbid(&[spec::ae3], "beside the one under `steel`")?;
     }
@@ -85,39 +107,59 @@ impl Reader<'_> {
             field.forbid(&[initial::k, initial::centre], &context)?;
         }
         if kind != "tabulated" {
-            field.forbid(&[&[initial::points], file::ALL, columns::ALL].concat(), &context)?;
+            field.forbid(
+                &[&[initial::points], file::ALL, columns::ALL].concat(),
+                &context,
+            )?;
         }
         let (profile, name) = match kind {
             "lognormal" => return Ok(None),
             "compact" => {
                 let k = field.or_default(initial::k, |k| k.number())?;
-                let centre = field.optional(initial::centre, Field::number)?.unwrap_or(k.sqrt() + 0.1);
+                let centre = field
+                    .optional(initial::centre, Field::number)?
+                    .unwrap_or(k.sqrt() + 0.1);
                 (
                     field.check(Profile::compact(k, centre))?,
-                    format!("the compact profile with *k* = {} and centre {}", readable(k, 6), readable(centre, 6)),
+                    format!(
+                        "the compact profile with *k* = {} and centre {}",
+                        readable(k, 6),
+                        readable(centre, 6)
+                    ),
                 )
             }
             _ if field.get(file::file).is_some() => {
                 field.forbid(&[initial::points], "beside `file`")?;
                 (
-                    self.rows(field, PROFILE_POINTS, [&VOLUME, &DENSITY])?.build(Profile::tabulated)?,
+                    self.rows(field, PROFILE_POINTS, [&VOLUME, &DENSITY])?
+                        .build(Profile::tabulated)?,
                     "a tabulated profile".into(),
                 )
             }
             _ => {
                 let points = field.require(initial::points)?;
                 (
-                    from_list(&points.items(PROFILE_POINTS)?, &points, Field::tuple, Profile::tabulated)?,
+                    from_list(
+                        &points.items(PROFILE_POINTS)?,
+                        &points,
+                        Field::tuple,
+                        Profile::tabulated,
+                    )?,
                     "a tabulated profile".into(),
                 )
             }
         };
         Ok(Some(if field.is_set(initial::rescale)? {
-            (profile.rescaled(), format!("The distribution starts from {name}, stretched to have mean *g*(*t*₀)."))
+            (
+                profile.rescaled(),
+                format!("The distribution starts from {name}, stretched to have mean *g*(*t*₀)."),
+            )
         } else {
             (
                 profile,
-                format!("The distribution starts from {name}. It keeps its own mean, so the mean volume is not *g*."),
+                format!(
+                    "The distribution starts from {name}. It keeps its own mean, so the mean volume is not *g*."
+                ),
             )
         }))
     }

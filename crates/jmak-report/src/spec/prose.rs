@@ -33,9 +33,9 @@ impl Prose {
             if start < done || enclosing.is_some_and(|range| range.contains(&start)) {
                 continue;
             }
-            let length = text[start..]
-                .find("}}")
-                .ok_or_else(|| field.error("`{{` is never closed; to show it as text, put it in backticks"))?;
+            let length = text[start..].find("}}").ok_or_else(|| {
+                field.error("`{{` is never closed; to show it as text, put it in backticks")
+            })?;
             if pieces.len() > 2 * crate::spec::limits::VALUES_A_CHECK {
                 return Err(field.error(format!(
                     "the text quotes more than the limit of {} results",
@@ -44,10 +44,9 @@ impl Prose {
             }
             let request = &text[start + 2..start + length];
             pieces.push(Piece::Text(text[done..start].to_owned()));
-            pieces.push(
-                placeholder(request, setup)
-                    .map_err(|error| field.blame(error.at(format!("in {}", quoted(&format!("{{{{{request}}}}}"))))))?,
-            );
+            pieces.push(placeholder(request, setup).map_err(|error| {
+                field.blame(error.at(format!("in {}", quoted(&format!("{{{{{request}}}}}")))))
+            })?);
             done = start + length + 2;
         }
         pieces.push(Piece::Text(text[done..].to_owned()));
@@ -58,9 +57,9 @@ impl Prose {
     pub fn resolve(&self, model: &Model) -> Result<String> {
         let piece = |piece: &Piece| match piece {
             Piece::Text(text) => Ok(text.clone()),
-            Piece::Result(quantity, time, setup) => {
-                Ok(quantity.at(&setup.solve_like(model)?, *time)?.map_or("undefined".into(), number::brief))
-            }
+            Piece::Result(quantity, time, setup) => Ok(quantity
+                .at(&setup.solve_like(model)?, *time)?
+                .map_or("undefined".into(), number::brief)),
         };
         self.0.iter().map(piece).collect()
     }
@@ -71,17 +70,31 @@ fn placeholder(request: &str, setup: &Setup) -> Result<Piece> {
     let (subject, changes) = request.split_once(" with ").unwrap_or((&request, ""));
     let mut setup = setup.clone();
     for change in changes.split(", ").filter(|change| !change.is_empty()) {
-        let (key, value) =
-            change.split_once('=').ok_or_else(|| Error::input("write changes as `with alpha=0.01, gamma=0`"))?;
-        setup = changed(&setup, Variable::used(&setup, key.trim())?, parse_number(key.trim(), value)?)?;
+        let (key, value) = change
+            .split_once('=')
+            .ok_or_else(|| Error::input("write changes as `with alpha=0.01, gamma=0`"))?;
+        setup = changed(
+            &setup,
+            Variable::used(&setup, key.trim())?,
+            parse_number(key.trim(), value)?,
+        )?;
     }
     if Parameter::from_key(subject).is_some() {
-        return Ok(Piece::Text(number::given(setup.parameters().get(used_parameter(&setup, subject)?))));
+        return Ok(Piece::Text(number::given(
+            setup.parameters().get(used_parameter(&setup, subject)?),
+        )));
     }
-    let (key, time) = subject.split_once(" at ").map_or((subject, None), |(key, time)| (key, Some(time)));
-    let (quantity, time) = (Quantity::named(key)?, time.map(|time| parse_number("at", time)).transpose()?);
+    let (key, time) = subject
+        .split_once(" at ")
+        .map_or((subject, None), |(key, time)| (key, Some(time)));
+    let (quantity, time) = (
+        Quantity::named(key)?,
+        time.map(|time| parse_number("at", time)).transpose()?,
+    );
     if time.is_none() && !quantity.is_timeless() {
-        return Err(Error::input(format!("give a time, as in `{{{{{key} at 150}}}}`")));
+        return Err(Error::input(format!(
+            "give a time, as in `{{{{{key} at 150}}}}`"
+        )));
     }
     quantity.check(&setup, time)?;
     Ok(Piece::Result(quantity, time.unwrap_or_default(), setup))

@@ -38,7 +38,14 @@ const fn quantity(
     needs: Needs,
     evaluate: Evaluate,
 ) -> Quantity {
-    Quantity { key, name, symbol, powers, needs, evaluate }
+    Quantity {
+        key,
+        name,
+        symbol,
+        powers,
+        needs,
+        evaluate,
+    }
 }
 
 /// `measure` of the volume distribution, unless a bound has absorbed all of it.
@@ -47,7 +54,11 @@ fn of_volumes(
     time: f64,
     measure: fn(&Distribution) -> jmak_model::Result<f64>,
 ) -> jmak_model::Result<Option<f64>> {
-    Some(model.volumes(time)?).filter(|volumes| volumes.mass() > 0.0).as_ref().map(measure).transpose()
+    Some(model.volumes(time)?)
+        .filter(|volumes| volumes.mass() > 0.0)
+        .as_ref()
+        .map(measure)
+        .transpose()
 }
 
 /// The diameter of a sphere of this volume.
@@ -57,7 +68,9 @@ pub fn diameter(volume: f64) -> f64 {
 
 /// 4 V/S of the spheres.
 fn mean_intercept(model: &Model, time: f64) -> jmak_model::Result<Option<f64>> {
-    of_volumes(model, time, |volumes| Ok(2.0 / 3.0 * diameter(1.0) * volumes.moment(1.0) / volumes.moment(2.0 / 3.0)))
+    of_volumes(model, time, |volumes| {
+        Ok(2.0 / 3.0 * diameter(1.0) * volumes.moment(1.0) / volumes.moment(2.0 / 3.0))
+    })
 }
 
 /// G as ASTM E112 gives it for a mean intercept in millimetres.
@@ -77,73 +90,239 @@ pub fn require_sizes(setup: &Setup, what: &str) -> Result<()> {
 }
 
 pub static QUANTITIES: &[Quantity] = &[
-    quantity("P", "Ferrite fraction", "$P$", (0, 0), Needs::Nothing, |m, t| Ok(Some(m.state(t)?.fraction()))),
-    quantity("N", "Grains per volume", "$N$", (-3, 0), Needs::Nothing, |m, t| Ok(Some(m.state(t)?.grains()))),
-    quantity("g", "Mean grain volume", "$g$", (3, 0), Needs::Nothing, |m, t| Ok(m.state(t)?.mean_volume())),
-    quantity("u", "Drift", "$u$", (0, -1), Needs::Nothing, |m, t| Ok(m.state(t)?.drift())),
-    quantity("b", "Accumulated spread", "$b$", (0, 0), Needs::Distribution, |m, t| Ok(m.state(t)?.spread())),
-    quantity("sigma", "Log-volume spread", "$σ$", (0, 0), Needs::Distribution, |m, t| Ok(m.state(t)?.sigma())),
-    quantity("rho", "Growth rate", "$ρ$", (1, -1), Needs::Nothing, |m, t| Ok(m.state(t)?.growth_rate())),
-    quantity("P_rate", "Transformation rate", "d$P$/d$t$", (0, -1), Needs::Nothing, |m, t| {
-        Ok(Some(m.state(t)?.fraction_rate()))
+    quantity(
+        "P",
+        "Ferrite fraction",
+        "$P$",
+        (0, 0),
+        Needs::Nothing,
+        |m, t| Ok(Some(m.state(t)?.fraction())),
+    ),
+    quantity(
+        "N",
+        "Grains per volume",
+        "$N$",
+        (-3, 0),
+        Needs::Nothing,
+        |m, t| Ok(Some(m.state(t)?.grains())),
+    ),
+    quantity(
+        "g",
+        "Mean grain volume",
+        "$g$",
+        (3, 0),
+        Needs::Nothing,
+        |m, t| Ok(m.state(t)?.mean_volume()),
+    ),
+    quantity("u", "Drift", "$u$", (0, -1), Needs::Nothing, |m, t| {
+        Ok(m.state(t)?.drift())
     }),
-    quantity("g_rate", "Rise of the mean volume", "d$g$/d$t$", (3, -1), Needs::Nothing, |m, t| {
-        m.state(t).map(|s| Some(s.mean_volume()? * s.drift()?))
-    }),
-    quantity("equilibrium", "Equilibrium fraction", "$P${eq}", (0, 0), Needs::Nothing, |m, t| {
-        m.equilibrium(t).map(Some)
-    }),
-    quantity("t50", "Time to 50%", "$t$₅₀", (0, 1), Needs::Nothing, |m, _| m.time_to(0.5)),
-    quantity("t90", "Time to 90%", "$t$₉₀", (0, 1), Needs::Nothing, |m, _| m.time_to(0.9)),
-    quantity("temperature", "Temperature", "$θ$", (0, 0), Needs::Cooling, |m, t| {
-        m.setup().cooling().map(|c| c.temperature(t)).transpose()
-    }),
-    quantity("mass", "Mass", "∫$φ$ d$ν$", (0, 0), Needs::Distribution, |m, t| Ok(Some(m.volumes(t)?.mass()))),
-    quantity("mean", "Mean volume", "⟨$ν$⟩", (3, 0), Needs::Distribution, |m, t| {
-        of_volumes(m, t, |v| Ok(v.mean()))
-    }),
-    quantity("median", "Median volume", "$ν$₅₀", (3, 0), Needs::Distribution, |m, t| {
-        of_volumes(m, t, |v| v.quantile(0.5))
-    }),
-    quantity("mode", "Most likely volume", "$ν${mode}", (3, 0), Needs::Distribution, |m, t| {
-        of_volumes(m, t, |v| Ok(v.mode()))
-    }),
-    quantity("peak", "Peak height", "max $φ$", (-3, 0), Needs::Distribution, |m, t| {
-        of_volumes(m, t, |v| Ok(v.density(v.mode())))
-    }),
-    quantity("second_moment", "Second moment", "⟨$ν$²⟩", (6, 0), Needs::Distribution, |m, t| {
-        of_volumes(m, t, |v| Ok(v.moment(2.0) / v.mass()))
-    }),
+    quantity(
+        "b",
+        "Accumulated spread",
+        "$b$",
+        (0, 0),
+        Needs::Distribution,
+        |m, t| Ok(m.state(t)?.spread()),
+    ),
+    quantity(
+        "sigma",
+        "Log-volume spread",
+        "$σ$",
+        (0, 0),
+        Needs::Distribution,
+        |m, t| Ok(m.state(t)?.sigma()),
+    ),
+    quantity(
+        "rho",
+        "Growth rate",
+        "$ρ$",
+        (1, -1),
+        Needs::Nothing,
+        |m, t| Ok(m.state(t)?.growth_rate()),
+    ),
+    quantity(
+        "P_rate",
+        "Transformation rate",
+        "d$P$/d$t$",
+        (0, -1),
+        Needs::Nothing,
+        |m, t| Ok(Some(m.state(t)?.fraction_rate())),
+    ),
+    quantity(
+        "g_rate",
+        "Rise of the mean volume",
+        "d$g$/d$t$",
+        (3, -1),
+        Needs::Nothing,
+        |m, t| m.state(t).map(|s| Some(s.mean_volume()? * s.drift()?)),
+    ),
+    quantity(
+        "equilibrium",
+        "Equilibrium fraction",
+        "$P${eq}",
+        (0, 0),
+        Needs::Nothing,
+        |m, t| m.equilibrium(t).map(Some),
+    ),
+    quantity(
+        "t50",
+        "Time to 50%",
+        "$t$₅₀",
+        (0, 1),
+        Needs::Nothing,
+        |m, _| m.time_to(0.5),
+    ),
+    quantity(
+        "t90",
+        "Time to 90%",
+        "$t$₉₀",
+        (0, 1),
+        Needs::Nothing,
+        |m, _| m.time_to(0.9),
+    ),
+    quantity(
+        "temperature",
+        "Temperature",
+        "$θ$",
+        (0, 0),
+        Needs::Cooling,
+        |m, t| m.setup().cooling().map(|c| c.temperature(t)).transpose(),
+    ),
+    quantity(
+        "mass",
+        "Mass",
+        "∫$φ$ d$ν$",
+        (0, 0),
+        Needs::Distribution,
+        |m, t| Ok(Some(m.volumes(t)?.mass())),
+    ),
+    quantity(
+        "mean",
+        "Mean volume",
+        "⟨$ν$⟩",
+        (3, 0),
+        Needs::Distribution,
+        |m, t| of_volumes(m, t, |v| Ok(v.mean())),
+    ),
+    quantity(
+        "median",
+        "Median volume",
+        "$ν$₅₀",
+        (3, 0),
+        Needs::Distribution,
+        |m, t| of_volumes(m, t, |v| v.quantile(0.5)),
+    ),
+    quantity(
+        "mode",
+        "Most likely volume",
+        "$ν${mode}",
+        (3, 0),
+        Needs::Distribution,
+        |m, t| of_volumes(m, t, |v| Ok(v.mode())),
+    ),
+    quantity(
+        "peak",
+        "Peak height",
+        "max $φ$",
+        (-3, 0),
+        Needs::Distribution,
+        |m, t| of_volumes(m, t, |v| Ok(v.density(v.mode()))),
+    ),
+    quantity(
+        "second_moment",
+        "Second moment",
+        "⟨$ν$²⟩",
+        (6, 0),
+        Needs::Distribution,
+        |m, t| of_volumes(m, t, |v| Ok(v.moment(2.0) / v.mass())),
+    ),
     // Rounded to the quadrature's accuracy, so that a log-normal gives 0 and not noise.
-    quantity("log_skewness", "Skewness of", "ln $ν$", (0, 0), Needs::Distribution, |m, t| {
-        of_volumes(m, t, |v| Ok((v.log_skewness() * 1e8).round() / 1e8))
-    }),
-    quantity("mean_radius", "Mean radius", "⟨$r$⟩", (1, 0), Needs::Distribution, |m, t| {
-        of_volumes(m, t, |v| Ok(v.radii()?.mean()))
-    }),
-    quantity("mean_section", "Mean section radius", "⟨$η$⟩", (1, 0), Needs::Distribution, |m, t| {
-        of_volumes(m, t, |v| Ok(v.radii()?.sections()?.mean()))
-    }),
-    quantity("diameter", "Grain diameter", "$D$", (1, 0), Needs::Nothing, |m, t| {
-        Ok(m.state(t)?.mean_volume().map(diameter))
-    }),
-    quantity("mean_intercept", "Mean intercept", "$ℓ$", (1, 0), Needs::Distribution, mean_intercept),
-    quantity("astm_number", "ASTM number", "$G$", (0, 0), Needs::Distribution, |m, t| {
-        let Lengths::Millimetres(unit) = m.setup().lengths() else { return Ok(None) };
-        Ok(mean_intercept(m, t)?.map(|length| astm_of_intercept(length * unit)))
-    }),
-    quantity("area_fraction", "Area fraction", "$P${s}", (0, 0), Needs::Distribution, |m, t| {
-        m.area_fraction(t).map(Some)
-    }),
-    quantity("nu_max", "Largest possible volume", "$ν${max}", (3, 0), Needs::Nothing, |m, t| {
-        m.largest_volume(t).map(Some)
-    }),
-    quantity("tail", "Unbounded share beyond", "$ν${max}", (0, 0), Needs::Distribution, |m, t| {
-        Ok(Some(m.unbounded_volumes(t)?.tail(m.largest_volume(t)?)))
-    }),
-    quantity("loss", "Share", "absorbed", (0, 0), Needs::Distribution, |m, t| {
-        Ok(Some(((1.0 - m.volumes(t)?.mass()) * 1e9).round() / 1e9))
-    }),
+    quantity(
+        "log_skewness",
+        "Skewness of",
+        "ln $ν$",
+        (0, 0),
+        Needs::Distribution,
+        |m, t| of_volumes(m, t, |v| Ok((v.log_skewness() * 1e8).round() / 1e8)),
+    ),
+    quantity(
+        "mean_radius",
+        "Mean radius",
+        "⟨$r$⟩",
+        (1, 0),
+        Needs::Distribution,
+        |m, t| of_volumes(m, t, |v| Ok(v.radii()?.mean())),
+    ),
+    quantity(
+        "mean_section",
+        "Mean section radius",
+        "⟨$η$⟩",
+        (1, 0),
+        Needs::Distribution,
+        |m, t| of_volumes(m, t, |v| Ok(v.radii()?.sections()?.mean())),
+    ),
+    quantity(
+        "diameter",
+        "Grain diameter",
+        "$D$",
+        (1, 0),
+        Needs::Nothing,
+        |m, t| Ok(m.state(t)?.mean_volume().map(diameter)),
+    ),
+    quantity(
+        "mean_intercept",
+        "Mean intercept",
+        "$ℓ$",
+        (1, 0),
+        Needs::Distribution,
+        mean_intercept,
+    ),
+    quantity(
+        "astm_number",
+        "ASTM number",
+        "$G$",
+        (0, 0),
+        Needs::Distribution,
+        |m, t| {
+            let Lengths::Millimetres(unit) = m.setup().lengths() else {
+                return Ok(None);
+            };
+            Ok(mean_intercept(m, t)?.map(|length| astm_of_intercept(length * unit)))
+        },
+    ),
+    quantity(
+        "area_fraction",
+        "Area fraction",
+        "$P${s}",
+        (0, 0),
+        Needs::Distribution,
+        |m, t| m.area_fraction(t).map(Some),
+    ),
+    quantity(
+        "nu_max",
+        "Largest possible volume",
+        "$ν${max}",
+        (3, 0),
+        Needs::Nothing,
+        |m, t| m.largest_volume(t).map(Some),
+    ),
+    quantity(
+        "tail",
+        "Unbounded share beyond",
+        "$ν${max}",
+        (0, 0),
+        Needs::Distribution,
+        |m, t| Ok(Some(m.unbounded_volumes(t)?.tail(m.largest_volume(t)?))),
+    ),
+    quantity(
+        "loss",
+        "Share",
+        "absorbed",
+        (0, 0),
+        Needs::Distribution,
+        |m, t| Ok(Some(((1.0 - m.volumes(t)?.mass()) * 1e9).round() / 1e9)),
+    ),
 ];
 
 impl Quantity {
@@ -175,7 +354,11 @@ impl Quantity {
 
     /// Its symbol, or its name too where the symbol alone would mislead.
     pub fn symbol(&self) -> Label {
-        if matches!(self.key, "tail" | "loss" | "log_skewness") { self.label() } else { Label::markup(self.symbol) }
+        if matches!(self.key, "tail" | "loss" | "log_skewness") {
+            self.label()
+        } else {
+            Label::markup(self.symbol)
+        }
     }
 
     pub fn label(&self) -> Label {
@@ -197,11 +380,14 @@ impl Quantity {
         }
         match (self.needs, time) {
             _ if self.key == "astm_number" && setup.lengths() == Lengths::Unnamed => {
-                Err(Error::input("`astm_number` needs a known unit of length; add `units: {length: µm}`"))
+                Err(Error::input(
+                    "`astm_number` needs a known unit of length; add `units: {length: µm}`",
+                ))
             }
-            (Needs::Cooling, _) if setup.cooling().is_none() => {
-                Err(Error::input(format!("`{}` has no meaning without `cooling`", self.key)))
-            }
+            (Needs::Cooling, _) if setup.cooling().is_none() => Err(Error::input(format!(
+                "`{}` has no meaning without `cooling`",
+                self.key
+            ))),
             (Needs::Distribution, Some(time)) => Ok(setup.check_distribution_time(time)?),
             (_, Some(time)) => Ok(setup.check_time(time)?),
             (_, None) => Ok(()),
@@ -243,7 +429,11 @@ impl Sizes {
 
     /// The power of length in the size's unit.
     pub fn power(self) -> i32 {
-        if matches!(self, Self::Volume | Self::Unbounded) { 3 } else { 1 }
+        if matches!(self, Self::Volume | Self::Unbounded) {
+            3
+        } else {
+            1
+        }
     }
 
     /// The distribution at `time`, with radii cut off at `r_max` if that is given.
@@ -258,6 +448,10 @@ impl Sizes {
 
     pub fn of_radii(self, radii: Distribution, r_max: Option<f64>) -> Result<Distribution> {
         let radii = r_max.map_or(Ok(radii.clone()), |limit| radii.cut_off(limit))?;
-        Ok(if self == Self::Section { radii.sections()? } else { radii })
+        Ok(if self == Self::Section {
+            radii.sections()?
+        } else {
+            radii
+        })
     }
 }

@@ -21,8 +21,17 @@ pub struct StructureSpec {
 
 impl Default for StructureSpec {
     fn default() -> Self {
-        let seed = structure::seed.default.and_then(|seed| seed.parse().ok()).unwrap_or_default();
-        Self { time: None, side: None, voxels: None, seed, snapshots: Vec::new() }
+        let seed = structure::seed
+            .default
+            .and_then(|seed| seed.parse().ok())
+            .unwrap_or_default();
+        Self {
+            time: None,
+            side: None,
+            voxels: None,
+            seed,
+            snapshots: Vec::new(),
+        }
     }
 }
 
@@ -34,8 +43,11 @@ impl StructureSpec {
             time: field.optional(structure::at, |at| Ok(times(at, 1)?[0]))?,
             side: field.optional(structure::r#box, Field::positive)?,
             voxels: field.optional(structure::voxels, |voxels| voxels.whole(1..=MOST_VOXELS))?,
-            seed: field.or_default(structure::seed, |seed| seed.whole(0..=u32::MAX as usize))? as u64,
-            snapshots: field.optional(structure::snapshots, |list| times(list, CURVES_A_PANEL))?.unwrap_or_default(),
+            seed: field.or_default(structure::seed, |seed| seed.whole(0..=u32::MAX as usize))?
+                as u64,
+            snapshots: field
+                .optional(structure::snapshots, |list| times(list, CURVES_A_PANEL))?
+                .unwrap_or_default(),
         })
     }
 }

@@ -12,8 +12,19 @@ use jmak_base::error::{Result, unknown};
 use jmak_base::number::between;
 
 /// What runs give. Every run has the first [`ALWAYS`], and [`StudySpec::results`] says which of the rest.
-pub const RESULTS: [&str; 11] =
-    ["P", "N", "g", "sigma", "t50", "t90", "tail", "mass", "diameter", "mean_intercept", "astm_number"];
+pub const RESULTS: [&str; 11] = [
+    "P",
+    "N",
+    "g",
+    "sigma",
+    "t50",
+    "t90",
+    "tail",
+    "mass",
+    "diameter",
+    "mean_intercept",
+    "astm_number",
+];
 pub const ALWAYS: usize = 6;
 
 pub fn result_keys() -> Vec<&'static str> {
@@ -46,8 +57,14 @@ pub struct Goal {
 impl Goal {
     /// Every result that it names.
     pub fn results(&self) -> impl Iterator<Item = &'static Quantity> {
-        let aimed = if let Aim::Result(result) = self.aim { Some(result) } else { None };
-        aimed.into_iter().chain(self.demands.iter().map(|demand| demand.result))
+        let aimed = if let Aim::Result(result) = self.aim {
+            Some(result)
+        } else {
+            None
+        };
+        aimed
+            .into_iter()
+            .chain(self.demands.iter().map(|demand| demand.result))
     }
 
     fn read(field: &Field, setup: &Setup, factors: &[Factor]) -> Result<Self> {
@@ -59,17 +76,31 @@ impl Goal {
         if !is_smallest {
             field.forbid(&[goal::minimise], "beside `maximise`")?;
         }
-        let aim = field.require(if is_smallest { goal::minimise } else { goal::maximise })?;
+        let aim = field.require(if is_smallest {
+            goal::minimise
+        } else {
+            goal::maximise
+        })?;
         let mut demands = Vec::new();
         for (key, is_lower) in [(goal::at_least, true), (goal::at_most, false)] {
             for entry in field.get(key).iter().flat_map(Field::entries) {
                 if entry.name == "P" && entry.number()? > 1.0 {
                     return Err(entry.mismatch("a fraction from 0 to 1, not a percentage"));
                 }
-                demands.push(Demand { result: result(&entry, entry.name)?, bound: entry.number()?, is_lower });
+                demands.push(Demand {
+                    result: result(&entry, entry.name)?,
+                    bound: entry.number()?,
+                    is_lower,
+                });
             }
         }
-        let (name, varied) = (aim.text()?, factors.iter().map(|factor| factor.variable.key()).collect::<Vec<_>>());
+        let (name, varied) = (
+            aim.text()?,
+            factors
+                .iter()
+                .map(|factor| factor.variable.key())
+                .collect::<Vec<_>>(),
+        );
         let aim = match varied.iter().position(|key| *key == name) {
             Some(_) if demands.is_empty() => {
                 return Err(aim.error(format!(
@@ -79,11 +110,18 @@ impl Goal {
             Some(index) => Aim::Varied(factors[index].variable),
             None if RESULTS.contains(&name.as_str()) => Aim::Result(result(&aim, &name)?),
             None => {
-                let known: Vec<&str> = RESULTS.into_iter().chain(varied.iter().map(String::as_str)).collect();
+                let known: Vec<&str> = RESULTS
+                    .into_iter()
+                    .chain(varied.iter().map(String::as_str))
+                    .collect();
                 return Err(aim.error(unknown(aim.name, &name, &known)));
             }
         };
-        Ok(Self { aim, is_smallest, demands })
+        Ok(Self {
+            aim,
+            is_smallest,
+            demands,
+        })
     }
 }
 
@@ -125,14 +163,20 @@ fn results(setup: &Setup, goal: Option<&Goal>) -> Vec<&'static Quantity> {
         is_aimed_at(*key)
             || match *key {
                 "tail" => setup.specimen().is_some(),
-                "mass" => setup.specimen().is_some_and(|specimen| specimen.is_bounded()),
+                "mass" => setup
+                    .specimen()
+                    .is_some_and(|specimen| specimen.is_bounded()),
                 "diameter" | "mean_intercept" | "astm_number" => {
                     matches!(setup.lengths(), Lengths::Millimetres(_)) && setup.cooling().is_some()
                 }
                 _ => true,
             }
     };
-    RESULTS.into_iter().filter(is_given).map(Quantity::known).collect()
+    RESULTS
+        .into_iter()
+        .filter(is_given)
+        .map(Quantity::known)
+        .collect()
 }
 
 impl StudySpec {
@@ -144,8 +188,10 @@ impl StudySpec {
             "sensitivity" => Design::Sensitivity,
             _ => Design::OneAtATime,
         };
-        let (is_sampled, context) =
-            (matches!(design, Design::Sample | Design::Sensitivity), format!("with `design: {name}`"));
+        let (is_sampled, context) = (
+            matches!(design, Design::Sample | Design::Sensitivity),
+            format!("with `design: {name}`"),
+        );
         if !is_sampled {
             field.forbid(&[study::samples, study::seed], &context)?;
         }
@@ -160,7 +206,9 @@ impl StudySpec {
                 });
             }
             if !entry.is_map() {
-                return Err(entry.mismatch(&format!("a range such as {{from: 1, to: 2}} {context}")));
+                return Err(
+                    entry.mismatch(&format!("a range such as {{from: 1, to: 2}} {context}"))
+                );
             }
             entry.forbid(&[keys::stepped::steps], &context)?;
             ends(&entry, &check).map(|(from, to, log)| Factor {
@@ -179,14 +227,18 @@ impl StudySpec {
             .optional(study::at, Field::number)?
             .unwrap_or(setup.cooling().map_or(150.0, |cooling| cooling.span().1));
         let varies_steps = factors.iter().any(|factor| factor.variable.is_step());
-        let varies_t0 = varies_steps || factors.iter().any(|factor| factor.variable == Parameter::T0.into());
+        let varies_t0 = varies_steps
+            || factors
+                .iter()
+                .any(|factor| factor.variable == Parameter::T0.into());
         field.get(study::at).unwrap_or(*field).check(if varies_t0 {
             setup.check_time(time)
         } else {
             setup.check_distribution_time(time)
         })?;
         let fewest = if design == Design::Sensitivity { 8 } else { 1 };
-        let samples = field.or_default(study::samples, |samples| samples.whole(fewest..=SWEEP_RUNS))?;
+        let samples =
+            field.or_default(study::samples, |samples| samples.whole(fewest..=SWEEP_RUNS))?;
         let seed = field.or_default(study::seed, |seed| seed.whole(0..=u32::MAX as usize))? as u32;
         let (goal, is_at_end) = (
             field.optional(study::goal, |goal| Goal::read(goal, setup, &factors))?,
@@ -203,8 +255,16 @@ impl StudySpec {
         };
         let limits = [
             Some((SWEEP_RUNS, "")),
-            setup.specimen().filter(|specimen| specimen.is_bounded()).map(|_| (BOUNDED_RUNS, " in a bounded specimen")),
-            setup.cooling().map(|cooling| (COOLING_WORK / (cooling.path().len() + 200), " on this cooling path")),
+            setup
+                .specimen()
+                .filter(|specimen| specimen.is_bounded())
+                .map(|_| (BOUNDED_RUNS, " in a bounded specimen")),
+            setup.cooling().map(|cooling| {
+                (
+                    COOLING_WORK / (cooling.path().len() + 200),
+                    " on this cooling path",
+                )
+            }),
         ];
         match limits.into_iter().flatten().filter(|limit| runs > limit.0 as f64).min() {
             Some((limit, place)) => Err(field.error(format!(
@@ -221,8 +281,14 @@ impl StudySpec {
 
     /// One coordinate of a scrambled Sobol sequence. Each block of 2¹⁶ points has a scrambling of its own.
     fn coordinate(&self, point: usize, dimension: usize) -> f64 {
-        let seed = self.seed.wrapping_add(((point >> 16) as u32).wrapping_mul(0x9E37_79B9));
-        f64::from(sobol_burley::sample((point & 0xFFFF) as u32, dimension as u32, seed))
+        let seed = self
+            .seed
+            .wrapping_add(((point >> 16) as u32).wrapping_mul(0x9E37_79B9));
+        f64::from(sobol_burley::sample(
+            (point & 0xFFFF) as u32,
+            dimension as u32,
+            seed,
+        ))
     }
 
     /// The setting of run `index`, which depends on nothing else, so that threads cannot change it.
@@ -233,20 +299,29 @@ impl StudySpec {
         let count = self.factors.len();
         let value = |position: usize, factor: &Factor| {
             let sampled = |point, dimension| {
-                between(factor.values[0], factor.values[1], self.coordinate(point, dimension), factor.log)
+                between(
+                    factor.values[0],
+                    factor.values[1],
+                    self.coordinate(point, dimension),
+                    factor.log,
+                )
             };
             let lengths = self.factors.iter().map(|factor| factor.values.len());
             match self.design {
-                Design::OneAtATime => {
-                    index.checked_sub(lengths.take(position).sum()).and_then(|own| factor.values.get(own).copied())
-                }
-                Design::Grid => {
-                    Some(factor.values[index / lengths.skip(position + 1).product::<usize>() % factor.values.len()])
-                }
+                Design::OneAtATime => index
+                    .checked_sub(lengths.take(position).sum())
+                    .and_then(|own| factor.values.get(own).copied()),
+                Design::Grid => Some(
+                    factor.values[index / lengths.skip(position + 1).product::<usize>()
+                        % factor.values.len()],
+                ),
                 Design::Sample => Some(sampled(index, position)),
                 Design::Sensitivity => {
                     let from_b = [1, position + 2].contains(&(index % (count + 2)));
-                    Some(sampled(index / (count + 2), position + if from_b { count } else { 0 }))
+                    Some(sampled(
+                        index / (count + 2),
+                        position + if from_b { count } else { 0 },
+                    ))
                 }
             }
         };
@@ -254,6 +329,9 @@ impl StudySpec {
             Some(value) => setting.with(setup, factor.variable, value),
             None => Ok(setting),
         };
-        self.factors.iter().enumerate().try_fold(Setting::of(setup), change)
+        self.factors
+            .iter()
+            .enumerate()
+            .try_fold(Setting::of(setup), change)
     }
 }

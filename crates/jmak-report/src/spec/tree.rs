@@ -23,7 +23,10 @@ pub struct Node {
 
 impl Node {
     pub fn new(value: Value) -> Self {
-        Self { value, ordinal: None }
+        Self {
+            value,
+            ordinal: None,
+        }
     }
 
     pub fn number(value: f64) -> Self {
@@ -47,7 +50,12 @@ impl Node {
     }
 
     pub fn map<'a>(entries: impl IntoIterator<Item = (&'a str, Self)>) -> Self {
-        Self::new(Value::Map(entries.into_iter().map(|(key, value)| (Self::text(key), value)).collect()))
+        Self::new(Value::Map(
+            entries
+                .into_iter()
+                .map(|(key, value)| (Self::text(key), value))
+                .collect(),
+        ))
     }
 
     /// A map with one key.
@@ -56,11 +64,19 @@ impl Node {
     }
 
     pub fn as_key(&self) -> &str {
-        if let Value::Text(text) = &self.value { text } else { "" }
+        if let Value::Text(text) = &self.value {
+            text
+        } else {
+            ""
+        }
     }
 
     pub fn entries(&self) -> &[(Node, Node)] {
-        if let Value::Map(entries) = &self.value { entries } else { &[] }
+        if let Value::Map(entries) = &self.value {
+            entries
+        } else {
+            &[]
+        }
     }
 
     pub fn get(&self, key: &str) -> Option<&Self> {
@@ -76,11 +92,16 @@ impl Node {
         if !matches!(self.value, Value::Map(_)) {
             self.value = Value::Map(Vec::new());
         }
-        let Value::Map(entries) = &mut self.value else { unreachable!("just made a map") };
-        let index = entries.iter().position(|entry| entry.0.as_key() == key).unwrap_or_else(|| {
-            entries.push((Self::text(key), Self::new(Value::Null)));
-            entries.len() - 1
-        });
+        let Value::Map(entries) = &mut self.value else {
+            unreachable!("just made a map")
+        };
+        let index = entries
+            .iter()
+            .position(|entry| entry.0.as_key() == key)
+            .unwrap_or_else(|| {
+                entries.push((Self::text(key), Self::new(Value::Null)));
+                entries.len() - 1
+            });
         &mut entries[index].1
     }
 
@@ -95,9 +116,10 @@ impl Node {
         visit(self);
         match &mut self.value {
             Value::List(items) => items.iter_mut().for_each(|item| item.walk(visit)),
-            Value::Map(entries) => {
-                entries.iter_mut().flat_map(|(key, value)| [key, value]).for_each(|node| node.walk(visit))
-            }
+            Value::Map(entries) => entries
+                .iter_mut()
+                .flat_map(|(key, value)| [key, value])
+                .for_each(|node| node.walk(visit)),
             _ => {}
         }
     }
@@ -123,18 +145,31 @@ impl Node {
                     if !seen.insert(key.as_key().to_owned()) {
                         return Err((
                             key.ordinal,
-                            format!("duplicate key {}; keep only one", jmak_base::error::quoted(key.as_key())),
+                            format!(
+                                "duplicate key {}; keep only one",
+                                jmak_base::error::quoted(key.as_key())
+                            ),
                         ));
                     }
                     value.apply_merges()?;
                 }
-                let Some(index) = entries.iter().position(|entry| entry.0.as_key() == "<<") else { return Ok(()) };
+                let Some(index) = entries.iter().position(|entry| entry.0.as_key() == "<<") else {
+                    return Ok(());
+                };
                 let (key, merged) = entries.remove(index);
-                for source in if let Value::List(sources) = merged.value { sources } else { vec![merged] } {
+                for source in if let Value::List(sources) = merged.value {
+                    sources
+                } else {
+                    vec![merged]
+                } {
                     let Value::Map(inherited) = source.value else {
                         return Err((key.ordinal, "`<<` takes a map or a list of maps".into()));
                     };
-                    entries.extend(inherited.into_iter().filter(|entry| seen.insert(entry.0.as_key().to_owned())));
+                    entries.extend(
+                        inherited
+                            .into_iter()
+                            .filter(|entry| seen.insert(entry.0.as_key().to_owned())),
+                    );
                 }
                 Ok(())
             }

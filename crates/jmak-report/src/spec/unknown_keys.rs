@@ -10,12 +10,18 @@ use super::tree::Value;
 pub fn check(kind: Kind, field: &Field) -> Result<()> {
     match (kind, &field.node.value) {
         (Kind::Any, _) | (_, Value::Null) => Ok(()),
-        (Kind::Either(plain, other), _) => {
-            check(if field.is_map() && !other.children().is_empty() { *other } else { *plain }, field)
-        }
-        (Kind::List(item), Value::List(_)) | (Kind::Several(item), _) => {
-            field.items(usize::MAX)?.iter().try_for_each(|field| check(*item, field))
-        }
+        (Kind::Either(plain, other), _) => check(
+            if field.is_map() && !other.children().is_empty() {
+                *other
+            } else {
+                *plain
+            },
+            field,
+        ),
+        (Kind::List(item), Value::List(_)) | (Kind::Several(item), _) => field
+            .items(usize::MAX)?
+            .iter()
+            .try_for_each(|field| check(*item, field)),
         (Kind::List(_), _) => Err(field.mismatch("a list")),
         _ if kind.children().is_empty() => Ok(()),
         (_, Value::Map(_)) => check_entries(kind, field),
@@ -40,7 +46,15 @@ fn check_entries(kind: Kind, field: &Field) -> Result<()> {
             _ if field.name == "the spec" && keys::spec::parameters.kind.child(name).is_some() => {
                 format!("unknown key `{name}` here; indent it under `parameters`")
             }
-            _ => unknown("key", name, &kind.children().iter().map(|entry| entry.0).collect::<Vec<_>>()),
+            _ => unknown(
+                "key",
+                name,
+                &kind
+                    .children()
+                    .iter()
+                    .map(|entry| entry.0)
+                    .collect::<Vec<_>>(),
+            ),
         };
         return Err(field.child(name, key).error(message));
     }

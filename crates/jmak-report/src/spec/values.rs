@@ -13,10 +13,16 @@ pub fn ends(field: &Field, check: &impl Fn(f64) -> Result<()>) -> Result<(f64, f
         let end = field.require(key)?;
         let value = end.number()?;
         end.check(check(value))?;
-        if log && value <= 0.0 { Err(end.mismatch("above 0 on a log scale")) } else { Ok(value) }
+        if log && value <= 0.0 {
+            Err(end.mismatch("above 0 on a log scale"))
+        } else {
+            Ok(value)
+        }
     };
     match (end(range::from)?, end(range::to)?) {
-        (from, to) if from == to => Err(field.require(range::to)?.mismatch("different from `from`")),
+        (from, to) if from == to => {
+            Err(field.require(range::to)?.mismatch("different from `from`"))
+        }
         (from, to) => Ok((from, to, log)),
     }
 }
@@ -27,5 +33,10 @@ pub fn stepped(field: &Field, limit: usize, check: impl Fn(f64) -> Result<()>) -
         return field.numbers(limit, check);
     }
     let (from, to, log) = ends(field, &check)?;
-    Ok(spaced(from, to, field.require(stepped::steps)?.whole(2..=limit)?, log))
+    Ok(spaced(
+        from,
+        to,
+        field.require(stepped::steps)?.whole(2..=limit)?,
+        log,
+    ))
 }

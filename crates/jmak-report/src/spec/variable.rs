@@ -49,12 +49,18 @@ pub fn why_unused(setup: &Setup, parameter: Parameter) -> Option<&'static str> {
             Some("on a cooling path, whose table gives it")
         }
         Parameter::Alpha if has_sites(setup) => Some("with saturated sites"),
-        Parameter::Sites | Parameter::Beta0 | Parameter::Beta1 | Parameter::T0 | Parameter::Sigma0
+        Parameter::Sites
+        | Parameter::Beta0
+        | Parameter::Beta1
+        | Parameter::T0
+        | Parameter::Sigma0
             if setup.lengths() == jmak_model::Lengths::Undetermined =>
         {
             Some("in a steel that was calibrated without micrographs")
         }
-        Parameter::Sigma0 if setup.profile().is_some() => Some("with an initial profile that is not log-normal"),
+        Parameter::Sigma0 if setup.profile().is_some() => {
+            Some("with an initial profile that is not log-normal")
+        }
         _ => None,
     }
 }
@@ -62,22 +68,28 @@ pub fn why_unused(setup: &Setup, parameter: Parameter) -> Option<&'static str> {
 /// The parameters that play a part in `setup`, with their values.
 pub fn used_parameters(setup: &Setup) -> impl Iterator<Item = (Parameter, f64)> {
     let used = all_parameters().filter(|&parameter| {
-        why_unused(setup, parameter).is_none() && (parameter != Parameter::Sites || has_sites(setup))
+        why_unused(setup, parameter).is_none()
+            && (parameter != Parameter::Sites || has_sites(setup))
     });
     used.map(|parameter| (parameter, setup.parameters().get(parameter)))
 }
 
 /// The parameter called `key`, if it plays a part in `setup`.
 pub fn used_parameter(setup: &Setup, key: &str) -> Result<Parameter> {
-    let parameter =
-        Parameter::from_key(key).ok_or_else(|| Error::input(unknown("parameter", key, &parameter_keys())))?;
-    why_unused(setup, parameter)
-        .map_or(Ok(parameter), |why| Err(Error::input(format!("`{key}` has no meaning {why}; leave it out"))))
+    let parameter = Parameter::from_key(key)
+        .ok_or_else(|| Error::input(unknown("parameter", key, &parameter_keys())))?;
+    why_unused(setup, parameter).map_or(Ok(parameter), |why| {
+        Err(Error::input(format!(
+            "`{key}` has no meaning {why}; leave it out"
+        )))
+    })
 }
 
 /// `setup` with one variable changed.
 pub fn changed(setup: &Setup, variable: impl Into<Variable>, value: f64) -> Result<Setup> {
-    Setting::of(setup).with(setup, variable.into(), value)?.applied_to(setup)
+    Setting::of(setup)
+        .with(setup, variable.into(), value)?
+        .applied_to(setup)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -97,11 +109,16 @@ pub struct Setting {
 
 impl Setting {
     pub fn of(setup: &Setup) -> Self {
-        Self { parameters: setup.parameters(), schedule: None }
+        Self {
+            parameters: setup.parameters(),
+            schedule: None,
+        }
     }
 
     fn schedule<'a>(&'a self, setup: &'a Setup) -> Option<&'a Schedule> {
-        self.schedule.as_deref().or(setup.cooling().and_then(Cooling::schedule))
+        self.schedule
+            .as_deref()
+            .or(setup.cooling().and_then(Cooling::schedule))
     }
 
     /// The value of `variable`, or NaN if the schedule has no such number.
@@ -109,7 +126,11 @@ impl Setting {
         match variable {
             Variable::Parameter(parameter) => self.parameters.get(parameter),
             Variable::Step(part, number) => {
-                match (part, self.schedule(setup).and_then(|schedule| schedule.steps().get(number.checked_sub(1)?))) {
+                match (
+                    part,
+                    self.schedule(setup)
+                        .and_then(|schedule| schedule.steps().get(number.checked_sub(1)?)),
+                ) {
                     ("cool" | "heat", Some(Step::Ramp { rate: value, .. }))
                     | ("to", Some(Step::Ramp { to: value, .. }))
                     | ("hold", Some(Step::Hold(value))) => *value,
@@ -121,18 +142,27 @@ impl Setting {
 
     pub fn with(self, setup: &Setup, variable: Variable, value: f64) -> Result<Self> {
         match (variable, self.schedule(setup)) {
-            (Variable::Parameter(parameter), _) => {
-                Ok(Self { parameters: self.parameters.with(parameter, value)?, ..self })
-            }
+            (Variable::Parameter(parameter), _) => Ok(Self {
+                parameters: self.parameters.with(parameter, value)?,
+                ..self
+            }),
             (Variable::Step(part, number), Some(schedule)) => {
                 let change = |(step, own): (&Step, usize)| match *step {
-                    Step::Ramp { rate, .. } if own == number && part == "to" => Step::Ramp { rate, to: value },
+                    Step::Ramp { rate, .. } if own == number && part == "to" => {
+                        Step::Ramp { rate, to: value }
+                    }
                     Step::Ramp { to, .. } if own == number => Step::Ramp { rate: value, to },
                     Step::Hold(_) if own == number => Step::Hold(value),
                     other => other,
                 };
-                let schedule = Schedule::new(schedule.start(), schedule.steps().iter().zip(1..).map(change).collect())?;
-                Ok(Self { schedule: Some(Box::new(schedule)), ..self })
+                let schedule = Schedule::new(
+                    schedule.start(),
+                    schedule.steps().iter().zip(1..).map(change).collect(),
+                )?;
+                Ok(Self {
+                    schedule: Some(Box::new(schedule)),
+                    ..self
+                })
             }
             (_, None) => Ok(self),
         }
@@ -150,25 +180,44 @@ impl Setting {
 impl Variable {
     /// The variable called `key`, if it plays a part in `setup`.
     pub fn used(setup: &Setup, key: &str) -> Result<Self> {
-        let Some((part, number)) = step_variable(key) else { return used_parameter(setup, key).map(Self::Parameter) };
+        let Some((part, number)) = step_variable(key) else {
+            return used_parameter(setup, key).map(Self::Parameter);
+        };
         let Some(schedule) = setup.cooling().and_then(Cooling::schedule) else {
             return Err(Error::input(format!(
                 "`{key}` needs a schedule; write `cooling.path` with `start` and `steps`"
             )));
         };
         let path = schedule.path();
-        let names = schedule.steps().iter().zip(1..).flat_map(|(step, own)| match *step {
-            Step::Ramp { to, .. } => {
-                vec![Self::Step(if to > path[own - 1][1] { "heat" } else { "cool" }, own), Self::Step("to", own)]
-            }
-            _ => vec![Self::Step("hold", own)],
-        });
-        names.clone().find(|name| *name == Self::Step(part, number)).ok_or_else(|| {
-            Error::input(format!(
-                "the schedule has no `{key}`; its numbers are {}",
-                names.map(Self::key).collect::<Vec<_>>().join(", ")
-            ))
-        })
+        let names = schedule
+            .steps()
+            .iter()
+            .zip(1..)
+            .flat_map(|(step, own)| match *step {
+                Step::Ramp { to, .. } => {
+                    vec![
+                        Self::Step(
+                            if to > path[own - 1][1] {
+                                "heat"
+                            } else {
+                                "cool"
+                            },
+                            own,
+                        ),
+                        Self::Step("to", own),
+                    ]
+                }
+                _ => vec![Self::Step("hold", own)],
+            });
+        names
+            .clone()
+            .find(|name| *name == Self::Step(part, number))
+            .ok_or_else(|| {
+                Error::input(format!(
+                    "the schedule has no `{key}`; its numbers are {}",
+                    names.map(Self::key).collect::<Vec<_>>().join(", ")
+                ))
+            })
     }
 
     pub fn key(self) -> String {

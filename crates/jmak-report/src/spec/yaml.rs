@@ -44,8 +44,15 @@ impl Builder<'_> {
     }
 
     fn scalar<E: de::Error>(self, value: Value) -> Result<Node, E> {
-        let bytes = if let Value::Text(text) = &value { text.len() } else { 0 };
-        Ok(Node { ordinal: Some(self.count(bytes)?), value })
+        let bytes = if let Value::Text(text) = &value {
+            text.len()
+        } else {
+            0
+        };
+        Ok(Node {
+            ordinal: Some(self.count(bytes)?),
+            value,
+        })
     }
 }
 
@@ -53,7 +60,11 @@ impl<'de> DeserializeSeed<'de> for Builder<'_> {
     type Value = Node;
 
     fn deserialize<D: de::Deserializer<'de>>(self, input: D) -> Result<Node, D::Error> {
-        if self.is_text() { input.deserialize_str(self) } else { input.deserialize_any(self) }
+        if self.is_text() {
+            input.deserialize_str(self)
+        } else {
+            input.deserialize_any(self)
+        }
     }
 }
 
@@ -110,20 +121,39 @@ impl<'de> Visitor<'de> for Builder<'_> {
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut input: A) -> Result<Node, A::Error> {
         let ordinal = Some(self.count(0)?);
-        let items = std::iter::from_fn(|| input.next_element_seed(Self { kind: self.kind.item(), ..self }).transpose())
-            .collect::<Result<_, _>>()?;
-        Ok(Node { ordinal, value: Value::List(items) })
+        let items = std::iter::from_fn(|| {
+            input
+                .next_element_seed(Self {
+                    kind: self.kind.item(),
+                    ..self
+                })
+                .transpose()
+        })
+        .collect::<Result<_, _>>()?;
+        Ok(Node {
+            ordinal,
+            value: Value::List(items),
+        })
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut input: A) -> Result<Node, A::Error> {
         let ordinal = Some(self.count(0)?);
         let mut entries = Vec::new();
-        while let Some(key) = input.next_key_seed(Self { kind: Kind::Text, ..self })? {
-            let kind =
-                if key.as_key() == "<<" { self.kind } else { self.kind.child(key.as_key()).unwrap_or(Kind::Any) };
+        while let Some(key) = input.next_key_seed(Self {
+            kind: Kind::Text,
+            ..self
+        })? {
+            let kind = if key.as_key() == "<<" {
+                self.kind
+            } else {
+                self.kind.child(key.as_key()).unwrap_or(Kind::Any)
+            };
             entries.push((key, input.next_value_seed(Self { kind, ..self })?));
         }
-        Ok(Node { ordinal, value: Value::Map(entries) })
+        Ok(Node {
+            ordinal,
+            value: Value::Map(entries),
+        })
     }
 }
 
@@ -131,12 +161,20 @@ impl<'de> Visitor<'de> for Builder<'_> {
 pub type Fault = (Option<usize>, String);
 
 fn build(text: &str, kind: Kind, fail_at: Option<usize>) -> Result<Node, Fault> {
-    let builder = Builder { ordinal: &Cell::new(0), size: &Cell::new(0), fail_at, kind };
+    let builder = Builder {
+        ordinal: &Cell::new(0),
+        size: &Cell::new(0),
+        fail_at,
+        kind,
+    };
     let mut tree = Node::new(Value::Null);
     for document in serde_yaml::Deserializer::from_str(text) {
-        let node = builder
-            .deserialize(document)
-            .map_err(|error| (error.location().map(|place| place.line()), error.to_string()))?;
+        let node = builder.deserialize(document).map_err(|error| {
+            (
+                error.location().map(|place| place.line()),
+                error.to_string(),
+            )
+        })?;
         match (&tree.value, &node.value) {
             (_, Value::Null) => {}
             (Value::Null, _) => tree = node,
@@ -158,9 +196,13 @@ pub fn parse(text: &str, kind: Kind) -> Result<Node, Fault> {
     let mut depth = 0_usize;
     for (index, line) in text.lines().enumerate() {
         for byte in line.bytes() {
-            depth = (depth + usize::from(b"[{".contains(&byte))).saturating_sub(usize::from(b"]}".contains(&byte)));
+            depth = (depth + usize::from(b"[{".contains(&byte)))
+                .saturating_sub(usize::from(b"]}".contains(&byte)));
             if depth > SPEC_NESTING {
-                return Err((Some(index + 1), format!("brackets nest deeper than the limit of {SPEC_NESTING}")));
+                return Err((
+                    Some(index + 1),
+                    format!("brackets nest deeper than the limit of {SPEC_NESTING}"),
+                ));
             }
         }
     }
@@ -195,11 +237,15 @@ impl Serialize for Node {
         match &self.value {
             Value::Null => output.serialize_unit(),
             Value::Bool(value) => output.serialize_bool(*value),
-            Value::Number(value) if value.fract() == 0.0 && value.abs() < 1e12 => output.serialize_i64(*value as i64),
+            Value::Number(value) if value.fract() == 0.0 && value.abs() < 1e12 => {
+                output.serialize_i64(*value as i64)
+            }
             Value::Number(value) => output.serialize_f64(*value),
             Value::Text(text) => output.serialize_str(text),
             Value::List(items) => output.collect_seq(items),
-            Value::Map(entries) => output.collect_map(entries.iter().map(|(key, value)| (key.as_key(), value))),
+            Value::Map(entries) => {
+                output.collect_map(entries.iter().map(|(key, value)| (key.as_key(), value)))
+            }
         }
     }
 }

@@ -7,11 +7,17 @@ use crate::support::*;
 const QUENCH: &str = "{cool: 200, to: 25}";
 
 fn along(steel: &Spec, steps: &str) -> Result<Spec, Error> {
-    steel.with(&format!("cooling: {{path: {{start: 900, steps: [{steps}]}}}}"))
+    steel.with(&format!(
+        "cooling: {{path: {{start: 900, steps: [{steps}]}}}}"
+    ))
 }
 
 fn warnings(spec: &Spec) -> String {
-    spec.with("figures: []").and_then(|spec| spec.report()).unwrap().warnings().concat()
+    spec.with("figures: []")
+        .and_then(|spec| spec.report())
+        .unwrap()
+        .warnings()
+        .concat()
 }
 
 #[test]
@@ -19,25 +25,49 @@ fn a_path_of_another_shape_than_the_runs_is_an_extrapolation() -> Result<(), Err
     let folder = Folder::with_examples();
     let cooled = Report::load(folder.path("steel/calibration.yaml"))?.fitted()?;
     let hold = format!("{{cool: 50, to: 750}}, {{hold: 60}}, {QUENCH}");
-    for steps in ["{cool: 7, to: 25}", "{cool: 1, to: 25}", &format!("{{cool: 7, to: 700}}, {QUENCH}")] {
+    for steps in [
+        "{cool: 7, to: 25}",
+        "{cool: 1, to: 25}",
+        &format!("{{cool: 7, to: 700}}, {QUENCH}"),
+    ] {
         assert_eq!(warnings(&along(&cooled, steps)?), "", "{steps}");
     }
     for (steps, flag) in [
         (hold.as_str(), "forms in a hold"),
-        ("{cool: 50, to: 800}, {hold: 30}, {cool: 10, to: 25}", "lingers below Ae3"),
-        ("{cool: 10, to: 800}, {hold: 3}, {cool: 10, to: 25}", "lingers below Ae3"),
+        (
+            "{cool: 50, to: 800}, {hold: 30}, {cool: 10, to: 25}",
+            "lingers below Ae3",
+        ),
+        (
+            "{cool: 10, to: 800}, {hold: 3}, {cool: 10, to: 25}",
+            "lingers below Ae3",
+        ),
     ] {
         let found = warnings(&along(&cooled, steps)?);
-        assert!(found.contains("extrapolates") && found.contains(flag), "{found}");
+        assert!(
+            found.contains("extrapolates") && found.contains(flag),
+            "{found}"
+        );
     }
     assert!(cooled.report()?.to_html()?.contains("No run was a hold"));
     assert!(warnings(&cooled.set("gamma", 0.2)?).contains("--set gamma=0.2"));
     let studied = warnings(&cooled.with("study: {vary: {gamma: [0.2, 0.3]}}")?);
-    assert!(studied.contains("--set gamma=0.2") && studied.contains("2 of"), "{studied}");
-    let drawn = cooled.with("figures: [{title: T, panels: [{plot: P, vary: {gamma: [0.2, 0.3]}}]}]")?;
-    assert!(drawn.report()?.warnings().concat().contains("--set gamma=0.2"));
+    assert!(
+        studied.contains("--set gamma=0.2") && studied.contains("2 of"),
+        "{studied}"
+    );
+    let drawn =
+        cooled.with("figures: [{title: T, panels: [{plot: P, vary: {gamma: [0.2, 0.3]}}]}]")?;
+    assert!(
+        drawn
+            .report()?
+            .warnings()
+            .concat()
+            .contains("--set gamma=0.2")
+    );
 
-    let runs = ["slow", "fast", "hold"].map(|name| folder.path(&format!("steel/synthetic-{name}.csv")));
+    let runs =
+        ["slow", "fast", "hold"].map(|name| folder.path(&format!("steel/synthetic-{name}.csv")));
     let held = jmak_report::calibrate(runs, &[("C", 0.1), ("Mn", 1.5), ("Fe", 98.4)])?.fitted()?;
     assert!(!warnings(&along(&held, &hold)?).contains("extrapolates"));
     assert!(!held.report()?.to_html()?.contains("No run was a hold"));
@@ -51,10 +81,22 @@ fn parts_of_a_programme_that_do_not_count_are_named() -> Result<(), Error> {
     let steel = Spec::load(Folder::with_examples().path("schedule.yaml"))?.with("study: null")?;
     assert_eq!(warnings(&steel), "");
     for (steps, flag) in [
-        ("{cool: 50, to: 650}, {hold: 60}, {heat: 20, to: 950}, {cool: 5, to: 25}", "last cooling from austenite"),
-        ("{heat: 10, to: 1023}, {cool: 10, to: 273}", "seems to be in kelvin"),
-        ("{cool: 200, to: 25}, {heat: 10, to: 650}, {hold: 100}", "No ferrite forms on reheating"),
-        ("{heat: 10, to: 1173}, {cool: 10, to: 298}", "seems to be in kelvin"),
+        (
+            "{cool: 50, to: 650}, {hold: 60}, {heat: 20, to: 950}, {cool: 5, to: 25}",
+            "last cooling from austenite",
+        ),
+        (
+            "{heat: 10, to: 1023}, {cool: 10, to: 273}",
+            "seems to be in kelvin",
+        ),
+        (
+            "{cool: 200, to: 25}, {heat: 10, to: 650}, {hold: 100}",
+            "No ferrite forms on reheating",
+        ),
+        (
+            "{heat: 10, to: 1173}, {cool: 10, to: 298}",
+            "seems to be in kelvin",
+        ),
     ] {
         let found = warnings(&along(&steel, steps)?);
         assert!(found.contains(flag), "{flag}: {found}");
@@ -68,15 +110,21 @@ fn parts_of_a_programme_that_do_not_count_are_named() -> Result<(), Error> {
 fn nuclei_that_come_too_late_to_grow_are_flagged_and_do_not_shrink_the_box() -> Result<(), Error> {
     let folder = Folder::with_examples();
     let table = "[{temperature: 810, alpha: 1e-11, rho_star: 30}, {temperature: 560, alpha: 0.01, rho_star: 1}]";
-    let steel =
-        Spec::load(folder.path("schedule.yaml"))?.with(&format!("{{study: null, cooling: {{table: {table}}}}}"))?;
-    let spec = along(&steel, &format!("{{cool: 50, to: 720}}, {{hold: 100}}, {QUENCH}"))?;
+    let steel = Spec::load(folder.path("schedule.yaml"))?
+        .with(&format!("{{study: null, cooling: {{table: {table}}}}}"))?;
+    let spec = along(
+        &steel,
+        &format!("{{cool: 50, to: 720}}, {{hold: 100}}, {QUENCH}"),
+    )?;
     assert!(spec.value("g", 100)? > 10.0 * spec.value("g", 107)?);
     assert!(warnings(&spec).contains("Most grains nucleate late"));
     let goal = "study: {vary: {hold_2: [100, 200]}, goal: {minimise: diameter}}";
     assert!(warnings(&spec.with(goal)?).contains("This concerns the best run"));
     spec.save(folder.path("late.yaml"))?;
-    let volumes = folder.run("grow late.yaml --voxels 64").expect(0, &[]).column("volume");
+    let volumes = folder
+        .run("grow late.yaml --voxels 64")
+        .expect(0, &[])
+        .column("volume");
     assert!(volumes.iter().filter(|volume| **volume > Some(0.0)).count() > 500);
     Ok(())
 }
@@ -86,21 +134,44 @@ fn a_goal_can_be_the_shortest_hold_and_ties_are_counted() -> Result<(), Error> {
     let study = "study: {vary: {to_1: {steps: 4}, hold_2: {steps: 7}}, goal: {minimise: hold_2}}";
     let spec = Spec::load(Folder::with_examples().path("schedule.yaml"))?.with(study)?;
     let runs = spec.sweep()?;
-    let [to, hold, fraction] =
-        ["to_1", "hold_2", "P"].map(|key| runs.column(key).unwrap().into_iter().flatten().collect::<Vec<_>>());
-    let order = |&a: &usize, &b: &usize| hold[a].total_cmp(&hold[b]).then(fraction[b].total_cmp(&fraction[a]));
-    let best = (0..28).filter(|&run| fraction[run] >= 0.8).min_by(order).unwrap();
-    assert_eq!(spec.report()?.table("best")?.column("value")?[..2], [Some(to[best]), Some(hold[best])]);
+    let [to, hold, fraction] = ["to_1", "hold_2", "P"].map(|key| {
+        runs.column(key)
+            .unwrap()
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>()
+    });
+    let order = |&a: &usize, &b: &usize| {
+        hold[a]
+            .total_cmp(&hold[b])
+            .then(fraction[b].total_cmp(&fraction[a]))
+    };
+    let best = (0..28)
+        .filter(|&run| fraction[run] >= 0.8)
+        .min_by(order)
+        .unwrap();
+    assert_eq!(
+        spec.report()?.table("best")?.column("value")?[..2],
+        [Some(to[best]), Some(hold[best])]
+    );
     assert!(!spec.report()?.to_html()?.contains("within 1%"));
 
     let most = fraction.iter().copied().fold(0.0, f64::max);
     let tied = fraction.iter().filter(|&&own| own >= 0.99 * most).count();
-    let page = spec.with("study: {goal: {minimise: null, maximise: P}}")?.report()?.to_html()?;
+    let page = spec
+        .with("study: {goal: {minimise: null, maximise: P}}")?
+        .report()?
+        .to_html()?;
     assert!(page.contains(&format!("one of {tied} runs within 1%")));
-    for (goal, remedy) in
-        [("at_least: null", "needs a demand"), ("at_least: {P: 80}", "not a percentage"), ("minimise: hold2", "hold_2")]
-    {
-        let error = spec.with(&format!("study: {{goal: {{{goal}}}}}")).unwrap_err().to_string();
+    for (goal, remedy) in [
+        ("at_least: null", "needs a demand"),
+        ("at_least: {P: 80}", "not a percentage"),
+        ("minimise: hold2", "hold_2"),
+    ] {
+        let error = spec
+            .with(&format!("study: {{goal: {{{goal}}}}}"))
+            .unwrap_err()
+            .to_string();
         assert!(error.contains(remedy), "{error}");
     }
     Ok(())
@@ -110,41 +181,76 @@ fn a_goal_can_be_the_shortest_hold_and_ties_are_counted() -> Result<(), Error> {
 fn slips_in_a_calibration_are_flagged_and_a_taken_name_stops_all_writing() {
     let folder = Folder::with_examples();
     let line = "calibrate steel/synthetic-slow.csv steel/synthetic-fast.csv --steel C=0.1,Mn=1.5";
-    folder.run(&format!("{line} --ae3 1074")).expect(0, &["not in kelvin"]);
-    for line in [format!("{line} --above 300 --save low.yaml").as_str(), "solve low.yaml --at 50"] {
-        folder.run(line).expect(0, &["Bainite is probably counted as ferrite"]);
+    folder
+        .run(&format!("{line} --ae3 1074"))
+        .expect(0, &["not in kelvin"]);
+    for line in [
+        format!("{line} --above 300 --save low.yaml").as_str(),
+        "solve low.yaml --at 50",
+    ] {
+        folder
+            .run(line)
+            .expect(0, &["Bainite is probably counted as ferrite"]);
     }
     folder.write("steel.yaml", "mine");
-    folder.run(&format!("{line} --save steel.yaml --out report")).expect(2, &["would be overwritten"]);
+    folder
+        .run(&format!("{line} --save steel.yaml --out report"))
+        .expect(2, &["would be overwritten"]);
     assert!(!folder.path("report").exists() && folder.read("steel.yaml") == "mine");
 }
 
 #[test]
 fn a_saved_fit_goes_on_warning_of_what_it_left_open() {
     let folder = Folder::with_examples();
-    folder.run("fit measurements/synthetic-dilatometer.csv --save curve.yaml").expect(0, &[]);
-    for line in
-        ["solve curve.yaml --at 50", "density curve.yaml --at 50", "report curve.yaml", "grow curve.yaml --voxels 32"]
-    {
-        folder.run(line).expect(0, &["Grain sizes and numbers are arbitrary", "rho_star and alpha"]);
+    folder
+        .run("fit measurements/synthetic-dilatometer.csv --save curve.yaml")
+        .expect(0, &[]);
+    for line in [
+        "solve curve.yaml --at 50",
+        "density curve.yaml --at 50",
+        "report curve.yaml",
+        "grow curve.yaml --voxels 32",
+    ] {
+        folder.run(line).expect(
+            0,
+            &[
+                "Grain sizes and numbers are arbitrary",
+                "rho_star and alpha",
+            ],
+        );
     }
     let data = "data: {fraction: {file: measurements/synthetic-dilatometer.csv}}\nfit: [gamma]\n";
     folder.write("again.yaml", folder.read("curve.yaml") + data);
-    folder.run("fit again.yaml --save twice.yaml").expect(0, &["arbitrary values of rho_star and alpha"]);
-    folder.run("solve twice.yaml --at 50").expect(0, &["Grain sizes and numbers are arbitrary"]);
-    folder.run("fit measurements/fit.yaml --save both.yaml").expect(0, &[]);
+    folder
+        .run("fit again.yaml --save twice.yaml")
+        .expect(0, &["arbitrary values of rho_star and alpha"]);
+    folder
+        .run("solve twice.yaml --at 50")
+        .expect(0, &["Grain sizes and numbers are arbitrary"]);
+    folder
+        .run("fit measurements/fit.yaml --save both.yaml")
+        .expect(0, &[]);
     assert_eq!(folder.run("solve both.yaml --at 50").messages, "");
 }
 
 #[test]
 fn slips_in_the_unit_of_grains_are_flagged() {
     let folder = Folder::with_examples();
-    let bare = folder.read("steel/synthetic-slow-grains.csv").replace(" (µm²)", "");
+    let bare = folder
+        .read("steel/synthetic-slow-grains.csv")
+        .replace(" (µm²)", "");
     folder.write("bare.csv", bare);
-    folder.run("unfold bare.csv --length-unit mm").expect(0, &["far coarser than a steel's"]);
-    folder.run("unfold bare.csv --length-unit mum").expect(0, &["ASTM number needs a unit"]);
+    folder
+        .run("unfold bare.csv --length-unit mm")
+        .expect(0, &["far coarser than a steel's"]);
+    folder
+        .run("unfold bare.csv --length-unit mum")
+        .expect(0, &["ASTM number needs a unit"]);
     let pooled = "unfold bare.csv steel/synthetic-medium-grains.csv --out report";
-    folder.run(pooled).expect(0, &["bare.csv: it names no unit of length, so µm is assumed"]);
+    folder.run(pooled).expect(
+        0,
+        &["bare.csv: it names no unit of length, so µm is assumed"],
+    );
     folder.run("verify report").expect(0, &["Verified:"]);
 }
 
@@ -153,10 +259,18 @@ fn diff_compares_the_ends_of_schedules_of_different_lengths() -> Result<(), Erro
     let folder = Folder::with_examples();
     let spec = Spec::load(folder.path("schedule.yaml"))?.with("study: null")?;
     for (name, hold) in [("old", 5), ("new", 20)] {
-        spec.set("hold_2", hold)?.report()?.write(folder.path(name))?;
+        spec.set("hold_2", hold)?
+            .report()?
+            .write(folder.path(name))?;
     }
     let output = folder.run("diff old new").expect(1, &[]).output;
-    let row = output.lines().find(|line| line.contains("the end, P")).unwrap();
-    assert!(row.contains(&format!("{:.5}", spec.value("P", 27.375)?)) && row.ends_with('%'), "{row}");
+    let row = output
+        .lines()
+        .find(|line| line.contains("the end, P"))
+        .unwrap();
+    assert!(
+        row.contains(&format!("{:.5}", spec.value("P", 27.375)?)) && row.ends_with('%'),
+        "{row}"
+    );
     Ok(())
 }

@@ -5,21 +5,32 @@ use crate::support::*;
 fn assert_sound(name: &str, svg: &str) {
     let document = roxmltree::Document::parse(svg).unwrap();
     let numbers = |text: &str| {
-        text.split([' ', ',']).filter(|word| !word.is_empty()).map(|word| word.parse().unwrap()).collect::<Vec<f64>>()
+        text.split([' ', ','])
+            .filter(|word| !word.is_empty())
+            .map(|word| word.parse().unwrap())
+            .collect::<Vec<f64>>()
     };
     let size = numbers(document.root_element().attribute("viewBox").unwrap());
-    for points in document.descendants().filter_map(|node| node.attribute("points")) {
+    for points in document
+        .descendants()
+        .filter_map(|node| node.attribute("points"))
+    {
         assert!(
             numbers(points)
                 .chunks(2)
-                .all(|point| (0.0..=size[2]).contains(&point[0]) && (0.0..=size[3]).contains(&point[1])),
+                .all(|point| (0.0..=size[2]).contains(&point[0])
+                    && (0.0..=size[3]).contains(&point[1])),
             "{name} draws outside"
         );
     }
     assert!(
         !svg.contains("NaN")
             && !svg.contains("inf")
-            && document.descendants().filter(|node| node.has_tag_name("text")).count() >= 6,
+            && document
+                .descendants()
+                .filter(|node| node.has_tag_name("text"))
+                .count()
+                >= 6,
         "{name}"
     );
 }
@@ -30,7 +41,10 @@ fn random_experiments_in_any_units_give_sound_reports() {
     for trial in 0..40 {
         let mut power = |low: f64, high: f64| 10f64.powf(low + (high - low) * random.f64());
         let (length, time) = (power(-9.0, 4.0), power(-6.0, 6.0));
-        let (gamma, p_eq) = ([0.0, 0.5, 0.99][trial % 3], [1.0, 0.45, 0.01, 0.999][trial % 4]);
+        let (gamma, p_eq) = (
+            [0.0, 0.5, 0.99][trial % 3],
+            [1.0, 0.45, 0.01, 0.999][trial % 4],
+        );
         let values = [
             ("rho_star", length * time.powf(gamma - 1.0)),
             ("alpha", 1e-3 / (length.powi(3) * time)),
@@ -47,7 +61,9 @@ fn random_experiments_in_any_units_give_sound_reports() {
         ][trial % 5];
         let yaml = format!(
             "parameters: {{gamma: {gamma}, p_eq: {p_eq}, {}}}\n{extra}",
-            values.map(|(key, value)| format!("{key}: {value:e}")).join(", ")
+            values
+                .map(|(key, value)| format!("{key}: {value:e}"))
+                .join(", ")
         );
         let folder = Folder::with_spec(&yaml);
         folder.run("report spec.yaml --out report").expect(0, &[]);
@@ -67,11 +83,22 @@ fn a_panels_csv_holds_the_models_numbers_and_resolves_a_sharp_peak() {
         "parameters: {sigma0: 0.001, beta1: 0}\nfigures: [{id: peak, plot: volume, at: 150, x: {from: 0, to: 100}}]",
     );
     folder.run("report spec.yaml --out report").expect(0, &[]);
-    let table = Outcome { status: 0, output: folder.read("report/data/peak.csv"), messages: String::new() };
-    let points: Vec<(f64, f64)> =
-        table.column("x").into_iter().flatten().zip(table.column("density").into_iter().flatten()).collect();
+    let table = Outcome {
+        status: 0,
+        output: folder.read("report/data/peak.csv"),
+        messages: String::new(),
+    };
+    let points: Vec<(f64, f64)> = table
+        .column("x")
+        .into_iter()
+        .flatten()
+        .zip(table.column("density").into_iter().flatten())
+        .collect();
     assert_close(
-        points.windows(2).map(|pair| (pair[1].0 - pair[0].0) * (pair[0].1 + pair[1].1) / 2.0).sum::<f64>(),
+        points
+            .windows(2)
+            .map(|pair| (pair[1].0 - pair[0].0) * (pair[0].1 + pair[1].1) / 2.0)
+            .sum::<f64>(),
         1.0,
         0.01,
     );
@@ -86,21 +113,39 @@ fn a_panels_csv_holds_the_models_numbers_and_resolves_a_sharp_peak() {
 #[test]
 fn every_shipped_example_builds_and_verifies() {
     let folder = Folder::with_examples();
-    for example in ["paper", "rates-grid.yaml", "sensitivity.yaml", "cooling.yaml", "bounded-specimen", "measurements"]
-    {
-        folder.run(&format!("report {example} --out report")).expect(0, &[]);
+    for example in [
+        "paper",
+        "rates-grid.yaml",
+        "sensitivity.yaml",
+        "cooling.yaml",
+        "bounded-specimen",
+        "measurements",
+    ] {
+        folder
+            .run(&format!("report {example} --out report"))
+            .expect(0, &[]);
         folder
             .files("report/figures")
             .iter()
             .for_each(|(name, svg)| assert_sound(name, std::str::from_utf8(svg).unwrap()));
-        folder.run("verify report/index.html").expect(0, &["The whole page was compared"]);
+        folder
+            .run("verify report/index.html")
+            .expect(0, &["The whole page was compared"]);
     }
 }
 
 #[test]
 fn no_line_breaks_between_a_symbol_its_value_and_its_unit() {
-    let spec = jmak_report::Spec::from_yaml("description: At 700 °C, $t_0$ = 5 s, and 3 seeds cool at 2 K/s.").unwrap();
-    let page = spec.report().unwrap().to_html().unwrap().replace('\u{a0}', "~");
+    let spec = jmak_report::Spec::from_yaml(
+        "description: At 700 °C, $t_0$ = 5 s, and 3 seeds cool at 2 K/s.",
+    )
+    .unwrap();
+    let page = spec
+        .report()
+        .unwrap()
+        .to_html()
+        .unwrap()
+        .replace('\u{a0}', "~");
     assert!(page.contains("At 700~°C, <span class=\"whole\"><math"));
     assert!(page.contains("</math>~=</span>~5~s, and 3 seeds cool at 2~K/s."));
 }

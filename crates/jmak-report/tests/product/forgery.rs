@@ -4,13 +4,17 @@ use sha2::{Digest, Sha256};
 
 use crate::support::*;
 
-pub const STUDY: &str =
-    "# A comment.\nstudy: {vary: {alpha: [0.001, 0.01]}}\nchecks: [{quantity: g, at: 150, below: 30}]\n";
+pub const STUDY: &str = "# A comment.\nstudy: {vary: {alpha: [0.001, 0.01]}}\nchecks: [{quantity: g, at: 150, below: 30}]\n";
 
 pub fn page_of(yaml: &str, options: &str) -> String {
     let folder = Folder::with_spec(yaml);
     folder.run("init look --templates");
-    folder.write("look/report.html", folder.read("look/report.html").replace("Provenance", "Origin"));
+    folder.write(
+        "look/report.html",
+        folder
+            .read("look/report.html")
+            .replace("Provenance", "Origin"),
+    );
     folder.run(&format!("report spec.yaml --out report{options}"));
     folder.read("report/index.html")
 }
@@ -28,9 +32,15 @@ pub fn forged(page: &str, from: &str, to: &str) -> String {
     let (before, rest) = page.split_once("<script").unwrap();
     let mut sealed = [before, rest.split_once("</script>\n").unwrap().1].concat();
     if !rest.contains("\"format\":1") {
-        sealed.replace_range(sealed.find("<style>").unwrap()..sealed.find("</style>").unwrap() + 8, "");
+        sealed.replace_range(
+            sealed.find("<style>").unwrap()..sealed.find("</style>").unwrap() + 8,
+            "",
+        );
     }
-    let seal: String = Sha256::digest(sealed).iter().map(|byte| format!("{byte:02x}")).collect();
+    let seal: String = Sha256::digest(sealed)
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect();
     page.replace(&page.split_once("\"seal\":\"").unwrap().1[..64], &seal)
 }
 
@@ -43,10 +53,18 @@ pub fn of_another_edition(page: &str) -> String {
 fn style_and_wording_may_change_but_no_number() {
     let page = page_of(STUDY, "");
     verify(&page.replacen("max-width: 58rem", "max-width: 70rem", 1)).expect(0, &["Verified:"]);
-    verify(&page.replacen("max-width: 58rem;", "} td::after { content: '1' } body {", 1))
-        .expect(1, &["writes numbers"]);
-    let reworded = forged(&forged(&of_another_edition(&page), "What came of it", "The outcome"), ">Lowest<", ">Least<")
-        .replace("1A1A1A", "222222");
+    verify(&page.replacen(
+        "max-width: 58rem;",
+        "} td::after { content: '1' } body {",
+        1,
+    ))
+    .expect(1, &["writes numbers"]);
+    let reworded = forged(
+        &forged(&of_another_edition(&page), "What came of it", "The outcome"),
+        ">Lowest<",
+        ">Least<",
+    )
+    .replace("1A1A1A", "222222");
     let reworded = forged(&reworded, "</h1>", "</h1>");
     verify(&reworded).expect(0, &["Verified:", "its wording was not"]);
     for (from, to) in [
@@ -56,7 +74,11 @@ fn style_and_wording_may_change_but_no_number() {
         ("<td>6.1112", "<td hidden>6.1112"),
         (">Holds<", ">FAILS<"),
     ] {
-        let from = if reworded.contains(from) { from.to_owned() } else { from.replace("i>", "em>") };
+        let from = if reworded.contains(from) {
+            from.to_owned()
+        } else {
+            from.replace("i>", "em>")
+        };
         verify(&forged(&reworded, &from, to)).expect(1, &["NOT verified"]);
     }
 }
@@ -64,12 +86,33 @@ fn style_and_wording_may_change_but_no_number() {
 #[test]
 fn a_forged_report_of_the_first_release_fails() {
     let page = include_str!("../stored/0.1.0-unfolding.html");
-    let cell = |row: &str| page.split_once(row).unwrap().1.split_once("<td>").unwrap().1.split_once('<').unwrap().0;
+    let cell = |row: &str| {
+        page.split_once(row)
+            .unwrap()
+            .1
+            .split_once("<td>")
+            .unwrap()
+            .1
+            .split_once('<')
+            .unwrap()
+            .0
+    };
     for row in [">Median diameter", ">ASTM E112"] {
-        verify(&forged(page, &format!("<td>{}<", cell(row)), "<td>9.9999<")).expect(1, &["`9.9999`"]);
-        let stored = page.rsplit_once(&row[1..]).unwrap().1.split(',').nth(1).unwrap();
-        verify(&forged(&page.replace(stored, "9.9999"), &format!("<td>{}<", cell(row)), "<td>9.9999<"))
-            .expect(1, &["is stored, but recomputing gives"]);
+        verify(&forged(page, &format!("<td>{}<", cell(row)), "<td>9.9999<"))
+            .expect(1, &["`9.9999`"]);
+        let stored = page
+            .rsplit_once(&row[1..])
+            .unwrap()
+            .1
+            .split(',')
+            .nth(1)
+            .unwrap();
+        verify(&forged(
+            &page.replace(stored, "9.9999"),
+            &format!("<td>{}<", cell(row)),
+            "<td>9.9999<",
+        ))
+        .expect(1, &["is stored, but recomputing gives"]);
     }
     verify(&forged(page, "509 sections", "905 sections")).expect(1, &["905 sections"]);
     let (x, y) = page
@@ -84,8 +127,12 @@ fn a_forged_report_of_the_first_release_fails() {
         .unwrap()
         .split_once(',')
         .unwrap();
-    verify(&forged(page, &format!(" {x},{y} "), &format!(" {x},{} ", y.parse::<i32>().unwrap() + 60)))
-        .expect(1, &["a curve differs"]);
+    verify(&forged(
+        page,
+        &format!(" {x},{y} "),
+        &format!(" {x},{} ", y.parse::<i32>().unwrap() + 60),
+    ))
+    .expect(1, &["a curve differs"]);
 }
 
 #[test]
@@ -94,19 +141,41 @@ fn an_altered_number_or_curve_is_noticed_whatever_the_templates() {
         let page = page_of(STUDY, options);
         verify(&page).expect(0, &["Verified"]);
         verify(&page.replace('\n', "\r\n")).expect(0, &[]);
-        verify(&forged(&page, ">6.1112<", ">6.1113<")).expect(1, &["table-outcome", "`6.1113`", "6.111"]);
-        verify(&forged(&page, "[0.001, 0.01]", "[0.001, 0.02]")).expect(1, &["is stored, but recomputing gives"]);
+        verify(&forged(&page, ">6.1112<", ">6.1113<"))
+            .expect(1, &["table-outcome", "`6.1113`", "6.111"]);
+        verify(&forged(&page, "[0.001, 0.01]", "[0.001, 0.02]"))
+            .expect(1, &["is stored, but recomputing gives"]);
         verify(&forged(&page, "\"passed\":true", "\"passed\":false")).expect(1, &["check-1"]);
-        let curve = page.split_once("data-series").unwrap().1.split_once("points=\"").unwrap().1;
+        let curve = page
+            .split_once("data-series")
+            .unwrap()
+            .1
+            .split_once("points=\"")
+            .unwrap()
+            .1;
         let (x, y) = curve.split(' ').nth(20).unwrap().split_once(',').unwrap();
-        verify(&forged(&page, &format!(" {x},{y} "), &format!(" {x},{} ", y.parse::<i32>().unwrap() + 60)))
-            .expect(1, &["panel-study-fraction-alpha: a curve differs"]);
-        verify(&forged(&page, "id=\"table-outcome", "id=\"table-other")).expect(1, &["NOT verified"]);
-        verify(&forged(&page, "<tbody>", "<tbody></tbody><tbody><tr><td>99</td></tr>")).expect(1, &["NOT verified"]);
+        verify(&forged(
+            &page,
+            &format!(" {x},{y} "),
+            &format!(" {x},{} ", y.parse::<i32>().unwrap() + 60),
+        ))
+        .expect(1, &["panel-study-fraction-alpha: a curve differs"]);
+        verify(&forged(&page, "id=\"table-outcome", "id=\"table-other"))
+            .expect(1, &["NOT verified"]);
+        verify(&forged(
+            &page,
+            "<tbody>",
+            "<tbody></tbody><tbody><tr><td>99</td></tr>",
+        ))
+        .expect(1, &["NOT verified"]);
         verify(&forged(&page, ">40</text>", ">400</text>")).expect(1, &["NOT verified"]);
-        verify(&page.replace("\"jmak-record\">{", "\"jmak-record\">{\"x\":\"</script><p>Approved</p>\","))
-            .expect(1, &["holds markup"]);
-        verify(&page.replacen("Overview", "Approved", 1)).expect(1, &["edited since it was written"]);
+        verify(&page.replace(
+            "\"jmak-record\">{",
+            "\"jmak-record\">{\"x\":\"</script><p>Approved</p>\",",
+        ))
+        .expect(1, &["holds markup"]);
+        verify(&page.replacen("Overview", "Approved", 1))
+            .expect(1, &["edited since it was written"]);
     }
     let page = page_of(STUDY, "");
     for (from, to) in [

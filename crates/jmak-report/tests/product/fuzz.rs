@@ -50,21 +50,40 @@ fn setting(name: &str, default: u64) -> u64 {
 fn damaged(mut bytes: Vec<u8>, random: &mut Rng) -> Vec<u8> {
     for _ in 0..random.usize(1..5) {
         // Most of what steers a reader stands at a file's start, or in a report at its record.
-        let focus = bytes.windows(11).rposition(|part| part == b"jmak-record").filter(|_| random.bool()).unwrap_or(0);
-        let (reach, length) = ([400, 3000, bytes.len() - focus][random.usize(..3)], [3, 40, 2000][random.usize(..3)]);
+        let focus = bytes
+            .windows(11)
+            .rposition(|part| part == b"jmak-record")
+            .filter(|_| random.bool())
+            .unwrap_or(0);
+        let (reach, length) = (
+            [400, 3000, bytes.len() - focus][random.usize(..3)],
+            [3, 40, 2000][random.usize(..3)],
+        );
         let at = (focus + random.usize(..=reach)).min(bytes.len());
-        let (end, token) =
-            ((at + random.usize(..length)).min(bytes.len()), TOKENS[random.usize(..TOKENS.len())].bytes());
+        let (end, token) = (
+            (at + random.usize(..length)).min(bytes.len()),
+            TOKENS[random.usize(..TOKENS.len())].bytes(),
+        );
         match random.u8(..8) {
             0 => drop(bytes.drain(at..end)),
             1 => drop(bytes.splice(at..at, bytes[at..end].to_vec())),
             2 => bytes.truncate(at.max(1)),
-            3 => bytes[at..end].iter_mut().take(4).for_each(|byte| *byte = [0, 255, random.u8(..)][random.usize(..3)]),
+            3 => bytes[at..end]
+                .iter_mut()
+                .take(4)
+                .for_each(|byte| *byte = [0, 255, random.u8(..)][random.usize(..3)]),
             4 => drop(bytes.splice(at..at, token)),
             _ => {
                 let is_numeric = |byte: &u8| byte.is_ascii_digit() || *byte == b'.';
-                let start = at + bytes[at..].iter().take_while(|byte| !is_numeric(byte)).count();
-                let length = bytes[start..].iter().take_while(|byte| is_numeric(byte)).count();
+                let start = at
+                    + bytes[at..]
+                        .iter()
+                        .take_while(|byte| !is_numeric(byte))
+                        .count();
+                let length = bytes[start..]
+                    .iter()
+                    .take_while(|byte| is_numeric(byte))
+                    .count();
                 drop(bytes.splice(start..start + length, TOKENS[random.usize(..8)].bytes()));
             }
         }
@@ -77,25 +96,45 @@ fn limited(folder: &Folder, line: &str) -> Outcome {
     if !cfg!(target_os = "linux") {
         return folder.run(line);
     }
-    let script = format!("ulimit -t 60; ulimit -v 4000000; exec '{}' {line}", env!("CARGO_BIN_EXE_jmak"));
-    finish(Command::new("sh").args(["-c", &script]).env("RAYON_NUM_THREADS", "2").current_dir(folder.path("")))
+    let script = format!(
+        "ulimit -t 60; ulimit -v 4000000; exec '{}' {line}",
+        env!("CARGO_BIN_EXE_jmak")
+    );
+    finish(
+        Command::new("sh")
+            .args(["-c", &script])
+            .env("RAYON_NUM_THREADS", "2")
+            .current_dir(folder.path("")),
+    )
 }
 
 fn fuzz(folder: &Folder, samples: &[(&str, Vec<u8>)]) {
-    let (seed, rounds) = (setting("JMAK_FUZZ_SEED", 1), setting("JMAK_FUZZ_ROUNDS", 25));
+    let (seed, rounds) = (
+        setting("JMAK_FUZZ_SEED", 1),
+        setting("JMAK_FUZZ_ROUNDS", 25),
+    );
     let mut random = Rng::with_seed(seed);
     for (line, sample) in (0..rounds).flat_map(|_| samples) {
         let input = damaged(sample.clone(), &mut random);
         folder.write("input", &input);
         let outcome = limited(folder, line);
         let has_nan = outcome.status == 0
-            && outcome.output.split(|c: char| !c.is_alphabetic()).any(|word| word == "NaN" || word == "inf")
+            && outcome
+                .output
+                .split(|c: char| !c.is_alphabetic())
+                .any(|word| word == "NaN" || word == "inf")
             && !String::from_utf8_lossy(&input).contains("NaN")
             && !String::from_utf8_lossy(&input).contains("inf");
         if !(0..=2).contains(&outcome.status) || outcome.messages.contains("panicked") || has_nan {
-            let kept = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("fuzz-{seed}-{}", line.replace(' ', "_")));
+            let kept = Path::new(env!("CARGO_TARGET_TMPDIR"))
+                .join(format!("fuzz-{seed}-{}", line.replace(' ', "_")));
             std::fs::write(&kept, input).unwrap();
-            panic!("`{line}` on {}: {} {}", kept.display(), outcome.status, outcome.messages);
+            panic!(
+                "`{line}` on {}: {} {}",
+                kept.display(),
+                outcome.status,
+                outcome.messages
+            );
         }
     }
 }
@@ -112,7 +151,9 @@ fn readers() {
     let file = |name: &str| std::fs::read(folder.path(name)).unwrap();
     let workbooks = files_below(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/workbooks"));
     let rows = |head: &str, row: fn(u32) -> String| {
-        (1..60).fold(head.to_owned(), |text, index| text + &row(index) + "\n").into_bytes()
+        (1..60)
+            .fold(head.to_owned(), |text, index| text + &row(index) + "\n")
+            .into_bytes()
     };
     let samples = [
         (
@@ -131,21 +172,34 @@ fn readers() {
         ),
         (
             "unfold input",
-            rows("From,To,Count\n", |index| format!("{},{},{}", index, index + 1, index * (60 - index) / 20)),
+            rows("From,To,Count\n", |index| {
+                format!("{},{},{}", index, index + 1, index * (60 - index) / 20)
+            }),
         ),
-        ("unfold input --measure intercept", rows("Length (µm)\n", |index| format!("{}.5", index * index % 23))),
+        (
+            "unfold input --measure intercept",
+            rows("Length (µm)\n", |index| {
+                format!("{}.5", index * index % 23)
+            }),
+        ),
         ("unfold input", file("grains.png")),
         ("unfold input", file("grains.tif")),
         (
             "fit input",
             rows("Time;Fraction\n", |index| {
-                format!("12:{index:02}:00;0,{:03}", 900 * index * index / (index * index + 200))
+                format!(
+                    "12:{index:02}:00;0,{:03}",
+                    900 * index * index / (index * index + 200)
+                )
             }),
         ),
         ("fit input", workbooks["dates.xlsx"].clone()),
         ("fit input", workbooks["legacy.xls"].clone()),
         ("fit input", file("steel/synthetic-hold.csv")),
-        ("calibrate input steel/synthetic-slow.csv --steel C=0.1,Mn=1.5", file("steel/synthetic-medium.csv")),
+        (
+            "calibrate input steel/synthetic-slow.csv --steel C=0.1,Mn=1.5",
+            file("steel/synthetic-medium.csv"),
+        ),
         ("solve input --at 30", file("schedule.yaml")),
     ];
     fuzz(&folder, &samples);
@@ -154,8 +208,13 @@ fn readers() {
 #[test]
 fn verify() {
     let folder = Folder::with_examples();
-    folder.run("unfold measurements/synthetic-grains.csv --out report").expect(0, &[]);
-    let (page, old) = (folder.read("report/index.html"), include_bytes!("../stored/0.1.0-study.html"));
+    folder
+        .run("unfold measurements/synthetic-grains.csv --out report")
+        .expect(0, &[]);
+    let (page, old) = (
+        folder.read("report/index.html"),
+        include_bytes!("../stored/0.1.0-study.html"),
+    );
     folder.write("old.html", old);
     let samples = [
         ("verify input", of_another_edition(&page).into_bytes()),

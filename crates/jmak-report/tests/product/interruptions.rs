@@ -8,12 +8,19 @@ use crate::support::*;
 fn spec(title: &str) -> String {
     format!(
         "title: {title}\nfigures: [{}]",
-        vec!["{plot: P, x: {label: TITLE}}"; 150].join(", ").replace("TITLE", title)
+        vec!["{plot: P, x: {label: TITLE}}"; 150]
+            .join(", ")
+            .replace("TITLE", title)
     )
 }
 
 fn start(folder: &Folder, line: &str) -> Child {
-    folder.command(line).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
+    folder
+        .command(line)
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap()
 }
 
 /// Both reports, as they are when nothing interferes.
@@ -21,7 +28,9 @@ fn prepared() -> (Folder, [std::collections::BTreeMap<String, Vec<u8>>; 2]) {
     let folder = Folder::new();
     let reports = ["first", "second"].map(|name| {
         folder.write(&format!("{name}.yaml"), spec(name));
-        folder.run(&format!("report {name}.yaml --out report")).expect(0, &[]);
+        folder
+            .run(&format!("report {name}.yaml --out report"))
+            .expect(0, &[]);
         folder.files("report")
     });
     (folder, reports)
@@ -47,29 +56,48 @@ fn catch_renaming(folder: &Folder, child: &mut Child) -> bool {
 #[test]
 fn a_signal_leaves_one_whole_report_and_the_next_run_mends_a_kill() {
     let (folder, reports) = prepared();
-    for (signal, name) in [("TERM", "first"), ("HUP", "second"), ("INT", "first"), ("KILL", "second")] {
+    for (signal, name) in [
+        ("TERM", "first"),
+        ("HUP", "second"),
+        ("INT", "first"),
+        ("KILL", "second"),
+    ] {
         let mut child = start(&folder, &format!("report {name}.yaml --out report"));
         if catch_renaming(&folder, &mut child) {
             Command::new("sh")
-                .args(["-c", &format!("kill -{signal} {0}; kill -CONT {0}", child.id())])
+                .args([
+                    "-c",
+                    &format!("kill -{signal} {0}; kill -CONT {0}", child.id()),
+                ])
                 .stderr(Stdio::null())
                 .status()
                 .unwrap();
         }
         child.wait().unwrap();
         if signal == "KILL" {
-            assert_eq!(folder.run("report first.yaml --out report").expect(0, &[]).messages, "");
+            assert_eq!(
+                folder
+                    .run("report first.yaml --out report")
+                    .expect(0, &[])
+                    .messages,
+                ""
+            );
         }
-        assert!(reports.contains(&folder.files("report")), "after SIG{signal}");
+        assert!(
+            reports.contains(&folder.files("report")),
+            "after SIG{signal}"
+        );
     }
 }
 
 #[test]
 fn two_runs_into_one_folder_take_turns() {
     let (folder, reports) = prepared();
-    let runs = ["first", "second", "first"].map(|name| start(&folder, &format!("report {name}.yaml --out report")));
+    let runs = ["first", "second", "first"]
+        .map(|name| start(&folder, &format!("report {name}.yaml --out report")));
     assert!(
-        runs.map(|mut run| run.wait().unwrap().success()) == [true; 3] && reports.contains(&folder.files("report"))
+        runs.map(|mut run| run.wait().unwrap().success()) == [true; 3]
+            && reports.contains(&folder.files("report"))
     );
 }
 
@@ -77,9 +105,15 @@ fn two_runs_into_one_folder_take_turns() {
 #[test]
 fn a_write_that_fails_leaves_the_previous_report() {
     let (folder, reports) = prepared();
-    let limited =
-        format!("trap '' XFSZ; ulimit -f 100; exec '{}' report first.yaml --out report", env!("CARGO_BIN_EXE_jmak"));
-    finish(Command::new("sh").args(["-c", &limited]).current_dir(folder.path("")))
-        .expect(1, &["cannot write", "index.html"]);
+    let limited = format!(
+        "trap '' XFSZ; ulimit -f 100; exec '{}' report first.yaml --out report",
+        env!("CARGO_BIN_EXE_jmak")
+    );
+    finish(
+        Command::new("sh")
+            .args(["-c", &limited])
+            .current_dir(folder.path("")),
+    )
+    .expect(1, &["cannot write", "index.html"]);
     assert!(folder.files("report") == reports[1]);
 }

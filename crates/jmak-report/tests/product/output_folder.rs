@@ -8,11 +8,22 @@ use crate::support::*;
 #[test]
 fn output_is_identical_across_runs_folders_and_threads_and_holds_no_absolute_path() {
     let folder = Folder::with_examples();
-    folder.write("sample.yaml", "study: {design: sample, samples: 700, vary: {gamma: {from: 0, to: 0.9}}}");
+    folder.write(
+        "sample.yaml",
+        "study: {design: sample, samples: 700, vary: {gamma: {from: 0, to: 0.9}}}",
+    );
     let absolute = folder.path("measurements/synthetic-grains.csv");
-    folder.write("outside.yaml", format!("data: {{sections: {{file: '{}'}}}}", absolute.display()));
+    folder.write(
+        "outside.yaml",
+        format!("data: {{sections: {{file: '{}'}}}}", absolute.display()),
+    );
     for spec in ["paper", "sample.yaml", "outside.yaml", "cooling.yaml"] {
-        finish(folder.command(&format!("report {spec} --out first")).env("RAYON_NUM_THREADS", "1")).expect(0, &[]);
+        finish(
+            folder
+                .command(&format!("report {spec} --out first"))
+                .env("RAYON_NUM_THREADS", "1"),
+        )
+        .expect(0, &[]);
         finish(
             folder
                 .command("report --out")
@@ -25,14 +36,19 @@ fn output_is_identical_across_runs_folders_and_threads_and_holds_no_absolute_pat
         assert!(
             files
                 .values()
-                .all(|contents| !String::from_utf8_lossy(contents).contains(folder.path("").to_str().unwrap())),
+                .all(|contents| !String::from_utf8_lossy(contents)
+                    .contains(folder.path("").to_str().unwrap())),
             "{spec}"
         );
     }
-    let manifest: serde_json::Value = serde_json::from_str(&folder.read("first/manifest.json")).unwrap();
+    let manifest: serde_json::Value =
+        serde_json::from_str(&folder.read("first/manifest.json")).unwrap();
     assert_eq!(
         (&manifest["created"], &manifest["command"]),
-        (&"2017-07-14T02:40:00Z".into(), &"jmak report cooling.yaml".into())
+        (
+            &"2017-07-14T02:40:00Z".into(),
+            &"jmak report cooling.yaml".into()
+        )
     );
     assert_eq!(manifest["specs"][0]["resolved"]["parameters"]["t0"], 0.3387);
 }
@@ -41,10 +57,18 @@ fn output_is_identical_across_runs_folders_and_threads_and_holds_no_absolute_pat
 fn a_new_run_removes_its_own_stale_files_and_no_others() {
     let folder = Folder::with_spec("figures: [{id: old, plot: P}, {id: edited, plot: g}]");
     folder.run("report spec.yaml --out report").expect(0, &[]);
-    ["report/figures/mine.svg", "report/figures/edited.svg"].iter().for_each(|name| folder.write(name, "my work"));
+    ["report/figures/mine.svg", "report/figures/edited.svg"]
+        .iter()
+        .for_each(|name| folder.write(name, "my work"));
     folder.write("spec.yaml", "figures: [{id: new, plot: P}]");
     folder.run("report spec.yaml --out report").expect(0, &[]);
-    assert_eq!(folder.files("report/figures").into_keys().collect::<Vec<_>>(), ["edited.svg", "mine.svg", "new.svg"]);
+    assert_eq!(
+        folder
+            .files("report/figures")
+            .into_keys()
+            .collect::<Vec<_>>(),
+        ["edited.svg", "mine.svg", "new.svg"]
+    );
 }
 
 #[test]
@@ -55,10 +79,15 @@ fn a_failed_run_leaves_the_previous_report_whole() {
     let before = folder.files("report");
     for (yaml, message) in [
         ("figures: [{id: mine, plot: g}]", "would be overwritten"),
-        ("figures: [{plot: volume, at: 1e9, set: {beta0: 1}}]", "cannot be drawn"),
+        (
+            "figures: [{plot: volume, at: 1e9, set: {beta0: 1}}]",
+            "cannot be drawn",
+        ),
     ] {
         folder.write("spec.yaml", yaml);
-        folder.run("report spec.yaml --out report").expect(2, &[message]);
+        folder
+            .run("report spec.yaml --out report")
+            .expect(2, &[message]);
         assert!(before == folder.files("report"), "{yaml}");
     }
 }
@@ -78,12 +107,24 @@ fn users_text_stays_text() {
     let page = folder.read("report/index.html");
     assert_eq!(page.matches("<script").count(), 1, "only the record");
     assert!(
-        ["<img", "href=\"javascript", "<b>\"", "\u{7}"].iter().all(|markup| !page.contains(markup))
+        ["<img", "href=\"javascript", "<b>\"", "\u{7}"]
+            .iter()
+            .all(|markup| !page.contains(markup))
             && page.contains("&lt;script&gt;alert(1)")
     );
-    assert!(!folder.read("report/summary.md").replace("\\<", "").contains('<'));
+    assert!(
+        !folder
+            .read("report/summary.md")
+            .replace("\\<", "")
+            .contains('<')
+    );
     let svg = folder.read("report/figures/figure-1.svg");
-    assert!(roxmltree::Document::parse(&svg).unwrap().descendants().any(|node| node.text() == Some("</text><script>")));
+    assert!(
+        roxmltree::Document::parse(&svg)
+            .unwrap()
+            .descendants()
+            .any(|node| node.text() == Some("</text><script>"))
+    );
     folder.run("verify report/index.html").expect(0, &[]);
 }
 
@@ -98,13 +139,22 @@ fn watching_survives_a_bad_spec_and_rebuilds_on_save() {
         .unwrap();
     let (sender, lines) = std::sync::mpsc::channel();
     let messages = BufReader::new(watcher.stderr.take().unwrap());
-    std::thread::spawn(move || messages.lines().map_while(Result::ok).try_for_each(|line| sender.send(line)));
+    std::thread::spawn(move || {
+        messages
+            .lines()
+            .map_while(Result::ok)
+            .try_for_each(|line| sender.send(line))
+    });
     let mut seen = Vec::new();
     for next in ["titel: Broken", "title: The second", ""] {
-        let said: Vec<String> = std::iter::from_fn(|| lines.recv_timeout(std::time::Duration::from_secs(60)).ok())
-            .take_while(|line| !line.starts_with("Watching"))
-            .collect();
-        seen.push((said.concat().contains("titel"), folder.read("report/index.html").contains("The second")));
+        let said: Vec<String> =
+            std::iter::from_fn(|| lines.recv_timeout(std::time::Duration::from_secs(60)).ok())
+                .take_while(|line| !line.starts_with("Watching"))
+                .collect();
+        seen.push((
+            said.concat().contains("titel"),
+            folder.read("report/index.html").contains("The second"),
+        ));
         folder.write("spec.yaml", next);
     }
     watcher.kill().unwrap();
@@ -115,23 +165,39 @@ fn watching_survives_a_bad_spec_and_rebuilds_on_save() {
 #[test]
 fn pdf_and_png_carry_their_own_font() {
     let folder = Folder::with_spec("figures: [{id: f, plot: volume}]");
-    folder.run("report spec.yaml --out report --format pdf,png").expect(0, &[]);
+    folder
+        .run("report spec.yaml --out report --format pdf,png")
+        .expect(0, &[]);
     let files = folder.files("report/figures");
     assert!(
-        ["/FontFile2", "DejaVuSans-Oblique"].iter().all(|part| String::from_utf8_lossy(&files["f.pdf"]).contains(part))
+        ["/FontFile2", "DejaVuSans-Oblique"]
+            .iter()
+            .all(|part| String::from_utf8_lossy(&files["f.pdf"]).contains(part))
     );
     let mut image = png::Decoder::new(&files["f.png"][..]).read_info().unwrap();
     let mut pixels = vec![0; image.output_buffer_size()];
     image.next_frame(&mut pixels).unwrap();
     // Only the axis title lies in the lowest twelfth.
-    assert!(image.info().width > 2000 && pixels[pixels.len() * 11 / 12..].iter().any(|&shade| shade < 60));
+    assert!(
+        image.info().width > 2000
+            && pixels[pixels.len() * 11 / 12..]
+                .iter()
+                .any(|&shade| shade < 60)
+    );
 }
 
 #[test]
 fn an_edited_file_or_an_input_is_never_lost() {
     let folder = Folder::with_examples();
-    folder.run("fit measurements/synthetic-dilatometer.csv --out report").expect(0, &[]);
+    folder
+        .run("fit measurements/synthetic-dilatometer.csv --out report")
+        .expect(0, &[]);
     folder.write("report/summary.md", "my work");
-    folder.run("report report/fitted.yaml --out report").expect(0, &["summary.md.edited-1"]);
-    assert!(folder.read("report/summary.md.edited-1") == "my work" && folder.path("report/fitted.yaml").exists());
+    folder
+        .run("report report/fitted.yaml --out report")
+        .expect(0, &["summary.md.edited-1"]);
+    assert!(
+        folder.read("report/summary.md.edited-1") == "my work"
+            && folder.path("report/fitted.yaml").exists()
+    );
 }

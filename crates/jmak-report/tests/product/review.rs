@@ -9,17 +9,28 @@ use crate::support::*;
 fn extracted_specs_and_data_rebuild_the_report() {
     let folder = Folder::with_examples();
     folder.run("report measurements --out first").expect(0, &[]);
-    folder.run("verify first/index.html --extract back").expect(0, &[]);
+    folder
+        .run("verify first/index.html --extract back")
+        .expect(0, &[]);
     assert!(folder.files("back") == folder.files("measurements"));
     folder.run("report back --out second").expect(0, &[]);
     assert!(folder.files("first") == folder.files("second"));
     folder.write("back/fit.yaml", "title: Mine");
-    folder.run("verify first/index.html --extract back").expect(2, &["would be overwritten"]);
+    folder
+        .run("verify first/index.html --extract back")
+        .expect(2, &["would be overwritten"]);
 
     folder.write("spec.yaml", STUDY);
-    folder.run("report spec.yaml --set gamma=0.6 --out changed").expect(0, &[]);
-    folder.run("verify changed --extract overridden").expect(0, &[]);
-    assert_eq!(folder.run("sweep overridden/spec.yaml").output, folder.read("changed/data/runs.csv"));
+    folder
+        .run("report spec.yaml --set gamma=0.6 --out changed")
+        .expect(0, &[]);
+    folder
+        .run("verify changed --extract overridden")
+        .expect(0, &[]);
+    assert_eq!(
+        folder.run("sweep overridden/spec.yaml").output,
+        folder.read("changed/data/runs.csv")
+    );
 }
 
 #[test]
@@ -27,11 +38,21 @@ fn verifying_touches_nothing_that_the_report_names() {
     let (folder, page) = (Folder::with_examples(), page_of(STUDY, ""));
     folder.write(
         "reads.html",
-        page.replace("# A comment.", "data: {sections: {file: measurements/synthetic-grains.csv}}"),
+        page.replace(
+            "# A comment.",
+            "data: {sections: {file: measurements/synthetic-grains.csv}}",
+        ),
     );
-    folder.run("verify reads.html").expect(1, &["does not hold the file"]);
-    folder.write("writes.html", page.replace("\"name\":\"spec.yaml\"", "\"name\":\"../escaped.yaml\""));
-    folder.run("verify writes.html --extract inner").expect(1, &["leaves its folder"]);
+    folder
+        .run("verify reads.html")
+        .expect(1, &["does not hold the file"]);
+    folder.write(
+        "writes.html",
+        page.replace("\"name\":\"spec.yaml\"", "\"name\":\"../escaped.yaml\""),
+    );
+    folder
+        .run("verify writes.html --extract inner")
+        .expect(1, &["leaves its folder"]);
     assert!(!folder.path("escaped.yaml").exists());
 }
 
@@ -58,24 +79,43 @@ fn stored_reports_get_their_exact_verdicts_and_give_back_their_specs() {
     for path in pages {
         let folder = Folder::new();
         folder.write("page.html", std::fs::read(&path).unwrap());
-        let verdict = folder.run("verify page.html --extract specs").expect(0, &[]).output;
-        assert_eq!(verdict, std::fs::read_to_string(path.with_extension("verdict")).unwrap(), "{path:?}");
+        let verdict = folder
+            .run("verify page.html --extract specs")
+            .expect(0, &[])
+            .output;
+        assert_eq!(
+            verdict,
+            std::fs::read_to_string(path.with_extension("verdict")).unwrap(),
+            "{path:?}"
+        );
         folder.run("report specs --out again");
         let is_corrected = verdict.contains("Corrected in");
-        folder
-            .run("diff page.html again")
-            .expect(i32::from(is_corrected), &[if is_corrected { "Changed: 0 inputs" } else { "Nothing changed." }]);
+        folder.run("diff page.html again").expect(
+            i32::from(is_corrected),
+            &[if is_corrected {
+                "Changed: 0 inputs"
+            } else {
+                "Nothing changed."
+            }],
+        );
     }
 }
 
 #[test]
 fn a_spec_that_no_longer_runs_is_not_called_damaged() {
     let folder = Folder::new();
-    folder.write("page.html", of_another_edition(&page_of(STUDY, "")).replace("# A comment.", "retired: 1"));
-    let outcome = folder
-        .run("verify page.html --extract specs")
-        .expect(1, &["unknown key `retired`", "says nothing against the report"]);
-    assert!(!outcome.messages.contains("damaged") && folder.read("specs/spec.yaml").starts_with("retired"));
+    folder.write(
+        "page.html",
+        of_another_edition(&page_of(STUDY, "")).replace("# A comment.", "retired: 1"),
+    );
+    let outcome = folder.run("verify page.html --extract specs").expect(
+        1,
+        &["unknown key `retired`", "says nothing against the report"],
+    );
+    assert!(
+        !outcome.messages.contains("damaged")
+            && folder.read("specs/spec.yaml").starts_with("retired")
+    );
 }
 
 /// The record says that the last ten rows were left out, as an older reader might have done.
@@ -85,14 +125,39 @@ fn a_better_reader_does_not_change_an_old_report() {
     let table = folder.read("measurements/synthetic-grains.csv");
     folder.write("grains.csv", &table);
     folder.run("unfold grains.csv --out whole").expect(0, &[]);
-    folder.write("grains.csv", table.lines().take(792).map(|line| format!("{line}\n")).collect::<String>());
+    folder.write(
+        "grains.csv",
+        table
+            .lines()
+            .take(792)
+            .map(|line| format!("{line}\n"))
+            .collect::<String>(),
+    );
     folder.run("unfold grains.csv --out part").expect(0, &[]);
     let [whole, part] = ["whole", "part"].map(|name| folder.read(&format!("{name}/index.html")));
     let hash = |page: &str| page.rsplit_once("class=\"hash\">").unwrap().1[..64].to_owned();
-    let packed = |page: &str| page.split_once("\"deflate\":").unwrap().1.split('}').next().unwrap().to_owned();
-    let page = forged(&part.replace(&packed(&part), &packed(&whole)), &hash(&part), &hash(&whole));
-    verify(&of_another_edition(&page))
-        .expect(0, &["with 1 correction", "reads the data files otherwise", "row median_diameter, value"]);
+    let packed = |page: &str| {
+        page.split_once("\"deflate\":")
+            .unwrap()
+            .1
+            .split('}')
+            .next()
+            .unwrap()
+            .to_owned()
+    };
+    let page = forged(
+        &part.replace(&packed(&part), &packed(&whole)),
+        &hash(&part),
+        &hash(&whole),
+    );
+    verify(&of_another_edition(&page)).expect(
+        0,
+        &[
+            "with 1 correction",
+            "reads the data files otherwise",
+            "row median_diameter, value",
+        ],
+    );
     verify(&page).expect(1, &["NOT verified"]);
 }
 
@@ -100,12 +165,23 @@ fn a_better_reader_does_not_change_an_old_report() {
 fn diff_shows_inputs_results_checks_and_curves() {
     let folder = Folder::new();
     folder.write("old.html", page_of(STUDY, ""));
-    folder.write("same.html", page_of(&STUDY.replace("A comment", "Another"), ""));
+    folder.write(
+        "same.html",
+        page_of(&STUDY.replace("A comment", "Another"), ""),
+    );
     folder.write("new.html", page_of(STUDY, " --set rho_star=2"));
-    folder.run("diff old.html same.html").expect(0, &["Nothing changed."]);
     folder
-        .run("diff old.html new.html --out changes")
-        .expect(1, &["parameters.rho_star", "holds (24.3289)", "FAILS (55.8932)", "+130%"]);
+        .run("diff old.html same.html")
+        .expect(0, &["Nothing changed."]);
+    folder.run("diff old.html new.html --out changes").expect(
+        1,
+        &[
+            "parameters.rho_star",
+            "holds (24.3289)",
+            "FAILS (55.8932)",
+            "+130%",
+        ],
+    );
     let curves = folder.read("changes/data/study-volume-alpha.csv");
     assert!(curves.contains("\"α = 0.01, old\"") && curves.contains("\"α = 0.01, new\""));
 }
@@ -115,9 +191,20 @@ fn diff_shows_inputs_results_checks_and_curves() {
 fn an_honest_report_verifies_at_any_scale() {
     let mut random = fastrand::Rng::with_seed(7);
     for round in 0..16 {
-        let units = ["{}", "{time: s, length: µm}", "{time: min, length: mm}", "{length: Å}"][round % 4];
-        let (alpha, rho_star) = (10f64.powf(12.0 * random.f64() - 9.0), 10f64.powf(4.0 * random.f64() - 2.0));
-        let study = ["", "study: {design: grid, vary: {gamma: [0.2, 0.5], p_eq: [0.3, 0.6]}}"][round / 8];
+        let units = [
+            "{}",
+            "{time: s, length: µm}",
+            "{time: min, length: mm}",
+            "{length: Å}",
+        ][round % 4];
+        let (alpha, rho_star) = (
+            10f64.powf(12.0 * random.f64() - 9.0),
+            10f64.powf(4.0 * random.f64() - 2.0),
+        );
+        let study = [
+            "",
+            "study: {design: grid, vary: {gamma: [0.2, 0.5], p_eq: [0.3, 0.6]}}",
+        ][round / 8];
         let folder = Folder::with_spec(&format!(
             "units: {units}\nparameters: {{alpha: {alpha:e}, rho_star: {rho_star}}}\n{study}"
         ));
@@ -128,8 +215,9 @@ fn an_honest_report_verifies_at_any_scale() {
 
 #[test]
 fn an_axis_that_spans_only_the_last_digits_verifies() {
-    let folder =
-        Folder::with_spec("figures: [{plot: P, x: {from: 200, to: 400}, y: {from: 0.4499999, to: 0.45000001}}]");
+    let folder = Folder::with_spec(
+        "figures: [{plot: P, x: {from: 200, to: 400}, y: {from: 0.4499999, to: 0.45000001}}]",
+    );
     folder.run("report spec.yaml --out report").expect(0, &[]);
     folder.run("verify report").expect(0, &["Verified:"]);
 }

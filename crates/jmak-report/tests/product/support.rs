@@ -20,7 +20,9 @@ impl Outcome {
     pub fn expect(self, status: i32, parts: &[&str]) -> Self {
         assert!(
             self.status == status
-                && parts.iter().all(|part| self.output.contains(part) || self.messages.contains(part)),
+                && parts
+                    .iter()
+                    .all(|part| self.output.contains(part) || self.messages.contains(part)),
             "expected {status} and {parts:?}: {self:#?}"
         );
         self
@@ -39,8 +41,16 @@ impl Outcome {
     /// The numbers under one heading of CSV output.
     pub fn column(&self, name: &str) -> Vec<Option<f64>> {
         let mut reader = csv::Reader::from_reader(self.output.as_bytes());
-        let index = reader.headers().unwrap().iter().position(|heading| heading == name).unwrap();
-        reader.records().map(|row| row.unwrap()[index].parse().ok()).collect()
+        let index = reader
+            .headers()
+            .unwrap()
+            .iter()
+            .position(|heading| heading == name)
+            .unwrap();
+        reader
+            .records()
+            .map(|row| row.unwrap()[index].parse().ok())
+            .collect()
     }
 }
 
@@ -85,7 +95,10 @@ impl Folder {
     /// The command for `line`, whose words are separated by spaces.
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_jmak"));
-        command.args(line.split(' ')).current_dir(self.0.path()).env("SOURCE_DATE_EPOCH", "1500000000");
+        command
+            .args(line.split(' '))
+            .current_dir(self.0.path())
+            .env("SOURCE_DATE_EPOCH", "1500000000");
         command
     }
 
@@ -96,16 +109,28 @@ impl Folder {
 
 pub fn finish(command: &mut Command) -> Outcome {
     let done = command.output().unwrap();
-    let [output, messages] = [done.stdout, done.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    Outcome { status: done.status.code().unwrap_or(-1), output, messages }
+    let [output, messages] =
+        [done.stdout, done.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    Outcome {
+        status: done.status.code().unwrap_or(-1),
+        output,
+        messages,
+    }
 }
 
 pub fn files_below(folder: &Path) -> BTreeMap<String, Vec<u8>> {
     let mut files = BTreeMap::new();
-    for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+    for path in fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+    {
         let name = path.file_name().unwrap().to_str().unwrap();
         if path.is_dir() {
-            files.extend(files_below(&path).into_iter().map(|(inner, contents)| (format!("{name}/{inner}"), contents)));
+            files.extend(
+                files_below(&path)
+                    .into_iter()
+                    .map(|(inner, contents)| (format!("{name}/{inner}"), contents)),
+            );
         } else {
             files.insert(name.to_owned(), fs::read(&path).unwrap());
         }
@@ -116,11 +141,18 @@ pub fn files_below(folder: &Path) -> BTreeMap<String, Vec<u8>> {
 #[track_caller]
 pub fn assert_close(actual: impl Into<Option<f64>>, expected: f64, tolerance: f64) {
     let actual = actual.into().unwrap();
-    assert!((actual - expected).abs() <= tolerance * expected.abs(), "{actual:e} is not {expected:e}");
+    assert!(
+        (actual - expected).abs() <= tolerance * expected.abs(),
+        "{actual:e} is not {expected:e}"
+    );
 }
 
 pub fn utf16(text: &str) -> Vec<u8> {
-    "\u{feff}".encode_utf16().chain(text.encode_utf16()).flat_map(u16::to_le_bytes).collect()
+    "\u{feff}"
+        .encode_utf16()
+        .chain(text.encode_utf16())
+        .flat_map(u16::to_le_bytes)
+        .collect()
 }
 
 /// A cooling path whose results the SciPy reference gives.

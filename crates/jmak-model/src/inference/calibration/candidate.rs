@@ -24,7 +24,9 @@ pub struct Misfit {
 }
 
 fn root_mean_square(values: impl Iterator<Item = f64>) -> Option<f64> {
-    let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value * value, count + 1.0));
+    let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| {
+        (sum + value * value, count + 1.0)
+    });
     (count > 0.0).then(|| (sum / count).sqrt())
 }
 
@@ -34,7 +36,10 @@ impl Misfit {
         Some(Self {
             rmse: root_mean_square(runs.iter().map(|run| run.rmse))?,
             half_temperature: root_mean_square(runs.iter().filter_map(|run| run.half_temperature)),
-            volume_ratio: root_mean_square(runs.iter().filter_map(|run| Some(run.volume_ratio?.ln()))).map(f64::exp),
+            volume_ratio: root_mean_square(
+                runs.iter().filter_map(|run| Some(run.volume_ratio?.ln())),
+            )
+            .map(f64::exp),
         })
     }
 }
@@ -48,16 +53,34 @@ pub(super) struct Runs<'a> {
 
 impl Runs<'_> {
     fn of(&self, specimen: &Specimen, chart: &Chart, values: &[f64]) -> Vec<f64> {
-        specimen.residuals(&chart.law(values), self.scatter, chart.has(Coordinate::Size))
+        specimen.residuals(
+            &chart.law(values),
+            self.scatter,
+            chart.has(Coordinate::Size),
+        )
     }
 
     fn residuals(&self, chart: &Chart, values: &[f64], left_out: Option<usize>) -> Vec<f64> {
-        let kept = self.specimens.iter().enumerate().filter(|run| Some(run.0) != left_out);
+        let kept = self
+            .specimens
+            .iter()
+            .enumerate()
+            .filter(|run| Some(run.0) != left_out);
         kept.flat_map(|run| self.of(run.1, chart, values)).collect()
     }
 
-    pub fn best(&self, chart: &Chart, start: &[f64], left_out: Option<usize>) -> Result<(Vec<f64>, f64)> {
-        minimise(&|x| Ok(self.residuals(chart, x, left_out)), start, &chart.bounds(), Patience::Loosely)
+    pub fn best(
+        &self,
+        chart: &Chart,
+        start: &[f64],
+        left_out: Option<usize>,
+    ) -> Result<(Vec<f64>, f64)> {
+        minimise(
+            &|x| Ok(self.residuals(chart, x, left_out)),
+            start,
+            &chart.bounds(),
+            Patience::Loosely,
+        )
     }
 
     /// The best fit of `chart`, whose coordinates are those of curves, from starts that need no guess.
@@ -72,13 +95,27 @@ impl Runs<'_> {
                 chart.coordinates.iter().map(value).collect::<Vec<_>>()
             };
             let misfit = |rate: &i32| {
-                self.residuals(chart, &start(*rate), None).iter().map(|residual| residual * residual).sum::<f64>()
+                self.residuals(chart, &start(*rate), None)
+                    .iter()
+                    .map(|residual| residual * residual)
+                    .sum::<f64>()
             };
-            let rate =
-                (-6..=6).map(|step| 2 * step).map(|rate| (misfit(&rate), rate)).min_by(|a, b| a.0.total_cmp(&b.0));
+            let rate = (-6..=6)
+                .map(|step| 2 * step)
+                .map(|rate| (misfit(&rate), rate))
+                .min_by(|a, b| a.0.total_cmp(&b.0));
             self.best(chart, &start(rate.map_or(0, |rate| rate.1)), None)
         };
-        Ok(best_of(if chart.form == Form::Classical { [1.0, 3.0] } else { [0.3, 0.8] }.into_iter().map(search))?.0)
+        Ok(best_of(
+            if chart.form == Form::Classical {
+                [1.0, 3.0]
+            } else {
+                [0.3, 0.8]
+            }
+            .into_iter()
+            .map(search),
+        )?
+        .0)
     }
 
     /// The best fit without each run in turn, or none if any of them does not converge.
@@ -86,7 +123,14 @@ impl Runs<'_> {
         let count = self.specimens.len();
         if count <= MANY_RUNS {
             return (0..count)
-                .map(|run| Some(self.best(chart, best, Some(run)).ok().filter(|_| count > 1)?.0))
+                .map(|run| {
+                    Some(
+                        self.best(chart, best, Some(run))
+                            .ok()
+                            .filter(|_| count > 1)?
+                            .0,
+                    )
+                })
                 .collect();
         }
         let linear = |specimen| {
@@ -95,17 +139,35 @@ impl Runs<'_> {
                 jacobian(&|x| Ok(self.of(specimen, chart, x)), best, &chart.bounds()).ok()?,
             ))
         };
-        let runs = self.specimens.iter().map(linear).collect::<Option<Vec<_>>>()?;
+        let runs = self
+            .specimens
+            .iter()
+            .map(linear)
+            .collect::<Option<Vec<_>>>()?;
         let fold = |left_out: usize| {
             let residuals = |x: &[f64]| {
                 let moved = |(own, columns): &(Vec<f64>, Vec<Vec<f64>>)| {
                     (0..own.len())
-                        .map(|row| own[row] + (0..x.len()).map(|i| columns[i][row] * (x[i] - best[i])).sum::<f64>())
+                        .map(|row| {
+                            own[row]
+                                + (0..x.len())
+                                    .map(|i| columns[i][row] * (x[i] - best[i]))
+                                    .sum::<f64>()
+                        })
                         .collect::<Vec<_>>()
                 };
-                Ok(runs.iter().enumerate().filter(|run| run.0 != left_out).flat_map(|run| moved(run.1)).collect())
+                Ok(runs
+                    .iter()
+                    .enumerate()
+                    .filter(|run| run.0 != left_out)
+                    .flat_map(|run| moved(run.1))
+                    .collect())
             };
-            Some(minimise(&residuals, best, &chart.bounds(), Patience::Loosely).ok()?.0)
+            Some(
+                minimise(&residuals, best, &chart.bounds(), Patience::Loosely)
+                    .ok()?
+                    .0,
+            )
         };
         (0..count).map(fold).collect()
     }
@@ -130,21 +192,44 @@ impl Candidate {
         let has_sizes = chart.has(Coordinate::Size);
         // A run's sizes cannot be predicted from runs that have none.
         let can_predict_sizes = has_sizes
-            && runs.specimens.iter().filter(|specimen| !specimen.sizes.is_empty()).count()
+            && runs
+                .specimens
+                .iter()
+                .filter(|specimen| !specimen.sizes.is_empty())
+                .count()
                 > 1 + usize::from(chart.has(Coordinate::Split));
-        let unseen = || runs.specimens.iter().zip(&folds).map(|(specimen, fold)| (specimen, chart.law(fold)));
+        let unseen = || {
+            runs.specimens
+                .iter()
+                .zip(&folds)
+                .map(|(specimen, fold)| (specimen, chart.law(fold)))
+        };
         let of_curve = |(specimen, law): (&Specimen, Law)| {
             let residuals = specimen.residuals(&law, runs.scatter, false);
             dot(&residuals, &residuals)
         };
         // Leaving out one of a few micrographs says more about its place than about the form, so sizes are judged as
         // fitted, with Akaike's charge for each unknown that they use.
-        let unknowns = [Coordinate::Size, Coordinate::Split].into_iter().filter(|&own| chart.has(own)).count();
-        let of_sizes = misfit - runs.specimens.iter().map(|own| of_curve((own, chart.law(&values)))).sum::<f64>()
+        let unknowns = [Coordinate::Size, Coordinate::Split]
+            .into_iter()
+            .filter(|&own| chart.has(own))
+            .count();
+        let of_sizes = misfit
+            - runs
+                .specimens
+                .iter()
+                .map(|own| of_curve((own, chart.law(&values))))
+                .sum::<f64>()
             + 2.0 * unknowns as f64;
         Ok(Self {
-            fitted: runs.specimens.iter().map(|specimen| specimen.misfit(&chart.law(&values), has_sizes)).collect(),
-            left_out: unseen().map(|(specimen, law)| specimen.misfit(&law, can_predict_sizes)).collect(),
+            fitted: runs
+                .specimens
+                .iter()
+                .map(|specimen| specimen.misfit(&chart.law(&values), has_sizes))
+                .collect(),
+            left_out: unseen()
+                .map(|(specimen, law)| specimen.misfit(&law, can_predict_sizes))
+                .collect(),
             score: match folds.len() {
                 0 if runs.specimens.len() > 1 => f64::MAX,
                 0 => misfit,
@@ -181,7 +266,8 @@ impl Candidate {
 
     /// Whether that lies at a bound of its range.
     pub fn is_at_bound(&self) -> bool {
-        let is_near = |(low, high): (f64, f64)| (self.exponent() - low).min(high - self.exponent()) < 1e-6;
+        let is_near =
+            |(low, high): (f64, f64)| (self.exponent() - low).min(high - self.exponent()) < 1e-6;
         self.chart.has(Coordinate::Gamma) && is_near(self.chart.bounds()[1])
     }
 
@@ -198,21 +284,47 @@ impl Candidate {
     /// The estimate of `unknown` on the scale of [`Law::get`]. Its variance is the jackknife's over the runs, or that
     /// of the curvature where this is larger, as it is at a bound.
     pub(super) fn estimate(&self, runs: Runs, unknown: Unknown) -> Option<Estimate> {
-        let (of, bounds) = (|values: &[f64]| self.chart.law(values).get(unknown), self.chart.bounds());
-        let columns = jacobian(&|x| Ok(runs.residuals(&self.chart, x, None)), &self.values, &bounds).ok()?;
-        let gradient = jacobian(&|x| Ok(vec![of(x)]), &self.values, &bounds).ok()?.concat();
-        let spread: Vec<f64> =
-            linear::inverse(&products(&columns, &columns))?.iter().map(|row| dot(row, &gradient)).collect();
+        let (of, bounds) = (
+            |values: &[f64]| self.chart.law(values).get(unknown),
+            self.chart.bounds(),
+        );
+        let columns = jacobian(
+            &|x| Ok(runs.residuals(&self.chart, x, None)),
+            &self.values,
+            &bounds,
+        )
+        .ok()?;
+        let gradient = jacobian(&|x| Ok(vec![of(x)]), &self.values, &bounds)
+            .ok()?
+            .concat();
+        let spread: Vec<f64> = linear::inverse(&products(&columns, &columns))?
+            .iter()
+            .map(|row| dot(row, &gradient))
+            .collect();
         let count = self.folds.len() as f64;
         let mean = self.folds.iter().map(|fold| of(fold)).sum::<f64>() / count;
-        let jackknife = (count - 1.0) / count * self.folds.iter().map(|fold| (of(fold) - mean).powi(2)).sum::<f64>();
+        let jackknife = (count - 1.0) / count
+            * self
+                .folds
+                .iter()
+                .map(|fold| (of(fold) - mean).powi(2))
+                .sum::<f64>();
         let curvature = Some(dot(&gradient, &spread)).filter(|&variance| variance > 0.0)?;
         let by_curvature = Estimate::symmetric(
             of(&self.values),
             curvature,
-            (super::specimen::WORTH as usize * runs.specimens.len()).saturating_sub(self.values.len()),
+            (super::specimen::WORTH as usize * runs.specimens.len())
+                .saturating_sub(self.values.len()),
         );
-        let by_runs = Estimate::symmetric(of(&self.values), jackknife, self.folds.len().saturating_sub(1));
-        Some(if by_runs.high > by_curvature.high { by_runs } else { by_curvature })
+        let by_runs = Estimate::symmetric(
+            of(&self.values),
+            jackknife,
+            self.folds.len().saturating_sub(1),
+        );
+        Some(if by_runs.high > by_curvature.high {
+            by_runs
+        } else {
+            by_curvature
+        })
     }
 }

@@ -113,7 +113,14 @@ impl Chart {
             Coordinate::Rate => (-30.0, 30.0),
             Coordinate::Gamma if self.form == Form::Classical => (0.3, 6.0),
             // Saturated sites have the exponent 3 − 3γ, which leaves no curve to speak of beyond this.
-            Coordinate::Gamma => (0.0, if self.form == Form::SaturatedSites { 0.9 } else { 0.99 }),
+            Coordinate::Gamma => (
+                0.0,
+                if self.form == Form::SaturatedSites {
+                    0.9
+                } else {
+                    0.99
+                },
+            ),
             Coordinate::Slope => (-20.0, 20.0),
             Coordinate::Curvature => (-8.0, 4.0),
             Coordinate::Size => (-10.0, 10.0),
@@ -123,8 +130,12 @@ impl Chart {
     }
 
     pub fn law(&self, values: &[f64]) -> Law {
-        let get =
-            |coordinate| self.coordinates.iter().position(|own| *own == coordinate).map_or(0.0, |place| values[place]);
+        let get = |coordinate| {
+            self.coordinates
+                .iter()
+                .position(|own| *own == coordinate)
+                .map_or(0.0, |place| values[place])
+        };
         let (gamma, ln_time, [slope, curvature]) = (
             self.held_gamma.unwrap_or(get(Coordinate::Gamma)),
             self.time.ln(),
@@ -146,11 +157,17 @@ impl Chart {
         let ln_rate = get(Coordinate::Rate) - nucleation.exponent(gamma) * ln_time
             + 3.0 * (1.0 - gamma * (1.0 - 0.25 * nucleation.power())).ln();
         let share = 1.0 / (3.0 + nucleation.power());
-        let size = get(Coordinate::Size) + (self.length * (1.0 - gamma * (1.0 - 0.25 * nucleation.power()))).ln()
+        let size = get(Coordinate::Size)
+            + (self.length * (1.0 - gamma * (1.0 - 0.25 * nucleation.power()))).ln()
             - (1.0 - gamma) * ln_time;
-        let rho_star = [size, share * slope + get(Coordinate::Split), share * curvature];
+        let rho_star = [
+            size,
+            share * slope + get(Coordinate::Split),
+            share * curvature,
+        ];
         Law {
-            nuclei: [0, 1, 2].map(|order| [ln_rate, slope, curvature][order] - 3.0 * rho_star[order]),
+            nuclei: [0, 1, 2]
+                .map(|order| [ln_rate, slope, curvature][order] - 3.0 * rho_star[order]),
             rho_star,
             ..law
         }

@@ -53,8 +53,9 @@ impl Grid {
                 };
                 let allowed = if age == 0.0 { 0.2 * DEGREES } else { DEGREES };
                 for _ in (0..40).take_while(|_| steps.len() < MOST_STEPS) {
-                    let change =
-                        [0.5, 1.0].map(|share| (temperature(age + share * (next - age)) - temperature(age)).abs());
+                    let change = [0.5, 1.0].map(|share| {
+                        (temperature(age + share * (next - age)) - temperature(age)).abs()
+                    });
                     if change[0].max(change[1]) <= 1.01 * allowed || next - age < 1e-5 * age {
                         break;
                     }
@@ -69,7 +70,12 @@ impl Grid {
                 age = next;
             }
         }
-        Self { onset, first_p_eq, steps, ferritic }
+        Self {
+            onset,
+            first_p_eq,
+            steps,
+            ferritic,
+        }
     }
 
     /// The times of the `fractions` of a march, with those.
@@ -84,34 +90,63 @@ impl Grid {
 
     /// Where `time` lies: the step, and the share of it.
     pub fn place(&self, time: f64) -> (usize, f64) {
-        let step = self.steps.partition_point(|step| step.age < time - self.onset).min(self.ferritic - 1);
-        let start = step.checked_sub(1).map_or(0.0, |before| self.steps[before].age);
-        (step, ((time - self.onset - start) / (self.steps[step].age - start)).clamp(0.0, 1.0))
+        let step = self
+            .steps
+            .partition_point(|step| step.age < time - self.onset)
+            .min(self.ferritic - 1);
+        let start = step
+            .checked_sub(1)
+            .map_or(0.0, |before| self.steps[before].age);
+        (
+            step,
+            ((time - self.onset - start) / (self.steps[step].age - start)).clamp(0.0, 1.0),
+        )
     }
 
     /// Follows `law` down to the lowest temperature, or `beyond` it.
     pub fn march(&self, law: &Law, beyond: bool) -> Marched {
-        let steps = if beyond { &self.steps[..] } else { &self.steps[..self.ferritic] };
-        if law.form == Form::Classical { scheil(steps, law) } else { self.revisited(steps, law) }
+        let steps = if beyond {
+            &self.steps[..]
+        } else {
+            &self.steps[..self.ferritic]
+        };
+        if law.form == Form::Classical {
+            scheil(steps, law)
+        } else {
+            self.revisited(steps, law)
+        }
     }
 
     fn revisited(&self, steps: &[Step], law: &Law) -> Marched {
-        let sites = if law.form == Form::SaturatedSites { law.ln_nuclei(0.0).exp() } else { 0.0 };
+        let sites = if law.form == Form::SaturatedSites {
+            law.ln_nuclei(0.0).exp()
+        } else {
+            0.0
+        };
         let (mut w, mut x, mut y, mut fraction, mut grains) = (sites, 0.0, 0.0, 0.0_f64, sites);
-        let (mut age, mut clock, mut p_eq, mut fractions) =
-            (0.0, 0.0, self.first_p_eq, Vec::with_capacity(steps.len() + 1));
+        let (mut age, mut clock, mut p_eq, mut fractions) = (
+            0.0,
+            0.0,
+            self.first_p_eq,
+            Vec::with_capacity(steps.len() + 1),
+        );
         fractions.push(0.0);
         for step in steps {
             // t^−γ is integrated exactly, and so are x, y and the extended volume for a known gain in radius.
             let next_clock = ((1.0 - law.gamma) * step.ln_age).exp() / (1.0 - law.gamma);
             let free = law.ln_rho_star(step.temperature).exp() * (next_clock - clock);
-            let born = if sites > 0.0 { 0.0 } else { law.ln_nuclei(step.temperature).exp() * (step.age - age) };
+            let born = if sites > 0.0 {
+                0.0
+            } else {
+                law.ln_nuclei(step.temperature).exp() * (step.age - age)
+            };
             let (gap, rise) = (p_eq - fraction, step.p_eq - p_eq);
             let (mut radius, mut formed, mut mean_gap) = (0.0, 0.0, (gap + 0.5 * rise).max(0.0));
             for _ in 0..3 {
                 radius = free * mean_gap / (1.0 - fraction - 0.5 * formed).max(mean_gap).max(1e-12);
                 // The gap obeys D′ = P_eq′ − kD, which is solved exactly for the step's mean k, however stiff.
-                let closing = 4.0 * PI * free * (y + radius * (x + radius * (w + 0.25 * born) / 3.0));
+                let closing =
+                    4.0 * PI * free * (y + radius * (x + radius * (w + 0.25 * born) / 3.0));
                 let (first, second) = if closing < 1e-4 {
                     (1.0 - 0.5 * closing, 0.5 - closing / 6.0)
                 } else {
@@ -124,7 +159,8 @@ impl Grid {
             y += radius * (2.0 * x + radius * (w + born / 3.0));
             x += radius * (w + 0.5 * born);
             grains += born * (mean_gap / (0.5 * (p_eq + step.p_eq)).max(1e-300)).min(1.0);
-            (w, fraction, age, clock, p_eq) = (w + born, fraction + formed, step.age, next_clock, step.p_eq);
+            (w, fraction, age, clock, p_eq) =
+                (w + born, fraction + formed, step.age, next_clock, step.p_eq);
             fractions.push(fraction);
         }
         Marched { fractions, grains }
@@ -137,7 +173,12 @@ fn scheil(steps: &[Step], law: &Law) -> Marched {
     for step in steps {
         spent += law.ln_rho_star(step.temperature).exp() * (step.age - age);
         age = step.age;
-        fractions.push(fractions[fractions.len() - 1].max(-step.p_eq * (-spent.powf(law.gamma)).exp_m1()));
+        fractions.push(
+            fractions[fractions.len() - 1].max(-step.p_eq * (-spent.powf(law.gamma)).exp_m1()),
+        );
     }
-    Marched { fractions, grains: f64::NAN }
+    Marched {
+        fractions,
+        grains: f64::NAN,
+    }
 }

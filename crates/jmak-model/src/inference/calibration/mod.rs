@@ -76,63 +76,117 @@ fn pooled_sigma(observations: &[Observation]) -> Option<Estimate> {
             None
         }
     });
-    let widths: Vec<Estimate> = Some(widths.collect()).filter(|widths: &Vec<_>| !widths.is_empty())?;
+    let widths: Vec<Estimate> =
+        Some(widths.collect()).filter(|widths: &Vec<_>| !widths.is_empty())?;
     let count = widths.len() as f64;
     let mean = widths.iter().map(Estimate::value).sum::<f64>() / count;
-    let within = Estimate::symmetric(mean, widths.iter().map(|width| (width.error() / count).powi(2)).sum(), 5000);
+    let within = Estimate::symmetric(
+        mean,
+        widths
+            .iter()
+            .map(|width| (width.error() / count).powi(2))
+            .sum(),
+        5000,
+    );
     let between = Estimate::symmetric(
         mean,
-        widths.iter().map(|width| (width.value() - mean).powi(2)).sum::<f64>() / (count * (count - 1.0)),
+        widths
+            .iter()
+            .map(|width| (width.value() - mean).powi(2))
+            .sum::<f64>()
+            / (count * (count - 1.0)),
         widths.len() - 1,
     );
-    Some(if between.high > within.high { between } else { within }.exp())
+    Some(
+        if between.high > within.high {
+            between
+        } else {
+            within
+        }
+        .exp(),
+    )
 }
 
 /// `chart` with those of the coordinates of `sizes` that its form has, and `start` with zeros for them.
 fn with_sizes(chart: &Chart, start: &[f64], sizes: &[Coordinate]) -> (Chart, Vec<f64>) {
     let sizes = sizes.iter().filter(|&&size| {
-        chart.form == Form::Continuous || (chart.form == Form::SaturatedSites && size == Coordinate::Size)
+        chart.form == Form::Continuous
+            || (chart.form == Form::SaturatedSites && size == Coordinate::Size)
     });
-    let chart = Chart { coordinates: chart.coordinates.iter().chain(sizes).copied().collect(), ..chart.clone() };
+    let chart = Chart {
+        coordinates: chart.coordinates.iter().chain(sizes).copied().collect(),
+        ..chart.clone()
+    };
     let start = [start, &vec![0.0; chart.coordinates.len() - start.len()]].concat();
     (chart, start)
 }
 
 /// The best fit of each of `charts` that converges, and the least root-mean-square error of the model's own forms.
-fn first_fits(specimens: &[Specimen], charts: &[Chart], sizes: &[Coordinate]) -> (Vec<(Chart, Vec<f64>)>, f64) {
-    let rough = Runs { specimens, scatter: ROUGH_SCATTER };
+fn first_fits(
+    specimens: &[Specimen],
+    charts: &[Chart],
+    sizes: &[Coordinate],
+) -> (Vec<(Chart, Vec<f64>)>, f64) {
+    let rough = Runs {
+        specimens,
+        scatter: ROUGH_SCATTER,
+    };
     let fit = |chart: &Chart| {
         let (chart, start) = with_sizes(chart, &rough.search(chart).ok()?, sizes);
-        let values = rough.best(&chart, &start, None).map_or(start, |best| best.0);
+        let values = rough
+            .best(&chart, &start, None)
+            .map_or(start, |best| best.0);
         Some((chart, values))
     };
     let fits: Vec<(Chart, Vec<f64>)> = each(charts, fit).into_iter().flatten().collect();
     let error = |(chart, values): &(Chart, Vec<f64>)| {
         Some(
-            Misfit::overall(&specimens.iter().map(|own| own.misfit(&chart.law(values), false)).collect::<Vec<_>>())?
-                .rmse,
+            Misfit::overall(
+                &specimens
+                    .iter()
+                    .map(|own| own.misfit(&chart.law(values), false))
+                    .collect::<Vec<_>>(),
+            )?
+            .rmse,
         )
     };
-    let scatter = fits.iter().filter(|fit| fit.0.form != Form::Classical).filter_map(error).fold(1.0, f64::min);
+    let scatter = fits
+        .iter()
+        .filter(|fit| fit.0.form != Form::Classical)
+        .filter_map(error)
+        .fold(1.0, f64::min);
     (fits, scatter.max(SMALLEST_SCATTER))
 }
 
 /// The fits of one form: with straight laws and, if `may_curve`, with curved ones.
 fn candidates(runs: Runs, chart: &Chart, start: &[f64], may_curve: bool) -> Vec<Candidate> {
-    let Ok(straight) = Candidate::new(runs, chart.clone(), start) else { return Vec::new() };
-    let curved = Chart { coordinates: [&chart.coordinates[..], &[Coordinate::Curvature]].concat(), ..chart.clone() };
-    let curved =
-        may_curve.then(|| Candidate::new(runs, curved, &[&straight.values[..], &[0.0]].concat()).ok()).flatten();
+    let Ok(straight) = Candidate::new(runs, chart.clone(), start) else {
+        return Vec::new();
+    };
+    let curved = Chart {
+        coordinates: [&chart.coordinates[..], &[Coordinate::Curvature]].concat(),
+        ..chart.clone()
+    };
+    let curved = may_curve
+        .then(|| Candidate::new(runs, curved, &[&straight.values[..], &[0.0]].concat()).ok())
+        .flatten();
     [straight].into_iter().chain(curved).collect()
 }
 
 /// `work` on each of `items`, side by side.
 fn each<T: Sync, U: Send>(items: &[T], work: impl Fn(&T) -> U + Sync) -> Vec<U> {
     std::thread::scope(|scope| {
-        let threads: Vec<_> = items.iter().map(|item| scope.spawn(|| work(item))).collect();
+        let threads: Vec<_> = items
+            .iter()
+            .map(|item| scope.spawn(|| work(item)))
+            .collect();
         threads
             .into_iter()
-            .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .map(|thread| {
+                thread
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            })
             .collect()
     })
 }
@@ -142,13 +196,29 @@ impl Calibration {
     /// are of the finished specimen, whatever time they have. An error in one run has that run's number as its row.
     ///
     /// Of `given`, σ₀ serves to read intercepts if no sizes were unfolded, and saturated sites ask for that form.
-    pub fn new(steel: &Steel, lowest: f64, given: Parameters, observations: &[Observation]) -> Result<Self> {
+    pub fn new(
+        steel: &Steel,
+        lowest: f64,
+        given: Parameters,
+        observations: &[Observation],
+    ) -> Result<Self> {
         Self::fit(steel, lowest, given, None, observations)
     }
 
     /// The same, with γ held at its `given` value.
-    pub fn holding_gamma(steel: &Steel, lowest: f64, given: Parameters, observations: &[Observation]) -> Result<Self> {
-        Self::fit(steel, lowest, given, Some(given.get(Parameter::Gamma)), observations)
+    pub fn holding_gamma(
+        steel: &Steel,
+        lowest: f64,
+        given: Parameters,
+        observations: &[Observation],
+    ) -> Result<Self> {
+        Self::fit(
+            steel,
+            lowest,
+            given,
+            Some(given.get(Parameter::Gamma)),
+            observations,
+        )
     }
 
     fn fit(
@@ -167,12 +237,21 @@ impl Calibration {
         let (sigma, mut paths) = (pooled_sigma(observations), Vec::new());
         for observation in observations {
             let path = observation.path.as_ref().ok_or_else(|| {
-                Error::Unsuitable("a calibration needs the temperature path of every observation".into())
+                Error::Unsuitable(
+                    "a calibration needs the temperature path of every observation".into(),
+                )
             })?;
             let is_second_curve = matches!(observation.measured, Measured::Curve { .. });
-            match paths.iter_mut().rfind(|run: &&mut (_, Vec<&Observation>)| run.0 == path).filter(|run| {
-                !(is_second_curve && run.1.iter().any(|own| matches!(own.measured, Measured::Curve { .. })))
-            }) {
+            match paths
+                .iter_mut()
+                .rfind(|run: &&mut (_, Vec<&Observation>)| run.0 == path)
+                .filter(|run| {
+                    !(is_second_curve
+                        && run
+                            .1
+                            .iter()
+                            .any(|own| matches!(own.measured, Measured::Curve { .. })))
+                }) {
                 Some(run) => run.1.push(observation),
                 None => paths.push((path, vec![observation])),
             }
@@ -181,8 +260,15 @@ impl Calibration {
         let specimen = |(row, (path, own)): (usize, &(&Path, Vec<_>))| {
             Specimen::new(steel, lowest, path, own, width).map_err(|error| error.in_row(row))
         };
-        let specimens: Arc<[Specimen]> = paths.iter().enumerate().map(specimen).collect::<Result<_>>()?;
-        let active: Vec<&Specimen> = specimens.iter().filter(|specimen| specimen.formed() >= LEAST_FERRITE).collect();
+        let specimens: Arc<[Specimen]> = paths
+            .iter()
+            .enumerate()
+            .map(specimen)
+            .collect::<Result<_>>()?;
+        let active: Vec<&Specimen> = specimens
+            .iter()
+            .filter(|specimen| specimen.formed() >= LEAST_FERRITE)
+            .collect();
         if active.is_empty() {
             return Err(Error::Unsuitable(format!(
                 "there is no ferrite to fit: no run transforms by {:.0}% above {} °C. What forms below that is \
@@ -198,29 +284,61 @@ impl Calibration {
             mean(&|own| (own.stage(0.5)[0] - own.grid.onset).max(1e-9).ln()).exp(),
             (mean(&|own| own.stage(0.5)[1]) / 10.0).round() * 10.0,
         );
-        let measured: Vec<&Specimen> = specimens.iter().filter(|specimen| !specimen.sizes.is_empty()).collect();
-        let length = measured.first().map_or(1.0, |specimen| (specimen.sizes[0][0] / 3.0).exp());
+        let measured: Vec<&Specimen> = specimens
+            .iter()
+            .filter(|specimen| !specimen.sizes.is_empty())
+            .collect();
+        let length = measured
+            .first()
+            .map_or(1.0, |specimen| (specimen.sizes[0][0] / 3.0).exp());
         let span = |runs: &[&Specimen], shares: &[f64]| {
-            extent(runs.iter().flat_map(|run| shares.iter().map(|&share| run.stage(share)[1])))
-                .map_or(0.0, |ends| ends[1] - ends[0])
+            extent(
+                runs.iter()
+                    .flat_map(|run| shares.iter().map(|&share| run.stage(share)[1])),
+            )
+            .map_or(0.0, |ends| ends[1] - ends[0])
         };
         let has_slope = span(&active, &[0.2, 0.8]) > DISTINCT;
-        let sizes = &[Coordinate::Size, Coordinate::Split]
-            [..usize::from(!measured.is_empty()) + usize::from(span(&measured, &[0.5]) > 0.5 * DISTINCT)];
+        let sizes = &[Coordinate::Size, Coordinate::Split][..usize::from(!measured.is_empty())
+            + usize::from(span(&measured, &[0.5]) > 0.5 * DISTINCT)];
 
         let charts = [Form::Continuous, Form::SaturatedSites, Form::Classical].map(|form| {
             let held_gamma = gamma.filter(|_| form != Form::Classical);
-            let free =
-                [(Coordinate::Rate, true), (Coordinate::Gamma, held_gamma.is_none()), (Coordinate::Slope, has_slope)];
-            let coordinates = free.into_iter().filter(|own| own.1).map(|own| own.0).collect();
-            Chart { form, coordinates, reference, time, length, held_gamma }
+            let free = [
+                (Coordinate::Rate, true),
+                (Coordinate::Gamma, held_gamma.is_none()),
+                (Coordinate::Slope, has_slope),
+            ];
+            let coordinates = free
+                .into_iter()
+                .filter(|own| own.1)
+                .map(|own| own.0)
+                .collect();
+            Chart {
+                form,
+                coordinates,
+                reference,
+                time,
+                length,
+                held_gamma,
+            }
         });
         let (starts, scatter) = first_fits(&specimens, &charts, sizes);
-        let (runs, may_curve) = (Runs { specimens: &specimens, scatter }, has_slope && active.len() > 2);
-        let candidates = each(&starts, |(chart, start)| candidates(runs, chart, start, may_curve)).concat();
+        let (runs, may_curve) = (
+            Runs {
+                specimens: &specimens,
+                scatter,
+            },
+            has_slope && active.len() > 2,
+        );
+        let candidates = each(&starts, |(chart, start)| {
+            candidates(runs, chart, start, may_curve)
+        })
+        .concat();
 
         let is_allowed = |form: Form| {
-            form == Form::SaturatedSites || (form == Form::Continuous && given.get(Parameter::Sites) == 0.0)
+            form == Form::SaturatedSites
+                || (form == Form::Continuous && given.get(Parameter::Sites) == 0.0)
         };
         let chosen = best(&candidates, is_allowed).ok_or_else(|| {
             Error::NoConvergence(
@@ -229,7 +347,16 @@ impl Calibration {
                     .into(),
             )
         })?;
-        Ok(Self { steel: steel.clone(), lowest, given, specimens, scatter, sigma, candidates, chosen })
+        Ok(Self {
+            steel: steel.clone(),
+            lowest,
+            given,
+            specimens,
+            scatter,
+            sigma,
+            candidates,
+            chosen,
+        })
     }
 
     /// Every form that converged, straight and curved.
@@ -276,7 +403,13 @@ impl Calibration {
     pub fn estimate(&self, unknown: Unknown) -> Option<Estimate> {
         let found = self
             .chosen()
-            .estimate(Runs { specimens: &self.specimens, scatter: self.scatter }, unknown)
+            .estimate(
+                Runs {
+                    specimens: &self.specimens,
+                    scatter: self.scatter,
+                },
+                unknown,
+            )
             .filter(|_| self.is_free(unknown))?;
         match unknown {
             Unknown::Rate | Unknown::Nuclei | Unknown::RhoStar => {
@@ -303,14 +436,26 @@ impl Calibration {
                 self.steel.p_eq(temperature),
             ]
         };
-        RateTable::new(&self.steel.table_temperatures(self.lowest).into_iter().map(row).collect::<Vec<_>>())
+        RateTable::new(
+            &self
+                .steel
+                .table_temperatures(self.lowest)
+                .into_iter()
+                .map(row)
+                .collect::<Vec<_>>(),
+        )
     }
 
     /// The parameters that go with the table. Finished specimens cannot tell σ₀ from β₁, so the width is all σ₀'s.
     pub fn parameters(&self) -> Result<Parameters> {
         let (law, given) = (self.chosen().law(), self.given.without_sites());
-        let set = given.with(Parameter::Gamma, law.gamma)?.with(Parameter::Beta0, 0.0)?.with(Parameter::Beta1, 0.0)?;
-        let set = self.sigma.map_or(Ok(set), |sigma| set.with(Parameter::Sigma0, sigma.value()))?;
+        let set = given
+            .with(Parameter::Gamma, law.gamma)?
+            .with(Parameter::Beta0, 0.0)?
+            .with(Parameter::Beta1, 0.0)?;
+        let set = self
+            .sigma
+            .map_or(Ok(set), |sigma| set.with(Parameter::Sigma0, sigma.value()))?;
         if law.form == Form::SaturatedSites {
             set.with(Parameter::Sites, law.get(Unknown::Nuclei).exp())
         } else {
@@ -320,18 +465,32 @@ impl Calibration {
 
     /// The fraction that `candidate` predicts for a run as `[time, fraction]`, when that is among the fitted runs or
     /// `left_out`.
-    pub fn prediction(&self, candidate: &Candidate, run: usize, left_out: bool) -> Option<Vec<[f64; 2]>> {
-        Some(self.specimens.get(run)?.predicted(&if left_out { candidate.law_without(run)? } else { candidate.law() }))
+    pub fn prediction(
+        &self,
+        candidate: &Candidate,
+        run: usize,
+        left_out: bool,
+    ) -> Option<Vec<[f64; 2]>> {
+        Some(self.specimens.get(run)?.predicted(&if left_out {
+            candidate.law_without(run)?
+        } else {
+            candidate.law()
+        }))
     }
 
     fn active(&self) -> impl Iterator<Item = &Specimen> {
-        self.specimens.iter().filter(|specimen| specimen.formed() >= LEAST_FERRITE)
+        self.specimens
+            .iter()
+            .filter(|specimen| specimen.formed() >= LEAST_FERRITE)
     }
 
     /// The temperatures between which the runs formed all but the first and last 2% of their ferrite.
     pub fn temperatures(&self) -> [f64; 2] {
-        extent(self.active().flat_map(|specimen| [0.02, 0.98].map(|share| specimen.stage(share)[1])))
-            .unwrap_or_default()
+        extent(
+            self.active()
+                .flat_map(|specimen| [0.02, 0.98].map(|share| specimen.stage(share)[1])),
+        )
+        .unwrap_or_default()
     }
 
     /// The lowest and highest mean cooling rate of the runs, from the onset until half their ferrite had formed.
@@ -349,7 +508,10 @@ impl Calibration {
     pub fn paces(&self) -> [f64; 2] {
         let pace = |specimen: &Specimen| {
             let [early, late] = [0.1, 0.9].map(|share| specimen.stage(share));
-            ((early[1] - late[1]) / (late[0] - early[0]).max(1e-9) / self.mean_rate(specimen).max(1e-9)).max(0.0)
+            ((early[1] - late[1])
+                / (late[0] - early[0]).max(1e-9)
+                / self.mean_rate(specimen).max(1e-9))
+            .max(0.0)
         };
         extent(self.active().map(pace)).unwrap_or_default()
     }
@@ -360,7 +522,12 @@ impl Calibration {
     }
 
     fn rates_of(&self, counts: fn(&&Specimen) -> bool) -> Option<[f64; 2]> {
-        extent(self.specimens.iter().filter(counts).map(|specimen| self.mean_rate(specimen)))
+        extent(
+            self.specimens
+                .iter()
+                .filter(counts)
+                .map(|specimen| self.mean_rate(specimen)),
+        )
     }
 }
 
@@ -368,7 +535,11 @@ fn best(candidates: &[Candidate], is_allowed: impl Fn(Form) -> bool) -> Option<u
     let handicapped = |own: &Candidate| {
         own.score
             / if own.is_curved() { CURVATURE_GAIN } else { 1.0 }
-            / if own.form() == Form::SaturatedSites { FORM_GAIN } else { 1.0 }
+            / if own.form() == Form::SaturatedSites {
+                FORM_GAIN
+            } else {
+                1.0
+            }
     };
     (0..candidates.len())
         .filter(|&index| is_allowed(candidates[index].form()))

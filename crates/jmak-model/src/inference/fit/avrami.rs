@@ -16,18 +16,33 @@ pub struct Avrami {
 impl Avrami {
     /// Fits `curve`, with time counted from `start`.
     pub(super) fn fit(curve: &Curve, start: f64, patience: Patience) -> Result<Self> {
-        let (level, half_time, curve) =
-            (curve.level, (curve.half_time - start).max(1e-3 * curve.half_time), &curve.points);
-        let with = |x: &[f64]| Self { tau: half_time * x[0].exp(), exponent: x[1], plateau: x[2], rmse: 0.0 };
+        let (level, half_time, curve) = (
+            curve.level,
+            (curve.half_time - start).max(1e-3 * curve.half_time),
+            &curve.points,
+        );
+        let with = |x: &[f64]| Self {
+            tau: half_time * x[0].exp(),
+            exponent: x[1],
+            plateau: x[2],
+            rmse: 0.0,
+        };
         let residuals = |x: &[f64]| {
             let trial = with(x);
-            Ok(curve.iter().map(|&[time, fraction]| trial.fraction(time - start) - fraction).collect())
+            Ok(curve
+                .iter()
+                .map(|&[time, fraction]| trial.fraction(time - start) - fraction)
+                .collect())
         };
         let bounds = [(-30.0, 30.0), (0.05, 20.0), (1e-6, 1.0)];
-        let (best, squares) = best_of(
-            [1.2, 3.0].iter().map(|&exponent| minimise(&residuals, &[0.2, exponent, level], &bounds, patience)),
-        )?;
-        Ok(Self { rmse: (squares / curve.len() as f64).sqrt(), ..with(&best) })
+        let (best, squares) =
+            best_of([1.2, 3.0].iter().map(|&exponent| {
+                minimise(&residuals, &[0.2, exponent, level], &bounds, patience)
+            }))?;
+        Ok(Self {
+            rmse: (squares / curve.len() as f64).sqrt(),
+            ..with(&best)
+        })
     }
 
     /// The fitted fraction at `time`.

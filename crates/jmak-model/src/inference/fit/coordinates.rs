@@ -99,7 +99,12 @@ impl Chart {
     /// This chart with only the coordinates that a fraction curve depends on.
     pub fn of_curves(&self) -> Self {
         Self {
-            coordinates: self.coordinates.iter().copied().filter(|coordinate| coordinate.shapes_curve()).collect(),
+            coordinates: self
+                .coordinates
+                .iter()
+                .copied()
+                .filter(|coordinate| coordinate.shapes_curve())
+                .collect(),
             ..self.clone()
         }
     }
@@ -120,7 +125,11 @@ impl Chart {
 
     /// The coordinates that `trial` puts at a bound.
     pub fn pinned(&self, trial: &Trial) -> Vec<Coordinate> {
-        let margins = self.locate(trial).into_iter().zip(self.bounds()).map(|(x, (low, high))| (x - low).min(high - x));
+        let margins = self
+            .locate(trial)
+            .into_iter()
+            .zip(self.bounds())
+            .map(|(x, (low, high))| (x - low).min(high - x));
         self.coordinates
             .iter()
             .zip(margins)
@@ -135,23 +144,39 @@ impl Chart {
         let get = |parameter| parameters.get(parameter);
         let (ln_time, gamma) = (self.time.ln(), get(Parameter::Gamma));
         let value = |coordinate: &Coordinate| match coordinate {
-            Coordinate::Rate => ln_rate(parameters) + Nucleation::of(parameters).exponent(gamma) * ln_time,
+            Coordinate::Rate => {
+                ln_rate(parameters) + Nucleation::of(parameters).exponent(gamma) * ln_time
+            }
             Coordinate::Delay => trial.delay / self.time,
             Coordinate::PEq => get(Parameter::PEq),
             Coordinate::Gamma => gamma,
-            Coordinate::Size => (get(Parameter::RhoStar) / self.length).ln() + (1.0 - gamma) * ln_time,
+            Coordinate::Size => {
+                (get(Parameter::RhoStar) / self.length).ln() + (1.0 - gamma) * ln_time
+            }
             Coordinate::Variance => get(Parameter::Sigma0).powi(2),
             Coordinate::Beta1 => get(Parameter::Beta1) / self.base.parameters.get(Parameter::T0),
             Coordinate::Beta0 => get(Parameter::Beta0) * self.time,
             Coordinate::Incubation => (get(Parameter::T0) / self.time).ln(),
         };
-        self.coordinates.iter().map(value).zip(self.bounds()).map(|(x, (low, high))| x.clamp(low, high)).collect()
+        self.coordinates
+            .iter()
+            .map(value)
+            .zip(self.bounds())
+            .map(|(x, (low, high))| x.clamp(low, high))
+            .collect()
     }
 
     pub fn trial(&self, values: &[f64]) -> Result<Trial> {
-        let Trial { parameters: mut set, mut delay } = self.base;
-        let mut assignments: Vec<(Coordinate, f64)> =
-            self.coordinates.iter().copied().zip(values.iter().copied()).collect();
+        let Trial {
+            parameters: mut set,
+            mut delay,
+        } = self.base;
+        let mut assignments: Vec<(Coordinate, f64)> = self
+            .coordinates
+            .iter()
+            .copied()
+            .zip(values.iter().copied())
+            .collect();
         // The rate comes last, because it needs γ and ρ*.
         assignments.sort_by_key(|(coordinate, _)| *coordinate == Coordinate::Rate);
         for (coordinate, x) in assignments {
@@ -165,23 +190,34 @@ impl Chart {
                 Coordinate::Rate if self.nuclei_are_free => {
                     set.with(self.nuclei(), set.get(self.nuclei()) * rate_change.exp())
                 }
-                Coordinate::Rate => {
-                    set.with(Parameter::RhoStar, set.get(Parameter::RhoStar) * (rate_change / 3.0).exp())
-                }
+                Coordinate::Rate => set.with(
+                    Parameter::RhoStar,
+                    set.get(Parameter::RhoStar) * (rate_change / 3.0).exp(),
+                ),
                 Coordinate::PEq => set.with(Parameter::PEq, x),
                 Coordinate::Gamma => set.with(Parameter::Gamma, x),
-                Coordinate::Size => set.with(Parameter::RhoStar, self.length * (x - (1.0 - gamma) * ln_time).exp()),
+                Coordinate::Size => set.with(
+                    Parameter::RhoStar,
+                    self.length * (x - (1.0 - gamma) * ln_time).exp(),
+                ),
                 Coordinate::Variance => set.with(Parameter::Sigma0, x.sqrt()),
-                Coordinate::Beta1 => set.with(Parameter::Beta1, x * self.base.parameters.get(Parameter::T0)),
+                Coordinate::Beta1 => set.with(
+                    Parameter::Beta1,
+                    x * self.base.parameters.get(Parameter::T0),
+                ),
                 Coordinate::Beta0 => set.with(Parameter::Beta0, x / self.time),
                 Coordinate::Incubation => set.with(Parameter::T0, self.time * x.exp()),
             }?;
         }
-        Ok(Trial { parameters: set, delay })
+        Ok(Trial {
+            parameters: set,
+            delay,
+        })
     }
 }
 
 /// ln(α ρ*³).
 pub(super) fn ln_rate(parameters: &Parameters) -> f64 {
-    parameters.get(Nucleation::of(parameters).parameter()).ln() + 3.0 * parameters.get(Parameter::RhoStar).ln()
+    parameters.get(Nucleation::of(parameters).parameter()).ln()
+        + 3.0 * parameters.get(Parameter::RhoStar).ln()
 }

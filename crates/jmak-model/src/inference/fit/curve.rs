@@ -43,16 +43,21 @@ pub(super) struct Curve {
 impl Curve {
     pub fn new(points: &[[f64; 2]], conditions: Setup) -> Result<Self> {
         for (row, &[time, fraction]) in points.iter().enumerate() {
-            require("the time", time, (0.0..=1e30).contains(&time), "at least 0, counted from the start of the hold")
-                .and_then(|_| {
-                    require(
-                        "the fraction",
-                        fraction,
-                        (-0.5..=1.5).contains(&fraction),
-                        "from 0 to 1, give or take noise",
-                    )
-                })
-                .map_err(|error| error.in_row(row))?;
+            require(
+                "the time",
+                time,
+                (0.0..=1e30).contains(&time),
+                "at least 0, counted from the start of the hold",
+            )
+            .and_then(|_| {
+                require(
+                    "the fraction",
+                    fraction,
+                    (-0.5..=1.5).contains(&fraction),
+                    "from 0 to 1, give or take noise",
+                )
+            })
+            .map_err(|error| error.in_row(row))?;
         }
         let mut points = points.to_vec();
         points.sort_by(|a, b| a[0].total_cmp(&b[0]));
@@ -63,7 +68,8 @@ impl Curve {
                 "too few points: the curve has {times} times after 0, and a fit needs {FEWEST_POINTS}; measure more"
             )));
         }
-        let mean = |part: &[[f64; 2]]| part.iter().map(|point| point[1]).sum::<f64>() / part.len() as f64;
+        let mean =
+            |part: &[[f64; 2]]| part.iter().map(|point| point[1]).sum::<f64>() / part.len() as f64;
         let tenth = started.len().div_ceil(10);
         let level = mean(&started[started.len() - tenth..]);
         if level <= mean(&points[..tenth]).max(0.0) {
@@ -72,8 +78,11 @@ impl Curve {
             ));
         }
         // Counting the points below the half is robust against noise.
-        let half_time =
-            started[started.iter().filter(|point| point[1] < 0.5 * level).count().min(started.len() - 1)][0];
+        let half_time = started[started
+            .iter()
+            .filter(|point| point[1] < 0.5 * level)
+            .count()
+            .min(started.len() - 1)][0];
         Ok(Self {
             ln_times: points.iter().map(|point| point[0].ln()).collect(),
             level: level.min(1.0),
@@ -88,19 +97,42 @@ impl Curve {
 
     fn fractions(&self, trial: &Trial) -> Result<Vec<f64>> {
         if self.conditions.cooling().is_some() {
-            let model = self.conditions.clone().with_parameters(trial.parameters).solve()?;
-            return self.points.iter().map(|point| Ok(model.state(point[0])?.fraction())).collect();
+            let model = self
+                .conditions
+                .clone()
+                .with_parameters(trial.parameters)
+                .solve()?;
+            return self
+                .points
+                .iter()
+                .map(|point| Ok(model.state(point[0])?.fraction()))
+                .collect();
         }
         let kinetics = Isothermal::solve(&trial.parameters, None)?;
         let ln_age = |(point, &ln_time): (&[f64; 2], &f64)| {
-            if trial.delay == 0.0 { ln_time } else { (point[0] - trial.delay).max(0.0).ln() }
+            if trial.delay == 0.0 {
+                ln_time
+            } else {
+                (point[0] - trial.delay).max(0.0).ln()
+            }
         };
-        Ok(self.points.iter().zip(&self.ln_times).map(ln_age).map(|ln_age| kinetics.fraction(ln_age)).collect())
+        Ok(self
+            .points
+            .iter()
+            .zip(&self.ln_times)
+            .map(ln_age)
+            .map(|ln_age| kinetics.fraction(ln_age))
+            .collect())
     }
 
     /// Model minus measurement at each point.
     pub fn residuals(&self, trial: &Trial) -> Result<Vec<f64>> {
-        Ok(self.fractions(trial)?.into_iter().zip(&self.points).map(|(fraction, point)| fraction - point[1]).collect())
+        Ok(self
+            .fractions(trial)?
+            .into_iter()
+            .zip(&self.points)
+            .map(|(fraction, point)| fraction - point[1])
+            .collect())
     }
 
     pub fn rmse(&self, trial: &Trial) -> Result<f64> {
@@ -110,10 +142,14 @@ impl Curve {
 
     /// Coordinates on `chart` whose curve passes through this one's half-way point.
     fn start(&self, chart: &Chart, gamma: f64, delay: f64) -> Result<Vec<f64>> {
-        let mut start = Trial { delay, ..chart.base };
-        for (coordinate, parameter, value) in
-            [(Coordinate::Gamma, Parameter::Gamma, gamma), (Coordinate::PEq, Parameter::PEq, self.level.max(1e-6))]
-        {
+        let mut start = Trial {
+            delay,
+            ..chart.base
+        };
+        for (coordinate, parameter, value) in [
+            (Coordinate::Gamma, Parameter::Gamma, gamma),
+            (Coordinate::PEq, Parameter::PEq, self.level.max(1e-6)),
+        ] {
             if chart.coordinates.contains(&coordinate) {
                 start.parameters = start.parameters.with(parameter, value)?;
             }
@@ -122,10 +158,12 @@ impl Curve {
         if chart.coordinates.first() == Some(&Coordinate::Rate) {
             // At this rate the half-way time is of the order of the chart's own, in any units.
             values[0] = 0.0;
-            let lateness = Isothermal::solve(&chart.trial(&values)?.parameters, None)?.age_at_share(0.5)
+            let lateness = Isothermal::solve(&chart.trial(&values)?.parameters, None)?
+                .age_at_share(0.5)
                 / (self.half_time - delay).max(1e-3 * self.half_time);
-            values[0] =
-                Nucleation::of(&start.parameters).exponent(start.parameters.get(Parameter::Gamma)) * lateness.ln();
+            values[0] = Nucleation::of(&start.parameters)
+                .exponent(start.parameters.get(Parameter::Gamma))
+                * lateness.ln();
         }
         Ok(values)
     }
@@ -134,13 +172,24 @@ impl Curve {
         if self.conditions.cooling().is_some() {
             return Ok(Vec::new());
         }
-        let shares: Vec<f64> =
-            self.fractions(trial)?.iter().map(|fraction| fraction / trial.parameters.get(Parameter::PEq)).collect();
+        let shares: Vec<f64> = self
+            .fractions(trial)?
+            .iter()
+            .map(|fraction| fraction / trial.parameters.get(Parameter::PEq))
+            .collect();
         let last = shares[shares.len() - 1];
-        let rising = shares.iter().filter(|&&share| share > 0.05 * last && share < 0.95).count();
+        let rising = shares
+            .iter()
+            .filter(|&&share| share > 0.05 * last && share < 0.95)
+            .count();
         let count = self.points.len() as f64;
         let mean = self.points.iter().map(|point| point[1]).sum::<f64>() / count;
-        let variance = self.points.iter().map(|point| (point[1] - mean).powi(2)).sum::<f64>() / count;
+        let variance = self
+            .points
+            .iter()
+            .map(|point| (point[1] - mean).powi(2))
+            .sum::<f64>()
+            / count;
         let explained = (1.0 - self.rmse(trial)?.powi(2) / variance).max(0.0);
         let flags = [
             (last < LEVELLED_OFF).then_some(Flag::NotLevelledOff(last)),
@@ -152,7 +201,11 @@ impl Curve {
 }
 
 fn residuals(curves: &[Curve], trial: &Trial) -> Result<Vec<f64>> {
-    Ok(curves.iter().map(|curve| curve.residuals(trial)).collect::<Result<Vec<_>>>()?.concat())
+    Ok(curves
+        .iter()
+        .map(|curve| curve.residuals(trial))
+        .collect::<Result<Vec<_>>>()?
+        .concat())
 }
 
 /// The least-squares fit on `chart` and its sum of squares, from starts at each of `delays`.
@@ -161,8 +214,11 @@ fn search(data: &Data, chart: &Chart, delays: &[f64]) -> Result<(Trial, f64)> {
         let start = data.curves[0].start(chart, gamma, delay)?;
         let search = |floor: f64| {
             let with_floor = |x: &[f64]| {
-                Ok([residuals(&data.curves, &chart.trial(x)?)?, Vec::from_iter((floor > 0.0).then_some(floor))]
-                    .concat())
+                Ok([
+                    residuals(&data.curves, &chart.trial(x)?)?,
+                    Vec::from_iter((floor > 0.0).then_some(floor)),
+                ]
+                .concat())
             };
             minimise(&with_floor, &start, &chart.bounds(), data.patience)
                 .map(|(best, squares)| (best, (squares - floor * floor).max(0.0)))
@@ -170,16 +226,27 @@ fn search(data: &Data, chart: &Chart, delays: &[f64]) -> Result<(Trial, f64)> {
         // Gains far below the smallest noise mean nothing, and a constant of that size ends a search for them.
         search(0.0).or_else(|_| search(10.0 * SMALLEST_NOISE))
     };
-    let (best, squares) = best_of(delays.iter().flat_map(|&delay| [(0.2, delay), (0.8, delay)]).map(from))?;
+    let (best, squares) = best_of(
+        delays
+            .iter()
+            .flat_map(|&delay| [(0.2, delay), (0.8, delay)])
+            .map(from),
+    )?;
     Ok((chart.trial(&best)?, squares))
 }
 
 /// Works out the noise of each curve about `best`.
 pub(super) fn weigh(curves: &mut [Curve], chart: &Chart, best: &Trial) -> Result<()> {
     for curve in curves {
-        let columns = jacobian(&|x| curve.residuals(&chart.trial(x)?), &chart.locate(best), &chart.bounds())?;
+        let columns = jacobian(
+            &|x| curve.residuals(&chart.trial(x)?),
+            &chart.locate(best),
+            &chart.bounds(),
+        )?;
         // On a path a curve depends only on γ.
-        let moving: Vec<usize> = (0..columns.len()).filter(|&i| dot(&columns[i], &columns[i]) > 0.0).collect();
+        let moving: Vec<usize> = (0..columns.len())
+            .filter(|&i| dot(&columns[i], &columns[i]) > 0.0)
+            .collect();
         let used: Vec<Vec<f64>> = moving.iter().map(|&i| columns[i].clone()).collect();
         let too_few = || {
             Error::Unsuitable(
@@ -190,15 +257,24 @@ pub(super) fn weigh(curves: &mut [Curve], chart: &Chart, best: &Trial) -> Result
         let scores = if used.is_empty() {
             Matrix::new()
         } else {
-            score_covariance(&used, &curve.residuals(best)?, 0.1 * SMALLEST_NOISE).ok_or_else(too_few)?
+            score_covariance(&used, &curve.residuals(best)?, 0.1 * SMALLEST_NOISE)
+                .ok_or_else(too_few)?
         };
-        let inflation =
-            (0..used.len()).map(|i| scores[i][i] / dot(&used[i], &used[i])).sum::<f64>() / used.len() as f64;
+        let inflation = (0..used.len())
+            .map(|i| scores[i][i] / dot(&used[i], &used[i]))
+            .sum::<f64>()
+            / used.len() as f64;
         let rmse = curve.rmse(best)?.max(SMALLEST_NOISE);
         let entry = |i: usize, j: usize| {
-            moving.binary_search(&i).ok().zip(moving.binary_search(&j).ok()).map_or(0.0, |(i, j)| scores[i][j])
+            moving
+                .binary_search(&i)
+                .ok()
+                .zip(moving.binary_search(&j).ok())
+                .map_or(0.0, |(i, j)| scores[i][j])
         };
-        curve.scores = (0..columns.len()).map(|i| (0..columns.len()).map(|j| entry(i, j)).collect()).collect();
+        curve.scores = (0..columns.len())
+            .map(|i| (0..columns.len()).map(|j| entry(i, j)).collect())
+            .collect();
         curve.noise = inflation.sqrt().max(rmse);
         curve.widening = curve.noise / rmse;
     }
@@ -207,7 +283,12 @@ pub(super) fn weigh(curves: &mut [Curve], chart: &Chart, best: &Trial) -> Result
 
 /// The share of the squared residuals about `best` that a linear step on `chart` would leave.
 fn linear_remainder(curves: &[Curve], chart: &Chart, best: &Trial) -> Option<f64> {
-    let columns = jacobian(&|x| residuals(curves, &chart.trial(x)?), &chart.locate(best), &chart.bounds()).ok()?;
+    let columns = jacobian(
+        &|x| residuals(curves, &chart.trial(x)?),
+        &chart.locate(best),
+        &chart.bounds(),
+    )
+    .ok()?;
     let own = residuals(curves, best).ok()?;
     let gradient: Vec<f64> = columns.iter().map(|column| dot(column, &own)).collect();
     let mut step = gradient.clone();
@@ -220,7 +301,12 @@ fn gains_when_thinned(data: &Data, delayed: &Chart, best: &Trial, starts: &[f64]
     let gains = || {
         let thin = |curve: &Curve| {
             Curve::new(
-                &curve.points.iter().step_by(curve.points.len().div_ceil(QUICK_POINTS)).copied().collect::<Vec<_>>(),
+                &curve
+                    .points
+                    .iter()
+                    .step_by(curve.points.len().div_ceil(QUICK_POINTS))
+                    .copied()
+                    .collect::<Vec<_>>(),
                 curve.conditions.clone(),
             )
         };
@@ -229,20 +315,46 @@ fn gains_when_thinned(data: &Data, delayed: &Chart, best: &Trial, starts: &[f64]
             specimens: Vec::new(),
             patience: Patience::Loosely,
         };
-        let (before, (late, after)) = (residuals(&quick.curves, best)?, search(&quick, delayed, starts)?);
+        let (before, (late, after)) = (
+            residuals(&quick.curves, best)?,
+            search(&quick, delayed, starts)?,
+        );
         weigh(&mut quick.curves, delayed, &late)?;
-        Ok::<_, Error>((dot(&before, &before) - after) / quick.curves[0].noise.powi(2) > 0.5 * DELAY_ERRORS.powi(2))
+        Ok::<_, Error>(
+            (dot(&before, &before) - after) / quick.curves[0].noise.powi(2)
+                > 0.5 * DELAY_ERRORS.powi(2),
+        )
     };
-    data.curves.iter().all(|curve| curve.points.len() <= 2 * QUICK_POINTS) || gains().unwrap_or(true)
+    data.curves
+        .iter()
+        .all(|curve| curve.points.len() <= 2 * QUICK_POINTS)
+        || gains().unwrap_or(true)
 }
 
 /// Fits the curves alone, and weighs them. Also tells whether a delay was fitted.
 pub(super) fn fit(data: &mut Data, chart: &Chart, delay: Delay) -> Result<(Trial, bool)> {
-    let delayed =
-        Chart { coordinates: chart.coordinates.iter().copied().chain([Coordinate::Delay]).collect(), ..chart.clone() };
-    let (first, count) = (&data.curves[0], data.curves.iter().map(|curve| curve.points.len()).sum::<usize>() as f64);
-    let waiting =
-        first.points[first.points.iter().filter(|point| point[1] < 0.03 * first.level).count().saturating_sub(1)][0];
+    let delayed = Chart {
+        coordinates: chart
+            .coordinates
+            .iter()
+            .copied()
+            .chain([Coordinate::Delay])
+            .collect(),
+        ..chart.clone()
+    };
+    let (first, count) = (
+        &data.curves[0],
+        data.curves
+            .iter()
+            .map(|curve| curve.points.len())
+            .sum::<usize>() as f64,
+    );
+    let waiting = first.points[first
+        .points
+        .iter()
+        .filter(|point| point[1] < 0.03 * first.level)
+        .count()
+        .saturating_sub(1)][0];
     let starts = [0.0, 0.8 * waiting];
     if delay == Delay::Fitted {
         let best = search(data, &delayed, &starts)?.0;
@@ -250,10 +362,12 @@ pub(super) fn fit(data: &mut Data, chart: &Chart, delay: Delay) -> Result<(Trial
     }
     let (best, squares) = search(data, chart, &[chart.base.delay])?;
     // The linear step is a quick look that spares most curves a second search.
-    let may_be_late =
-        delay == Delay::Noticed && data.patience == Patience::Converge && squares > count * SMALLEST_NOISE.powi(2);
+    let may_be_late = delay == Delay::Noticed
+        && data.patience == Patience::Converge
+        && squares > count * SMALLEST_NOISE.powi(2);
     if may_be_late
-        && linear_remainder(&data.curves, &delayed, &best).is_none_or(|remainder| remainder < DELAY_GAIN.sqrt())
+        && linear_remainder(&data.curves, &delayed, &best)
+            .is_none_or(|remainder| remainder < DELAY_GAIN.sqrt())
         && gains_when_thinned(data, &delayed, &best, &starts)
         && let Ok((late, remainder)) = search(data, &delayed, &starts)
         && remainder < DELAY_GAIN * squares

@@ -28,23 +28,34 @@ impl Data<'_> {
     pub fn specimen_residuals(&self, trial: &Trial) -> Result<Vec<f64>> {
         let mut residuals = Vec::new();
         for (measured, setup) in &self.specimens {
-            let (Measured::Sizes { time, .. } | Measured::Fraction { time, .. } | Measured::Intercept { time, .. }) =
-                measured
+            let (Measured::Sizes { time, .. }
+            | Measured::Fraction { time, .. }
+            | Measured::Intercept { time, .. }) = measured
             else {
                 continue;
             };
-            let (model, time) = (setup.clone().with_parameters(trial.parameters).solve()?, time - trial.delay);
+            let (model, time) = (
+                setup.clone().with_parameters(trial.parameters).solve()?,
+                time - trial.delay,
+            );
             model.setup().check_distribution_time(time)?;
             let state = model.state(time)?;
-            let (mean, sigma) = state.mean_volume().zip(state.sigma()).ok_or_else(singular)?;
+            let (mean, sigma) = state
+                .mean_volume()
+                .zip(state.sigma())
+                .ok_or_else(singular)?;
             match measured {
-                Measured::Sizes { unfolding, .. } => residuals.extend(unfolding.deviates(mean, sigma)),
+                Measured::Sizes { unfolding, .. } => {
+                    residuals.extend(unfolding.deviates(mean, sigma))
+                }
                 Measured::Fraction { estimate, .. } => {
                     residuals.push((state.fraction() - estimate.value()) / estimate.error())
                 }
                 Measured::Intercept { estimate, .. } => {
-                    residuals
-                        .push((mean_intercept(mean, sigma) / estimate.value()).ln() / estimate.map(f64::ln).error());
+                    residuals.push(
+                        (mean_intercept(mean, sigma) / estimate.value()).ln()
+                            / estimate.map(f64::ln).error(),
+                    );
                 }
                 Measured::Curve { .. } => {}
             }
@@ -56,19 +67,39 @@ impl Data<'_> {
     pub fn residuals(&self, trial: &Trial) -> Result<Vec<f64>> {
         let mut residuals = self.specimen_residuals(trial)?;
         for curve in &self.curves {
-            residuals.extend(curve.residuals(trial)?.iter().map(|residual| residual / curve.noise));
+            residuals.extend(
+                curve
+                    .residuals(trial)?
+                    .iter()
+                    .map(|residual| residual / curve.noise),
+            );
         }
         Ok(residuals)
     }
 
     pub fn jacobian(&self, chart: &Chart, trial: &Trial) -> Result<Vec<Vec<f64>>> {
-        jacobian(&|x| self.residuals(&chart.trial(x)?), &chart.locate(trial), &chart.bounds())
+        jacobian(
+            &|x| self.residuals(&chart.trial(x)?),
+            &chart.locate(trial),
+            &chart.bounds(),
+        )
     }
 
     pub fn best(&self, chart: &Chart, start: &Trial) -> Result<Trial> {
         let search = |floor: Option<f64>| {
-            let residuals = |x: &[f64]| Ok(self.residuals(&chart.trial(x)?)?.into_iter().chain(floor).collect());
-            minimise(&residuals, &chart.locate(start), &chart.bounds(), self.patience)
+            let residuals = |x: &[f64]| {
+                Ok(self
+                    .residuals(&chart.trial(x)?)?
+                    .into_iter()
+                    .chain(floor)
+                    .collect())
+            };
+            minimise(
+                &residuals,
+                &chart.locate(start),
+                &chart.bounds(),
+                self.patience,
+            )
         };
         // A misfit may creep towards 0 for ever. With a constant added, gains far below one standard error end the
         // search.
@@ -83,7 +114,12 @@ impl Data<'_> {
         };
         let widest = self.specimens.iter().map(variance).fold(0.0, f64::max);
         let (mut kept, mut columns, mut dropped) = (Vec::new(), Vec::new(), Vec::new());
-        for (coordinate, column) in chart.coordinates.iter().copied().zip(self.jacobian(chart, trial)?) {
+        for (coordinate, column) in chart
+            .coordinates
+            .iter()
+            .copied()
+            .zip(self.jacobian(chart, trial)?)
+        {
             // An unknown is undetermined if its standard error exceeds all that it could plausibly be.
             let plausible = match coordinate {
                 Coordinate::Variance | Coordinate::Beta0 | Coordinate::Beta1 => widest,
@@ -91,18 +127,28 @@ impl Data<'_> {
                 Coordinate::Rate | Coordinate::Size | Coordinate::Incubation => 3.0,
             };
             let covariance = linear::inverse(&products(&columns, &columns)).ok_or_else(singular)?;
-            let overlap: Vec<f64> = columns.iter().map(|other: &Vec<f64>| dot(other, &column)).collect();
+            let overlap: Vec<f64> = columns
+                .iter()
+                .map(|other: &Vec<f64>| dot(other, &column))
+                .collect();
             let trade: Vec<f64> = covariance.iter().map(|row| dot(row, &overlap)).collect();
             let own = |row: usize| {
-                column[row] - columns.iter().zip(&trade).map(|(other, share)| share * other[row]).sum::<f64>()
+                column[row]
+                    - columns
+                        .iter()
+                        .zip(&trade)
+                        .map(|(other, share)| share * other[row])
+                        .sum::<f64>()
             };
             let own_information: f64 = (0..column.len()).map(|row| own(row).powi(2)).sum();
-            if own_information * plausible * plausible >= 1.0 || (!self.curves.is_empty() && coordinate.shapes_curve())
+            if own_information * plausible * plausible >= 1.0
+                || (!self.curves.is_empty() && coordinate.shapes_curve())
             {
                 kept.push(coordinate);
                 columns.push(column);
             } else {
-                let moved = (0..kept.len()).filter(|&i| (trade[i] * plausible).powi(2) > covariance[i][i]);
+                let moved =
+                    (0..kept.len()).filter(|&i| (trade[i] * plausible).powi(2) > covariance[i][i]);
                 dropped.push((coordinate, moved.map(|i| kept[i]).collect()));
             }
         }
@@ -114,15 +160,30 @@ impl Data<'_> {
     pub fn fit_jointly(&self, chart: &mut Chart, trial: &mut Trial) -> Result<Vec<Dropped>> {
         let whole = chart.clone();
         let dropped = self.fit_determined(chart, trial)?;
-        if !dropped.iter().flat_map(|entry| &entry.1).any(|partner| chart.pinned(trial).contains(partner)) {
+        if !dropped
+            .iter()
+            .flat_map(|entry| &entry.1)
+            .any(|partner| chart.pinned(trial).contains(partner))
+        {
             return Ok(dropped);
         }
         // A held value has pushed its partner to a bound, so the data rule that value out. Find one that they allow.
         // That search is only a start for the next, and need not converge.
         let residuals = |x: &[f64]| self.residuals(&whole.trial(x)?);
-        *trial = whole.trial(&minimise(&residuals, &whole.locate(trial), &whole.bounds(), Patience::Roughly)?.0)?;
+        *trial = whole.trial(
+            &minimise(
+                &residuals,
+                &whole.locate(trial),
+                &whole.bounds(),
+                Patience::Roughly,
+            )?
+            .0,
+        )?;
 
-        *chart = Chart { base: *trial, ..whole };
+        *chart = Chart {
+            base: *trial,
+            ..whole
+        };
         self.fit_determined(chart, trial)
     }
 
@@ -140,14 +201,28 @@ impl Data<'_> {
 
     /// The covariance of the coordinates whose Jacobian has `columns`: as if all residuals were independent, and as
     /// they are (the sandwich). The specimens' errors are `widened` by a factor.
-    pub fn covariances(&self, columns: &[Vec<f64>], specimen_rows: usize, widened: f64) -> Option<[Matrix; 2]> {
+    pub fn covariances(
+        &self,
+        columns: &[Vec<f64>],
+        specimen_rows: usize,
+        widened: f64,
+    ) -> Option<[Matrix; 2]> {
         let bread = linear::inverse(&products(columns, columns))?;
-        let specimens: Vec<Vec<f64>> =
-            columns.iter().map(|column| column[..specimen_rows].iter().map(|x| x * widened).collect()).collect();
+        let specimens: Vec<Vec<f64>> = columns
+            .iter()
+            .map(|column| {
+                column[..specimen_rows]
+                    .iter()
+                    .map(|x| x * widened)
+                    .collect()
+            })
+            .collect();
         let mut meat = products(&specimens, &specimens);
         for curve in &self.curves {
             for (row, scores) in meat.iter_mut().zip(&curve.scores) {
-                row.iter_mut().zip(scores).for_each(|(entry, score)| *entry += score / curve.noise.powi(4));
+                row.iter_mut()
+                    .zip(scores)
+                    .for_each(|(entry, score)| *entry += score / curve.noise.powi(4));
             }
         }
         let sandwich = products(&products(&bread, &meat), &bread);

@@ -29,49 +29,97 @@ pub(super) struct Intervals<'a> {
 
 impl Intervals<'_> {
     fn misfit_at(&self, x: &[f64]) -> f64 {
-        let residuals = self.chart.trial(x).and_then(|trial| self.data.residuals(&trial));
+        let residuals = self
+            .chart
+            .trial(x)
+            .and_then(|trial| self.data.residuals(&trial));
         residuals.map_or(f64::INFINITY, |residuals| dot(&residuals, &residuals))
     }
 
     /// The estimate of `of`, which lies in `range`. `None` if its variance is singular, or its interval is wider than
     /// `widest`.
-    pub fn estimate(&self, of: &dyn Fn(&Trial) -> f64, range: (f64, f64), widest: f64) -> Result<Option<Estimate>> {
-        let (bounds, at) = (self.chart.bounds(), |x: &[f64]| Ok(of(&self.chart.trial(x)?)));
+    pub fn estimate(
+        &self,
+        of: &dyn Fn(&Trial) -> f64,
+        range: (f64, f64),
+        widest: f64,
+    ) -> Result<Option<Estimate>> {
+        let (bounds, at) = (self.chart.bounds(), |x: &[f64]| {
+            Ok(of(&self.chart.trial(x)?))
+        });
         let gradient: Vec<f64> = jacobian(&|x| Ok(vec![at(x)?]), &self.best, &bounds)?.concat();
-        let [direction, actual] =
-            self.covariances.each_ref().map(|matrix| matrix.iter().map(|row| dot(row, &gradient)).collect::<Vec<_>>());
-        let (value, plain_variance, variance) = (at(&self.best)?, dot(&gradient, &direction), dot(&gradient, &actual));
+        let [direction, actual] = self.covariances.each_ref().map(|matrix| {
+            matrix
+                .iter()
+                .map(|row| dot(row, &gradient))
+                .collect::<Vec<_>>()
+        });
+        let (value, plain_variance, variance) = (
+            at(&self.best)?,
+            dot(&gradient, &direction),
+            dot(&gradient, &actual),
+        );
         if self.data.patience == Patience::OneRound {
             return Ok(Some(
-                Estimate::symmetric(value, variance.max(0.0), self.freedom).map(|x| x.clamp(range.0, range.1)),
+                Estimate::symmetric(value, variance.max(0.0), self.freedom)
+                    .map(|x| x.clamp(range.0, range.1)),
             ));
         } else if !(variance > 0.0 && plain_variance > 0.0 && variance.is_finite()) {
             return Ok(None);
         }
-        let (margin, allowed) =
-            ((t_squared(self.freedom) * variance).sqrt(), t_squared(self.freedom) * variance / plain_variance);
+        let (margin, allowed) = (
+            (t_squared(self.freedom) * variance).sqrt(),
+            t_squared(self.freedom) * variance / plain_variance,
+        );
         let end = |side: f64, limit: f64| {
-            let moved = self.best.iter().zip(&direction).map(|(x, slope)| x + side * margin * slope / plain_variance);
-            let x: Vec<f64> = moved.zip(&bounds).map(|(x, &(low, high))| x.clamp(low, high)).collect();
-            let has_arrived = at(&x).is_ok_and(|found| (side * (found - value) / margin - 1.0).abs() < 0.05);
-            let is_quadratic =
-                has_arrived && (1.0 / QUADRATIC..QUADRATIC).contains(&((self.misfit_at(&x) - self.misfit) / allowed));
+            let moved = self
+                .best
+                .iter()
+                .zip(&direction)
+                .map(|(x, slope)| x + side * margin * slope / plain_variance);
+            let x: Vec<f64> = moved
+                .zip(&bounds)
+                .map(|(x, &(low, high))| x.clamp(low, high))
+                .collect();
+            let has_arrived =
+                at(&x).is_ok_and(|found| (side * (found - value) / margin - 1.0).abs() < 0.05);
+            let is_quadratic = has_arrived
+                && (1.0 / QUADRATIC..QUADRATIC)
+                    .contains(&((self.misfit_at(&x) - self.misfit) / allowed));
             let room = (limit - value).abs().min(2.0 * widest);
             let distance = if is_quadratic {
                 margin
             } else {
-                self.profile(&|x| Ok(side * (at(x)? - value)), margin.min(0.1 * widest), room, allowed)
+                self.profile(
+                    &|x| Ok(side * (at(x)? - value)),
+                    margin.min(0.1 * widest),
+                    room,
+                    allowed,
+                )
             };
             value + side * distance.min(room)
         };
-        let estimate = Estimate { value, low: end(-1.0, range.0), high: end(1.0, range.1) };
-        Ok(Some(estimate).filter(|estimate| estimate.high - estimate.low <= widest && estimate.high > estimate.low))
+        let estimate = Estimate {
+            value,
+            low: end(-1.0, range.0),
+            high: end(1.0, range.1),
+        };
+        Ok(Some(estimate).filter(|estimate| {
+            estimate.high - estimate.low <= widest && estimate.high > estimate.low
+        }))
     }
 
     /// The largest `distance` at which the best misfit exceeds the least by `allowed`, or `room` if there is none.
-    fn profile(&self, distance: &dyn Fn(&[f64]) -> Result<f64>, first: f64, room: f64, allowed: f64) -> f64 {
+    fn profile(
+        &self,
+        distance: &dyn Fn(&[f64]) -> Result<f64>,
+        first: f64,
+        room: f64,
+        allowed: f64,
+    ) -> f64 {
         // The root of the excess is nearly linear in the distance.
-        let (mut inside, mut outside, mut start, mut next) = ([0.0, 0.0], None, self.best.clone(), first);
+        let (mut inside, mut outside, mut start, mut next) =
+            ([0.0, 0.0], None, self.best.clone(), first);
         for _ in 0..MOST_SEARCHES {
             let target = next.min(room);
             if target <= inside[0] {
@@ -85,10 +133,14 @@ impl Intervals<'_> {
                 ]
                 .concat())
             };
-            let Ok((x, _)) = minimise(&held, &start, &self.chart.bounds(), Patience::Roughly) else {
+            let Ok((x, _)) = minimise(&held, &start, &self.chart.bounds(), Patience::Roughly)
+            else {
                 return outside.map_or(room, |outside: [f64; 2]| outside[0]);
             };
-            let (reached, excess) = (distance(&x).unwrap_or(0.0), (self.misfit_at(&x) - self.misfit) / allowed);
+            let (reached, excess) = (
+                distance(&x).unwrap_or(0.0),
+                (self.misfit_at(&x) - self.misfit) / allowed,
+            );
             if excess < -0.05 {
                 self.better.set(self.chart.trial(&x).ok());
             }
@@ -106,7 +158,8 @@ impl Intervals<'_> {
             next = match outside {
                 Some(outside) => {
                     inside[0]
-                        + (outside[0] - inside[0]) * ((1.0 - inside[1]) / (outside[1] - inside[1])).clamp(0.1, 0.9)
+                        + (outside[0] - inside[0])
+                            * ((1.0 - inside[1]) / (outside[1] - inside[1])).clamp(0.1, 0.9)
                 }
                 None => target * (1.0 / level).clamp(1.2, 3.0),
             };

@@ -71,19 +71,34 @@ fn observations(curve: &[[f64; 2]], micrographs: &[(f64, Unfolding)]) -> Vec<Obs
     let curve = (!curve.is_empty() || micrographs.is_empty()).then(|| Observation::curve(curve));
     curve
         .into_iter()
-        .chain(micrographs.iter().map(|(time, unfolding)| Observation::sizes(*time, unfolding.clone())))
+        .chain(
+            micrographs
+                .iter()
+                .map(|(time, unfolding)| Observation::sizes(*time, unfolding.clone())),
+        )
         .collect()
 }
 
-fn gather<'a>(setup: &Setup, observations: &'a [Observation], patience: Patience) -> Result<Data<'a>> {
-    let mut data = Data { curves: Vec::new(), specimens: Vec::new(), patience };
+fn gather<'a>(
+    setup: &Setup,
+    observations: &'a [Observation],
+    patience: Patience,
+) -> Result<Data<'a>> {
+    let mut data = Data {
+        curves: Vec::new(),
+        specimens: Vec::new(),
+        patience,
+    };
     for Observation { measured, path } in observations {
         let conditions = match (path, setup.cooling()) {
             (None, _) => Setup::new(setup.parameters()),
-            (Some(path), Some(cooling)) => Setup::new(setup.parameters()).with_cooling(cooling.along(path)?),
+            (Some(path), Some(cooling)) => {
+                Setup::new(setup.parameters()).with_cooling(cooling.along(path)?)
+            }
             (Some(_), None) => {
                 return Err(Error::Unsuitable(
-                    "an observation along a path needs a table of rates; calibrate one instead".into(),
+                    "an observation along a path needs a table of rates; calibrate one instead"
+                        .into(),
                 ));
             }
         };
@@ -93,19 +108,25 @@ fn gather<'a>(setup: &Setup, observations: &'a [Observation], patience: Patience
         }
     }
     if observations.is_empty() {
-        return Err(Error::Unsuitable("a fit needs at least one observation".into()));
+        return Err(Error::Unsuitable(
+            "a fit needs at least one observation".into(),
+        ));
     }
     Ok(data)
 }
 
 fn chart(data: &Data, base: Trial, free: &[Parameter]) -> Chart {
     let specimens = || {
-        data.specimens.iter().filter_map(|specimen| match specimen.0 {
-            Measured::Sizes { time, unfolding } => Some((*time, Some(unfolding.median_diameter().value()))),
-            Measured::Intercept { time, estimate } => Some((*time, Some(estimate.value()))),
-            Measured::Fraction { time, .. } => Some((*time, None)),
-            Measured::Curve { .. } => None,
-        })
+        data.specimens
+            .iter()
+            .filter_map(|specimen| match specimen.0 {
+                Measured::Sizes { time, unfolding } => {
+                    Some((*time, Some(unfolding.median_diameter().value())))
+                }
+                Measured::Intercept { time, estimate } => Some((*time, Some(estimate.value()))),
+                Measured::Fraction { time, .. } => Some((*time, None)),
+                Measured::Curve { .. } => None,
+            })
     };
     let nuclei = Nucleation::of(&base.parameters).parameter();
     let first = data.curves.first();
@@ -113,11 +134,14 @@ fn chart(data: &Data, base: Trial, free: &[Parameter]) -> Chart {
         coordinates: Coordinate::spanning(free, nuclei),
         base,
         nuclei_are_free: free.contains(&nuclei),
-        time: first.map_or(specimens().map(|specimen| specimen.0).fold(0.0, f64::max), |curve| {
-            (curve.half_time - base.delay).max(1e-3 * curve.half_time)
-        }),
+        time: first.map_or(
+            specimens().map(|specimen| specimen.0).fold(0.0, f64::max),
+            |curve| (curve.half_time - base.delay).max(1e-3 * curve.half_time),
+        ),
         length: specimens().find_map(|specimen| specimen.1).unwrap_or(1.0),
-        latest_t0: specimens().map(|specimen| specimen.0 - base.delay).fold(1e30, f64::min),
+        latest_t0: specimens()
+            .map(|specimen| specimen.0 - base.delay)
+            .fold(1e30, f64::min),
     }
 }
 
@@ -131,43 +155,87 @@ impl Fit {
         curve: &[[f64; 2]],
         micrographs: &[(f64, Unfolding)],
     ) -> Result<Self> {
-        Self::of(&Setup::new(given), free, &observations(curve, micrographs), Delay::Given(0.0))
+        Self::of(
+            &Setup::new(given),
+            free,
+            &observations(curve, micrographs),
+            Delay::Given(0.0),
+        )
     }
 
     /// Fits the `free` parameters to all `observations`, and holds the others as in `setup`. Those with a path are
     /// predicted with its table of rates.
     #[doc(hidden)]
-    pub fn of(setup: &Setup, free: &[Parameter], observations: &[Observation], delay: Delay) -> Result<Self> {
-        Self::search(gather(setup, observations, Patience::Converge)?, setup.parameters(), free, delay)
+    pub fn of(
+        setup: &Setup,
+        free: &[Parameter],
+        observations: &[Observation],
+        delay: Delay,
+    ) -> Result<Self> {
+        Self::search(
+            gather(setup, observations, Patience::Converge)?,
+            setup.parameters(),
+            free,
+            delay,
+        )
     }
 
     /// What release 0.1.0 made of a fit, for verifying its reports: it took the optimiser's last step whether or not
     /// that had converged, and every interval from the curvature.
     #[doc(hidden)]
-    pub fn uncorrected(setup: &Setup, free: &[Parameter], observations: &[Observation]) -> Result<Self> {
-        Self::search(gather(setup, observations, Patience::OneRound)?, setup.parameters(), free, Delay::Given(0.0))
+    pub fn uncorrected(
+        setup: &Setup,
+        free: &[Parameter],
+        observations: &[Observation],
+    ) -> Result<Self> {
+        Self::search(
+            gather(setup, observations, Patience::OneRound)?,
+            setup.parameters(),
+            free,
+            Delay::Given(0.0),
+        )
     }
 
     fn search(mut data: Data, given: Parameters, free: &[Parameter], delay: Delay) -> Result<Self> {
-        let start = if let Delay::Given(time) = delay { require("the delay", time, true, "finite")? } else { 0.0 };
-        let mut chart = chart(&data, Trial { parameters: given, delay: start }, free);
+        let start = if let Delay::Given(time) = delay {
+            require("the delay", time, true, "finite")?
+        } else {
+            0.0
+        };
+        let mut chart = chart(
+            &data,
+            Trial {
+                parameters: given,
+                delay: start,
+            },
+            free,
+        );
         let (mut best, mut flags) = (chart.base, Vec::new());
         if !data.curves.is_empty() {
             let (found, is_delayed) = curve::fit(&mut data, &chart.of_curves(), delay)?;
             if is_delayed {
-                chart.coordinates.insert(chart.of_curves().coordinates.len(), Coordinate::Delay);
+                chart
+                    .coordinates
+                    .insert(chart.of_curves().coordinates.len(), Coordinate::Delay);
                 flags.extend((delay == Delay::Noticed).then_some(Flag::Delayed(found.delay)));
             }
             best = found;
         }
         let dropped = if data.specimens.is_empty() {
-            let others = chart.coordinates.iter().filter(|c| !c.shapes_curve()).map(|&c| (c, Vec::new())).collect();
+            let others = chart
+                .coordinates
+                .iter()
+                .filter(|c| !c.shapes_curve())
+                .map(|&c| (c, Vec::new()))
+                .collect();
             chart = chart.of_curves();
             others
         } else {
             if data.curves.is_empty() {
                 // The width is σ₀'s to explain, before any kinetic parameter that happens to affect it.
-                chart.coordinates.sort_by_key(|&coordinate| coordinate != Coordinate::Variance);
+                chart
+                    .coordinates
+                    .sort_by_key(|&coordinate| coordinate != Coordinate::Variance);
             }
             data.fit_jointly(&mut chart, &mut best)?
         };
@@ -201,7 +269,11 @@ impl Fit {
             free.contains(parameter) && !groups.iter().flatten().any(|hidden| hidden == parameter)
         };
         let flag = |group: &Vec<Parameter>| {
-            if let [alone] = group[..] { Flag::Undetermined(alone) } else { Flag::Inseparable(group.clone()) }
+            if let [alone] = group[..] {
+                Flag::Undetermined(alone)
+            } else {
+                Flag::Inseparable(group.clone())
+            }
         };
         let mut fit = Self {
             best,
@@ -215,10 +287,17 @@ impl Fit {
         };
 
         let misfit = data.specimen_residuals(&best)?;
-        let spent = chart.coordinates.iter().filter(|c| data.curves.is_empty() || !c.shapes_curve()).count();
-        let (chi_squared, spare) = (dot(&misfit, &misfit), misfit.len().saturating_sub(spent).max(1) as f64);
-        let disagreement =
-            (puruspe::gammq(0.5 * spare, 0.5 * chi_squared.min(1e4)) < 0.01).then(|| (chi_squared / spare).sqrt());
+        let spent = chart
+            .coordinates
+            .iter()
+            .filter(|c| data.curves.is_empty() || !c.shapes_curve())
+            .count();
+        let (chi_squared, spare) = (
+            dot(&misfit, &misfit),
+            misfit.len().saturating_sub(spent).max(1) as f64,
+        );
+        let disagreement = (puruspe::gammq(0.5 * spare, 0.5 * chi_squared.min(1e4)) < 0.01)
+            .then(|| (chi_squared / spare).sqrt());
         fit.flags.extend(disagreement.map(Flag::SectionsDisagree));
         let points: usize = data.curves.iter().map(|curve| curve.points.len()).sum();
         if let Some(first) = data.curves.first() {
@@ -227,20 +306,29 @@ impl Fit {
                 .iter()
                 .map(|curve| Ok(curve.rmse(&best)?.powi(2) * curve.points.len() as f64))
                 .sum::<Result<f64>>()?;
-            (fit.rmse, fit.widening) = (Some((squares / points as f64).sqrt()), Some(first.widening));
+            (fit.rmse, fit.widening) =
+                (Some((squares / points as f64).sqrt()), Some(first.widening));
             fit.avrami = Avrami::fit(first, best.delay, data.patience).ok();
             fit.flags.extend(first.flags(&best)?);
         }
 
         let sections = data.specimens.iter().filter_map(|specimen| {
-            if let Measured::Sizes { unfolding, .. } = specimen.0 { Some(unfolding.freedom()) } else { None }
+            if let Measured::Sizes { unfolding, .. } = specimen.0 {
+                Some(unfolding.freedom())
+            } else {
+                None
+            }
         });
         let freedom = points
             .checked_sub(chart.of_curves().coordinates.len())
             .filter(|_| points > 0)
             .or(sections.min())
             .unwrap_or(15);
-        let covariances = data.covariances(&data.jacobian(chart, &best)?, misfit.len(), disagreement.unwrap_or(1.0));
+        let covariances = data.covariances(
+            &data.jacobian(chart, &best)?,
+            misfit.len(),
+            disagreement.unwrap_or(1.0),
+        );
         let residuals = data.residuals(&best)?;
         let intervals = covariances.map(|covariances| Intervals {
             data,
@@ -252,36 +340,47 @@ impl Fit {
             better: None.into(),
         });
         let estimate = |of: &dyn Fn(&Trial) -> f64, range, widest| {
-            intervals.as_ref().map_or(Ok(None), |intervals| intervals.estimate(of, range, widest))
+            intervals
+                .as_ref()
+                .map_or(Ok(None), |intervals| intervals.estimate(of, range, widest))
         };
         let logarithm = |of: &dyn Fn(&Trial) -> f64, widest| {
             Ok::<_, Error>(estimate(of, (f64::MIN, f64::MAX), widest)?.map(Estimate::exp))
         };
 
         if chart.coordinates.contains(&Coordinate::Rate)
-            && dropped.iter().all(|(_, moved)| !moved.contains(&Coordinate::Rate))
+            && dropped
+                .iter()
+                .all(|(_, moved)| !moved.contains(&Coordinate::Rate))
         {
             fit.rate = logarithm(&|trial| ln_rate(&trial.parameters), WIDEST_LOGARITHM)?;
-            fit.flags.extend(fit.rate.is_none().then_some(Flag::RateUndetermined));
+            fit.flags
+                .extend(fit.rate.is_none().then_some(Flag::RateUndetermined));
         }
         if chart.coordinates.contains(&Coordinate::Delay) {
             fit.delay = estimate(&|trial| trial.delay, (f64::MIN, f64::MAX), chart.time)?;
         }
-        for parameter in Parameter::ALL.iter().copied().chain([Parameter::Sites]).filter(is_open) {
+        for parameter in Parameter::ALL
+            .iter()
+            .copied()
+            .chain([Parameter::Sites])
+            .filter(is_open)
+        {
             let own = |trial: &Trial| trial.parameters.get(parameter);
             let found = match parameter {
                 Parameter::RhoStar | Parameter::Alpha | Parameter::Sites | Parameter::T0 => {
                     logarithm(&|trial| own(trial).ln(), WIDEST_LOGARITHM)?
                 }
-                Parameter::Sigma0 => {
-                    estimate(&|trial| own(trial).powi(2), (0.0, 100.0), 20.0)?.map(|variance| variance.map(f64::sqrt))
-                }
+                Parameter::Sigma0 => estimate(&|trial| own(trial).powi(2), (0.0, 100.0), 20.0)?
+                    .map(|variance| variance.map(f64::sqrt)),
                 Parameter::PEq | Parameter::Gamma => estimate(&own, (0.0, 1.0), WIDEST_FRACTION)?,
                 Parameter::Beta0 => estimate(&own, (0.0, f64::MAX), 20.0 / chart.time)?,
                 Parameter::Beta1 => estimate(&own, (0.0, f64::MAX), 20.0 * given_t0(chart))?,
             };
-            let is_pinned =
-                chart.pinned(&best).iter().any(|pinned| pinned.parameters(chart.nuclei()).contains(&parameter));
+            let is_pinned = chart
+                .pinned(&best)
+                .iter()
+                .any(|pinned| pinned.parameters(chart.nuclei()).contains(&parameter));
             fit.flags.extend(if found.is_some() {
                 is_pinned.then_some(Flag::AtBound(parameter))
             } else {
@@ -299,7 +398,10 @@ impl Fit {
 
     /// The estimate of `parameter`, if it was free and the data determine it.
     pub fn estimate(&self, parameter: Parameter) -> Option<Estimate> {
-        self.estimates.iter().find(|entry| entry.0 == parameter).map(|entry| entry.1)
+        self.estimates
+            .iter()
+            .find(|entry| entry.0 == parameter)
+            .map(|entry| entry.1)
     }
 
     /// The estimate of α ρ*³, or of N₀ ρ*³ with saturated sites, if it was free and the data determine it.
@@ -354,8 +456,11 @@ fn inseparable(dropped: &[Dropped], free: &[Parameter], nuclei: Parameter) -> Ve
             .flat_map(|c| c.parameters(nuclei))
             .filter(|parameter| free.contains(parameter))
             .collect();
-        let joined: Vec<_> =
-            groups.extract_if(.., |other| other.iter().any(|parameter| group.contains(parameter))).collect();
+        let joined: Vec<_> = groups
+            .extract_if(.., |other| {
+                other.iter().any(|parameter| group.contains(parameter))
+            })
+            .collect();
         group.extend(joined.concat());
         group.sort();
         group.dedup();

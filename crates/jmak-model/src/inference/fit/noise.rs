@@ -16,7 +16,11 @@ const WHITE_PRIOR: f64 = 0.5;
 
 /// The restricted log-likelihood and the total variance, for one correlation of neighbours and one share.
 /// The last of `series` is the residuals, and the others are the Jacobian's columns.
-fn restricted_likelihood<const LANES: usize>(series: &[&[f64]], correlation: f64, share: f64) -> Option<(f64, f64)> {
+fn restricted_likelihood<const LANES: usize>(
+    series: &[&[f64]],
+    correlation: f64,
+    share: f64,
+) -> Option<(f64, f64)> {
     let (count, unknowns) = (series[0].len(), series.len() - 1);
     // A Kalman filter whitens all the series in one pass.
     let (mut predicted, mut surprise) = ([0.0; LANES], [0.0; LANES]);
@@ -39,16 +43,23 @@ fn restricted_likelihood<const LANES: usize>(series: &[&[f64]], correlation: f64
             predicted[i] = correlation * (predicted[i] + gain * surprise[i]);
             sums[i] = std::array::from_fn(|j| sums[i][j] + weight * surprise[i] * surprise[j]);
         }
-        uncertainty = correlation.powi(2) * uncertainty * (1.0 - gain) + share * (1.0 - correlation.powi(2));
+        uncertainty =
+            correlation.powi(2) * uncertainty * (1.0 - gain) + share * (1.0 - correlation.powi(2));
     }
     let last = sums[unknowns];
     let mut coefficients = last[..unknowns].to_vec();
-    let mut normal: Matrix = sums[..unknowns].iter().map(|row| row[..unknowns].to_vec()).collect();
+    let mut normal: Matrix = sums[..unknowns]
+        .iter()
+        .map(|row| row[..unknowns].to_vec())
+        .collect();
     let determinant = linear::solve(&mut normal, &mut coefficients)?;
     let squares = (last[unknowns] - dot(&coefficients, &last)).max(f64::MIN_POSITIVE);
     let freedom = count.checked_sub(unknowns).filter(|&freedom| freedom > 0)? as f64;
-    Some((-0.5 * (ln_determinant + determinant.ln() + freedom * squares.ln()), squares / freedom))
-        .filter(|result| result.0.is_finite())
+    Some((
+        -0.5 * (ln_determinant + determinant.ln() + freedom * squares.ln()),
+        squares / freedom,
+    ))
+    .filter(|result| result.0.is_finite())
 }
 
 /// `column` multiplied by the AR(1) correlation matrix, in one pass each way.
@@ -69,36 +80,77 @@ fn correlated(column: &[f64], correlation: f64) -> Vec<f64> {
 
 /// JᵀΣJ, for one to four Jacobian `columns` J and the covariance Σ that `residuals` suggest, with noise of at least
 /// `floor`.
-pub(super) fn score_covariance(columns: &[Vec<f64>], residuals: &[f64], floor: f64) -> Option<Matrix> {
-    let series: Vec<&[f64]> = columns.iter().map(Vec::as_slice).chain([residuals]).collect();
+pub(super) fn score_covariance(
+    columns: &[Vec<f64>],
+    residuals: &[f64],
+    floor: f64,
+) -> Option<Matrix> {
+    let series: Vec<&[f64]> = columns
+        .iter()
+        .map(Vec::as_slice)
+        .chain([residuals])
+        .collect();
     let white = products(columns, columns);
     let mut candidates = Vec::new();
     let mut consider = |correlation: f64, share: f64, prior: f64, wander: &Matrix| {
-        let restricted = if series.len() <= 4 { restricted_likelihood::<4> } else { restricted_likelihood::<5> };
-        let Some((likelihood, variance)) = restricted(&series, correlation, share) else { return };
+        let restricted = if series.len() <= 4 {
+            restricted_likelihood::<4>
+        } else {
+            restricted_likelihood::<5>
+        };
+        let Some((likelihood, variance)) = restricted(&series, correlation, share) else {
+            return;
+        };
         let variance = variance.max(floor * floor);
         let mix = |(white, wander): (&Vec<f64>, &Vec<f64>)| {
-            white.iter().zip(wander).map(|(a, b)| variance * ((1.0 - share) * a + share * b)).collect()
+            white
+                .iter()
+                .zip(wander)
+                .map(|(a, b)| variance * ((1.0 - share) * a + share * b))
+                .collect()
         };
-        candidates.push((likelihood + prior.ln(), white.iter().zip(wander).map(mix).collect::<Matrix>()));
+        candidates.push((
+            likelihood + prior.ln(),
+            white.iter().zip(wander).map(mix).collect::<Matrix>(),
+        ));
     };
     consider(0.0, 0.0, WHITE_PRIOR, &white);
     for ln_length in steps(0.0, (residuals.len() as f64 / 2.0).ln(), LENGTHS - 1) {
         let correlation = (-(-ln_length).exp()).exp();
-        let wander =
-            products(columns, &columns.iter().map(|column| correlated(column, correlation)).collect::<Vec<_>>());
+        let wander = products(
+            columns,
+            &columns
+                .iter()
+                .map(|column| correlated(column, correlation))
+                .collect::<Vec<_>>(),
+        );
         SHARES.iter().for_each(|&share| {
-            consider(correlation, share, (1.0 - WHITE_PRIOR) / (LENGTHS * SHARES.len()) as f64, &wander)
+            consider(
+                correlation,
+                share,
+                (1.0 - WHITE_PRIOR) / (LENGTHS * SHARES.len()) as f64,
+                &wander,
+            )
         });
     }
-    let best = candidates.iter().map(|candidate| candidate.0).reduce(f64::max)?;
+    let best = candidates
+        .iter()
+        .map(|candidate| candidate.0)
+        .reduce(f64::max)?;
     let average = |entry: &dyn Fn(&Matrix) -> f64| {
-        candidates.iter().map(|(score, matrix)| (score - best).exp() * entry(matrix)).sum::<f64>()
+        candidates
+            .iter()
+            .map(|(score, matrix)| (score - best).exp() * entry(matrix))
+            .sum::<f64>()
     };
     let total = average(&|_| 1.0);
     Some(
         (0..columns.len())
-            .map(|i| (0..columns.len()).map(|j| average(&|matrix| matrix[i][j]) / total).collect())
+            .map(|i| {
+                (0..columns.len())
+                    .map(|j| average(&|matrix| matrix[i][j]) / total)
+                    .collect()
+            })
             .collect(),
     )
 }

@@ -37,30 +37,62 @@ impl Unfolding {
                 // Few classes keep the test from tripping over sizes rounded to whole pixels.
                 let classes = (count / 10).clamp(5, 20);
                 let edge = |class: usize| {
-                    sorted.partition_point(|&diameter| share_below(diameter) < class as f64 / classes as f64)
+                    sorted.partition_point(|&diameter| {
+                        share_below(diameter) < class as f64 / classes as f64
+                    })
                 };
-                let edges: Vec<usize> = [0].into_iter().chain((1..classes).map(edge)).chain([count]).collect();
+                let edges: Vec<usize> = [0]
+                    .into_iter()
+                    .chain((1..classes).map(edge))
+                    .chain([count])
+                    .collect();
                 let (mut each, expected) = (sample.each(), 1.0 / classes as f64);
                 let class = |ends: &[usize]| {
                     let [share, squares] = each
                         .by_ref()
                         .take(ends[1].saturating_sub(ends[0]))
                         .fold([0.0; 2], |sum, own| [sum[0] + own[1], sum[1] + own[2]]);
-                    [share, expected, expected * if share > 0.0 { squares / share } else { 1.0 / count as f64 }]
+                    [
+                        share,
+                        expected,
+                        expected
+                            * if share > 0.0 {
+                                squares / share
+                            } else {
+                                1.0 / count as f64
+                            },
+                    ]
                 };
                 let measured = |rank: usize| {
-                    if sample.is_weighted() { sample.share_below(sorted[rank]) } else { rank as f64 / count as f64 }
+                    if sample.is_weighted() {
+                        sample.share_below(sorted[rank])
+                    } else {
+                        rank as f64 / count as f64
+                    }
                 };
-                let gap = |rank: usize| (share_below(sorted[rank]) - measured(rank) - 0.5 / count as f64).abs();
+                let gap = |rank: usize| {
+                    (share_below(sorted[rank]) - measured(rank) - 0.5 / count as f64).abs()
+                };
                 (
                     edges.windows(2).map(class).collect(),
-                    (1..100).map(|percentile| gap(percentile * count / 100)).fold(0.0, f64::max),
+                    (1..100)
+                        .map(|percentile| gap(percentile * count / 100))
+                        .fold(0.0, f64::max),
                 )
             }
-            Sample::Classes { classes, shares, is_by_area, .. } => {
+            Sample::Classes {
+                classes,
+                shares,
+                is_by_area,
+                ..
+            } => {
                 let sections = LogNormalSections::of_spheres(self.mu, self.sigma);
                 let area_above = |diameter: f64| {
-                    if diameter > 0.0 { sections.ln_area_above(diameter.ln()).ln_value.exp() } else { 1.0 }
+                    if diameter > 0.0 {
+                        sections.ln_area_above(diameter.ln()).ln_value.exp()
+                    } else {
+                        1.0
+                    }
                 };
                 let above = |diameter: f64| {
                     if *is_by_area {
@@ -69,12 +101,22 @@ impl Unfolding {
                         1.0 - share_below(diameter)
                     }
                 };
-                let (total, mut merged, mut open, mut gap) =
-                    (classes.iter().map(|class| class[2]).sum::<f64>(), Vec::new(), [0.0; 3], (0.0, 0.0_f64));
+                let (total, mut merged, mut open, mut gap) = (
+                    classes.iter().map(|class| class[2]).sum::<f64>(),
+                    Vec::new(),
+                    [0.0; 3],
+                    (0.0, 0.0_f64),
+                );
                 for (class, _) in classes.iter().zip(shares) {
-                    let (expected, by_number) =
-                        (above(class[0]) - above(class[1]), share_below(class[1]) - share_below(class[0]));
-                    open = [open[0] + class[2] / total, open[1] + expected, open[2] + by_number * count as f64];
+                    let (expected, by_number) = (
+                        above(class[0]) - above(class[1]),
+                        share_below(class[1]) - share_below(class[0]),
+                    );
+                    open = [
+                        open[0] + class[2] / total,
+                        open[1] + expected,
+                        open[2] + by_number * count as f64,
+                    ];
                     gap.0 += class[2] / total - expected;
                     gap.1 = gap.1.max(gap.0.abs());
                     // Classes are joined until five sections are expected in each.
@@ -86,13 +128,18 @@ impl Unfolding {
                 (merged, gap.1)
             }
         };
-        let chi_squared: f64 =
-            classes.iter().map(|[measured, expected, variance]| (measured - expected).powi(2) / variance).sum();
+        let chi_squared: f64 = classes
+            .iter()
+            .map(|[measured, expected, variance]| (measured - expected).powi(2) / variance)
+            .sum();
         let p_value = if classes.len() > 3 && chi_squared.is_finite() {
             puruspe::gammq(0.5 * (classes.len() - 3) as f64, 0.5 * chi_squared)
         } else {
             1.0
         };
-        Goodness { p_value, largest_gap }
+        Goodness {
+            p_value,
+            largest_gap,
+        }
     }
 }

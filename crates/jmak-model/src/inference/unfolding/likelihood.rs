@@ -44,12 +44,16 @@ impl Likelihood {
         let count = sorted_logs.len();
         // The upper quartiles are where the density changes fastest when the spheres are nearly equal.
         let top_spread = sorted_logs[count * 19 / 20] - sorted_logs[count * 3 / 4];
-        let width =
-            coarseness * (top_spread / 10.0).clamp(0.002, 0.05).max((sorted_logs[count - 1] - sorted_logs[0]) / 5000.0);
+        let width = coarseness
+            * (top_spread / 10.0)
+                .clamp(0.002, 0.05)
+                .max((sorted_logs[count - 1] - sorted_logs[0]) / 5000.0);
         let (mut terms, mut first, total) = (Vec::new(), 0, (0..count).map(&weight).sum::<f64>());
         while first < count {
             let (rest, number) = (&sorted_logs[first..], (sorted_logs[first] / width).floor());
-            let class = &rest[..rest.partition_point(|y| (y / width).floor() == number).max(1)];
+            let class = &rest[..rest
+                .partition_point(|y| (y / width).floor() == number)
+                .max(1)];
             let sums = |terms: &dyn Fn(f64, f64) -> [f64; 3]| {
                 class
                     .iter()
@@ -59,30 +63,56 @@ impl Likelihood {
             };
             let [size, moment, squares] = sums(&|y, weight| [weight, weight * y, weight * weight]);
             let (mean, squares) = (moment / size, squares / (total * total));
-            let [variance, third, _] =
-                sums(&|y, weight| [weight * (y - mean).powi(2), weight * (y - mean).powi(3), 0.0])
-                    .map(|sum| sum / size);
-            let point =
-                |y: f64, part: f64| Term { low: y, high: y, share: part * size / total, squares: part * squares };
+            let [variance, third, _] = sums(&|y, weight| {
+                [
+                    weight * (y - mean).powi(2),
+                    weight * (y - mean).powi(3),
+                    0.0,
+                ]
+            })
+            .map(|sum| sum / size);
+            let point = |y: f64, part: f64| Term {
+                low: y,
+                high: y,
+                share: part * size / total,
+                squares: part * squares,
+            };
             if variance < 1e-14 {
                 terms.push(point(mean, 1.0));
             } else {
                 let lean = 0.5 * third / variance;
                 let half = (variance + lean * lean).sqrt();
-                terms.extend([-half, half].map(|side| point(mean + lean + side, 0.5 * (1.0 - lean / side))));
+                terms.extend(
+                    [-half, half].map(|side| point(mean + lean + side, 0.5 * (1.0 - lean / side))),
+                );
             }
             first += class.len();
         }
-        Self { terms, ln_limit, is_by_area: false, possible: Vec::new() }
+        Self {
+            terms,
+            ln_limit,
+            is_by_area: false,
+            possible: Vec::new(),
+        }
     }
 
     /// Each term with the logarithm of its chance, given that a section is detected.
-    fn each<'a>(&'a self, terms: &'a [Term], [centre, ln_sigma]: Pair) -> impl Iterator<Item = (&'a Term, Tilted)> {
-        let sections = LogNormalSections { centre, sigma: ln_sigma.exp() };
+    fn each<'a>(
+        &'a self,
+        terms: &'a [Term],
+        [centre, ln_sigma]: Pair,
+    ) -> impl Iterator<Item = (&'a Term, Tilted)> {
+        let sections = LogNormalSections {
+            centre,
+            sigma: ln_sigma.exp(),
+        };
         let above = move |y: f64| match y.is_finite() {
             true if self.is_by_area => sections.ln_area_above(y),
             true => sections.ln_above(y),
-            false => Tilted { ln_value: 0.0, gradient: [0.0; 2] },
+            false => Tilted {
+                ln_value: 0.0,
+                gradient: [0.0; 2],
+            },
         };
         let detected = above(self.ln_limit.unwrap_or(f64::NEG_INFINITY));
         terms.iter().map(move |term| {
@@ -93,7 +123,8 @@ impl Likelihood {
                 let beyond = (to.ln_value - from.ln_value).exp().min(1.0 - 1e-14);
                 Tilted {
                     ln_value: from.ln_value + (-beyond).ln_1p(),
-                    gradient: [0, 1].map(|i| (from.gradient[i] - beyond * to.gradient[i]) / (1.0 - beyond)),
+                    gradient: [0, 1]
+                        .map(|i| (from.gradient[i] - beyond * to.gradient[i]) / (1.0 - beyond)),
                 }
             };
             (
@@ -108,39 +139,64 @@ impl Likelihood {
 
     /// The mean log-likelihood.
     pub fn value(&self, at: Pair) -> f64 {
-        self.each(&self.terms, at).map(|(term, own)| term.share * own.ln_value).sum()
+        self.each(&self.terms, at)
+            .map(|(term, own)| term.share * own.ln_value)
+            .sum()
     }
 
     fn score(&self, at: Pair) -> Pair {
         self.each(&self.terms, at)
-            .fold([0.0; 2], |sum, (term, own)| [0, 1].map(|i| sum[i] + term.share * own.gradient[i]))
+            .fold([0.0; 2], |sum, (term, own)| {
+                [0, 1].map(|i| sum[i] + term.share * own.gradient[i])
+            })
     }
 
     /// The variance of the score that unequal weights give it: the meat of a sandwich.
     pub fn score_variance(&self, at: Pair) -> Matrix {
-        let mut terms: Vec<_> = self.each(&self.terms, at).map(|(term, own)| (term.squares, own.gradient)).collect();
+        let mut terms: Vec<_> = self
+            .each(&self.terms, at)
+            .map(|(term, own)| (term.squares, own.gradient))
+            .collect();
         // A few large sections hold much of the area, and a sample that happens to lack them would claim too much.
         if !self.possible.is_empty() {
-            let expected =
-                self.each(&self.possible, at).map(|(term, own)| (own.ln_value.exp() * term.squares, own.gradient));
+            let expected = self
+                .each(&self.possible, at)
+                .map(|(term, own)| (own.ln_value.exp() * term.squares, own.gradient));
             terms = expected
-                .filter(|(squares, gradient)| *squares > 0.0 && (gradient[0] + gradient[1]).is_finite())
+                .filter(|(squares, gradient)| {
+                    *squares > 0.0 && (gradient[0] + gradient[1]).is_finite()
+                })
                 .collect();
         }
-        let entry =
-            |i: usize, j: usize| terms.iter().map(|(squares, gradient)| squares * gradient[i] * gradient[j]).sum();
-        (0..2).map(|i| (0..2).map(|j| entry(i, j)).collect()).collect()
+        let entry = |i: usize, j: usize| {
+            terms
+                .iter()
+                .map(|(squares, gradient)| squares * gradient[i] * gradient[j])
+                .sum()
+        };
+        (0..2)
+            .map(|i| (0..2).map(|j| entry(i, j)).collect())
+            .collect()
     }
 
     /// The centres between which the best one lies for `ln_sigma`.
     fn centres(&self, ln_sigma: f64) -> (f64, f64) {
-        let (sigma, first, last) = (ln_sigma.exp(), self.terms[0], self.terms[self.terms.len() - 1]);
-        (first.high - 12.0 * sigma, last.high + sigma * (3.0 + 2.0 * sigma))
+        let (sigma, first, last) = (
+            ln_sigma.exp(),
+            self.terms[0],
+            self.terms[self.terms.len() - 1],
+        );
+        (
+            first.high - 12.0 * sigma,
+            last.high + sigma * (3.0 + 2.0 * sigma),
+        )
     }
 
     fn best_centre(&self, ln_sigma: f64) -> f64 {
         let (low, high) = self.centres(ln_sigma);
-        root_within(0.003 * ln_sigma.exp(), low, high, |centre| self.score([centre, ln_sigma])[0])
+        root_within(0.003 * ln_sigma.exp(), low, high, |centre| {
+            self.score([centre, ln_sigma])[0]
+        })
     }
 
     /// Roughly the best pair, by bracketing the zero of each score in turn, which cannot diverge.
@@ -169,9 +225,22 @@ impl Likelihood {
         // A score of 0 is the test of convergence.
         let (best, misfit) = minimise(&score, &[1.0, 1.0], &bounds, Patience::OneRound).ok()?;
         let hessian = jacobian(&score, &best, &bounds).ok()?;
-        let is_top = hessian[0][0] < 0.0 && hessian[0][0] * hessian[1][1] > hessian[0][1] * hessian[1][0];
-        let (inverse, scales) = (linear::inverse(&hessian).filter(|_| is_top && misfit <= 1e-12)?, [unit, 1.0]);
-        Some((place(&best), (0..2).map(|i| (0..2).map(|j| -inverse[i][j] * scales[i] * scales[j]).collect()).collect()))
+        let is_top =
+            hessian[0][0] < 0.0 && hessian[0][0] * hessian[1][1] > hessian[0][1] * hessian[1][0];
+        let (inverse, scales) = (
+            linear::inverse(&hessian).filter(|_| is_top && misfit <= 1e-12)?,
+            [unit, 1.0],
+        );
+        Some((
+            place(&best),
+            (0..2)
+                .map(|i| {
+                    (0..2)
+                        .map(|j| -inverse[i][j] * scales[i] * scales[j])
+                        .collect()
+                })
+                .collect(),
+        ))
     }
 
     /// Pairs on the outline of the region in which the likelihood lies within `drop` of that at `best`. `reach` is how
@@ -179,26 +248,41 @@ impl Likelihood {
     pub fn outline(&self, best: Pair, drop: f64, reach: f64) -> Vec<Pair> {
         let level = self.value(best) - drop;
         let height = |ln_sigma: f64| self.value([self.best_centre(ln_sigma), ln_sigma]) - level;
-        let [first, last] = [(-1.0, SIGMA_RANGE.0), (1.0, SIGMA_RANGE.1)].map(|(side, sigma): (f64, f64)| {
-            let candidates = (1..12).map(|step| best[1] + side * reach * 1.3_f64.powi(step));
-            let beyond = candidates
-                .take_while(|ln_sigma| side * (sigma.ln() - ln_sigma) > 0.0)
-                .chain([sigma.ln()])
-                .find(|&ln_sigma| height(ln_sigma) < 0.0);
-            beyond.map_or(sigma.ln(), |beyond| {
-                root_within(0.002 * reach, best[1].min(beyond), best[1].max(beyond), height)
-            })
-        });
+        let [first, last] =
+            [(-1.0, SIGMA_RANGE.0), (1.0, SIGMA_RANGE.1)].map(|(side, sigma): (f64, f64)| {
+                let candidates = (1..12).map(|step| best[1] + side * reach * 1.3_f64.powi(step));
+                let beyond = candidates
+                    .take_while(|ln_sigma| side * (sigma.ln() - ln_sigma) > 0.0)
+                    .chain([sigma.ln()])
+                    .find(|&ln_sigma| height(ln_sigma) < 0.0);
+                beyond.map_or(sigma.ln(), |beyond| {
+                    root_within(
+                        0.002 * reach,
+                        best[1].min(beyond),
+                        best[1].max(beyond),
+                        height,
+                    )
+                })
+            });
         // Most extremes lie near the ends, where the slices are therefore closest.
-        let slices =
-            steps(0.0, std::f64::consts::PI, 16).map(|angle| first + (last - first) * 0.5 * (1.0 - angle.cos()));
+        let slices = steps(0.0, std::f64::consts::PI, 16)
+            .map(|angle| first + (last - first) * 0.5 * (1.0 - angle.cos()));
         let sides = |ln_sigma: f64| {
             let (middle, sigma, excess) =
-                (self.best_centre(ln_sigma), ln_sigma.exp(), |centre: f64| self.value([centre, ln_sigma]) - level);
+                (self.best_centre(ln_sigma), ln_sigma.exp(), |centre: f64| {
+                    self.value([centre, ln_sigma]) - level
+                });
             let room = sigma * (1.0 + 30.0 * drop.sqrt());
             let is_inside = excess(middle) > 0.0;
             [(middle - room, middle), (middle, middle + room)].map(|(low, high)| {
-                [if is_inside { root_within(1e-3 * sigma * drop.sqrt(), low, high, excess) } else { middle }, ln_sigma]
+                [
+                    if is_inside {
+                        root_within(1e-3 * sigma * drop.sqrt(), low, high, excess)
+                    } else {
+                        middle
+                    },
+                    ln_sigma,
+                ]
             })
         };
         slices.flat_map(sides).collect()

@@ -50,8 +50,14 @@ pub struct Unfolding {
 }
 
 fn too_few(count: usize, limit: f64) -> Error {
-    let remedy = if limit > 0.0 { "lower the smallest diameter" } else { "measure more grains" };
-    Error::Unsuitable(format!("too few sections: unfolding needs {FEWEST_SECTIONS}, and there are {count}; {remedy}"))
+    let remedy = if limit > 0.0 {
+        "lower the smallest diameter"
+    } else {
+        "measure more grains"
+    };
+    Error::Unsuitable(format!(
+        "too few sections: unfolding needs {FEWEST_SECTIONS}, and there are {count}; {remedy}"
+    ))
 }
 
 impl Unfolding {
@@ -89,9 +95,17 @@ impl Unfolding {
             pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
             diameters = pairs.iter().map(|pair| pair.0).collect();
             totals.push(0.0);
-            pairs.iter().for_each(|pair| totals.push(totals[totals.len() - 1] + pair.1));
+            pairs
+                .iter()
+                .for_each(|pair| totals.push(totals[totals.len() - 1] + pair.1));
         }
-        Self::fit(Sample::Sections { sorted: diameters, totals }, limit)
+        Self::fit(
+            Sample::Sections {
+                sorted: diameters,
+                totals,
+            },
+            limit,
+        )
     }
 
     /// Fits a histogram of `count` sections, by the likelihood of its classes. Each is `[from, to, amount]`, with
@@ -107,22 +121,43 @@ impl Unfolding {
                         "above its lower end",
                     )
                 })
-                .and_then(|_| require("the amount", amount, (0.0..1e30).contains(&amount), "at least 0"))
+                .and_then(|_| {
+                    require(
+                        "the amount",
+                        amount,
+                        (0.0..1e30).contains(&amount),
+                        "at least 0",
+                    )
+                })
                 .map_err(|error| error.in_row(row))?;
         }
         let mut classes = classes.to_vec();
         classes.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        let by_number = |class: &[f64; 3]| if by_area { class[2] / sample::middle(class).powi(2) } else { class[2] };
+        let by_number = |class: &[f64; 3]| {
+            if by_area {
+                class[2] / sample::middle(class).powi(2)
+            } else {
+                class[2]
+            }
+        };
         let all: f64 = classes.iter().map(by_number).sum();
         classes.retain(|class| class[0] >= limit * (1.0 - 1e-9));
-        let (kept, filled) =
-            (classes.iter().map(by_number).sum::<f64>(), classes.iter().filter(|class| class[2] > 0.0).count());
+        let (kept, filled) = (
+            classes.iter().map(by_number).sum::<f64>(),
+            classes.iter().filter(|class| class[2] > 0.0).count(),
+        );
         if filled < 4 {
             return Err(Error::Unsuitable(format!(
                 "too few classes: unfolding needs 4 that hold sections, and there are {filled}; use narrower ones"
             )));
         }
-        let (shares, limit) = (classes.iter().map(|class| by_number(class) / kept).collect(), classes[0][0]);
+        let (shares, limit) = (
+            classes
+                .iter()
+                .map(|class| by_number(class) / kept)
+                .collect(),
+            classes[0][0],
+        );
         Self::fit(
             Sample::Classes {
                 classes,
@@ -148,8 +183,14 @@ impl Unfolding {
             )));
         };
         let covariance = match sample.is_weighted() {
-            true => products(&products(&inverse, &likelihood.score_variance(best)), &inverse),
-            false => inverse.iter().map(|row| row.iter().map(|entry| entry / count as f64).collect()).collect(),
+            true => products(
+                &products(&inverse, &likelihood.score_variance(best)),
+                &inverse,
+            ),
+            false => inverse
+                .iter()
+                .map(|row| row.iter().map(|entry| entry / count as f64).collect())
+                .collect(),
         };
         let (sigma, is_binned) = (best[1].exp(), matches!(sample, Sample::Classes { .. }));
         let mut unfolding = Self {
@@ -161,8 +202,12 @@ impl Unfolding {
             outline: Vec::new(),
             counts_hidden: true,
         };
-        unfolding.outline =
-            unfolding.outline_if_needed(&likelihood, if is_binned { &likelihood } else { &rough }, best, &inverse);
+        unfolding.outline = unfolding.outline_if_needed(
+            &likelihood,
+            if is_binned { &likelihood } else { &rough },
+            best,
+            &inverse,
+        );
         Ok(unfolding)
     }
 
@@ -178,16 +223,22 @@ impl Unfolding {
         let (t_squared, top) = (t_squared(self.freedom()), likelihood.value(best));
         // For a gradient: the step to the end of its interval, and the fall of the likelihood that is expected there.
         let step = |gradient: Pair| {
-            let (direction, variance) =
-                ([0, 1].map(|i| dot(&inverse[i], &gradient)), self.covariance_of(&gradient, &gradient));
+            let (direction, variance) = (
+                [0, 1].map(|i| dot(&inverse[i], &gradient)),
+                self.covariance_of(&gradient, &gradient),
+            );
             let plain = dot(&direction, &gradient);
-            (direction.map(|slope| slope * (t_squared * variance).sqrt() / plain), 0.5 * t_squared * variance / plain)
+            (
+                direction.map(|slope| slope * (t_squared * variance).sqrt() / plain),
+                0.5 * t_squared * variance / plain,
+            )
         };
         let steps = [self.combination(0.0, 0.0).1, [0.0, 1.0]].map(step);
         let is_quadratic = |(step, drop): &(Pair, f64)| {
             [-1.0, 1.0].iter().all(|side| {
-                (1.0 / QUADRATIC..QUADRATIC)
-                    .contains(&((top - likelihood.value([0, 1].map(|i| best[i] + side * step[i]))) / drop))
+                (1.0 / QUADRATIC..QUADRATIC).contains(
+                    &((top - likelihood.value([0, 1].map(|i| best[i] + side * step[i]))) / drop),
+                )
             })
         };
         if steps.iter().all(is_quadratic) {
@@ -201,12 +252,20 @@ impl Unfolding {
     /// an `astm` number that ignores what the detection limit hides.
     #[doc(hidden)]
     pub fn uncorrected(self, intervals: bool, astm: bool) -> Self {
-        Self { outline: if intervals { Vec::new() } else { self.outline }, counts_hidden: !astm, ..self }
+        Self {
+            outline: if intervals { Vec::new() } else { self.outline },
+            counts_hidden: !astm,
+            ..self
+        }
     }
 
     /// The section diameters that were used, ascending. A histogram has none.
     pub fn sections(&self) -> &[f64] {
-        if let Sample::Sections { sorted, .. } = &*self.sample { sorted } else { &[] }
+        if let Sample::Sections { sorted, .. } = &*self.sample {
+            sorted
+        } else {
+            &[]
+        }
     }
 
     /// The number of sections that were used.
@@ -238,7 +297,10 @@ impl Unfolding {
     /// μ + aσ + bσ², with its gradient by the fitted pair.
     fn combination(&self, a: f64, b: f64) -> (f64, Pair) {
         let sigma = self.sigma;
-        (self.mu + a * sigma + b * sigma * sigma, [1.0, a * sigma + 2.0 * (b - 1.0) * sigma * sigma])
+        (
+            self.mu + a * sigma + b * sigma * sigma,
+            [1.0, a * sigma + 2.0 * (b - 1.0) * sigma * sigma],
+        )
     }
 
     fn covariance_of(&self, first: &Pair, second: &Pair) -> f64 {
@@ -248,15 +310,25 @@ impl Unfolding {
     /// The estimate of `of`, a function of the centre and σ with this `value` and `gradient` at the best fit.
     fn estimate(&self, (value, gradient): (f64, Pair), of: impl Fn(f64, f64) -> f64) -> Estimate {
         if self.outline.is_empty() {
-            return Estimate::symmetric(value, self.covariance_of(&gradient, &gradient), self.freedom());
+            return Estimate::symmetric(
+                value,
+                self.covariance_of(&gradient, &gradient),
+                self.freedom(),
+            );
         }
         let ends = self.outline.iter().map(|pair| of(pair[0], pair[1].exp()));
-        Estimate { value, low: ends.clone().fold(value, f64::min), high: ends.fold(value, f64::max) }
+        Estimate {
+            value,
+            low: ends.clone().fold(value, f64::min),
+            high: ends.fold(value, f64::max),
+        }
     }
 
     /// The estimate of μ + aσ + bσ², the logarithm of some diameter.
     fn ln_diameter(&self, a: f64, b: f64) -> Estimate {
-        self.estimate(self.combination(a, b), |centre, sigma| centre + a * sigma + (b - 1.0) * sigma * sigma)
+        self.estimate(self.combination(a, b), |centre, sigma| {
+            centre + a * sigma + (b - 1.0) * sigma * sigma
+        })
     }
 
     /// The median diameter of the spheres.
@@ -277,29 +349,47 @@ impl Unfolding {
 
     /// The diameter below which `share` of the spheres lie, by number: 0.1 gives D10.
     pub fn diameter_quantile(&self, share: f64) -> Result<Estimate> {
-        require("the share", share, share > 0.0 && share < 1.0, "above 0 and below 1")?;
+        require(
+            "the share",
+            share,
+            share > 0.0 && share < 1.0,
+            "above 0 and below 1",
+        )?;
         Ok(self.ln_diameter(normal::quantile(share), 0.0).exp())
     }
 
     /// The standard deviation of the logarithm of the spheres' diameters: a third of the model's σ.
     pub fn log_sd(&self) -> Estimate {
-        self.estimate((self.sigma.ln(), [0.0, 1.0]), |_, sigma| sigma.ln()).exp()
+        self.estimate((self.sigma.ln(), [0.0, 1.0]), |_, sigma| sigma.ln())
+            .exp()
     }
 
     /// The mean volume of the spheres: the model's g.
     pub fn mean_volume(&self) -> Estimate {
-        self.ln_diameter(0.0, 1.5).map(|ln_diameter| 3.0 * ln_diameter + (PI / 6.0).ln()).exp()
+        self.ln_diameter(0.0, 1.5)
+            .map(|ln_diameter| 3.0 * ln_diameter + (PI / 6.0).ln())
+            .exp()
     }
 
     /// How far a model's g and σ lie from this micrograph's, as two independent standard normal deviates.
     pub(super) fn deviates(&self, mean_volume: f64, volume_sigma: f64) -> [f64; 2] {
         let (ln_diameter, gradient) = self.combination(0.0, 1.5);
-        let (ln_volume, gradient) = (3.0 * ln_diameter + (PI / 6.0).ln(), gradient.map(|slope| 3.0 * slope));
-        let (width_variance, shared) = (self.covariance[1][1], self.covariance_of(&gradient, &[0.0, 1.0]));
+        let (ln_volume, gradient) = (
+            3.0 * ln_diameter + (PI / 6.0).ln(),
+            gradient.map(|slope| 3.0 * slope),
+        );
+        let (width_variance, shared) = (
+            self.covariance[1][1],
+            self.covariance_of(&gradient, &[0.0, 1.0]),
+        );
         let width_error = (volume_sigma / (3.0 * self.sigma)).ln();
         let volume_error = mean_volume.ln() - ln_volume - shared / width_variance * width_error;
-        let volume_variance = self.covariance_of(&gradient, &gradient) - shared * shared / width_variance;
-        [volume_error / volume_variance.sqrt(), width_error / width_variance.sqrt()]
+        let volume_variance =
+            self.covariance_of(&gradient, &gradient) - shared * shared / width_variance;
+        [
+            volume_error / volume_variance.sqrt(),
+            width_error / width_variance.sqrt(),
+        ]
     }
 
     /// The fitted distribution of the spheres' diameters.
@@ -315,31 +405,66 @@ impl Unfolding {
     /// The ASTM E112 grain-size number G = −log₂(Ā/mm²) − 2.954 of the sections' mean area Ā, given the length of the
     /// diameters' unit in millimetres. The fit supplies the sections that the detection limit hides.
     pub fn astm_number(&self, unit_in_mm: f64) -> Estimate {
-        let mean: f64 = self.sample.each().map(|[diameter, share, _]| share * diameter * diameter).sum();
-        let scatter: f64 =
-            self.sample.each().map(|[diameter, _, squares]| squares * (diameter * diameter / mean - 1.0).powi(2)).sum();
+        let mean: f64 = self
+            .sample
+            .each()
+            .map(|[diameter, share, _]| share * diameter * diameter)
+            .sum();
+        let scatter: f64 = self
+            .sample
+            .each()
+            .map(|[diameter, _, squares]| squares * (diameter * diameter / mean - 1.0).powi(2))
+            .sum();
         let count = self.count() as f64;
-        let mut ln_square = Estimate::symmetric(mean.ln(), scatter * count / (count - 1.0), self.count() - 1);
+        let mut ln_square =
+            Estimate::symmetric(mean.ln(), scatter * count / (count - 1.0), self.count() - 1);
         if self.limit > 0.0 && self.counts_hidden {
-            let (fitted, ln_limit) = (LogNormalSections::of_spheres(self.mu, self.sigma), self.limit.ln());
-            let value = mean.ln() + fitted.ln_above(ln_limit).ln_value - fitted.ln_area_above(ln_limit).ln_value;
+            let (fitted, ln_limit) = (
+                LogNormalSections::of_spheres(self.mu, self.sigma),
+                self.limit.ln(),
+            );
+            let value = mean.ln() + fitted.ln_above(ln_limit).ln_value
+                - fitted.ln_area_above(ln_limit).ln_value;
             // The fitted mean of d² is (2/3) e^(2μ + 4σ²). Its interval holds the doubt about how many are hidden.
             let modelled = self.ln_diameter(0.0, 2.0);
-            let margin = |end: f64| (2.0 * (end - modelled.value)).abs().max(ln_square.high - ln_square.value);
-            ln_square = Estimate { value, low: value - margin(modelled.low), high: value + margin(modelled.high) };
+            let margin = |end: f64| {
+                (2.0 * (end - modelled.value))
+                    .abs()
+                    .max(ln_square.high - ln_square.value)
+            };
+            ln_square = Estimate {
+                value,
+                low: value - margin(modelled.low),
+                high: value + margin(modelled.high),
+            };
         }
-        ln_square.map(|ln_square| -(ln_square + (PI / 4.0 * unit_in_mm * unit_in_mm).ln()) / LN_2 - 2.954)
+        ln_square.map(|ln_square| {
+            -(ln_square + (PI / 4.0 * unit_in_mm * unit_in_mm).ln()) / LN_2 - 2.954
+        })
     }
 
     /// A Saltykov histogram of the spheres' diameters, which assumes no shape: `classes` (2 to 100) equal
     /// classes from the detection limit to the largest section, with area 1. Stray sections beyond three times
     /// the 99th percentile are left out.
     pub fn saltykov(&self, classes: usize) -> Result<Vec<SizeClass>> {
-        require("the number of classes", classes as f64, (2..=100).contains(&classes), "from 2 to 100")?;
+        require(
+            "the number of classes",
+            classes as f64,
+            (2..=100).contains(&classes),
+            "from 2 to 100",
+        )?;
         let largest = match self.sections() {
             [] => self.sample.quantile(1.0 - 1e-9),
-            sorted => sorted[sorted.partition_point(|&d| d <= 3.0 * sorted[(sorted.len() - 1) * 99 / 100]) - 1],
+            sorted => {
+                sorted[sorted
+                    .partition_point(|&d| d <= 3.0 * sorted[(sorted.len() - 1) * 99 / 100])
+                    - 1]
+            }
         };
-        Ok(saltykov::unfold(|diameter| self.sample.share_below(diameter), [self.limit, largest], classes))
+        Ok(saltykov::unfold(
+            |diameter| self.sample.share_below(diameter),
+            [self.limit, largest],
+            classes,
+        ))
     }
 }

@@ -7,7 +7,12 @@ pub(super) enum Sample {
     /// Ascending diameters, with the running total of their weights from 0 on, or with none if all are equal.
     Sections { sorted: Vec<f64>, totals: Vec<f64> },
     /// Ascending classes of `[from, to, amount]`, each one's share by number, and how many sections there were.
-    Classes { classes: Vec<[f64; 3]>, shares: Vec<f64>, is_by_area: bool, count: usize },
+    Classes {
+        classes: Vec<[f64; 3]>,
+        shares: Vec<f64>,
+        is_by_area: bool,
+        count: usize,
+    },
 }
 
 impl Sample {
@@ -20,21 +25,38 @@ impl Sample {
 
     /// Whether its sections count unequally in the likelihood.
     pub fn is_weighted(&self) -> bool {
-        matches!(self, Self::Classes { is_by_area: true, .. })
-            || matches!(self, Self::Sections { totals, .. } if !totals.is_empty())
+        matches!(
+            self,
+            Self::Classes {
+                is_by_area: true,
+                ..
+            }
+        ) || matches!(self, Self::Sections { totals, .. } if !totals.is_empty())
     }
 
     /// Each diameter, or the middle of each class, with its share by number and the square of one section's share.
     pub fn each(&self) -> Box<dyn Iterator<Item = [f64; 3]> + '_> {
         match self {
-            Self::Sections { sorted, totals } => Box::new(sorted.iter().enumerate().map(move |(at, &diameter)| {
-                let share = totals
-                    .get(at + 1)
-                    .map_or(1.0 / sorted.len() as f64, |next| (next - totals[at]) / totals[sorted.len()]);
-                [diameter, share, share * share]
-            })),
-            Self::Classes { classes, shares, count, .. } => Box::new(
-                classes.iter().zip(shares).map(move |(class, &share)| [middle(class), share, share / *count as f64]),
+            Self::Sections { sorted, totals } => {
+                Box::new(sorted.iter().enumerate().map(move |(at, &diameter)| {
+                    let share = totals
+                        .get(at + 1)
+                        .map_or(1.0 / sorted.len() as f64, |next| {
+                            (next - totals[at]) / totals[sorted.len()]
+                        });
+                    [diameter, share, share * share]
+                }))
+            }
+            Self::Classes {
+                classes,
+                shares,
+                count,
+                ..
+            } => Box::new(
+                classes
+                    .iter()
+                    .zip(shares)
+                    .map(move |(class, &share)| [middle(class), share, share / *count as f64]),
             ),
         }
     }
@@ -44,12 +66,20 @@ impl Sample {
         match self {
             Self::Sections { sorted, totals } => {
                 let below = sorted.partition_point(|&own| own < diameter);
-                totals.get(below).map_or(below as f64 / sorted.len() as f64, |total| total / totals[sorted.len()])
+                totals
+                    .get(below)
+                    .map_or(below as f64 / sorted.len() as f64, |total| {
+                        total / totals[sorted.len()]
+                    })
             }
-            Self::Classes { classes, shares, .. } => classes
+            Self::Classes {
+                classes, shares, ..
+            } => classes
                 .iter()
                 .zip(shares)
-                .map(|(class, share)| share * ((diameter - class[0]) / (class[1] - class[0])).clamp(0.0, 1.0))
+                .map(|(class, share)| {
+                    share * ((diameter - class[0]) / (class[1] - class[0])).clamp(0.0, 1.0)
+                })
                 .sum(),
         }
     }
@@ -59,11 +89,15 @@ impl Sample {
         match self {
             Self::Sections { sorted, totals } if totals.is_empty() => {
                 let place = share * (sorted.len() - 1) as f64;
-                let (low, high) = (sorted[place.floor() as usize], sorted[place.ceil() as usize]);
+                let (low, high) = (
+                    sorted[place.floor() as usize],
+                    sorted[place.ceil() as usize],
+                );
                 (low + place.fract() * (high - low)).clamp(low, high)
             }
             Self::Sections { sorted, totals } => {
-                sorted[totals[1..sorted.len()].partition_point(|&total| total <= share * totals[sorted.len()])]
+                sorted[totals[1..sorted.len()]
+                    .partition_point(|&total| total <= share * totals[sorted.len()])]
             }
             Self::Classes { classes, .. } => {
                 crate::numerics::root(classes[0][0], classes[classes.len() - 1][1], |diameter| {
@@ -80,9 +114,15 @@ impl Sample {
             Self::Sections { sorted, totals } => {
                 let logs: Vec<f64> = sorted.iter().map(|diameter| diameter.ln()).collect();
                 let weight = |at: usize| totals.get(at + 1).map_or(1.0, |next| next - totals[at]);
-                [1.0, 6.0].map(|coarseness| Likelihood::of_sections(&logs, weight, ln_limit, coarseness))
+                [1.0, 6.0]
+                    .map(|coarseness| Likelihood::of_sections(&logs, weight, ln_limit, coarseness))
             }
-            Self::Classes { classes, shares, is_by_area, count } => {
+            Self::Classes {
+                classes,
+                shares,
+                is_by_area,
+                count,
+            } => {
                 let (total, filled) = (classes.iter().map(|class| class[2]).sum::<f64>(), || {
                     classes.iter().zip(shares).filter(|class| *class.1 > 0.0)
                 });
@@ -96,27 +136,48 @@ impl Sample {
                     }
                 };
                 let spread_out = |(class, share): (&[f64; 3], &f64)| {
-                    [0.25, 0.75].map(|part| (class[0] + part * (class[1] - class[0])).ln()).map(|y| Term {
-                        low: y,
-                        high: y,
-                        share: 0.5 * share,
-                        squares: 0.0,
-                    })
+                    [0.25, 0.75]
+                        .map(|part| (class[0] + part * (class[1] - class[0])).ln())
+                        .map(|y| Term {
+                            low: y,
+                            high: y,
+                            share: 0.5 * share,
+                            squares: 0.0,
+                        })
                 };
                 let (mean_square, top) = (
-                    filled().map(|(class, share)| share * middle(class).powi(2)).sum::<f64>(),
+                    filled()
+                        .map(|(class, share)| share * middle(class).powi(2))
+                        .sum::<f64>(),
                     classes[classes.len() - 1][1],
                 );
-                let beyond = (0..12).map(|step| [top * 1.15_f64.powi(step), top * 1.15_f64.powi(step + 1), 0.0]);
+                let beyond = (0..12).map(|step| {
+                    [
+                        top * 1.15_f64.powi(step),
+                        top * 1.15_f64.powi(step + 1),
+                        0.0,
+                    ]
+                });
                 let one = |class: [f64; 3]| Term {
                     low: class[0].ln(),
                     high: class[1].ln(),
                     share: 0.0,
                     squares: middle(&class).powi(2) / (mean_square * *count as f64),
                 };
-                let possible = classes.iter().copied().chain(beyond).filter(|_| *is_by_area).map(one).collect();
+                let possible = classes
+                    .iter()
+                    .copied()
+                    .chain(beyond)
+                    .filter(|_| *is_by_area)
+                    .map(one)
+                    .collect();
                 [
-                    Likelihood { terms: filled().map(whole).collect(), ln_limit, is_by_area: *is_by_area, possible },
+                    Likelihood {
+                        terms: filled().map(whole).collect(),
+                        ln_limit,
+                        is_by_area: *is_by_area,
+                        possible,
+                    },
                     Likelihood {
                         terms: filled().flat_map(spread_out).collect(),
                         ln_limit,

@@ -51,11 +51,19 @@ fn calibrate(
     for (own, spec) in runs.iter().zip(&experiment.data.runs) {
         observations.push(Observation::run(&own.run));
         for specimen in &specimens[spec.micrographs.clone()] {
-            observations
-                .extend(specimen.observations(0.0)?.into_iter().map(|observation| observation.along(own.run.path())));
+            observations.extend(
+                specimen
+                    .observations(0.0)?
+                    .into_iter()
+                    .map(|observation| observation.along(own.run.path())),
+            );
         }
     }
-    let fit = if experiment.data.holds_gamma { Calibration::holding_gamma } else { Calibration::new };
+    let fit = if experiment.data.holds_gamma {
+        Calibration::holding_gamma
+    } else {
+        Calibration::new
+    };
     fit(steel, above, experiment.setup.parameters(), &observations).map_err(|error| match error {
         jmak_model::Error::InRow { row, cause, .. } if row < runs.len() => {
             Error::from(*cause).at(&runs[row].log.rows.file)
@@ -72,7 +80,10 @@ pub fn report(
     runs: &[Analysis],
     specimens: &[Measured],
 ) -> Result<()> {
-    let (calibration, units) = (calibrate(experiment, steel, above, runs, specimens)?, &experiment.units);
+    let (calibration, units) = (
+        calibrate(experiment, steel, above, runs, specimens)?,
+        &experiment.units,
+    );
     let chosen = calibration.chosen();
     verdict::conclusion(section, &calibration, runs.len());
     section.table(forms_table(&calibration));
@@ -93,7 +104,9 @@ pub fn report(
              dilatometry`"
         ))
     })?;
-    super::cooling::calibrated_cct(&saved.experiment)?.into_iter().for_each(|figure| section.figure(figure));
+    super::cooling::calibrated_cct(&saved.experiment)?
+        .into_iter()
+        .for_each(|figure| section.figure(figure));
     let panels = runs
         .iter()
         .enumerate()
@@ -137,9 +150,15 @@ fn error_cell(value: Option<f64>) -> Cell {
 fn forms_table(calibration: &Calibration) -> Table {
     let row = |candidate: &Candidate| {
         let own = summed_up(candidate);
-        let marks =
-            [own.is_curved.then_some(", curved"), std::ptr::eq(candidate, calibration.chosen()).then_some(" (chosen)")];
-        let name = format!("{}{}", named(candidate.form()).1, marks.into_iter().flatten().collect::<String>());
+        let marks = [
+            own.is_curved.then_some(", curved"),
+            std::ptr::eq(candidate, calibration.chosen()).then_some(" (chosen)"),
+        ];
+        let name = format!(
+            "{}{}",
+            named(candidate.form()).1,
+            marks.into_iter().flatten().collect::<String>()
+        );
         let errors = [
             own.left_out.map(|all| all.rmse),
             own.left_out.and_then(|all| all.half_temperature),
@@ -148,9 +167,16 @@ fn forms_table(calibration: &Calibration) -> Table {
         .map(error_cell);
         let cells = [Cell::text(&name)].into_iter().chain(errors).chain([
             Cell::Uncertain(own.exponent, 0.1),
-            Cell::text(if candidate.is_at_bound() { "at a bound" } else { "" }),
+            Cell::text(if candidate.is_at_bound() {
+                "at a bound"
+            } else {
+                ""
+            }),
         ]);
-        (format!("{}{}", own.key, if own.is_curved { "_curved" } else { "" }), cells.collect())
+        (
+            format!("{}{}", own.key, if own.is_curved { "_curved" } else { "" }),
+            cells.collect(),
+        )
     };
     let columns = [
         ("form", "Form"),
@@ -163,7 +189,12 @@ fn forms_table(calibration: &Calibration) -> Table {
     let caption = "Root-mean-square errors of each form, with every run counting equally. The logarithms of the \
         rates are straight in temperature, or curved; a curved form is chosen only if it predicts left-out runs \
         clearly better.";
-    Table::keyed("forms", caption, columns.map(Column::titled), calibration.candidates().iter().map(row))
+    Table::keyed(
+        "forms",
+        caption,
+        columns.map(Column::titled),
+        calibration.candidates().iter().map(row),
+    )
 }
 
 fn runs_table(chosen: &Candidate, runs: &[Analysis], units: &Units) -> Table {
@@ -171,8 +202,12 @@ fn runs_table(chosen: &Candidate, runs: &[Analysis], units: &Units) -> Table {
     let count = if has_sizes { 7 } else { 5 };
     let row = |(index, (own, fitted)): (usize, (&Analysis, &Misfit))| {
         let unseen = chosen.left_out().get(index);
-        let errors = [unseen.map(|run| run.rmse), unseen.and_then(|run| run.half_temperature), Some(fitted.rmse)]
-            .map(error_cell);
+        let errors = [
+            unseen.map(|run| run.rmse),
+            unseen.and_then(|run| run.half_temperature),
+            Some(fitted.rmse),
+        ]
+        .map(error_cell);
         let ratios = [unseen.and_then(|run| run.volume_ratio), fitted.volume_ratio]
             .map(|ratio| ratio.map_or(Cell::Empty, |ratio| Cell::Uncertain(ratio, 0.1)));
         [Cell::text(own.file), Cell::text(&run_name(&own.run, units))]
@@ -193,13 +228,21 @@ fn runs_table(chosen: &Candidate, runs: &[Analysis], units: &Units) -> Table {
     ];
     let caption = format!(
         "The chosen model's errors in each run. That of the 50% temperature is predicted minus measured{}.",
-        if has_sizes { ", and that of *g* predicted over measured" } else { "" }
+        if has_sizes {
+            ", and that of *g* predicted over measured"
+        } else {
+            ""
+        }
     );
     Table::new(
         "left-out",
         caption,
         columns.into_iter().take(count).map(Column::titled),
-        runs.iter().zip(chosen.fitted()).enumerate().map(row).collect(),
+        runs.iter()
+            .zip(chosen.fitted())
+            .enumerate()
+            .map(row)
+            .collect(),
     )
 }
 
@@ -208,20 +251,36 @@ fn estimates(calibration: &Calibration, units: &Units) -> (Vec<Finding>, Vec<&'s
     use jmak_model::Parameter::{Alpha, Gamma, RhoStar, Sites};
     let has_sites = calibration.chosen().form() == Form::SaturatedSites;
     let of = |parameter: jmak_model::Parameter, unknown| {
-        (unknown, parameter.key(), (crate::spec::variable::Variable::from(parameter).label(), units.of(parameter)))
+        (
+            unknown,
+            parameter.key(),
+            (
+                crate::spec::variable::Variable::from(parameter).label(),
+                units.of(parameter),
+            ),
+        )
     };
     let bare = |unknown, key, name| (unknown, key, (Label::markup(name), String::new()));
     let mut all = vec![
         (Unknown::Rate, "rate", rate_label(has_sites, units)),
         bare(Unknown::RateSlope, "rate_slope", "Slope of its logarithm"),
     ];
+    all.extend(calibration.is_free(Unknown::RateCurvature).then(|| {
+        bare(
+            Unknown::RateCurvature,
+            "rate_curvature",
+            "Curvature of its logarithm",
+        )
+    }));
     all.extend(
         calibration
-            .is_free(Unknown::RateCurvature)
-            .then(|| bare(Unknown::RateCurvature, "rate_curvature", "Curvature of its logarithm")),
+            .is_free(Unknown::Gamma)
+            .then(|| of(Gamma, Unknown::Gamma)),
     );
-    all.extend(calibration.is_free(Unknown::Gamma).then(|| of(Gamma, Unknown::Gamma)));
-    all.extend([of(if has_sites { Sites } else { Alpha }, Unknown::Nuclei), of(RhoStar, Unknown::RhoStar)]);
+    all.extend([
+        of(if has_sites { Sites } else { Alpha }, Unknown::Nuclei),
+        of(RhoStar, Unknown::RhoStar),
+    ]);
     if !has_sites {
         all.extend([
             bare(Unknown::NucleiSlope, "alpha_slope", "Slope of ln $α$"),
@@ -236,31 +295,63 @@ fn estimates(calibration: &Calibration, units: &Units) -> (Vec<Finding>, Vec<&'s
         }
     }
     match calibration.sigma() {
-        Some(sigma) => found.push(Finding::new("sigma0", Label::markup("Log-volume spread $σ$"), "", sigma)),
+        Some(sigma) => found.push(Finding::new(
+            "sigma0",
+            Label::markup("Log-volume spread $σ$"),
+            "",
+            sigma,
+        )),
         None => undetermined.push("sigma0"),
     }
     (found, undetermined)
 }
 
-fn run_panel(calibration: &Calibration, index: usize, own: &Analysis, ae3: f64, units: &Units) -> Panel {
+fn run_panel(
+    calibration: &Calibration,
+    index: usize,
+    own: &Analysis,
+    ae3: f64,
+    units: &Units,
+) -> Panel {
     let (rows, hold): (Vec<[f64; 3]>, _) = (own.run.fractions().collect(), own.run.hold());
     // Latent heat makes the temperature stall and rise, so only the time gives a clean curve.
-    let start = hold.map_or_else(|| time_below(&own.run, ae3).unwrap_or(own.run.path()[0][0]), |hold| hold.start);
+    let start = hold.map_or_else(
+        || time_below(&own.run, ae3).unwrap_or(own.run.path()[0][0]),
+        |hold| hold.start,
+    );
     let place = |[time, fraction]: Point| [time - start, fraction];
     let predictions = [
         (Some(calibration.chosen()), false, "fitted", "Fitted"),
         (Some(calibration.chosen()), true, "left-out", "Left out"),
-        (calibration.best_of(Form::Classical), true, "classical", "Classical, left out"),
+        (
+            calibration.best_of(Form::Classical),
+            true,
+            "classical",
+            "Classical, left out",
+        ),
     ];
     let (mut series, mut span) = (Vec::new(), None);
     for (order, (candidate, is_left_out, key, name)) in predictions.into_iter().enumerate() {
-        let Some(points) = candidate.and_then(|candidate| calibration.prediction(candidate, index, is_left_out)) else {
+        let Some(points) =
+            candidate.and_then(|candidate| calibration.prediction(candidate, index, is_left_out))
+        else {
             continue;
         };
-        span = span.or(jmak_base::number::extent(points.iter().map(|point| point[0])));
-        series.push(Series::line(order, Label::plain(name), thinned(points.into_iter().map(place), 120)).keyed(key));
+        span = span.or(jmak_base::number::extent(
+            points.iter().map(|point| point[0]),
+        ));
+        series.push(
+            Series::line(
+                order,
+                Label::plain(name),
+                thinned(points.into_iter().map(place), 120),
+            )
+            .keyed(key),
+        );
     }
-    let fitted = rows.iter().filter(|row| span.is_some_and(|(first, last)| (first..=last).contains(&row[0])));
+    let fitted = rows
+        .iter()
+        .filter(|row| span.is_some_and(|(first, last)| (first..=last).contains(&row[0])));
     series.insert(
         0,
         Series::new(

@@ -16,11 +16,20 @@ const POOR: f64 = 0.15;
 const ROUGH: f64 = 1000.0;
 
 pub fn conclusion(section: &mut Section, calibration: &Calibration, runs: usize) {
-    let left_out = |form| calibration.best_of(form).and_then(|best| Misfit::overall(best.left_out()));
+    let left_out = |form| {
+        calibration
+            .best_of(form)
+            .and_then(|best| Misfit::overall(best.left_out()))
+    };
     let errors = |misfit: Misfit| {
-        let temperature =
-            misfit.half_temperature.map(|error| format!(" and {}\u{a0}K in the 50% temperature", readable(error, 2)));
-        format!("{} in *P*{}", readable(misfit.rmse, 2), temperature.unwrap_or_default())
+        let temperature = misfit
+            .half_temperature
+            .map(|error| format!(" and {}\u{a0}K in the 50% temperature", readable(error, 2)));
+        format!(
+            "{} in *P*{}",
+            readable(misfit.rmse, 2),
+            temperature.unwrap_or_default()
+        )
     };
     let form = calibration.chosen().form();
     let Some(own) = Misfit::overall(calibration.chosen().left_out()) else {
@@ -40,10 +49,15 @@ pub fn conclusion(section: &mut Section, calibration: &Calibration, runs: usize)
         let verdict = match own.rmse / other.rmse {
             ratio if ratio < 0.5 && runs > 2 => "so the model is clearly better",
             ratio if ratio < clearly => "so the model is somewhat better on these runs",
-            ratio if ratio > 1.0 / clearly => "so it predicts these fractions better, though it has no grain sizes",
+            ratio if ratio > 1.0 / clearly => {
+                "so it predicts these fractions better, though it has no grain sizes"
+            }
             _ => "which is about as good on these runs, though it has no grain sizes",
         };
-        format!(" Classical Avrami with Scheil's rule misses by {}, {verdict}.", errors(other))
+        format!(
+            " Classical Avrami with Scheil's rule misses by {}, {verdict}.",
+            errors(other)
+        )
     });
     section.conclude(format!(
         "**A run that is left out is predicted with an error of {}** (root mean square over {}).{}",
@@ -51,9 +65,18 @@ pub fn conclusion(section: &mut Section, calibration: &Calibration, runs: usize)
         counted(runs, "run"),
         classical.unwrap_or_default()
     ));
-    let rival = if form == Form::Continuous { Form::SaturatedSites } else { Form::Continuous };
-    let [name, other_name] =
-        [form, rival].map(|form| if form == Form::Continuous { "continuous nucleation" } else { "saturated sites" });
+    let rival = if form == Form::Continuous {
+        Form::SaturatedSites
+    } else {
+        Form::Continuous
+    };
+    let [name, other_name] = [form, rival].map(|form| {
+        if form == Form::Continuous {
+            "continuous nucleation"
+        } else {
+            "saturated sites"
+        }
+    });
     section.conclude(match left_out(rival).map(|other| own.rmse / other.rmse) {
         Some(ratio) if ratio < clearly && !calibration.has_sizes() => format!(
             "The chosen form is {name}, which predicts these runs better than {other_name}. That does not show how \
@@ -112,18 +135,37 @@ pub fn limits(
              clearly different rate.",
         );
     }
-    let is_rough = |unknown| calibration.estimate(unknown).is_none_or(|own| own.high() > ROUGH * own.low());
-    if calibration.has_sizes() && [Unknown::Nuclei, Unknown::RhoStar].into_iter().any(is_rough) {
+    let is_rough = |unknown| {
+        calibration
+            .estimate(unknown)
+            .is_none_or(|own| own.high() > ROUGH * own.low())
+    };
+    if calibration.has_sizes()
+        && [Unknown::Nuclei, Unknown::RhoStar]
+            .into_iter()
+            .any(is_rough)
+    {
         section.warn(
             "**Grain sizes are only rough away from the runs that have micrographs,** because the data barely \
              separate nucleation from growth. Add micrographs at more rates.",
         );
     }
     if !calibration.is_free(Unknown::Gamma) {
-        section.remark(format!("*γ* is held at {}, as given.", readable(calibration.chosen().exponent(), 5)));
+        section.remark(format!(
+            "*γ* is held at {}, as given.",
+            readable(calibration.chosen().exponent(), 5)
+        ));
     }
-    let names = [("rate", "the rate"), ("rate_slope", "the rate's change with temperature"), ("gamma", "*γ*")];
-    let open: Vec<&str> = names.iter().filter(|name| undetermined.contains(&name.0)).map(|name| name.1).collect();
+    let names = [
+        ("rate", "the rate"),
+        ("rate_slope", "the rate's change with temperature"),
+        ("gamma", "*γ*"),
+    ];
+    let open: Vec<&str> = names
+        .iter()
+        .filter(|name| undetermined.contains(&name.0))
+        .map(|name| name.1)
+        .collect();
     if !open.is_empty() {
         section.warn(format!(
             "The runs leave {} undetermined. Add runs that transform at other temperatures.",
@@ -136,8 +178,13 @@ pub fn limits(
              intervals are only a guide. Any left-out error still holds.",
         );
     }
-    let ([slow, fast], [cold, hot]) = (calibration.rates().map(|rate| readable(rate, 2)), calibration.temperatures());
-    counted_bainite(steel, cold, above).into_iter().for_each(|caution| section.warn(caution));
+    let ([slow, fast], [cold, hot]) = (
+        calibration.rates().map(|rate| readable(rate, 2)),
+        calibration.temperatures(),
+    );
+    counted_bainite(steel, cold, above)
+        .into_iter()
+        .for_each(|caution| section.warn(caution));
     let rates = if slow == fast {
         format!("a mean cooling rate of {fast}")
     } else {

@@ -21,26 +21,46 @@ pub fn rate_labels(
     // In characters and lines.
     let placed = |[time, temperature]: Point| {
         let across = (time / times.0).ln() / (times.1 / times.0).ln();
-        [CHARACTERS_ACROSS * across, (temperature - temperatures.0) / (temperatures.1 - temperatures.0) / LINE]
+        [
+            CHARACTERS_ACROSS * across,
+            (temperature - temperatures.0) / (temperatures.1 - temperatures.0) / LINE,
+        ]
     };
-    let ink: Vec<Point> =
-        others.iter().filter(|own| own.mark != Mark::Guide).flat_map(|own| &own.points).copied().map(placed).collect();
+    let ink: Vec<Point> = others
+        .iter()
+        .filter(|own| own.mark != Mark::Guide)
+        .flat_map(|own| &own.points)
+        .copied()
+        .map(placed)
+        .collect();
     for (rate, time_at) in curves {
         let text = readable(*rate, 3);
         let width = text.chars().count() as f64;
         let place = |line: u8| {
-            let temperature = temperatures.0 + (temperatures.1 - temperatures.0) * LINE * (f64::from(line) + 0.6);
+            let temperature =
+                temperatures.0 + (temperatures.1 - temperatures.0) * LINE * (f64::from(line) + 0.6);
             let time = time_at(temperature)?;
             let [end, height] = placed([time, temperature]);
-            let is_clear =
-                ink.iter().all(|at| !((end - width - 1.0..end + 0.5).contains(&at[0]) && (at[1] - height).abs() < 0.8));
-            let is_free =
-                taken.iter().all(|(other, span)| *other != line || span[1] < end - width - 1.0 || span[0] > end);
-            (is_free && end > width).then_some((!is_clear, line, [end - width - 1.0, end], [time, temperature]))
+            let is_clear = ink.iter().all(|at| {
+                !((end - width - 1.0..end + 0.5).contains(&at[0]) && (at[1] - height).abs() < 0.8)
+            });
+            let is_free = taken.iter().all(|(other, span)| {
+                *other != line || span[1] < end - width - 1.0 || span[0] > end
+            });
+            (is_free && end > width).then_some((
+                !is_clear,
+                line,
+                [end - width - 1.0, end],
+                [time, temperature],
+            ))
         };
         if let Some((_, line, span, at)) = (0..12).filter_map(place).min_by_key(|place| place.0) {
             taken.push((line, span));
-            notes.push(Note { at, offset: [-0.3 * width - 0.3, 0.0], label: Label::plain(&text) });
+            notes.push(Note {
+                at,
+                offset: [-0.3 * width - 0.3, 0.0],
+                label: Label::plain(&text),
+            });
         }
     }
     notes

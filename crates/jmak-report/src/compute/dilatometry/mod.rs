@@ -29,13 +29,26 @@ pub struct Analysis<'a> {
 
 pub fn analysed(log: &Log, choices: Choices) -> Result<Run> {
     log.rows.build(|rows| {
-        if log.length_unit.is_some() { Run::from_lengths(rows, choices) } else { Run::from_fractions(rows, choices) }
+        if log.length_unit.is_some() {
+            Run::from_lengths(rows, choices)
+        } else {
+            Run::from_fractions(rows, choices)
+        }
     })
 }
 
 pub fn analyse(data: &Data) -> Result<Vec<Analysis<'_>>> {
     let runs = in_order(&data.runs, |_, own| analysed(&own.log, own.choices))?;
-    Ok(data.runs.iter().zip(runs).map(|(own, run)| Analysis { file: &own.file, log: &own.log, run }).collect())
+    Ok(data
+        .runs
+        .iter()
+        .zip(runs)
+        .map(|(own, run)| Analysis {
+            file: &own.file,
+            log: &own.log,
+            run,
+        })
+        .collect())
 }
 
 pub fn report(section: &mut Section, experiment: &Experiment, runs: &[Analysis]) {
@@ -45,18 +58,32 @@ pub fn report(section: &mut Section, experiment: &Experiment, runs: &[Analysis])
     if experiment.data.above.is_some() {
         section.heading("From the raw runs to fractions");
     }
-    describe(section, runs, experiment.steel.as_ref().map(|steel| steel.ae3()), &experiment.units);
+    describe(
+        section,
+        runs,
+        experiment.steel.as_ref().map(|steel| steel.ae3()),
+        &experiment.units,
+    );
 }
 
 fn found(Analysis { file, run, .. }: &Analysis) -> Analysed {
     let shares = PERCENTAGES.map(|percent| f64::from(percent) / 100.0);
-    let stage = |((percent, share), range)| Stage { percent, at: run.reaches(share), range };
+    let stage = |((percent, share), range)| Stage {
+        percent,
+        at: run.reaches(share),
+        range,
+    };
     Analysed {
         file: (*file).to_owned(),
         cooling_rate: run.cooling_rate(),
         hold: run.hold(),
         is_scaled: run.is_scaled(),
-        stages: PERCENTAGES.into_iter().zip(shares).zip(run.ranges(&shares)).map(stage).collect(),
+        stages: PERCENTAGES
+            .into_iter()
+            .zip(shares)
+            .zip(run.ranges(&shares))
+            .map(stage)
+            .collect(),
         lines: run.baselines().map(|line| Some(line?.range())),
     }
 }
@@ -65,7 +92,10 @@ fn found(Analysis { file, run, .. }: &Analysis) -> Analysed {
 fn csv(runs: &[Analysis]) -> String {
     let mut text = "file,t,temperature,fraction\n".to_owned();
     for own in runs {
-        let (file, start) = (escape_csv(own.file), own.run.hold().map_or(0.0, |hold| hold.start));
+        let (file, start) = (
+            escape_csv(own.file),
+            own.run.hold().map_or(0.0, |hold| hold.start),
+        );
         for [time, temperature, fraction] in own.run.fractions() {
             text.push_str(&file);
             for value in [time - start, temperature, fraction] {
@@ -84,23 +114,40 @@ pub fn describe(section: &mut Section, runs: &[Analysis], ae3: Option<f64>, unit
     stage_tables(section, &all, units);
     for (own, found) in runs.iter().zip(&all) {
         let file = escape_markdown(own.file);
-        own.run.cautions().iter().for_each(|caution| section.warn(format!("{file}: {}", sentence(caution))));
+        own.run
+            .cautions()
+            .iter()
+            .for_each(|caution| section.warn(format!("{file}: {}", sentence(caution))));
         let moves = |stage: &&Stage| {
             found.hold.is_none()
                 && [10, 50].contains(&stage.percent)
-                && stage.range.is_some_and(|[low, high]| high - low > SENSITIVE)
+                && stage
+                    .range
+                    .is_some_and(|[low, high]| high - low > SENSITIVE)
         };
-        if let Some(Stage { percent, range: Some([low, high]), .. }) = found.stages.iter().rfind(moves) {
+        if let Some(Stage {
+            percent,
+            range: Some([low, high]),
+            ..
+        }) = found.stages.iter().rfind(moves)
+        {
             section.warn(format!(
                 "{file}: the {percent}% temperature moves from {low:.0} to {high:.0} °C with the lines. Check them \
                  in the figure, and choose others with `parent` and `product`."
             ));
         }
         let half = found.stages[2].at.map(|at| {
-            if found.hold.is_some() { format!("after {}", readable(at, 3)) } else { format!("at {at:.0} °C") }
+            if found.hold.is_some() {
+                format!("after {}", readable(at, 3))
+            } else {
+                format!("at {at:.0} °C")
+            }
         });
         section.summary.extend(half.map(|half| {
-            format!("{file} ({}) is half transformed {half}.", escape_markdown(&run_name(&own.run, units)))
+            format!(
+                "{file} ({}) is half transformed {half}.",
+                escape_markdown(&run_name(&own.run, units))
+            )
         }));
     }
     if runs.iter().any(|own| own.log.length_unit.is_some()) {
@@ -111,12 +158,18 @@ pub fn describe(section: &mut Section, runs: &[Analysis], ae3: Option<f64>, unit
         lines_table(section, &all);
     }
     figures::report(section, runs, &all, ae3, units);
-    section.attachments.push((format!("data/{}transformation.csv", section.prefix), csv(runs)));
+    section.attachments.push((
+        format!("data/{}transformation.csv", section.prefix),
+        csv(runs),
+    ));
     section.findings.runs = all;
 }
 
 fn stage_tables(section: &mut Section, runs: &[Analysed], units: &Units) {
-    let rate = Column::new("cooling_rate", Label::plain("Cooling rate").in_unit(&units.cooling_rate()));
+    let rate = Column::new(
+        "cooling_rate",
+        Label::plain("Cooling rate").in_unit(&units.cooling_rate()),
+    );
     let kinds = [
         (
             "dilatometry",
@@ -128,28 +181,47 @@ fn stage_tables(section: &mut Section, runs: &[Analysed], units: &Units) {
         (
             "holds",
             "The times at which each hold reaches a fraction, counted from its arrival at the temperature.",
-            Column::new("temperature", Label::plain("Hold").in_unit(&units.temperature)),
+            Column::new(
+                "temperature",
+                Label::plain("Hold").in_unit(&units.temperature),
+            ),
             &units.time,
         ),
     ];
     for ((id, caption, condition, unit), is_hold) in kinds.into_iter().zip([false, true]) {
         let row = |own: &Analysed| {
-            let condition = own.hold.map_or(Cell::Uncertain(own.cooling_rate, 0.1 * own.cooling_rate), |hold| {
-                Cell::Uncertain(hold.temperature, 10.0)
-            });
+            let condition = own.hold.map_or(
+                Cell::Uncertain(own.cooling_rate, 0.1 * own.cooling_rate),
+                |hold| Cell::Uncertain(hold.temperature, 10.0),
+            );
             let stages = own.stages.iter().map(|stage| {
-                stage.at.map_or(Cell::Empty, |at| Cell::Uncertain(at, if is_hold { 0.1 * at } else { 10.0 }))
+                stage.at.map_or(Cell::Empty, |at| {
+                    Cell::Uncertain(at, if is_hold { 0.1 * at } else { 10.0 })
+                })
             });
-            [Cell::text(&own.file), condition].into_iter().chain(stages).collect()
+            [Cell::text(&own.file), condition]
+                .into_iter()
+                .chain(stages)
+                .collect()
         };
-        let rows: Vec<Vec<Cell>> = runs.iter().filter(|own| own.hold.is_some() == is_hold).map(row).collect();
-        let stages = PERCENTAGES
-            .map(|percent| Column::new(&percent.to_string(), Label::plain(&format!("{percent}%")).in_unit(unit)));
+        let rows: Vec<Vec<Cell>> = runs
+            .iter()
+            .filter(|own| own.hold.is_some() == is_hold)
+            .map(row)
+            .collect();
+        let stages = PERCENTAGES.map(|percent| {
+            Column::new(
+                &percent.to_string(),
+                Label::plain(&format!("{percent}%")).in_unit(unit),
+            )
+        });
         if !rows.is_empty() {
             section.table(Table::new(
                 id,
                 caption,
-                [Column::titled(("file", "Run")), condition].into_iter().chain(stages),
+                [Column::titled(("file", "Run")), condition]
+                    .into_iter()
+                    .chain(stages),
                 rows,
             ));
         }
@@ -159,7 +231,11 @@ fn stage_tables(section: &mut Section, runs: &[Analysed], units: &Units) {
 fn lines_table(section: &mut Section, runs: &[Analysed]) {
     let span = |range: Option<[f64; 2]>| {
         range.map_or(Cell::Empty, |[low, high]| {
-            Cell::text(&format!("{}\u{a0}to\u{a0}{}", readable(low, 3), readable(high, 3)))
+            Cell::text(&format!(
+                "{}\u{a0}to\u{a0}{}",
+                readable(low, 3),
+                readable(high, 3)
+            ))
         })
     };
     let row = |own: &Analysed| {
@@ -179,5 +255,10 @@ fn lines_table(section: &mut Section, runs: &[Analysed]) {
     ];
     let caption = "Where the lines were fitted, and how far the results move when each is fitted to its whole \
         range, its lower half or its upper half instead.";
-    section.table(Table::new("lines", caption, columns.map(Column::titled), runs.iter().map(row).collect()));
+    section.table(Table::new(
+        "lines",
+        caption,
+        columns.map(Column::titled),
+        runs.iter().map(row).collect(),
+    ));
 }

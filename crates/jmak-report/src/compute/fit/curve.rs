@@ -26,7 +26,11 @@ const BETTER: f64 = 0.8;
 const CLEARLY: f64 = 0.5;
 
 fn how_much_better(rmse: f64, other: f64) -> &'static str {
-    if rmse.min(other) < CLEARLY * rmse.max(other) { "clearly better" } else { "somewhat better" }
+    if rmse.min(other) < CLEARLY * rmse.max(other) {
+        "clearly better"
+    } else {
+        "somewhat better"
+    }
 }
 
 pub struct Curve<'a> {
@@ -43,7 +47,9 @@ pub struct Rival(Fit, f64);
 impl Rival {
     /// `None` if the rate or γ is held, which have another meaning in that form, or if it does not converge.
     pub fn of(curve: &Curve, setup: &Setup, free: &[Parameter]) -> Option<Self> {
-        let has_rate = [Parameter::RhoStar, Parameter::Alpha, Parameter::Sites].iter().any(|rate| free.contains(rate));
+        let has_rate = [Parameter::RhoStar, Parameter::Alpha, Parameter::Sites]
+            .iter()
+            .any(|rate| free.contains(rate));
         if !(has_rate && free.contains(&Parameter::Gamma)) {
             return None;
         }
@@ -56,12 +62,30 @@ impl Rival {
             .into_iter()
             .chain(free.iter().copied().filter(|&own| own == Parameter::PEq))
             .collect();
-        let thinned: Vec<Point> =
-            curve.points.iter().step_by(curve.points.len().div_ceil(RIVAL_POINTS)).copied().collect();
-        let fit = Fit::of(&Setup::new(other), &own, &[Observation::curve(&thinned)], curve.delay).ok()?;
+        let thinned: Vec<Point> = curve
+            .points
+            .iter()
+            .step_by(curve.points.len().div_ceil(RIVAL_POINTS))
+            .copied()
+            .collect();
+        let fit = Fit::of(
+            &Setup::new(other),
+            &own,
+            &[Observation::curve(&thinned)],
+            curve.delay,
+        )
+        .ok()?;
         let model = Setup::new(fit.parameters()).solve().ok()?;
-        let square =
-            |point: &Point| Some((model.state((point[0] - fit.start()).max(0.0)).ok()?.fraction() - point[1]).powi(2));
+        let square = |point: &Point| {
+            Some(
+                (model
+                    .state((point[0] - fit.start()).max(0.0))
+                    .ok()?
+                    .fraction()
+                    - point[1])
+                    .powi(2),
+            )
+        };
         let squares = curve.points.iter().map(square).sum::<Option<f64>>()?;
         Some(Self(fit, (squares / curve.points.len() as f64).sqrt()))
     }
@@ -80,7 +104,12 @@ impl<'a> Curve<'a> {
     pub fn of(spec: &'a data::Curve) -> Result<Self> {
         let log = match &spec.measured {
             Transformation::Curve(rows) => {
-                return Ok(Self { spec, points: rows.values.clone(), delay: spec.delay, run: None });
+                return Ok(Self {
+                    spec,
+                    points: rows.values.clone(),
+                    delay: spec.delay,
+                    run: None,
+                });
             }
             Transformation::Raw(log) => log,
         };
@@ -91,10 +120,14 @@ impl<'a> Curve<'a> {
             )
             .at(&log.rows.file)
         })?;
-        let held = run.fractions().filter(|row| (hold.start..=hold.end).contains(&row[0]));
+        let held = run
+            .fractions()
+            .filter(|row| (hold.start..=hold.end).contains(&row[0]));
         Ok(Self {
             spec,
-            points: held.map(|[time, _, fraction]| [time - hold.start, fraction]).collect(),
+            points: held
+                .map(|[time, _, fraction]| [time - hold.start, fraction])
+                .collect(),
             delay: spec.delay,
             run: Some(run),
         })
@@ -108,7 +141,9 @@ impl<'a> Curve<'a> {
     pub fn blaming_rows(&self, fit: impl FnOnce() -> jmak_model::Result<Fit>) -> Result<Fit> {
         match &self.spec.measured {
             Transformation::Curve(rows) => rows.build(|_| fit()),
-            Transformation::Raw(log) => fit().map_err(|error| Error::from(error).at(&log.rows.file)),
+            Transformation::Raw(log) => {
+                fit().map_err(|error| Error::from(error).at(&log.rows.file))
+            }
         }
     }
 
@@ -123,7 +158,9 @@ impl<'a> Curve<'a> {
         let Some(rmse) = fit.rmse() else {
             return Ok(());
         };
-        let fits = [(fit, rmse)].into_iter().chain(rival.map(|rival| (&rival.0, rival.1)));
+        let fits = [(fit, rmse)]
+            .into_iter()
+            .chain(rival.map(|rival| (&rival.0, rival.1)));
         let row = |fit: &Fit, rmse: f64| {
             (
                 form(fit).0,
@@ -148,8 +185,14 @@ impl<'a> Curve<'a> {
         let columns = [("model", "Model"), ("rmse", "RMSE"), ("plateau", "Plateau")]
             .map(Column::titled)
             .into_iter()
-            .chain([Column::new("tau", Label::markup("$τ$").in_unit(&units.time)), Column::titled(("n", "$n$"))]);
-        let rows = [row(fit, rmse)].into_iter().chain(classical).chain(rival.map(|rival| row(&rival.0, rival.1)));
+            .chain([
+                Column::new("tau", Label::markup("$τ$").in_unit(&units.time)),
+                Column::titled(("n", "$n$")),
+            ]);
+        let rows = [row(fit, rmse)]
+            .into_iter()
+            .chain(classical)
+            .chain(rival.map(|rival| row(&rival.0, rival.1)));
         section.table(Table::keyed(
             "avrami",
             "The model beside the classical fit, plateau × (1 − exp(−(*t*/*τ*)ⁿ)).",
@@ -157,7 +200,11 @@ impl<'a> Curve<'a> {
             rows,
         ));
         found.forms = fits
-            .map(|(fit, rmse)| FittedForm { key: form(fit).0, rmse, estimates: super::findings(fit, units) })
+            .map(|(fit, rmse)| FittedForm {
+                key: form(fit).0,
+                rmse,
+                estimates: super::findings(fit, units),
+            })
             .collect();
         if let [own, other] = &found.forms[..] {
             found.better_form = [(own, other), (other, own)]
@@ -179,7 +226,9 @@ impl<'a> Curve<'a> {
                 }
             });
         }
-        let classical = fit.avrami().map(|own| format!(", and the classical Avrami fit's {}", brief(own.rmse())));
+        let classical = fit
+            .avrami()
+            .map(|own| format!(", and the classical Avrami fit's {}", brief(own.rmse())));
         let comparison = format!(
             "Over {} the model's RMSE is {}{}.",
             counted(self.points.len(), "point"),
@@ -189,7 +238,9 @@ impl<'a> Curve<'a> {
         section.summary.push(comparison.clone());
         if let Some(own) = fit.avrami().filter(|own| own.rmse() < BETTER * rmse) {
             let better = how_much_better(own.rmse(), rmse);
-            section.remark(format!("The classical form fits this curve {better} than the model does."));
+            section.remark(format!(
+                "The classical form fits this curve {better} than the model does."
+            ));
         }
         if self.is_share() {
             section.warn(
@@ -202,7 +253,11 @@ impl<'a> Curve<'a> {
             section.heading("From the raw run to fractions");
             dilatometry::describe(
                 section,
-                &[dilatometry::Analysis { file: &self.spec.file, log, run: run.clone() }],
+                &[dilatometry::Analysis {
+                    file: &self.spec.file,
+                    log,
+                    run: run.clone(),
+                }],
                 None,
                 units,
             );
@@ -210,17 +265,32 @@ impl<'a> Curve<'a> {
         Ok(())
     }
 
-    fn figure(&self, fit: &Fit, model: &Model, comparison: String, units: &Units) -> Result<Figure> {
+    fn figure(
+        &self,
+        fit: &Fit,
+        model: &Model,
+        comparison: String,
+        units: &Units,
+    ) -> Result<Figure> {
         let mut sorted = self.points.clone();
         sorted.sort_by(|a, b| a[0].total_cmp(&b[0]));
         let stride = sorted.len().div_ceil(MOST_DRAWN);
-        let (drawn, range): (Vec<Point>, _) =
-            (sorted.iter().step_by(stride).copied().collect(), (0.0, sorted[sorted.len() - 1][0]));
-        let mut curves = vec![Series::new(Label::plain("Measured"), Mark::Dots, MEASURED, drawn.clone())];
+        let (drawn, range): (Vec<Point>, _) = (
+            sorted.iter().step_by(stride).copied().collect(),
+            (0.0, sorted[sorted.len() - 1][0]),
+        );
+        let mut curves = vec![Series::new(
+            Label::plain("Measured"),
+            Mark::Dots,
+            MEASURED,
+            drawn.clone(),
+        )];
         let mut residuals = vec![Series::guide(vec![[range.0, 0.0], [range.1, 0.0]])];
         let seed = fit.avrami().map(|avrami| avrami.tau() + fit.start());
-        for (index, (name, avrami)) in
-            [(form(fit).1, None)].into_iter().chain(fit.avrami().map(|own| ("Classical Avrami", Some(own)))).enumerate()
+        for (index, (name, avrami)) in [(form(fit).1, None)]
+            .into_iter()
+            .chain(fit.avrami().map(|own| ("Classical Avrami", Some(own))))
+            .enumerate()
         {
             let fitted = |time: f64| {
                 let age = (time - fit.start()).max(0.0);
@@ -229,29 +299,64 @@ impl<'a> Curve<'a> {
                     None => model.state(age)?.fraction(),
                 }))
             };
-            curves.push(Series::line(index, Label::plain(name), trace(fitted, range, [false; 2], seed.as_slice())?));
+            curves.push(Series::line(
+                index,
+                Label::plain(name),
+                trace(fitted, range, [false; 2], seed.as_slice())?,
+            ));
             let misses = drawn
                 .iter()
-                .map(|&[time, measured]| Ok([time, rounded(measured - fitted(time)?.unwrap_or_default(), 7)]))
+                .map(|&[time, measured]| {
+                    Ok([
+                        time,
+                        rounded(measured - fitted(time)?.unwrap_or_default(), 7),
+                    ])
+                })
                 .collect::<Result<_>>()?;
             residuals.insert(
                 1,
-                Series::new(Label::plain(name), if index == 0 { Mark::Dots } else { Mark::Symbols(2) }, index, misses),
+                Series::new(
+                    Label::plain(name),
+                    if index == 0 {
+                        Mark::Dots
+                    } else {
+                        Mark::Symbols(2)
+                    },
+                    index,
+                    misses,
+                ),
             );
         }
         let panels = vec![
             Panel::new(
                 "curve",
                 "The measured curve and both fits.",
-                Plot::new(time_axis(units), Axis::new("P", Label::markup("Transformed fraction $P$"), ""), curves),
+                Plot::new(
+                    time_axis(units),
+                    Axis::new("P", Label::markup("Transformed fraction $P$"), ""),
+                    curves,
+                ),
             ),
             Panel::new(
                 "residuals",
                 "Residuals.",
-                Plot::new(time_axis(units), Axis::new("residual", Label::plain("Measured − fitted"), ""), residuals),
+                Plot::new(
+                    time_axis(units),
+                    Axis::new("residual", Label::plain("Measured − fitted"), ""),
+                    residuals,
+                ),
             ),
         ];
-        let thinning = if stride > 1 { format!(" One point in {stride} is drawn.") } else { String::new() };
-        Ok(Figure::new("fit", "The fitted curve", comparison + &thinning, panels))
+        let thinning = if stride > 1 {
+            format!(" One point in {stride} is drawn.")
+        } else {
+            String::new()
+        };
+        Ok(Figure::new(
+            "fit",
+            "The fitted curve",
+            comparison + &thinning,
+            panels,
+        ))
     }
 }

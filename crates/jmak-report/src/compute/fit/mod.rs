@@ -27,10 +27,18 @@ use crate::spec::variable::{Variable, all_parameters, assignment, used_parameter
 
 /// α ρ*³ or N₀ ρ*³, with its unit.
 pub fn rate_label(has_sites: bool, units: &Units) -> (Label, String) {
-    let (symbol, power) = if has_sites { ("$N$₀", "³") } else { ("$α$", "⁴") };
+    let (symbol, power) = if has_sites {
+        ("$N$₀", "³")
+    } else {
+        ("$α$", "⁴")
+    };
     (
         Label::markup(&format!("Rate {symbol} $ρ$*³")),
-        if units.time.is_empty() { String::new() } else { format!("{}³ᵞ⁻{power}", units.time) },
+        if units.time.is_empty() {
+            String::new()
+        } else {
+            format!("{}³ᵞ⁻{power}", units.time)
+        },
     )
 }
 
@@ -44,7 +52,14 @@ fn findings(fit: &Fit, units: &Units) -> Vec<Finding> {
             fit.estimate(parameter)?,
         ))
     };
-    let delay = fit.delay().map(|delay| Finding::new("delay", Label::plain("Start of the hold"), &units.time, delay));
+    let delay = fit.delay().map(|delay| {
+        Finding::new(
+            "delay",
+            Label::plain("Start of the hold"),
+            &units.time,
+            delay,
+        )
+    });
     fit.rate()
         .map(|rate| Finding::new("rate", label, &unit, rate))
         .into_iter()
@@ -61,40 +76,69 @@ pub fn report(
 ) -> Result<()> {
     let (units, setup) = (&experiment.units, Setup::new(experiment.setup.parameters()));
     let curve = experiment.data.curve.as_ref().map(Curve::of).transpose()?;
-    let mut observations: Vec<Observation> = curve.iter().map(|curve| Observation::curve(&curve.points)).collect();
+    let mut observations: Vec<Observation> = curve
+        .iter()
+        .map(|curve| Observation::curve(&curve.points))
+        .collect();
     for specimen in specimens {
         observations.extend(specimen.observations(specimen.micrograph.time.unwrap_or_default())?);
     }
     let fit = || match experiment.revision.has(Correction::Fit) {
-        true => Fit::of(&setup, free, &observations, curve.as_ref().map_or(Delay::Given(0.0), |curve| curve.delay)),
+        true => Fit::of(
+            &setup,
+            free,
+            &observations,
+            curve
+                .as_ref()
+                .map_or(Delay::Given(0.0), |curve| curve.delay),
+        ),
         false => Fit::uncorrected(&setup, free, &observations),
     };
     let (fit, rival) = rayon::join(
-        || curve.as_ref().map_or_else(|| Ok(fit()?), |curve| curve.blaming_rows(fit)),
-        || curve.as_ref().and_then(|curve| Rival::of(curve, &setup, free)),
+        || {
+            curve
+                .as_ref()
+                .map_or_else(|| Ok(fit()?), |curve| curve.blaming_rows(fit))
+        },
+        || {
+            curve
+                .as_ref()
+                .and_then(|curve| Rival::of(curve, &setup, free))
+        },
     );
     let fit: Fit = fit?;
     let model = Setup::new(fit.parameters()).solve()?;
 
     let is_share = curve.as_ref().is_some_and(Curve::is_share);
     let is_known = |key: &str| !(is_share && key == Parameter::PEq.key());
-    let estimates: Vec<Finding> = findings(&fit, units).into_iter().filter(|finding| is_known(finding.key)).collect();
+    let estimates: Vec<Finding> = findings(&fit, units)
+        .into_iter()
+        .filter(|finding| is_known(finding.key))
+        .collect();
     let is_relevant = |parameter: &Parameter| {
         !free.contains(parameter)
-            && (!specimens.is_empty() || Parameter::ALL[..4].contains(parameter) || *parameter == Parameter::Sites)
+            && (!specimens.is_empty()
+                || Parameter::ALL[..4].contains(parameter)
+                || *parameter == Parameter::Sites)
     };
     let held: Vec<String> = used_parameters(&setup)
         .filter(|used| is_relevant(&used.0))
         .map(|(parameter, value)| assignment(parameter, value))
         .collect();
     estimates_and_flags(section, &fit, &estimates, &held, specimens.is_empty());
-    let undetermined: Vec<Parameter> =
-        free.iter().copied().filter(|&own| fit.estimate(own).is_none() || !is_known(own.key())).collect();
+    let undetermined: Vec<Parameter> = free
+        .iter()
+        .copied()
+        .filter(|&own| fit.estimate(own).is_none() || !is_known(own.key()))
+        .collect();
     let mut found = Fitted {
         points: curve.as_ref().map_or(0, |curve| curve.points.len()),
         rmse: fit.rmse(),
         estimates,
-        undetermined: undetermined.iter().map(|parameter| parameter.key()).collect(),
+        undetermined: undetermined
+            .iter()
+            .map(|parameter| parameter.key())
+            .collect(),
         avrami: fit.avrami(),
         forms: Vec::new(),
         better_form: None,
@@ -104,8 +148,9 @@ pub fn report(
     }
     section.figure(sections_figure(specimens, &fit, &model, units)?);
 
-    let inherited: Vec<Parameter> =
-        all_parameters().filter(|own| !free.contains(own) && experiment.undetermined.contains(&own.key())).collect();
+    let inherited: Vec<Parameter> = all_parameters()
+        .filter(|own| !free.contains(own) && experiment.undetermined.contains(&own.key()))
+        .collect();
     if !inherited.is_empty() {
         section.warn(format!(
             "**The estimates rest on arbitrary values of {},** which an earlier fit left undetermined. Add them to \
@@ -123,8 +168,18 @@ pub fn report(
     Ok(())
 }
 
-fn estimates_and_flags(section: &mut Section, fit: &Fit, estimates: &[Finding], held: &[String], is_curve_alone: bool) {
-    let held = if held.is_empty() { String::new() } else { format!(" Held as given: {}.", listed(held)) };
+fn estimates_and_flags(
+    section: &mut Section,
+    fit: &Fit,
+    estimates: &[Finding],
+    held: &[String],
+    is_curve_alone: bool,
+) {
+    let held = if held.is_empty() {
+        String::new()
+    } else {
+        format!(" Held as given: {}.", listed(held))
+    };
     if estimates.is_empty() {
         section.remark(format!("No parameter is estimated.{held}"));
     } else {
@@ -139,15 +194,19 @@ fn estimates_and_flags(section: &mut Section, fit: &Fit, estimates: &[Finding], 
             format!("Fitted parameters.{held}{}", widening.unwrap_or_default()),
             estimates,
         ));
-        section
-            .summary
-            .extend(estimates.iter().map(|finding| format!("{}: {}.", finding.label.markdown(), finding.phrase())));
+        section.summary.extend(
+            estimates
+                .iter()
+                .map(|finding| format!("{}: {}.", finding.label.markdown(), finding.phrase())),
+        );
     }
     for flag in fit.flags() {
         match flag {
             // This is true of every curve, and a warning should mean something.
             Flag::Inseparable(parameters)
-                if is_curve_alone && parameters.len() == 2 && parameters[0] == Parameter::RhoStar =>
+                if is_curve_alone
+                    && parameters.len() == 2
+                    && parameters[0] == Parameter::RhoStar =>
             {
                 section.remark(escape_markdown(&flag.to_string()))
             }
@@ -156,10 +215,18 @@ fn estimates_and_flags(section: &mut Section, fit: &Fit, estimates: &[Finding], 
     }
 }
 
-fn sections_figure(specimens: &[Measured], fit: &Fit, model: &Model, units: &Units) -> Result<Figure> {
+fn sections_figure(
+    specimens: &[Measured],
+    fit: &Fit,
+    model: &Model,
+    units: &Units,
+) -> Result<Figure> {
     let mut panels = Vec::new();
     for (index, specimen) in specimens.iter().enumerate() {
-        let Some((unfolding, time)) = specimen.unfolding.as_ref().zip(specimen.micrograph.time) else { continue };
+        let Some((unfolding, time)) = specimen.unfolding.as_ref().zip(specimen.micrograph.time)
+        else {
+            continue;
+        };
         let age = time - fit.start();
         let diameters = Distribution::log_normal(
             model.volumes(age)?.radii()?.quantile(0.5)?.ln() + LN_2,
@@ -171,24 +238,42 @@ fn sections_figure(specimens: &[Measured], fit: &Fit, model: &Model, units: &Uni
             section_plot(unfolding, &diameters.sections()?, "Model", units)?,
         ));
     }
-    Ok(Figure::new("fit-sections", "Measured sections and the model's", "", panels))
+    Ok(Figure::new(
+        "fit-sections",
+        "Measured sections and the model's",
+        "",
+        panels,
+    ))
 }
 
 /// The version, `title` and units of a saved spec.
 pub fn saved_head(title: &str, own: &Units) -> String {
-    let named = [(units::time, &own.time), (units::length, &own.length)].into_iter().filter(|unit| !unit.1.is_empty());
+    let named = [(units::time, &own.time), (units::length, &own.length)]
+        .into_iter()
+        .filter(|unit| !unit.1.is_empty());
     let head = [
         (spec::version, Node::number(1.0)),
         (spec::title, Node::text(title)),
-        (spec::units, Node::map(named.map(|(key, unit)| (key.name(), Node::text(unit))))),
+        (
+            spec::units,
+            Node::map(named.map(|(key, unit)| (key.name(), Node::text(unit)))),
+        ),
     ];
     crate::spec::yaml::write(&Node::map(head.map(|(key, value)| (key.name(), value))))
 }
 
-fn fitted_spec(model: &Model, free: &[Parameter], undetermined: &[Parameter], units: &Units) -> String {
+fn fitted_spec(
+    model: &Model,
+    free: &[Parameter],
+    undetermined: &[Parameter],
+    units: &Units,
+) -> String {
     let line = |(parameter, value): (Parameter, f64)| {
         let (value, origin) = match (free.contains(&parameter), undetermined.contains(&parameter)) {
-            (_, true) => (rounded(value, 7), "NOT determined by the data: one choice that reproduces the fit"),
+            (_, true) => (
+                rounded(value, 7),
+                "NOT determined by the data: one choice that reproduces the fit",
+            ),
             (true, _) => (rounded(value, 7), "fitted"),
             _ => (value, "not fitted"),
         };
@@ -197,11 +282,21 @@ fn fitted_spec(model: &Model, free: &[Parameter], undetermined: &[Parameter], un
         } else {
             String::new()
         };
-        format!("{block}  {}: {}  # {origin}\n", parameter.key(), jmak_base::number::exact(value))
+        format!(
+            "{block}  {}: {}  # {origin}\n",
+            parameter.key(),
+            jmak_base::number::exact(value)
+        )
     };
-    let keys: Vec<&str> = undetermined.iter().map(|parameter| parameter.key()).collect();
-    let open =
-        if keys.is_empty() { String::new() } else { format!("{}: [{}]\n", spec::undetermined.name(), keys.join(", ")) };
+    let keys: Vec<&str> = undetermined
+        .iter()
+        .map(|parameter| parameter.key())
+        .collect();
+    let open = if keys.is_empty() {
+        String::new()
+    } else {
+        format!("{}: [{}]\n", spec::undetermined.name(), keys.join(", "))
+    };
     format!(
         "{}{open}{}:\n{}",
         saved_head("Fitted parameters", units),

@@ -24,19 +24,44 @@ fn measured_size(unfolding: &Unfolding, share: f64) -> f64 {
 }
 
 pub fn pictures(id: &str, fields: &[Field], units: &Units) -> Figure {
-    let pictures: Vec<_> = fields.iter().filter_map(|field| Some((&field.file, field.picture.as_ref()?))).collect();
+    let pictures: Vec<_> = fields
+        .iter()
+        .filter_map(|field| Some((&field.file, field.picture.as_ref()?)))
+        .collect();
     let panel = |(index, &(file, picture)): (usize, &(&String, &jmak_measure::Picture))| {
-        let fill = |region: u32| if picture.is_counted[region as usize] { Fill::Light } else { Fill::Middle };
-        let caption =
-            format!("{}{}.", escape_markdown(file), if picture.is_whole { "" } else { ", its top left part" });
+        let fill = |region: u32| {
+            if picture.is_counted[region as usize] {
+                Fill::Light
+            } else {
+                Fill::Middle
+            }
+        };
+        let caption = format!(
+            "{}{}.",
+            escape_markdown(file),
+            if picture.is_whole {
+                ""
+            } else {
+                ", its top left part"
+            }
+        );
         Panel::new(
             &(index + 1).to_string(),
             caption,
-            micrograph(&picture.regions, picture.width, picture.pixel_size, &units.length, fill),
+            micrograph(
+                &picture.regions,
+                picture.width,
+                picture.pixel_size,
+                &units.length,
+                fill,
+            ),
         )
     };
     let more = if pictures.len() > PICTURES {
-        format!(" These are the first {PICTURES} of {} fields.", pictures.len())
+        format!(
+            " These are the first {PICTURES} of {} fields.",
+            pictures.len()
+        )
     } else {
         String::new()
     };
@@ -48,13 +73,21 @@ pub fn pictures(id: &str, fields: &[Field], units: &Units) -> Figure {
         &format!("{id}-image"),
         "The grains that counted",
         caption,
-        pictures.iter().take(PICTURES).enumerate().map(panel).collect(),
+        pictures
+            .iter()
+            .take(PICTURES)
+            .enumerate()
+            .map(panel)
+            .collect(),
     )
 }
 
 /// The fitted spheres by number, by surface area and by volume.
 fn weighted_plot(unfolding: &Unfolding, units: &Units) -> Result<Plot> {
-    let (mu, sd) = (unfolding.median_diameter().value().ln(), unfolding.log_sd().value());
+    let (mu, sd) = (
+        unfolding.median_diameter().value().ln(),
+        unfolding.log_sd().value(),
+    );
     let end = round_up((mu + 3.0 * sd * sd + 2.5 * sd).exp());
     let curve = |(index, (name, power)): (usize, (&str, f64))| {
         let spheres = Distribution::log_normal(mu + power * sd * sd, sd)?;
@@ -64,31 +97,62 @@ fn weighted_plot(unfolding: &Unfolding, units: &Units) -> Result<Plot> {
             [false; 2],
             &[rounded(spheres.mode(), 7)],
         )?;
-        Ok(Series::line(index, Label::plain(name), points).keyed(name.to_lowercase().replace(' ', "-")))
+        Ok(Series::line(index, Label::plain(name), points)
+            .keyed(name.to_lowercase().replace(' ', "-")))
     };
     let series = [("By number", 0.0), ("By area", 2.0), ("By volume", 3.0)]
         .into_iter()
         .enumerate()
         .map(curve)
         .collect::<Result<_>>()?;
-    let y = Axis { from: Some(0.0), ..Axis::new("density", Label::plain("Density"), &units.symbol(-1, 0)) };
+    let y = Axis {
+        from: Some(0.0),
+        ..Axis::new("density", Label::plain("Density"), &units.symbol(-1, 0))
+    };
     Ok(Plot::new(
-        Axis::new("diameter", Label::markup("Sphere diameter $D$"), &units.length).spanning(0.0, end),
+        Axis::new(
+            "diameter",
+            Label::markup("Sphere diameter $D$"),
+            &units.length,
+        )
+        .spanning(0.0, end),
         y,
         series,
     ))
 }
 
-pub fn figure(id: &str, unfolding: &Unfolding, classes: &[SizeClass], units: &Units) -> Result<Figure> {
+pub fn figure(
+    id: &str,
+    unfolding: &Unfolding,
+    classes: &[SizeClass],
+    units: &Units,
+) -> Result<Figure> {
     let width = classes[0].range().1 - classes[0].range().0;
-    let bars = classes.iter().map(|class| [0.5 * (class.range().0 + class.range().1), class.density()]).collect();
+    let bars = classes
+        .iter()
+        .map(|class| [0.5 * (class.range().0 + class.range().1), class.density()])
+        .collect();
     let saltykov = Series::new(Label::plain("Saltykov"), Mark::Bars(width), MEASURED, bars);
     let sections = section_plot(unfolding, &unfolding.fitted_sections(), "Fitted", units)?;
-    let spheres =
-        overlay(saltykov, unfolding, &unfolding.fitted_spheres()?, "Log-normal", "Sphere diameter $D$", units)?;
+    let spheres = overlay(
+        saltykov,
+        unfolding,
+        &unfolding.fitted_spheres()?,
+        "Log-normal",
+        "Sphere diameter $D$",
+        units,
+    )?;
     let mut panels = vec![
-        Panel::new("sections", "Measured sections, and those of the fitted spheres.", sections),
-        Panel::new("spheres", "Spheres: the log-normal, and a Saltykov histogram, which assumes no shape.", spheres),
+        Panel::new(
+            "sections",
+            "Measured sections, and those of the fitted spheres.",
+            sections,
+        ),
+        Panel::new(
+            "spheres",
+            "Spheres: the log-normal, and a Saltykov histogram, which assumes no shape.",
+            spheres,
+        ),
     ];
     if !unfolding.sections().is_empty() {
         panels.push(Panel::new(
@@ -102,7 +166,11 @@ pub fn figure(id: &str, unfolding: &Unfolding, classes: &[SizeClass], units: &Un
         "The log-normal spheres, when each counts once, by its area, or by its volume.",
         weighted_plot(unfolding, units)?,
     ));
-    let caption = if unfolding.limit() > 0.0 { "Densities have area 1 above the smallest diameter." } else { "" };
+    let caption = if unfolding.limit() > 0.0 {
+        "Densities have area 1 above the smallest diameter."
+    } else {
+        ""
+    };
     Ok(Figure::new(id, "From sections to spheres", caption, panels))
 }
 
@@ -123,7 +191,10 @@ fn overlay(
         [false; 2],
         &[fitted.mode()],
     )?;
-    let y = Axis { from: Some(0.0), ..Axis::new("density", Label::plain("Density"), &units.symbol(-1, 0)) };
+    let y = Axis {
+        from: Some(0.0),
+        ..Axis::new("density", Label::plain("Density"), &units.symbol(-1, 0))
+    };
     Ok(Plot::new(
         Axis::new("diameter", Label::markup(size), &units.length).spanning(0.0, end),
         y,
@@ -132,14 +203,29 @@ fn overlay(
 }
 
 /// The measured histogram under a distribution of section diameters.
-pub fn section_plot(unfolding: &Unfolding, fitted: &Distribution, name: &str, units: &Units) -> Result<Plot> {
-    let (size, limit, count) = (|share| measured_size(unfolding, share), unfolding.limit(), unfolding.count() as f64);
+pub fn section_plot(
+    unfolding: &Unfolding,
+    fitted: &Distribution,
+    name: &str,
+    units: &Units,
+) -> Result<Plot> {
+    let (size, limit, count) = (
+        |share| measured_size(unfolding, share),
+        unfolding.limit(),
+        unfolding.count() as f64,
+    );
     let span = size(1.0).min(3.0 * size(0.995)) - limit;
     // The Freedman-Diaconis rule, kept to between 6 and 60 bars.
-    let width = round_up((2.0 * (size(0.75) - size(0.25)) / count.cbrt()).clamp(span / 60.0, span / 6.0));
+    let width =
+        round_up((2.0 * (size(0.75) - size(0.25)) / count.cbrt()).clamp(span / 60.0, span / 6.0));
     let below = |bar: usize| unfolding.measured_share(limit + bar as f64 * width);
     let bars = (0..=(span / width) as usize)
-        .map(|bar| [limit + (bar as f64 + 0.5) * width, (below(bar + 1) - below(bar)) / width])
+        .map(|bar| {
+            [
+                limit + (bar as f64 + 0.5) * width,
+                (below(bar + 1) - below(bar)) / width,
+            ]
+        })
         .collect();
     overlay(
         Series::new(Label::plain("Measured"), Mark::Bars(width), MEASURED, bars),
@@ -159,14 +245,25 @@ fn quantile_plot(unfolding: &Unfolding, units: &Units) -> Result<Plot> {
         // A section stands for the middle of its own step in the measured shares, which edge weights make unequal.
         let tied = sections.partition_point(|&own| own < sections[rank])
             ..sections.partition_point(|&own| own <= sections[rank]);
-        let [below, above] =
-            [sections[rank], sections[rank].next_up()].map(|diameter| unfolding.measured_share(diameter));
-        let share = below + (above - below) * ((rank - tied.start) as f64 + 0.5) / tied.len() as f64;
-        Ok([fitted.quantile(hidden + (1.0 - hidden) * share)?, sections[rank]])
+        let [below, above] = [sections[rank], sections[rank].next_up()]
+            .map(|diameter| unfolding.measured_share(diameter));
+        let share =
+            below + (above - below) * ((rank - tied.start) as f64 + 0.5) / tied.len() as f64;
+        Ok([
+            fitted.quantile(hidden + (1.0 - hidden) * share)?,
+            sections[rank],
+        ])
     };
     let points = (0..count).map(point).collect::<Result<Vec<_>>>()?;
     let end = round_up(1.02 * points[count - 1][0].max(points[count - 1][1]));
     let axis = |key, label| Axis::new(key, Label::markup(label), &units.length).spanning(0.0, end);
-    let series = vec![Series::guide(vec![[0.0; 2], [end; 2]]), Series::new(Label::default(), Mark::Dots, 0, points)];
-    Ok(Plot::new(axis("fitted", "Fitted quantile of $d$"), axis("measured", "Measured quantile of $d$"), series))
+    let series = vec![
+        Series::guide(vec![[0.0; 2], [end; 2]]),
+        Series::new(Label::default(), Mark::Dots, 0, points),
+    ];
+    Ok(Plot::new(
+        axis("fitted", "Fitted quantile of $d$"),
+        axis("measured", "Measured quantile of $d$"),
+        series,
+    ))
 }

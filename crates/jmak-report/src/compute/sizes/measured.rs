@@ -34,7 +34,9 @@ fn unlike() -> Error {
 fn unfold_sections(fields: &[Field], limit: f64) -> Result<Unfolding> {
     let (mut all, mut all_weights) = (Vec::new(), Vec::new());
     for field in fields {
-        let Sizes::Sections { diameters, weights } = &field.sizes else { return Err(unlike()) };
+        let Sizes::Sections { diameters, weights } = &field.sizes else {
+            return Err(unlike());
+        };
         if !weights.is_empty() {
             all_weights.resize(all.len(), 1.0);
             all_weights.extend(weights);
@@ -49,44 +51,74 @@ fn unfold_sections(fields: &[Field], limit: f64) -> Result<Unfolding> {
 
 /// Also tells whether the number of sections is known.
 fn unfold_classes(fields: &[Field], limit: f64, count: Option<usize>) -> Result<(Unfolding, bool)> {
-    let Sizes::Classes { classes, is_by_area, are_counts } = &fields[0].sizes else { return Err(unlike()) };
+    let Sizes::Classes {
+        classes,
+        is_by_area,
+        are_counts,
+    } = &fields[0].sizes
+    else {
+        return Err(unlike());
+    };
     let mut sums = classes.clone();
     for field in &fields[1..] {
         match &field.sizes {
-            Sizes::Classes { classes: own, is_by_area: by_area, are_counts: counts }
-                if (by_area, counts) == (is_by_area, are_counts) =>
-            {
-                if !own.iter().map(|class| &class[..2]).eq(classes.iter().map(|class| &class[..2])) {
+            Sizes::Classes {
+                classes: own,
+                is_by_area: by_area,
+                are_counts: counts,
+            } if (by_area, counts) == (is_by_area, are_counts) => {
+                if !own
+                    .iter()
+                    .map(|class| &class[..2])
+                    .eq(classes.iter().map(|class| &class[..2]))
+                {
                     return Err(Error::input(format!(
                         "{} has other classes than the first field; give all the same ones",
                         field.file
                     )));
                 }
-                sums.iter_mut().zip(own).for_each(|(sum, class)| sum[2] += class[2]);
+                sums.iter_mut()
+                    .zip(own)
+                    .for_each(|(sum, class)| sum[2] += class[2]);
             }
             _ => return Err(unlike()),
         }
     }
-    let count = count.or(are_counts.then(|| sums.iter().map(|class| class[2]).sum::<f64>() as usize));
-    Ok((Unfolding::binned(&sums, *is_by_area, count.unwrap_or(NOMINAL_COUNT), limit)?, count.is_some()))
+    let count =
+        count.or(are_counts.then(|| sums.iter().map(|class| class[2]).sum::<f64>() as usize));
+    Ok((
+        Unfolding::binned(&sums, *is_by_area, count.unwrap_or(NOMINAL_COUNT), limit)?,
+        count.is_some(),
+    ))
 }
 
 impl<'a> Measured<'a> {
     pub fn of(micrograph: &'a Micrograph, experiment: &Experiment) -> Result<Self> {
-        let limit = micrograph.fields.iter().map(|field| field.limit).fold(0.0, f64::max);
-        let mut found =
-            Self::pooled(micrograph, &micrograph.fields, limit).map_err(|error| error.at(micrograph.name()))?;
+        let limit = micrograph
+            .fields
+            .iter()
+            .map(|field| field.limit)
+            .fold(0.0, f64::max);
+        let mut found = Self::pooled(micrograph, &micrograph.fields, limit)
+            .map_err(|error| error.at(micrograph.name()))?;
         let lacks = |correction| !experiment.revision.has(correction);
-        found.unfolding = found
-            .unfolding
-            .map(|own| own.uncorrected(lacks(Correction::UnfoldingIntervals), lacks(Correction::AstmNumber)));
+        found.unfolding = found.unfolding.map(|own| {
+            own.uncorrected(
+                lacks(Correction::UnfoldingIntervals),
+                lacks(Correction::AstmNumber),
+            )
+        });
         Ok(found)
     }
 
     pub fn pooled(micrograph: &'a Micrograph, fields: &[Field], limit: f64) -> Result<Self> {
-        let parts = |of: fn(&Field) -> &Vec<[f64; 2]>| fields.iter().flat_map(of).copied().collect::<Vec<_>>();
+        let parts = |of: fn(&Field) -> &Vec<[f64; 2]>| {
+            fields.iter().flat_map(of).copied().collect::<Vec<_>>()
+        };
         let ratio = |of: fn(&Field) -> &Vec<[f64; 2]>| {
-            Estimate::ratio(&parts(of)).ok().filter(|_| fields.iter().all(|field| !of(field).is_empty()))
+            Estimate::ratio(&parts(of))
+                .ok()
+                .filter(|_| fields.iter().all(|field| !of(field).is_empty()))
         };
         let mut found = Self {
             micrograph,
@@ -97,26 +129,45 @@ impl<'a> Measured<'a> {
         };
         let (unfolding, is_counted) = match fields[0].sizes {
             Sizes::Sections { .. } => (unfold_sections(fields, limit)?, true),
-            Sizes::Classes { .. } => {
-                unfold_classes(fields, limit, micrograph.count.filter(|_| fields.len() == micrograph.fields.len()))?
-            }
-            Sizes::Absent if fields.iter().all(|field| matches!(field.sizes, Sizes::Absent)) => {
+            Sizes::Classes { .. } => unfold_classes(
+                fields,
+                limit,
+                micrograph
+                    .count
+                    .filter(|_| fields.len() == micrograph.fields.len()),
+            )?,
+            Sizes::Absent
+                if fields
+                    .iter()
+                    .all(|field| matches!(field.sizes, Sizes::Absent)) =>
+            {
                 let intercepts = parts(|field| &field.intercepts);
                 if found.intercept.is_none() && found.fraction.is_some() {
                     return Ok(found);
                 }
-                found.count = Some(intercepts.iter().map(|part| part[1]).sum::<f64>().round() as usize);
-                return Ok(Self { intercept: Some(Estimate::ratio(&intercepts)?), ..found });
+                found.count =
+                    Some(intercepts.iter().map(|part| part[1]).sum::<f64>().round() as usize);
+                return Ok(Self {
+                    intercept: Some(Estimate::ratio(&intercepts)?),
+                    ..found
+                });
             }
             Sizes::Absent => return Err(unlike()),
         };
-        Ok(Self { count: is_counted.then(|| unfolding.count()), unfolding: Some(unfolding), ..found })
+        Ok(Self {
+            count: is_counted.then(|| unfolding.count()),
+            unfolding: Some(unfolding),
+            ..found
+        })
     }
 
     /// What a fit takes from this specimen, which was quenched at `time`.
     pub fn observations(&self, time: f64) -> Result<Vec<Observation>> {
         let (own, lacks) = (self.micrograph, |what: &str| {
-            Error::input(format!("{} gives no {what} for the fit to observe", self.micrograph.name()))
+            Error::input(format!(
+                "{} gives no {what} for the fit to observe",
+                self.micrograph.name()
+            ))
         });
         let sizes = self.unfolding.clone().filter(|_| own.observes("sizes"));
         if sizes.is_some() && self.count.is_none() {
@@ -125,11 +176,22 @@ impl<'a> Measured<'a> {
                 own.name()
             )));
         }
-        let intercept =
-            self.intercept.filter(|_| if own.observe.is_empty() { sizes.is_none() } else { own.observes("intercept") });
+        let intercept = self.intercept.filter(|_| {
+            if own.observe.is_empty() {
+                sizes.is_none()
+            } else {
+                own.observes("intercept")
+            }
+        });
         let found = [
-            ("sizes", sizes.map(|unfolding| Observation::sizes(time, unfolding))),
-            ("intercept", intercept.map(|estimate| Observation::intercept(time, estimate))),
+            (
+                "sizes",
+                sizes.map(|unfolding| Observation::sizes(time, unfolding)),
+            ),
+            (
+                "intercept",
+                intercept.map(|estimate| Observation::intercept(time, estimate)),
+            ),
             (
                 "fraction",
                 self.fraction
@@ -137,20 +199,30 @@ impl<'a> Measured<'a> {
                     .map(|estimate| Observation::fraction(time, estimate)),
             ),
         ];
-        match found.iter().find(|(what, observation)| observation.is_none() && own.observe.contains(what)) {
+        match found
+            .iter()
+            .find(|(what, observation)| observation.is_none() && own.observe.contains(what))
+        {
             Some((what, _)) => Err(lacks(what)),
             None => Ok(found.into_iter().filter_map(|found| found.1).collect()),
         }
     }
 
     pub fn findings(&self, units: &Units) -> Result<Vec<Finding>> {
-        let (plain, in_mm) =
-            (|key, name, estimate| Finding::new(key, Label::markup(name), "", estimate), units.length_in_mm());
-        let length = |key, name, estimate| Finding::new(key, Label::markup(name), &units.length, estimate);
+        let (plain, in_mm) = (
+            |key, name, estimate| Finding::new(key, Label::markup(name), "", estimate),
+            units.length_in_mm(),
+        );
+        let length =
+            |key, name, estimate| Finding::new(key, Label::markup(name), &units.length, estimate);
         let mut findings = Vec::new();
         if let Some(unfolding) = &self.unfolding {
             findings.extend([
-                length("median_diameter", "Median diameter", unfolding.median_diameter()),
+                length(
+                    "median_diameter",
+                    "Median diameter",
+                    unfolding.median_diameter(),
+                ),
                 plain("log_sd", "Standard deviation of ln $D$", unfolding.log_sd()),
                 length("mean_diameter", "Mean diameter", unfolding.mean_diameter()),
                 length("d10", "D10", unfolding.diameter_quantile(0.1)?),
@@ -162,8 +234,13 @@ impl<'a> Measured<'a> {
                     unfolding.mean_volume(),
                 ),
             ]);
-            findings
-                .extend(in_mm.map(|unit| plain("astm_number", "ASTM E112 number $G$", unfolding.astm_number(unit))));
+            findings.extend(in_mm.map(|unit| {
+                plain(
+                    "astm_number",
+                    "ASTM E112 number $G$",
+                    unfolding.astm_number(unit),
+                )
+            }));
             findings.push(length(
                 "area_weighted_mean_diameter",
                 "Mean diameter by area",
@@ -174,10 +251,17 @@ impl<'a> Measured<'a> {
                 "Mean diameter by volume",
                 unfolding.weighted_mean_diameter(3),
             ));
-            findings.iter_mut().filter(|_| self.count.is_none()).for_each(|finding| finding.interval = None);
+            findings
+                .iter_mut()
+                .filter(|_| self.count.is_none())
+                .for_each(|finding| finding.interval = None);
         }
         if let Some(intercept) = self.intercept {
-            let key = if self.unfolding.is_some() { "astm_number_by_intercept" } else { "astm_number" };
+            let key = if self.unfolding.is_some() {
+                "astm_number_by_intercept"
+            } else {
+                "astm_number"
+            };
             findings.push(length("mean_intercept", "Mean intercept $ℓ$", intercept));
             findings.extend(in_mm.map(|unit| {
                 plain(
@@ -194,10 +278,13 @@ impl<'a> Measured<'a> {
             );
             findings.extend(self.fraction.is_none().then_some(area));
         }
-        findings.extend(
-            self.fraction
-                .map(|fraction| plain("area_fraction", "Area fraction $P$", fraction.map(|share| share.min(1.0)))),
-        );
+        findings.extend(self.fraction.map(|fraction| {
+            plain(
+                "area_fraction",
+                "Area fraction $P$",
+                fraction.map(|share| share.min(1.0)),
+            )
+        }));
         Ok(findings)
     }
 }

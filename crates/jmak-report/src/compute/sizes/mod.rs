@@ -26,24 +26,39 @@ const SHAPE_BIAS: &str = "Grains are not spheres, and the intervals do not allow
     In grown structures with fractions from 0.07 to 1, unfolding missed the median diameter by −7% to +10%, \
     the mean volume by −13% to +17%, and the standard deviation of ln D by −31% to +17%.";
 
-pub fn report(section: &mut Section, experiment: &Experiment, specimens: &[Measured]) -> Result<()> {
+pub fn report(
+    section: &mut Section,
+    experiment: &Experiment,
+    specimens: &[Measured],
+) -> Result<()> {
     for (index, specimen) in specimens.iter().enumerate() {
-        let id = if specimens.len() == 1 { ONLY.into() } else { format!("{ONLY}-{}", index + 1) };
-        if experiment.data.fit.is_some() || !experiment.data.runs.is_empty() || specimens.len() > 1 {
+        let id = if specimens.len() == 1 {
+            ONLY.into()
+        } else {
+            format!("{ONLY}-{}", index + 1)
+        };
+        if experiment.data.fit.is_some() || !experiment.data.runs.is_empty() || specimens.len() > 1
+        {
             section.heading(format!("Grain sizes from {}", specimen.micrograph.name()));
         }
         let found = describe(section, &id, specimen, &experiment.units)?;
         section.findings.specimens.push(found);
     }
-    if specimens.iter().any(|specimen| specimen.unfolding.is_some()) {
+    if specimens
+        .iter()
+        .any(|specimen| specimen.unfolding.is_some())
+    {
         section.prose(SHAPE_BIAS);
     }
     Ok(())
 }
 
 fn caption(specimen: &Measured, name: &str, units: &Units) -> String {
-    let when =
-        specimen.micrograph.time.map(|time| format!(" at {}", time_label(time, units).markdown())).unwrap_or_default();
+    let when = specimen
+        .micrograph
+        .time
+        .map(|time| format!(" at {}", time_label(time, units).markdown()))
+        .unwrap_or_default();
     let Some(unfolding) = &specimen.unfolding else {
         if specimen.intercept.is_none() {
             return format!("The share of the area that the grains cover in {name}{when}.");
@@ -55,30 +70,50 @@ fn caption(specimen: &Measured, name: &str, units: &Units) -> String {
              volume."
         );
     };
-    let mut sections = specimen.count.map_or("the histogram".into(), |count| counted(count, "section"));
+    let mut sections = specimen
+        .count
+        .map_or("the histogram".into(), |count| counted(count, "section"));
     sections.extend((unfolding.limit() > 0.0).then(|| {
         format!(
             " of diameter {} or more",
-            escape_markdown(&with_unit(&given(jmak_base::number::rounded(unfolding.limit(), 5)), &units.length))
+            escape_markdown(&with_unit(
+                &given(jmak_base::number::rounded(unfolding.limit(), 5)),
+                &units.length
+            ))
         )
     }));
-    let astm = if units.length_in_mm().is_some() { "; the ASTM number is from the sections' mean area" } else { "" };
+    let astm = if units.length_in_mm().is_some() {
+        "; the ASTM number is from the sections' mean area"
+    } else {
+        ""
+    };
     format!(
         "Log-normal spheres that best explain {sections} in {name}{when}. Sizes are three-dimensional and by \
          number{astm}."
     )
 }
 
-fn describe(section: &mut Section, id: &str, specimen: &Measured, units: &Units) -> Result<Specimen> {
+fn describe(
+    section: &mut Section,
+    id: &str,
+    specimen: &Measured,
+    units: &Units,
+) -> Result<Specimen> {
     let (micrograph, estimates) = (specimen.micrograph, specimen.findings(units)?);
     let name = escape_markdown(&micrograph.name());
-    section.table(Finding::table(id, caption(specimen, &name, units), &estimates));
+    section.table(Finding::table(
+        id,
+        caption(specimen, &name, units),
+        &estimates,
+    ));
     let headline = match (&specimen.unfolding, specimen.intercept) {
         (Some(_), _) => "median 3D diameter",
         (_, Some(_)) => "mean intercept",
         _ => "area fraction",
     };
-    section.summary.push(format!("{name}: {headline} {}.", estimates[0].phrase()));
+    section
+        .summary
+        .push(format!("{name}: {headline} {}.", estimates[0].phrase()));
     match estimates.iter().find(|finding| finding.key == "astm_number") {
         _ if units.length_in_mm().is_none() => section.remark(
             "The ASTM number needs a unit of length, such as µm; give it with `--length-unit` (`units` in a spec).",
@@ -100,19 +135,30 @@ fn describe(section: &mut Section, id: &str, specimen: &Measured, units: &Units)
         }
         trust::suggest_limit(section, &name, unfolding);
         classes = unfolding.saltykov(
-            micrograph.classes.unwrap_or(((unfolding.count() as f64).cbrt().round() as usize).clamp(6, 20)),
+            micrograph
+                .classes
+                .unwrap_or(((unfolding.count() as f64).cbrt().round() as usize).clamp(6, 20)),
         )?;
         let mut figure = figures::figure(id, unfolding, &classes, units)?;
-        figure.title.extend((id != ONLY).then(|| format!(" in {}", micrograph.name())));
+        figure
+            .title
+            .extend((id != ONLY).then(|| format!(" in {}", micrograph.name())));
         section.figure(figure);
     }
     section.figure(figures::pictures(id, &micrograph.fields, units));
     Ok(Specimen {
-        files: micrograph.fields.iter().map(|field| field.file.clone()).collect(),
+        files: micrograph
+            .fields
+            .iter()
+            .map(|field| field.file.clone())
+            .collect(),
         time: micrograph.time,
         count: specimen.count,
         unit: units.length.clone(),
-        limit: specimen.unfolding.as_ref().map_or(0.0, |unfolding| unfolding.limit()),
+        limit: specimen
+            .unfolding
+            .as_ref()
+            .map_or(0.0, |unfolding| unfolding.limit()),
         fields: fields::report(section, id, specimen, &estimates[0], units)?,
         estimates,
         goodness,

@@ -18,7 +18,11 @@ const MISSED: f64 = 8.0;
 pub fn judge(section: &mut Section, file: &str, unfolding: &Unfolding) -> (Goodness, bool) {
     let (goodness, count) = (unfolding.goodness(), unfolding.count());
     let (p_value, gap) = (goodness.p_value(), goodness.largest_gap());
-    let shown = if p_value < 1e-6 { "< 10⁻⁶".into() } else { format!("= {}", readable(p_value, 2)) };
+    let shown = if p_value < 1e-6 {
+        "< 10⁻⁶".into()
+    } else {
+        format!("= {}", readable(p_value, 2))
+    };
     let evidence = format!(
         "χ² test at the {} level, *p* {shown}; the measured and fitted distribution functions differ by up to {}",
         percent(SIGNIFICANT),
@@ -30,7 +34,9 @@ pub fn judge(section: &mut Section, file: &str, unfolding: &Unfolding) -> (Goodn
              from the Saltykov histogram. If small sections were missed, give a smallest diameter."
         ));
     } else {
-        section.remark(format!("The sizes are consistent with log-normal spheres ({evidence})."));
+        section.remark(format!(
+            "The sizes are consistent with log-normal spheres ({evidence})."
+        ));
     }
     if count < ENOUGH {
         section.warn(format!(
@@ -50,7 +56,13 @@ pub fn judge(section: &mut Section, file: &str, unfolding: &Unfolding) -> (Goodn
 
 /// Suggests a detection limit for a table that has none but seems to need one.
 pub fn suggest_limit(section: &mut Section, file: &str, unfolding: &Unfolding) {
-    let Some(&smallest) = unfolding.sections().first().filter(|_| unfolding.limit() == 0.0) else { return };
+    let Some(&smallest) = unfolding
+        .sections()
+        .first()
+        .filter(|_| unfolding.limit() == 0.0)
+    else {
+        return;
+    };
     let expected = unfolding.count() as f64 * unfolding.fitted_sections().cdf(smallest);
     if expected > MISSED {
         let step = 10f64.powf(smallest.log10().floor() - 1.0);

@@ -44,15 +44,32 @@ pub struct Sample {
 
 /// The value of `of` the sums of `terms` over `items` and the share of the box that they are from, with its 95%
 /// interval by the jackknife.
-fn jackknife(items: &[Item], terms: impl Fn(f64) -> [f64; 3], of: impl Fn([f64; 3], f64) -> f64) -> [f64; 3] {
+fn jackknife(
+    items: &[Item],
+    terms: impl Fn(f64) -> [f64; 3],
+    of: impl Fn([f64; 3], f64) -> f64,
+) -> [f64; 3] {
     let mut parts = [[0.0; 3]; PARTS];
     for &(part, size) in items {
-        parts[part].iter_mut().zip(terms(size)).for_each(|(sum, term)| *sum += term);
+        parts[part]
+            .iter_mut()
+            .zip(terms(size))
+            .for_each(|(sum, term)| *sum += term);
     }
-    let (all, count) = ([0, 1, 2].map(|term| parts.iter().map(|part| part[term]).sum::<f64>()), PARTS as f64);
-    let without = parts.map(|part| of([0, 1, 2].map(|term| all[term] - part[term]), 1.0 - 1.0 / count));
+    let (all, count) = (
+        [0, 1, 2].map(|term| parts.iter().map(|part| part[term]).sum::<f64>()),
+        PARTS as f64,
+    );
+    let without = parts.map(|part| {
+        of(
+            [0, 1, 2].map(|term| all[term] - part[term]),
+            1.0 - 1.0 / count,
+        )
+    });
     let (value, mean) = (of(all, 1.0), without.iter().sum::<f64>() / count);
-    let margin = T_95 * ((1.0 - 1.0 / count) * without.iter().map(|own| (own - mean).powi(2)).sum::<f64>()).sqrt();
+    let margin = T_95
+        * ((1.0 - 1.0 / count) * without.iter().map(|own| (own - mean).powi(2)).sum::<f64>())
+            .sqrt();
     [value, (value - margin).max(0.0), value + margin]
 }
 
@@ -60,7 +77,11 @@ fn parts(plan: &Plan, snapshot: Snapshot) -> Vec<usize> {
     snapshot
         .nuclei()
         .iter()
-        .map(|own| own.position.iter().fold(0, |part, along| 3 * part + ((3.0 * along / plan.side) as usize).min(2)))
+        .map(|own| {
+            own.position.iter().fold(0, |part, along| {
+                3 * part + ((3.0 * along / plan.side) as usize).min(2)
+            })
+        })
         .collect()
 }
 
@@ -70,9 +91,18 @@ impl Sample {
         let voxel = plan.side / voxels as f64;
         let volumes = parts(plan, snapshot)
             .into_iter()
-            .zip(counts[1..].iter().map(|&count| count as f64 * voxel.powi(3)))
+            .zip(
+                counts[1..]
+                    .iter()
+                    .map(|&count| count as f64 * voxel.powi(3)),
+            )
             .collect();
-        Self { volumes, sections: Vec::new(), box_volume: plan.side.powi(3), smallest: COUNTED * plan.voxel() }
+        Self {
+            volumes,
+            sections: Vec::new(),
+            box_volume: plan.side.powi(3),
+            smallest: COUNTED * plan.voxel(),
+        }
     }
 
     pub fn of(plan: &Plan, snapshot: Snapshot, counts: &[u64]) -> Self {
@@ -80,17 +110,28 @@ impl Sample {
         let plane = |plane: usize| {
             let mut pixels = vec![0_u32; counts.len()];
             snapshot
-                .section((plane as f64 + 0.5) / PLANES as f64 * plan.side, plan.side, plan.voxels)
+                .section(
+                    (plane as f64 + 0.5) / PLANES as f64 * plan.side,
+                    plan.side,
+                    plan.voxels,
+                )
                 .iter()
                 .for_each(|&grain| pixels[grain as usize] += 1);
             let sections = sample
                 .volumes
                 .iter()
                 .zip(&pixels[1..])
-                .map(|(own, &pixels)| (own.0, 2.0 * plan.voxel() * (f64::from(pixels) / PI).sqrt()));
-            sections.filter(|section| section.1 >= sample.smallest).collect::<Vec<_>>()
+                .map(|(own, &pixels)| {
+                    (own.0, 2.0 * plan.voxel() * (f64::from(pixels) / PI).sqrt())
+                });
+            sections
+                .filter(|section| section.1 >= sample.smallest)
+                .collect::<Vec<_>>()
         };
-        Self { sections: parallel::each(PLANES, plane).concat(), ..sample }
+        Self {
+            sections: parallel::each(PLANES, plane).concat(),
+            ..sample
+        }
     }
 
     fn counts(&self, volume: f64) -> f64 {
@@ -98,7 +139,11 @@ impl Sample {
     }
 
     pub fn counted_volumes(&self) -> Vec<f64> {
-        self.volumes.iter().map(|own| own.1).filter(|&volume| self.counts(volume) > 0.0).collect()
+        self.volumes
+            .iter()
+            .map(|own| own.1)
+            .filter(|&volume| self.counts(volume) > 0.0)
+            .collect()
     }
 
     pub fn section_diameters(&self) -> Vec<f64> {
@@ -106,7 +151,11 @@ impl Sample {
     }
 
     fn per_volume(&self, term: impl Fn(f64) -> f64) -> [f64; 3] {
-        jackknife(&self.volumes, |volume| [term(volume), 0.0, 0.0], |sums, share| sums[0] / (share * self.box_volume))
+        jackknife(
+            &self.volumes,
+            |volume| [term(volume), 0.0, 0.0],
+            |sums, share| sums[0] / (share * self.box_volume),
+        )
     }
 
     fn ratio(&self, terms: impl Fn(f64) -> [f64; 3]) -> [f64; 3] {
@@ -127,9 +176,13 @@ impl Sample {
 
     fn log_sd(&self) -> [f64; 3] {
         let terms = |volume: f64| {
-            [0, 1, 2].map(|power| self.counts(volume) * diameter(volume).max(self.smallest).ln().powi(power))
+            [0, 1, 2].map(|power| {
+                self.counts(volume) * diameter(volume).max(self.smallest).ln().powi(power)
+            })
         };
-        jackknife(&self.volumes, terms, |[count, sum, squares], _| (squares / count - (sum / count).powi(2)).sqrt())
+        jackknife(&self.volumes, terms, |[count, sum, squares], _| {
+            (squares / count - (sum / count).powi(2)).sqrt()
+        })
     }
 
     /// Each finding with the model's value.
@@ -143,8 +196,19 @@ impl Sample {
         };
         let state = model.state(time)?;
         let mut found = vec![
-            (finding("fraction", "Ferrite fraction $P$", 0, self.fraction()), state.fraction()),
-            (finding("grains_born", "Grains per volume $N$, all born", -3, self.per_volume(|_| 1.0)), state.grains()),
+            (
+                finding("fraction", "Ferrite fraction $P$", 0, self.fraction()),
+                state.fraction(),
+            ),
+            (
+                finding(
+                    "grains_born",
+                    "Grains per volume $N$, all born",
+                    -3,
+                    self.per_volume(|_| 1.0),
+                ),
+                state.grains(),
+            ),
             (
                 finding(
                     "grains_visible",
@@ -154,7 +218,15 @@ impl Sample {
                 ),
                 state.grains(),
             ),
-            (finding("grains_counted", "Grains per volume $N$, counted", -3, self.counted()), state.grains()),
+            (
+                finding(
+                    "grains_counted",
+                    "Grains per volume $N$, counted",
+                    -3,
+                    self.counted(),
+                ),
+                state.grains(),
+            ),
         ];
         if let Some((mean, sigma)) = state
             .mean_volume()
@@ -163,7 +235,15 @@ impl Sample {
         {
             let volumes = model.volumes(time)?;
             found.extend([
-                (finding("mean_volume", "Mean volume $g$, counted", 3, self.mean_of_counted()), mean),
+                (
+                    finding(
+                        "mean_volume",
+                        "Mean volume $g$, counted",
+                        3,
+                        self.mean_of_counted(),
+                    ),
+                    mean,
+                ),
                 (
                     finding(
                         "volume_weighted_mean_volume",
@@ -173,29 +253,55 @@ impl Sample {
                     ),
                     volumes.moment(2.0) / volumes.moment(1.0),
                 ),
-                (finding("log_sd", "Standard deviation of ln $D$, counted", 0, self.log_sd()), sigma / 3.0),
+                (
+                    finding(
+                        "log_sd",
+                        "Standard deviation of ln $D$, counted",
+                        0,
+                        self.log_sd(),
+                    ),
+                    sigma / 3.0,
+                ),
             ]);
-            let unfolded = Unfolding::new(self.section_diameters(), self.smallest).map(|own| own.log_sd());
+            let unfolded =
+                Unfolding::new(self.section_diameters(), self.smallest).map(|own| own.log_sd());
             found.extend(unfolded.ok().map(|own| {
                 (
-                    Finding::new("section_log_sd", Label::markup("The same, unfolded from sections"), "", own),
+                    Finding::new(
+                        "section_log_sd",
+                        Label::markup("The same, unfolded from sections"),
+                        "",
+                        own,
+                    ),
                     sigma / 3.0,
                 )
             }));
         }
-        found.retain(|(own, model)| own.interval.into_iter().flatten().chain([*model]).all(f64::is_finite));
+        found.retain(|(own, model)| {
+            own.interval
+                .into_iter()
+                .flatten()
+                .chain([*model])
+                .all(f64::is_finite)
+        });
         Ok(found)
     }
 }
 
 fn agrees((own, model): &(Finding, f64)) -> bool {
     own.interval.is_some_and(|[low, high]| {
-        (own.value - model).abs() <= DIFFERS * (own.value - low).max(high - own.value) + 1e-9 * model.abs()
+        (own.value - model).abs()
+            <= DIFFERS * (own.value - low).max(high - own.value) + 1e-9 * model.abs()
     })
 }
 
 /// Adds the comparison. Returns the σ that matches the counted grains, if there are enough.
-pub fn report(section: &mut Section, solved: Solved, plan: &Plan, sample: &Sample) -> Result<Option<f64>> {
+pub fn report(
+    section: &mut Section,
+    solved: Solved,
+    plan: &Plan,
+    sample: &Sample,
+) -> Result<Option<f64>> {
     let (model, units) = (solved.model, &solved.experiment.units);
     let compared = sample.compared(model, plan.time, units)?;
     let find = |key: &str| compared.iter().find(|own| own.0.key == key);
@@ -216,13 +322,22 @@ pub fn report(section: &mut Section, solved: Solved, plan: &Plan, sample: &Sampl
         )
     };
     section.conclude(match (those(true), those(false)) {
-        (same, other) if other.is_empty() => format!("**The model agrees with the grown structure** on {same}."),
-        (same, other) if same.is_empty() => format!("**The model differs from the grown structure** in {other}."),
-        (same, other) => format!("**The model agrees with the grown structure** on {same}. **It differs** in {other}."),
+        (same, other) if other.is_empty() => {
+            format!("**The model agrees with the grown structure** on {same}.")
+        }
+        (same, other) if same.is_empty() => {
+            format!("**The model differs from the grown structure** in {other}.")
+        }
+        (same, other) => format!(
+            "**The model agrees with the grown structure** on {same}. **It differs** in {other}."
+        ),
     });
 
     let mut estimates: Vec<Finding> = compared.iter().map(|own| own.0.clone()).collect();
-    let spread = model.state(plan.time)?.spread().filter(|_| model.setup().profile().is_none());
+    let spread = model
+        .state(plan.time)?
+        .spread()
+        .filter(|_| model.setup().profile().is_none());
     if let Some(((width, own), spread)) = find("log_sd").zip(spread) {
         let sigma0 = |log_sd: f64| ((3.0 * log_sd).powi(2) - 2.0 * spread).max(0.0).sqrt();
         let matched = Finding {
@@ -232,9 +347,16 @@ pub fn report(section: &mut Section, solved: Solved, plan: &Plan, sample: &Sampl
             value: sigma0(width.value),
             interval: width.interval.map(|ends| ends.map(sigma0)),
         };
-        let by_sections = find("section_log_sd")
-            .map(|own| format!(", and {} matches their sections", readable(sigma0(own.0.value), 2)));
-        let start = format!("The grown width is {} times the model's.", readable(width.value / own, 2));
+        let by_sections = find("section_log_sd").map(|own| {
+            format!(
+                ", and {} matches their sections",
+                readable(sigma0(own.0.value), 2)
+            )
+        });
+        let start = format!(
+            "The grown width is {} times the model's.",
+            readable(width.value / own, 2)
+        );
         section.conclude(if matched.value > 0.0 {
             format!(
                 "{start} *σ*₀ = {} matches the counted grains best{}. Late nuclei hardly grow, so counts and widths \
@@ -250,10 +372,18 @@ pub fn report(section: &mut Section, solved: Solved, plan: &Plan, sample: &Sampl
 
     let row = |own: &(Finding, f64)| {
         let width = own.0.interval.map_or(0.0, |[low, high]| high - low);
-        let cells = [Cell::Text(own.0.label.clone().in_unit(&own.0.unit)), Cell::Uncertain(own.1, width)]
-            .into_iter()
-            .chain(own.0.cells());
-        (own.0.key, cells.chain([Cell::text(if agrees(own) { "agrees" } else { "differs" })]).collect())
+        let cells = [
+            Cell::Text(own.0.label.clone().in_unit(&own.0.unit)),
+            Cell::Uncertain(own.1, width),
+        ]
+        .into_iter()
+        .chain(own.0.cells());
+        (
+            own.0.key,
+            cells
+                .chain([Cell::text(if agrees(own) { "agrees" } else { "differs" })])
+                .collect(),
+        )
     };
     let length = |value: String| escape_markdown(&with_unit(&value, &units.length));
     let caption = format!(
@@ -274,7 +404,12 @@ pub fn report(section: &mut Section, solved: Solved, plan: &Plan, sample: &Sampl
         ("high", "95% to"),
         ("verdict", "The model"),
     ];
-    section.table(Table::keyed("structure", caption, columns.map(Column::titled), compared.iter().map(row)));
+    section.table(Table::keyed(
+        "structure",
+        caption,
+        columns.map(Column::titled),
+        compared.iter().map(row),
+    ));
     let modelled = compared.iter().map(|own| (own.0.key, own.1)).collect();
     section.findings.structure = Some(Grown {
         time: plan.time,

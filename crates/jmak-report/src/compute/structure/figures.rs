@@ -22,26 +22,51 @@ const CLASSES: usize = 16;
 
 /// Round times at which the model reaches `shares` of its transformation, if they are before the end, and the end.
 fn times_until_end(solved: Solved, plan: &Plan, shares: &[f64]) -> Result<Vec<f64>> {
-    let (mut times, digits) = (Vec::new(), if solved.model.setup().cooling().is_some() { 3 } else { 2 });
+    let (mut times, digits) = (
+        Vec::new(),
+        if solved.model.setup().cooling().is_some() {
+            3
+        } else {
+            2
+        },
+    );
     for &share in shares {
-        let time = solved.model.time_to(share)?.map(|time| rounded(time, digits));
-        times.extend(time.filter(|&time| time < plan.time && solved.model.setup().check_time(time).is_ok()));
+        let time = solved
+            .model
+            .time_to(share)?
+            .map(|time| rounded(time, digits));
+        times.extend(
+            time.filter(|&time| time < plan.time && solved.model.setup().check_time(time).is_ok()),
+        );
     }
     times.push(plan.time);
     times.dedup();
     Ok(times)
 }
 
-pub fn micrographs(solved: Solved, plan: &Plan, structure: &Structure, given: &[f64]) -> Result<Figure> {
+pub fn micrographs(
+    solved: Solved,
+    plan: &Plan,
+    structure: &Structure,
+    given: &[f64],
+) -> Result<Figure> {
     let (model, units) = (solved.model, &solved.experiment.units);
-    let times = if given.is_empty() { times_until_end(solved, plan, &[0.1, 0.4, 0.8])? } else { given.to_vec() };
+    let times = if given.is_empty() {
+        times_until_end(solved, plan, &[0.1, 0.4, 0.8])?
+    } else {
+        given.to_vec()
+    };
     let panel = |index: usize, &time: &f64| {
         let caption = format!(
             "At {}, where the model has *P* = {}.",
             time_label(time, units).markdown(),
             readable(model.state(time)?.fraction(), 2)
         );
-        Ok(Panel::new(&(index + 1).to_string(), caption, plan.micrograph(structure.at(model, time)?, &units.length)))
+        Ok(Panel::new(
+            &(index + 1).to_string(),
+            caption,
+            plan.micrograph(structure.at(model, time)?, &units.length),
+        ))
     };
     Ok(Figure::new(
         "micrographs",
@@ -52,17 +77,36 @@ pub fn micrographs(solved: Solved, plan: &Plan, structure: &Structure, given: &[
 }
 
 fn measured(name: &str, points: Vec<(f64, [f64; 3])>) -> Series {
-    let series =
-        Series::new(Label::plain(name), Mark::Symbols(0), MEASURED, points.iter().map(|(x, y)| [*x, y[0]]).collect());
-    Series { ranges: points.iter().map(|(_, y)| [y[1], y[2]]).collect(), ..series }.keyed("grown")
+    let series = Series::new(
+        Label::plain(name),
+        Mark::Symbols(0),
+        MEASURED,
+        points.iter().map(|(x, y)| [*x, y[0]]).collect(),
+    );
+    Series {
+        ranges: points.iter().map(|(_, y)| [y[1], y[2]]).collect(),
+        ..series
+    }
+    .keyed("grown")
 }
 
 pub fn kinetics(solved: Solved, plan: &Plan, structure: &Structure) -> Result<Figure> {
     let (model, units) = (solved.model, &solved.experiment.units);
-    let start = model.setup().cooling().and_then(|cooling| cooling.onset()).unwrap_or(0.0);
-    let end =
-        model.setup().cooling().and_then(|cooling| cooling.finish()).map_or(plan.time, |finish| finish.min(plan.time));
-    let mut times = times_until_end(solved, &Plan { time: end, ..*plan }, &[0.1, 0.3, 0.5, 0.7, 0.9, 0.98])?;
+    let start = model
+        .setup()
+        .cooling()
+        .and_then(|cooling| cooling.onset())
+        .unwrap_or(0.0);
+    let end = model
+        .setup()
+        .cooling()
+        .and_then(|cooling| cooling.finish())
+        .map_or(plan.time, |finish| finish.min(plan.time));
+    let mut times = times_until_end(
+        solved,
+        &Plan { time: end, ..*plan },
+        &[0.1, 0.3, 0.5, 0.7, 0.9, 0.98],
+    )?;
     times.extend(
         [0.5, 0.75]
             .map(|share| start + share * (end - start))
@@ -73,7 +117,9 @@ pub fn kinetics(solved: Solved, plan: &Plan, structure: &Structure) -> Result<Fi
     times.sort_by(f64::total_cmp);
     let voxels = plan.voxels.min(SAMPLED);
     let sample = |_, &time: &f64| {
-        structure.at(model, time).map(|snapshot| Sample::of_volumes(plan, snapshot, &snapshot.count(voxels), voxels))
+        structure
+            .at(model, time)
+            .map(|snapshot| Sample::of_volumes(plan, snapshot, &snapshot.count(voxels), voxels))
     };
     let samples = in_order(&times, sample)?;
     type Grown = fn(&Sample) -> [f64; 3];
@@ -84,18 +130,33 @@ pub fn kinetics(solved: Solved, plan: &Plan, structure: &Structure) -> Result<Fi
     ];
     let panel = |_, (key, caption, grown): &(&str, &str, Grown)| {
         let quantity = Quantity::known(key);
-        let curve = trace(|time| quantity.at(model, time), (start, end), [false; 2], &times)?;
+        let curve = trace(
+            |time| quantity.at(model, time),
+            (start, end),
+            [false; 2],
+            &times,
+        )?;
         let points = times
             .iter()
             .copied()
             .zip(samples.iter().map(grown))
             .filter(|point| point.1.iter().all(|value| value.is_finite()))
             .collect();
-        let series = vec![Series::line(0, Label::plain("Model"), curve).keyed("model"), measured("Grown", points)];
+        let series = vec![
+            Series::line(0, Label::plain("Model"), curve).keyed("model"),
+            measured("Grown", points),
+        ];
         Ok(Panel::new(
             &key.to_lowercase(),
             *caption,
-            Plot::new(time_axis(units), Axis { from: Some(0.0), ..quantity_axis(quantity, units) }, series),
+            Plot::new(
+                time_axis(units),
+                Axis {
+                    from: Some(0.0),
+                    ..quantity_axis(quantity, units)
+                },
+                series,
+            ),
         ))
     };
     let caption = "Grains count from four voxels across. Whiskers are 95% intervals.";
@@ -115,9 +176,16 @@ fn histogram(
     curves: &[(String, Distribution)],
     scale: f64,
 ) -> Result<(Vec<Series>, f64)> {
-    let end = round_up(extent(sizes.iter().copied()).map_or(smallest, |ends| ends.1).max(2.0 * smallest));
+    let end = round_up(
+        extent(sizes.iter().copied())
+            .map_or(smallest, |ends| ends.1)
+            .max(2.0 * smallest),
+    );
     let class = |ends: &[f64]| {
-        let count = sizes.iter().filter(|size| (ends[0]..ends[1]).contains(size)).count() as f64;
+        let count = sizes
+            .iter()
+            .filter(|size| (ends[0]..ends[1]).contains(size))
+            .count() as f64;
         let (middle, width) = if log {
             ((ends[0] * ends[1]).sqrt(), (ends[1] / ends[0]).ln())
         } else {
@@ -125,42 +193,100 @@ fn histogram(
         };
         (
             middle,
-            [0.0, -1.96, 1.96].map(|errors| (count + errors * count.sqrt()).max(0.0) / (width * sizes.len() as f64)),
+            [0.0, -1.96, 1.96].map(|errors| {
+                (count + errors * count.sqrt()).max(0.0) / (width * sizes.len() as f64)
+            }),
         )
     };
     let mut series = Vec::new();
     for (index, (name, own)) in curves.iter().enumerate() {
         let above = own.tail(smallest / scale);
-        let density = |size: f64| Ok(Some(own.density(size / scale) / (scale * above) * if log { size } else { 1.0 }));
-        let points = trace(density, (smallest, end), [log, false], &[rounded(own.quantile(0.5)? * scale, 7)])?;
-        series.push(Series::line(index, Label::markup(name), points).keyed(["model", "matched"][index]));
+        let density = |size: f64| {
+            Ok(Some(
+                own.density(size / scale) / (scale * above) * if log { size } else { 1.0 },
+            ))
+        };
+        let points = trace(
+            density,
+            (smallest, end),
+            [log, false],
+            &[rounded(own.quantile(0.5)? * scale, 7)],
+        )?;
+        series.push(
+            Series::line(index, Label::markup(name), points).keyed(["model", "matched"][index]),
+        );
     }
-    series.push(measured("Grown", spaced(smallest, end, CLASSES + 1, log).windows(2).map(class).collect()));
+    series.push(measured(
+        "Grown",
+        spaced(smallest, end, CLASSES + 1, log)
+            .windows(2)
+            .map(class)
+            .collect(),
+    ));
     Ok((series, end))
 }
 
 /// `sigma` is the width that matches the counted grains.
 pub fn distributions(solved: Solved, plan: &Plan, sample: &Sample, sigma: f64) -> Result<Figure> {
-    let (units, own) = (&solved.experiment.units, solved.model.unbounded_volumes(plan.time)?);
+    let (units, own) = (
+        &solved.experiment.units,
+        solved.model.unbounded_volumes(plan.time)?,
+    );
     let widened = Distribution::log_normal(own.mean().ln() - 0.5 * sigma * sigma, sigma)?;
-    let volumes = [("Model".to_owned(), own), (format!("Model with $σ$ = {}", readable(sigma, 2)), widened)];
-    let sections =
-        volumes.iter().map(|(name, own)| Ok((name.clone(), own.radii()?.sections()?))).collect::<Result<Vec<_>>>()?;
+    let volumes = [
+        ("Model".to_owned(), own),
+        (format!("Model with $σ$ = {}", readable(sigma, 2)), widened),
+    ];
+    let sections = volumes
+        .iter()
+        .map(|(name, own)| Ok((name.clone(), own.radii()?.sections()?)))
+        .collect::<Result<Vec<_>>>()?;
     let least = PI / 6.0 * sample.smallest.powi(3);
     let (by_volume, largest) = histogram(&sample.counted_volumes(), least, true, &volumes, 1.0)?;
-    let (by_section, widest) = histogram(&sample.section_diameters(), sample.smallest, false, &sections, 2.0)?;
-    let y = |name, unit: &str| Axis { from: Some(0.0), ..Axis::new("density", Label::markup(name), unit) };
-    let volume = Axis::new("volume", Label::markup("Grain volume $ν$"), &units.symbol(3, 0))
-        .spanning(least, largest)
-        .logarithmic(true);
-    let section = Axis::new("diameter", Label::markup("Section diameter $d$"), &units.length).spanning(0.0, widest);
+    let (by_section, widest) = histogram(
+        &sample.section_diameters(),
+        sample.smallest,
+        false,
+        &sections,
+        2.0,
+    )?;
+    let y = |name, unit: &str| Axis {
+        from: Some(0.0),
+        ..Axis::new("density", Label::markup(name), unit)
+    };
+    let volume = Axis::new(
+        "volume",
+        Label::markup("Grain volume $ν$"),
+        &units.symbol(3, 0),
+    )
+    .spanning(least, largest)
+    .logarithmic(true);
+    let section = Axis::new(
+        "diameter",
+        Label::markup("Section diameter $d$"),
+        &units.length,
+    )
+    .spanning(0.0, widest);
     let panels = vec![
-        Panel::new("volume", "Volumes.", Plot::new(volume, y("Density of ln $ν$", ""), by_volume)),
-        Panel::new("sections", "Plane sections.", Plot::new(section, y("Density", &units.symbol(-1, 0)), by_section)),
+        Panel::new(
+            "volume",
+            "Volumes.",
+            Plot::new(volume, y("Density of ln $ν$", ""), by_volume),
+        ),
+        Panel::new(
+            "sections",
+            "Plane sections.",
+            Plot::new(section, y("Density", &units.symbol(-1, 0)), by_section),
+        ),
     ];
     let caption = format!(
         "At {}. All have area 1 above the smallest counted size, and whiskers are 95% counting errors.",
         time_label(plan.time, units).markdown()
     );
-    Ok(Figure::new("grown-sizes", "The sizes in the model and in the grown structure", caption, panels))
+    Ok(Figure::new(
+        "grown-sizes",
+        "The sizes in the model and in the grown structure",
+        caption,
+        panels,
+    ))
 }

@@ -48,11 +48,17 @@ impl Plan {
             .mean_volume()
             .map(diameter)
             .filter(|&size| size > 0.0 && state.grains() > 0.0)
-            .ok_or_else(|| Error::input("nothing transforms on this path, so there is no structure to grow"))?;
+            .ok_or_else(|| {
+                Error::input("nothing transforms on this path, so there is no structure to grow")
+            })?;
         // In a box for that many, the grains of a small fraction would be too small to resolve.
         let room = (GRAINS / state.grains()).min(ALL_GRAINS / model.state(end)?.grains());
-        let side = spec.side.unwrap_or_else(|| rounded(room.cbrt().min(32.0 * size), 2));
-        let voxels = spec.voxels.unwrap_or(((VOXELS_A_GRAIN * side / size / 32.0).round() as usize).clamp(2, 16) * 32);
+        let side = spec
+            .side
+            .unwrap_or_else(|| rounded(room.cbrt().min(32.0 * size), 2));
+        let voxels = spec
+            .voxels
+            .unwrap_or(((VOXELS_A_GRAIN * side / size / 32.0).round() as usize).clamp(2, 16) * 32);
         Ok(Self {
             time: spec.time.unwrap_or(end),
             side,
@@ -72,7 +78,13 @@ impl Plan {
 
     fn micrograph(&self, snapshot: Snapshot, unit: &str) -> Plot {
         let labels = snapshot.section(0.5 * self.voxel(), self.view, MICROGRAPH.1);
-        jmak_plot::micrograph(&labels, MICROGRAPH.1, self.view / MICROGRAPH.1 as f64, unit, |_| Fill::Light)
+        jmak_plot::micrograph(
+            &labels,
+            MICROGRAPH.1,
+            self.view / MICROGRAPH.1 as f64,
+            unit,
+            |_| Fill::Light,
+        )
     }
 
     /// A row for each grain, given the voxel `counts` of the austenite and of each.
@@ -80,7 +92,11 @@ impl Plan {
         let mut text = "id,x,y,z,birth,volume\n".to_owned();
         for (id, nucleus) in (1..).zip(snapshot.nuclei()) {
             text += &id.to_string();
-            for value in nucleus.position.into_iter().chain([nucleus.birth, counts[id] as f64 * self.voxel().powi(3)]) {
+            for value in nucleus
+                .position
+                .into_iter()
+                .chain([nucleus.birth, counts[id] as f64 * self.voxel().powi(3)])
+            {
                 text.push(',');
                 push_exact(&mut text, Some(value));
             }
@@ -91,8 +107,10 @@ impl Plan {
 
     /// Warnings on too few grains or voxels, in Markdown.
     pub fn cautions(&self, counts: &[u64]) -> Vec<String> {
-        let (grains, filled) =
-            (counts[1..].iter().filter(|&&count| count > 0).count(), counts[1..].iter().sum::<u64>());
+        let (grains, filled) = (
+            counts[1..].iter().filter(|&&count| count > 0).count(),
+            counts[1..].iter().sum::<u64>(),
+        );
         let across = diameter(filled as f64 / grains as f64);
         let few_grains = (grains < FEW_GRAINS).then(|| {
             format!(
@@ -116,24 +134,48 @@ impl Plan {
 
 /// A section of the structure of `model` at `time`, in the box of the experiment's own model.
 pub fn micrograph(model: &Model, solved: Solved, time: Option<f64>) -> Result<Plot> {
-    let plan = Plan::new(&solved.experiment.structure.clone().unwrap_or_default(), solved.model)?;
-    let time = time.unwrap_or(plan.time).min(model.setup().cooling().map_or(f64::MAX, |cooling| cooling.span().1));
-    Ok(plan.micrograph(plan.grow(model, time)?.at(model, time)?, &solved.experiment.units.length))
+    let plan = Plan::new(
+        &solved.experiment.structure.clone().unwrap_or_default(),
+        solved.model,
+    )?;
+    let time = time.unwrap_or(plan.time).min(
+        model
+            .setup()
+            .cooling()
+            .map_or(f64::MAX, |cooling| cooling.span().1),
+    );
+    Ok(plan.micrograph(
+        plan.grow(model, time)?.at(model, time)?,
+        &solved.experiment.units.length,
+    ))
 }
 
 pub fn report(section: &mut Section, solved: Solved, spec: &StructureSpec) -> Result<()> {
     let (model, plan) = (solved.model, Plan::new(spec, solved.model)?);
-    let structure = plan.grow(model, spec.snapshots.iter().copied().fold(plan.time, f64::max))?;
+    let structure = plan.grow(
+        model,
+        spec.snapshots.iter().copied().fold(plan.time, f64::max),
+    )?;
     let snapshot = structure.at(model, plan.time)?;
     let counts = snapshot.count(plan.voxels);
     let sample = comparison::Sample::of(&plan, snapshot, &counts);
     let matched = comparison::report(section, solved, &plan, &sample)?;
-    plan.cautions(&counts).into_iter().for_each(|caution| section.warn(caution));
-    section.figure(figures::micrographs(solved, &plan, &structure, &spec.snapshots)?);
+    plan.cautions(&counts)
+        .into_iter()
+        .for_each(|caution| section.warn(caution));
+    section.figure(figures::micrographs(
+        solved,
+        &plan,
+        &structure,
+        &spec.snapshots,
+    )?);
     if let Some(sigma) = matched {
         section.figure(figures::kinetics(solved, &plan, &structure)?);
         section.figure(figures::distributions(solved, &plan, &sample, sigma)?);
     }
-    section.attachments.push((format!("data/{}grains.csv", section.prefix), plan.csv(snapshot, &counts)));
+    section.attachments.push((
+        format!("data/{}grains.csv", section.prefix),
+        plan.csv(snapshot, &counts),
+    ));
     Ok(())
 }

@@ -45,7 +45,9 @@ pub fn spread_out(values: &[f64], most: usize) -> Vec<usize> {
     if order.len() <= most {
         order
     } else {
-        (0..most).map(|step| order[step * (order.len() - 1) / (most - 1)]).collect()
+        (0..most)
+            .map(|step| order[step * (order.len() - 1) / (most - 1)])
+            .collect()
     }
 }
 
@@ -55,14 +57,24 @@ pub fn is_wide(values: impl IntoIterator<Item = f64>, ratio: f64) -> bool {
 
 /// The tiny grains of a schedule that is cut short have a density that flattens all the others on a linear axis.
 fn unflatten(plot: &mut Plot) {
-    let peaks = plot.series.iter().map(|series| series.points.iter().map(|point| point[1]).fold(0.0, f64::max));
+    let peaks = plot.series.iter().map(|series| {
+        series
+            .points
+            .iter()
+            .map(|point| point[1])
+            .fold(0.0, f64::max)
+    });
     if let Some((lowest, _)) = extent(peaks.clone()).filter(|_| is_wide(peaks, 20.0)) {
         (plot.y.log, plot.y.from) = (true, Some(0.05 * lowest));
     }
 }
 
 fn families(section: &mut Section, results: &Results) -> Result<()> {
-    let (setup, time, is_at_end) = (&results.solved.experiment.setup, results.study.time, results.study.is_at_end);
+    let (setup, time, is_at_end) = (
+        &results.solved.experiment.setup,
+        results.study.time,
+        results.study.is_at_end,
+    );
     let (mut fractions, mut volumes) = (Vec::new(), Vec::new());
     for factor in &results.study.factors {
         let can_run = |&value: &f64| {
@@ -75,12 +87,21 @@ fn families(section: &mut Section, results: &Results) -> Result<()> {
             })
         };
         let usable: Vec<f64> = factor.values.iter().copied().filter(can_run).collect();
-        let values: Vec<f64> = spread_out(&usable, if usable.len() == CURVES + 1 { CURVES + 1 } else { CURVES })
-            .into_iter()
-            .map(|index| usable[index])
-            .collect();
-        let (id, caption) =
-            (factor.variable.key().replace('_', "-"), format!("Varying {}.", factor.variable.symbol().markdown()));
+        let values: Vec<f64> = spread_out(
+            &usable,
+            if usable.len() == CURVES + 1 {
+                CURVES + 1
+            } else {
+                CURVES
+            },
+        )
+        .into_iter()
+        .map(|index| usable[index])
+        .collect();
+        let (id, caption) = (
+            factor.variable.key().replace('_', "-"),
+            format!("Varying {}.", factor.variable.symbol().markdown()),
+        );
         let panel = |subject| PanelSpec {
             vary: Some((factor.variable, values.clone())),
             ..PanelSpec::new(&id, &caption, subject, setup)
@@ -93,9 +114,14 @@ fn families(section: &mut Section, results: &Results) -> Result<()> {
             (setup.lengths() != jmak_model::Lengths::Undetermined)
                 .then(|| panel(Subject::sizes(&[Sizes::Volume], times))),
         );
-        if [Parameter::Beta0, Parameter::Beta1, Parameter::T0, Parameter::Sigma0]
-            .iter()
-            .all(|&width| factor.variable != width.into())
+        if [
+            Parameter::Beta0,
+            Parameter::Beta1,
+            Parameter::T0,
+            Parameter::Sigma0,
+        ]
+        .iter()
+        .all(|&width| factor.variable != width.into())
         {
             let mut fraction = panel(Subject::history(&["P"]));
             fraction.x.to = (!is_at_end).then_some(time);
@@ -104,8 +130,18 @@ fn families(section: &mut Section, results: &Results) -> Result<()> {
     }
     let caption = "The other parameters are at their baseline.";
     for (id, title, caption, specs) in [
-        ("study-fraction", "Ferrite fraction", caption.to_owned(), fractions),
-        ("study-volume", "Grain volumes", format!("At {}. {caption}", results.when()), volumes),
+        (
+            "study-fraction",
+            "Ferrite fraction",
+            caption.to_owned(),
+            fractions,
+        ),
+        (
+            "study-volume",
+            "Grain volumes",
+            format!("At {}. {caption}", results.when()),
+            volumes,
+        ),
     ] {
         // A run that cannot be drawn must not cost the report.
         let drawn = in_order(&specs, |_, spec| Ok(panels::panel(spec, results.solved)))?;
@@ -116,43 +152,82 @@ fn families(section: &mut Section, results: &Results) -> Result<()> {
             ));
         }
         let mut drawn: Vec<Panel> = drawn.into_iter().flatten().collect();
-        drawn.iter_mut().filter(|_| is_at_end && id == "study-volume").for_each(|panel| unflatten(&mut panel.plot));
+        drawn
+            .iter_mut()
+            .filter(|_| is_at_end && id == "study-volume")
+            .for_each(|panel| unflatten(&mut panel.plot));
         section.figure(Figure::new(id, title, caption, drawn));
     }
     Ok(())
 }
 
 fn bands(section: &mut Section, results: &Results) -> Result<()> {
-    let (units, setup) = (&results.solved.experiment.units, &results.solved.experiment.setup);
-    let times = spaced(setup.cooling().map_or(0.0, |cooling| cooling.span().0), results.study.time, 151, false);
+    let (units, setup) = (
+        &results.solved.experiment.units,
+        &results.solved.experiment.setup,
+    );
+    let times = spaced(
+        setup.cooling().map_or(0.0, |cooling| cooling.span().0),
+        results.study.time,
+        151,
+        false,
+    );
     let runs = &results.runs[..results.runs.len().min(BAND_RUNS)];
     let quantities = ["P", "g"].map(Quantity::known);
-    let is_strict = results.solved.experiment.revision.has(crate::spec::corrections::Correction::MissingResults);
+    let is_strict = results
+        .solved
+        .experiment
+        .revision
+        .has(crate::spec::corrections::Correction::MissingResults);
     let histories = |model: &jmak_model::Model| {
         quantities.map(|quantity| {
-            times.iter().map(|&time| quantity.at(model, time).ok().flatten().unwrap_or(f64::NAN)).collect::<Vec<_>>()
+            times
+                .iter()
+                .map(|&time| quantity.at(model, time).ok().flatten().unwrap_or(f64::NAN))
+                .collect::<Vec<_>>()
         })
     };
-    let curves: Vec<_> = in_order(runs, |_, run| Ok(results.runner.model(&run.setting).ok().as_ref().map(histories)))?
-        .into_iter()
-        .flatten()
-        .collect();
+    let curves: Vec<_> = in_order(runs, |_, run| {
+        Ok(results
+            .runner
+            .model(&run.setting)
+            .ok()
+            .as_ref()
+            .map(histories))
+    })?
+    .into_iter()
+    .flatten()
+    .collect();
     let baseline = histories(results.solved.model);
 
     let panel = |(which, quantity): (usize, &&Quantity)| {
         let sorted = |step: usize| {
-            let mut values: Vec<f64> =
-                curves.iter().map(|curve| curve[which][step]).filter(|value| value.is_finite()).collect();
+            let mut values: Vec<f64> = curves
+                .iter()
+                .map(|curve| curve[which][step])
+                .filter(|value| value.is_finite())
+                .collect();
             values.sort_by(f64::total_cmp);
-            (!values.is_empty() && (values.len() == runs.len() || !is_strict)).then_some((times[step], values))
+            (!values.is_empty() && (values.len() == runs.len() || !is_strict))
+                .then_some((times[step], values))
         };
         let slices: Vec<(f64, Vec<f64>)> = (0..times.len()).filter_map(sorted).collect();
-        let median: Vec<[f64; 2]> = slices.iter().map(|(time, values)| [*time, quantile(values, 0.5)]).collect();
+        let median: Vec<[f64; 2]> = slices
+            .iter()
+            .map(|(time, values)| [*time, quantile(values, 0.5)])
+            .collect();
         let band = |name, share: f64, opacity| Series {
-            ranges: slices.iter().map(|(_, values)| [quantile(values, share), quantile(values, 1.0 - share)]).collect(),
+            ranges: slices
+                .iter()
+                .map(|(_, values)| [quantile(values, share), quantile(values, 1.0 - share)])
+                .collect(),
             ..Series::new(Label::plain(name), Mark::Band(opacity), 2, median.clone())
         };
-        let own = times.iter().zip(&baseline[which]).map(|(&time, &value)| [time, value]).collect();
+        let own = times
+            .iter()
+            .zip(&baseline[which])
+            .map(|(&time, &value)| [time, value])
+            .collect();
         let series = vec![
             band("5–95%", 0.05, 0.25),
             band("25–75%", 0.25, 0.55),
@@ -160,12 +235,20 @@ fn bands(section: &mut Section, results: &Results) -> Result<()> {
             Series::line(1, Label::plain("Baseline"), own),
         ];
         let x = time_axis(units).spanning(times[0], results.study.time);
-        let last = series[0].ranges.last().copied().filter(|&range| is_wide(range, 100.0));
+        let last = series[0]
+            .ranges
+            .last()
+            .copied()
+            .filter(|&range| is_wide(range, 100.0));
         let y = Axis {
             from: last.map(|range| 0.1 * range[0]),
             ..quantity_axis(quantity, units).logarithmic(last.is_some())
         };
-        Panel::new(&quantity.key.to_lowercase(), format!("{}.", quantity.label().markdown()), Plot::new(x, y, series))
+        Panel::new(
+            &quantity.key.to_lowercase(),
+            format!("{}.", quantity.label().markdown()),
+            Plot::new(x, y, series),
+        )
     };
     section.figure(Figure::new(
         "study-bands",
@@ -174,7 +257,12 @@ fn bands(section: &mut Section, results: &Results) -> Result<()> {
             "Percentiles at each time at which every run has a value, over the first {}.",
             counted(curves.len(), "run")
         ),
-        quantities.iter().enumerate().map(panel).filter(|panel| !panel.plot.series[0].points.is_empty()).collect(),
+        quantities
+            .iter()
+            .enumerate()
+            .map(panel)
+            .filter(|panel| !panel.plot.series[0].points.is_empty())
+            .collect(),
     ));
     Ok(())
 }
@@ -183,20 +271,35 @@ fn bands(section: &mut Section, results: &Results) -> Result<()> {
 fn rank_correlation(points: &[[f64; 2]]) -> f64 {
     let [first, second] = [0, 1].map(|axis| {
         let mut ranks = vec![0.0; points.len()];
-        spread_out(&points.iter().map(|point| point[axis]).collect::<Vec<_>>(), usize::MAX)
-            .into_iter()
-            .enumerate()
-            .for_each(|(rank, index)| ranks[index] = rank as f64);
+        spread_out(
+            &points.iter().map(|point| point[axis]).collect::<Vec<_>>(),
+            usize::MAX,
+        )
+        .into_iter()
+        .enumerate()
+        .for_each(|(rank, index)| ranks[index] = rank as f64);
         ranks
     });
     let count = points.len() as f64;
-    1.0 - 6.0 * first.iter().zip(second).map(|(a, b)| (a - b).powi(2)).sum::<f64>() / (count * (count * count - 1.0))
+    1.0 - 6.0
+        * first
+            .iter()
+            .zip(second)
+            .map(|(a, b)| (a - b).powi(2))
+            .sum::<f64>()
+        / (count * (count * count - 1.0))
 }
 
 fn scatter_plots(section: &mut Section, results: &Results) {
-    let (units, runs) = (&results.solved.experiment.units, &results.runs[..results.runs.len().min(SCATTER_RUNS)]);
+    let (units, runs) = (
+        &results.solved.experiment.units,
+        &results.runs[..results.runs.len().min(SCATTER_RUNS)],
+    );
     let mut panels = Vec::new();
-    for (output, quantity) in results.drawn_outputs().filter(|output| results.missing(output.0) == 0) {
+    for (output, quantity) in results
+        .drawn_outputs()
+        .filter(|output| results.missing(output.0) == 0)
+    {
         let cloud = |factor: &Factor| {
             let points: Vec<[f64; 2]> = runs
                 .iter()
@@ -208,17 +311,26 @@ fn scatter_plots(section: &mut Section, results: &Results) {
         let mut clouds: Vec<_> = results.study.factors.iter().filter_map(cloud).collect();
         clouds.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
         for (correlation, factor, points) in clouds.into_iter().take(2) {
-            let y =
-                Axis::logarithmic(quantity_axis(quantity, units), is_wide(points.iter().map(|point| point[1]), 30.0));
+            let y = Axis::logarithmic(
+                quantity_axis(quantity, units),
+                is_wide(points.iter().map(|point| point[1]), 30.0),
+            );
             let plot = Plot::new(
                 variable_axis(factor.variable, units).logarithmic(factor.log),
                 y,
                 vec![Series::new(Label::default(), Mark::Dots, 0, points)],
             );
-            let id = format!("{}-{}", quantity.key.to_lowercase(), factor.variable.key().replace('_', "-"));
+            let id = format!(
+                "{}-{}",
+                quantity.key.to_lowercase(),
+                factor.variable.key().replace('_', "-")
+            );
             panels.push(Panel::new(
                 &id,
-                format!("Rank correlation {}.", format!("{correlation:.2}").replace('-', "−")),
+                format!(
+                    "Rank correlation {}.",
+                    format!("{correlation:.2}").replace('-', "−")
+                ),
                 plot,
             ));
         }
@@ -228,5 +340,10 @@ fn scatter_plots(section: &mut Section, results: &Results) {
         results.when(),
         counted(runs.len(), "run")
     );
-    section.figure(Figure::new("study-scatter", "Results against parameters", caption, panels));
+    section.figure(Figure::new(
+        "study-scatter",
+        "Results against parameters",
+        caption,
+        panels,
+    ));
 }

@@ -27,7 +27,8 @@ impl Results<'_> {
 
     /// How far `run` exceeds `demand`, which is negative or NaN if it fails it.
     fn margin(&self, run: &Run, demand: &Demand) -> f64 {
-        (run.outputs[self.place_of(demand.result)] - demand.bound) * if demand.is_lower { 1.0 } else { -1.0 }
+        (run.outputs[self.place_of(demand.result)] - demand.bound)
+            * if demand.is_lower { 1.0 } else { -1.0 }
     }
 
     /// The symbol of `aim` and its value in `run`, in Markdown.
@@ -37,30 +38,59 @@ impl Results<'_> {
             Aim::Result(result) => (result.symbol(), result.unit(units)),
             Aim::Varied(variable) => (variable.symbol(), variable.unit(units)),
         };
-        [symbol.markdown(), escape_markdown(&with_unit(&brief(self.aimed(run, aim)), &unit))]
+        [
+            symbol.markdown(),
+            escape_markdown(&with_unit(&brief(self.aimed(run, aim)), &unit)),
+        ]
     }
 }
 
 pub fn report(section: &mut Section, results: &Results, goal: &Goal) -> Result<()> {
     let is_fitting = |run: &&Run| {
-        results.aimed(run, goal.aim).is_finite() && goal.demands.iter().all(|demand| results.margin(run, demand) >= 0.0)
+        results.aimed(run, goal.aim).is_finite()
+            && goal
+                .demands
+                .iter()
+                .all(|demand| results.margin(run, demand) >= 0.0)
     };
     let fitting: Vec<&Run> = results.runs.iter().filter(is_fitting).collect();
     let cost = |run: &Run| results.aimed(run, goal.aim) * if goal.is_smallest { 1.0 } else { -1.0 };
     // Many runs share one value of a varied number. Of those, the best meets the first demand most safely.
-    let margin = |run: &Run| goal.demands.first().map_or(0.0, |demand| results.margin(run, demand));
-    let best = fitting.iter().copied().min_by(|a, b| cost(a).total_cmp(&cost(b)).then(margin(b).total_cmp(&margin(a))));
+    let margin = |run: &Run| {
+        goal.demands
+            .first()
+            .map_or(0.0, |demand| results.margin(run, demand))
+    };
+    let best = fitting.iter().copied().min_by(|a, b| {
+        cost(a)
+            .total_cmp(&cost(b))
+            .then(margin(b).total_cmp(&margin(a)))
+    });
     let demand = |demand: &Demand| {
         let sign = if demand.is_lower { "≥" } else { "≤" };
-        format!("{} {sign} {}", demand.result.symbol().markdown(), given(demand.bound))
+        format!(
+            "{} {sign} {}",
+            demand.result.symbol().markdown(),
+            given(demand.bound)
+        )
     };
     let demands: Vec<String> = goal.demands.iter().map(demand).collect();
-    let with_demands = if demands.is_empty() { String::new() } else { format!(" with {}", listed(&demands)) };
+    let with_demands = if demands.is_empty() {
+        String::new()
+    } else {
+        format!(" with {}", listed(&demands))
+    };
     match best {
-        None => section.warn(format!("**No run meets the goal{with_demands}.** Widen the ranges, or ask for less.")),
+        None => section.warn(format!(
+            "**No run meets the goal{with_demands}.** Widen the ranges, or ask for less."
+        )),
         Some(best) => {
             let setting: Vec<String> = (results.study.factors.iter())
-                .map(|factor| results.shown(best, Aim::Varied(factor.variable)).join(" = "))
+                .map(|factor| {
+                    results
+                        .shown(best, Aim::Varied(factor.variable))
+                        .join(" = ")
+                })
                 .collect();
             let [symbol, value] = results.shown(best, goal.aim);
             section.conclude(format!(
@@ -70,30 +100,42 @@ pub fn report(section: &mut Section, results: &Results, goal: &Goal) -> Result<(
                 if goal.is_smallest { "smallest" } else { "largest" }
             ));
             let within = |share: f64| {
-                let count = fitting.iter().filter(|run| cost(run) - cost(best) <= share * cost(best).abs()).count();
+                let count = fitting
+                    .iter()
+                    .filter(|run| cost(run) - cost(best) <= share * cost(best).abs())
+                    .count();
                 (count > 1).then(|| counted(count, "run"))
             };
             let ties = match goal.aim {
-                Aim::Result(_) => {
-                    within(TIED).map(|runs| format!("It is one of {runs} within {} of that.", percent(TIED)))
-                }
-                Aim::Varied(_) => within(0.0)
-                    .zip(demands.first())
-                    .map(|(runs, demand)| format!("Of the {runs} with that value, it meets {demand} most safely.")),
+                Aim::Result(_) => within(TIED)
+                    .map(|runs| format!("It is one of {runs} within {} of that.", percent(TIED))),
+                Aim::Varied(_) => within(0.0).zip(demands.first()).map(|(runs, demand)| {
+                    format!("Of the {runs} with that value, it meets {demand} most safely.")
+                }),
             };
             ties.into_iter().for_each(|ties| section.conclude(ties));
             best_run(section, results, best)?;
         }
     }
-    if let Some(plane) =
-        Plane::through(results, best.unwrap_or(&results.baseline)).filter(|_| results.study.design == Design::Grid)
+    if let Some(plane) = Plane::through(results, best.unwrap_or(&results.baseline))
+        .filter(|_| results.study.design == Design::Grid)
     {
         let mut panels: Vec<Panel> = Vec::new();
         for quantity in goal.results() {
-            let (id, plot) = (quantity.key.to_lowercase().replace('_', "-"), contour_map(&plane, quantity, goal, best));
-            let has_range = plot.heat.as_ref().is_some_and(|heat| super::varies(heat.values.iter().copied()));
+            let (id, plot) = (
+                quantity.key.to_lowercase().replace('_', "-"),
+                contour_map(&plane, quantity, goal, best),
+            );
+            let has_range = plot
+                .heat
+                .as_ref()
+                .is_some_and(|heat| super::varies(heat.values.iter().copied()));
             if has_range && panels.iter().all(|panel| panel.id != id) {
-                panels.push(Panel::new(&id, format!("{}.", quantity.label().markdown()), plot));
+                panels.push(Panel::new(
+                    &id,
+                    format!("{}.", quantity.label().markdown()),
+                    plot,
+                ));
             }
         }
         section.figure(Figure::new(
@@ -111,14 +153,23 @@ fn best_run(section: &mut Section, results: &Results, best: &Run) -> Result<()> 
     let setting = factors.iter().map(|factor| {
         (
             factor.variable.key(),
-            factor.variable.label().in_unit(&factor.variable.unit(units)),
+            factor
+                .variable
+                .label()
+                .in_unit(&factor.variable.unit(units)),
             results.value_of(best, factor),
         )
     });
     let outcome = results.outputs().map(|(output, quantity)| {
-        (quantity.key.to_owned(), quantity.label().in_unit(&quantity.unit(units)), best.outputs[output])
+        (
+            quantity.key.to_owned(),
+            quantity.label().in_unit(&quantity.unit(units)),
+            best.outputs[output],
+        )
     });
-    let rows = setting.chain(outcome).map(|(key, label, value)| (key, vec![Cell::Text(label), Cell::number(value)]));
+    let rows = setting
+        .chain(outcome)
+        .map(|(key, label, value)| (key, vec![Cell::Text(label), Cell::number(value)]));
     section.table(Table::keyed(
         "best",
         format!("The best run, at {}.", results.when()),
@@ -126,13 +177,18 @@ fn best_run(section: &mut Section, results: &Results, best: &Run) -> Result<()> 
         rows,
     ));
     let at_edge = factors.iter().filter(|factor| {
-        extent(factor.values.iter().copied())
-            .is_some_and(|(low, high)| low < high && [low, high].contains(&results.value_of(best, factor)))
+        extent(factor.values.iter().copied()).is_some_and(|(low, high)| {
+            low < high && [low, high].contains(&results.value_of(best, factor))
+        })
     });
-    let at_edge: Vec<String> = at_edge.map(|factor| factor.variable.symbol().markdown()).collect();
+    let at_edge: Vec<String> = at_edge
+        .map(|factor| factor.variable.symbol().markdown())
+        .collect();
     if !at_edge.is_empty() {
-        section
-            .remark(format!("It lies at an end of the range of {}, so a better one may lie beyond.", listed(&at_edge)));
+        section.remark(format!(
+            "It lies at an end of the range of {}, so a better one may lie beyond.",
+            listed(&at_edge)
+        ));
     }
     if best.is_extrapolated {
         section.warn(
@@ -149,21 +205,33 @@ fn best_run(section: &mut Section, results: &Results, best: &Run) -> Result<()> 
 fn contour_map(plane: &Plane, quantity: &Quantity, goal: &Goal, best: Option<&Run>) -> Plot {
     let mut plot = plane.map(quantity);
     // A goal lies near the top of the range, which a log scale would flatten.
-    plot.heat.iter_mut().for_each(|heat| heat.colours.log = false);
+    plot.heat
+        .iter_mut()
+        .for_each(|heat| heat.colours.log = false);
     for (index, demand) in goal.demands.iter().enumerate() {
         let points = plane
             .map(demand.result)
             .heat
             .map(|heat| contour(&heat, demand.bound, [plot.x.log, plot.y.log]))
             .unwrap_or_default();
-        let label = demand.result.symbol().then(" = ").then(&given(demand.bound));
-        plot.series.extend(
-            (!points.is_empty())
-                .then(|| Series::new(label, Mark::Line(index), INK, points).keyed(format!("demand-{}", index + 1))),
-        );
+        let label = demand
+            .result
+            .symbol()
+            .then(" = ")
+            .then(&given(demand.bound));
+        plot.series.extend((!points.is_empty()).then(|| {
+            Series::new(label, Mark::Line(index), INK, points)
+                .keyed(format!("demand-{}", index + 1))
+        }));
     }
     plot.series.extend(best.map(|best| {
-        Series::new(Label::plain("Best run"), Mark::Symbols(0), INK, vec![plane.place(best)]).keyed("best")
+        Series::new(
+            Label::plain("Best run"),
+            Mark::Symbols(0),
+            INK,
+            vec![plane.place(best)],
+        )
+        .keyed("best")
     }));
     plot
 }

@@ -31,11 +31,20 @@ impl<'a> Plane<'a> {
         let mut moving = (0..factors.len()).filter(|&place| factors[place].values.len() > 1);
         let sides = [moving.next()?, moving.next()?];
         let nearest = |place: usize| {
-            let distance =
-                |index: &usize| (factors[place].values[*index] - results.value_of(run, &factors[place])).abs();
-            (place, (0..factors[place].values.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0))
+            let distance = |index: &usize| {
+                (factors[place].values[*index] - results.value_of(run, &factors[place])).abs()
+            };
+            (
+                place,
+                (0..factors[place].values.len())
+                    .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+                    .unwrap_or(0),
+            )
         };
-        let held = (0..factors.len()).filter(|place| !sides.contains(place)).map(nearest).collect();
+        let held = (0..factors.len())
+            .filter(|place| !sides.contains(place))
+            .map(nearest)
+            .collect();
         Some(Self {
             results,
             sides: sides.map(|place| (place, spread_out(&factors[place].values, CELLS_A_SIDE))),
@@ -45,32 +54,59 @@ impl<'a> Plane<'a> {
 
     /// Where `run` lies in the plane.
     pub fn place(&self, run: &Run) -> [f64; 2] {
-        self.sides.each_ref().map(|side| self.results.value_of(run, &self.results.study.factors[side.0]))
+        self.sides.each_ref().map(|side| {
+            self.results
+                .value_of(run, &self.results.study.factors[side.0])
+        })
     }
 
     /// A cell for each run, on the variables' own scales.
     pub fn map(&self, quantity: &Quantity) -> Plot {
-        let (factors, units) = (&self.results.study.factors, &self.results.solved.experiment.units);
+        let (factors, units) = (
+            &self.results.study.factors,
+            &self.results.solved.experiment.units,
+        );
         let offset = |place: usize, index: usize| {
-            index * factors[place + 1..].iter().map(|factor| factor.values.len()).product::<usize>()
+            index
+                * factors[place + 1..]
+                    .iter()
+                    .map(|factor| factor.values.len())
+                    .product::<usize>()
         };
-        let (first, [(across, columns), (up, rows)]) =
-            (self.held.iter().map(|held| offset(held.0, held.1)).sum::<usize>(), &self.sides);
-        let runs = columns
-            .iter()
-            .flat_map(|&column| rows.iter().map(move |&row| first + offset(*across, column) + offset(*up, row)));
-        let values: Vec<f64> =
-            runs.map(|run| self.results.runs[run].outputs[self.results.place_of(quantity)]).collect();
-        let [xs, ys] = self
-            .sides
-            .each_ref()
-            .map(|(place, chosen)| chosen.iter().map(|&index| factors[*place].values[index]).collect());
-        let [x, y] = self
-            .sides
-            .each_ref()
-            .map(|side| variable_axis(factors[side.0].variable, units).logarithmic(factors[side.0].log));
-        let colours = quantity_axis(quantity, units).logarithmic(is_wide(values.iter().copied(), 20.0));
-        Plot { heat: Some(Heat { xs, ys, values, colours }), ..Plot::new(x, y, Vec::new()) }
+        let (first, [(across, columns), (up, rows)]) = (
+            self.held
+                .iter()
+                .map(|held| offset(held.0, held.1))
+                .sum::<usize>(),
+            &self.sides,
+        );
+        let runs = columns.iter().flat_map(|&column| {
+            rows.iter()
+                .map(move |&row| first + offset(*across, column) + offset(*up, row))
+        });
+        let values: Vec<f64> = runs
+            .map(|run| self.results.runs[run].outputs[self.results.place_of(quantity)])
+            .collect();
+        let [xs, ys] = self.sides.each_ref().map(|(place, chosen)| {
+            chosen
+                .iter()
+                .map(|&index| factors[*place].values[index])
+                .collect()
+        });
+        let [x, y] = self.sides.each_ref().map(|side| {
+            variable_axis(factors[side.0].variable, units).logarithmic(factors[side.0].log)
+        });
+        let colours =
+            quantity_axis(quantity, units).logarithmic(is_wide(values.iter().copied(), 20.0));
+        Plot {
+            heat: Some(Heat {
+                xs,
+                ys,
+                values,
+                colours,
+            }),
+            ..Plot::new(x, y, Vec::new())
+        }
     }
 
     pub fn caption(&self) -> String {
@@ -78,14 +114,24 @@ impl<'a> Plane<'a> {
         let fixed: Vec<String> = self
             .held
             .iter()
-            .map(|&(place, index)| assignment(factors[place].variable, factors[place].values[index]))
+            .map(|&(place, index)| {
+                assignment(factors[place].variable, factors[place].values[index])
+            })
             .collect();
         let mut caption = format!(
             "A cell is one run, at {}{}.",
             self.results.when(),
-            if fixed.is_empty() { String::new() } else { format!(" with {}", listed(&fixed)) }
+            if fixed.is_empty() {
+                String::new()
+            } else {
+                format!(" with {}", listed(&fixed))
+            }
         );
-        if self.sides.iter().any(|side| factors[side.0].values.len() > CELLS_A_SIDE) {
+        if self
+            .sides
+            .iter()
+            .any(|side| factors[side.0].values.len() > CELLS_A_SIDE)
+        {
             caption += &format!(" At most {CELLS_A_SIDE} values of each parameter are drawn.");
         }
         caption
@@ -95,20 +141,38 @@ impl<'a> Plane<'a> {
 /// Few or uneven `values` get equal cells, each labelled with the value that was run, unless they are thinned.
 fn with_listed_values(axis: Axis, values: &[f64], is_thinned: bool) -> Axis {
     let even = spaced(values[0], values[values.len() - 1], values.len(), axis.log);
-    let is_even = values
+    let is_even = values.iter().zip(&even).all(|(a, b)| {
+        (a - b).abs() <= 0.2 * (even[1] - even[0]).max(0.1 * b.abs() * f64::from(axis.log))
+    });
+    let categories = told_apart(values)
         .iter()
-        .zip(&even)
-        .all(|(a, b)| (a - b).abs() <= 0.2 * (even[1] - even[0]).max(0.1 * b.abs() * f64::from(axis.log)));
-    let categories = told_apart(values).iter().map(|value| Label::plain(value)).collect();
-    if values.len() <= 5 || !(is_even || is_thinned) { Axis { categories, log: false, ..axis } } else { axis }
+        .map(|value| Label::plain(value))
+        .collect();
+    if values.len() <= 5 || !(is_even || is_thinned) {
+        Axis {
+            categories,
+            log: false,
+            ..axis
+        }
+    } else {
+        axis
+    }
 }
 
 pub fn report(section: &mut Section, results: &Results) {
-    let Some(plane) = Plane::through(results, &results.baseline) else { return };
-    let is_thinned = plane.sides.each_ref().map(|side| results.study.factors[side.0].values.len() > CELLS_A_SIDE);
+    let Some(plane) = Plane::through(results, &results.baseline) else {
+        return;
+    };
+    let is_thinned = plane
+        .sides
+        .each_ref()
+        .map(|side| results.study.factors[side.0].values.len() > CELLS_A_SIDE);
     let panel = |(_, quantity): (usize, &Quantity)| {
         let plot = plane.map(quantity);
-        let heat = plot.heat.as_ref().filter(|heat| super::varies(heat.values.iter().copied()))?;
+        let heat = plot
+            .heat
+            .as_ref()
+            .filter(|heat| super::varies(heat.values.iter().copied()))?;
         let (x, y) = (
             with_listed_values(plot.x.clone(), &heat.xs, is_thinned[0]),
             with_listed_values(plot.y.clone(), &heat.ys, is_thinned[1]),

@@ -39,14 +39,28 @@ impl Results<'_> {
         let has_sizes = self.runner.setup.lengths() != jmak_model::Lengths::Undetermined;
         // Times cannot be compared between schedules that end at different ones, so only the full table has them.
         let has_times = !self.study.is_at_end
-            || self.study.goal.as_ref().is_some_and(|goal| goal.results().any(Quantity::is_timeless));
-        let is_shown =
-            move |result: &Quantity| (has_sizes || !result.is_about_sizes()) && (has_times || !result.is_timeless());
-        self.study.results.iter().copied().enumerate().filter(move |output| is_shown(output.1))
+            || self
+                .study
+                .goal
+                .as_ref()
+                .is_some_and(|goal| goal.results().any(Quantity::is_timeless));
+        let is_shown = move |result: &Quantity| {
+            (has_sizes || !result.is_about_sizes()) && (has_times || !result.is_timeless())
+        };
+        self.study
+            .results
+            .iter()
+            .copied()
+            .enumerate()
+            .filter(move |output| is_shown(output.1))
     }
 
     fn place_of(&self, quantity: &Quantity) -> usize {
-        self.study.results.iter().position(|own| own.key == quantity.key).unwrap_or(0)
+        self.study
+            .results
+            .iter()
+            .position(|own| own.key == quantity.key)
+            .unwrap_or(0)
     }
 
     fn value_of(&self, run: &Run, factor: &Factor) -> f64 {
@@ -55,8 +69,14 @@ impl Results<'_> {
 
     /// How many runs lack `output`. Release 0.1.0 did not count them, and drew its conclusions from the rest.
     fn missing(&self, output: usize) -> usize {
-        let is_counted = self.solved.experiment.revision.has(Correction::MissingResults);
-        self.values(output).filter(|value| is_counted && !value.is_finite()).count()
+        let is_counted = self
+            .solved
+            .experiment
+            .revision
+            .has(Correction::MissingResults);
+        self.values(output)
+            .filter(|value| is_counted && !value.is_finite())
+            .count()
     }
 
     fn values(&self, output: usize) -> impl Iterator<Item = f64> {
@@ -65,12 +85,14 @@ impl Results<'_> {
 
     /// The outputs that are analysed. The rest, which mostly follow from them, are left to the tables.
     fn main_outputs(&self) -> impl Iterator<Item = (usize, &'static Quantity)> {
-        self.outputs()
-            .filter(|(_, quantity)| !["N", "t50", "diameter", "mean_intercept", "astm_number"].contains(&quantity.key))
+        self.outputs().filter(|(_, quantity)| {
+            !["N", "t50", "diameter", "mean_intercept", "astm_number"].contains(&quantity.key)
+        })
     }
 
     fn drawn_outputs(&self) -> impl Iterator<Item = (usize, &'static Quantity)> {
-        self.main_outputs().filter(|(output, _)| varies(self.values(*output)))
+        self.main_outputs()
+            .filter(|(output, _)| varies(self.values(*output)))
     }
 
     fn when(&self) -> String {
@@ -81,7 +103,12 @@ impl Results<'_> {
     }
 
     fn heading(&self, quantity: &Quantity) -> Column {
-        Column::new(quantity.key, quantity.symbol().in_unit(&quantity.unit(&self.solved.experiment.units)))
+        Column::new(
+            quantity.key,
+            quantity
+                .symbol()
+                .in_unit(&quantity.unit(&self.solved.experiment.units)),
+        )
     }
 }
 
@@ -107,7 +134,10 @@ pub fn report(
     };
     let path = format!("data/{}runs.csv", section.prefix);
     let mut parts = vec![results.runner.header()];
-    parts.extend(parallel::map(&results.runs.chunks(1024).collect::<Vec<_>>(), |runs| results.runner.csv(runs)));
+    parts.extend(parallel::map(
+        &results.runs.chunks(1024).collect::<Vec<_>>(),
+        |runs| results.runner.csv(runs),
+    ));
     section.attachments.push((path.clone(), parts.concat()));
 
     if let Some(goal) = &study.goal {
@@ -128,12 +158,22 @@ pub fn report(
 
 fn values_of(factor: &Factor, study: &StudySpec) -> String {
     let (low, high) = extent(factor.values.iter().copied()).unwrap_or_default();
-    let (range, scale) =
-        (format!("{} to {}", given(low), given(high)), if factor.log { "logarithmic" } else { "linear" });
+    let (range, scale) = (
+        format!("{} to {}", given(low), given(high)),
+        if factor.log { "logarithmic" } else { "linear" },
+    );
     match factor.values.len() {
         _ if study.is_sampled() => format!("{range}, uniform on a {scale} scale"),
-        ..=6 => factor.values.iter().map(|&value| jmak_base::number::readable(value, 6)).collect::<Vec<_>>().join(", "),
-        count => format!("{range} in {count} steps{}", if factor.log { ", logarithmic" } else { "" }),
+        ..=6 => factor
+            .values
+            .iter()
+            .map(|&value| jmak_base::number::readable(value, 6))
+            .collect::<Vec<_>>()
+            .join(", "),
+        count => format!(
+            "{range} in {count} steps{}",
+            if factor.log { ", logarithmic" } else { "" }
+        ),
     }
 }
 
@@ -144,10 +184,18 @@ fn varied(section: &mut Section, results: &Results) {
         Design::Grid => "on a full grid".to_owned(),
         Design::Sample => format!("in a space-filling sample (seed {})", study.seed),
         Design::Sensitivity => {
-            format!("in a Sobol sensitivity design of {} (seed {})", counted(study.samples, "sample"), study.seed)
+            format!(
+                "in a Sobol sensitivity design of {} (seed {})",
+                counted(study.samples, "sample"),
+                study.seed
+            )
         }
     };
-    let caption = format!("{} {design}, with results at {}.", counted(study.runs, "run"), results.when());
+    let caption = format!(
+        "{} {design}, with results at {}.",
+        counted(study.runs, "run"),
+        results.when()
+    );
     let row = |factor: &Factor| {
         let name = super::panels::variable_axis(factor.variable, units);
         (
@@ -162,7 +210,12 @@ fn varied(section: &mut Section, results: &Results) {
     section.table(Table::keyed(
         "varied",
         format!("What was varied: {caption}"),
-        [("parameter", "Parameter"), ("baseline", "Baseline"), ("values", "Values")].map(Column::titled),
+        [
+            ("parameter", "Parameter"),
+            ("baseline", "Baseline"),
+            ("values", "Values"),
+        ]
+        .map(Column::titled),
         study.factors.iter().map(row),
     ));
     section.summary.push(caption);
@@ -185,33 +238,63 @@ fn outcome(section: &mut Section, results: &Results) {
         ("p95", "95%", 0.95),
         ("highest", "Highest", 1.0),
     ];
-    let levels: Vec<_> = all.into_iter().step_by(if results.study.is_sampled() { 1 } else { 2 }).collect();
-    let has_gaps = results.outputs().any(|(output, _)| results.missing(output) > 0);
+    let levels: Vec<_> = all
+        .into_iter()
+        .step_by(if results.study.is_sampled() { 1 } else { 2 })
+        .collect();
+    let has_gaps = results
+        .outputs()
+        .any(|(output, _)| results.missing(output) > 0);
     let (mut rows, mut ranges) = (Vec::new(), Vec::new());
     for (output, quantity) in results.outputs() {
-        let mut sorted: Vec<f64> = results.values(output).filter(|value| value.is_finite()).collect();
+        let mut sorted: Vec<f64> = results
+            .values(output)
+            .filter(|value| value.is_finite())
+            .collect();
         sorted.sort_unstable_by(f64::total_cmp);
         // A time that a run did not reach is later than all that were. Any other missing value could be anywhere.
         let (missing, are_late) = (
             results.missing(output),
-            quantity.is_timeless() && !results.study.is_at_end && results.runs.iter().all(|run| run.failure.is_none()),
+            quantity.is_timeless()
+                && !results.study.is_at_end
+                && results.runs.iter().all(|run| run.failure.is_none()),
         );
         let level = |share: f64| {
             let place = share * (sorted.len() + missing).saturating_sub(1) as f64;
             let last = sorted.len().checked_sub(1)? as f64;
-            ((missing == 0 || are_late) && place <= last)
-                .then(|| quantile(&sorted, if missing == 0 { share } else { place / last.max(1.0) }))
+            ((missing == 0 || are_late) && place <= last).then(|| {
+                quantile(
+                    &sorted,
+                    if missing == 0 {
+                        share
+                    } else {
+                        place / last.max(1.0)
+                    },
+                )
+            })
         };
-        let name = Cell::Text(quantity.label().in_unit(&quantity.unit(&results.solved.experiment.units)));
+        let name = Cell::Text(
+            quantity
+                .label()
+                .in_unit(&quantity.unit(&results.solved.experiment.units)),
+        );
         let cells = [name, Cell::number(results.baseline.outputs[output])]
             .into_iter()
             .chain(levels.iter().map(|own| Cell::number(level(own.2))));
-        rows.push((quantity.key, cells.chain(has_gaps.then_some(Cell::Given(missing as f64))).collect()));
-        ranges.extend(
-            level(0.0)
-                .zip(level(1.0))
-                .map(|(low, high)| format!("{} from {} to {}", quantity.symbol().markdown(), brief(low), brief(high))),
-        );
+        rows.push((
+            quantity.key,
+            cells
+                .chain(has_gaps.then_some(Cell::Given(missing as f64)))
+                .collect(),
+        ));
+        ranges.extend(level(0.0).zip(level(1.0)).map(|(low, high)| {
+            format!(
+                "{} from {} to {}",
+                quantity.symbol().markdown(),
+                brief(low),
+                brief(high)
+            )
+        }));
     }
     let caption = format!(
         "What came of it, at {}. The two times are those to 50% and 90% of the equilibrium fraction.",
@@ -221,8 +304,15 @@ fn outcome(section: &mut Section, results: &Results) {
         .into_iter()
         .chain(levels.iter().map(|level| (level.0, level.1)))
         .chain(has_gaps.then_some(("missing", "Runs without")));
-    section.table(Table::keyed("outcome", caption, columns.map(Column::titled), rows));
-    section.summary.extend((!ranges.is_empty()).then(|| format!("Results: {}.", listed(&ranges))));
+    section.table(Table::keyed(
+        "outcome",
+        caption,
+        columns.map(Column::titled),
+        rows,
+    ));
+    section
+        .summary
+        .extend((!ranges.is_empty()).then(|| format!("Results: {}.", listed(&ranges))));
 }
 
 /// Warns of runs that failed, lack a result, or leave the calibration.
@@ -231,13 +321,29 @@ fn gaps(section: &mut Section, results: &Results) {
         |test: fn(&Run) -> bool| results.runs.iter().filter(|run| test(run)).count(),
         counted(results.runs.len(), "run"),
     );
-    let figure = |count: usize| counted(count, "run").split(' ').next().unwrap_or_default().to_owned();
+    let figure = |count: usize| {
+        counted(count, "run")
+            .split(' ')
+            .next()
+            .unwrap_or_default()
+            .to_owned()
+    };
     let failed = count(|run| run.failure.is_some());
     if failed > 0 {
-        section.warn(format!("**{} of {all} failed.** A table below gives the reasons.", figure(failed)));
+        section.warn(format!(
+            "**{} of {all} failed.** A table below gives the reasons.",
+            figure(failed)
+        ));
     }
-    for (output, quantity) in results.outputs().filter(|output| results.missing(output.0) > failed) {
-        let cause = if quantity.is_timeless() { ", because their path ends before they get that far" } else { "" };
+    for (output, quantity) in results
+        .outputs()
+        .filter(|output| results.missing(output.0) > failed)
+    {
+        let cause = if quantity.is_timeless() {
+            ", because their path ends before they get that far"
+        } else {
+            ""
+        };
         section.warn(format!(
             "**{} of {all} have no {}**{cause}. The rest would mislead, so what depends on the missing values is \
              left out.",
@@ -256,23 +362,43 @@ fn gaps(section: &mut Section, results: &Results) {
 
 /// A run's number and the values of its factors.
 fn identity(results: &Results, index: usize, run: &Run) -> Vec<Cell> {
-    let values = results.study.factors.iter().map(|factor| Cell::number(results.value_of(run, factor)));
-    [Cell::text(&(index + 1).to_string())].into_iter().chain(values).collect()
+    let values = results
+        .study
+        .factors
+        .iter()
+        .map(|factor| Cell::number(results.value_of(run, factor)));
+    [Cell::text(&(index + 1).to_string())]
+        .into_iter()
+        .chain(values)
+        .collect()
 }
 
 fn identity_columns(results: &Results) -> impl Iterator<Item = Column> {
-    [Column::titled(("run", "Run"))]
-        .into_iter()
-        .chain(results.study.factors.iter().map(|factor| Column::new(&factor.variable.key(), factor.variable.symbol())))
+    [Column::titled(("run", "Run"))].into_iter().chain(
+        results
+            .study
+            .factors
+            .iter()
+            .map(|factor| Column::new(&factor.variable.key(), factor.variable.symbol())),
+    )
 }
 
 fn failures(section: &mut Section, results: &Results) {
-    let failed: Vec<(usize, &Run)> = results.runs.iter().enumerate().filter(|(_, run)| run.failure.is_some()).collect();
+    let failed: Vec<(usize, &Run)> = results
+        .runs
+        .iter()
+        .enumerate()
+        .filter(|(_, run)| run.failure.is_some())
+        .collect();
     if failed.is_empty() {
         return;
     }
     let row = |&(index, run): &(usize, &Run)| {
-        [identity(results, index, run), vec![Cell::text(run.failure.as_deref().unwrap_or_default())]].concat()
+        [
+            identity(results, index, run),
+            vec![Cell::text(run.failure.as_deref().unwrap_or_default())],
+        ]
+        .concat()
     };
     let caption = if failed.len() > LISTED_RUNS {
         format!("The first {LISTED_RUNS} failed runs.")
@@ -289,26 +415,49 @@ fn failures(section: &mut Section, results: &Results) {
 
 fn run_table(section: &mut Section, results: &Results, path: &str) {
     let count = results.runs.len();
-    let shown = count.min(if results.study.is_sampled() { LISTED_SAMPLES } else { LISTED_RUNS });
+    let shown = count.min(if results.study.is_sampled() {
+        LISTED_SAMPLES
+    } else {
+        LISTED_RUNS
+    });
     let base = &results.baseline;
     let mut rows = vec![
         [
             vec![Cell::text("Baseline")],
             identity(results, 0, base)[1..].to_vec(),
-            results.outputs().map(|(output, _)| Cell::number(base.outputs[output])).collect(),
+            results
+                .outputs()
+                .map(|(output, _)| Cell::number(base.outputs[output]))
+                .collect(),
         ]
         .concat(),
     ];
-    for index in (0..shown).map(|step| if shown == count { step } else { step * (count - 1) / (shown - 1) }) {
+    for index in (0..shown).map(|step| {
+        if shown == count {
+            step
+        } else {
+            step * (count - 1) / (shown - 1)
+        }
+    }) {
         let run = &results.runs[index];
-        let cell = |(output, _): (usize, _)| match run.outputs[output] / base.outputs[output] - 1.0 {
+        let cell = |(output, _): (usize, _)| match run.outputs[output] / base.outputs[output] - 1.0
+        {
             change if change.is_finite() => Cell::Change(run.outputs[output], change),
             _ => Cell::number(run.outputs[output]),
         };
-        rows.push([identity(results, index, run), results.outputs().map(cell).collect()].concat());
+        rows.push(
+            [
+                identity(results, index, run),
+                results.outputs().map(cell).collect(),
+            ]
+            .concat(),
+        );
     }
-    let which =
-        if shown == count { "The runs".to_owned() } else { format!("{shown} of the {}", counted(count, "run")) };
+    let which = if shown == count {
+        "The runs".to_owned()
+    } else {
+        format!("{shown} of the {}", counted(count, "run"))
+    };
     let caption = format!(
         "{which}, with their differences from the baseline. The full table is {}, beside this page.",
         escape_markdown(path)
@@ -316,7 +465,11 @@ fn run_table(section: &mut Section, results: &Results, path: &str) {
     section.table(Table::new(
         "runs",
         caption,
-        identity_columns(results).chain(results.outputs().map(|(_, quantity)| results.heading(quantity))),
+        identity_columns(results).chain(
+            results
+                .outputs()
+                .map(|(_, quantity)| results.heading(quantity)),
+        ),
         rows,
     ));
 }

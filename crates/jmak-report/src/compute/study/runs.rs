@@ -47,21 +47,43 @@ impl<'a> Runner<'a> {
     pub fn new(study: &'a StudySpec, experiment: &'a Experiment) -> Result<Self> {
         let setup = &experiment.setup;
         let mut sets = vec![setup.parameters()];
-        for parameter in [Parameter::PEq, Parameter::Gamma].into_iter().filter(|_| study.design == Design::Grid) {
-            let Some(factor) = study.factors.iter().find(|factor| factor.variable == parameter.into()) else {
+        for parameter in [Parameter::PEq, Parameter::Gamma]
+            .into_iter()
+            .filter(|_| study.design == Design::Grid)
+        {
+            let Some(factor) = study
+                .factors
+                .iter()
+                .find(|factor| factor.variable == parameter.into())
+            else {
                 continue;
             };
-            let combinations =
-                sets.iter().flat_map(|set| factor.values.iter().map(|&value| set.with(parameter, value)));
+            let combinations = sets.iter().flat_map(|set| {
+                factor
+                    .values
+                    .iter()
+                    .map(|&value| set.with(parameter, value))
+            });
             sets = combinations
                 .take(MOST_SHARED[usize::from(setup.cooling().is_some())])
                 .collect::<jmak_model::Result<_>>()?;
         }
-        let shared = parallel::map(&sets, |set| Some((shape(set), setup.clone().with_parameters(*set).solve().ok()?)))
-            .into_iter()
-            .flatten()
-            .collect();
-        Ok(Self { study, setup, evidence: experiment.evidence.as_ref(), units: &experiment.units, shared })
+        let shared = parallel::map(&sets, |set| {
+            Some((
+                shape(set),
+                setup.clone().with_parameters(*set).solve().ok()?,
+            ))
+        })
+        .into_iter()
+        .flatten()
+        .collect();
+        Ok(Self {
+            study,
+            setup,
+            evidence: experiment.evidence.as_ref(),
+            units: &experiment.units,
+            shared,
+        })
     }
 
     pub fn model(&self, setting: &Setting) -> Result<Model> {
@@ -79,14 +101,25 @@ impl<'a> Runner<'a> {
             .cooling()
             .filter(|_| self.study.is_at_end)
             .map_or(self.study.time, |cooling| cooling.span().1);
-        let (state, has_sizes) = (model.state(time)?, self.setup.lengths() != Lengths::Undetermined);
-        let [grains, volume, sigma] =
-            [Some(state.grains()), state.mean_volume(), state.sigma()].map(|size| size.filter(|_| has_sizes));
-        let values = [Some(state.fraction()), grains, volume, sigma, model.time_to(0.5)?, model.time_to(0.9)?];
+        let (state, has_sizes) = (
+            model.state(time)?,
+            self.setup.lengths() != Lengths::Undetermined,
+        );
+        let [grains, volume, sigma] = [Some(state.grains()), state.mean_volume(), state.sigma()]
+            .map(|size| size.filter(|_| has_sizes));
+        let values = [
+            Some(state.fraction()),
+            grains,
+            volume,
+            sigma,
+            model.time_to(0.5)?,
+            model.time_to(0.9)?,
+        ];
         run.outputs[..ALWAYS].copy_from_slice(&values.map(|value| value.unwrap_or(f64::NAN)));
         if let Some(evidence) = self.evidence {
-            run.is_extrapolated = other_gamma(evidence, run.setting.parameters.get(Parameter::Gamma)).is_some()
-                || extrapolation(evidence, &model, self.units)?.is_some();
+            run.is_extrapolated =
+                other_gamma(evidence, run.setting.parameters.get(Parameter::Gamma)).is_some()
+                    || extrapolation(evidence, &model, self.units)?.is_some();
         }
         if has_sizes {
             model.setup().check_distribution_time(time)?;
@@ -99,10 +132,20 @@ impl<'a> Runner<'a> {
 
     /// A run keeps whatever it computed before it failed.
     pub fn run_with(&self, setting: Result<Setting>) -> Run {
-        let (setting, outcome) =
-            setting.map_or_else(|error| (Setting::of(self.setup), Err(error)), |setting| (setting, Ok(())));
-        let mut run = Run { setting, outputs: [f64::NAN; RESULTS.len()], is_extrapolated: false, failure: None };
-        run.failure = outcome.and_then(|()| self.compute(&mut run)).err().map(|error| error.to_string().into());
+        let (setting, outcome) = setting.map_or_else(
+            |error| (Setting::of(self.setup), Err(error)),
+            |setting| (setting, Ok(())),
+        );
+        let mut run = Run {
+            setting,
+            outputs: [f64::NAN; RESULTS.len()],
+            is_extrapolated: false,
+            failure: None,
+        };
+        run.failure = outcome
+            .and_then(|()| self.compute(&mut run))
+            .err()
+            .map(|error| error.to_string().into());
         run
     }
 
@@ -112,7 +155,12 @@ impl<'a> Runner<'a> {
 
     /// Runs in one parallel job: enough to hide its overhead, and few enough for a lively progress bar.
     fn batch(&self) -> usize {
-        if self.setup.cooling().is_some() || self.setup.specimen().is_some_and(|specimen| specimen.is_bounded()) {
+        if self.setup.cooling().is_some()
+            || self
+                .setup
+                .specimen()
+                .is_some_and(|specimen| specimen.is_bounded())
+        {
             1
         } else {
             128
@@ -128,11 +176,15 @@ impl<'a> Runner<'a> {
     ) -> Vec<T> {
         let end = range.end;
         let compute = |first: usize| {
-            let runs: Vec<Run> = (first..end.min(first + self.batch())).map(|index| self.run(index)).collect();
+            let runs: Vec<Run> = (first..end.min(first + self.batch()))
+                .map(|index| self.run(index))
+                .collect();
             progress(runs.len(), self.study.runs);
             use_batch(runs)
         };
-        parallel::each(range.len().div_ceil(self.batch()), |batch| compute(range.start + batch * self.batch()))
+        parallel::each(range.len().div_ceil(self.batch()), |batch| {
+            compute(range.start + batch * self.batch())
+        })
     }
 
     pub fn all(&self, progress: Progress) -> Result<Vec<Run>> {
@@ -142,7 +194,11 @@ impl<'a> Runner<'a> {
                 "the study has {runs} runs, more than the limit of {limit} for a report; `jmak sweep` streams more"
             )));
         }
-        Ok(self.batches(0..self.study.runs, progress, |runs| runs).into_iter().flatten().collect())
+        Ok(self
+            .batches(0..self.study.runs, progress, |runs| runs)
+            .into_iter()
+            .flatten()
+            .collect())
     }
 
     /// The variables that have no column among the paper's parameters.
@@ -150,7 +206,9 @@ impl<'a> Runner<'a> {
         let varied = self.study.factors.iter().map(|factor| factor.variable);
         let sites = Some(Parameter::Sites.into())
             .filter(|sites| has_sites(self.setup) || varied.clone().any(|own| own == *sites));
-        sites.into_iter().chain(varied.filter(|variable| variable.is_step()))
+        sites
+            .into_iter()
+            .chain(varied.filter(|variable| variable.is_step()))
     }
 
     /// Columns were added over time, and only ever at the end.
@@ -169,9 +227,17 @@ impl<'a> Runner<'a> {
     }
 
     /// The numbers before the status column, and those after it.
-    fn numbers(&self, run: &Run) -> (impl Iterator<Item = Option<f64>>, impl Iterator<Item = Option<f64>>) {
+    fn numbers(
+        &self,
+        run: &Run,
+    ) -> (
+        impl Iterator<Item = Option<f64>>,
+        impl Iterator<Item = Option<f64>>,
+    ) {
         let parameters = Parameter::ALL.iter().map(|&parameter| {
-            why_unused(self.setup, parameter).is_none().then(|| run.setting.parameters.get(parameter))
+            why_unused(self.setup, parameter)
+                .is_none()
+                .then(|| run.setting.parameters.get(parameter))
         });
         let further = self
             .further_variables()
@@ -179,7 +245,11 @@ impl<'a> Runner<'a> {
             .chain(self.evidence.map(|_| f64::from(run.is_extrapolated)));
         (
             parameters.chain(run.outputs[..ALWAYS].iter().copied().map(Some)),
-            run.outputs[ALWAYS..self.study.results.len()].iter().copied().chain(further).map(Some),
+            run.outputs[ALWAYS..self.study.results.len()]
+                .iter()
+                .copied()
+                .chain(further)
+                .map(Some),
         )
     }
 
@@ -217,7 +287,12 @@ impl<'a> Runner<'a> {
                 .chain(after.map(Cell::number))
                 .collect()
         };
-        Table::new("sweep", "", self.columns().iter().map(|key| Column::bare(key)), runs.iter().map(row).collect())
+        Table::new(
+            "sweep",
+            "",
+            self.columns().iter().map(|key| Column::bare(key)),
+            runs.iter().map(row).collect(),
+        )
     }
 
     /// Writes the table as it is computed, in constant memory. Returns the number of failed runs.
@@ -225,8 +300,17 @@ impl<'a> Runner<'a> {
         output.write_all(self.header().as_bytes())?;
         let (block, mut failed) = (128 * self.batch(), 0);
         for first in (0..self.study.runs).step_by(block) {
-            let summarise = |runs: Vec<Run>| (self.csv(&runs), runs.iter().filter(|run| run.failure.is_some()).count());
-            for (text, failures) in self.batches(first..self.study.runs.min(first + block), progress, summarise) {
+            let summarise = |runs: Vec<Run>| {
+                (
+                    self.csv(&runs),
+                    runs.iter().filter(|run| run.failure.is_some()).count(),
+                )
+            };
+            for (text, failures) in self.batches(
+                first..self.study.runs.min(first + block),
+                progress,
+                summarise,
+            ) {
                 output.write_all(text.as_bytes())?;
                 failed += failures;
             }

@@ -16,10 +16,13 @@ pub struct Index {
 /// missing value are left out. The intervals treat the samples as independent, which errs on the wide side
 /// for a Sobol sequence.
 pub fn indices(outputs: &[f64], factors: usize) -> Option<Vec<[Index; 2]>> {
-    let samples: Vec<&[f64]> =
-        outputs.chunks_exact(factors + 2).filter(|sample| sample.iter().all(|value| value.is_finite())).collect();
-    let average =
-        |term: &dyn Fn(&[f64]) -> f64| samples.iter().map(|sample| term(sample)).sum::<f64>() / samples.len() as f64;
+    let samples: Vec<&[f64]> = outputs
+        .chunks_exact(factors + 2)
+        .filter(|sample| sample.iter().all(|value| value.is_finite()))
+        .collect();
+    let average = |term: &dyn Fn(&[f64]) -> f64| {
+        samples.iter().map(|sample| term(sample)).sum::<f64>() / samples.len() as f64
+    };
     let mean = average(&|sample| 0.5 * (sample[0] + sample[1]));
     let spread = |sample: &[f64]| 0.5 * ((sample[0] - mean).powi(2) + (sample[1] - mean).powi(2));
     let variance = average(&spread);
@@ -29,13 +32,17 @@ pub fn indices(outputs: &[f64], factors: usize) -> Option<Vec<[Index; 2]>> {
     let index = |term: &dyn Fn(&[f64]) -> f64| {
         let value = average(term) / variance;
         // The delta method for a ratio of means.
-        let scatter = average(&|sample| ((term(sample) - value * spread(sample)) / variance).powi(2));
-        let [value, margin] =
-            [value, 1.96 * (scatter / (samples.len() - 1) as f64).sqrt()].map(|x| (x * 1e4).round() / 1e4);
+        let scatter =
+            average(&|sample| ((term(sample) - value * spread(sample)) / variance).powi(2));
+        let [value, margin] = [value, 1.96 * (scatter / (samples.len() - 1) as f64).sqrt()]
+            .map(|x| (x * 1e4).round() / 1e4);
         Index { value, margin }
     };
     let of_factor = |factor: usize| {
-        [index(&|s| (s[1] - mean) * (s[factor + 2] - s[0])), index(&|s| 0.5 * (s[0] - s[factor + 2]).powi(2))]
+        [
+            index(&|s| (s[1] - mean) * (s[factor + 2] - s[0])),
+            index(&|s| 0.5 * (s[0] - s[factor + 2]).powi(2)),
+        ]
     };
     Some((0..factors).map(of_factor).collect())
 }
@@ -57,16 +64,31 @@ mod tests {
         )?;
         let study = spec.experiment.study.as_ref().unwrap();
         let ishigami = |run| {
-            let set = study.setting(&spec.experiment.setup, run).unwrap().parameters;
-            let [x, y, z] = [Alpha, RhoStar, Beta1].map(|parameter| 2.0 * PI * (set.get(parameter) - 1.5));
+            let set = study
+                .setting(&spec.experiment.setup, run)
+                .unwrap()
+                .parameters;
+            let [x, y, z] =
+                [Alpha, RhoStar, Beta1].map(|parameter| 2.0 * PI * (set.get(parameter) - 1.5));
             x.sin() + 7.0 * y.sin().powi(2) + 0.1 * z.powi(4) * x.sin()
         };
         let found = super::indices(&(0..study.runs).map(ishigami).collect::<Vec<_>>(), 3).unwrap();
-        let (first, second, joint) =
-            (0.5 * (1.0 + 0.1 * PI.powi(4) / 5.0).powi(2), 49.0 / 8.0, 0.01 * PI.powi(8) * 8.0 / 225.0);
-        for (found, exact) in found.iter().flatten().zip([first, first + joint, second, second, 0.0, joint]) {
+        let (first, second, joint) = (
+            0.5 * (1.0 + 0.1 * PI.powi(4) / 5.0).powi(2),
+            49.0 / 8.0,
+            0.01 * PI.powi(8) * 8.0 / 225.0,
+        );
+        for (found, exact) in
+            found
+                .iter()
+                .flatten()
+                .zip([first, first + joint, second, second, 0.0, joint])
+        {
             let error = (found.value - exact / (first + second + joint)).abs();
-            assert!(error < 0.01 && error <= found.margin && found.margin < 0.05, "{found:?} is off by {error}");
+            assert!(
+                error < 0.01 && error <= found.margin && found.margin < 0.05,
+                "{found:?} is off by {error}"
+            );
         }
         Ok(())
     }
