@@ -13,6 +13,8 @@ from contextlib import chdir
 from pathlib import Path
 from typing import Any
 
+# The exit status of a check that could not run.
+SKIPPED = 77
 TOLERANCE = 1e-3
 OIM = "oim_copper_Grain_File_200x.txt"
 UNFOLDINGS = [
@@ -88,8 +90,8 @@ def refusals(jmak: Path) -> Results:
 
 def main(jmak: Path, folder: Path) -> int:
     if not (folder / OIM).exists():
-        print("The real measurement files are not here; skipped.")
-        return 0
+        print("SKIPPED: the real measurement files are not here. JMAK_MEASUREMENTS names their folder.")
+        return SKIPPED
     with chdir(folder):
         results = [*grain_sizes(jmak), *kinetics(jmak), *refusals(jmak)]
     for line, passed in results:

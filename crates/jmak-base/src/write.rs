@@ -26,13 +26,13 @@ fn partial_files() -> MutexGuard<'static, Vec<PathBuf>> {
     PARTIAL.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Ends the process once no file is being replaced, and leaves no partial one.
-pub fn exit_cleanly(status: i32) -> ! {
-    let _guard = writing();
-    partial_files()
-        .iter()
-        .for_each(|path| drop(fs::remove_file(path)));
-    std::process::exit(status)
+/// Waits until no file is being replaced, and removes the partial ones. Nothing is written while the guard lives.
+pub fn abandon_writing() -> MutexGuard<'static, ()> {
+    let guard = writing();
+    for path in partial_files().iter() {
+        let _ = fs::remove_file(path);
+    }
+    guard
 }
 
 /// Writes one file by way of `fill`, which may take long. The file is never seen half-written.

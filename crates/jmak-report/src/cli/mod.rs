@@ -6,6 +6,7 @@ mod grow;
 mod json;
 mod measurements;
 mod output;
+mod signals;
 mod specs;
 mod terminal;
 mod watch;
@@ -35,7 +36,7 @@ type Outcome = Result<bool>;
 /// Runs the `jmak` command. This is the binary's entry point, and no part of the library's interface.
 pub fn run_command_line() -> ExitCode {
     let command = Arguments::parse().command;
-    terminal::finish_writing_on_interrupt();
+    signals::finish_writing_first();
     match run(command) {
         Ok(passed) => ExitCode::from(u8::from(!passed)),
         Err(error) => {

@@ -1,4 +1,4 @@
-//! Standard output, messages, the progress bar and interrupts.
+//! Standard output, messages, and the progress bar.
 
 use std::fmt::Display;
 use std::io::{self, ErrorKind, IsTerminal, Write};
@@ -41,10 +41,7 @@ pub fn tell(message: impl Display) {
     let _ = writeln!(io::stderr(), "{}", printable(&message.to_string()));
 }
 
-/// Makes Ctrl-C, SIGTERM and SIGHUP wait for files that are being replaced.
-pub fn finish_writing_on_interrupt() {
-    let _ = ctrlc::set_handler(|| jmak_base::write::exit_cleanly(130));
-}
+
 
 /// Does `work`, with a bar on a terminal if it takes long.
 pub fn with_progress<T>(work: impl FnOnce(Progress) -> T) -> T {
