@@ -157,8 +157,8 @@ impl Reading {
         options: &CurveOptions,
     ) -> Result<Transformation> {
         let extract = self.extract(source, |reading, sheet| {
-            let is_run = options.run.length_column.is_some()
-                || (options.column.is_none() && !reading.is_trusting && is_raw(sheet));
+            let is_run =
+                options.run.length_column.is_some() || (options.column.is_none() && is_raw(sheet));
             if is_run {
                 reading.decide_run(sheet, &options.run)
             } else {

@@ -147,7 +147,7 @@ impl Reading {
                 .push(format!("{}: {share} could not be used.", sheet.name));
             return Ok(());
         }
-        self.doubt(sheet.error(format!(
+        Err(sheet.error(format!(
             "{share} could not be used. {account} Mend or delete those rows, or accept the loss by naming the column"
         )))
     }
@@ -255,7 +255,7 @@ impl Reading {
             }
             _ => return Ok(()),
         };
-        self.doubt(sheet.error(format!(
+        Err(sheet.error(format!(
             "{} should hold the {}, but it {conflict}; name the right column, or this one if it is right, with \
              {option}. The file has {}",
             sheet.describe(index),

@@ -6,6 +6,7 @@ use jmak_base::error::{Error, Result};
 use jmak_base::units::Units;
 
 use crate::extract::{Extract, Recipe};
+use crate::peculiarity::Peculiarity;
 use crate::table::Sheet;
 
 /// A file, with the options that any table has.
@@ -27,20 +28,17 @@ pub struct Reading {
     pub recipes: Vec<Recipe>,
     /// A stored report's recipes, which are followed instead of deciding anew.
     pub(crate) stored: VecDeque<Recipe>,
-    /// Whether a guess stands in spite of doubts, as it did for the reports of release 0.1.0.
-    pub(crate) is_trusting: bool,
-    /// What in these files release 0.1.0 misread.
-    pub once_misread: Vec<&'static str>,
+    pub peculiarities: Vec<Peculiarity>,
     /// Doubts about the file that is being read.
     pub(crate) warnings: Vec<String>,
 }
 
 impl Reading {
-    pub fn new(units: Units, stored: &[Recipe], is_trusting: bool) -> Self {
+    pub fn new(units: Units, stored: &[Recipe]) -> Self {
         Self {
             units,
             stored: stored.to_vec().into(),
-            is_trusting,
+
             ..Self::default()
         }
     }
@@ -55,7 +53,7 @@ impl Reading {
             Some(recipe) => Extract::replay(source, recipe)?,
             None => {
                 let sheet = Sheet::open(source)?;
-                self.once_misread.extend(sheet.layout.once_misread);
+                self.peculiarities.extend(sheet.layout.peculiarity);
                 decide(self, &sheet)?.finished(&sheet)
             }
         };
@@ -103,14 +101,5 @@ impl Reading {
                 recipe.warnings.push(doubt);
             }
         }
-    }
-
-    /// Stops at evidence against a guess, unless guesses are trusted.
-    pub(crate) fn doubt(&mut self, conflict: Error) -> Result<()> {
-        if !self.is_trusting {
-            return Err(conflict);
-        }
-        self.warnings.push(format!("{conflict}."));
-        Ok(())
     }
 }

@@ -5,6 +5,7 @@ use jmak_base::number::{extent, quantile, readable};
 use jmak_base::units::{is_pixels, is_unit, metres, root_of_square};
 
 use crate::field::{Measure, SectionOptions};
+use crate::peculiarity::Peculiarity;
 use crate::reading::Reading;
 use crate::table::{Column, Sheet};
 
@@ -142,14 +143,17 @@ impl Reading {
         }
         // Pixels beside a real unit are the same sizes before their calibration.
         if options.pixel_size.is_none()
-            && !self.is_trusting
             && candidates
                 .iter()
                 .any(|&candidate| unit_in_metres(sheet, candidate).is_some())
         {
-            candidates.retain(|&(index, measure)| {
-                !length_unit(sheet, index, measure).is_ok_and(is_pixels)
-            });
+            let is_in_pixels = |&(index, measure): &Candidate| {
+                length_unit(sheet, index, measure).is_ok_and(is_pixels)
+            };
+            if candidates.first().is_some_and(is_in_pixels) {
+                self.peculiarities.push(Peculiarity::SizesAlsoInPixels);
+            }
+            candidates.retain(|candidate| !is_in_pixels(candidate));
         }
         let alike: Vec<usize> = candidates
             .iter()
@@ -202,15 +206,11 @@ impl Reading {
                 [false, true] if options.pixel_size.is_none() => (other, first),
                 [true, false] => (first, other),
                 _ => {
-                    return self
-                        .doubt(sheet.error(format!("{conflict}; choose the right one with {HOW}")))
-                        .map(|()| first);
+                    return Err(sheet.error(format!("{conflict}; choose the right one with {HOW}")));
                 }
             };
-        self.once_misread
-            .extend((chosen != first).then_some(
-                "sizes in pixels were taken although another column has them in a unit",
-            ));
+        self.peculiarities
+            .extend((chosen != first).then_some(Peculiarity::SizesAlsoInPixels));
         self.warnings.push(format!(
             "{}: {conflict}. As {} names no unit, it is not used.",
             sheet.name,

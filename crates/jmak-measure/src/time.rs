@@ -5,6 +5,7 @@ use jmak_base::number::{brief, extent};
 use jmak_base::units::{Dimension, is_same_unit};
 
 use crate::extract::Extract;
+use crate::peculiarity::Peculiarity;
 use crate::quantities::TIME;
 use crate::reading::Reading;
 use crate::table::{Sheet, TimeForm};
@@ -89,10 +90,9 @@ impl Reading {
                 }
             ));
         }
-        self.once_misread.extend(match form {
-            Some(_) => Some("a workbook's times were taken for days"),
-            None => is_clock
-                .then_some("the readings of a clock were taken for the time since the start"),
+        self.peculiarities.extend(match form {
+            Some(_) => Some(Peculiarity::TypedTimes),
+            None => is_clock.then_some(Peculiarity::ClockReadings),
         });
         Ok(())
     }

@@ -5,6 +5,7 @@
 
 use jmak_base::units::{Dimension, dimension_of, is_unit};
 
+use crate::peculiarity::Peculiarity;
 use crate::quantities::{LENGTH, TEMPERATURE, TIME};
 use crate::table::{Column, Head, Layout, Separator, comment, is_number};
 
@@ -84,7 +85,7 @@ pub fn layout(head: &Head) -> Option<Layout> {
     layout.columns[0].is_counter |= has_counter;
     Some(Layout {
         format: Some("a DIL805 export"),
-        once_misread: Some("a dilatometer's titles were put over the wrong columns"),
+        peculiarity: Some(Peculiarity::Dil805Titles),
         ..layout
     })
 }

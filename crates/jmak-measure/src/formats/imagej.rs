@@ -1,5 +1,6 @@
 //! The Results table of ImageJ and Fiji. It names no units: sizes are in those of the image's calibration, or pixels.
 
+use crate::peculiarity::Peculiarity;
 use crate::table::Layout;
 
 /// Names that hardly any other program uses.
@@ -27,7 +28,7 @@ pub fn explain(layout: &mut Layout) {
         return;
     }
     layout.format = Some("an ImageJ table");
-    layout.once_misread = has_lines.then_some("the areas of ImageJ's lines were taken for grains");
+    layout.peculiarity = has_lines.then_some(Peculiarity::AreasOfLines);
     for column in &mut layout.columns {
         match column.title.to_lowercase().as_str() {
             "area" if has_lines => column.mean("other"),

@@ -1,5 +1,6 @@
 //! Tables of the properties of MTEX's grains, under MTEX's own names.
 
+use crate::peculiarity::Peculiarity;
 use crate::table::Layout;
 
 /// Names that hardly any other program uses.
@@ -32,8 +33,7 @@ pub fn explain(layout: &mut Layout) {
             // The longest chord.
             "diameter" => {
                 column.mean("feret");
-                layout.once_misread =
-                    (!has_area).then_some("MTEX's longest chord was taken for the diameter");
+                layout.peculiarity = (!has_area).then_some(Peculiarity::LongestChord);
             }
             // A count of pixels.
             "grainsize" | "boundarysize" => column.mean("number"),

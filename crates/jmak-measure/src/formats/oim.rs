@@ -1,5 +1,6 @@
 //! The grain file of EDAX OIM, whose columns are named in comments such as `# Column 8-9: Position`.
 
+use crate::peculiarity::Peculiarity;
 use crate::table::{Head, Layout, comment, is_number};
 
 /// Its orientations, positions and shapes fill about 40.
@@ -48,7 +49,7 @@ pub fn layout(head: &Head) -> Option<Layout> {
     Some(Layout {
         format: Some("an EDAX OIM grain file"),
         ends_in_list: list.is_some(),
-        once_misread: list.map(|_| "rows that end in a list of neighbours were dropped"),
+        peculiarity: list.map(|_| Peculiarity::NeighbourLists),
         ..head.layout(&titles, &[], first_row)?
     })
 }

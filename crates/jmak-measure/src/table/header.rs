@@ -6,6 +6,7 @@ use super::body::{Body, HEAD};
 use super::numbers::{self, is_missing, is_number};
 use super::split::{self, Separator, cells_of, comment};
 use super::title::Column;
+use crate::peculiarity::Peculiarity;
 
 /// Words that mark a line as a header rather than a title.
 const HEADER_WORDS: &str = "area diam radius ecd size time zeit frac temp alpha volume fläche durchmesser anteil intercept";
@@ -42,8 +43,7 @@ pub struct Layout {
     pub format: Option<&'static str>,
     /// Whether its grains may be those of a volume.
     pub may_be_volume: bool,
-    /// What release 0.1.0 got wrong about it.
-    pub once_misread: Option<&'static str>,
+    pub peculiarity: Option<Peculiarity>,
 }
 
 /// The first rows of a file, from which its layout is worked out.
@@ -319,9 +319,9 @@ impl<'a> Head<'a> {
             .unwrap_or_default();
         let had_gaps = self.separator == Separator::Spaces
             && unit_row.is_some_and(|row| self.rows[row].1.len() + untitled < self.width);
-        let once_misread = had_gaps.then_some("units were shifted past empty cells");
+        let peculiarity = had_gaps.then_some(Peculiarity::GapsAmongUnits);
         Some(Layout {
-            once_misread,
+            peculiarity,
             ..self.layout(&titles, &units, first_row)?
         })
     }

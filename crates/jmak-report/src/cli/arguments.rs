@@ -98,6 +98,9 @@ pub enum Command {
         /// Also write its specs and data into this folder
         #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
         extract: Option<PathBuf>,
+        /// Also write the recomputed report into this folder, to read instead of the sender's page
+        #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+        out: Option<PathBuf>,
     },
     /// Show what changed between two reports; exit 0 if nothing did
     Diff {

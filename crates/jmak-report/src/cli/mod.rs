@@ -16,7 +16,7 @@ use std::process::ExitCode;
 
 use arguments::{Arguments, Command, OptionalSpec, Specs, Style};
 use clap::{CommandFactory, Parser};
-use jmak_base::error::Result;
+use jmak_base::error::{Error, Result};
 use jmak_base::number::counted;
 use output::{conclude, write};
 use specs::{load, load_one, overridden, paths_of};
@@ -27,6 +27,7 @@ use crate::compute::study::runs::Runner;
 use crate::compute::{check_together, queries};
 use crate::library::Report;
 use crate::page::Templates;
+use crate::record::FileReading;
 use crate::review::{self, Stored};
 use crate::spec::{self, Spec, parse_number};
 
@@ -95,7 +96,11 @@ fn run(command: Command) -> Outcome {
             }
             .load()?,
         ),
-        Command::Verify { report, extract } => verify(&report, extract.as_deref()),
+        Command::Verify {
+            report,
+            extract,
+            out,
+        } => verify(&report, extract.as_deref(), out.as_deref()),
         Command::Diff { old, new, out } => diff(&old, &new, out.as_deref()),
         Command::Unfold(request) => measurements::unfold(&request),
         Command::Fit(request) => measurements::fit(&request),
@@ -196,7 +201,7 @@ fn sweep(spec: &Spec) -> Outcome {
     Ok(failed < runner.study.runs)
 }
 
-fn verify(path: &Path, extract: Option<&Path>) -> Outcome {
+fn verify(path: &Path, extract: Option<&Path>, out: Option<&Path>) -> Outcome {
     let stored = Stored::read(path)?;
     if let Some(folder) = extract {
         stored
@@ -205,13 +210,39 @@ fn verify(path: &Path, extract: Option<&Path>) -> Outcome {
             .for_each(|name| tell(format!("Wrote {}", folder.join(name).display())));
     }
     let found = with_progress(|progress| review::verify(&stored, progress))?;
-    print(found.verdict(&path.display().to_string())).map(|()| found.passed())
+    print(found.verdict(&path.display().to_string()))?;
+    if let Some(folder) = out {
+        if is_same_folder(folder, path) {
+            return Err(Error::input(format!(
+                "{} holds the report that was verified; choose another folder",
+                folder.display()
+            )));
+        }
+        let specs = stored.specs(FileReading::Anew)?;
+        let report = with_progress(|progress| Report::with_progress(&specs, progress))?;
+        tell(format!(
+            "Wrote {}",
+            write(&report, folder, &Style::default())?.display()
+        ));
+    }
+    Ok(found.passed())
+}
+
+/// Whether `report` is `folder`, or a page in it.
+fn is_same_folder(folder: &Path, report: &Path) -> bool {
+    let (Ok(folder), Ok(report)) = (folder.canonicalize(), report.canonicalize()) else {
+        return false;
+    };
+    report == folder || report == folder.join("index.html")
 }
 
 fn diff(old: &Path, new: &Path, out: Option<&Path>) -> Outcome {
     let (old, new) = (Stored::read(old)?, Stored::read(new)?);
-    let (report, sentence, has_changed) =
-        with_progress(|progress| review::diff(&old, &new, progress))?;
+    let review::Comparison {
+        report,
+        sentence,
+        has_changed,
+    } = with_progress(|progress| review::diff(&old, &new, progress))?;
     print(format!(
         "{report:?}{}{sentence}\n",
         if has_changed { "\n" } else { "" }

@@ -41,8 +41,6 @@ pub fn tell(message: impl Display) {
     let _ = writeln!(io::stderr(), "{}", printable(&message.to_string()));
 }
 
-
-
 /// Does `work`, with a bar on a terminal if it takes long.
 pub fn with_progress<T>(work: impl FnOnce(Progress) -> T) -> T {
     if !io::stderr().is_terminal() {

@@ -234,7 +234,7 @@ fn sentence(text: &str) -> String {
 fn measurements(section: &mut Section, experiment: &Experiment) -> Result<()> {
     let data = &experiment.data;
     let specimens = in_order(&data.micrographs, |_, micrograph| {
-        sizes::Measured::of(micrograph, experiment)
+        sizes::Measured::of(micrograph)
     })?;
     let runs = dilatometry::analyse(data)?;
     if let Some(free) = &data.fit {

@@ -182,6 +182,8 @@ pub struct Findings {
     pub runs: Vec<Analysed>,
     pub calibration: Option<Calibrated>,
     pub structure: Option<Grown>,
+    /// Whether some runs of a study lack a result.
+    pub has_gaps: bool,
 }
 
 impl Findings {

@@ -144,6 +144,12 @@ impl Table {
             .unwrap_or_else(|| (row + 1).to_string())
     }
 
+    pub(crate) fn cell(&self, row: &str, column: &str) -> Option<&Cell> {
+        let row = (0..self.rows.len()).find(|&index| self.row_key(index) == row)?;
+        let column = self.columns.iter().position(|known| known.key == column)?;
+        self.rows[row].get(column)
+    }
+
     pub(crate) fn with_prefix(self, prefix: &str) -> Self {
         Self {
             id: format!("{prefix}{}", self.id),

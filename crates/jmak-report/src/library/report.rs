@@ -149,7 +149,7 @@ impl Report {
     ) -> Result<(String, String)> {
         let (rendered, record) = rayon::join(
             || templates.page_and_summary(&self.document, renderings, &self.provenance),
-            || record::draft(&self.provenance, &self.document, templates.is_custom),
+            || record::draft(&self.provenance, &self.document, templates.look),
         );
         let (page, summary) = rendered?;
         Ok((record.sealing(page), summary))

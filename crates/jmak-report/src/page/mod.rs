@@ -14,7 +14,7 @@ use serde_json::json;
 
 use crate::assets;
 use crate::document::{Document, markdown};
-use crate::record::Provenance;
+use crate::record::{Look, Provenance};
 use crate::spec::limits;
 use jmak_base::error::{Error, Result};
 use jmak_base::text::{escape_markdown, escape_markup};
@@ -43,7 +43,7 @@ fn own_template(path: &Path) -> Result<String> {
 #[derive(Clone)]
 pub struct Templates {
     environment: Arc<Environment<'static>>,
-    pub is_custom: bool,
+    pub look: Look,
 }
 
 impl Templates {
@@ -82,12 +82,23 @@ impl Templates {
     }
 
     fn with_overrides(folder: Option<PathBuf>) -> Self {
-        // A style sheet changes no word or number.
-        let is_custom = folder.as_ref().is_some_and(|folder| {
+        let overrides = |extension: &str| {
+            let is_there = |name: &str| {
+                folder
+                    .as_ref()
+                    .is_some_and(|folder| folder.join(name).is_file())
+            };
             assets::TEMPLATES
                 .iter()
-                .any(|template| template.0.ends_with(".html") && folder.join(template.0).is_file())
-        });
+                .any(|(name, _)| name.ends_with(extension) && is_there(name))
+        };
+        let look = if overrides(".html") {
+            Look::OwnTemplates
+        } else if overrides(".css") {
+            Look::OwnStyle
+        } else {
+            Look::BuiltIn
+        };
         let mut environment = Environment::new();
         environment.set_undefined_behavior(UndefinedBehavior::Strict);
         let failure =
@@ -132,7 +143,7 @@ impl Templates {
         });
         Self {
             environment: Arc::new(environment),
-            is_custom,
+            look,
         }
     }
 

@@ -2,6 +2,7 @@
 //!
 //! `docs/reference/reports.md` describes the format. A release reads every earlier one.
 
+pub mod corrections;
 mod format_1;
 mod git;
 mod provenance;
@@ -21,8 +22,8 @@ use serde_json::{Value as Json, json};
 use crate::assets::EDITION;
 use crate::document::Document;
 use crate::spec::Spec;
-use crate::spec::corrections::Revision;
-use crate::spec::files::{Files, Replay};
+
+use crate::spec::files::Files;
 use crate::spec::limits::SPECS_A_REPORT;
 
 const FORMAT: u64 = 2;
@@ -61,6 +62,27 @@ pub fn without_style(page: &str) -> (String, &str) {
     }
 }
 
+/// How much of a page's look is its author's.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Look {
+    BuiltIn,
+    /// The markup and the words are still jmak's.
+    OwnStyle,
+    OwnTemplates,
+}
+
+impl Look {
+    fn declared_in(record: &Json) -> Self {
+        if record["own_templates"] == true {
+            Self::OwnTemplates
+        } else if record["own_style"] == true {
+            Self::OwnStyle
+        } else {
+            Self::BuiltIn
+        }
+    }
+}
+
 /// A record that lacks only its page's seal.
 pub struct Draft(String);
 
@@ -82,7 +104,7 @@ impl Draft {
     }
 }
 
-pub fn draft(provenance: &Provenance, document: &Document, has_own_templates: bool) -> Draft {
+pub fn draft(provenance: &Provenance, document: &Document, look: Look) -> Draft {
     let pack = |bytes: &[u8]| {
         BASE64_STANDARD.encode(miniz_oxide::deflate::compress_to_vec(
             bytes,
@@ -99,8 +121,9 @@ pub fn draft(provenance: &Provenance, document: &Document, has_own_templates: bo
     };
     let mut record = provenance.origin.to_json();
     record["edition"] = EDITION.into();
-    record["corrections"] = Revision::default().0.into();
-    record["own_templates"] = has_own_templates.into();
+    record["corrections"] = corrections::LATEST.into();
+    record["own_templates"] = (look == Look::OwnTemplates).into();
+    record["own_style"] = (look == Look::OwnStyle).into();
 
     record["specs"] = provenance.specs.iter().map(spec).collect();
     record["files"] = provenance
@@ -110,6 +133,12 @@ pub fn draft(provenance: &Provenance, document: &Document, has_own_templates: bo
         .collect();
     record["results"] = Results::of(document).to_json();
     Draft(record.to_string().replace('<', "\\u003c"))
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum FileReading {
+    AsRecorded,
+    Anew,
 }
 
 pub struct StoredSpec {
@@ -126,8 +155,9 @@ pub struct Record {
     pub is_of_this_edition: bool,
     /// Whether it is from before records held recipes and series.
     pub is_format_1: bool,
-    pub revision: Revision,
-    pub has_own_templates: bool,
+    /// How many corrections its release had.
+    pub corrections: usize,
+    pub look: Look,
     /// Whether the page still has the hash that it was written with.
     pub is_sealed: bool,
     pub specs: Vec<StoredSpec>,
@@ -158,12 +188,12 @@ impl Record {
             .as_u64()
             .filter(|&format| format > 0)
             .ok_or_else(|| damaged("it has no format"))?;
-        let revision = Revision(record["corrections"].as_u64().unwrap_or(0) as usize);
+        let corrections = record["corrections"].as_u64().unwrap_or(0) as usize;
         if format > FORMAT {
             return Err(Error::input(format!(
                 "the report has format {format}, but this jmak reads only up to format {FORMAT}; upgrade jmak"
             )));
-        } else if revision.0 > Revision::default().0 {
+        } else if corrections > corrections::LATEST {
             return Err(Error::input(
                 "the report is from a later release, with corrections that this one lacks; upgrade jmak",
             ));
@@ -187,10 +217,11 @@ impl Record {
             })
         };
         let is_format_1 = format == 1;
+        let is_of_this_edition = record["edition"] == EDITION && !is_format_1;
         let found = Self {
             origin: Origin::from_json(&record)?,
-            is_of_this_edition: record["edition"] == EDITION && !is_format_1,
-            has_own_templates: record["own_templates"] == true,
+            is_of_this_edition,
+            look: Look::declared_in(&record),
             is_sealed: record["seal"]
                 == sha256(
                     if is_format_1 {
@@ -208,29 +239,24 @@ impl Record {
                 Results::from_json(&record["results"])?
             },
             is_format_1,
-            revision,
+            corrections: if is_of_this_edition {
+                corrections::LATEST
+            } else {
+                corrections
+            },
         };
         Ok((found, page))
     }
 
-    /// The specs with the corrections of `revision`, and their files read as they were then or else `anew`.
-    pub fn specs(&self, revision: Revision, anew: bool) -> Result<Vec<Spec>> {
-        let spec = |stored: &StoredSpec| {
-            let mut files = self.files.clone();
-            files.replay = Replay {
-                revision,
-                recipes: if anew {
-                    Vec::new()
-                } else {
-                    stored.recipes.clone()
-                },
-                is_trusting: self.is_format_1 && !anew,
-            };
-            let mut spec = Spec::parse(&stored.name, &stored.yaml, files)?;
-            spec.sha256.clone_from(&stored.sha256);
-            Ok(spec)
-        };
-        self.specs.iter().map(spec).collect()
+    /// One of its specs, with the files read as they were then or as this release would.
+    pub fn spec(&self, stored: &StoredSpec, reading: FileReading) -> Result<Spec> {
+        let mut files = self.files.clone();
+        if reading == FileReading::AsRecorded {
+            files.recipes.clone_from(&stored.recipes);
+        }
+        let mut spec = Spec::parse(&stored.name, &stored.yaml, files)?;
+        spec.sha256.clone_from(&stored.sha256);
+        Ok(spec)
     }
 }
 

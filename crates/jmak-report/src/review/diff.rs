@@ -2,310 +2,271 @@
 
 use std::collections::HashMap;
 
-use serde_json::{Value as Json, json};
-
 use jmak_base::error::Result;
-use jmak_base::files::sha256;
-use jmak_base::number::counted;
-use jmak_base::text::{escape_markdown, escape_shell};
+use jmak_base::number::{counted, percent};
+use jmak_base::text::{escape_markdown, escape_shell, listed};
+use serde_json::Value as Json;
 
-use super::changes::verdict;
-use super::overlay::figures;
-use super::{Stored, UNCHANGED, is_close};
+use super::differences::{Place, as_stored, differences};
+use super::stored::{Recomputed, Stored};
+use super::values::{self, Named, text_of};
+use super::{UNCHANGED, is_close, overlay};
 use crate::compute::Progress;
-use crate::document::markdown::to_text;
-use crate::document::{Cell, Column, Document, Section, Table};
+use crate::document::{Block, Cell, Column, Document, Section, Table};
 use crate::library::Report;
-use crate::record::{Provenance, Results};
-use crate::spec::Spec;
+use crate::record::Provenance;
 
-/// The most rows of each table of changes.
+/// The most rows of each table of changes, and the most characters of a cell.
 const LISTED: usize = 60;
+const CELL_CHARACTERS: usize = 200;
+const TITLE: &str = "What changed";
 
-type Values = Vec<(String, Json)>;
-
-fn flatten(path: &str, value: &Json, values: &mut Values) {
-    match value {
-        Json::Object(entries) => entries.iter().for_each(|(key, value)| {
-            flatten(
-                &format!(
-                    "{path}{}{key}",
-                    if path.is_empty() || path.ends_with(' ') {
-                        ""
-                    } else {
-                        "."
-                    }
-                ),
-                value,
-                values,
-            )
-        }),
-        Json::Array(list)
-            if list.len() > 8 || list.iter().any(|item| item.is_object() || item.is_array()) =>
-        {
-            list.iter()
-                .enumerate()
-                .for_each(|(index, item)| flatten(&format!("{path}[{}]", index + 1), item, values));
-        }
-        _ => values.push((path.to_owned(), value.clone())),
-    }
+pub struct Comparison {
+    pub report: Report,
+    pub sentence: String,
+    pub has_changed: bool,
 }
 
-/// Every key of the resolved specs, and the hash of every data file.
-fn inputs(stored: &Stored, specs: &[Spec], by_name: bool) -> Values {
-    let mut values = Vec::new();
-    for spec in specs {
-        flatten(
-            &if by_name {
-                format!("{}: ", spec.name)
-            } else {
-                String::new()
-            },
-            &json!(spec.resolved()),
-            &mut values,
-        );
-    }
-    values.extend(
-        stored
-            .record
-            .files
-            .contents
-            .iter()
-            .map(|(name, bytes)| (format!("contents of {name}"), json!(sha256(bytes)[..12]))),
-    );
+/// One table of changes.
+struct Topic {
+    id: &'static str,
+    caption: &'static str,
+    /// Numbers that differ by less than this share are the same.
+    tolerance: f64,
+    number_cell: fn(f64) -> Cell,
+}
+
+const INPUTS: Topic = Topic {
+    id: "inputs",
+    caption: "Parameters and other inputs that changed",
+    tolerance: 0.0,
+    number_cell: Cell::Given,
+};
+const CHECKS: Topic = Topic {
+    id: "checks",
+    caption: "Checks that changed",
+    tolerance: UNCHANGED,
+    number_cell: Cell::Number,
+};
+const RESULTS: Topic = Topic {
+    id: "results",
+    caption: "Results that changed",
+    tolerance: UNCHANGED,
+    number_cell: Cell::Number,
+};
+
+struct Change<'a> {
+    name: &'a str,
+    old: Option<&'a Json>,
+    new: Option<&'a Json>,
+}
+
+fn by_name(values: &[Named]) -> HashMap<&str, &Json> {
     values
-}
-
-fn text_of(value: &Json) -> String {
-    value.as_str().map_or_else(
-        || {
-            value
-                .as_f64()
-                .map_or(value.to_string(), jmak_base::number::exact)
-        },
-        str::to_owned,
-    )
-}
-
-/// Every number of the stored tables, but for those that only repeat the inputs. What later releases have added comes
-/// from the recomputed `document`, so that it does not count as a change.
-fn results(stored: &Stored, document: &Document) -> Values {
-    let (own, recomputed, mut values) = (&stored.record.results, Results::of(document), Vec::new());
-    let added = recomputed
-        .tables
         .iter()
-        .map(|table| (table, own.table(&table.id)));
-    for (table, known) in own
-        .tables
-        .iter()
-        .map(|table| (table, None))
-        .chain(added)
-        .filter(|(table, _)| !table.id.ends_with("parameters") && !table.id.ends_with("varied"))
-    {
-        for (row, column, cell) in table.cells().filter(|cell| {
-            cell.2.is_number() && known.is_none_or(|known| known.place(cell.0, cell.1).is_none())
-        }) {
-            // Rows with no key of their own are known by their first cell, such as a time.
-            let first = table
-                .cell(row, &table.columns[0])
-                .filter(|_| row.parse::<usize>().is_ok());
-            let name = first.map_or(row.to_owned(), |first| {
-                format!("{} = {}", table.columns[0], text_of(first))
-            });
-            // Two paths may end at different times, and their ends must still be compared.
-            let is_end = table.id.ends_with("results")
-                && table.cells().last().is_some_and(|last| last.0 == row);
-            let name = if is_end { "the end" } else { &name };
-            values.extend(
-                (is_end || column != table.columns[0])
-                    .then(|| (format!("{}: {name}, {column}", table.id), cell.clone())),
-            );
-        }
-    }
-    values
-}
-
-/// The stored verdicts, under this release's wording of their claims.
-fn checks(stored: &Stored, document: &Document) -> Values {
-    let checks = stored
-        .record
-        .results
-        .checks
-        .iter()
-        .zip(document.verdicts())
-        .zip(1..);
-    checks
-        .map(|((check, own), number)| {
-            (
-                format!("{number}. {}", to_text(&own.claim)),
-                json!(verdict(check)),
-            )
-        })
+        .map(|named| (named.name.as_str(), &named.value))
         .collect()
 }
 
-/// Adds a table of what differs, and returns how many things do.
-fn changes(section: &mut Section, id: &str, caption: &str, old: &Values, new: &Values) -> usize {
-    let (before, after): (HashMap<_, _>, HashMap<_, _>) =
-        (old.iter().cloned().collect(), new.iter().cloned().collect());
-    let names = new.iter().map(|entry| &entry.0).chain(
-        old.iter()
-            .map(|entry| &entry.0)
-            .filter(|name| !after.contains_key(*name)),
-    );
-    let is_input = id == "inputs";
-    let differs = |name: &&String| {
-        before
-            .get(*name)
-            .zip(after.get(*name))
-            .is_none_or(|(a, b)| {
-                a.as_f64().zip(b.as_f64()).map_or(a != b, |(a, b)| {
-                    !is_close(a, b, if is_input { 0.0 } else { UNCHANGED })
-                })
+impl Topic {
+    fn is_same(&self, old: &Json, new: &Json) -> bool {
+        match (old.as_f64(), new.as_f64()) {
+            (Some(old), Some(new)) => is_close(old, new, self.tolerance),
+            _ => old == new,
+        }
+    }
+
+    /// First the values that both reports have, and then those that came or went.
+    fn changes<'a>(&self, old: &'a [Named], new: &'a [Named]) -> Vec<Change<'a>> {
+        let before = by_name(old);
+        let after = by_name(new);
+        let removed = old
+            .iter()
+            .filter(|named| !after.contains_key(named.name.as_str()));
+        let mut changes: Vec<Change> = new
+            .iter()
+            .chain(removed)
+            .map(|Named { name, .. }| Change {
+                name,
+                old: before.get(name.as_str()).copied(),
+                new: after.get(name.as_str()).copied(),
             })
-    };
-    let mut changed: Vec<&String> = names.filter(differs).collect();
-    changed.sort_by_key(|name| !(before.contains_key(*name) && after.contains_key(*name)));
-    let row = |name: &&String| {
-        let cell = |value: Option<&Json>| match value.map(|value| (value.as_f64(), text_of(value)))
-        {
-            None => Cell::Empty,
-            Some((Some(number), _)) => {
-                if is_input {
-                    Cell::Given(number)
-                } else {
-                    Cell::Number(number)
-                }
-            }
-            Some((None, text)) => Cell::text(
-                &text
-                    .split_whitespace()
-                    .collect::<Vec<_>>()
-                    .join(" ")
-                    .chars()
-                    .take(200)
-                    .collect::<String>(),
-            ),
+            .filter(|change| {
+                !change
+                    .old
+                    .zip(change.new)
+                    .is_some_and(|(old, new)| self.is_same(old, new))
+            })
+            .collect();
+        changes.sort_by_key(|change| change.old.is_none() || change.new.is_none());
+        changes
+    }
+
+    fn cell(&self, value: Option<&Json>) -> Cell {
+        let Some(value) = value else {
+            return Cell::Empty;
         };
-        let (old, new) = (cell(before.get(*name)), cell(after.get(*name)));
-        let change = old
+        if let Some(number) = value.as_f64() {
+            return (self.number_cell)(number);
+        }
+        let one_line = text_of(value)
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" ");
+        Cell::text(&one_line.chars().take(CELL_CHARACTERS).collect::<String>())
+    }
+
+    fn row(&self, change: &Change) -> Vec<Cell> {
+        let old = self.cell(change.old);
+        let new = self.cell(change.new);
+        let share = old
             .value()
             .zip(new.value())
-            .map(|(old, new)| (new - old) / old.abs())
-            .filter(|change| change.is_finite());
-        let change = change.map_or(Cell::Empty, |change| {
-            Cell::text(&format!(
+            .map(|(old, new)| (new - old) / old.abs());
+        let relative = match share.filter(|share| share.is_finite()) {
+            Some(share) => Cell::text(&format!(
                 "{}{}",
-                if change > 0.0 { "+" } else { "" },
-                jmak_base::number::percent(change)
-            ))
-        });
-        vec![Cell::text(name), old, new, change]
-    };
-    if !changed.is_empty() {
-        let more = if changed.len() > LISTED {
-            format!(": the first {LISTED} of {}", changed.len())
-        } else {
-            String::new()
+                if share > 0.0 { "+" } else { "" },
+                percent(share)
+            )),
+            None => Cell::Empty,
         };
-        section.table(Table::new(
-            id,
-            format!("{caption}{more}."),
-            [
-                ("what", "What"),
-                ("old", "Old"),
-                ("new", "New"),
-                ("change", "Change"),
-            ]
-            .map(Column::titled),
-            changed.iter().take(LISTED).map(row).collect(),
-        ));
+        vec![Cell::text(change.name), old, new, relative]
     }
-    changed.len()
+
+    /// Adds a table of what differs, and returns how many things do.
+    fn report(&self, section: &mut Section, old: &[Named], new: &[Named]) -> usize {
+        let changes = self.changes(old, new);
+        if !changes.is_empty() {
+            let more = if changes.len() > LISTED {
+                format!(": the first {LISTED} of {}", changes.len())
+            } else {
+                String::new()
+            };
+            section.table(Table::new(
+                self.id,
+                format!("{}{more}.", self.caption),
+                [
+                    ("what", "What"),
+                    ("old", "Old"),
+                    ("new", "New"),
+                    ("change", "Change"),
+                ]
+                .map(Column::titled),
+                changes
+                    .iter()
+                    .take(LISTED)
+                    .map(|change| self.row(change))
+                    .collect(),
+            ));
+        }
+        changes.len()
+    }
 }
 
-/// A report of the differences, a sentence on them, and whether there are any.
-pub fn diff(old: &Stored, new: &Stored, progress: Progress) -> Result<(Report, String, bool)> {
-    let title = "What changed".to_owned();
+/// The recomputed figures, with the stored series wherever a correction has changed them since.
+fn stored_figures(stored: &Stored, recomputed: &Recomputed) -> Document {
+    let results = &stored.record.results;
+    let changed: Vec<Place> = differences(results, &recomputed.document)
+        .into_iter()
+        .map(|difference| difference.place)
+        .collect();
+    let mut document = recomputed.document.clone();
+    for block in document
+        .sections
+        .iter_mut()
+        .flat_map(|section| &mut section.blocks)
+    {
+        let Block::Figure(figure) = block else {
+            continue;
+        };
+        for index in 0..figure.panels.len() {
+            let name = figure.name_of(&figure.panels[index]);
+            if let Some(series) = results
+                .panel(&name)
+                .filter(|_| changed.contains(&Place::Panel(name.clone())))
+            {
+                figure.panels[index].plot = as_stored(&figure.panels[index].plot, series);
+            }
+        }
+    }
+    document
+}
+
+pub fn diff(old: &Stored, new: &Stored, progress: Progress) -> Result<Comparison> {
+    let before = old.recompute(progress)?;
+    let after = new.recompute(progress)?;
     let mut section = Section {
-        title: title.clone(),
+        title: TITLE.into(),
         ..Section::default()
     };
-    let ((old_specs, old_document), (new_specs, new_document)) =
-        (old.recompute(progress)?, new.recompute(progress)?);
-    let by_name = old_specs.len() > 1 || new_specs.len() > 1;
-    let counts = [
-        changes(
-            &mut section,
-            "inputs",
-            "Parameters and other inputs that changed",
-            &inputs(old, &old_specs, by_name),
-            &inputs(new, &new_specs, by_name),
-        ),
-        changes(
-            &mut section,
-            "checks",
-            "Checks that changed",
-            &checks(old, &old_document),
-            &checks(new, &new_document),
-        ),
-        changes(
-            &mut section,
-            "results",
-            "Results that changed",
-            &results(old, &old_document),
-            &results(new, &new_document),
-        ),
-    ];
-    let panels = figures(&mut section, &old_document, &new_document);
-    let has_changed = counts != [0; 3] || !panels.is_empty();
-    let mut sentence = match has_changed {
-        false => "Nothing changed.".to_owned(),
-        true => format!(
+    let by_name = before.specs.len() > 1 || after.specs.len() > 1;
+    let inputs = INPUTS.report(
+        &mut section,
+        &values::inputs(&old.record, &before, by_name),
+        &values::inputs(&new.record, &after, by_name),
+    );
+    let checks = CHECKS.report(
+        &mut section,
+        &values::checks(&old.record, &before),
+        &values::checks(&new.record, &after),
+    );
+    let results = RESULTS.report(
+        &mut section,
+        &values::results(&old.record, &before),
+        &values::results(&new.record, &after),
+    );
+    let panels = overlay::figures(
+        &mut section,
+        &stored_figures(old, &before),
+        &stored_figures(new, &after),
+    );
+
+    let has_changed = inputs + checks + results + panels.len() > 0;
+    let mut sentence = if has_changed {
+        format!(
             "Changed: {}, {}, {} and {}.",
-            counted(counts[0], "input"),
-            counted(counts[1], "check"),
-            counted(counts[2], "result"),
+            counted(inputs, "input"),
+            counted(checks, "check"),
+            counted(results, "result"),
             counted(panels.len(), "panel")
-        ),
+        )
+    } else {
+        "Nothing changed.".to_owned()
     };
     if !panels.is_empty() {
-        sentence += &format!(" The panels are {}.", jmak_base::text::listed(&panels));
-    }
-    for (age, stored) in [("old", old), ("new", new)]
-        .into_iter()
-        .filter(|(_, stored)| !stored.record.is_sealed)
-    {
-        section.warn(format!(
-            "The {age} page, {}, has been edited since it was written. Its stored results are compared; run `jmak \
-             verify` on it.",
-            escape_markdown(&stored.name)
-        ));
+        sentence += &format!(" The panels are {}.", listed(&panels));
     }
     section
         .blocks
-        .insert(0, crate::document::Block::Prose(escape_markdown(&sentence)));
+        .insert(0, Block::Prose(escape_markdown(&sentence)));
     section.summary.push(escape_markdown(&sentence));
-    let [first, second] = [("old", old), ("new", new)]
-        .map(|(age, stored)| (format!("{age}/{}", stored.name), stored.sha256.clone()));
-    let provenance = Provenance::bare(
-        format!(
-            "jmak diff {} {} --out DIR",
-            escape_shell(&first.0),
-            escape_shell(&second.0)
-        ),
-        vec![first, second],
-    )?;
-    Ok((
-        Report {
-            document: Document {
-                title,
-                sections: vec![section],
-                topics: Vec::new(),
-            },
-            provenance,
+
+    let mut hashes = Vec::new();
+    let mut command = "jmak diff".to_owned();
+    for (age, stored) in [("old", old), ("new", new)] {
+        if !stored.record.is_sealed {
+            section.warn(format!(
+                "The {age} page, {}, has been edited since it was written. Its stored results are compared; run `jmak \
+                 verify` on it.",
+                escape_markdown(&stored.name)
+            ));
+        }
+        let path = format!("{age}/{}", stored.name);
+        command += &format!(" {}", escape_shell(&path));
+        hashes.push((path, stored.sha256.clone()));
+    }
+    let report = Report {
+        document: Document {
+            title: TITLE.into(),
+            sections: vec![section],
+            topics: Vec::new(),
         },
+        provenance: Provenance::bare(command + " --out DIR", hashes)?,
+    };
+    Ok(Comparison {
+        report,
         sentence,
         has_changed,
-    ))
+    })
 }

@@ -3,146 +3,151 @@
 use std::collections::HashMap;
 
 use jmak_base::label::Label;
+use jmak_base::number::extent;
 use jmak_plot::{Axis, Mark, Plot, Series, Style};
 
 use super::{UNCHANGED, is_close};
 use crate::document::{Document, Figure, Panel, Section};
 
+const SOLID: Mark = Mark::Line(0);
+const DOTTED: Mark = Mark::Line(3);
+
+fn all_numbers(plot: &Plot) -> Vec<f64> {
+    let mut numbers = Vec::new();
+    for series in &plot.series {
+        numbers.extend(series.points.as_flattened());
+        numbers.extend(series.ranges.as_flattened());
+    }
+    if let Some(heat) = &plot.heat {
+        numbers.extend(heat.xs.iter().chain(&heat.ys).chain(&heat.values));
+    }
+    numbers
+}
+
 fn has_same_data(old: &Plot, new: &Plot) -> bool {
-    let numbers = |plot: &Plot| -> Vec<f64> {
-        let series = plot
-            .series
-            .iter()
-            .flat_map(|series| series.points.iter().chain(&series.ranges))
-            .flatten();
-        series
-            .chain(
-                plot.heat
-                    .iter()
-                    .flat_map(|heat| heat.xs.iter().chain(&heat.ys).chain(&heat.values)),
-            )
-            .copied()
-            .collect()
+    let old = all_numbers(old);
+    let new = all_numbers(new);
+    let is_same = |(&old, &new): (&f64, &f64)| {
+        is_close(old, new, UNCHANGED) || (old.is_nan() && new.is_nan())
     };
-    let (old, new) = (numbers(old), numbers(new));
-    old.len() == new.len()
-        && old
-            .iter()
-            .zip(new)
-            .all(|(&a, b)| is_close(a, b, UNCHANGED) || (a.is_nan() && b.is_nan()))
+    old.len() == new.len() && old.iter().zip(&new).all(is_same)
 }
 
-/// The new curves solid over the old ones dashed, if both plots have curves on the same axes.
-fn overlay(old: &Plot, new: &Plot) -> Option<Plot> {
-    let is_line = |series: &&Series| matches!(series.mark, Mark::Line(_));
-    let is_alike = |a: &Axis, b: &Axis| (&a.key, &a.unit) == (&b.key, &b.unit);
-    if !(is_alike(&old.x, &new.x)
-        && is_alike(&old.y, &new.y)
-        && new.style == Style::Axes
-        && new.heat.is_none()
-        && [old, new]
-            .iter()
-            .all(|plot| plot.series.iter().any(|series| is_line(&series))))
-    {
-        return None;
-    }
-    let both = |a: &Axis, b: &Axis| Axis {
-        from: a.from.zip(b.from).map(|(a, b)| a.min(b)),
-        to: a.to.zip(b.to).map(|(a, b)| a.max(b)),
-        log: a.log || b.log,
-        ..b.clone()
+fn is_curve(series: &Series) -> bool {
+    matches!(series.mark, Mark::Line(_))
+}
+
+fn can_overlay(old: &Plot, new: &Plot) -> bool {
+    let is_same_axis = |old: &Axis, new: &Axis| old.key == new.key && old.unit == new.unit;
+    let has_curves = |plot: &Plot| {
+        plot.style == Style::Axes && plot.heat.is_none() && plot.series.iter().any(is_curve)
     };
-    let aged = |plot: &'_ Plot, age: &str, dash: usize| -> Vec<Series> {
-        let label = |series: &Series| {
-            if series.label.is_empty() {
-                Label::plain(age)
-            } else {
-                series.label.clone().then(&format!(", {age}"))
-            }
+    is_same_axis(&old.x, &new.x)
+        && is_same_axis(&old.y, &new.y)
+        && has_curves(old)
+        && has_curves(new)
+}
+
+fn axis_for_both(old: &Axis, new: &Axis) -> Axis {
+    Axis {
+        from: old.from.zip(new.from).map(|(old, new)| old.min(new)),
+        to: old.to.zip(new.to).map(|(old, new)| old.max(new)),
+        log: old.log || new.log,
+        ..new.clone()
+    }
+}
+
+/// The curves of `plot`, labelled with their `age`.
+fn curves(plot: &Plot, age: &str, mark: Mark) -> Vec<Series> {
+    let aged = |series: &Series| {
+        let label = if series.label.is_empty() {
+            Label::plain(age)
+        } else {
+            series.label.clone().then(&format!(", {age}"))
         };
-        plot.series
-            .iter()
-            .filter(is_line)
-            .map(|series| Series {
-                key: String::new(),
-                label: label(series),
-                mark: Mark::Line(dash),
-                ..series.clone()
-            })
-            .collect()
+        Series {
+            key: String::new(),
+            label,
+            mark,
+            ..series.clone()
+        }
     };
-    let others = new.series.iter().filter(|series| !is_line(series)).cloned();
-    Some(Plot::new(
-        both(&old.x, &new.x),
-        both(&old.y, &new.y),
-        others
-            .chain(aged(old, "old", 3))
-            .chain(aged(new, "new", 0))
-            .collect(),
-    ))
+    plot.series
+        .iter()
+        .filter(|series| is_curve(series))
+        .map(aged)
+        .collect()
 }
 
-fn on_one_colour_scale(mut panels: [Panel; 2]) -> [Panel; 2] {
-    let values = panels
+fn overlay(old: &Plot, new: &Plot) -> Plot {
+    let mut series: Vec<Series> = new
+        .series
         .iter()
-        .filter_map(|panel| panel.plot.heat.as_ref())
-        .flat_map(|heat| heat.values.clone());
-    let range = jmak_base::number::extent(values);
-    let log = panels.iter().all(|panel| {
-        panel
-            .plot
-            .heat
-            .as_ref()
-            .is_some_and(|heat| heat.colours.log)
-    });
-    for (heat, (low, high)) in panels
-        .iter_mut()
-        .filter_map(|panel| panel.plot.heat.as_mut().zip(range))
+        .filter(|series| !is_curve(series))
+        .cloned()
+        .collect();
+    series.extend(curves(old, "old", DOTTED));
+    series.extend(curves(new, "new", SOLID));
+    Plot::new(
+        axis_for_both(&old.x, &new.x),
+        axis_for_both(&old.y, &new.y),
+        series,
+    )
+}
+
+/// One report's `panel`, to stand beside the other's.
+fn version(age: &str, panel: &Panel) -> Panel {
+    let id = format!("{}-{age}", panel.id);
+    Panel::new(
+        id.trim_start_matches('-'),
+        format!("The {age} panel. {}", panel.caption),
+        panel.plot.clone(),
+    )
+}
+
+fn side_by_side(old: &Panel, new: &Panel) -> [Panel; 2] {
+    let mut old = version("old", old);
+    let mut new = version("new", new);
+    if let Some(old) = &mut old.plot.heat
+        && let Some(new) = &mut new.plot.heat
+        && let Some((low, high)) = extent(old.values.iter().chain(&new.values).copied())
     {
-        heat.colours = heat.colours.clone().spanning(low, high).logarithmic(log);
+        let log = old.colours.log && new.colours.log;
+        for heat in [old, new] {
+            heat.colours = heat.colours.clone().spanning(low, high).logarithmic(log);
+        }
     }
-    panels
+    [old, new]
 }
 
 /// Adds a figure for each whose data differ, and returns the names of the panels that changed, came or went.
 pub fn figures(section: &mut Section, old: &Document, new: &Document) -> Vec<String> {
-    let mut before: HashMap<String, &Panel> = old.panels().collect();
+    let mut unmatched: HashMap<String, &Panel> = old.panels().collect();
     let mut changed = Vec::new();
     for figure in new.figures() {
         let mut panels = Vec::new();
         for panel in &figure.panels {
             let name = figure.name_of(panel);
-            let version = |age: &str, panel: &Panel| {
-                Panel::new(
-                    format!("{}-{age}", panel.id).trim_start_matches('-'),
-                    format!("The {age} panel. {}", panel.caption),
-                    panel.plot.clone(),
-                )
-            };
-            match before.remove(&name) {
+            match unmatched.remove(&name) {
                 Some(earlier) if has_same_data(&earlier.plot, &panel.plot) => continue,
-                Some(earlier) => match overlay(&earlier.plot, &panel.plot) {
-                    Some(plot) => panels.push(Panel::new(&panel.id, &panel.caption, plot)),
-                    None => panels.extend(on_one_colour_scale([
-                        version("old", earlier),
-                        version("new", panel),
-                    ])),
-                },
+                Some(earlier) if can_overlay(&earlier.plot, &panel.plot) => {
+                    panels.push(Panel::new(
+                        &panel.id,
+                        &panel.caption,
+                        overlay(&earlier.plot, &panel.plot),
+                    ));
+                }
+                Some(earlier) => panels.extend(side_by_side(earlier, panel)),
                 None => panels.push(version("new", panel)),
             }
             changed.push(name);
         }
-        section.figure(Figure::new(
-            &figure.id,
-            &figure.title,
-            "Old curves are dotted. Captions are the new report's.",
-            panels,
-        ));
+        let caption = "Old curves are dotted. Captions are the new report's.";
+        section.figure(Figure::new(&figure.id, &figure.title, caption, panels));
     }
-    changed.extend(
-        old.panels()
-            .filter(|(name, _)| before.contains_key(name))
-            .map(|(name, _)| format!("{name} (removed)")),
-    );
+    let removed = old
+        .panels()
+        .filter(|(name, _)| unmatched.contains_key(name));
+    changed.extend(removed.map(|(name, _)| format!("{name} (removed)")));
     changed
 }

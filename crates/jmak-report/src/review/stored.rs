@@ -7,7 +7,8 @@ use jmak_base::files::{decode, plain_name, read, sha256};
 
 use crate::compute::{self, Progress};
 use crate::document::Document;
-use crate::record::Record;
+use crate::record::corrections::LATEST;
+use crate::record::{FileReading, Record, StoredSpec};
 use crate::spec::Spec;
 use crate::spec::limits::REPORT_BYTES;
 
@@ -17,6 +18,14 @@ pub struct Stored {
     /// The page without its record.
     pub page: String,
     pub record: Record,
+}
+
+/// What this release makes of a stored report's specs.
+pub struct Recomputed {
+    pub specs: Vec<Spec>,
+    pub document: Document,
+    /// For each spec, why this release refuses data that the report's own release took. An empty spec stands in for it.
+    pub refusals: Vec<Option<Error>>,
 }
 
 impl Stored {
@@ -41,24 +50,92 @@ impl Stored {
         })
     }
 
-    /// The specs and their results, as the report's own release had them.
-    pub fn recompute(&self, progress: Progress) -> Result<(Vec<Spec>, Document)> {
+    /// This build reads files as the record says anyway, and doing so anew tests the record.
+    pub fn recompute(&self, progress: Progress) -> Result<Recomputed> {
+        let reading = if self.record.is_of_this_edition {
+            FileReading::Anew
+        } else {
+            FileReading::AsRecorded
+        };
+        self.recompute_reading(reading, progress)
+    }
+
+    pub fn recompute_reading(
+        &self,
+        reading: FileReading,
+        progress: Progress,
+    ) -> Result<Recomputed> {
         let record = &self.record;
-        let found = record
-            .specs(record.revision, record.is_of_this_edition)
-            .and_then(|specs| Ok((compute::document(&specs, progress)?, specs)));
-        found.map(|(document, specs)| (specs, document)).map_err(|error| {
-            let advice = if record.is_of_this_edition {
-                "so it is not the spec that the report was made from".into()
-            } else {
-                format!(
-                    "which says nothing against the report. `jmak verify --extract DIR` gives back its specs and \
-                     data, and jmak {} can verify it",
-                    record.origin.version
-                )
-            };
-            Error::failed(format!("{}: this release does not run the report's spec ({error}), {advice}", self.name))
+        let whole = self.specs(reading).and_then(|specs| {
+            let document = compute::document(&specs, progress)?;
+            Ok(Recomputed {
+                refusals: vec![None; specs.len()],
+                specs,
+                document,
+            })
+        });
+        let found = match whole {
+            Err(_) if record.corrections < LATEST => self.without_refused_data(reading, progress),
+            whole => whole,
+        };
+        found.map_err(|error| self.does_not_run(&error))
+    }
+
+    pub fn specs(&self, reading: FileReading) -> Result<Vec<Spec>> {
+        self.record
+            .specs
+            .iter()
+            .map(|stored| self.record.spec(stored, reading))
+            .collect()
+    }
+
+    /// A later reader may rightly refuse a file that an earlier one misread. The other specs can still be verified.
+    fn without_refused_data(&self, reading: FileReading, progress: Progress) -> Result<Recomputed> {
+        let runs_alone = |stored: &StoredSpec| {
+            let spec = self.record.spec(stored, reading)?;
+            compute::document(std::slice::from_ref(&spec), progress).map(|_| spec)
+        };
+        let has_data = !self.record.files.contents.is_empty();
+        let mut specs = Vec::new();
+        let mut refusals = Vec::new();
+        for stored in &self.record.specs {
+            match runs_alone(stored) {
+                Ok(spec) => {
+                    specs.push(spec);
+                    refusals.push(None);
+                }
+                Err(refusal) if has_data && Spec::rests_on_files(&stored.yaml) => {
+                    specs.push(Spec::parse(
+                        &stored.name,
+                        "figures: []",
+                        Default::default(),
+                    )?);
+                    refusals.push(Some(refusal));
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(Recomputed {
+            document: compute::document(&specs, progress)?,
+            specs,
+            refusals,
         })
+    }
+
+    fn does_not_run(&self, error: &Error) -> Error {
+        let advice = if self.record.is_of_this_edition {
+            "so it is not the spec that the report was made from".into()
+        } else {
+            format!(
+                "which says nothing against the report. `jmak verify --extract DIR` gives back its specs and data, and \
+                 jmak {} can verify it",
+                self.record.origin.version
+            )
+        };
+        Error::failed(format!(
+            "{}: this release does not run the report's spec ({error}), {advice}",
+            self.name
+        ))
     }
 
     /// Writes the specs and their data into `folder`, and returns their names.

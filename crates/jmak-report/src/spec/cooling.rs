@@ -6,7 +6,6 @@ use jmak_measure::{ALPHA, P_EQ, RHO_STAR, TEMPERATURE, TIME};
 use jmak_model::internal::{Schedule, Steel, Step};
 use jmak_model::{Cooling, RateTable};
 
-use super::corrections::Correction;
 use super::field::Field;
 use super::files::Reader;
 use super::keys::{calibration, columns, cooling, file, row, schedule, step};
@@ -203,10 +202,6 @@ impl Reader<'_> {
             self.rows(&path, PATH_POINTS, [&TIME, &TEMPERATURE])?
                 .build(build)?
         };
-        Ok(if self.files.replay.revision.has(Correction::NoisyPath) {
-            cooling.with_steady_spread()
-        } else {
-            cooling
-        })
+        Ok(cooling.with_steady_spread())
     }
 }

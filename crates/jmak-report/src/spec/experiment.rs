@@ -2,13 +2,13 @@
 
 use jmak_base::error::{Error, Result};
 use jmak_base::units::{UNIT_CHARACTERS, Units, is_same_unit};
-use jmak_measure::{Reading, Recipe};
+use jmak_measure::{Peculiarity, Reading, Recipe};
 use jmak_model::internal::Steel;
 use jmak_model::{Lengths, Parameter, Setup, Specimen};
 
 use super::checks::CheckSpec;
 use super::cooling::Evidence;
-use super::corrections::Revision;
+
 use super::data::Data;
 use super::field::Field;
 use super::figures::FigureSpec;
@@ -40,7 +40,7 @@ pub struct Experiment {
     /// The parameters that the fit which saved this spec left open.
     pub undetermined: Vec<&'static str>,
     pub structure: Option<StructureSpec>,
-    pub revision: Revision,
+
     pub cooling_rates: Option<Vec<f64>>,
     /// `None` asks for the default figures.
     pub figures: Option<Vec<FigureSpec>>,
@@ -50,8 +50,7 @@ pub struct Experiment {
     /// How each file was read, and what is doubtful in it.
     pub recipes: Vec<Recipe>,
     pub doubts: Vec<String>,
-    /// What release 0.1.0 misread in such files.
-    pub once_misread: Vec<&'static str>,
+    pub peculiarities: Vec<Peculiarity>,
 }
 
 /// Refuses a newer format first, and then unknown keys, which a newer format would explain.
@@ -148,18 +147,14 @@ impl Experiment {
         );
         let mut reader = Reader {
             files,
-            reading: Reading::new(
-                read_units(root)?,
-                &files.replay.recipes,
-                files.replay.is_trusting,
-            ),
+            reading: Reading::new(read_units(root)?, &files.recipes),
         };
         let (setup, start) = read_setup(root, steel.as_ref(), &mut reader)?;
         let data = Data::read(root, &setup, steel.as_ref(), &mut reader)?;
         let Reading {
             units,
             recipes,
-            once_misread,
+            peculiarities,
             ..
         } = reader.reading;
         let setup = setup.with_lengths(match &evidence {
@@ -227,12 +222,12 @@ impl Experiment {
             undetermined: (root.list(spec::undetermined, 20)?.iter())
                 .map(|item| item.choice(spec::undetermined.kind))
                 .collect::<Result<_>>()?,
-            revision: files.replay.revision,
+
             data,
             units,
             recipes,
             doubts,
-            once_misread,
+            peculiarities,
             setup,
             start,
             steel,

@@ -4,25 +4,16 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::corrections::Revision;
 use super::field::Field;
 use super::keys::{columns, file};
 use jmak_base::error::{Error, Result, quoted};
 use jmak_base::files::{plain_name, stays_inside};
 use jmak_measure::{DATA_BYTES, Reading, Recipe, Rows, Source, Wanted};
 
-/// How the spec of a stored report is to be read. The default is as any new spec.
-#[derive(Clone, Debug, Default)]
-pub struct Replay {
-    pub revision: Revision,
-    pub recipes: Vec<Recipe>,
-    /// Whether guesses stand in spite of doubts, as they did before reports held recipes.
-    pub is_trusting: bool,
-}
-
 #[derive(Clone, Debug, Default)]
 pub struct Files {
-    pub replay: Replay,
+    /// How a stored report read its files. Without these, the readers decide.
+    pub recipes: Vec<Recipe>,
     /// Where paths start from. A spec out of a report has no folder, and so can read nothing.
     pub folder: Option<PathBuf>,
     /// Contents by the name that the spec uses.

@@ -2,7 +2,7 @@
 
 pub mod checks;
 pub mod cooling;
-pub mod corrections;
+
 pub mod data;
 mod experiment;
 mod field;
@@ -314,6 +314,18 @@ impl Spec {
             }
         }
         tree
+    }
+
+    /// Whether `yaml` has only known keys, and names a data file.
+    pub(crate) fn rests_on_files(yaml: &str) -> bool {
+        let names_a_file = |root: &Field| {
+            let mut found = false;
+            root.node
+                .clone()
+                .walk(&mut |node| found |= node.get(keys::file::file.name()).is_some());
+            Ok(found)
+        };
+        Self::fragment(yaml, keys::SPEC, names_a_file).unwrap_or(false)
     }
 
     /// The data files that the spec at `path` names, even if it is invalid or they are missing.

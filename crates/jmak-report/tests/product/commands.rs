@@ -325,6 +325,7 @@ fn text_that_looks_like_something_else_stays_as_written() {
 }
 
 #[test]
+#[ignore = "needs git, so CI asks for it"]
 fn a_spec_that_differs_from_its_commit_is_marked() {
     let folder = Folder::with_spec("title: As committed");
     for line in [
@@ -332,14 +333,12 @@ fn a_spec_that_differs_from_its_commit_is_marked() {
         "add .",
         "-c user.name=test -c user.email=test@example.org -c commit.gpgsign=false commit -qm test",
     ] {
-        // Without git there is no commit to record.
-        let Ok(status) = std::process::Command::new("git")
+        let mut git = std::process::Command::new("git");
+        let status = git
             .args(line.split(' '))
             .current_dir(folder.path(""))
             .status()
-        else {
-            return;
-        };
+            .expect("this test needs git");
         assert!(status.success());
     }
     for is_edited in [false, true] {

@@ -50,15 +50,9 @@ pub fn of_another_edition(page: &str) -> String {
 }
 
 #[test]
-fn style_and_wording_may_change_but_no_number() {
+fn wording_may_change_but_no_number() {
     let page = page_of(STUDY, "");
-    verify(&page.replacen("max-width: 58rem", "max-width: 70rem", 1)).expect(0, &["Verified:"]);
-    verify(&page.replacen(
-        "max-width: 58rem;",
-        "} td::after { content: '1' } body {",
-        1,
-    ))
-    .expect(1, &["writes numbers"]);
+
     let reworded = forged(
         &forged(&of_another_edition(&page), "What came of it", "The outcome"),
         ">Lowest<",
@@ -107,12 +101,24 @@ fn a_forged_report_of_the_first_release_fails() {
             .split(',')
             .nth(1)
             .unwrap();
-        verify(&forged(
+        let both = verify(&forged(
             &page.replace(stored, "9.9999"),
             &format!("<td>{}<", cell(row)),
             "<td>9.9999<",
-        ))
-        .expect(1, &["is stored, but recomputing gives"]);
+        ));
+        // The ASTM number is among the corrected results, and the median is not.
+        if row.contains("ASTM") {
+            both.expect(
+                0,
+                &[
+                    "Verified in part",
+                    "could not be confirmed",
+                    "10 then, 10.79 now",
+                ],
+            );
+        } else {
+            both.expect(1, &["is stored, but recomputing gives"]);
+        }
     }
     verify(&forged(page, "509 sections", "905 sections")).expect(1, &["905 sections"]);
     let (x, y) = page
@@ -187,5 +193,59 @@ fn an_altered_number_or_curve_is_noticed_whatever_the_templates() {
         ("dasharray=\"64 28", "dasharray=\"0 28"),
     ] {
         verify(&forged(&page, from, to)).expect(1, &["NOT verified"]);
+    }
+}
+
+#[test]
+fn only_a_shipped_or_a_declared_style_sheet_passes() {
+    let page = page_of(STUDY, "");
+    let pages = [
+        &page[..],
+        include_str!("../stored/0.1.0-study.html"),
+        include_str!("../stored/0.2.0-release-goal.html"),
+    ];
+    for rule in [
+        ".warning { display: none }",
+        "tr:last-child { visibility: collapse }",
+        "polyline { translate: 0 9% }",
+    ] {
+        for page in pages {
+            verify(&forged(page, "</style>", &format!("{rule}</style>")))
+                .expect(1, &["style sheet is not one that jmak has shipped"]);
+        }
+    }
+    verify(&forged(
+        &page,
+        "<polyline",
+        "<polyline transform=\"translate(0 300)\"",
+    ))
+    .expect(1, &["NOT verified"]);
+
+    let folder = Folder::with_spec(STUDY);
+    folder.write("look/style.css", ".warning { display: none }");
+    folder
+        .run("report spec.yaml --templates look --out sent")
+        .expect(0, &[]);
+    let outcome = folder
+        .run("verify sent --out recomputed")
+        .expect(0, &["Its look was not checked"]);
+    assert!(!outcome.output.contains("whole page"));
+    folder
+        .run("verify recomputed")
+        .expect(0, &["The whole page was compared"]);
+    folder
+        .run("diff sent recomputed")
+        .expect(0, &["Nothing changed."]);
+    folder
+        .run("verify sent --out sent")
+        .expect(2, &["choose another folder"]);
+}
+
+#[test]
+fn a_corrected_report_is_still_verified_outside_the_correction() {
+    let page = include_str!("../stored/0.2.0-release-calibration.html");
+    verify(page).expect(0, &["Corrected in 0.3.0", "could not be confirmed"]);
+    for (from, to) in [("400 sections", "900 sections"), ("<td>801", "<td>811")] {
+        verify(&forged(page, from, to)).expect(1, &["NOT verified"]);
     }
 }

@@ -120,17 +120,33 @@ fn a_write_that_fails_leaves_the_previous_report() {
 
 /// A sweep that writes far more than a pipe holds, once its first byte shows that it is under way.
 fn blocked_sweep(folder: &Folder, preparation: &str) -> Child {
-    folder.write("long.yaml", "study: {design: sample, samples: 4000, vary: {alpha: {from: 0.001, to: 0.01}}}");
-    let line = format!("{preparation} exec '{}' sweep long.yaml", env!("CARGO_BIN_EXE_jmak"));
-    let mut child =
-        Command::new("sh").args(["-c", &line]).current_dir(folder.path("")).stdout(Stdio::piped()).spawn().unwrap();
+    folder.write(
+        "long.yaml",
+        "study: {design: sample, samples: 4000, vary: {alpha: {from: 0.001, to: 0.01}}}",
+    );
+    let line = format!(
+        "{preparation} exec '{}' sweep long.yaml",
+        env!("CARGO_BIN_EXE_jmak")
+    );
+    let mut child = Command::new("sh")
+        .args(["-c", &line])
+        .current_dir(folder.path(""))
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
     std::io::Read::read_exact(child.stdout.as_mut().unwrap(), &mut [0]).unwrap();
     child
 }
 
 fn send(signal: &str, child: &Child) {
     let line = format!("kill -{signal} {}", child.id());
-    assert!(Command::new("sh").args(["-c", &line]).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &line])
+            .status()
+            .unwrap()
+            .success()
+    );
 }
 
 #[test]
@@ -140,7 +156,10 @@ fn an_ignored_hangup_stays_ignored() {
     send("HUP", &child);
     let done = child.wait_with_output().unwrap();
     assert!(done.status.success());
-    assert_eq!(String::from_utf8(done.stdout).unwrap().lines().count(), 4001);
+    assert_eq!(
+        String::from_utf8(done.stdout).unwrap().lines().count(),
+        4001
+    );
 }
 
 #[test]
@@ -150,5 +169,8 @@ fn a_signal_ends_the_process_as_a_signal() {
     let mut child = blocked_sweep(&folder, "");
     send("TERM", &child);
     let status = child.wait().unwrap();
-    assert_eq!(std::os::unix::process::ExitStatusExt::signal(&status), Some(SIGTERM));
+    assert_eq!(
+        std::os::unix::process::ExitStatusExt::signal(&status),
+        Some(SIGTERM)
+    );
 }

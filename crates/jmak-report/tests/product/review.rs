@@ -79,25 +79,27 @@ fn stored_reports_get_their_exact_verdicts_and_give_back_their_specs() {
     for path in pages {
         let folder = Folder::new();
         folder.write("page.html", std::fs::read(&path).unwrap());
+        let expected = std::fs::read_to_string(path.with_extension("verdict")).unwrap();
+        // Release 0.2.0 did not declare a style sheet of the author's, so it cannot be told from a forger's.
+        let status = i32::from(path.ends_with("0.2.0-release-own-style.html"));
         let verdict = folder
             .run("verify page.html --extract specs")
-            .expect(0, &[])
+            .expect(status, &[])
             .output;
-        assert_eq!(
-            verdict,
-            std::fs::read_to_string(path.with_extension("verdict")).unwrap(),
-            "{path:?}"
-        );
+        assert_eq!(verdict, expected, "{path:?}");
+        folder
+            .run("diff page.html page.html")
+            .expect(0, &["Nothing changed."]);
+        if verdict.contains("gives no result") {
+            continue;
+        }
         folder.run("report specs --out again");
-        let is_corrected = verdict.contains("Corrected in");
-        folder.run("diff page.html again").expect(
-            i32::from(is_corrected),
-            &[if is_corrected {
-                "Changed: 0 inputs"
-            } else {
-                "Nothing changed."
-            }],
-        );
+        let comparison = folder.run("diff page.html again");
+        if verdict.contains("correction") {
+            comparison.expect(1, &["Changed: 0 inputs"]);
+        } else {
+            comparison.expect(0, &["Nothing changed."]);
+        }
     }
 }
 

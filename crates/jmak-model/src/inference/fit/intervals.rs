@@ -59,12 +59,7 @@ impl Intervals<'_> {
             dot(&gradient, &direction),
             dot(&gradient, &actual),
         );
-        if self.data.patience == Patience::OneRound {
-            return Ok(Some(
-                Estimate::symmetric(value, variance.max(0.0), self.freedom)
-                    .map(|x| x.clamp(range.0, range.1)),
-            ));
-        } else if !(variance > 0.0 && plain_variance > 0.0 && variance.is_finite()) {
+        if !(variance > 0.0 && plain_variance > 0.0 && variance.is_finite()) {
             return Ok(None);
         }
         let (margin, allowed) = (

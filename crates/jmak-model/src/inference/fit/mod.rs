@@ -180,22 +180,6 @@ impl Fit {
         )
     }
 
-    /// What release 0.1.0 made of a fit, for verifying its reports: it took the optimiser's last step whether or not
-    /// that had converged, and every interval from the curvature.
-    #[doc(hidden)]
-    pub fn uncorrected(
-        setup: &Setup,
-        free: &[Parameter],
-        observations: &[Observation],
-    ) -> Result<Self> {
-        Self::search(
-            gather(setup, observations, Patience::OneRound)?,
-            setup.parameters(),
-            free,
-            Delay::Given(0.0),
-        )
-    }
-
     fn search(mut data: Data, given: Parameters, free: &[Parameter], delay: Delay) -> Result<Self> {
         let start = if let Delay::Given(time) = delay {
             require("the delay", time, true, "finite")?

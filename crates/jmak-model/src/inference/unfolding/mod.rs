@@ -45,8 +45,6 @@ pub struct Unfolding {
     covariance: Matrix,
     /// Where the likelihood is far from quadratic, such pairs around the 95% region, whose extremes are the intervals.
     outline: Vec<Pair>,
-    /// Whether the ASTM number allows for the sections below the detection limit.
-    counts_hidden: bool,
 }
 
 fn too_few(count: usize, limit: f64) -> Error {
@@ -200,7 +198,6 @@ impl Unfolding {
             sigma,
             covariance,
             outline: Vec::new(),
-            counts_hidden: true,
         };
         unfolding.outline = unfolding.outline_if_needed(
             &likelihood,
@@ -245,17 +242,6 @@ impl Unfolding {
             Vec::new()
         } else {
             quick.outline(best, steps[0].1.max(steps[1].1), steps[1].0[1])
-        }
-    }
-
-    /// What release 0.1.0 made of these sections, for verifying its reports: `intervals` from the curvature alone, and
-    /// an `astm` number that ignores what the detection limit hides.
-    #[doc(hidden)]
-    pub fn uncorrected(self, intervals: bool, astm: bool) -> Self {
-        Self {
-            outline: if intervals { Vec::new() } else { self.outline },
-            counts_hidden: !astm,
-            ..self
         }
     }
 
@@ -418,7 +404,7 @@ impl Unfolding {
         let count = self.count() as f64;
         let mut ln_square =
             Estimate::symmetric(mean.ln(), scatter * count / (count - 1.0), self.count() - 1);
-        if self.limit > 0.0 && self.counts_hidden {
+        if self.limit > 0.0 {
             let (fitted, ln_limit) = (
                 LogNormalSections::of_spheres(self.mu, self.sigma),
                 self.limit.ln(),

@@ -20,7 +20,7 @@ use super::sizes::{Measured, section_plot};
 use crate::document::findings::{Finding, Fitted};
 use crate::document::{Block, Figure, Panel, Section};
 use crate::spec::Experiment;
-use crate::spec::corrections::Correction;
+
 use crate::spec::keys::{nucleation, spec, units};
 use crate::spec::tree::Node;
 use crate::spec::variable::{Variable, all_parameters, assignment, used_parameters};
@@ -83,17 +83,10 @@ pub fn report(
     for specimen in specimens {
         observations.extend(specimen.observations(specimen.micrograph.time.unwrap_or_default())?);
     }
-    let fit = || match experiment.revision.has(Correction::Fit) {
-        true => Fit::of(
-            &setup,
-            free,
-            &observations,
-            curve
-                .as_ref()
-                .map_or(Delay::Given(0.0), |curve| curve.delay),
-        ),
-        false => Fit::uncorrected(&setup, free, &observations),
-    };
+    let delay = curve
+        .as_ref()
+        .map_or(Delay::Given(0.0), |curve| curve.delay);
+    let fit = || Fit::of(&setup, free, &observations, delay);
     let (fit, rival) = rayon::join(
         || {
             curve

@@ -8,8 +8,7 @@ use jmak_model::inference::{Estimate, Unfolding};
 use jmak_model::internal::Observation;
 
 use crate::document::findings::Finding;
-use crate::spec::Experiment;
-use crate::spec::corrections::Correction;
+
 use crate::spec::data::Micrograph;
 use crate::spec::quantity::astm_of_intercept;
 
@@ -93,22 +92,14 @@ fn unfold_classes(fields: &[Field], limit: f64, count: Option<usize>) -> Result<
 }
 
 impl<'a> Measured<'a> {
-    pub fn of(micrograph: &'a Micrograph, experiment: &Experiment) -> Result<Self> {
+    pub fn of(micrograph: &'a Micrograph) -> Result<Self> {
         let limit = micrograph
             .fields
             .iter()
             .map(|field| field.limit)
             .fold(0.0, f64::max);
-        let mut found = Self::pooled(micrograph, &micrograph.fields, limit)
-            .map_err(|error| error.at(micrograph.name()))?;
-        let lacks = |correction| !experiment.revision.has(correction);
-        found.unfolding = found.unfolding.map(|own| {
-            own.uncorrected(
-                lacks(Correction::UnfoldingIntervals),
-                lacks(Correction::AstmNumber),
-            )
-        });
-        Ok(found)
+        Self::pooled(micrograph, &micrograph.fields, limit)
+            .map_err(|error| error.at(micrograph.name()))
     }
 
     pub fn pooled(micrograph: &'a Micrograph, fields: &[Field], limit: f64) -> Result<Self> {

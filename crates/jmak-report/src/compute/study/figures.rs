@@ -174,11 +174,7 @@ fn bands(section: &mut Section, results: &Results) -> Result<()> {
     );
     let runs = &results.runs[..results.runs.len().min(BAND_RUNS)];
     let quantities = ["P", "g"].map(Quantity::known);
-    let is_strict = results
-        .solved
-        .experiment
-        .revision
-        .has(crate::spec::corrections::Correction::MissingResults);
+
     let histories = |model: &jmak_model::Model| {
         quantities.map(|quantity| {
             times
@@ -208,8 +204,7 @@ fn bands(section: &mut Section, results: &Results) -> Result<()> {
                 .filter(|value| value.is_finite())
                 .collect();
             values.sort_by(f64::total_cmp);
-            (!values.is_empty() && (values.len() == runs.len() || !is_strict))
-                .then_some((times[step], values))
+            (!values.is_empty() && values.len() == runs.len()).then_some((times[step], values))
         };
         let slices: Vec<(f64, Vec<f64>)> = (0..times.len()).filter_map(sorted).collect();
         let median: Vec<[f64; 2]> = slices

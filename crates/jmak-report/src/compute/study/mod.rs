@@ -11,7 +11,7 @@ use super::panels::time_label;
 use super::{Progress, Solved};
 use crate::document::{Block, Cell, Column, Section, Table};
 use crate::parallel;
-use crate::spec::corrections::Correction;
+
 use crate::spec::quantity::Quantity;
 use crate::spec::study::{Design, Factor, StudySpec};
 use crate::spec::variable::Setting;
@@ -67,15 +67,10 @@ impl Results<'_> {
         run.setting.get(self.runner.setup, factor.variable)
     }
 
-    /// How many runs lack `output`. Release 0.1.0 did not count them, and drew its conclusions from the rest.
+    /// How many runs lack `output`.
     fn missing(&self, output: usize) -> usize {
-        let is_counted = self
-            .solved
-            .experiment
-            .revision
-            .has(Correction::MissingResults);
         self.values(output)
-            .filter(|value| is_counted && !value.is_finite())
+            .filter(|value| !value.is_finite())
             .count()
     }
 
@@ -143,6 +138,9 @@ pub fn report(
     if let Some(goal) = &study.goal {
         goal::report(section, &results, goal)?;
     }
+    section.findings.has_gaps = results
+        .outputs()
+        .any(|(output, _)| results.missing(output) > 0);
     gaps(section, &results);
     if study.design == Design::Sensitivity {
         sensitivity::report(section, &results);

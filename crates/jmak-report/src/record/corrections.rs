@@ -1,0 +1,216 @@
+//! The results that earlier releases got wrong, as data. No old computation is kept: `verify` recomputes a report with
+//! today's, and excuses a difference only inside the keys that are listed here.
+
+use jmak_measure::Peculiarity;
+
+use Touched::*;
+
+pub struct Correction {
+    /// A record that counts this many corrections has it. Those that were made together share a number.
+    pub number: usize,
+    pub release: &'static str,
+    pub sentence: &'static str,
+    pub concerns: Concern,
+    pub touches: &'static [Touched],
+}
+
+/// The specs that a correction applies to.
+#[derive(Clone, Copy)]
+pub enum Concern {
+    Micrographs,
+    Fit,
+    /// A study in which some runs lack a result.
+    StudyWithGaps,
+    NoisyPath,
+    Calibration,
+    File(Peculiarity),
+}
+
+/// Keys of results within one spec's section. A key that ends in `*` stands for all that start so.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Touched {
+    Cells {
+        table: &'static str,
+        row: &'static str,
+        column: &'static str,
+    },
+    /// A table with its caption.
+    Table(&'static str),
+    /// The panels of these names, with their captions.
+    Panels(&'static str),
+    /// The rows, columns and panels that show the quantity with this key.
+    Quantity(&'static str),
+    Checks,
+    Download(&'static str),
+    /// The sentences that hold these words, as the release before the correction wrote them.
+    Sentences(&'static str),
+}
+
+pub const EVERYTHING: &[Touched] = &[
+    Table("*"),
+    Panels("*"),
+    Checks,
+    Download("*"),
+    Sentences(""),
+];
+
+const FITTED: &[Touched] = &[
+    Table("fit"),
+    Table("avrami"),
+    Panels("fit-*"),
+    Download("fitted.yaml"),
+    Sentences("RMSE"),
+    Sentences("(95% from"),
+    Sentences("times as wide"),
+    Sentences("has not levelled off"),
+    Sentences("rising part"),
+    Sentences("model explains only"),
+    Sentences("standard errors"),
+];
+
+const CALIBRATED: &[Touched] = &[
+    Table("forms"),
+    Table("left-out"),
+    Table("calibration"),
+    Panels("calibration-*"),
+    Panels("cct-*"),
+    Download("calibrated.yaml"),
+    Sentences("is left out is predicted"),
+    Sentences("rule misses by"),
+    Sentences("The runs cover"),
+    Sentences("are extrapolated"),
+];
+
+const fn misread(peculiarity: Peculiarity, sentence: &'static str) -> Correction {
+    Correction {
+        number: 5,
+        release: "0.2.0",
+        sentence,
+        concerns: Concern::File(peculiarity),
+        touches: EVERYTHING,
+    }
+}
+
+/// In the order in which they were made.
+pub const CORRECTIONS: &[Correction] = &[
+    Correction {
+        number: 1,
+        release: "0.2.0",
+        sentence: "the ASTM number allows for the sections that the detection limit hides",
+        concerns: Concern::Micrographs,
+        touches: &[Cells {
+            table: "unfolding*",
+            row: "astm_number",
+            column: "*",
+        }],
+    },
+    Correction {
+        number: 2,
+        release: "0.2.0",
+        sentence: "an unfolding's intervals follow the likelihood where it is not quadratic",
+        concerns: Concern::Micrographs,
+        touches: &[
+            Cells {
+                table: "unfolding*",
+                row: "*",
+                column: "low",
+            },
+            Cells {
+                table: "unfolding*",
+                row: "*",
+                column: "high",
+            },
+        ],
+    },
+    Correction {
+        number: 3,
+        release: "0.2.0",
+        sentence: "a fit converges or is undetermined, notices a delay, and its intervals follow the misfit",
+        concerns: Concern::Fit,
+        touches: FITTED,
+    },
+    Correction {
+        number: 4,
+        release: "0.2.0",
+        sentence: "a study gives no ranges or indices of a result that some runs lack",
+        concerns: Concern::StudyWithGaps,
+        touches: &[
+            Table("outcome"),
+            Table("indices"),
+            Panels("sensitivity-*"),
+            Panels("study-bands-*"),
+            Panels("study-scatter-*"),
+            Sentences(" depends "),
+            Sentences("acting together"),
+            Sentences("have not converged"),
+            Sentences("samples:"),
+        ],
+    },
+    Correction {
+        number: 5,
+        release: "0.2.0",
+        sentence: "the noise of a logged path does not widen the size distribution",
+        concerns: Concern::NoisyPath,
+        touches: &[
+            Quantity("b"),
+            Quantity("sigma"),
+            Quantity("density"),
+            Quantity("value"),
+            Quantity("mass"),
+            Quantity("median"),
+            Quantity("mode"),
+            Quantity("peak"),
+            Quantity("second_moment"),
+            Quantity("log_skewness"),
+            Quantity("mean*"),
+            Quantity("tail"),
+            Quantity("loss"),
+            Table("indices"),
+            Panels("sensitivity-*"),
+            Checks,
+            Sentences(""),
+        ],
+    },
+    misread(
+        Peculiarity::LongestChord,
+        "MTEX's longest chord is not taken for the diameter",
+    ),
+    misread(
+        Peculiarity::AreasOfLines,
+        "the areas of ImageJ's lines are not taken for grains",
+    ),
+    misread(
+        Peculiarity::NeighbourLists,
+        "rows that end in a list of neighbours are not dropped",
+    ),
+    misread(
+        Peculiarity::Dil805Titles,
+        "a dilatometer's titles stand over the right columns",
+    ),
+    misread(
+        Peculiarity::GapsAmongUnits,
+        "units are not shifted past empty cells",
+    ),
+    misread(
+        Peculiarity::SizesAlsoInPixels,
+        "sizes in a unit are preferred to the same sizes in pixels",
+    ),
+    misread(
+        Peculiarity::TypedTimes,
+        "a workbook's times are not taken for days",
+    ),
+    misread(
+        Peculiarity::ClockReadings,
+        "the readings of a clock count from the first row",
+    ),
+    Correction {
+        number: 6,
+        release: "0.3.0",
+        sentence: "a run that is left out has no part in the calibration that predicts it, and the form is chosen without the left-out errors",
+        concerns: Concern::Calibration,
+        touches: CALIBRATED,
+    },
+];
+
+/// How many corrections a record of this release counts.
+pub const LATEST: usize = CORRECTIONS[CORRECTIONS.len() - 1].number;

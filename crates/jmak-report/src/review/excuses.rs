@@ -1,0 +1,148 @@
+//! Which of a stored report's results a later release has corrected.
+
+use std::ops::Range;
+
+use jmak_plot::Plot;
+
+use super::differences::Place;
+use super::stored::Recomputed;
+use crate::document::{Block, Section};
+use crate::record::Record;
+use crate::record::corrections::{CORRECTIONS, Concern, EVERYTHING, Touched};
+use crate::spec::Experiment;
+
+/// One correction, in the section of one spec.
+pub struct Excuse<'a> {
+    /// What was corrected, as a sentence.
+    pub announcement: String,
+    touches: &'static [Touched],
+    section: &'a Section,
+    /// The places of the section's checks among those of the report.
+    checks: Range<usize>,
+}
+
+/// Whether `key` is `pattern`, or starts with what stands before its `*`.
+fn fits(pattern: &str, key: &str) -> bool {
+    pattern
+        .strip_suffix('*')
+        .map_or(key == pattern, |start| key.starts_with(start))
+}
+
+fn applies(concern: Concern, experiment: &Experiment, section: &Section) -> bool {
+    let data = &experiment.data;
+    match concern {
+        Concern::Micrographs => !data.micrographs.is_empty(),
+        Concern::Fit => data.fit.is_some(),
+        Concern::StudyWithGaps => section.findings.has_gaps,
+        Concern::NoisyPath => experiment
+            .setup
+            .cooling()
+            .is_some_and(|cooling| cooling.has_steady_spread()),
+        Concern::Calibration => data.above.is_some(),
+        Concern::File(peculiarity) => experiment.peculiarities.contains(&peculiarity),
+    }
+}
+
+/// The corrections that `record` lacks and that concern its specs.
+pub fn excuses<'a>(record: &Record, recomputed: &'a Recomputed) -> Vec<Excuse<'a>> {
+    let mut found = Vec::new();
+    let mut first_check = 0;
+    for (index, section) in recomputed.document.sections.iter().enumerate() {
+        let experiment = &recomputed.specs[index].experiment;
+        let checks = first_check..first_check + experiment.checks.len();
+        first_check = checks.end;
+        if let Some(refusal) = &recomputed.refusals[index] {
+            found.push(Excuse {
+                announcement: format!(
+                    "This release refuses the data, and gives no result: {refusal}."
+                ),
+                touches: EVERYTHING,
+                section,
+                // The refused spec's checks are missing, which moves all later ones.
+                checks: checks.start..usize::MAX,
+            });
+        }
+        for correction in CORRECTIONS
+            .iter()
+            .filter(|correction| correction.number > record.corrections)
+        {
+            if applies(correction.concerns, experiment, section) {
+                found.push(Excuse {
+                    announcement: format!(
+                        "Corrected in {}: {}.",
+                        correction.release, correction.sentence
+                    ),
+                    touches: correction.touches,
+                    section,
+                    checks: checks.clone(),
+                });
+            }
+        }
+    }
+    found
+}
+
+impl Excuse<'_> {
+    /// Whether the table, panel or download `name` is in this section, and has a key that fits `pattern`.
+    fn has(&self, pattern: &str, name: &str) -> bool {
+        name.strip_prefix(&self.section.prefix)
+            .is_some_and(|key| fits(pattern, key))
+    }
+
+    /// The plot of this section's panel `name`. A figure that a spec names has no prefix.
+    fn plot(&self, name: &str) -> Option<&Plot> {
+        self.section.blocks.iter().find_map(|block| match block {
+            Block::Figure(figure) => figure
+                .panels
+                .iter()
+                .find(|panel| figure.name_of(panel) == name)
+                .map(|panel| &panel.plot),
+            _ => None,
+        })
+    }
+
+    pub fn covers(&self, place: &Place) -> bool {
+        self.touches.iter().any(|touched| match (touched, place) {
+            (Touched::Table(pattern), Place::Cell { table, .. }) => self.has(pattern, table),
+            (
+                Touched::Cells {
+                    table: tables,
+                    row: rows,
+                    column: columns,
+                },
+                Place::Cell { table, row, column },
+            ) => self.has(tables, table) && fits(rows, row) && fits(columns, column),
+            (Touched::Quantity(key), Place::Cell { table, row, column }) => {
+                self.has("*", table) && (fits(key, row) || fits(key, column))
+            }
+            (Touched::Panels("*"), Place::Panel(name)) => {
+                self.has("*", name) || self.plot(name).is_some()
+            }
+            (Touched::Panels(pattern), Place::Panel(name)) => self.has(pattern, name),
+            (Touched::Quantity(key), Place::Panel(name)) => self.plot(name).is_some_and(|plot| {
+                let shown = plot.heat.as_ref().map_or(&plot.y, |heat| &heat.colours);
+                fits(key, &shown.key)
+            }),
+            (Touched::Checks, Place::Check(index)) => self.checks.contains(index),
+            _ => false,
+        })
+    }
+
+    pub fn covers_whole_table(&self, id: &str) -> bool {
+        self.touches
+            .iter()
+            .any(|touched| matches!(touched, Touched::Table(pattern) if self.has(pattern, id)))
+    }
+
+    pub fn covers_download(&self, name: &str) -> bool {
+        self.touches
+            .iter()
+            .any(|touched| matches!(touched, Touched::Download(pattern) if self.has(pattern, name)))
+    }
+
+    pub fn covers_sentence(&self, text: &str) -> bool {
+        self.touches
+            .iter()
+            .any(|touched| matches!(touched, Touched::Sentences(words) if text.contains(words)))
+    }
+}
