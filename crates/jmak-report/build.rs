@@ -9,12 +9,12 @@ use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 /// The crates whose words reach a page. From a registry they lie elsewhere, and the version stands for them.
-const INNER_CRATES: [&str; 5] = [
+const INNER_CRATES: [&str; 7] = [
     "jmak-base",
     "jmak-grow",
     "jmak-measure",
     "jmak-model",
-    "jmak-plot",
+    "jmak-numerics", "jmak-plot", "jmak-steel",
 ];
 
 /// Adds all that can change a page's words to the edition. Two builds of one edition word a report alike, so `verify`

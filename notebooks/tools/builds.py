@@ -30,6 +30,8 @@ codegen-units = 16
 jmak-report.codegen-units = 2
 jmak-grow.opt-level = 1
 jmak-model.opt-level = 1
+jmak-numerics.opt-level = 1
+jmak-steel.opt-level = 1
 """
 WARM_UP_MANIFEST = f"""\
 [package]

@@ -12,6 +12,8 @@ pub type Result<T> = std::result::Result<T, Error>;
 pub struct Error {
     message: String,
     bad_input: bool,
+/// The row at fault, counted from 0, until a caller turns it into a place in a file.
+row: Option<usize>,
 }
 
 impl Error {
@@ -19,7 +21,7 @@ impl Error {
     pub fn input(message: impl Into<String>) -> Self {
         Self {
             message: message.into(),
-            bad_input: true,
+            bad_input: true, row: None,
         }
     }
 
@@ -27,7 +29,7 @@ impl Error {
     pub fn failed(message: impl Into<String>) -> Self {
         Self {
             message: message.into(),
-            bad_input: false,
+            bad_input: false, row: None,
         }
     }
 
@@ -41,13 +43,24 @@ impl Error {
     pub fn at(self, place: impl fmt::Display) -> Self {
         let place = place.to_string();
         if place.is_empty() {
-            self
-        } else {
-            Self {
-                message: format!("{place}: {}", self.message),
-                ..self
-            }
+            return self;
         }
+        Self { message: format!("{place}: {}", self.with_row()), row: None, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn in_row(self, row: usize) -> Self {
+        Self { row: Some(row), ..self }
+    }
+
+    /// Takes out the row at fault, if that is among so many `rows`.
+    #[doc(hidden)]
+    pub fn take_row(&mut self, rows: usize) -> Option<usize> {
+        self.row.take_if(|row| *row < rows)
+    }
+
+    fn with_row(&self) -> String {
+        self.row.map_or(self.message.clone(), |row| format!("row {}: {}", row + 1, self.message))
     }
 
     /// Whether the input was at fault (exit status 2), rather than the work failing (1).
@@ -58,16 +71,17 @@ impl Error {
 
 impl From<jmak_model::Error> for Error {
     fn from(error: jmak_model::Error) -> Self {
-        Self {
-            message: error.to_string(),
-            bad_input: !matches!(error, jmak_model::Error::NoConvergence { .. }),
+        match error {
+            jmak_model::Error::InRow { row, cause, .. } => Self::from(*cause).in_row(row),
+            jmak_model::Error::NoConvergence { .. } => Self::failed(error.to_string()),
+            _ => Self::input(error.to_string()),
         }
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&crate::text::printable(&self.message))
+        f.write_str(&crate::text::printable(&self.with_row()))
     }
 }
 

@@ -5,12 +5,17 @@
 //!
 //! This crate is internal to jmak, and changes with it. Programs use `jmak-report` or `jmak-model`.
 
+mod austenite;
 mod cells;
+mod damask;
 mod nuclei;
+mod random;
+mod structure;
 mod tile;
 mod voxels;
 mod vti;
 
-pub use nuclei::{MOST_NUCLEI, Nucleus, Structure};
+pub use nuclei::Nucleus;
+pub use structure::{MOST_NUCLEI, Structure};
 pub use voxels::{MOST_VOXELS, Snapshot};
 pub use vti::SIGNATURE;

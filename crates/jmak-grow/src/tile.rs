@@ -44,12 +44,12 @@ pub fn cull(
     distances.extend(
         candidates
             .iter()
-            .map(|own| length(own.offset(centre)).max(1e-9)),
+            .map(|candidate| length(candidate.offset(centre)).max(1e-9)),
     );
     let arrivals = candidates
         .iter()
         .zip(distances.iter())
-        .map(|(own, distance)| (own, own.lag + distance, *distance));
+        .map(|(candidate, distance)| (candidate, candidate.lag + distance, *distance));
     let Some((owner, first, owner_distance)) = arrivals
         .clone()
         .reduce(|best, next| if next.1 < best.1 { next } else { best })
@@ -64,13 +64,13 @@ pub fn cull(
         0.5 * radius * radius / owner_distance,
         (first + radius).min(reach) + radius + 1e-6,
     );
-    for (own, arrival, distance) in arrivals.filter(|arrival| arrival.1 <= latest) {
-        let (offset, per_distance) = (own.offset(centre), 1.0 / distance);
+    for (candidate, arrival, distance) in arrivals.filter(|arrival| arrival.1 <= latest) {
+        let (offset, per_distance) = (candidate.offset(centre), 1.0 / distance);
         let tilt: f64 = (0..3)
             .map(|axis| half[axis] * (offset[axis] * per_distance - towards[axis]).abs())
             .sum();
         if arrival - first <= tilt + bulge + 1e-6 {
-            kept.push(*own);
+            kept.push(*candidate);
         }
     }
 }
@@ -80,7 +80,7 @@ fn exact(candidates: &[Candidate], point: [f64; 3], reach: f64) -> u32 {
     let arrivals = candidates
         .iter()
         .zip(1..)
-        .map(|(own, place)| (own.arrival(point), own.grain, place))
+        .map(|(candidate, place)| (candidate.arrival(point), candidate.grain, place))
         .filter(|arrival| arrival.0 <= reach);
     arrivals
         .min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))
@@ -108,13 +108,13 @@ pub fn fill(candidates: &[Candidate], corner: [f64; 3], reach: f64, places: &mut
     // Arrivals are counted from just before the earliest, which keeps them positive and their digits few.
     let earliest = candidates
         .iter()
-        .map(|own| own.arrival(corner))
+        .map(|candidate| candidate.arrival(corner))
         .fold(reach, f64::min);
     let (zero, farthest) = (
         earliest - 13.0,
         candidates
             .iter()
-            .map(|own| length(own.offset(corner)))
+            .map(|candidate| length(candidate.offset(corner)))
             .fold(0.0, f64::max),
     );
     let doubt = (1.5e-3 + 1e-6 * farthest) as f32;
@@ -122,12 +122,12 @@ pub fn fill(candidates: &[Candidate], corner: [f64; 3], reach: f64, places: &mut
         |arrival: f32, place: u32| f32::from_bits(arrival.to_bits() & !NUMBER_BITS | place);
     let mut firsts = [[numbered((reach - zero).min(1e3) as f32, 0); LAYER]; SIDE];
     let mut seconds = [[f32::MAX; LAYER]; SIDE];
-    for (own, place) in candidates.iter().zip(1..) {
+    for (candidate, place) in candidates.iter().zip(1..) {
         let ([x, y, z], lag) = (
-            own.offset(corner).map(|start| {
+            candidate.offset(corner).map(|start| {
                 std::array::from_fn::<f32, SIDE, _>(|step| (start + step as f64).powi(2) as f32)
             }),
-            (own.lag - zero) as f32,
+            (candidate.lag - zero) as f32,
         );
         let mut flat = [0.0; LAYER];
         flat.chunks_exact_mut(SIDE)

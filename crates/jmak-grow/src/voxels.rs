@@ -2,11 +2,10 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use jmak_base::error::Result;
-use jmak_model::Model;
+
 use rayon::prelude::*;
 
-use crate::nuclei::{Nucleus, Structure, length};
+use crate::nuclei::{Nuclei, Nucleus, length};
 use crate::tile::{self, Candidate, LAYER, SIDE};
 
 /// The most voxels along a side.
@@ -17,10 +16,12 @@ pub(crate) const BLOCK: usize = 4 * SIDE;
 /// The grains that a structure has by one time.
 #[derive(Clone, Copy)]
 pub struct Snapshot<'a> {
-    pub(crate) structure: &'a Structure,
-    count: usize,
-    /// z then.
-    reach: f64,
+    pub(crate) grains: &'a Nuclei,
+pub(crate) count: usize,
+/// z then.
+pub(crate) reach: f64,
+/// The seeds of the austenite's grains, if it has any.
+pub(crate) parents: Option<&'a Nuclei>,
 }
 
 /// The voxels of one row of blocks: `depth` layers of up to [`BLOCK`] rows of `voxels`.
@@ -95,7 +96,7 @@ impl Strip<'_> {
         if !self.labels.is_empty() {
             let grains: Vec<u32> = [0]
                 .into_iter()
-                .chain(candidates.iter().map(|own| own.grain))
+                .chain(candidates.iter().map(|candidate| candidate.grain))
                 .collect();
             for (layer, places) in places.iter().enumerate() {
                 for (row, places) in places.chunks_exact(SIDE).take(sides[1]).enumerate() {
@@ -113,7 +114,7 @@ impl Strip<'_> {
             outside.for_each(|at| places.iter_mut().for_each(|layer| layer[at] = 0));
         }
         let mut left = sides.iter().product::<usize>() as u64;
-        for (own, place) in candidates.iter().zip(1..) {
+        for (candidate, place) in candidates.iter().zip(1..) {
             let count = u64::from(
                 places
                     .as_flattened()
@@ -122,7 +123,7 @@ impl Strip<'_> {
                     .sum::<u32>(),
             );
             if count > 0 {
-                self.counts[own.grain as usize].fetch_add(count, Ordering::Relaxed);
+                self.counts[candidate.grain as usize].fetch_add(count, Ordering::Relaxed);
                 left -= count;
             }
         }
@@ -130,36 +131,41 @@ impl Strip<'_> {
     }
 }
 
-impl Structure {
-    /// The structure at `time`, which is at most the one that it was grown to.
-    pub fn at(&self, model: &Model, time: f64) -> Result<Snapshot<'_>> {
-        Ok(Snapshot {
-            structure: self,
-            count: self.nuclei.partition_point(|nucleus| nucleus.birth <= time),
-            reach: model.state(time)?.free_radius(),
-        })
-    }
+impl Snapshot<'_> {
+/// The austenite's grains as they were before any ferrite, if it has any.
+pub fn austenite(&self) -> Option<Self> {
+self.parents.map(|seeds| Self { grains: seeds, count: seeds.list.len(), reach: seeds.side, parents: None })
 }
 
-impl Snapshot<'_> {
+/// The radius of a grain that has grown freely from the start.
+pub fn reach(&self) -> f64 {
+self.reach
+}
+
+/// Gives each pixel of austenite among `labels` the number of its grain in `parents`, counted on after the ferrite's.
+pub fn number_austenite(&self, labels: &mut [u32], parents: &[u32]) {
+for (label, parent) in labels.iter_mut().zip(parents).filter(|(label, _)| **label == 0) {
+*label = self.count as u32 + parent;
+}
+}
+
     /// The grains, of which the first has the number 1.
     pub fn nuclei(&self) -> &[Nucleus] {
-        &self.structure.nuclei[..self.count]
+        &self.grains.list[..self.count]
     }
 
     /// The grains that may own a point within `half` of `centre`, in voxels of `size`.
     fn gather(&self, centre: [f64; 3], half: [f64; 3], size: f64, found: &mut Vec<Candidate>) {
         let (point, radius) = (centre.map(|along| along * size), length(half) * size);
-        let first = self
-            .structure
+        let first = self.grains
             .first_arrival(point, self.reach, self.count, f64::MIN);
         let latest = ((first + radius).min(self.reach) + radius) * (1.0 + 1e-9);
         found.clear();
         let reach = half.map(|half| {
-            (latest - radius + half * size).min(0.5 * self.structure.side + half * size)
+            (latest - radius + half * size).min(0.5 * self.grains.side + half * size)
                 * (1.0 + 1e-9)
         });
-        self.structure.near(
+        self.grains.near(
             point,
             reach,
             self.count,
@@ -241,7 +247,7 @@ impl Snapshot<'_> {
 
     /// How many of `voxels`³ the austenite has, and then each grain.
     pub fn count(&self, voxels: usize) -> Vec<u64> {
-        let (counts, size) = (self.counters(), self.structure.side / voxels as f64);
+        let (counts, size) = (self.counters(), self.grains.side / voxels as f64);
         (0..voxels)
             .into_par_iter()
             .step_by(BLOCK)
@@ -258,31 +264,29 @@ impl Snapshot<'_> {
         counts.into_iter().map(AtomicU64::into_inner).collect()
     }
 
-    /// As [`count`](Self::count), and passes the layers to `take` from the bottom up, a few at a time and each after
-    /// `convert`.
-    pub fn layers<T: Send, E>(
-        &self,
-        voxels: usize,
-        convert: impl Fn(Vec<u32>) -> T + Sync,
-        mut take: impl FnMut(Vec<T>) -> std::result::Result<(), E>,
-    ) -> std::result::Result<Vec<u64>, E> {
-        let (counts, size) = (self.counters(), self.structure.side / voxels as f64);
-        for first in (0..voxels).step_by(BLOCK) {
-            let depth = BLOCK.min(voxels - first);
-            let strips = self.slab(voxels, size, first as f64 + 0.5, depth, &counts, true);
-            let layer = |layer: usize| {
-                convert(
-                    strips
-                        .iter()
-                        .map(|strip| &strip[layer * strip.len() / depth..][..strip.len() / depth])
-                        .collect::<Vec<_>>()
-                        .concat(),
-                )
-            };
-            take((0..depth).into_par_iter().map(layer).collect())?;
-        }
-        Ok(counts.into_iter().map(AtomicU64::into_inner).collect())
-    }
+    /// The layers of the slab that starts at the layer `first`.
+fn slab_layers(&self, voxels: usize, first: usize, counts: &[AtomicU64]) -> Vec<Vec<u32>> {
+let depth = BLOCK.min(voxels - first);
+let strips = self.slab(voxels, self.grains.side / voxels as f64, first as f64 + 0.5, depth, counts, true);
+let layer = |layer: usize| strips.iter().map(|strip| &strip[layer * strip.len() / depth..][..strip.len() / depth]).collect::<Vec<_>>().concat();
+(0..depth).into_par_iter().map(layer).collect()
+}
+
+/// As [`count`](Self::count), and passes the layers to `take` from the bottom up, a few at a time and each after
+/// `convert`. The austenite is 0, or if its grains are told apart, [numbered](Self::number_austenite) on.
+pub fn layers<T: Send, E>(&self, voxels: usize, tells_austenite_apart: bool, convert: impl Fn(Vec<u32>) -> T + Sync + Send, mut take: impl FnMut(Vec<T>) -> Result<(), E>) -> Result<Vec<u64>, E> {
+let counts = self.counters();
+for first in (0..voxels).step_by(BLOCK) {
+let mut layers = self.slab_layers(voxels, first, &counts);
+if let Some(austenite) = self.austenite().filter(|_| tells_austenite_apart) {
+for (layer, parents) in layers.iter_mut().zip(austenite.slab_layers(voxels, first, &austenite.counters())) {
+self.number_austenite(layer, &parents);
+}
+}
+take(layers.into_par_iter().map(&convert).collect())?;
+}
+Ok(counts.into_iter().map(AtomicU64::into_inner).collect())
+}
 
     /// The owners of `pixels` × `pixels` points of the plane at `height`, over a square of `width` from the origin.
     pub fn section(&self, height: f64, width: f64, pixels: usize) -> Vec<u32> {

@@ -1,4 +1,4 @@
-//! VTK image data, which ParaView opens and DAMASK takes as a grid.
+//! VTK image data, which ParaView opens.
 
 use std::io::{self, Seek, SeekFrom, Write};
 
@@ -9,52 +9,68 @@ use crate::voxels::Snapshot;
 /// Stands in the files of a grown structure, so that a later run may replace them.
 pub const SIGNATURE: &str = "Grown by jmak";
 
+/// The digits kept free for the offset of a second array.
+const OFFSET_DIGITS: usize = 16;
+
+/// One layer as a compressed block of 32-bit numbers.
+pub(crate) fn pack(layer: Vec<u32>) -> Vec<u8> {
+    compress_to_vec_zlib(layer.iter().map(|label| label.to_le_bytes()).collect::<Vec<_>>().as_flattened(), 1)
+}
+
+/// The count and size of the blocks of `voxels`³, 0 for no partial one, and their packed `sizes`.
+pub(crate) fn block_header(voxels: usize, sizes: &[usize]) -> Vec<u8> {
+    [voxels, 4 * voxels * voxels, 0].iter().chain(sizes).flat_map(|&number| (number as u64).to_le_bytes()).collect()
+}
+
+/// The start of a file, up to its piece.
+pub(crate) fn head(voxels: usize, spacing: f64) -> String {
+    let extent = format!("0 {voxels} 0 {voxels} 0 {voxels}");
+    let kind = r#"type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64" compressor="vtkZLibDataCompressor""#;
+    let grid = format!(r#"WholeExtent="{extent}" Origin="0 0 0" Spacing="{spacing:e} {spacing:e} {spacing:e}""#);
+    format!("<?xml version=\"1.0\"?>\n<!-- {SIGNATURE} -->\n<VTKFile {kind}>\n<ImageData {grid}>\n<Piece Extent=\"{extent}\">\n")
+}
+
+/// Writes `bytes` at `place`, and returns to the end.
+fn fill_in(file: &mut (impl Write + Seek), place: u64, bytes: &[u8]) -> io::Result<()> {
+    file.seek(SeekFrom::Start(place))?;
+    file.write_all(bytes)?;
+    file.seek(SeekFrom::End(0)).map(drop)
+}
+
 impl Snapshot<'_> {
-    /// Writes `voxels`³ cells with the array `material`, which is 0 for austenite. Returns their [counts](Self::count).
-    ///
     /// Each layer is one compressed block, so that only a few are ever in memory.
-    pub fn write_vti(&self, voxels: usize, file: &mut (impl Write + Seek)) -> io::Result<Vec<u64>> {
-        let (extent, spacing) = (
-            format!("0 {voxels} 0 {voxels} 0 {voxels}"),
-            self.structure.side / voxels as f64,
-        );
-        write!(
-            file,
-            "<?xml version=\"1.0\"?>\n<!-- {SIGNATURE} -->\n<VTKFile type=\"ImageData\" version=\"1.0\" \
-             byte_order=\"LittleEndian\" header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">\n<ImageData \
-             WholeExtent=\"{extent}\" Origin=\"0 0 0\" Spacing=\"{spacing:e} {spacing:e} {spacing:e}\">\n<Piece \
-             Extent=\"{extent}\">\n<CellData Scalars=\"material\"><DataArray type=\"Int32\" Name=\"material\" \
-             format=\"appended\" offset=\"0\"/></CellData>\n</Piece>\n</ImageData>\n<AppendedData \
-             encoding=\"raw\">\n_"
-        )?;
-        // The blocks' count and size, 0 for no partial one, and then their packed sizes, which are filled in last.
-        let (header_at, mut header) = (
-            file.stream_position()?,
-            vec![voxels, 4 * voxels * voxels, 0],
-        );
-        file.write_all(&vec![0; 8 * (3 + voxels)])?;
-        let pack = |layer: Vec<u32>| {
-            compress_to_vec_zlib(
-                layer
-                    .iter()
-                    .map(|label| label.to_le_bytes())
-                    .collect::<Vec<_>>()
-                    .as_flattened(),
-                1,
-            )
-        };
-        let counts = self.layers(voxels, pack, |blocks| {
-            header.extend(blocks.iter().map(Vec::len));
+    fn write_array(&self, voxels: usize, file: &mut (impl Write + Seek)) -> io::Result<Vec<u64>> {
+        let header_at = file.stream_position()?;
+        file.write_all(&block_header(voxels, &vec![0; voxels]))?;
+        let mut sizes = Vec::new();
+        let counts = self.layers(voxels, false, pack, |blocks| {
+            sizes.extend(blocks.iter().map(Vec::len));
             blocks.iter().try_for_each(|block| file.write_all(block))
         })?;
+        fill_in(file, header_at, &block_header(voxels, &sizes))?;
+        Ok(counts)
+    }
+
+    /// Writes `voxels`³ cells with the array `material`, which is 0 for austenite. If that has grains, the array
+    /// `austenite` numbers them as they were before any ferrite. Returns the [counts](Self::count).
+    pub fn write_vti(&self, voxels: usize, file: &mut (impl Write + Seek)) -> io::Result<Vec<u64>> {
+        let array = |name: &str| format!(r#"<DataArray type="Int32" Name="{name}" format="appended" offset=""#);
+        write!(file, r#"{}<CellData Scalars="material">{}0"/>"#, head(voxels, self.grains.side / voxels as f64), array("material"))?;
+        let mut second = None;
+        if let Some(austenite) = self.austenite() {
+            file.write_all(array("austenite").as_bytes())?;
+            second = Some((austenite, file.stream_position()?));
+            write!(file, r#"{:0OFFSET_DIGITS$}"/>"#, 0)?;
+        }
+        file.write_all(b"</CellData>\n</Piece>\n</ImageData>\n<AppendedData encoding=\"raw\">\n_")?;
+        let data_at = file.stream_position()?;
+        let counts = self.write_array(voxels, file)?;
+        if let Some((austenite, offset_at)) = second {
+            let offset = file.stream_position()? - data_at;
+            fill_in(file, offset_at, format!("{offset:0OFFSET_DIGITS$}").as_bytes())?;
+            austenite.write_array(voxels, file)?;
+        }
         file.write_all(b"\n</AppendedData>\n</VTKFile>\n")?;
-        file.seek(SeekFrom::Start(header_at))?;
-        file.write_all(
-            &header
-                .iter()
-                .flat_map(|&number| (number as u64).to_le_bytes())
-                .collect::<Vec<_>>(),
-        )?;
         Ok(counts)
     }
 }

@@ -6,7 +6,7 @@ use jmak_base::error::{Error, Result};
 use jmak_base::number::counted;
 use jmak_base::units::Units;
 
-use crate::reading::Source;
+use crate::source::Source;
 use crate::table::{Body, Clock, Notation, Omissions, Sheet};
 
 /// How one column was read. Its value is (cell − `origin`) × `factor` + `offset`.
@@ -84,14 +84,15 @@ pub struct Rows<const N: usize> {
 
 impl<const N: usize> Rows<N> {
     /// Builds something from the rows, and blames a bad row's own line.
-    pub fn build<T>(&self, build: impl FnOnce(&[[f64; N]]) -> jmak_model::Result<T>) -> Result<T> {
-        build(&self.values).map_err(|error| match error {
-            jmak_model::Error::InRow { row, cause, .. } if row < self.lines.len() => {
-                Error::from(*cause).at(format!("{}, line {}", self.file, self.lines[row]))
-            }
-            other => Error::from(other).at(&self.file),
-        })
-    }
+    pub fn build<T, E: Into<Error>>(&self, build: impl FnOnce(&[[f64; N]]) -> std::result::Result<T, E>) -> Result<T> {
+build(&self.values).map_err(|error| {
+let mut error: Error = error.into();
+match error.take_row(self.lines.len()) {
+Some(row) => error.at(format!("{}, line {}", self.file, self.lines[row])),
+None => error.at(&self.file),
+}
+})
+}
 }
 
 pub(crate) struct Extract {
@@ -214,6 +215,10 @@ impl Extract {
             .iter()
             .position(|taken| taken.role == role)
     }
+
+        pub fn has(&self, role: &str) -> bool {
+self.place(role).is_some()
+}
 
     /// How the column of `role`, which the caller has scanned, is converted.
     pub fn taken(&mut self, role: &str) -> &mut Taken {

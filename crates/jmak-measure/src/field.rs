@@ -2,7 +2,9 @@
 
 use std::f64::consts::PI;
 
-use crate::image::ImageKind;
+use jmak_numerics::Ratio;
+
+
 
 /// Sections narrower than this many pixels are not resolved.
 pub(crate) const RESOLVED_PIXELS: f64 = 4.0;
@@ -38,6 +40,27 @@ impl Measure {
             Self::Diameter | Self::Intercept => size,
             Self::Radius => 2.0 * size,
         }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ImageKind {
+    Labels,
+    Boundaries,
+    Phase,
+}
+
+impl ImageKind {
+    pub const NAMES: [&str; 3] = ["labels", "boundaries", "phase"];
+
+    pub fn named(name: &str) -> Option<Self> {
+        [Self::Labels, Self::Boundaries, Self::Phase]
+            .into_iter()
+            .find(|kind| kind.name() == name)
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        Self::NAMES[self as usize]
     }
 }
 
@@ -101,9 +124,9 @@ pub struct Field {
     pub limit: f64,
     /// The length of test lines within the grains, and the grains that they cross: for each intercept of a table, or
     /// each part of an image.
-    pub intercepts: Vec<[f64; 2]>,
+    pub intercepts: Vec<Ratio>,
     /// The grains' area and the whole area of each part of an image.
-    pub coverage: Vec<[f64; 2]>,
+    pub coverage: Vec<Ratio>,
     pub picture: Option<Picture>,
 }
 

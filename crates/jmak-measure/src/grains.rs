@@ -5,11 +5,14 @@ use jmak_base::number::{brief, given, percent, rounded};
 use jmak_base::text::{listed, with_unit};
 use jmak_base::units::{Dimension, is_pixels, metres};
 
+use jmak_numerics::Ratio;
+
 use crate::classes::{self, Histogram};
 use crate::edges::{self, EDGE};
 use crate::extract::Extract;
 use crate::field::{Field, Measure, SectionOptions, Sizes};
-use crate::reading::{Reading, Source};
+use crate::reading::Reading;
+use crate::source::Source;
 use crate::size_column::length_unit;
 use crate::table::Sheet;
 
@@ -68,7 +71,7 @@ impl Reading {
             found.ok_or_else(|| located(Error::input("the record names no column of sizes")))?;
         if measure == Measure::Intercept {
             return Ok(Field {
-                intercepts: diameters.iter().map(|&length| [length, 1.0]).collect(),
+                intercepts: diameters.iter().map(|&length| Ratio { numerator: length, denominator: 1.0 }).collect(),
                 ..field(Sizes::Absent)
             });
         }

@@ -9,10 +9,12 @@
 
 mod classes;
 mod curve;
+mod diagram;
 mod edges;
 mod extract;
 mod field;
 mod formats;
+mod fraction;
 mod grains;
 mod image;
 mod limits;
@@ -21,17 +23,22 @@ mod quantities;
 mod reading;
 mod run;
 mod size_column;
+mod source;
 mod table;
 mod time;
+mod untitled;
+mod wanted;
 
 pub use curve::{CurveOptions, Transformation};
 pub use extract::{Recipe, Rows, Taken};
-pub use field::{Field, Measure, Picture, SectionOptions, Sizes};
+pub use field::{Field, ImageKind, Measure, Picture, SectionOptions, Sizes};
 #[cfg(feature = "images")]
 pub use image::label_image;
-pub use image::{ImageKind, is_image};
+pub use image::is_image;
 pub use limits::DATA_BYTES;
 pub use peculiarity::Peculiarity;
-pub use quantities::{ALPHA, DENSITY, P_EQ, RHO_STAR, TEMPERATURE, TIME, VOLUME, Wanted};
-pub use reading::{Reading, Source};
+pub use wanted::{ALPHA, DENSITY, P_EQ, RHO_STAR, TEMPERATURE, TIME, VOLUME, Wanted};
+pub use reading::Reading;
+pub use source::Source;
+pub use diagram::{Points, RunFile};
 pub use run::{Log, RunOptions};

@@ -2,117 +2,20 @@
 
 use jmak_base::error::{Error, Result, quoted};
 use jmak_base::number::{brief, counted, extent};
-use jmak_base::units::{Conversion, Dimension, dimension_of};
+use jmak_base::units::{Conversion, Dimension};
 
 use crate::extract::{Extract, Rows};
-use crate::reading::{Reading, Source};
+use crate::reading::Reading;
+use crate::source::Source;
 use crate::table::{Column, Sheet};
+use crate::untitled::untitled_columns;
+use crate::wanted::{TEMPERATURE, TIME, Unit, Wanted};
 
 /// The highest reading of a steel's heat treatment lies in this range, in °C, K or °F.
 const HOTTEST: std::ops::Range<f64> = 100.0..3000.0;
 const ROOM_IN_KELVIN: std::ops::Range<f64> = 280.0..345.0;
 /// Losing more than this share of a table's rows is an error.
 const TOLERABLE_LOSS: f64 = 0.2;
-
-/// How the unit of a column is dealt with.
-#[derive(Clone, Copy)]
-enum Unit {
-    Simple(Dimension),
-    /// A fraction, or a percentage.
-    Share,
-    /// A product of length and time, which must be in the spec's units.
-    Compound,
-    Irrelevant,
-}
-
-/// A column to look for.
-pub struct Wanted {
-    pub name: &'static str,
-    /// Words of which its title has one, and whole titles that are too short to count as words.
-    pub(crate) words: &'static str,
-    symbols: &'static [&'static str],
-    /// Words that mark a relative of it, such as a set point, which serves only if there is nothing better.
-    lesser: &'static str,
-    unit: Unit,
-}
-
-const fn wanted(
-    name: &'static str,
-    words: &'static str,
-    symbols: &'static [&'static str],
-    unit: Unit,
-) -> Wanted {
-    Wanted {
-        name,
-        words,
-        symbols,
-        lesser: "",
-        unit,
-    }
-}
-
-pub const TIME: Wanted = Wanted {
-    lesser: "date datum timestamp clock uhrzeit segment step",
-    ..wanted(
-        "time",
-        "time zeit temps tiempo elapsed duration timestamp datetime uhrzeit",
-        &["t"],
-        Unit::Simple(Dimension::Time),
-    )
-};
-pub const TEMPERATURE: Wanted = Wanted {
-    lesser: "nominal set setpoint soll solltemperatur program programme programmed target ptemp furnace ambient \
-        room reference ref delta dif diff rate",
-    ..wanted(
-        "temperature",
-        "temperature temp tem temperatur température temperatura probentemperatur theta θ tc tc1 tc2 tc3 tc4 \
-         thermocouple",
-        &["T", "T1", "T2"],
-        Unit::Simple(Dimension::Temperature),
-    )
-};
-pub(crate) const LENGTH: Wanted = Wanted {
-    lesser: "dif diff differential derivative ddl alpha cte coefficient rate initial l0 nominal strain",
-    ..wanted(
-        "length",
-        "length dl δl dilatometer dilatation dilation strain displacement elongation expansion extension länge \
-         längenänderung dehnung lvdt cgauge gauge diameter",
-        &["L"],
-        Unit::Irrelevant,
-    )
-};
-pub const ALPHA: Wanted = wanted("alpha", "alpha α nucleation", &[], Unit::Compound);
-pub const RHO_STAR: Wanted = wanted("rho_star", "rho ρ rhostar growth", &[], Unit::Compound);
-pub const P_EQ: Wanted = wanted("p_eq", "eq peq equilibrium", &[], Unit::Share);
-pub const VOLUME: Wanted = wanted("volume", "volume nu ν", &["v", "V", "x"], Unit::Compound);
-pub const DENSITY: Wanted = wanted("density", "density phi φ frequency", &[], Unit::Irrelevant);
-
-impl Wanted {
-    fn is_named(&self, column: &Column) -> bool {
-        let symbol = column
-            .title
-            .split(|c: char| !c.is_alphanumeric())
-            .next()
-            .unwrap_or_default();
-        column.has_word(self.words) || (column.words.len() == 1 && self.symbols.contains(&symbol))
-    }
-
-    pub(crate) fn matches(&self, column: &Column) -> bool {
-        match (self.unit, dimension_of(&column.unit)) {
-            (Unit::Simple(wanted), _) if column.holds_times => wanted == Dimension::Time,
-            (Unit::Simple(wanted), Some(found)) => wanted == found,
-            _ => self.is_named(column),
-        }
-    }
-
-    /// Whether `column` holds this quantity, and no column of `sheet` does so better.
-    pub(crate) fn is_best(&self, sheet: &Sheet, column: &Column) -> bool {
-        let is_prime = |column: &Column| {
-            self.matches(column) && !column.has_word(self.lesser) && !column.holds_times
-        };
-        is_prime(column) || (self.matches(column) && sheet.numeric(is_prime).is_empty())
-    }
-}
 
 impl Sheet<'_> {
     /// A column's unit, unless the table's units cannot be placed.
@@ -225,7 +128,7 @@ impl Reading {
                 "only counts the rows".into()
             }
             "time" if column.is_counter && column.title.is_empty() && low == 1.0 && is_log => {
-                "seems to count the rows".into()
+                "seems to count the rows. If the file has no time, give --cooling-rate (`cooling_rate` in a spec)".into()
             }
             "temperature"
                 if column.unit.is_empty()
@@ -320,7 +223,7 @@ impl Reading {
                 sheet.numeric(|_| true)
             };
             if untitled.len() > N && wanted[0].0.name == TIME.name {
-                untitled = crate::run::untitled_columns(sheet)
+                untitled = untitled_columns(sheet)
                     .map_or(untitled, |found| found[..2].to_vec());
             }
             let choose = |(position, (wanted, given)): (usize, &(&Wanted, Option<String>))| {

@@ -7,18 +7,8 @@ use jmak_base::units::Units;
 
 use crate::extract::{Extract, Recipe};
 use crate::peculiarity::Peculiarity;
+use crate::source::Source;
 use crate::table::Sheet;
-
-/// A file, with the options that any table has.
-#[derive(Clone, Debug, Default)]
-pub struct Source<'a> {
-    /// The file as reports name it, and as the user did.
-    pub name: String,
-    pub path: String,
-    pub bytes: &'a [u8],
-    pub sheet: Option<String>,
-    pub decimal_comma: Option<bool>,
-}
 
 /// What reading an experiment's files has settled and found.
 #[derive(Clone, Debug, Default)]

@@ -6,7 +6,7 @@ use jmak_base::units::{Dimension, is_same_unit};
 
 use crate::extract::Extract;
 use crate::peculiarity::Peculiarity;
-use crate::quantities::TIME;
+use crate::wanted::TIME;
 use crate::reading::Reading;
 use crate::table::{Sheet, TimeForm};
 

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use jmak_numerics::least_squares::NoConvergence;
+
 /// The result of a model operation.
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -53,7 +55,7 @@ impl Error {
 }
 
 /// Passes `value` through if it is finite and `valid`.
-pub(crate) fn require(
+pub fn require(
     name: &'static str,
     value: f64,
     valid: bool,
@@ -137,3 +139,13 @@ impl fmt::Debug for Error {
 }
 
 impl std::error::Error for Error {}
+
+#[doc(hidden)]
+impl From<NoConvergence> for Error {
+    fn from(cause: NoConvergence) -> Self {
+        Self::NoConvergence(format!(
+            "the fit did not converge ({cause}), so the parameters are undetermined; check the data's columns and \
+             units, measure for longer, or fit fewer parameters"
+        ))
+    }
+}

@@ -34,15 +34,15 @@
 //! | (4.3) | The compact profile | [`Profile::compact`] | `distribution/profile.rs` |
 //! | Section 5 | The band δ, and the Huber relation | [`centre_band`], [`Distribution::sections`] | `distribution/huber.rs` |
 //!
-//! Cooling paths, saturated sites and all inference are extensions, and not in the paper.
+//! Cooling paths, saturated sites, nuclei on boundaries (`kinetics/boundaries.rs`) and all inference are extensions,
+//! and not in the paper.
 
 mod cooling;
-mod dilatometry;
+
 mod distribution;
 mod error;
 pub mod inference;
-#[doc(hidden)]
-pub mod internal;
+
 mod kinetics;
 mod model;
 mod numerics;
@@ -51,8 +51,17 @@ mod specimen;
 mod state;
 
 pub use cooling::{Cooling, RateTable};
+#[doc(hidden)]
+pub use cooling::{
+    RateRow,
+    path::{check as check_path, last_austenite},
+};
 pub use distribution::{Distribution, Profile, centre_band};
+#[doc(hidden)]
+pub use error::require;
 pub use error::{Error, Result};
+#[doc(hidden)]
+pub use kinetics::AdditiveLaw;
 pub use kinetics::classical_fraction;
 pub use model::{Lengths, Model, Setup};
 pub use parameters::{Parameter, Parameters, equilibrium_fraction};

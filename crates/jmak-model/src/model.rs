@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::cooling::Cooling;
+use crate::cooling::{Cooling, Leg};
 use crate::distribution::{Distribution, Profile};
 use crate::error::{Error, Result, require};
-use crate::kinetics::{Cooled, Isothermal, Kinetics, Progress, Spreading};
+use crate::kinetics::{Additive, AdditiveLaw, Cooled, Kinetics, Progress, Spreading};
 use crate::parameters::{Parameter, Parameters};
 use crate::specimen::{Absorption, Moment, Specimen};
 use crate::state::State;
@@ -26,6 +26,7 @@ pub struct Setup {
     cooling: Option<Cooling>,
     specimen: Option<Specimen>,
     lengths: Lengths,
+additive: Option<AdditiveLaw>,
 }
 
 /// What the lengths of a [`Setup`] mean. No equation depends on it.
@@ -82,6 +83,23 @@ impl Setup {
     /// This experiment with its lengths explained.
     pub fn with_lengths(self, lengths: Lengths) -> Self {
         Self { lengths, ..self }
+    }
+
+        /// This experiment with a handbook's kinetics in place of nucleation and growth.
+    #[doc(hidden)]
+    pub fn with_additive(self, law: AdditiveLaw) -> Self {
+        Self { additive: Some(law), ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn is_additive(&self) -> bool {
+        self.additive.is_some()
+    }
+
+    /// Only the kind of its kinetics, with these `parameters`.
+    #[doc(hidden)]
+    pub fn kinetics_with(&self, parameters: Parameters) -> Self {
+        Self { additive: self.additive, ..Self::new(parameters) }
     }
 
     /// What its lengths mean.
@@ -154,41 +172,22 @@ impl Setup {
         self.solve_from(Some(similar))
     }
 
+    /// Whether `other` has the same kinetics on a cooling path.
+    fn cools_like(&self, other: &Self) -> bool {
+        let kinetic = [Parameter::Gamma, Parameter::Sites, Parameter::Austenite];
+        !other.is_additive() && other.cooling == self.cooling && kinetic.iter().all(|&parameter| other.parameters.get(parameter) == self.parameters.get(parameter))
+    }
+
     fn solve_from(&self, similar: Option<&Model>) -> Result<Model> {
-        let is_alike = |other: &&Model| {
-            other.setup.cooling == self.cooling
-                && [Parameter::Gamma, Parameter::Sites]
-                    .iter()
-                    .all(|&p| other.get(p) == self.parameters.get(p))
-        };
-        let cooled = |cooling: &Cooling| {
-            Ok(Kinetics::Cooled(Arc::new(Cooled::solve(
-                cooling,
-                &self.parameters,
-            )?)))
-        };
-        let (kinetics, steady) = match (&self.cooling, similar) {
-            (Some(_), Some(other)) if is_alike(&other) => {
-                (other.kinetics.clone(), other.steady.clone())
+        let cooled = |cooling: &Cooling| -> Result<Kinetics> { Ok(Kinetics::Cooled(Arc::new(Cooled::solve(cooling, &self.parameters)?))) };
+                let (kinetics, steady) = match (&self.cooling, similar) {
+            _ if let Some(law) = self.additive => {
+                let legs = self.cooling.as_ref().map_or_else(|| vec![Leg::held(&self.parameters)], |cooling| cooling.legs().collect());
+                (Kinetics::Additive(Arc::new(Additive::solve(law, legs, &self.parameters))), None)
             }
-            (Some(cooling), _) => (
-                cooled(cooling)?,
-                cooling.steady.as_deref().map(cooled).transpose()?,
-            ),
-            (
-                None,
-                Some(Model {
-                    kinetics: Kinetics::Isothermal(other),
-                    ..
-                }),
-            ) => (
-                Kinetics::Isothermal(Isothermal::solve(&self.parameters, Some(other))?),
-                None,
-            ),
-            (None, _) => (
-                Kinetics::Isothermal(Isothermal::solve(&self.parameters, None)?),
-                None,
-            ),
+            (Some(_), Some(other)) if self.cools_like(&other.setup) => (other.kinetics.clone(), other.steady.clone()),
+            (Some(cooling), _) => (cooled(cooling)?, cooling.steady.as_deref().map(cooled).transpose()?),
+            (None, _) => (Kinetics::held(&self.parameters, similar.map(|other| &other.kinetics))?, None),
         };
         let spreading = Spreading::new(
             steady.as_ref().unwrap_or(&kinetics),
@@ -301,7 +300,8 @@ impl Model {
     /// The time by which `nuclei` per volume have appeared, those that fall in ferrite included: the inverse of the
     /// paper's w. `None` if there never are so many.
     pub fn time_of_nuclei(&self, nuclei: f64) -> Option<f64> {
-        let age = match self.get(Parameter::Sites) {
+        let nuclei = nuclei / self.setup.parameters.boundary_area().unwrap_or(1.0);
+let age = match self.get(Parameter::Sites) {
             0.0 => self.kinetics.age_at_nuclei(nuclei)?,
             sites => (nuclei <= sites).then_some(0.0)?,
         };

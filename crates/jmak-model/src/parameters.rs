@@ -24,10 +24,13 @@ pub enum Parameter {
     Sigma0,
     /// N₀, the saturated sites per volume, which replace α. It is 0 while grains nucleate at the rate α.
     Sites,
+    /// The mean intercept ℓ of the austenite, on whose boundaries the nuclei then lie. α and the sites then count per
+    /// boundary area. It is 0 while nuclei appear anywhere.
+    Austenite,
 }
 
 impl Parameter {
-    /// The paper's parameters, in the order of specs and output columns. [`Sites`](Self::Sites) is not among them.
+    /// The paper's parameters, in the order of specs and output columns. Those of the extensions are not among them.
     pub const ALL: &[Self] = &[
         Self::RhoStar,
         Self::PEq,
@@ -51,6 +54,7 @@ impl Parameter {
             Self::T0 => "t0",
             Self::Sigma0 => "sigma0",
             Self::Sites => "sites",
+Self::Austenite => "austenite",
         }
     }
 
@@ -59,14 +63,14 @@ impl Parameter {
         Self::ALL
             .iter()
             .copied()
-            .chain([Self::Sites])
+            .chain([Self::Sites, Self::Austenite])
             .find(|parameter| parameter.key() == key)
     }
 
     /// Passes `value` through if it is valid. The outer limits keep α ρ*³ t⁴ within floating point.
     pub fn check(self, value: f64) -> Result<f64> {
         let (range, expected) = match self {
-            Self::RhoStar | Self::T0 => (1e-30..=1e30, "above 0 (from 1e-30 to 1e30)"),
+            Self::RhoStar | Self::T0 | Self::Austenite => (1e-30..=1e30, "above 0 (from 1e-30 to 1e30)"),
             Self::Alpha | Self::Sites => (1e-40..=1e40, "above 0 (from 1e-40 to 1e40)"),
             Self::PEq => (
                 1e-12..=1.0,
@@ -91,11 +95,11 @@ impl Parameter {
 /// # Ok::<(), jmak_model::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Parameters([f64; 9]);
+pub struct Parameters([f64; 10]);
 
 impl Default for Parameters {
     fn default() -> Self {
-        Self([1.0, 0.45, 0.001, 0.5, 0.0, 0.01, 0.3387, 0.4, 0.0])
+        Self([1.0, 0.45, 0.001, 0.5, 0.0, 0.01, 0.3387, 0.4, 0.0, 0.0])
     }
 }
 
@@ -111,11 +115,17 @@ impl Parameters {
         Ok(self)
     }
 
-    /// This set with nucleation at the rate α, whatever sites it had.
+    /// This set without the `extension`, which is the sites or the austenite.
     #[doc(hidden)]
-    pub fn without_sites(mut self) -> Self {
-        self.0[Parameter::Sites as usize] = 0.0;
+    pub fn without(mut self, extension: Parameter) -> Self {
+        self.0[extension as usize] = Self::default().get(extension);
         self
+    }
+
+    /// The boundary area per volume, S = 2/ℓ, if the nuclei lie on it.
+    pub(crate) fn boundary_area(&self) -> Option<f64> {
+        let intercept = self.get(Parameter::Austenite);
+        (intercept > 0.0).then(|| 2.0 / intercept)
     }
 }
 

@@ -15,10 +15,10 @@ pub fn micrograph(
     fill: impl Fn(u32) -> Fill,
 ) -> Plot {
     let (found, height) = (outlines(labels, width), (labels.len() / width) as f64);
-    let series = |(own, key): (Fill, &str)| {
+    let series = |(wanted, key): (Fill, &str)| {
         let corners = found
             .iter()
-            .filter(|outline| fill(outline.0) == own)
+            .filter(|outline| fill(outline.0) == wanted)
             .flat_map(|outline| outline.1.iter().chain(&[[f64::NAN; 2]]));
         let points: Vec<_> = corners
             .map(|[x, y]| {
@@ -32,11 +32,11 @@ pub fn micrograph(
             })
             .collect();
         (!points.is_empty())
-            .then(|| Series::new(Label::default(), Mark::Shapes(own), 0, points).keyed(key))
+            .then(|| Series::new(Label::default(), Mark::Shapes(wanted), 0, points).keyed(key))
     };
     let axis =
         |key, pixels: f64| Axis::new(key, Label::default(), unit).spanning(0.0, pixels * size);
-    let series = [(Fill::Middle, "other-grains"), (Fill::Light, "grains")]
+    let series = [(Fill::Dark, "austenite-grains"), (Fill::Middle, "other-grains"), (Fill::Light, "grains")]
         .into_iter()
         .filter_map(series)
         .collect();

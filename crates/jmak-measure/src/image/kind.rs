@@ -6,7 +6,7 @@ use jmak_base::error::{Error, Result, quoted};
 
 use super::decode::Image;
 use super::regions::label;
-use crate::field::SectionOptions;
+use crate::field::{ImageKind, SectionOptions};
 
 /// An image with at most this many values shows phases or boundaries, not one label a grain.
 const FEW_VALUES: usize = 4;
@@ -15,27 +15,6 @@ const FEW_VALUES: usize = 4;
 const LINE_REACH: (usize, f64) = (3, 0.06);
 /// Boundaries with more than this share of their pixels deep within an area hide another phase.
 const PATCHES: f64 = 0.02;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ImageKind {
-    Labels,
-    Boundaries,
-    Phase,
-}
-
-impl ImageKind {
-    pub const NAMES: [&str; 3] = ["labels", "boundaries", "phase"];
-
-    pub fn named(name: &str) -> Option<Self> {
-        [Self::Labels, Self::Boundaries, Self::Phase]
-            .into_iter()
-            .find(|kind| kind.name() == name)
-    }
-
-    pub(super) fn name(self) -> &'static str {
-        Self::NAMES[self as usize]
-    }
-}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Meaning {

@@ -15,13 +15,14 @@ use jmak_base::error::{Error, Result};
 use jmak_base::number::{counted, exact, readable};
 use jmak_base::text::with_unit;
 use jmak_base::units::Dimension;
-pub use kind::ImageKind;
+
 use kind::Meaning;
 use regions::Regions;
 
 use crate::extract::Recipe;
-use crate::field::{Field, Measure, Picture, SectionOptions, Sizes};
-use crate::reading::{Reading, Source};
+use crate::field::{Field, ImageKind, Measure, Picture, SectionOptions, Sizes};
+use crate::reading::Reading;
+use crate::source::Source;
 
 /// A picture has at most this many pixels a side, and about this many regions.
 const PICTURE: (usize, usize) = (1000, 500);
@@ -210,13 +211,13 @@ impl Reading {
         Ok(Field {
             intercepts: parts
                 .iter()
-                .map(|part| [2.0 * pixel * part.covered, 0.5 * part.grain_ends])
+                .map(|part| jmak_numerics::Ratio{numerator:2.0 * pixel * part.covered, denominator:0.5 * part.grain_ends})
                 .collect(),
-            coverage: match (is_blank, meaning.has_other_phase()) {
+            coverage: (match (is_blank, meaning.has_other_phase()) {
                 (true, _) => Vec::new(),
                 (_, true) => regions.coverage(),
                 _ => vec![[whole / parts.len() as f64; 2]; parts.len()],
-            },
+}).into_iter().map(|[numerator,denominator]| jmak_numerics::Ratio{numerator,denominator}).collect(),
             picture: Some(picture(&regions, pixel, is_counted)),
             ..Field::new(&source.name, sizes, limit)
         })

@@ -10,7 +10,7 @@ use super::clock::{self, TimeForm};
 use super::numbers::{self, Notation};
 use super::split::{self, Separator};
 use super::workbook::{self, Typed, Worksheet};
-use crate::reading::Source;
+use crate::source::Source;
 
 /// The lines, and the bytes at most, from which the layout is worked out.
 pub const HEAD: (usize, usize) = (400, 1 << 20);

@@ -9,7 +9,7 @@ use super::header::{Head, Layout};
 use super::title::Column;
 use super::workbook::Typed;
 use crate::formats;
-use crate::reading::Source;
+use crate::source::Source;
 
 pub struct Sheet<'a> {
     /// The file as reports name it, and as the user did.

@@ -1,18 +1,18 @@
 //! Temperature paths and temperature-dependent rates. This extends the paper, which is isothermal.
 
-pub(crate) mod path;
-mod schedule;
-mod steel;
+pub mod path;
 mod table;
 
 use std::sync::Arc;
 
-pub use schedule::{Schedule, Step};
-pub use steel::Steel;
+use jmak_numerics::{polyline, smoothing};
+
+
 pub(crate) use table::Rates;
 pub use table::{RateRow, RateTable};
 
 use crate::error::{Error, Result, require, shown};
+use crate::parameters::{Parameter, Parameters};
 
 /// Once a programme has gone this far below its lowest temperature, bainite or martensite has taken the austenite.
 const SPENT: f64 = 100.0;
@@ -35,7 +35,7 @@ pub struct Cooling {
     table: RateTable,
     /// For a whole programme, the point of the path from which the specimen is followed.
     first_followed: Option<usize>,
-    schedule: Option<Arc<Schedule>>,
+    
     /// The path without its noise, if that is to drive the spread.
     pub(crate) steady: Option<Arc<Cooling>>,
 }
@@ -52,6 +52,18 @@ pub(crate) struct Leg {
 }
 
 impl Leg {
+/// An isothermal hold, up to the last time that can be asked for.
+pub fn held(parameters: &Parameters) -> Self {
+const END_OF_HOLD: f64 = 1e30;
+let rates = Rates {
+ln_alpha: parameters.get(Parameter::Alpha).ln(),
+ln_rho_star: parameters.get(Parameter::RhoStar).ln(),
+p_eq: parameters.get(Parameter::PEq),
+};
+Self { start: 0.0, end: END_OF_HOLD, first: rates, last: rates, is_frozen: false }
+}
+
+
     pub fn rates(&self, time: f64) -> Rates {
         self.first
             .towards(&self.last, (time - self.start) / (self.end - self.start))
@@ -88,7 +100,7 @@ impl Cooling {
             path: path.into(),
             table,
             first_followed: None,
-            schedule: None,
+            
             steady: None,
         })
     }
@@ -121,7 +133,7 @@ impl Cooling {
             path: path.into(),
             table,
             first_followed,
-            schedule: None,
+            
             steady: None,
         })
     }
@@ -135,13 +147,16 @@ impl Cooling {
         }
     }
 
-    /// The path of `schedule`, with the same table and rules.
+    
+
+        /// The same path with each row's α and ρ* multiplied by the two `factors` of its temperature.
     #[doc(hidden)]
-    pub fn scheduled(&self, schedule: Schedule) -> Result<Self> {
-        Ok(Self {
-            schedule: Some(Arc::new(schedule.clone())),
-            ..self.along(&schedule.path())?
-        })
+    pub fn with_scaled_rates(&self, factors: impl Fn(f64) -> [f64; 2]) -> Self {
+        let scaled = |&(temperature, rates): &(f64, Rates)| {
+            let [on_alpha, on_rho_star] = factors(temperature);
+            (temperature, Rates { ln_alpha: rates.ln_alpha + on_alpha.ln(), ln_rho_star: rates.ln_rho_star + on_rho_star.ln(), ..rates })
+        };
+        Self { table: RateTable { rows: self.table.rows.iter().map(scaled).collect() }, steady: None, ..self.clone() }
     }
 
     /// This cooling with the spread b taken along a smoothed path, if the path is a noisy log. Just after the onset
@@ -159,7 +174,7 @@ impl Cooling {
                 .map(|point| [point[0], point[1].clamp(low, high)])
                 .collect::<Vec<_>>()
         };
-        let smooth = path::is_noisy(&self.path).then(|| within(path::smoothed(&self.path)));
+        let smooth = smoothing::is_noisy(&self.path).then(|| within(smoothing::smoothed(&self.path)));
         Self {
             steady: smooth
                 .and_then(|smooth| self.along(&smooth).ok())
@@ -185,11 +200,7 @@ impl Cooling {
         &self.table
     }
 
-    /// The steps that make the path, if it was given so.
-    #[doc(hidden)]
-    pub fn schedule(&self) -> Option<&Schedule> {
-        self.schedule.as_deref()
-    }
+    
 
     /// The temperature below which no ferrite forms, in a [`programme`](Self::programme).
     #[doc(hidden)]
@@ -205,7 +216,7 @@ impl Cooling {
     /// The temperature at `time`; at an instant quench, the one after it.
     pub fn temperature(&self, time: f64) -> Result<f64> {
         self.check_time(time)
-            .map(|()| path::value_at(&self.path, time))
+            .map(|()| polyline::value_at(&self.path, time))
     }
 
     /// The first moment from which P_eq > 0, if the path has one.

@@ -6,14 +6,19 @@
 //! gain over a library's solvers.
 
 use std::array::from_fn;
+use std::f64::consts::PI;
 use std::sync::LazyLock;
 
+use super::boundaries::{self, Memory, Term};
 use super::equations::{Conditions, Nucleation};
 use crate::cooling::Leg;
-use crate::numerics::linear::{self, dot};
+use jmak_numerics::linear::{self, dot};
 use crate::numerics::{root, steps};
 
 pub(super) const STAGES: usize = 8;
+const LAST: usize = STAGES - 1;
+/// Boundaries with less than this share uncovered add nothing more.
+const ALL_COVERED: f64 = 1e-14;
 const TOLERANCE: f64 = 1e-10;
 const MAX_ITERATIONS: usize = 30;
 
@@ -95,7 +100,9 @@ pub(super) struct Variables {
     pub x: f64,
     pub y: f64,
     pub gap: f64,
-    pub totals: Totals,
+/// On boundaries, ln s.
+pub ln_growth_age: f64,
+pub totals: Totals,
 }
 
 /// What a march accumulates, or their rates.
@@ -126,110 +133,173 @@ pub(super) struct Trial {
     pub error: f64,
     /// The share of the step at which a falling P_eq meets P.
     pub meets_equilibrium: Option<f64>,
+    /// What the step adds to the memory of boundaries.
+    pub newest: [Term; STAGES],
 }
 
 /// What is the same all along a path.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Growth {
+pub(super) struct Law {
     pub gamma: f64,
     pub nucleation: Nucleation,
+    /// S, if the nuclei lie on boundaries.
+    pub boundary_area: Option<f64>,
 }
 
-impl Growth {
-    fn at(self, leg: &Leg, age: f64) -> Conditions {
+impl Law {
+    /// ln s′ at `age`.
+    pub fn ln_ageing(self, leg: &Leg, age: f64) -> f64 {
         let rates = leg.rates(age);
-        let alpha = self.nucleation.power() * rates.ln_alpha.exp();
+        boundaries::ln_ageing(rates.ln_rho_star, rates.p_eq, self.gamma)
+    }
+
+    /// The conditions at `age`, when growth on boundaries has the age e^`ln_growth_age`.
+    fn at(self, leg: &Leg, age: f64, ln_growth_age: f64) -> Conditions {
+        let rates = leg.rates(age);
+        // On boundaries, s/s′ stands for the clock: it is how long this temperature would have taken to grow as far.
+        let ln_clock = if self.boundary_area.is_some() { ln_growth_age - self.ln_ageing(leg, age) } else { age.ln() };
         Conditions {
-            alpha,
-            free_growth: (rates.ln_rho_star - self.gamma * age.ln()).exp(),
+            alpha: self.births(leg) * rates.ln_alpha.exp(),
+            free_growth: (rates.ln_rho_star - self.gamma * ln_clock).exp(),
             p_eq: rates.p_eq,
         }
     }
+
+    /// 1 if nuclei appear along `leg`, and otherwise 0.
+    pub fn births(self, leg: &Leg) -> f64 {
+        let is_austenite = leg.first.p_eq == 0.0 && leg.last.p_eq == 0.0;
+        if self.boundary_area.is_some() && is_austenite { 0.0 } else { self.nucleation.power() }
+    }
+
+    /// The grains that one nucleus adds to a volume, given the moment y.
+    fn grains_a_nucleus(self, y: f64) -> f64 {
+        self.boundary_area.map_or(1.0, |area| area * boundaries::uncovered(y))
+    }
 }
 
-/// Tries a step of length `h` along `leg`, whose times are ages. `None` means that it is too long to converge.
-pub(super) fn attempt(leg: &Leg, law: Growth, from: &Variables, h: f64) -> Option<Trial> {
-    let tableau = &*TABLEAU;
-    let integrate =
-        |start: f64, rates: &Stages| tableau.integrals.map(|row| start + h * dot(&row, rates));
-    let conditions = tableau.nodes.map(|share| law.at(leg, from.age + share * h));
-    let w = integrate(from.w, &conditions.map(|c| c.alpha));
-    let open_gap = tableau
-        .nodes
-        .map(|share| from.gap + leg.p_eq_rate() * share * h);
+/// The grains' growth at the stages of a step.
+struct Grown {
+    /// ρ.
+    growth: Stages,
+    x: Stages,
+    y: Stages,
+    /// The gain in radius since the start.
+    gain: Stages,
+}
 
-    let (mut gap, mut last_y) = ([from.gap; STAGES], 0.0);
-    for _ in 0..MAX_ITERATIONS {
-        let growth: Stages = from_fn(|i| conditions[i].growth(gap[i]));
-        let x_rate = from_fn(|i| growth[i] * w[i]);
-        let x = integrate(from.x, &x_rate);
-        let y_rate = from_fn(|i| 2.0 * growth[i] * x[i]);
-        let y = integrate(from.y, &y_rate);
-        let closing: Stages = from_fn(|i| conditions[i].closing(y[i]));
-        if (y[STAGES - 1] - last_y).abs() > 0.001 * TOLERANCE * last_y {
-            last_y = y[STAGES - 1];
-            let mut system: [Stages; STAGES] = from_fn(|i| {
-                from_fn(|j| f64::from(i == j) + h * tableau.integrals[i][j] * closing[j])
-            });
+/// A step of length `h` along `leg`, whose times are ages.
+pub(super) struct Attempt<'a> {
+    pub leg: &'a Leg,
+    pub law: Law,
+    pub from: &'a Variables,
+    pub memory: &'a Memory,
+    pub h: f64,
+}
+
+impl Attempt<'_> {
+    fn ages(&self) -> Stages {
+        TABLEAU.nodes.map(|share| self.from.age + share * self.h)
+    }
+
+    fn integrate(&self, start: f64, rates: &Stages) -> Stages {
+        TABLEAU.integrals.map(|row| start + self.h * dot(&row, rates))
+    }
+
+    /// How far the polynomial through `rates` misses their `exact` value at the start, which is no stage. That measures its
+    /// error, in units of the tolerance on a quantity of this `size`.
+    fn mismatch(&self, rates: &Stages, exact: f64, size: f64) -> f64 {
+        (self.h * (Polynomial::through(rates).at(0.0) - exact) / (STAGES as f64 * TOLERANCE * size)).abs()
+    }
+
+    /// ln s at the stages, and its error.
+    fn ln_growth_ages(&self) -> (Stages, f64) {
+        if self.law.boundary_area.is_none() {
+            return ([0.0; STAGES], 0.0);
+        }
+        let ln_start = self.from.ln_growth_age;
+        let relative_rate = |age: f64| (self.law.ln_ageing(self.leg, age) - ln_start).exp();
+        let rates = self.ages().map(relative_rate);
+        let ratios = self.integrate(1.0, &rates);
+        (ratios.map(|ratio| ln_start + ratio.ln()), self.mismatch(&rates, relative_rate(self.from.age), ratios[LAST]))
+    }
+
+    fn grown(&self, growth: Stages, w: &Stages) -> Grown {
+        let x = self.integrate(self.from.x, &from_fn(|i| growth[i] * w[i]));
+        let y = self.integrate(self.from.y, &from_fn(|i| 2.0 * growth[i] * x[i]));
+        let gain = if self.law.boundary_area.is_some() { self.integrate(0.0, &growth) } else { [0.0; STAGES] };
+        Grown { growth, x, y, gain }
+    }
+
+    /// What the stages add to the memory by the stage `at`.
+    fn newest(&self, grown: &Grown, at: usize) -> [Term; STAGES] {
+        // Once the boundaries are covered there is nothing to add, and the stages beyond `at` could overflow.
+        let is_open = self.law.boundary_area.is_some() && boundaries::uncovered(self.from.y) > ALL_COVERED;
+        from_fn(|i| {
+            let integrand = || boundaries::integrand(grown.x[i], grown.y[i], grown.gain[at] - grown.gain[i]);
+            let weight = if is_open { self.h * TABLEAU.integrals[at][i] * grown.growth[i] * integrand() } else { 0.0 };
+            Term { weight, rate: 2.0 * PI * grown.x[i] }
+        })
+    }
+
+    /// The free surface per volume, dV/dz, when the radius has gained `gain` and the step has added `newest` to the memory.
+    fn surface(&self, y: f64, gain: f64, newest: impl FnOnce() -> f64) -> Option<f64> {
+        let Some(area) = self.law.boundary_area else { return Some(4.0 * PI * y) };
+        let covered = boundaries::covered(y);
+        Some(2.0 * area * (covered + self.memory.after(gain, covered)? + newest()))
+    }
+
+    /// `None` means that the step is too long to converge.
+    pub fn make(&self) -> Option<Trial> {
+        let ages = self.ages();
+        let (ln_growth_ages, ageing_error) = self.ln_growth_ages();
+        let conditions: [Conditions; STAGES] = from_fn(|i| self.law.at(self.leg, ages[i], ln_growth_ages[i]));
+        let w = self.integrate(self.from.w, &conditions.map(|at| at.alpha));
+        let open_gap = TABLEAU.nodes.map(|share| self.from.gap + self.leg.p_eq_rate() * share * self.h);
+        let mut gap = [self.from.gap; STAGES];
+        let mut last_y = 0.0;
+        for _ in 0..MAX_ITERATIONS {
+            let grown = self.grown(from_fn(|i| conditions[i].growth(gap[i])), &w);
+            let mut closing = [0.0; STAGES];
+            for i in 0..STAGES {
+                let newest = || self.newest(&grown, i).iter().map(|term| term.weight).sum();
+                closing[i] = conditions[i].closing(self.surface(grown.y[i], grown.gain[i], newest)?);
+            }
+            if (grown.y[LAST] - last_y).abs() <= 0.001 * TOLERANCE * last_y {
+                let mut trial = self.finish(&conditions, &w, &gap, &closing, &grown)?;
+                trial.end.ln_growth_age = ln_growth_ages[LAST];
+                trial.error += ageing_error;
+                return trial.error.is_finite().then_some(trial);
+            }
+            last_y = grown.y[LAST];
+            let mut system: [Stages; STAGES] = from_fn(|i| from_fn(|j| f64::from(i == j) + self.h * TABLEAU.integrals[i][j] * closing[j]));
             gap = open_gap;
             linear::solve(&mut system, &mut gap)?;
-            continue;
         }
-
-        let fraction_rate = from_fn(|i| closing[i] * gap[i]);
-        let fraction = integrate(from.totals.fraction, &fraction_rate);
-        let nucleation = from_fn(|i| conditions[i].nucleation(gap[i], fraction[i]));
-        let stage_rates = [fraction_rate, nucleation, growth, x_rate, y_rate];
-        let rates = stage_rates.map(|values| Polynomial::through(&values));
-        let gain = |rates: &Stages| h * dot(&tableau.integrals[STAGES - 1], rates);
-        let totals = Totals {
-            fraction: from.totals.fraction + gain(&fraction_rate),
-            grains: from.totals.grains + gain(&nucleation),
-            radius: from.totals.radius + gain(&growth),
-        };
-        let end = Variables {
-            age: from.age + h,
-            w: w[STAGES - 1],
-            x: x[STAGES - 1],
-            y: y[STAGES - 1],
-            gap: gap[STAGES - 1],
-            totals,
-        };
-
-        // The start is no stage, so the mismatch of the rates there measures the polynomials' error.
-        let start = law.at(leg, from.age);
-        let rho = start.growth(from.gap);
-        let exact = [
-            start.closing(from.y) * from.gap,
-            start.nucleation(from.gap, from.totals.fraction),
-            rho,
-            rho * from.w,
-            2.0 * rho * from.x,
-        ];
-        let sizes = [totals.fraction, totals.grains, totals.radius, end.x, end.y];
-        let errors: [f64; 5] = from_fn(|i| {
-            (h * (rates[i].at(0.0) - exact[i]) / (STAGES as f64 * TOLERANCE * sizes[i])).abs()
-        });
-        let meets_equilibrium = gap
-            .iter()
-            .position(|&gap| gap < 0.0)
-            .filter(|_| leg.p_eq_rate() < 0.0)
-            .map(|stage| {
-                root(0.0, tableau.nodes[stage], |share| {
-                    from.gap + h * (leg.p_eq_rate() * share - rates[0].integral(share))
-                })
-            });
-        let error = errors.iter().sum::<f64>();
-        return error.is_finite().then_some(Trial {
-            end,
-            rates: Totals {
-                fraction: rates[0],
-                grains: rates[1],
-                radius: rates[2],
-            },
-            error,
-            meets_equilibrium,
-        });
+        None
     }
-    None
+
+    fn finish(&self, conditions: &[Conditions; STAGES], w: &Stages, gap: &Stages, closing: &Stages, grown: &Grown) -> Option<Trial> {
+        let Self { from, law, h, .. } = *self;
+        let fraction_rate = from_fn(|i| closing[i] * gap[i]);
+        let fraction = self.integrate(from.totals.fraction, &fraction_rate);
+        let nucleation = from_fn(|i| law.grains_a_nucleus(grown.y[i]) * conditions[i].nucleation(gap[i], fraction[i]));
+        let gain = |rates: &Stages| h * dot(&TABLEAU.integrals[LAST], rates);
+        let totals = Totals { fraction: fraction[LAST], grains: from.totals.grains + gain(&nucleation), radius: from.totals.radius + gain(&grown.growth) };
+        let end = Variables { age: from.age + h, w: w[LAST], x: grown.x[LAST], y: grown.y[LAST], gap: gap[LAST], totals, ..*from };
+
+        let start = law.at(self.leg, from.age, from.ln_growth_age);
+        let growth = start.growth(from.gap);
+        let first_nucleation = law.grains_a_nucleus(from.y) * start.nucleation(from.gap, from.totals.fraction);
+        let error = self.mismatch(&fraction_rate, start.closing(self.surface(from.y, 0.0, || 0.0)?) * from.gap, totals.fraction)
+            + self.mismatch(&nucleation, first_nucleation, totals.grains)
+            + self.mismatch(&grown.growth, growth, totals.radius)
+            + self.mismatch(&from_fn(|i| grown.growth[i] * w[i]), growth * from.w, end.x)
+            + self.mismatch(&from_fn(|i| 2.0 * grown.growth[i] * grown.x[i]), 2.0 * growth * from.x, end.y);
+
+        let rates = Totals { fraction: Polynomial::through(&fraction_rate), grains: Polynomial::through(&nucleation), radius: Polynomial::through(&grown.growth) };
+        let slope = self.leg.p_eq_rate();
+        let first_closed = gap.iter().position(|&gap| gap < 0.0).filter(|_| slope < 0.0);
+        let meets_equilibrium = first_closed.map(|stage| root(0.0, TABLEAU.nodes[stage], |share| from.gap + h * (slope * share - rates.fraction.integral(share))));
+        Some(Trial { end, rates, error, meets_equilibrium, newest: self.newest(grown, LAST) })
+    }
 }

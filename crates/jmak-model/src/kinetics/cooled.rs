@@ -2,15 +2,16 @@
 
 use std::f64::consts::PI;
 
-use super::collocation::{self, Growth, Polynomial, STAGES, Totals, Variables};
-use super::{Isothermal, Nucleation, Progress};
+use super::boundaries::{self, Memory, Term};
+use super::collocation::{Attempt, Law, Polynomial, STAGES, Totals, Variables};
+use super::start::Start;
+use super::{Nucleation, Progress};
 use crate::cooling::{Cooling, Leg};
 use crate::error::{Error, Result, shown};
-use crate::numerics::root;
+use crate::numerics::{quadrature, root, steps};
 use crate::parameters::{Parameter, Parameters};
 
-/// The march starts where the leading terms are this accurate.
-const START_ACCURACY: f64 = 1e-11;
+
 /// A step this short, relative to the age, is at the resolution of floating point.
 const SHORTEST_STEP: f64 = 1e-14;
 const MAX_ATTEMPTS_A_LEG: usize = 20_000;
@@ -26,143 +27,14 @@ struct Step {
     rates: Totals<Polynomial>,
 }
 
-/// The kinetics just after the onset.
-#[derive(Clone, Debug)]
-enum Start {
-    /// Power laws, with w = `nuclei` · age^`of_w` and ρ = `growth` · age^`of_rho`.
-    Leading {
-        nuclei: f64,
-        of_w: f64,
-        growth: f64,
-        of_rho: f64,
-    },
-    /// With saturated sites and γ near 1, power laws would hold only at ages too small for floating point.
-    Held(Isothermal),
-}
-
-impl Start {
-    fn new(leg: &Leg, parameters: &Parameters) -> Result<Self> {
-        let (rates, gamma, nucleation) = (
-            leg.first,
-            parameters.get(Parameter::Gamma),
-            Nucleation::of(parameters),
-        );
-        let is_saturated = nucleation == Nucleation::Saturated;
-        if is_saturated && let Ok(held) = parameters.with(Parameter::PEq, rates.p_eq) {
-            return Isothermal::solve(
-                &held.with(Parameter::RhoStar, rates.ln_rho_star.exp())?,
-                None,
-            )
-            .map(Self::Held);
-        }
-        let (factor, of_rho) = if rates.p_eq > 0.0 {
-            (rates.p_eq, -gamma)
-        } else {
-            (leg.p_eq_rate(), 1.0 - gamma)
-        };
-        let nuclei = if is_saturated {
-            parameters.get(Parameter::Sites)
-        } else {
-            rates.ln_alpha.exp()
-        };
-        Ok(Self::Leading {
-            nuclei,
-            of_w: nucleation.power(),
-            growth: rates.ln_rho_star.exp() * factor,
-            of_rho,
-        })
-    }
-
-    fn variables(&self, age: f64) -> Variables {
-        let (w, x, y, totals) = match *self {
-            Self::Leading {
-                nuclei,
-                of_w,
-                growth,
-                of_rho,
-            } => {
-                let (reach, w) = (growth * age.powf(of_rho + 1.0), nuclei * age.powf(of_w));
-                let x = reach * w / (of_w + 1.0 + of_rho);
-                let y = 2.0 * reach * x / (of_w + 2.0 + 2.0 * of_rho);
-                let fraction = 4.0 * PI * reach * y / (of_w + 3.0 + 3.0 * of_rho);
-                (
-                    w,
-                    x,
-                    y,
-                    Totals {
-                        fraction,
-                        grains: w,
-                        radius: reach / (1.0 + of_rho),
-                    },
-                )
-            }
-            Self::Held(ref held) => {
-                let Progress {
-                    fraction,
-                    grains,
-                    oldest_radius: radius,
-                    ..
-                } = held.at(age);
-                (
-                    grains,
-                    grains * radius,
-                    grains * radius * radius,
-                    Totals {
-                        fraction,
-                        grains,
-                        radius,
-                    },
-                )
-            }
-        };
-        Variables {
-            age,
-            w,
-            x,
-            y,
-            gap: 0.0,
-            totals,
-        }
-    }
-
-    fn progress(&self, age: f64) -> Progress {
-        match *self {
-            Self::Leading {
-                of_w,
-                growth,
-                of_rho,
-                ..
-            } => {
-                let (
-                    Totals {
-                        fraction,
-                        grains,
-                        radius,
-                    },
-                    order,
-                ) = (self.variables(age).totals, of_w + 3.0 + 3.0 * of_rho);
-                let (fraction_rate, drift) = (order * fraction / age, (order - of_w) / age);
-                Progress {
-                    fraction,
-                    grains,
-                    fraction_rate,
-                    drift,
-                    growth_rate: growth * age.powf(of_rho),
-                    oldest_radius: radius,
-                }
-            }
-            Self::Held(ref held) => held.at(age),
-        }
-    }
-}
-
 /// A leg, in ages, with what came before it.
 #[derive(Debug)]
 struct Passed {
     leg: Leg,
     largest_p_eq: f64,
-    /// ∫α dt.
-    nuclei: f64,
+    /// ∫α dt before it, and along it.
+nuclei: f64,
+born: f64,
 }
 
 #[derive(Debug, Default)]
@@ -172,66 +44,61 @@ pub(crate) struct Cooled {
     legs: Vec<Passed>,
 }
 
+/// A march under way.
+struct Walker {
+    law: Law,
+    now: Variables,
+    memory: Memory,
+    /// The length of the next step.
+    h: f64,
+}
+
 impl Cooled {
     pub fn solve(cooling: &Cooling, parameters: &Parameters) -> Result<Self> {
-        let Some(onset) = cooling.onset() else {
-            return Ok(Self::default());
-        };
-        let mut legs = cooling
-            .legs()
-            .map(|leg| Leg {
-                start: leg.start - onset,
-                end: leg.end - onset,
-                ..leg
-            })
-            .filter(|leg| leg.end > leg.start)
-            .peekable();
-        let Some(&first) = legs.peek() else {
-            return Ok(Self::default());
-        };
-        let (start, law) = (
-            Start::new(&first, parameters)?,
-            Growth {
-                gamma: parameters.get(Parameter::Gamma),
-                nucleation: Nucleation::of(parameters),
-            },
-        );
+        let Some(onset) = cooling.onset() else { return Ok(Self::default()) };
+        let in_ages = |leg: Leg| Leg { start: leg.start - onset, end: leg.end - onset, ..leg };
+        Self::along(onset, &mut cooling.legs().map(in_ages).filter(|leg| leg.end > leg.start), parameters)
+    }
 
-        let mut now = start.variables(START_ACCURACY * first.end);
-        while matches!(start, Start::Leading { .. })
-            && now.totals.fraction > START_ACCURACY * first.rates(now.age).p_eq
-        {
-            now = start.variables(0.1 * now.age);
+    /// An isothermal hold, for kinetics that have no master curve.
+    pub fn held(parameters: &Parameters) -> Result<Self> {
+        Self::along(0.0, &mut [Leg::held(parameters)].into_iter(), parameters)
+    }
+
+    fn along(onset: f64, legs: &mut dyn Iterator<Item = Leg>, parameters: &Parameters) -> Result<Self> {
+        let Some(first) = legs.next() else { return Ok(Self::default()) };
+        let law = Law { gamma: parameters.get(Parameter::Gamma), nucleation: Nucleation::of(parameters), boundary_area: parameters.boundary_area() };
+        let start = Start::new(&first, parameters, law)?;
+        let now = start.first_variables(&first, law)?;
+        let mut walker = Walker { law, now, memory: Memory::default(), h: 0.1 * now.age };
+        if law.boundary_area.is_some() {
+            walker.memory.advance(0.0, &[Term { weight: boundaries::covered(now.y), rate: PI * now.x }], now.y);
         }
-        let mut solved = Self {
-            onset: Some((onset, start)),
-            ..Self::default()
-        };
-        let (mut h, mut largest_p_eq, mut nuclei, mut p_eq) =
-            (0.1 * now.age, 0.0_f64, 0.0, first.first.p_eq);
-        for leg in legs {
-            solved.legs.push(Passed {
-                leg,
-                largest_p_eq,
-                nuclei,
-            });
+        let mut solved = Self { onset: Some((onset, start)), ..Self::default() };
+        let mut largest_p_eq = 0.0_f64;
+        let mut nuclei = 0.0;
+        let mut p_eq = first.first.p_eq;
+        for leg in [first].into_iter().chain(legs) {
+            let born = law.births(&leg) * leg.nuclei(leg.start, leg.end);
+            solved.legs.push(Passed { leg, largest_p_eq, nuclei, born });
             largest_p_eq = largest_p_eq.max(leg.first.p_eq).max(leg.last.p_eq);
-            nuclei += leg.nuclei(leg.start, leg.end);
-            now.gap += leg.first.p_eq - p_eq;
+            nuclei += born;
+            walker.now.gap += leg.first.p_eq - p_eq;
             p_eq = leg.last.p_eq;
-            if !solved.march(&leg, law, &mut now, &mut h) {
+            if !solved.march(&leg, &mut walker) {
                 return Err(Error::NoConvergence(format!(
                     "the kinetics could not be followed past t = {}; smooth or thin the path, and check the table's \
                      rates and units",
-                    shown(onset + now.age)
+                    shown(onset + walker.now.age)
                 )));
             }
         }
         Ok(solved)
     }
 
-    /// Advances `now` to the end of `leg`, and tells whether it got there.
-    fn march(&mut self, leg: &Leg, law: Growth, now: &mut Variables, h: &mut f64) -> bool {
+    /// Advances to the end of `leg`, and tells whether it got there.
+    fn march(&mut self, leg: &Leg, walker: &mut Walker) -> bool {
+        let Walker { law, now, memory, h } = walker;
         let slope = leg.p_eq_rate();
         now.refresh_gap(leg);
         for _ in 0..MAX_ATTEMPTS_A_LEG {
@@ -239,12 +106,12 @@ impl Cooled {
                 break;
             }
             if leg.is_frozen || now.gap < 0.0 || (now.gap == 0.0 && slope < 0.0) {
-                self.rest(leg, law, now);
+                self.rest(leg, *law, now);
                 continue;
             }
             let length = h.min(leg.end - now.age);
             let shortest = SHORTEST_STEP * now.age;
-            let Some(trial) = collocation::attempt(leg, law, now, length) else {
+            let Some(trial) = (Attempt { leg, law: *law, from: now, memory, h: length }).make() else {
                 *h = 0.3 * length;
                 continue;
             };
@@ -258,22 +125,12 @@ impl Cooled {
                 // The rates vanish at the meeting, so missing it by a share ε of the step costs only ε².
                 Some(share) if share < 1.0 - 1e-6 => *h = share * length * (1.0 + 1e-7),
                 _ => {
-                    let end = if length < *h {
-                        leg.end
-                    } else {
-                        trial.end.age.min(leg.end)
-                    };
-                    self.steps.push(Step {
-                        start: now.age,
-                        end,
-                        totals: now.totals,
-                        rates: trial.rates,
-                    });
-                    *now = Variables {
-                        age: end,
-                        gap: trial.end.gap.max(0.0),
-                        ..trial.end
-                    };
+                    let end = if length < *h { leg.end } else { trial.end.age.min(leg.end) };
+                    self.steps.push(Step { start: now.age, end, totals: now.totals, rates: trial.rates });
+                    if law.boundary_area.is_some() {
+                        memory.advance(trial.end.totals.radius - now.totals.radius, &trial.newest, trial.end.y);
+                    }
+                    *now = Variables { age: end, gap: trial.end.gap.max(0.0), ..trial.end };
                     now.refresh_gap(leg);
                     *h = (change * length).max(if length < *h { *h } else { shortest });
                 }
@@ -282,28 +139,20 @@ impl Cooled {
         now.age >= leg.end
     }
 
-    /// Waits while P exceeds P_eq, or while it is too cold: ferrite never dissolves, so only w moves.
-    fn rest(&mut self, leg: &Leg, law: Growth, now: &mut Variables) {
+    /// Waits while P exceeds P_eq, or while it is too cold: ferrite never dissolves, so only w and the age of growth move.
+    fn rest(&mut self, leg: &Leg, law: Law, now: &mut Variables) {
         let slope = leg.p_eq_rate();
-        let end = if slope > 0.0 && !leg.is_frozen {
-            (now.age - now.gap / slope).min(leg.end)
-        } else {
-            leg.end
-        };
-        now.w += law.nucleation.power() * leg.nuclei(now.age, end);
+        let end = if slope > 0.0 && !leg.is_frozen { (now.age - now.gap / slope).min(leg.end) } else { leg.end };
+        now.w += law.births(leg) * leg.nuclei(now.age, end);
         if end > now.age {
-            self.steps.push(Step {
-                start: now.age,
-                end,
-                totals: now.totals,
-                rates: Default::default(),
-            });
+            self.steps.push(Step { start: now.age, end, totals: now.totals, rates: Default::default() });
+            if law.boundary_area.is_some() && !leg.is_frozen {
+                let knots: Vec<f64> = steps(now.age, end, 4).collect();
+                let ln_start = now.ln_growth_age;
+                now.ln_growth_age += quadrature::adaptive(&knots, |age| (law.ln_ageing(leg, age) - ln_start).exp()).ln_1p();
+            }
         }
-        now.gap = if end < leg.end {
-            0.0
-        } else {
-            now.gap + slope * (end - now.age)
-        };
+        now.gap = if end < leg.end { 0.0 } else { now.gap + slope * (end - now.age) };
         now.age = end;
     }
 
@@ -394,7 +243,7 @@ impl Cooled {
     }
 
     pub fn age_at_nuclei(&self, wanted: f64) -> Option<f64> {
-        let Passed { leg, nuclei, .. } = self.legs.get(
+        let Passed { leg, nuclei, born, .. } = self.legs.get(
             self.legs
                 .partition_point(|passed| passed.nuclei < wanted)
                 .checked_sub(1)?,
@@ -410,6 +259,6 @@ impl Cooled {
             } else {
                 (slope * plain).ln_1p() / slope
             };
-        (wanted <= nuclei + leg.nuclei(leg.start, leg.end)).then(|| age.min(leg.end))
+        (wanted <= nuclei + born).then(|| age.min(leg.end))
     }
 }

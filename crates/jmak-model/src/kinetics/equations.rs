@@ -11,6 +11,7 @@
 //! ```
 //!
 //! All start from 0. With saturated sites, which are our extension, α = 0 and instead w = N = N₀ from the start.
+//! `boundaries` states the extension to nuclei on the austenite's boundaries.
 
 use std::f64::consts::PI;
 
@@ -79,9 +80,9 @@ impl Conditions {
         }
     }
 
-    /// P′/(P_eq − P), from equations (2.4) and (2.5).
-    pub fn closing(&self, y: f64) -> f64 {
-        4.0 * PI * self.free_growth * y
+    /// P′/(P_eq − P), from equations (2.4) and (2.5). The grains' free `surface` is 4πy.
+    pub fn closing(&self, surface: f64) -> f64 {
+        self.free_growth * surface
     }
 
     /// N′, equation (2.7).

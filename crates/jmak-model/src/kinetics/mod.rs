@@ -1,20 +1,28 @@
 //! Nucleation and growth: one model under two kinds of conditions.
 //!
-//! Read `equations` first: it states the paper's system. `isothermal` and `cooled` solve it, and `master_curve` and
+//! Read `equations` first: it states the paper's system, and `boundaries` extends it. `isothermal` and `cooled` solve it, and `master_curve` and
 //! `collocation` are the numerical methods behind them, which no reader needs in order to know what is solved.
 //!
 //! Everything here is a function of *age*, the time since the onset of transformation. The rest of the
 //! crate sees only [`Kinetics`], and does not know whether the temperature is constant.
 
+mod additive;
+mod boundaries;
 mod collocation;
 mod cooled;
 mod equations;
 mod isothermal;
 mod master_curve;
 mod spreading;
+mod start;
 
 use std::sync::Arc;
 
+use crate::error::Result;
+use crate::parameters::Parameters;
+
+pub(crate) use additive::Additive;
+pub use additive::AdditiveLaw;
 pub(crate) use cooled::Cooled;
 pub use equations::classical_fraction;
 pub(crate) use equations::{Nucleation, Progress};
@@ -25,13 +33,27 @@ pub(crate) use spreading::Spreading;
 pub(crate) enum Kinetics {
     Isothermal(Isothermal),
     Cooled(Arc<Cooled>),
+Additive(Arc<Additive>),
 }
 
 impl Kinetics {
+    /// An isothermal hold. It borrows the master curve of `similar` where it can.
+    pub fn held(parameters: &Parameters, similar: Option<&Self>) -> Result<Self> {
+        if parameters.boundary_area().is_some() {
+            return Ok(Self::Cooled(Arc::new(Cooled::held(parameters)?)));
+        }
+        let similar = match similar {
+            Some(Self::Isothermal(similar)) => Some(similar),
+            _ => None,
+        };
+        Isothermal::solve(parameters, similar).map(Self::Isothermal)
+    }
+
     pub fn at(&self, age: f64) -> Progress {
         match self {
             Self::Isothermal(kinetics) => kinetics.at(age),
             Self::Cooled(kinetics) => kinetics.at(age),
+Self::Additive(kinetics) => kinetics.at(age),
         }
     }
 
@@ -40,6 +62,7 @@ impl Kinetics {
         match self {
             Self::Isothermal(_) => Some(0.0),
             Self::Cooled(kinetics) => kinetics.onset(),
+Self::Additive(kinetics) => kinetics.onset(),
         }
     }
 
@@ -48,6 +71,7 @@ impl Kinetics {
         match self {
             Self::Isothermal(_) => f64::INFINITY,
             Self::Cooled(kinetics) => kinetics.final_age(),
+Self::Additive(kinetics) => kinetics.final_age(),
         }
     }
 
@@ -56,6 +80,7 @@ impl Kinetics {
         match self {
             Self::Isothermal(kinetics) => kinetics.p_eq(),
             Self::Cooled(kinetics) => kinetics.ceiling(age),
+Self::Additive(kinetics) => kinetics.ceiling(age),
         }
     }
 
@@ -63,9 +88,8 @@ impl Kinetics {
     pub fn age_at_share(&self, share: f64) -> Option<f64> {
         match self {
             Self::Isothermal(kinetics) => Some(kinetics.age_at_share(share)),
-            Self::Cooled(kinetics) => {
-                kinetics.age_at_fraction(share * kinetics.ceiling(kinetics.final_age()))
-            }
+            Self::Cooled(kinetics) => kinetics.age_at_fraction(share * self.ceiling(self.final_age())),
+Self::Additive(kinetics) => kinetics.age_at_fraction(share * self.ceiling(self.final_age())),
         }
     }
 
@@ -74,6 +98,7 @@ impl Kinetics {
         match self {
             Self::Isothermal(kinetics) => Some(nuclei / kinetics.nuclei),
             Self::Cooled(kinetics) => kinetics.age_at_nuclei(nuclei),
+Self::Additive(_) => None,
         }
     }
 
@@ -82,6 +107,7 @@ impl Kinetics {
         match self {
             Self::Isothermal(_) => f64::INFINITY,
             Self::Cooled(kinetics) => kinetics.next_knot(age),
+Self::Additive(kinetics) => kinetics.final_age(),
         }
     }
 }

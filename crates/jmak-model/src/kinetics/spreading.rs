@@ -24,6 +24,7 @@ impl Spreading {
             let (next, can_end_early) = match kinetics {
                 Kinetics::Isothermal(isothermal) => (isothermal.next_panel(age), true),
                 Kinetics::Cooled(cooled) => (Some(cooled.next_knot(age).min(4.0 * age)), false),
+Kinetics::Additive(_) => (None, false),
             };
             let Some(next) = next.filter(|&next| next > age) else {
                 break;
@@ -57,7 +58,7 @@ fn integrate(kinetics: &Kinetics, from: f64, to: f64) -> f64 {
         let age = from * offset.exp();
         let scaled = match kinetics {
             Kinetics::Isothermal(isothermal) => isothermal.scaled_drift(ln_from + offset),
-            Kinetics::Cooled(cooled) => cooled.at(age).drift * age,
+            _ => kinetics.at(age).drift * age,
         };
         scaled * scaled / age
     })

@@ -1,7 +1,7 @@
 //! Small numerical tools shared by the model's parts.
 
 pub(crate) mod interpolant;
-pub(crate) mod linear;
+
 pub(crate) mod normal;
 pub(crate) mod quadrature;
 
@@ -48,9 +48,3 @@ pub(crate) fn steps(low: f64, high: f64, count: usize) -> impl Iterator<Item = f
     })
 }
 
-/// The smallest and the largest of `values`.
-pub(crate) fn extent(values: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
-    values
-        .map(|value| [value; 2])
-        .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
-}

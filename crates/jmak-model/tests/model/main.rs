@@ -1,9 +1,9 @@
 //! The model against mathematics and independent implementations. Each test says which.
 
-mod calibration;
+
 mod cooling;
 mod coverage;
-mod dilatometry;
+
 mod distributions;
 mod fitting;
 mod kinetics;

@@ -27,7 +27,7 @@ pub enum Command {
     Report(Report),
     /// Print the kinetics as CSV: t,P,N,g,u,b,sigma
     #[command(
-        after_help = "A specimen adds mass (if bounded), nu_max and tail, and a cooling path adds \
+        after_help = "A specimen adds mass (if bounded), nu_max and tail. A calibrated steel adds P_low and P_high, and a path \
                             temperature.\n\nExample:\n  jmak solve --at 1,10,150 --set alpha=0.01"
     )]
     Solve {
@@ -65,6 +65,17 @@ pub enum Command {
         /// Cut radii off here, and rescale to mass 1
         #[arg(long, value_name = "RADIUS")]
         r_max: Option<String>,
+    },
+        /// Print the holds of a steel as CSV, for finite-element programs: temperature,p_eq,t1,t50,t99,tau,n
+    #[command(after_help = "The times are to 1%, 50% and 99% of p_eq, and P = p_eq (1 - exp(-(t/tau)^n)).\n\nExample:\n  jmak ttt steel.yaml --temperatures 600,650")]
+    Ttt {
+        /// A calibrated steel, a composition with its austenite, or any spec with a table of rates
+        spec: PathBuf,
+        #[command(flatten)]
+        overrides: Overrides,
+        /// The temperatures, separated by commas [default: round ones across the table]
+        #[arg(long, value_name = "TEMPERATURES", value_delimiter = ',', allow_hyphen_values = true)]
+        temperatures: Vec<String>,
     },
     /// Validate specs and their data files without computing
     Check(Specs),
@@ -147,7 +158,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Overrides {
-    /// Override a parameter: rho_star, p_eq, alpha, gamma, beta0, beta1, t0, sigma0, sites, or a
+    /// Override a parameter: rho_star, p_eq, alpha, gamma, beta0, beta1, t0, sigma0, sites, austenite, or a
     /// schedule's number such as hold_2 (repeatable)
     #[arg(long, value_name = "KEY=VALUE")]
     pub set: Vec<String>,
@@ -199,6 +210,9 @@ pub struct Output {
     /// Print JSON instead
     #[arg(long)]
     pub json: bool,
+/// Print every table, and not only the answer
+#[arg(long)]
+pub details: bool,
     /// Also write a report into this folder
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub out: Option<PathBuf>,
@@ -239,7 +253,7 @@ pub struct Fit {
 
 #[derive(Args)]
 pub struct Runs {
-    /// Dilatometer runs, or a spec (.yaml) with `data.runs`
+    /// Dilatometer runs, for `calibrate` also points read off a diagram, or a spec (.yaml) with `data.runs`
     #[arg(value_name = "FILE_OR_SPEC", required = true)]
     pub files: Vec<PathBuf>,
     #[command(flatten)]
@@ -259,6 +273,9 @@ pub struct Calibrate {
     pub ae3: Flags<flags::Steel>,
     #[command(flatten)]
     pub above: Flags<flags::Data>,
+/// The mean intercept of the austenite's grains, in µm
+#[arg(long, value_name = "L", allow_hyphen_values = true)]
+pub austenite: Option<String>,
     /// Write the calibrated steel as a spec; --out does so too, as calibrated.yaml
     #[arg(long, value_name = "SPEC")]
     pub save: Option<PathBuf>,
@@ -274,9 +291,12 @@ pub struct Grow {
     pub spec: OptionalSpec,
     #[command(flatten)]
     pub options: Flags<flags::Structure>,
-    /// Write the voxels as VTK image data, for ParaView or DAMASK
+    /// Write the voxels as VTK image data, for ParaView
     #[arg(long, value_name = "FILE")]
     pub vti: Option<PathBuf>,
+/// Write geom.vti, in metres, and material.yaml into this folder, for DAMASK's solver
+#[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+pub damask: Option<PathBuf>,
     /// Write the lowest layer as a label image (.tif or .png), which `jmak unfold` reads
     #[arg(long, value_name = "FILE")]
     pub section: Option<PathBuf>,

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{BufWriter, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use jmak_base::error::{Error, Result};
 use jmak_base::write::{is_taken, replace_file, replace_with};
@@ -62,19 +62,32 @@ fn write_section(path: &Path, plan: &Plan, snapshot: Snapshot, unit: &str) -> Re
     Ok(())
 }
 
-pub fn grow(own: &Grow) -> Outcome {
-    own.output.check()?;
-    if own.vti.is_some() && own.vti == own.section {
-        return Err(Error::input(
-            "--vti and --section name the same file; give each its own",
-        ));
-    }
-    own.vti
-        .iter()
-        .chain(&own.section)
-        .try_for_each(|path| check_free(path))?;
-    let mut options = own.options.node()?;
-    let given = own.spec.read()?;
+/// The geometry and the materials in `folder`.
+fn damask_files(folder: &Path) -> [PathBuf; 2] {
+["geom.vti", "material.yaml"].map(|name| folder.join(name))
+}
+
+fn write_damask(folder: &Path, plan: &Plan, snapshot: Snapshot, metres: f64) -> Result<()> {
+let texts = [snapshot.damask_geometry(plan.voxels, metres), snapshot.damask_materials(plan.seed)];
+for (path, text) in damask_files(folder).iter().zip(texts) {
+replace_file(path, text.as_bytes())?;
+tell(format!("Wrote {}", path.display()));
+}
+Ok(())
+}
+
+pub fn grow(command: &Grow) -> Outcome {
+    command.output.check()?;
+    let mut targets: Vec<PathBuf> = command.vti.iter().chain(&command.section).cloned().collect();
+targets.extend(command.damask.iter().flat_map(|folder| damask_files(folder)));
+for (index, path) in targets.iter().enumerate() {
+if targets[..index].contains(path) {
+return Err(Error::input(format!("two of --vti, --section and --damask name the same file, {}; give each its own", path.display())));
+}
+check_free(path)?;
+}
+    let mut options = command.options.node()?;
+    let given = command.spec.read()?;
     if given.experiment.structure.is_none() && options.entries().is_empty() {
         options = Node::under(crate::spec::keys::structure::seed, Node::number(1.0));
     }
@@ -85,8 +98,11 @@ pub fn grow(own: &Grow) -> Outcome {
             spec.place()
         )));
     }
-    let needs_report = own.output.json || own.output.out.is_some();
-    if !needs_report || own.vti.is_some() || own.section.is_some() {
+    let no_unit = "--damask writes metres, but the spec has no known unit of length; add `units: {length: µm}`";
+let metres = jmak_base::units::metres(&spec.experiment.units.length).ok_or_else(|| Error::input(no_unit));
+let damask = command.damask.as_ref().map(|folder| metres.map(|metres| (folder, metres))).transpose()?;
+let needs_report = command.output.json || command.output.out.is_some();
+    if !needs_report || !targets.is_empty() {
         let model = spec.experiment.setup.solve()?;
         let plan = Plan::new(
             &spec.experiment.structure.clone().unwrap_or_default(),
@@ -94,10 +110,13 @@ pub fn grow(own: &Grow) -> Outcome {
         )?;
         let structure = plan.grow(&model, plan.time)?;
         let snapshot = structure.at(&model, plan.time)?;
-        if let Some(path) = &own.section {
+        if let Some(path) = &command.section {
             write_section(path, &plan, snapshot, &spec.experiment.units.length)?;
         }
-        let export = |path: &Path| {
+        if let Some((folder, metres)) = damask {
+write_damask(folder, &plan, snapshot, metres)?;
+}
+let export = |path: &Path| {
             let counts = replace_with(path, |file| {
                 let mut file = BufWriter::new(file);
                 snapshot
@@ -106,7 +125,7 @@ pub fn grow(own: &Grow) -> Outcome {
             });
             counts.inspect(|_| tell(format!("Wrote {}", path.display())))
         };
-        let counts = own.vti.as_deref().map(export).transpose()?;
+        let counts = command.vti.as_deref().map(export).transpose()?;
         if !needs_report {
             super::specs::tell_doubts(&spec)?;
             let counts = counts.unwrap_or_else(|| snapshot.count(plan.voxels));
@@ -116,7 +135,7 @@ pub fn grow(own: &Grow) -> Outcome {
             return print(plan.csv(snapshot, &counts)).map(|()| true);
         }
     }
-    conclude(&own.output.run(
+    conclude(&command.output.run(
         &spec,
         None,
         |found| found.structure.as_ref().map(json::structure),

@@ -1,73 +1,65 @@
 //! What `--json` prints.
 
 use jmak_model::inference::SizeClass;
-use jmak_model::internal::Misfit;
+use jmak_numerics::Span;
+use jmak_steel::calibration::Misfit;
+use jmak_steel::diagram::Condition;
+use jmak_steel::dilatometry::Stage;
 use serde_json::{Value as Json, json};
 
+use crate::compute::dilatometry::stage_name;
 use crate::document::findings::{
-    Analysed, Calibrated, CalibratedForm, Finding, Findings, Fitted, Grown, Specimen, Stage,
+    Analysed, Calibrated, CalibratedForm, Finding, Findings, Fitted, Grown, Milestone, Specimen, CalibratedRun,
 };
 
 fn estimates(findings: &[Finding]) -> Json {
-    let end = |own: &Finding, side: usize| own.interval.map(|ends| ends[side]);
-    findings
-        .iter()
-        .map(|own| {
-            (
-                own.key,
-                json!({"value": own.value, "low": end(own, 0), "high": end(own, 1)}),
-            )
-        })
-        .collect()
+    let entry = |finding: &Finding| {
+let interval = finding.interval;
+(finding.key, json!({"value": finding.value, "low": interval.map(|ends| ends.low), "high": interval.map(|ends| ends.high)}))
+};
+findings.iter().map(entry).collect()
 }
 
-pub fn specimen(own: &Specimen) -> Json {
+pub fn specimen(specimen: &Specimen) -> Json {
     let class = |class: &SizeClass| json!({"from": class.range().0, "to": class.range().1, "density": class.density()});
-    let goodness = own.goodness.as_ref().map(
+    let goodness = specimen.goodness.as_ref().map(
         |(test, passed)| json!({"log_normal": passed, "p_value": test.p_value(), "largest_gap": test.largest_gap()}),
     );
     json!({
-        "file": own.files[0],
-        "time": own.time,
-        "n": own.count,
-        "unit": Some(&own.unit).filter(|unit| !unit.is_empty()),
-        "min_diameter": own.limit,
-        "estimates": estimates(&own.estimates),
+        "file": specimen.files[0],
+        "time": specimen.time,
+        "n": specimen.count,
+        "unit": Some(&specimen.unit).filter(|unit| !unit.is_empty()),
+        "min_diameter": specimen.limit,
+        "estimates": estimates(&specimen.estimates),
         "goodness": goodness,
-        "saltykov": own.classes.iter().map(class).collect::<Json>(),
-        "fields": own.fields.iter().map(|(file, found)| json!({
+        "saltykov": specimen.classes.iter().map(class).collect::<Json>(),
+        "fields": specimen.fields.iter().map(|(file, found)| json!({
             "file": file,
             "estimates": estimates(found),
         })).collect::<Json>(),
     })
 }
 
-fn run(own: &Analysed) -> Json {
-    let by_percent = |of: fn(&Stage) -> Json| {
-        own.stages
-            .iter()
-            .map(|stage| (stage.percent.to_string(), of(stage)))
-            .collect::<Json>()
-    };
-    let (reached, [parent, product]) = (by_percent(|stage| json!(stage.at)), own.lines);
-    let mut found = match own.hold {
-        Some(hold) => {
-            json!({
-                "file": own.file,
-                "kind": "hold",
-                "hold_temperature": hold.temperature,
-                "hold_start": hold.start,
-                "times": reached,
-            })
-        }
-        None => {
-            json!({"file": own.file, "kind": "cooling", "cooling_rate": own.cooling_rate, "temperatures": reached})
-        }
-    };
-    found["ranges"] = by_percent(|stage| json!(stage.range));
-    found["lines"] = json!({"parent": parent, "product": product});
-    found["scaled"] = own.is_scaled.into();
-    found
+fn run(run: &Analysed) -> Json {
+let by_percent = |of: fn(&Milestone) -> Json| run.milestones.iter().map(|milestone| (milestone.percent.to_string(), of(milestone))).collect::<Json>();
+let reached = by_percent(|milestone| json!(milestone.at));
+let mut found = match run.hold {
+Some(hold) => json!({"file": run.file, "kind": "hold", "hold_temperature": hold.temperature, "hold_start": hold.times.low, "times": reached}),
+None => json!({"file": run.file, "kind": "cooling", "cooling_rate": run.cooling_rate, "temperatures": reached}),
+};
+found["ranges"] = by_percent(|milestone| json!(milestone.range.map(Span::ends)));
+found["lines"] = json!({"parent": run.parent.map(Span::ends), "product": run.product.map(Span::ends)});
+found["scaled"] = run.is_scaled.into();
+found["finished"] = run.is_finished.into();
+if let Some(heating) = run.austenitising {
+found["ac1"] = heating.ac1.into();
+found["ac3"] = heating.ac3.into();
+}
+let stage = |stage: &Stage| json!({"kind": stage_name(stage.kind), "times": stage.times.ends(), "temperatures": [stage.first_temperature, stage.last_temperature]});
+found["stage"] = (run.stage + 1).into();
+found["stages"] = run.stages.iter().map(stage).collect();
+found
 }
 
 pub fn runs(findings: &Findings) -> Json {
@@ -79,11 +71,11 @@ fn with_sections(mut found: Json, findings: &Findings) -> Json {
     found
 }
 
-pub fn fit(own: &Fitted, findings: &Findings) -> Json {
-    let avrami = own
+pub fn fit(fitted: &Fitted, findings: &Findings) -> Json {
+    let avrami = fitted
         .avrami
         .map(|fit| json!({"tau": fit.tau(), "n": fit.exponent(), "plateau": fit.plateau(), "rmse": fit.rmse()}));
-    let forms: Json = own
+    let forms: Json = fitted
         .forms
         .iter()
         .map(|form| {
@@ -94,60 +86,69 @@ pub fn fit(own: &Fitted, findings: &Findings) -> Json {
         })
         .collect();
     let found = json!({
-        "n": own.points,
-        "rmse": own.rmse,
-        "estimates": estimates(&own.estimates),
-        "undetermined": own.undetermined,
+        "n": fitted.points,
+        "rmse": fitted.rmse,
+        "estimates": estimates(&fitted.estimates),
+        "undetermined": fitted.undetermined,
         "avrami": avrami,
         "forms": forms,
-        "better_form": own.better_form,
+        "better_form": fitted.better_form,
     });
     with_sections(found, findings)
 }
 
-fn misfit(own: Misfit) -> Json {
-    json!({"rmse": own.rmse, "temperature_50": own.half_temperature, "volume_ratio": own.volume_ratio})
+fn misfit(misfit: Misfit) -> Json {
+    json!({"rmse": misfit.rmse, "temperature_50": misfit.half_temperature, "temperature_points": misfit.marked_temperature, "volume_ratio": misfit.volume_ratio})
 }
 
-pub fn calibration(own: &Calibrated, findings: &Findings) -> Json {
-    let form = |own: &CalibratedForm| {
+pub fn calibration(calibrated: &Calibrated, findings: &Findings) -> Json {
+    let form = |form: &CalibratedForm| {
         json!({
-            "form": own.key,
-            "curved": own.is_curved,
-            "exponent": own.exponent,
-            "fitted": own.fitted.map(misfit),
-            "left_out": own.left_out.map(misfit),
+            "form": form.key,
+            "curved": form.is_curved,
+            "exponent": form.exponent,
+"shape": form.shape_rmse,
+"at_bound": form.is_at_bound,
+            "fitted": form.fitted.map(misfit),
+            "left_out": form.left_out.map(misfit),
         })
     };
-    let mut runs = runs(findings)["runs"].take();
-    for (run, (fitted, left_out)) in runs.as_array_mut().into_iter().flatten().zip(&own.runs) {
-        (run["fitted"], run["left_out"]) = (misfit(*fitted), json!(left_out.map(misfit)));
-    }
+    let judged = |judged: &CalibratedRun| {
+let mut found = match (judged.log, judged.condition) {
+(Some(log), _) => run(&findings.runs[log]),
+(None, Condition::Cooling(rate)) => json!({"file": judged.file, "kind": "cooling", "cooling_rate": rate}),
+(None, Condition::Hold(temperature)) => json!({"file": judged.file, "kind": "hold", "hold_temperature": temperature}),
+};
+found["fitted"] = misfit(judged.fitted);
+found["left_out"] = json!(judged.left_out.map(misfit));
+found
+};
     let found = json!({
-        "left_out": own.chosen.left_out.map(misfit),
-        "rmse": own.chosen.fitted.map(|all| all.rmse),
-        "form": own.chosen.key,
-        "estimates": estimates(&own.estimates),
-        "undetermined": own.undetermined,
-        "sizes": own.has_sizes,
-        "ae3": own.ae3,
-        "above": own.above,
-        "reference_temperature": own.reference,
-        "forms": own.forms.iter().map(form).collect::<Json>(),
-        "runs": runs,
+        "left_out": calibrated.chosen.left_out.map(misfit),
+        "rmse": calibrated.chosen.fitted.map(|all| all.rmse),
+        "form": calibrated.chosen.key,
+        "estimates": estimates(&calibrated.estimates),
+        "undetermined": calibrated.undetermined,
+        "sizes": calibrated.has_sizes,
+        "ae3": calibrated.ae3,
+        "above": calibrated.above,
+        "reference_temperature": calibrated.reference,
+        "forms": calibrated.forms.iter().map(form).collect::<Json>(),
+        "scatter": calibrated.scatter,
+"runs": calibrated.runs.iter().map(judged).collect::<Json>(),
     });
     with_sections(found, findings)
 }
 
-pub fn structure(own: &Grown) -> Json {
+pub fn structure(grown: &Grown) -> Json {
     json!({
-        "at": own.time,
-        "box": own.side,
-        "voxels": own.voxels,
-        "seed": own.seed,
-        "n": own.grains,
-        "min_diameter": own.smallest,
-        "estimates": estimates(&own.estimates),
-        "model": own.modelled.iter().copied().collect::<Json>(),
+        "at": grown.time,
+        "box": grown.side,
+        "voxels": grown.voxels,
+        "seed": grown.seed,
+        "n": grown.grains,
+        "min_diameter": grown.smallest,
+        "estimates": estimates(&grown.estimates),
+        "model": grown.modelled.iter().copied().collect::<Json>(),
     })
 }

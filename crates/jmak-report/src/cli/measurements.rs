@@ -3,14 +3,16 @@
 use std::path::{Path, PathBuf};
 
 use jmak_base::error::{Error, Result, quoted};
+use jmak_base::text::escape_shell;
 use jmak_base::write::{add_files, check_free};
+use jmak_model::Parameter;
 use serde_json::Value as Json;
 
 use super::arguments::{Calibrate, Fit, Output, Runs, Unfold};
 use super::output::{conclude, write};
-use super::specs::{load_one, overridden};
+use super::specs::{is_spec, load_one, overridden};
 use super::terminal::{print, tell};
-use super::{Outcome, json};
+use super::{Outcome, json, notes};
 use crate::document::Block;
 use crate::document::findings::Findings;
 use crate::document::markdown::to_text;
@@ -42,8 +44,9 @@ impl Output {
         text: impl Fn(&Report) -> String,
     ) -> Result<Report> {
         self.check()?;
-        spec.experiment.reading().for_each(tell);
-        let report = spec.report()?;
+        let notes = if self.details { spec.experiment.reading().map(str::to_owned).collect() } else { notes::merged(&spec.experiment.recipes) };
+notes.iter().for_each(tell);
+let report = spec.report()?;
         let yaml = save.map(|_| report.fitted_yaml()).transpose()?;
         let saved: Vec<_> = save
             .zip(yaml.as_ref())
@@ -82,7 +85,22 @@ impl Output {
             .iter()
             .for_each(|file| tell(format!("Wrote {}", file.0)));
         Ok(report)
-    }
+}
+
+/// The answer, or with `--details` every table.
+fn text(&self, report: &Report) -> String {
+if self.details { tables(report) } else { report.document.sections[0].summary.iter().map(|line| to_text(line) + "\n").collect() }
+}
+
+/// Tells of the warnings, and of the `next` step.
+fn conclude(&self, report: &Report, next: &str) -> Outcome {
+let passed = conclude(report)?;
+if !self.json {
+let rest = if self.out.is_some() { "" } else { " --out DIR writes the figures and every table." };
+tell(format!("Next: {next}{rest}"));
+}
+Ok(passed)
+}
 }
 
 /// The tables and remarks, in the report's order.
@@ -112,15 +130,10 @@ pub fn attachment(report: &Report, name: &str) -> String {
 
 /// The spec that `files` name, if they do. Options for reading then belong in it.
 fn given_spec(files: &[PathBuf], has_options: bool) -> Result<Option<Spec>> {
-    let is_spec = |file: &&PathBuf| {
-        file.extension().is_some_and(|extension| {
-            extension.eq_ignore_ascii_case("yaml") || extension.eq_ignore_ascii_case("yml")
-        })
-    };
-    match files.iter().find(is_spec) {
+    match files.iter().find(|file| is_spec(file)) {
         None => Ok(None),
         Some(path) if files.len() > 1 => Err(Error::input(format!(
-            "{} is a spec, which names its own files; give it alone",
+            "{} is a spec, which names its command files; give it alone",
             path.display()
         ))),
         Some(_) if has_options => Err(Error::input(
@@ -136,10 +149,18 @@ fn request(files: &[PathBuf], options: Node, units: Node) -> Result<Request> {
     Ok(request)
 }
 
-pub fn unfold(own: &Unfold) -> Outcome {
+/// What to do with a spec of `what`, if it was `saved`.
+fn after_saving(saved: Option<&Path>, what: &str) -> String {
+match saved {
+Some(path) => format!("edit {0}, and run `jmak report {0}`.", escape_shell(&path.to_string_lossy())),
+None => format!("--save FILE.yaml keeps {what} for predictions."),
+}
+}
+
+pub fn unfold(command: &Unfold) -> Outcome {
     let spec = match given_spec(
-        &own.files,
-        !own.options.is_empty() || !own.length.is_empty(),
+        &command.files,
+        !command.options.is_empty() || !command.length.is_empty(),
     )? {
         Some(spec) if spec.experiment.data.micrographs.is_empty() => {
             return Err(Error::input(format!(
@@ -148,21 +169,17 @@ pub fn unfold(own: &Unfold) -> Outcome {
             )));
         }
         Some(spec) => spec,
-        None => request(&own.files, own.options.node()?, own.length.node()?)?.to_unfold()?,
+        None => request(&command.files, command.options.node()?, command.length.node()?)?.to_unfold()?,
     };
-    conclude(&own.output.run(
-        &spec,
-        None,
-        |found| found.specimens.first().map(json::specimen),
-        tables,
-    )?)
+    let report = command.output.run(&spec, None, |found| found.specimens.first().map(json::specimen), |report| command.output.text(report))?;
+command.output.conclude(&report, "name the file under a run's `sections` in a spec, and `jmak calibrate` predicts grain sizes too.")
 }
 
-pub fn fit(own: &Fit) -> Outcome {
-    let files = std::slice::from_ref(&own.file);
-    let spec = match given_spec(files, !own.options.is_empty() || !own.time.is_empty())? {
+pub fn fit(command: &Fit) -> Outcome {
+    let files = std::slice::from_ref(&command.file);
+    let spec = match given_spec(files, !command.options.is_empty() || !command.time.is_empty())? {
         Some(spec) => spec,
-        None => request(files, own.options.node()?, own.time.node()?)?.to_fit()?,
+        None => request(files, command.options.node()?, command.time.node()?)?.to_fit()?,
     };
     if spec.experiment.data.fit.is_none() {
         let remedy = if spec.experiment.data.runs.is_empty() {
@@ -175,13 +192,12 @@ pub fn fit(own: &Fit) -> Outcome {
             spec.place()
         )));
     }
-    let report = own.output.run(
-        &overridden(spec, &own.overrides)?,
-        own.save.as_deref(),
+    let report = command.output.run(
+        &overridden(spec, &command.overrides)?,
+        command.save.as_deref(),
         |found| Some(json::fit(found.fit.as_ref()?, found)),
-        tables,
-    )?;
-    conclude(&report)
+        |report| command.output.text(report))?;
+command.output.conclude(&report, &after_saving(command.save.as_deref(), "the parameters"))
 }
 
 impl Runs {
@@ -209,24 +225,23 @@ impl Runs {
     }
 }
 
-pub fn dilatometry(own: &Runs) -> Outcome {
-    let spec = own.spec(Node::map([]))?;
+pub fn dilatometry(command: &Runs) -> Outcome {
+    let spec = command.spec(Node::map([]))?;
     // A calibration's spec serves too, even if that calibration would fail.
     let spec = if spec.experiment.steel.is_some() {
         spec.with("{steel: null, ae3: null, data: {above: null}}")?
     } else {
         spec
     };
-    conclude(&own.output.run(
-        &spec,
-        None,
-        |found| Some(json::runs(found)),
-        |report| attachment(report, "transformation.csv"),
-    )?)
+    let report = command.output.run(&spec, None, |found| Some(json::runs(found)), |report| attachment(report, "transformation.csv"))?;
+if !command.output.json {
+tell(command.output.text(&report).trim_end());
+}
+command.output.conclude(&report, "`jmak calibrate` with --steel fits one model to such runs.")
 }
 
 fn composition(contents: &[String]) -> Result<Node> {
-    let elements = jmak_model::internal::Steel::elements();
+    let elements = jmak_steel::Steel::elements();
     let mut steel = Node::map([]);
     for text in contents {
         let (element, content) = text.split_once('=').ok_or_else(|| {
@@ -254,29 +269,37 @@ fn composition(contents: &[String]) -> Result<Node> {
     Ok(steel)
 }
 
-pub fn calibrate(own: &Calibrate) -> Outcome {
-    let mut steel = composition(&own.steel)?;
-    steel.overlay(&own.ae3.node()?);
-    let parts = [(spec::steel, steel), (spec::data, own.above.node()?)]
+/// `spec` with austenite of so many `micrometres`, in its command unit of length.
+fn with_austenite(spec: &Spec, micrometres: f64) -> Result<Spec> {
+let intercept = Parameter::Austenite.check(micrometres).map_err(|error| Error::from(error).at("--austenite"))?;
+let units = &spec.experiment.units;
+let millimetres = if units.length.is_empty() { Some(1e-3) } else { units.length_in_mm() };
+let millimetres = millimetres.ok_or_else(|| Error::input(format!("--austenite is in µm, but the sizes are in {}; give them a pixel size", quoted(&units.length))))?;
+spec.overlaid(Node::under(spec::austenite, Node::number(intercept * (1e-3 / millimetres))))
+}
+
+pub fn calibrate(command: &Calibrate) -> Outcome {
+    let mut steel = composition(&command.steel)?;
+    steel.overlay(&command.ae3.node()?);
+    let parts = [(spec::steel, steel), (spec::data, command.above.node()?)]
         .into_iter()
         .filter(|part| !part.1.entries().is_empty());
     let has_spec =
-        given_spec(&own.runs.files, false)?.is_some_and(|spec| spec.experiment.steel.is_some());
-    if own.steel.is_empty() && !has_spec {
+        given_spec(&command.runs.files, false)?.is_some_and(|spec| spec.experiment.steel.is_some());
+    if command.steel.is_empty() && !has_spec {
         return Err(Error::input(
             "a calibration needs the composition in mass %; give it as --steel C=0.084,Mn=1.69 (`steel` in a spec)",
         ));
     }
-    let spec = overridden(
-        own.runs
-            .spec(Node::map(parts.map(|(key, node)| (key.name(), node))))?,
-        &own.overrides,
-    )?;
-    let report = own.runs.output.run(
+    let mut spec = command.runs.spec(Node::map(parts.map(|(key, node)| (key.name(), node))))?;
+if let Some(text) = &command.austenite {
+spec = with_austenite(&spec, parse_number("--austenite", text)?)?;
+}
+let spec = overridden(spec, &command.overrides)?;
+let report = command.runs.output.run(
         &spec,
-        own.save.as_deref(),
+        command.save.as_deref(),
         |found| Some(json::calibration(found.calibration.as_ref()?, found)),
-        tables,
-    )?;
-    conclude(&report)
+        |report| command.runs.output.text(report))?;
+command.runs.output.conclude(&report, &after_saving(command.save.as_deref(), "the steel"))
 }

@@ -1,10 +1,12 @@
 //! The command line: a thin user of the library.
 
 mod arguments;
+mod flag_names;
 mod flags;
 mod grow;
 mod json;
 mod measurements;
+mod notes;
 mod output;
 mod signals;
 mod specs;
@@ -15,7 +17,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use arguments::{Arguments, Command, OptionalSpec, Specs, Style};
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, FromArgMatches};
 use jmak_base::error::{Error, Result};
 use jmak_base::number::counted;
 use output::{conclude, write};
@@ -25,6 +27,7 @@ use terminal::{print, tell, with_progress};
 use crate::assets;
 use crate::compute::study::runs::Runner;
 use crate::compute::{check_together, queries};
+use crate::document::markdown::to_text;
 use crate::library::Report;
 use crate::page::Templates;
 use crate::record::FileReading;
@@ -36,7 +39,10 @@ type Outcome = Result<bool>;
 
 /// Runs the `jmak` command. This is the binary's entry point, and no part of the library's interface.
 pub fn run_command_line() -> ExitCode {
-    let command = Arguments::parse().command;
+    let mut program = Arguments::command();
+let matches = program.get_matches_mut();
+let command = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command;
+flag_names::remember(&program, &matches);
     signals::finish_writing_first();
     match run(command) {
         Ok(passed) => ExitCode::from(u8::from(!passed)),
@@ -83,7 +89,13 @@ fn run(command: Command) -> Outcome {
                 .to_csv(),
             )
         }
-        Command::Check(specs) => check(&specs),
+        Command::Ttt { spec, overrides, temperatures } => {
+let spec = OptionalSpec { spec: Some(spec), overrides }.read()?;
+let table = spec.ttt(numbers("--temperatures", &temperatures)?)?;
+table.warnings.iter().for_each(|warning| tell(format!("warning: {}", to_text(warning))));
+printed(table.to_csv())
+}
+Command::Check(specs) => check(&specs),
         Command::Init {
             dir,
             paper,

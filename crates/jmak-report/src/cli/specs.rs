@@ -6,8 +6,8 @@ use jmak_base::error::{Error, Result, quoted};
 
 use super::arguments::{OptionalSpec, Overrides, Specs};
 use super::terminal::tell;
-use crate::compute::cautions;
-use crate::document::markdown::to_text;
+
+
 use crate::parallel;
 use crate::spec::{self, Spec, parse_number};
 
@@ -45,6 +45,10 @@ pub fn overridden(spec: Spec, overrides: &Overrides) -> Result<Spec> {
         spec.set(key, *value)
             .map_err(|error| error.at(format!("--set {key}={}", jmak_base::number::exact(*value))))
     })
+}
+
+pub fn is_spec(file: &Path) -> bool {
+file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("yaml") || extension.eq_ignore_ascii_case("yml"))
 }
 
 pub fn load_one(path: &Path) -> Result<Spec> {
@@ -90,13 +94,7 @@ pub fn load(specs: &Specs) -> Result<Vec<Spec>> {
 pub fn tell_doubts(spec: &Spec) -> Result<()> {
     let experiment = &spec.experiment;
     experiment.reading().for_each(tell);
-    let cautions = cautions(experiment, &experiment.setup.solve()?)?;
-    experiment
-        .doubts
-        .iter()
-        .cloned()
-        .chain(cautions.iter().map(|caution| to_text(caution)))
-        .for_each(|doubt| tell(format!("warning: {doubt}")));
+    spec.warnings()?.iter().for_each(|warning| tell(format!("warning: {warning}")));
     if experiment.data.fit.is_some() || !experiment.data.runs.is_empty() {
         tell(
             "warning: this uses the spec's own parameters, not fitted ones; --save on `fit` or `calibrate` writes \

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::flag_names::in_flags;
 use crate::compute::Progress;
 use jmak_base::error::{Error, Result};
 use jmak_base::text::printable;
@@ -38,7 +39,7 @@ pub fn print(text: impl Display) -> Result<()> {
 
 /// Writes a line to standard error. If that is closed there is nobody left to tell.
 pub fn tell(message: impl Display) {
-    let _ = writeln!(io::stderr(), "{}", printable(&message.to_string()));
+    let _ = writeln!(io::stderr(), "{}", printable(&in_flags(message.to_string())));
 }
 
 /// Does `work`, with a bar on a terminal if it takes long.

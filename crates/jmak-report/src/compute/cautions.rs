@@ -1,18 +1,18 @@
 //! Results that follow from the equations, but that a user should not take at face value.
 
-use std::iter::once;
+
 
 use crate::document::Figure;
 use crate::spec::Experiment;
 use crate::spec::quantity::diameter;
 use jmak_base::text::{escape_markdown, listed, with_unit};
 use jmak_base::units::Units;
-use jmak_model::internal::Steel;
+use jmak_steel::Steel;
 use jmak_model::{Cooling, Lengths, Model, Parameter, Parameters};
 use jmak_plot::{Plot, Series};
 
-use super::extrapolation::{extrapolation, other_gamma, stages};
-use super::panels::horizon;
+use super::extrapolation::{Moment, extrapolation, is_other_austenite, moments, other_gamma};
+use super::horizon::{horizon};
 use jmak_base::error::Result;
 use jmak_base::number::{brief, exact, readable};
 
@@ -36,7 +36,8 @@ const SWING: f64 = 20.0;
 
 /// Warnings on `model`, in Markdown.
 pub fn cautions(experiment: &Experiment, model: &Model) -> Result<Vec<String>> {
-    let (mut found, units) = (provenance(experiment, model), &experiment.units);
+    let units = &experiment.units;
+let mut found = of_steel(experiment);
     if experiment.steel.is_some() && model.setup().cooling().is_some_and(seems_kelvin) {
         found.push("**The path seems to be in kelvin,** but it is taken for °C, as `steel` needs. Convert it.".into());
     }
@@ -73,8 +74,9 @@ pub fn cautions(experiment: &Experiment, model: &Model) -> Result<Vec<String>> {
                 .into(),
         );
     }
-    if model.setup().lengths() == Lengths::Undetermined {
-        found.push(
+    
+if model.setup().lengths() == Lengths::Undetermined && !model.setup().is_additive() {
+found.push(
             "**Grain sizes are undetermined,** because this steel was calibrated without micrographs. Only \
              fractions and times are given."
                 .into(),
@@ -166,7 +168,7 @@ fn reheating(model: &Model, cooling: &Cooling) -> Result<Option<String>> {
 /// The time by which 95% of a path's ferrite has formed, if nuclei that come later, and hardly grow, then make most of
 /// the grains.
 pub fn time_before_late_nuclei(model: &Model) -> Result<Option<f64>> {
-    let Some([[time, _]]) = stages(model, [0.95])? else {
+    let Some([Moment { time, .. }]) = moments(model, [0.95])? else {
         return Ok(None);
     };
     let volumes = model
@@ -244,7 +246,7 @@ fn seems_kelvin(cooling: &Cooling) -> bool {
 }
 
 /// Warnings on the values that a saved spec came with.
-fn provenance(experiment: &Experiment, model: &Model) -> Vec<String> {
+pub fn of_steel(experiment: &Experiment) -> Vec<String> {
     let open = &experiment.undetermined;
     let arbitrary = (!open.is_empty()).then(|| {
         let are_sizes = open.iter().any(|key| ["rho_star", "alpha", "sites"].contains(key));
@@ -256,48 +258,51 @@ fn provenance(experiment: &Experiment, model: &Model) -> Vec<String> {
         )
     });
     let bainite = || {
-        let ([cold, _], above) = (
-            experiment.evidence.as_ref()?.temperatures?,
-            model.setup().cooling()?.lowest()?,
-        );
-        counted_bainite(experiment.steel.as_ref()?, cold, above)
+        let cold = experiment.evidence.as_ref()?.temperatures?.low;
+let above = experiment.setup.cooling()?.lowest()?;
+counted_bainite(experiment.steel.as_ref()?, cold, above)
     };
-    [arbitrary, changed_gamma(experiment), bainite()]
+    let lacks_shape = experiment.evidence.as_ref().is_some_and(|evidence| !evidence.has_shape);
+let only_starts = lacks_shape.then(|| "**Only the start of ferrite was calibrated.** How fast it goes on is assumed, and the band does not cover that.".into());
+[arbitrary, only_starts, changed_gamma(experiment), changed_austenite(experiment), bainite()]
         .into_iter()
         .flatten()
         .collect()
 }
 
-/// A warning if the spec, its study or one of its panels uses another γ than its calibration.
+/// Every value that the spec, its study or one of its panels gives to `parameter`.
+fn values_of(experiment: &Experiment, parameter: Parameter) -> Vec<f64> {
+    let mut values = vec![experiment.setup.parameters().get(parameter)];
+    let panels = || experiment.figures.iter().flatten().flat_map(|figure| &figure.panels);
+    values.extend(panels().map(|panel| panel.setup.parameters().get(parameter)));
+    for factor in experiment.study.iter().flat_map(|study| &study.factors).filter(|factor| factor.variable == parameter.into()) {
+        values.extend(&factor.values);
+    }
+    for (_, varied) in panels().flat_map(|panel| &panel.vary).filter(|(variable, _)| *variable == parameter.into()) {
+        values.extend(varied);
+    }
+    values
+}
+
 fn changed_gamma(experiment: &Experiment) -> Option<String> {
     let evidence = experiment.evidence.as_ref()?;
-    let panels = || {
-        experiment
-            .figures
-            .iter()
-            .flatten()
-            .flat_map(|figure| &figure.panels)
-    };
-    let setups = once(&experiment.setup).chain(panels().map(|panel| &panel.setup));
-    let factors = experiment
-        .study
-        .iter()
-        .flat_map(|study| &study.factors)
-        .map(|own| (own.variable, &own.values));
-    let families = panels()
-        .flat_map(|panel| &panel.vary)
-        .map(|(variable, values)| (*variable, values));
-    let varied = factors
-        .chain(families)
-        .filter(|own| own.0 == Parameter::Gamma.into())
-        .flat_map(|own| own.1);
-    setups.map(|setup| setup.parameters().get(Parameter::Gamma)).chain(varied.copied()).find_map(|gamma| {
-        Some(format!(
-            "**The table of rates holds only for *γ* = {}.** For another value, calibrate again with `--set gamma={}`.",
-            brief(other_gamma(evidence, gamma)?),
-            exact(gamma)
-        ))
+    values_of(experiment, Parameter::Gamma).into_iter().find_map(|gamma| {
+        Some(format!("**The table of rates holds only for *γ* = {}.** For another value, calibrate again with `--set gamma={}`.", brief(other_gamma(evidence, gamma)?), exact(gamma)))
     })
+}
+
+fn changed_austenite(experiment: &Experiment) -> Option<String> {
+    let evidence = experiment.evidence.as_ref()?;
+    values_of(experiment, Parameter::Austenite).into_iter().find(|&intercept| is_other_austenite(evidence, intercept))?;
+    let known = match evidence.austenites.map(|measured| measured.ends().map(brief)) {
+        Some([low, high]) if low == high => format!("Its runs had a mean intercept of {}", with_unit(&low, &experiment.units.length)),
+        Some([low, high]) => format!("Its runs had mean intercepts from {low} to {}", with_unit(&high, &experiment.units.length)),
+        None => format!("That was not measured, so a value counts only as a multiple of {}", brief(evidence.assumed_austenite?)),
+    };
+    Some(format!(
+        "**This prediction is for another austenite than the calibration's.** {}. The trend of the fractions has not met a real steel, that of the grain sizes is too weak, and the band covers neither. Add a run with such austenite.",
+        escape_markdown(&known)
+    ))
 }
 
 /// A warning if a calibration down to `above`, whose runs transformed down to `cold`, took bainite for ferrite.

@@ -1,13 +1,16 @@
 //! From a checked experiment to the contents of its report.
 
+mod axes;
+mod band;
 mod calibration;
 mod cautions;
 mod checks;
-mod cooling;
+pub(crate) mod cooling;
 pub mod dilatometry;
 mod drawing;
 mod extrapolation;
 mod fit;
+mod horizon;
 pub(crate) mod overview;
 pub(crate) mod panels;
 pub(crate) mod queries;
@@ -16,17 +19,19 @@ mod specimen;
 mod steel;
 pub mod structure;
 pub(crate) mod study;
+mod thinning;
+pub(crate) mod warnings;
 
 use std::collections::HashSet;
 
-pub use cautions::cautions;
+use cautions::cautions;
 use jmak_model::Model;
 
 use crate::document::{Block, Document, Figure, Section, file_stem};
 use crate::parallel::in_order;
 use crate::spec::figures::PanelSpec;
 use crate::spec::limits::SPECS_A_REPORT;
-use crate::spec::variable::has_sites;
+use crate::spec::variable::{has_sites, is_on_boundaries};
 use crate::spec::{Experiment, Spec};
 use jmak_base::error::{Error, Result};
 use jmak_base::text::{escape_markdown, slug, with_quotation_marks};
@@ -125,6 +130,28 @@ pub fn check_together(specs: &[Spec]) -> Result<()> {
     Ok(())
 }
 
+/// The parts of the model whose equations the page shows.
+fn topics(specs: &[Spec]) -> Vec<&'static str> {
+let mut topics = Vec::new();
+for experiment in specs.iter().map(|spec| &spec.experiment) {
+let setup = &experiment.setup;
+let calibrates = experiment.data.above.is_some();
+let uses_model = overview::uses_model(experiment) && !setup.is_additive();
+let all = [
+("kinetics", uses_model || calibrates),
+("specimen", setup.specimen().is_some()),
+("cooling", (setup.cooling().is_some() && uses_model) || calibrates),
+("sites", has_sites(setup) || calibrates || experiment.data.curve.is_some()),
+("boundaries", is_on_boundaries(setup) || calibrates),
+("handbook", setup.is_additive()),
+("steel", experiment.steel.is_some()),
+("structure", experiment.structure.is_some()),
+];
+topics.extend(all.into_iter().filter_map(|(topic, is_used)| is_used.then_some(topic)));
+}
+topics
+}
+
 pub fn document(specs: &[Spec], progress: Progress) -> Result<Document> {
     check_together(specs)?;
     let slugs: Vec<String> = specs.iter().map(|spec| slug(stem(spec))).collect();
@@ -156,45 +183,7 @@ pub fn document(specs: &[Spec], progress: Progress) -> Result<Document> {
     } else {
         format!("Report on {} experiments", specs.len())
     };
-    let any = |test: fn(&Experiment) -> bool| specs.iter().any(|spec| test(&spec.experiment));
-    let topics = [
-        (
-            "kinetics",
-            any(|experiment| overview::uses_model(experiment) || experiment.data.above.is_some()),
-        ),
-        (
-            "specimen",
-            any(|experiment| experiment.setup.specimen().is_some()),
-        ),
-        (
-            "cooling",
-            any(|experiment| {
-                experiment.setup.cooling().is_some() || experiment.data.above.is_some()
-            }),
-        ),
-        (
-            "sites",
-            any(|experiment| {
-                has_sites(&experiment.setup)
-                    || experiment.data.above.is_some()
-                    || experiment.data.curve.is_some()
-            }),
-        ),
-        ("steel", any(|experiment| experiment.steel.is_some())),
-        (
-            "structure",
-            any(|experiment| experiment.structure.is_some()),
-        ),
-    ];
-    let document = Document {
-        title,
-        sections,
-        topics: topics
-            .iter()
-            .filter(|topic| topic.1)
-            .map(|topic| topic.0)
-            .collect(),
-    };
+    let document = Document { title, sections, topics: topics(specs) };
     let attachments = document
         .sections
         .iter()
@@ -236,7 +225,7 @@ fn measurements(section: &mut Section, experiment: &Experiment) -> Result<()> {
     let specimens = in_order(&data.micrographs, |_, micrograph| {
         sizes::Measured::of(micrograph)
     })?;
-    let runs = dilatometry::analyse(data)?;
+    let runs = dilatometry::Analysis::all(data)?;
     if let Some(free) = &data.fit {
         fit::report(section, experiment, free, &specimens)?;
     }
@@ -288,6 +277,7 @@ fn section(
     })?;
     let mut checks = (!verdicts.is_empty()).then_some(Block::Checks(verdicts));
 
+    steel::level(&mut section, experiment);
     // A reviewer reads from the top, so a study and its checks come first.
     if let Some(study) = &experiment.study {
         study::report(&mut section, solved, study, checks.take(), progress)?;

@@ -1,16 +1,19 @@
 //! Panels of the model's own curves: quantities against time, and size distributions.
 
-use jmak_model::{Distribution, Model, Parameter};
+use jmak_model::{Distribution, Model};
 
+use super::axes::{quantity_axis, time_axis, time_label};
+use super::band::Spread;
+use super::horizon::{horizon, snapshots};
 use super::{Solved, drawing, structure};
 use crate::document::Panel;
 use crate::spec::figures::{AxisSpec, PanelSpec, Subject};
 use crate::spec::quantity::{Quantity, Sizes};
-use crate::spec::variable::Variable;
+
 use jmak_base::error::{Error, Result};
 use jmak_base::label::Label;
 use jmak_base::number::{self, extent, rounded};
-use jmak_base::text::with_unit;
+
 use jmak_base::units::Units;
 use jmak_plot::{Axis, Plot, Series, round_up, trace};
 
@@ -19,58 +22,6 @@ use jmak_plot::{Axis, Plot, Series, round_up, trace};
 const VISIBLE: f64 = 0.006;
 /// Curves whose scales differ by more than this get a log axis, unless the spec says otherwise.
 const LINEAR_SPAN: f64 = 150.0;
-
-/// A round time by which the transformation is over, or the end of the cooling path.
-pub fn horizon(model: &Model) -> Result<f64> {
-    if let Some(cooling) = model.setup().cooling() {
-        return Ok(cooling.span().1);
-    }
-    let late = model.time_to(0.99)?.unwrap_or(1.0).min(1e30);
-    Ok(round_up((1.4 * late).max(2.0 * model.setup().parameters().get(Parameter::T0))).min(1e30))
-}
-
-/// Round times at 10%, 50% and 90% of the transformation and at the horizon, where there is a distribution.
-pub fn snapshots(model: &Model) -> Result<Vec<f64>> {
-    let (end, mut times) = (horizon(model)?, Vec::new());
-    for share in [0.1, 0.5, 0.9] {
-        times.extend(
-            model
-                .time_to(share)?
-                .map(|time| {
-                    rounded(
-                        time,
-                        if model.setup().cooling().is_some() {
-                            3
-                        } else {
-                            2
-                        },
-                    )
-                })
-                .filter(|&time| time < end),
-        );
-    }
-    times.push(end);
-    times.retain(|&time| model.setup().check_distribution_time(time).is_ok());
-    times.dedup();
-    Ok(times)
-}
-
-pub fn time_axis(units: &Units) -> Axis {
-    Axis::new("t", Label::markup("Time $t$"), &units.time)
-}
-
-pub fn quantity_axis(quantity: &Quantity, units: &Units) -> Axis {
-    Axis::new(quantity.key, quantity.label(), &quantity.unit(units))
-}
-
-pub fn variable_axis(variable: Variable, units: &Units) -> Axis {
-    Axis::new(&variable.key(), variable.label(), &variable.unit(units))
-}
-
-/// `t = 150 s`.
-pub fn time_label(time: f64, units: &Units) -> Label {
-    Label::markup("$t$ = ").then(&with_unit(&number::given(time), &units.time))
-}
 
 fn customised(axis: Axis, spec: &AxisSpec) -> Axis {
     let axis = Axis {
@@ -115,7 +66,13 @@ pub fn panel(spec: &PanelSpec, solved: Solved) -> Result<Panel> {
         &solved.experiment.units,
     );
     let plot = match &spec.subject {
-        Subject::History(quantities) => history(quantities, &variants, spec, units)?,
+        Subject::History(quantities) => {
+let mut plot = history(quantities, &variants, spec, units)?;
+if let [(_, model)] = &variants[..] && let Some(spread) = Spread::of(solved.experiment, model)? {
+spread.shade(&mut plot, quantities[0])?;
+}
+plot
+}
         Subject::Geometry(lengths) => drawing::section_geometry(*lengths)?,
         Subject::Micrograph(time) => structure::micrograph(&variants[0].1, solved, *time)?,
         Subject::Sizes {
@@ -282,15 +239,7 @@ fn history(
                 .iter()
                 .copied()
                 .chain(begin)
-                .chain(
-                    model
-                        .setup()
-                        .cooling()
-                        .and_then(|own| own.schedule())
-                        .iter()
-                        .flat_map(|own| own.path())
-                        .map(|point| point[0]),
-                )
+                .chain(model.setup().cooling().filter(|_| spec.setup.schedule.is_some()).iter().flat_map(|cooling| cooling.path()).map(|&[time, _]| time))
                 .collect::<Vec<_>>(),
         )?;
         let parts = [

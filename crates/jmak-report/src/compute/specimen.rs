@@ -2,7 +2,8 @@
 
 use super::Solved;
 use super::overview::results_table;
-use super::panels::{horizon, snapshots, time_label};
+use super::horizon::{horizon, snapshots};
+use super::axes::{time_label};
 use crate::document::Section;
 use crate::spec::figures::{PanelSpec, Subject};
 use crate::spec::quantity::{Quantity, Sizes};

@@ -2,9 +2,10 @@
 
 use jmak_base::error::Result;
 use jmak_base::label::Label;
+use jmak_steel::handbook::START_ERROR;
 use jmak_plot::{Plot, Series, trace};
 
-use super::panels::quantity_axis;
+use super::axes::{quantity_axis};
 use crate::document::{Cell, Column, Figure, Panel, Section, Table};
 use crate::spec::Experiment;
 use crate::spec::quantity::Quantity;
@@ -65,4 +66,25 @@ pub fn report(section: &mut Section, experiment: &Experiment) -> Result<()> {
         vec![Panel::new("", "", plot)],
     ));
     Ok(())
+}
+
+/// Says what a prediction for a steel rests on.
+pub fn level(section: &mut Section, experiment: &Experiment) {
+    if experiment.setup.is_additive() {
+        return section.conclude(format!(
+            "**This is a handbook estimate,** from the composition alone (Li and others, 1998). On two real steels it missed the start of ferrite by {START_ERROR}\u{a0}K (root mean square), and by up to 53\u{a0}K in fast cooling. It has no grain sizes and no band; `jmak calibrate` on a diagram or on runs does better."
+        ));
+    }
+    let Some(evidence) = &experiment.evidence else { return };
+    let source = match evidence.source {
+        "diagram" => "the points of a diagram",
+        "both" => "dilatometer runs and the points of a diagram",
+        _ => "dilatometer runs",
+    };
+    let band = match (&evidence.band, evidence.runs_needed) {
+        (Some(_), _) => "Its band holds a new specimen 19 times in 20.".into(),
+        (None, Some(runs)) => format!("It has no band, which needs at least {runs} runs."),
+        (None, None) => "It was saved without a band; calibrate again to get one.".into(),
+    };
+    section.conclude(format!("This prediction rests on a calibration to {source}. {band}"));
 }

@@ -4,7 +4,10 @@ use jmak_base::label::Label;
 use jmak_base::number::{brief, supported};
 use jmak_base::text::{escape_markdown, with_unit};
 use jmak_model::inference::{Avrami, Estimate, Goodness, SizeClass};
-use jmak_model::internal::Misfit;
+use jmak_numerics::Span;
+use jmak_steel::calibration::Misfit;
+use jmak_steel::diagram::Condition;
+use jmak_steel::dilatometry::{Austenitising, Hold, Stage};
 
 use super::table::{Cell, Column, Table};
 
@@ -15,7 +18,7 @@ pub struct Finding {
     pub unit: String,
     pub value: f64,
     /// The 95% interval, unless the data do not give one.
-    pub interval: Option<[f64; 2]>,
+    pub interval: Option<Span>,
 }
 
 impl Finding {
@@ -25,14 +28,14 @@ impl Finding {
             label,
             unit: unit.into(),
             value: estimate.value(),
-            interval: Some([estimate.low(), estimate.high()]),
+            interval: Some(estimate.interval()),
         }
     }
 
     /// The value and both ends, with the digits that the interval supports.
     pub fn cells(&self) -> [Cell; 3] {
         match self.interval {
-            Some([low, high]) => {
+            Some(Span { low, high }) => {
                 [self.value, low, high].map(|value| Cell::Uncertain(value, high - low))
             }
             None => [
@@ -45,7 +48,7 @@ impl Finding {
 
     /// `21.8 µm (95% from 21.1 to 22.6)`, in Markdown.
     pub fn phrase(&self) -> String {
-        let Some([low, high]) = self.interval else {
+        let Some(Span { low, high }) = self.interval else {
             return escape_markdown(&with_unit(&brief(self.value), &self.unit));
         };
         let [value, from, to] = [self.value, low, high].map(|value| supported(value, high - low));
@@ -56,12 +59,12 @@ impl Finding {
     }
 
     pub fn table(id: &str, caption: String, findings: &[Self]) -> Table {
-        let row = |own: &Self| {
+        let row = |finding: &Self| {
             (
-                own.key,
-                [Cell::Text(own.label.clone().in_unit(&own.unit))]
+                finding.key,
+                [Cell::Text(finding.label.clone().in_unit(&finding.unit))]
                     .into_iter()
-                    .chain(own.cells())
+                    .chain(finding.cells())
                     .collect(),
             )
         };
@@ -119,22 +122,28 @@ pub struct Fitted {
 
 /// Where a run reaches a percentage: a temperature, or in a hold a time.
 #[derive(Clone, Copy, Debug)]
-pub struct Stage {
+pub struct Milestone {
     pub percent: u8,
     pub at: Option<f64>,
     /// How far that moves with the lever rule's lines.
-    pub range: Option<[f64; 2]>,
+    pub range: Option<Span>,
 }
 
 #[derive(Clone, Debug)]
 pub struct Analysed {
     pub file: String,
     pub cooling_rate: f64,
-    pub hold: Option<jmak_model::internal::Hold>,
-    pub is_scaled: bool,
-    pub stages: Vec<Stage>,
-    /// The temperatures over which the lines of the parent and the product were fitted.
-    pub lines: [Option<[f64; 2]>; 2],
+    pub hold: Option<Hold>,
+pub is_scaled: bool,
+pub is_finished: bool,
+pub milestones: Vec<Milestone>,
+/// The temperatures over which the two lines were fitted.
+pub parent: Option<Span>,
+pub product: Option<Span>,
+pub stages: Vec<Stage>,
+/// The stage that was read, counted from 0.
+pub stage: usize,
+pub austenitising: Option<Austenitising>,
 }
 
 /// The errors of one calibrated form over all runs.
@@ -143,16 +152,30 @@ pub struct CalibratedForm {
     pub key: &'static str,
     pub is_curved: bool,
     pub exponent: f64,
+pub shape_rmse: f64,
+pub is_at_bound: bool,
     pub fitted: Option<Misfit>,
     pub left_out: Option<Misfit>,
+}
+
+/// One run of a calibration, or one curve of a diagram.
+#[derive(Clone, Debug)]
+pub struct CalibratedRun {
+pub file: String,
+pub condition: Condition,
+/// Its place in [`Findings::runs`], unless it is of a diagram.
+pub log: Option<usize>,
+pub fitted: Misfit,
+pub left_out: Option<Misfit>,
 }
 
 #[derive(Clone, Debug)]
 pub struct Calibrated {
     pub chosen: CalibratedForm,
     pub forms: Vec<CalibratedForm>,
-    /// The chosen form's errors in each run, when that is fitted and left out.
-    pub runs: Vec<(Misfit, Option<Misfit>)>,
+    pub runs: Vec<CalibratedRun>,
+/// The standard deviation of the logarithm of a specimen's time, if there are enough runs for a band.
+pub scatter: Option<f64>,
     pub estimates: Vec<Finding>,
     pub undetermined: Vec<&'static str>,
     pub ae3: f64,
@@ -171,7 +194,7 @@ pub struct Grown {
     /// The diameter from which a grain counts as visible.
     pub smallest: f64,
     pub estimates: Vec<Finding>,
-    /// The model's own values, under the estimates' keys.
+    /// The model's finding values, under the estimates' keys.
     pub modelled: Vec<(&'static str, f64)>,
 }
 
@@ -190,10 +213,10 @@ impl Findings {
     /// Those of a fit or calibration come first, since the rest then only serves it.
     pub fn estimates(&self) -> impl Iterator<Item = &Finding> {
         let lists = [
-            self.fit.as_ref().map(|own| &own.estimates),
-            self.calibration.as_ref().map(|own| &own.estimates),
-            self.specimens.first().map(|own| &own.estimates),
-            self.structure.as_ref().map(|own| &own.estimates),
+            self.fit.as_ref().map(|fit| &fit.estimates),
+self.calibration.as_ref().map(|calibration| &calibration.estimates),
+self.specimens.first().map(|specimen| &specimen.estimates),
+self.structure.as_ref().map(|structure| &structure.estimates),
         ];
         lists.into_iter().flatten().flatten()
     }

@@ -9,8 +9,9 @@ use jmak_base::text::with_unit;
 use jmak_plot::{Plot, Style};
 
 use super::notebook::emit;
-use crate::compute::{Solved, panels};
+use crate::compute::{Solved, panels, warnings};
 use crate::document::Panel;
+use crate::document::markdown::to_text;
 use crate::page::image_link;
 use crate::parallel;
 use crate::spec::Spec;
@@ -24,6 +25,7 @@ pub struct Slider {
     /// Each frame's caption and SVG.
     frames: Vec<(Label, String)>,
     description: String,
+warnings: Vec<String>,
 }
 
 fn at_time(panel: &PanelSpec, time: f64) -> Result<PanelSpec> {
@@ -169,12 +171,15 @@ impl Spec {
         }
         let (symbol, unit) = variable.map_or(
             (Label::markup("$t$"), experiment.units.time.clone()),
-            |own| (own.symbol(), own.unit(&experiment.units)),
+            |variable| (variable.symbol(), variable.unit(&experiment.units)),
         );
         let captions = told_apart(&values)
             .into_iter()
             .map(|value| symbol.clone().then(" = ").then(&with_unit(&value, &unit)));
-        Ok(Slider {
+        let mut warnings = warnings::of_model(experiment, &model)?;
+warnings::extend(&mut warnings, experiment, &specs.iter().map(|spec| spec.setup.clone()).collect::<Vec<_>>(), &model)?;
+Ok(Slider {
+warnings,
             frames: captions.zip(parallel::map(&drawn, Panel::svg)).collect(),
             description: drawn[0].description(),
         })
@@ -208,7 +213,9 @@ impl Slider {
             "<input type=\"range\" aria-label=\"Frame\" min=\"0\" max=\"{last}\" value=\"0\" \
              style=\"width:420px;max-width:100%\" oninput=\"{SHOW}\">"
         );
-        emit(&format!("<div>{frames}{input}</div>"), &format!("{self:?}"));
+        let warnings: Vec<String> = self.warnings.iter().map(|warning| format!("Warning: {}\n", to_text(warning))).collect();
+let shown: String = warnings.iter().map(|warning| format!("<p style=\"border-left:4px solid #e69f00;padding-left:10px\">{}</p>", jmak_base::text::escape_markup(warning))).collect();
+emit(&format!("<div>{shown}{frames}{input}</div>"), &format!("{}{self:?}", warnings.concat()));
     }
 }
 

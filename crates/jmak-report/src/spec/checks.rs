@@ -1,6 +1,5 @@
 //! The `checks` of a spec.
 
-use jmak_model::Setup;
 
 use super::field::Field;
 use super::key::Key;
@@ -9,6 +8,7 @@ use super::parameters::with_set;
 use super::prose::Prose;
 use super::quantity::Quantity;
 use super::values::stepped;
+use super::treatment::Treatment;
 use super::variable::{Variable, changed};
 use crate::spec::limits::VALUES_A_CHECK;
 use jmak_base::error::Result;
@@ -45,12 +45,12 @@ pub struct CheckSpec {
     pub claim: Option<Prose>,
     pub quantity: &'static Quantity,
     pub time: Option<f64>,
-    pub setup: Setup,
+    pub setup: Treatment,
     pub test: Test,
 }
 
 impl CheckSpec {
-    pub fn read(field: &Field, setup: &Setup) -> Result<Self> {
+    pub fn read(field: &Field, setup: &Treatment) -> Result<Self> {
         let setup = with_set(setup, field)?;
         let time = field.optional(check::at, Field::number)?;
         let along_time = [check::rises_with, check::falls_with].iter().any(|&key| {
@@ -123,7 +123,7 @@ impl CheckSpec {
                     field.forbid(&[check::at], "in a trend along t")?;
                 }
                 let mut values = stepped(&list, VALUES_A_CHECK, |value| match variable {
-                    Some(variable) => quantity.check(&changed(&setup, variable, value)?, time),
+                    Some(variable) => quantity.check(&changed(&setup, variable, value)?.setup, time),
                     None => quantity.check(&setup, Some(value)),
                 })?;
                 if values.len() < 2 {

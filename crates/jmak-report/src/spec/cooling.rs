@@ -1,77 +1,22 @@
-//! The `cooling` of a spec, and the `calibration` that its table came from.
+//! The `cooling` of a spec.
 
 use jmak_base::error::Result;
 use jmak_base::number::brief;
 use jmak_measure::{ALPHA, P_EQ, RHO_STAR, TEMPERATURE, TIME};
-use jmak_model::internal::{Schedule, Steel, Step};
-use jmak_model::{Cooling, RateTable};
+use jmak_steel::{Schedule, Steel, Step};
+use jmak_model::{Cooling, RateTable, Setup};
 
 use super::field::Field;
 use super::files::Reader;
-use super::keys::{calibration, columns, cooling, file, row, schedule, step};
+use super::keys::{columns, cooling, file, row, schedule, step};
 use super::limits::{PATH_POINTS, SCHEDULE_STEPS, TABLE_ROWS};
 use super::parameters::from_list;
-
-/// The fractions at which a CCT diagram marks the runs.
-pub const MARKED_FRACTIONS: [f64; 3] = [0.1, 0.5, 0.8];
-
-/// Where a run reached a fraction. Its time counts from Ae3.
-#[derive(Clone, Copy, Debug)]
-pub struct Mark {
-    pub fraction: f64,
-    pub time: f64,
-    pub temperature: f64,
-}
-
-/// What a calibrated table rests on.
-#[derive(Clone, Debug)]
-pub struct Evidence {
-    pub has_sizes: bool,
-    pub rates: Option<[f64; 2]>,
-    pub size_rates: Option<[f64; 2]>,
-    pub temperatures: Option<[f64; 2]>,
-    pub paces: Option<[f64; 2]>,
-    pub gamma: Option<f64>,
-    pub error: Option<f64>,
-    pub measured: Vec<Mark>,
-}
-
-impl Evidence {
-    /// The least pace of a path that is like the runs.
-    pub fn least_pace(&self) -> f64 {
-        self.paces
-            .map_or(f64::MIN, |[low, _]| 0.5 * low.min(1.0) - 0.05)
-    }
-
-    pub fn read(field: &Field) -> Result<Self> {
-        let mark = |item: &Field| {
-            item.tuple().map(|[fraction, time, temperature]| Mark {
-                fraction,
-                time,
-                temperature,
-            })
-        };
-        Ok(Self {
-            has_sizes: field.is_set(calibration::sizes)?,
-            rates: field.optional(calibration::rates, Field::span)?,
-            size_rates: field.optional(calibration::size_rates, Field::span)?,
-            temperatures: field.optional(calibration::temperatures, Field::span)?,
-            paces: field.optional(calibration::paces, Field::span)?,
-            gamma: field.optional(calibration::gamma, Field::not_negative)?,
-            error: field.optional(calibration::error, Field::not_negative)?,
-            measured: field
-                .list(calibration::measured, TABLE_ROWS)?
-                .iter()
-                .map(mark)
-                .collect::<Result<_>>()?,
-        })
-    }
-}
+use super::treatment::Treatment;
 
 /// `table` with the P_eq of `steel`, and enough rows to follow its curve.
 fn with_equilibrium(table: &RateTable, steel: &Steel) -> jmak_model::Result<RateTable> {
     let (low, high) = table.span();
-    let mut temperatures = steel.table_temperatures(low);
+    let mut temperatures = steel.table_temperatures(low, 0.0);
     temperatures.retain(|temperature| (low..=high).contains(temperature));
     temperatures.extend(table.named_rows().iter().map(|row| row.temperature));
     temperatures.sort_by(f64::total_cmp);
@@ -161,47 +106,35 @@ fn read_schedule(field: &Field) -> Result<Schedule> {
 }
 
 impl Reader<'_> {
-    pub fn cooling(
-        &mut self,
-        field: &Field,
-        steel: Option<&Steel>,
-        has_sites: bool,
-    ) -> Result<Cooling> {
-        let (table, path) = (
-            field.require(cooling::table)?,
-            field.require(cooling::path)?,
-        );
+    /// The path of `field` with its table of rates.
+    pub fn cooling(&mut self, field: &Field, steel: Option<&Steel>, has_sites: bool) -> Result<Treatment> {
+        let table = field.require(cooling::table)?;
         let table = if table.is_map() {
-            self.rows(&table, TABLE_ROWS, [&TEMPERATURE, &ALPHA, &RHO_STAR, &P_EQ])?
-                .build(RateTable::new)?
+            self.rows(&table, TABLE_ROWS, [&TEMPERATURE, &ALPHA, &RHO_STAR, &P_EQ])?.build(RateTable::new)?
         } else {
             listed_table(&table, steel, has_sites)?
         };
         let (bottom, top) = table.span();
         let above = |above: &Field| {
-            Some(above.number()?)
-                .filter(|above| (bottom..top).contains(above))
-                .ok_or_else(|| {
-                    above.mismatch(&format!("within the table, from {bottom} to below {top}"))
-                })
+            Some(above.number()?).filter(|above| (bottom..top).contains(above)).ok_or_else(|| above.mismatch(&format!("within the table, from {bottom} to below {top}")))
         };
-        let lowest = field
-            .optional(cooling::above, above)?
-            .or(steel.map(|steel| steel.bainite_start().max(bottom)));
-        let build = |points: &[[f64; 2]]| match lowest {
+        let lowest = field.optional(cooling::above, above)?.or(steel.map(|steel| steel.bainite_start().max(bottom)));
+        self.path(&field.require(cooling::path)?, |points| match lowest {
             Some(lowest) => Cooling::programme(points, table, lowest),
             None => Cooling::new(points, table),
-        };
+        })
+    }
+
+    /// The treatment that `build` makes of the points of `path`, in whichever way those are given.
+    pub fn path(&mut self, path: &Field, build: impl FnOnce(&[[f64; 2]]) -> jmak_model::Result<Cooling>) -> Result<Treatment> {
+        let mut schedule = None;
         let cooling = if !path.is_map() {
-            from_list(&path.items(PATH_POINTS)?, &path, Field::tuple, build)?
+            from_list(&path.items(PATH_POINTS)?, path, Field::tuple, build)?.with_steady_spread()
         } else if schedule::ALL.iter().any(|&key| path.get(key).is_some()) {
-            let schedule = read_schedule(&path)?;
-            return path
-                .check(build(&schedule.path()).and_then(|cooling| cooling.scheduled(schedule)));
+            path.check(build(&schedule.insert(read_schedule(path)?).path()))?
         } else {
-            self.rows(&path, PATH_POINTS, [&TIME, &TEMPERATURE])?
-                .build(build)?
+            self.rows(path, PATH_POINTS, [&TIME, &TEMPERATURE])?.build(build)?.with_steady_spread()
         };
-        Ok(cooling.with_steady_spread())
+        Ok(Treatment { setup: Setup::default().with_cooling(cooling), schedule: schedule.map(Into::into) })
     }
 }

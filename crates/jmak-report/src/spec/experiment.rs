@@ -3,11 +3,13 @@
 use jmak_base::error::{Error, Result};
 use jmak_base::units::{UNIT_CHARACTERS, Units, is_same_unit};
 use jmak_measure::{Peculiarity, Reading, Recipe};
-use jmak_model::internal::Steel;
-use jmak_model::{Lengths, Parameter, Setup, Specimen};
+use jmak_steel::Steel;
+use jmak_model::{Lengths, Parameter, Specimen};
 
 use super::checks::CheckSpec;
-use super::cooling::Evidence;
+use super::austenite::{self, asks_for_handbook, place_is_boundaries};
+use super::evidence::Evidence;
+use super::treatment::Treatment;
 
 use super::data::Data;
 use super::field::Field;
@@ -15,13 +17,13 @@ use super::figures::FigureSpec;
 use super::files::{Files, Reader};
 use super::keys::{self, SPEC, cooling, data, nucleation, spec, specimen, units};
 use super::limits::CHECKS_A_SPEC;
-use super::parameters::{read_steel, with_changes};
+use super::parameters::{read_steel, steel_doubts, with_changes};
 use super::prose::Prose;
 use super::structure::StructureSpec;
 use super::study::StudySpec;
 use super::unknown_keys;
 use super::values::stepped;
-use super::variable::changed;
+use super::variable::{changed, has_austenite, is_on_boundaries};
 
 /// The newest spec format that this release reads.
 pub const VERSION: usize = 1;
@@ -32,7 +34,7 @@ pub struct Experiment {
     pub description: Option<Prose>,
     pub notes: Vec<Prose>,
     pub units: Units,
-    pub setup: Setup,
+    pub setup: Treatment,
     /// A sentence on the initial profile, unless it is log-normal.
     pub start: Option<String>,
     pub steel: Option<Steel>,
@@ -76,6 +78,7 @@ fn read_units(root: &Field) -> Result<Units> {
         time: unit(units::time)?,
         length: unit(units::length)?,
         temperature: unit(units::temperature)?,
+nuclei_per_area: false,
     };
     let runs = root.get(spec::data).and_then(|data| data.get(data::runs));
     if let Some(field) = root.get(spec::steel).or(runs) {
@@ -87,33 +90,68 @@ fn read_units(root: &Field) -> Result<Units> {
         }
         units.temperature = "°C".into();
     }
-    if runs.is_some() && units.time.is_empty() {
-        units.time = "s".into();
-    }
+    if (runs.is_some() || asks_for_handbook(root)) && units.time.is_empty() {
+units.time = "s".into();
+}
+if asks_for_handbook(root) && units.length.is_empty() {
+units.length = "µm".into();
+}
     Ok(units)
 }
 
-/// The conditions of the experiment, and a sentence on its initial profile.
-fn read_setup(
-    root: &Field,
-    steel: Option<&Steel>,
-    reader: &mut Reader,
-) -> Result<(Setup, Option<String>)> {
-    let (mut setup, mut start) = (Setup::default(), None);
-    let sites = root.optional(spec::nucleation, |field| field.require(nucleation::sites))?;
-    if let Some(cooling) = root.get(spec::cooling) {
-        if root
-            .get(spec::data)
-            .is_some_and(|data| data.get(data::runs).is_some())
-            && cooling.get(cooling::table).is_none()
-        {
-            return Err(cooling.error(
-                "`cooling` needs a table of rates; save one with `jmak calibrate --save`, and put this path into \
-                 the saved spec",
-            ));
-        }
-        setup = setup.with_cooling(reader.cooling(&cooling, steel, sites.is_some())?);
+    /// The path with its rates, or else a hold.
+fn read_path(root: &Field, steel: Option<&Steel>, has_sites: bool, reader: &mut Reader) -> Result<Treatment> {
+    if let Some(steel) = steel.filter(|_| asks_for_handbook(root)) {
+        return reader.handbook(root, steel);
     }
+    let Some(cooling) = root.get(spec::cooling) else { return Ok(Treatment::default()) };
+    match cooling.get(cooling::table) {
+        None if has_runs(root) => Err(cooling.error("`cooling` needs a table of rates; save one with `jmak calibrate --save`, and put this path into the saved spec")),
+        None if steel.is_some() && root.get(spec::data).is_none() => {
+            Err(cooling.error("`cooling` needs the key `table`; or add the grain size, such as `austenite: {astm: 8}`, for a handbook estimate"))
+        }
+        _ => reader.cooling(&cooling, steel, has_sites),
+    }
+}
+
+fn has_runs(root: &Field) -> bool {
+    root.get(spec::data).is_some_and(|data| data.get(data::runs).is_some())
+}
+
+/// `setup` with its austenite, if the kinetics depend on that. A calibration reads it for its runs instead.
+fn with_austenite(root: &Field, setup: Treatment, units: &mut Units) -> Result<Treatment> {
+    let is_needed = setup.is_additive() || (place_is_boundaries(root)? == Some(true) && !has_runs(root));
+    match root.get(spec::austenite) {
+        Some(field) if is_needed => field.check(changed(&setup, Parameter::Austenite, austenite::intercept(&field, units)?)),
+        None if is_needed => Err(root.require(spec::nucleation)?.error("nuclei on boundaries need the grain size; add `austenite: {intercept: 20}`, or `{astm: 8}`")),
+        Some(field) if !has_runs(root) => austenite::intercept(&field, &mut units.clone()).map(|_| setup),
+        _ => Ok(setup),
+    }
+}
+
+/// Warnings on keys that play no part, and on values that are beyond a formula's range.
+fn setup_doubts(root: &Field, setup: &Treatment, steel: Option<&Steel>, units: &Units) -> Vec<String> {
+    let has = |outer, inner| root.get(outer).is_some_and(|outer| outer.get(inner).is_some());
+    let mut doubts: Vec<String> = steel.into_iter().flat_map(steel_doubts).collect();
+    if has(spec::parameters, keys::parameters::alpha) && has(spec::nucleation, nucleation::sites) {
+        doubts.push("`alpha` plays no part, because saturated sites replace it.".into());
+    }
+    if has_austenite(setup) {
+        doubts.extend(austenite::doubt(setup.parameters().get(Parameter::Austenite), units));
+    } else if root.get(spec::austenite).is_some() && !has_runs(root) {
+        doubts.push("`austenite` plays no part, because nuclei appear anywhere. Add `nucleation: {place: boundaries}`, with rates per boundary area.".into());
+    }
+    doubts.extend(steel.filter(|_| setup.is_additive()).into_iter().flat_map(austenite::handbook_doubts));
+    doubts
+}
+
+/// The conditions of the experiment, and a sentence on its initial profile.
+fn read_setup(root: &Field, steel: Option<&Steel>, reader: &mut Reader) -> Result<(Treatment, Option<String>)> {
+    let sites = match root.get(spec::nucleation) {
+        Some(field) if place_is_boundaries(root)?.is_none() => Some(field.require(nucleation::sites)?),
+        field => field.and_then(|field| field.get(nucleation::sites)),
+    };
+    let mut setup = read_path(root, steel, sites.is_some(), reader)?;
     // Read before the sites and the profile, so that a spec may keep its α and σ₀ while it tries those.
     if let Some(parameters) = root.get(spec::parameters) {
         setup = with_changes(&setup, &parameters, steel)?;
@@ -121,20 +159,17 @@ fn read_setup(
     if let Some(sites) = sites {
         setup = sites.check(changed(&setup, Parameter::Sites, sites.number()?))?;
     }
-    if let Some((profile, sentence)) = root
-        .optional(spec::initial, |initial| reader.profile(initial))?
-        .flatten()
-    {
-        (setup, start) = (setup.with_profile(profile), Some(sentence));
+    setup = with_austenite(root, setup, &mut reader.reading.units)?;
+    let mut start = None;
+    if let Some((profile, sentence)) = root.optional(spec::initial, |initial| reader.profile(initial))?.flatten() {
+        setup = setup.map(|setup| setup.with_profile(profile));
+        start = Some(sentence);
     }
     if let Some(field) = root.get(spec::specimen) {
         let volume = field.require(specimen::volume)?;
         let specimen = volume.check(Specimen::new(volume.number()?))?;
-        setup = setup.with_specimen(if field.is_set(specimen::bounded)? {
-            specimen.bounded()
-        } else {
-            specimen
-        });
+        let specimen = if field.is_set(specimen::bounded)? { specimen.bounded() } else { specimen };
+setup = setup.map(|setup| setup.with_specimen(specimen));
     }
     Ok((setup, start))
 }
@@ -152,17 +187,15 @@ impl Experiment {
         let (setup, start) = read_setup(root, steel.as_ref(), &mut reader)?;
         let data = Data::read(root, &setup, steel.as_ref(), &mut reader)?;
         let Reading {
-            units,
+mut units,
             recipes,
             peculiarities,
             ..
         } = reader.reading;
-        let setup = setup.with_lengths(match &evidence {
-            Some(evidence) if !evidence.has_sizes => Lengths::Undetermined,
-            _ => units
-                .length_in_mm()
-                .map_or(Lengths::Unnamed, Lengths::Millimetres),
-        });
+        units.nuclei_per_area = is_on_boundaries(&setup);
+let has_sizes = !setup.is_additive() && evidence.as_ref().is_none_or(|evidence| evidence.has_sizes);
+let lengths = if has_sizes { units.length_in_mm().map_or(Lengths::Unnamed, Lengths::Millimetres) } else { Lengths::Undetermined };
+let setup = setup.map(|setup| setup.with_lengths(lengths));
         if setup.cooling().is_none() {
             root.forbid(&[spec::calibration], "without `cooling`")?;
         }
@@ -176,15 +209,9 @@ impl Experiment {
         let mut doubts: Vec<String> = recipes
             .iter()
             .flat_map(|recipe| recipe.warnings.clone())
-            .chain(steel.iter().flat_map(Steel::cautions))
             .collect();
-        let has_alpha = root
-            .get(spec::parameters)
-            .is_some_and(|parameters| parameters.get(keys::parameters::alpha).is_some());
-        doubts.extend(
-            (has_alpha && root.get(spec::nucleation).is_some())
-                .then(|| "`alpha` plays no part, because saturated sites replace it.".to_owned()),
-        );
+doubts.extend(setup_doubts(root, &setup, steel.as_ref(), &units));
+doubts.extend(data.runs.iter().filter_map(|run| run.austenite).find_map(|intercept| austenite::doubt(intercept, &units)));
         let positive = |rate: f64| {
             if (1e-20..=1e20).contains(&rate) {
                 Ok(())

@@ -7,6 +7,7 @@ use super::tree::{Node, Value};
 use super::yaml;
 use jmak_base::error::{Error, Result, quoted, unknown};
 use jmak_base::number::exact;
+use jmak_numerics::Span;
 
 /// The text that a tree was parsed from.
 #[derive(Debug)]
@@ -241,7 +242,7 @@ impl<'a> Field<'a> {
             .iter()
             .map(Self::number)
             .collect::<Result<Vec<_>>>()?;
-        let what = if self.name.ends_with("path") || ["points", "measured"].contains(&self.name) {
+        let what = if self.name.ends_with("path") || ["points", "measured", "speed"].contains(&self.name) {
             "each point of "
         } else {
             ""
@@ -256,9 +257,9 @@ impl<'a> Field<'a> {
     }
 
     /// Two numbers, the lower first.
-    pub fn span(&self) -> Result<[f64; 2]> {
+    pub fn span(&self) -> Result<Span> {
         let [first, second] = self.tuple()?;
-        Ok([first.min(second), first.max(second)])
+        Ok(Span::new(first.min(second), first.max(second)))
     }
 
     pub fn not_negative(&self) -> Result<f64> {

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use jmak_model::{Distribution, Setup, centre_band};
+use jmak_model::{Distribution, centre_band};
 
 use super::field::Field;
 use super::keys::{GEOMETRY, MICROGRAPH, axis, figure, geometry, panel, radii, range};
@@ -10,6 +10,7 @@ use super::parameters::with_set;
 use super::prose::Prose;
 use super::quantity::{Quantity, Sizes, require_sizes};
 use super::values::stepped;
+use super::treatment::Treatment;
 use super::variable::{Variable, changed};
 use crate::spec::limits::{CURVES_A_PANEL, LABEL_CHARACTERS, PANELS_A_SPEC};
 use jmak_base::error::Result;
@@ -67,7 +68,7 @@ pub struct PanelSpec {
     pub id: String,
     pub caption: Prose,
     pub subject: Subject,
-    pub setup: Setup,
+    pub setup: Treatment,
     pub vary: Option<(Variable, Vec<f64>)>,
     pub x: AxisSpec,
     pub y: AxisSpec,
@@ -96,7 +97,7 @@ fn identifier(field: &Field) -> Result<String> {
 }
 
 impl FigureSpec {
-    pub fn read_all(field: &Field, setup: &Setup) -> Result<Vec<Self>> {
+    pub fn read_all(field: &Field, setup: &Treatment) -> Result<Vec<Self>> {
         let (mut figures, mut taken, mut panel_count) = (Vec::new(), HashSet::new(), 0);
         for item in field.items(PANELS_A_SPEC)? {
             let figure = Self::read(&item, setup)?;
@@ -116,7 +117,7 @@ impl FigureSpec {
         Ok(figures)
     }
 
-    fn read(field: &Field, setup: &Setup) -> Result<Self> {
+    fn read(field: &Field, setup: &Treatment) -> Result<Self> {
         let local = with_set(setup, field)?;
         let mut panels: Vec<PanelSpec> = Vec::new();
         if let Some(list) = field.get(figure::panels) {
@@ -201,7 +202,7 @@ impl AxisSpec {
 }
 
 impl PanelSpec {
-    pub fn new(id: &str, caption: impl Into<String>, subject: Subject, setup: &Setup) -> Self {
+    pub fn new(id: &str, caption: impl Into<String>, subject: Subject, setup: &Treatment) -> Self {
         Self {
             id: id.into(),
             caption: Prose::fixed(caption),
@@ -214,7 +215,7 @@ impl PanelSpec {
     }
 
     /// The setup of each value that is varied.
-    pub fn setups(&self) -> Result<Vec<Setup>> {
+    pub fn setups(&self) -> Result<Vec<Treatment>> {
         match &self.vary {
             Some((variable, values)) => values
                 .iter()
@@ -224,7 +225,7 @@ impl PanelSpec {
         }
     }
 
-    pub fn read(field: &Field, setup: &Setup) -> Result<Self> {
+    pub fn read(field: &Field, setup: &Treatment) -> Result<Self> {
         let setup = with_set(setup, field)?;
         let mut panel = Self::new("", "", Subject::History(Vec::new()), &setup);
         panel.x = field
@@ -287,7 +288,7 @@ impl PanelSpec {
     }
 }
 
-fn micrograph(field: &Field, setup: &Setup) -> Result<Subject> {
+fn micrograph(field: &Field, setup: &Treatment) -> Result<Subject> {
     field.forbid(
         &[
             panel::vary,
@@ -334,7 +335,7 @@ fn drawing(field: &Field) -> Result<Subject> {
     }))
 }
 
-fn sizes(field: &Field, kinds: Vec<Sizes>, setups: &[Setup]) -> Result<Subject> {
+fn sizes(field: &Field, kinds: Vec<Sizes>, setups: &[Treatment]) -> Result<Subject> {
     field.forbid(&[panel::geometry], "outside a drawing")?;
     if kinds[0].power() == 3 {
         field.forbid(&[panel::r_max, panel::radii], "for volumes")?;
@@ -380,7 +381,7 @@ fn history(
     field: &Field,
     quantities: Vec<&'static Quantity>,
     x: &AxisSpec,
-    setup: &Setup,
+    setup: &Treatment,
 ) -> Result<Subject> {
     field.forbid(
         &[panel::at, panel::r_max, panel::radii, panel::geometry],

@@ -1,7 +1,7 @@
 //! Every key of a spec.
 
 use jmak_measure::{ImageKind, Measure};
-use jmak_model::internal::Steel;
+use jmak_steel::Steel;
 
 use super::key::Kind::{self, *};
 use super::key::{Key, keys};
@@ -27,6 +27,7 @@ const STEPPED: Kind = Either(&Several(&Number), &Map(&[range::ALL, stepped::ALL]
 const TREND: Kind = ByVariable(|| [parameter_keys(), vec!["t"]].concat(), &STEPPED);
 const BOUND: Kind = Either(&Number, &Name(Quantity::keys));
 const SECTIONS: Kind = Several(&Map(&[file::ALL, sections::ALL]));
+const AUSTENITE: Kind = Either(&Number, &Map(&[austenite::ALL]));
 pub const PANEL: Kind = Map(&[panel::ALL]);
 pub const SPEC: Kind = Map(&[spec::ALL]);
 
@@ -37,12 +38,14 @@ keys!(spec {
     title: Text;
     /// Markdown, with $\LaTeX$ maths, in which {{P at 150}} quotes a result.
     description: Text;
-    /// Labels, and what measurements are converted to.
+    /// What measurements are converted to. The numbers in a spec are only labelled, and never converted.
     units: Map(&[units::ALL]);
     /// The defaults are the paper's values.
     parameters: Map(&[parameters::ALL, equilibrium::ALL]);
-    /// Saturated sites instead of a nucleation rate.
-    nucleation: Map(&[nucleation::ALL]);
+    /// Where nuclei appear, and saturated sites instead of a nucleation rate.
+nucleation: Map(&[nucleation::ALL, placement::ALL]);
+/// The austenite's grain size. With `steel` and no table of rates, it asks for a handbook estimate.
+austenite: AUSTENITE;
     /// The composition in mass %, which gives Ae3, the equilibrium fraction and the lowest temperature of ferrite.
     steel: Numbers(Steel::elements, steel::ALL);
     /// The same as `ae3` under `steel`.
@@ -120,8 +123,25 @@ keys!(carbon {
 });
 
 keys!(nucleation {
-    /// The nuclei per volume, all of which are there at the onset.
+    /// The nuclei per volume, or per boundary area, all of which are there at the onset.
     sites: Number;
+});
+
+keys!(placement {
+    /// Where nuclei appear. On the austenite's boundaries, `alpha` or `sites` counts per boundary area.
+    place: Choice(&["anywhere", "boundaries"]), default "anywhere";
+});
+
+keys!(austenite {
+    /// The mean intercept, in the unit of length.
+    intercept: Number;
+    /// The ASTM number, instead.
+    astm: Number;
+});
+
+keys!(set {
+    /// The austenite's mean intercept.
+    austenite: Number;
 });
 
 keys!(steel {
@@ -220,6 +240,25 @@ keys!(calibration {
     error: Number;
     /// The points that the CCT diagram marks: fraction, time since Ae3, and temperature.
     measured: PAIRS;
+    /// Whether it rests on dilatometer runs, on the points of a diagram, or on both.
+    source: Choice(&["runs", "diagram", "both"]), default "runs";
+    /// The lowest and highest mean intercept of the austenite, if it was measured.
+    austenites: Pair;
+    /// The mean intercept that the table was saved with, if none was measured.
+assumed_austenite: Number;
+/// Whether the shape of the curves was fitted, and not only their start.
+shape: Flag, default "true";
+/// The 95% band for a new specimen.
+    band: Map(&[band::ALL]);
+    /// How many runs a band would have needed.
+    runs_needed: Whole;
+});
+
+keys!(band {
+    /// Pairs of temperature and the factor by which a new specimen may be faster or slower there.
+    speed: PAIRS;
+    /// The factor by which its mean grain volume may be larger or smaller.
+    volume: Number;
 });
 
 keys!(range {
@@ -280,7 +319,7 @@ keys!(data {
     fraction: Map(&[file::ALL, fraction::ALL, log::ALL]);
     /// The grain sizes of specimens.
     sections: SECTIONS;
-    /// Dilatometer runs. With `steel` they are calibrated.
+    /// Dilatometer runs, or points read off a diagram. With `steel` they are calibrated.
     runs: Several(&Map(&[file::ALL, log::ALL, run::ALL]));
     /// The lowest temperature at which the product is ferrite. Default: where bainite starts.
     above: Number, flag "T";
@@ -302,7 +341,7 @@ keys!(log {
     temperature_column: Label, flag "NAME";
     /// A raw run's column of lengths.
     length_column: Label, flag "NAME";
-    /// The first and last time of the part of a raw run to use.
+    /// The first and last time of the part of the file to use.
     between: Pair, flag "FROM,TO";
     /// The temperatures between which the austenite's line is fitted.
     parent: Pair, flag "LOW,HIGH";
@@ -310,6 +349,8 @@ keys!(log {
     product: Pair, flag "LOW,HIGH";
     /// The time at which a raw run's hold starts.
     hold_start: Number, flag "TIME";
+    /// The number of the cooling or hold to read, as the table of a raw run's stages gives it.
+    stage: Whole, flag "NUMBER";
 });
 
 keys!(run {
@@ -317,6 +358,10 @@ keys!(run {
     fraction_column: Label, flag "NAME";
     /// Whether the run cools continuously or is an isothermal hold.
     kind: Choice(&["cooling", "hold"]), flag "KIND";
+    /// The rate of cooling, for a file that has no time.
+    cooling_rate: Number, flag "RATE";
+    /// The grain size of this specimen's austenite.
+    austenite: AUSTENITE;
     /// The grain sizes of the finished specimen.
     sections: SECTIONS;
 });
@@ -371,7 +416,7 @@ keys!(panel {
     /// One parameter, with a curve for each value.
     vary: ByVariable(parameter_keys, &STEPPED);
     /// Parameters that differ from the spec's here.
-    set: Map(&[parameters::ALL, nucleation::ALL]);
+    set: Map(&[parameters::ALL, nucleation::ALL, set::ALL]);
     /// The horizontal axis.
     x: Map(&[range::ALL, axis::ALL]);
     /// The vertical axis.

@@ -1,9 +1,11 @@
 //! Specs: from YAML to a checked [`Experiment`].
 
+mod austenite;
 pub mod checks;
-pub mod cooling;
+mod cooling;
 
 pub mod data;
+pub mod evidence;
 mod experiment;
 mod field;
 pub mod figures;
@@ -16,6 +18,7 @@ pub mod prose;
 pub mod quantity;
 pub mod structure;
 pub mod study;
+pub mod treatment;
 pub mod tree;
 mod unknown_keys;
 mod values;
@@ -182,7 +185,11 @@ impl Spec {
         );
         variable.check(&self.experiment.setup, value)?;
         let edited = self.edited(|tree| {
-            assign(tree, variable, value);
+assign(tree, variable, value);
+if variable == Parameter::Austenite.into() && !self.experiment.units.length.is_empty() {
+// An ASTM number may have implied the unit.
+*tree.entry(spec::units.name()).entry(keys::units::length.name()) = Node::text(&self.experiment.units.length);
+}
             if let Some(free) = &self.experiment.data.fit {
                 let is_replaced = |free: Parameter| {
                     variable == free.into()
@@ -298,9 +305,10 @@ impl Spec {
             .iter()
             .filter(|entry| !matches!(entry.1.value, Value::Null))
             .for_each(|(key, value)| *tree.entry(key.as_key()) = value.clone());
-        let parameters = used_parameters(setup).filter(|used| used.0 != Parameter::Sites);
-        *tree.entry(spec::parameters.name()) =
-            Node::map(parameters.map(|(parameter, value)| (parameter.key(), Node::number(value))));
+        let parameters = used_parameters(setup).filter(|(parameter, _)| Parameter::ALL.contains(parameter));
+if !setup.is_additive() {
+*tree.entry(spec::parameters.name()) = Node::map(parameters.map(|(parameter, value)| (parameter.key(), Node::number(value))));
+}
         if let Some(study) = &self.experiment.study {
             let node = tree.entry(spec::study.name());
             *node.entry(study_keys::design.name()) =
@@ -365,11 +373,10 @@ impl Spec {
 fn assign(tree: &mut Node, variable: Variable, value: f64) {
     match variable {
         Variable::Parameter(Parameter::Sites) => {
-            *tree.entry(spec::nucleation.name()) =
-                Node::under(keys::nucleation::sites, Node::number(value));
-            tree.entry(spec::parameters.name())
-                .remove(Parameter::Alpha.key());
+            *tree.entry(spec::nucleation.name()).entry(keys::nucleation::sites.name()) = Node::number(value);
+            tree.entry(spec::parameters.name()).remove(Parameter::Alpha.key());
         }
+        Variable::Parameter(Parameter::Austenite) => *tree.entry(spec::austenite.name()) = Node::under(keys::austenite::intercept, Node::number(value)),
         Variable::Parameter(parameter) => {
             let parameters = tree.entry(spec::parameters.name());
             *parameters.entry(parameter.key()) = Node::number(value);

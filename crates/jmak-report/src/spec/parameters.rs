@@ -1,26 +1,27 @@
 //! The `parameters`, `nucleation`, `steel` and `initial` of a spec, and the `set` of its parts.
 
 use jmak_base::error::{Error, Result};
-use jmak_base::number::{brief, readable};
+use jmak_base::number::{brief, exact, readable};
 use jmak_measure::{DENSITY, VOLUME};
-use jmak_model::internal::Steel;
-use jmak_model::{Parameter, Profile, Setup, equilibrium_fraction};
+use jmak_steel::{Steel, SteelDoubt};
+use jmak_model::{Parameter, Profile, equilibrium_fraction};
 
 use super::field::Field;
 use super::files::Reader;
 use super::keys::{carbon, columns, equilibrium, file, initial, panel, parameters, spec, steel};
 use super::limits::PROFILE_POINTS;
+use super::treatment::Treatment;
 use super::variable::{changed, used_parameter};
 
 /// `setup` with the parameters under `field`'s key `set`, if it has one.
-pub fn with_set(setup: &Setup, field: &Field) -> Result<Setup> {
+pub fn with_set(setup: &Treatment, field: &Field) -> Result<Treatment> {
     field
         .get(panel::set)
         .map_or_else(|| Ok(setup.clone()), |set| with_changes(setup, &set, None))
 }
 
 /// `setup` with the parameters in the map `field`.
-pub fn with_changes(setup: &Setup, field: &Field, steel: Option<&Steel>) -> Result<Setup> {
+pub fn with_changes(setup: &Treatment, field: &Field, steel: Option<&Steel>) -> Result<Treatment> {
     field.entries().try_fold(setup.clone(), |setup, entry| {
         let p_eq = if entry.name == equilibrium::carbon.name() {
             field.forbid(
@@ -56,18 +57,16 @@ pub fn with_changes(setup: &Setup, field: &Field, steel: Option<&Steel>) -> Resu
 }
 
 /// Builds from the rows of an inline list, and blames a bad row's own line.
-pub fn from_list<'a, Row, T>(
+pub fn from_list<'a, Row, T, E: Into<Error>>(
     items: &[Field<'a>],
     field: &Field,
     row: impl Fn(&Field<'a>) -> Result<Row>,
-    build: impl FnOnce(&[Row]) -> jmak_model::Result<T>,
+    build: impl FnOnce(&[Row]) -> std::result::Result<T, E>,
 ) -> Result<T> {
-    build(&items.iter().map(row).collect::<Result<Vec<_>>>()?).map_err(|error| match error {
-        jmak_model::Error::InRow { row, cause, .. } if row < items.len() => {
-            items[row].blame(*cause)
-        }
-        other => field.blame(other),
-    })
+    build(&items.iter().map(row).collect::<Result<Vec<_>>>()?).map_err(|error| {
+let mut error: Error = error.into();
+error.take_row(items.len()).map_or(field, |row| &items[row]).blame(error)
+})
 }
 
 pub fn read_steel(root: &Field) -> Result<Option<Steel>> {
@@ -96,6 +95,18 @@ pub fn read_steel(root: &Field) -> Result<Option<Steel>> {
             brief(steel.ae3())
         )))),
     }
+}
+
+/// Warnings on a composition that lies beyond the formulas.
+pub fn steel_doubts(steel: &Steel) -> impl Iterator<Item = String> {
+    steel.doubts().into_iter().map(|doubt| match doubt {
+        SteelDoubt::Rich { symbol, content, highest, has_ae3 } => {
+            let remedy = if has_ae3 { "" } else { " Give a measured or calculated `ae3`." };
+            format!("{symbol} = {}% is beyond the range of the formulas for Ae3 and the bainite start, which ends at {highest}%.{remedy}", exact(content))
+        }
+        SteelDoubt::Lean => "The steel has no more carbon than the 0.02% of ferrite, which is beyond the range of the formula for P_eq. The ferrite is taken to hold half of it.".into(),
+        SteelDoubt::FarAe3 { given, by_formula } => format!("Ae3 is given as {} °C, but the composition gives {by_formula:.0} °C. Check that it is in °C, and not in kelvin.", exact(given)),
+    })
 }
 
 impl Reader<'_> {

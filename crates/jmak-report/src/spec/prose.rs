@@ -1,9 +1,10 @@
 //! Markdown from a spec, in which `{{mode at 1000 with beta0=0.005}}` quotes a result.
 
-use jmak_model::{Model, Parameter, Setup};
+use jmak_model::{Model, Parameter};
 
 use super::field::{Field, parse_number};
 use super::quantity::Quantity;
+use super::treatment::Treatment;
 use super::variable::{Variable, changed, used_parameter};
 use crate::document::markdown;
 use jmak_base::error::{Error, Result, quoted};
@@ -12,7 +13,7 @@ use jmak_base::number;
 #[derive(Clone, Debug)]
 enum Piece {
     Text(String),
-    Result(&'static Quantity, f64, Setup),
+    Result(&'static Quantity, f64, Treatment),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -24,7 +25,7 @@ impl Prose {
         Self(vec![Piece::Text(text.into())])
     }
 
-    pub fn read(field: &Field, setup: &Setup) -> Result<Self> {
+    pub fn read(field: &Field, setup: &Treatment) -> Result<Self> {
         let text = field.text()?;
         let literal = field.check(markdown::literal_ranges(&text))?;
         let (mut pieces, mut done) = (Vec::new(), 0);
@@ -65,7 +66,7 @@ impl Prose {
     }
 }
 
-fn placeholder(request: &str, setup: &Setup) -> Result<Piece> {
+fn placeholder(request: &str, setup: &Treatment) -> Result<Piece> {
     let request = request.split_whitespace().collect::<Vec<_>>().join(" ");
     let (subject, changes) = request.split_once(" with ").unwrap_or((&request, ""));
     let mut setup = setup.clone();

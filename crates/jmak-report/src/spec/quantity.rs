@@ -7,6 +7,7 @@ use jmak_model::{Distribution, Lengths, Model, Setup};
 use jmak_base::error::{Error, Result, unknown};
 use jmak_base::label::Label;
 use jmak_base::units::Units;
+use jmak_steel::handbook::astm_of_intercept;
 
 /// What a quantity needs before it has a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,18 +74,17 @@ fn mean_intercept(model: &Model, time: f64) -> jmak_model::Result<Option<f64>> {
     })
 }
 
-/// G as ASTM E112 gives it for a mean intercept in millimetres.
-pub fn astm_of_intercept(length: f64) -> f64 {
-    -3.2877 - 6.6439 * length.log10()
-}
+
 
 /// Refuses a setup whose grain sizes are not known.
 pub fn require_sizes(setup: &Setup, what: &str) -> Result<()> {
     if setup.lengths() != Lengths::Undetermined {
         return Ok(());
-    }
-    Err(Error::input(format!(
-        "{what} is undetermined, because this steel was calibrated without micrographs; add `sections` to its runs \
+} else if setup.is_additive() {
+return Err(Error::input(format!("{what} is undetermined, because a handbook estimate has no grain sizes; calibrate on runs with micrographs")));
+}
+Err(Error::input(format!(
+"{what} is undetermined, because this steel was calibrated without micrographs; add `sections` to its runs \
          and calibrate again"
     )))
 }
@@ -181,8 +181,12 @@ pub static QUANTITIES: &[Quantity] = &[
         Needs::Nothing,
         |m, _| m.time_to(0.9),
     ),
-    quantity(
-        "temperature",
+    quantity("t50_from_ae3", "Time from Ae3 to 50%", "Δ$t$₅₀", (0, 1), Needs::Nothing, |m, _| {
+let onset = m.setup().cooling().and_then(|cooling| cooling.onset()).unwrap_or_default();
+Ok(m.time_to(0.5)?.map(|time| time - onset))
+}),
+quantity(
+"temperature",
         "Temperature",
         "$θ$",
         (0, 0),
@@ -344,7 +348,7 @@ impl Quantity {
 
     /// Whether it has one value for the whole experiment.
     pub fn is_timeless(&self) -> bool {
-        matches!(self.key, "t50" | "t90")
+        matches!(self.key, "t50" | "t90" | "t50_from_ae3")
     }
 
     /// Whether it takes more than α ρ*³ to know it.

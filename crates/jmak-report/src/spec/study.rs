@@ -1,11 +1,12 @@
 //! The `study` of a spec, and the setting of each of its runs.
 
-use jmak_model::{Lengths, Parameter, Setup};
+use jmak_model::{Lengths, Parameter};
 
 use super::field::Field;
 use super::keys::{self, goal, study};
 use super::quantity::Quantity;
 use super::values::{ends, stepped};
+use super::treatment::Treatment;
 use super::variable::{Setting, Variable};
 use crate::spec::limits::{BOUNDED_RUNS, COOLING_WORK, STEPS_A_FACTOR, SWEEP_RUNS};
 use jmak_base::error::{Result, unknown};
@@ -67,7 +68,7 @@ impl Goal {
             .chain(self.demands.iter().map(|demand| demand.result))
     }
 
-    fn read(field: &Field, setup: &Setup, factors: &[Factor]) -> Result<Self> {
+    fn read(field: &Field, setup: &Treatment, factors: &[Factor]) -> Result<Self> {
         let result = |field: &Field, key: &str| {
             let quantity = field.check(Quantity::named(key))?;
             field.check(quantity.check(setup, None)).map(|()| quantity)
@@ -157,7 +158,7 @@ pub struct StudySpec {
 
 /// The results of a study of `setup`. On a cooling path, a real unit of length brings the metallurgist's measures of
 /// size.
-fn results(setup: &Setup, goal: Option<&Goal>) -> Vec<&'static Quantity> {
+fn results(setup: &Treatment, goal: Option<&Goal>) -> Vec<&'static Quantity> {
     let is_aimed_at = |key| goal.is_some_and(|goal| goal.results().any(|result| result.key == key));
     let is_given = |key: &&'static str| {
         is_aimed_at(*key)
@@ -180,7 +181,7 @@ fn results(setup: &Setup, goal: Option<&Goal>) -> Vec<&'static Quantity> {
 }
 
 impl StudySpec {
-    pub fn read(field: &Field, setup: &Setup) -> Result<Self> {
+    pub fn read(field: &Field, setup: &Treatment) -> Result<Self> {
         let name = field.chosen(study::design)?.unwrap_or_default();
         let design = match name {
             "grid" => Design::Grid,
@@ -295,7 +296,7 @@ impl StudySpec {
     ///
     /// A grid varies its last factor fastest. A sensitivity design has, for each sample, a run at point A, one
     /// at point B, and then for each factor A with that factor from B.
-    pub fn setting(&self, setup: &Setup, index: usize) -> Result<Setting> {
+    pub fn setting(&self, setup: &Treatment, index: usize) -> Result<Setting> {
         let count = self.factors.len();
         let value = |position: usize, factor: &Factor| {
             let sampled = |point, dimension| {

@@ -1,13 +1,16 @@
 //! What can be set and varied: the model's parameters, and the numbers of a schedule.
 
+use std::sync::Arc;
+
 use jmak_base::error::{Error, Result, unknown};
 use jmak_base::label::Label;
 use jmak_base::number::given;
 use jmak_base::units::Units;
-use jmak_model::internal::{Schedule, Step};
-use jmak_model::{Cooling, Parameter, Parameters, Setup};
+use jmak_steel::{Schedule, Step};
+use jmak_model::{Parameter, Parameters, Setup};
 
 use super::key::step_variable;
+use super::treatment::Treatment;
 
 /// A parameter's symbol and meaning.
 fn describe(parameter: Parameter) -> (&'static str, &'static str) {
@@ -21,6 +24,7 @@ fn describe(parameter: Parameter) -> (&'static str, &'static str) {
         Parameter::T0 => ("$t$₀", "Incubation time"),
         Parameter::Sigma0 => ("$σ$₀", "Initial spread"),
         Parameter::Sites => ("$N$₀", "Saturated sites"),
+Parameter::Austenite => ("$ℓ${A}", "Austenite intercept"),
         other => (other.key(), ""),
     }
 }
@@ -31,11 +35,20 @@ pub fn assignment(variable: impl Into<Variable>, value: f64) -> String {
 }
 
 pub fn all_parameters() -> impl Iterator<Item = Parameter> {
-    Parameter::ALL.iter().copied().chain([Parameter::Sites])
+    Parameter::ALL.iter().copied().chain([Parameter::Sites, Parameter::Austenite])
 }
 
 pub fn has_sites(setup: &Setup) -> bool {
     setup.parameters().get(Parameter::Sites) > 0.0
+}
+
+/// Whether the kinetics depend on the austenite's grain size.
+pub fn has_austenite(setup: &Setup) -> bool {
+setup.parameters().get(Parameter::Austenite) > 0.0
+}
+
+pub fn is_on_boundaries(setup: &Setup) -> bool {
+has_austenite(setup) && !setup.is_additive()
 }
 
 pub fn parameter_keys() -> Vec<&'static str> {
@@ -45,7 +58,9 @@ pub fn parameter_keys() -> Vec<&'static str> {
 /// Why `parameter` plays no part in `setup`, if it plays none.
 pub fn why_unused(setup: &Setup, parameter: Parameter) -> Option<&'static str> {
     match parameter {
-        Parameter::RhoStar | Parameter::PEq | Parameter::Alpha if setup.cooling().is_some() => {
+Parameter::Austenite => (!has_austenite(setup)).then_some("without `nucleation: {place: boundaries}`"),
+_ if setup.is_additive() => Some("in a handbook estimate"),
+Parameter::RhoStar | Parameter::PEq | Parameter::Alpha if setup.cooling().is_some() => {
             Some("on a cooling path, whose table gives it")
         }
         Parameter::Alpha if has_sites(setup) => Some("with saturated sites"),
@@ -86,7 +101,7 @@ pub fn used_parameter(setup: &Setup, key: &str) -> Result<Parameter> {
 }
 
 /// `setup` with one variable changed.
-pub fn changed(setup: &Setup, variable: impl Into<Variable>, value: f64) -> Result<Setup> {
+pub fn changed(setup: &Treatment, variable: impl Into<Variable>, value: f64) -> Result<Treatment> {
     Setting::of(setup)
         .with(setup, variable.into(), value)?
         .applied_to(setup)
@@ -103,8 +118,8 @@ pub enum Variable {
 #[derive(Clone, Debug)]
 pub struct Setting {
     pub parameters: Parameters,
-    /// `None` for the setup's own.
-    schedule: Option<Box<Schedule>>,
+    /// `None` for the setup's place.
+    schedule: Option<Arc<Schedule>>,
 }
 
 impl Setting {
@@ -115,14 +130,14 @@ impl Setting {
         }
     }
 
-    fn schedule<'a>(&'a self, setup: &'a Setup) -> Option<&'a Schedule> {
+    fn schedule<'a>(&'a self, setup: &'a Treatment) -> Option<&'a Schedule> {
         self.schedule
             .as_deref()
-            .or(setup.cooling().and_then(Cooling::schedule))
+            .or(setup.schedule.as_deref())
     }
 
     /// The value of `variable`, or NaN if the schedule has no such number.
-    pub fn get(&self, setup: &Setup, variable: Variable) -> f64 {
+    pub fn get(&self, setup: &Treatment, variable: Variable) -> f64 {
         match variable {
             Variable::Parameter(parameter) => self.parameters.get(parameter),
             Variable::Step(part, number) => {
@@ -140,19 +155,19 @@ impl Setting {
         }
     }
 
-    pub fn with(self, setup: &Setup, variable: Variable, value: f64) -> Result<Self> {
+    pub fn with(self, setup: &Treatment, variable: Variable, value: f64) -> Result<Self> {
         match (variable, self.schedule(setup)) {
             (Variable::Parameter(parameter), _) => Ok(Self {
                 parameters: self.parameters.with(parameter, value)?,
                 ..self
             }),
             (Variable::Step(part, number), Some(schedule)) => {
-                let change = |(step, own): (&Step, usize)| match *step {
-                    Step::Ramp { rate, .. } if own == number && part == "to" => {
+                let change = |(step, place): (&Step, usize)| match *step {
+                    Step::Ramp { rate, .. } if place == number && part == "to" => {
                         Step::Ramp { rate, to: value }
                     }
-                    Step::Ramp { to, .. } if own == number => Step::Ramp { rate: value, to },
-                    Step::Hold(_) if own == number => Step::Hold(value),
+                    Step::Ramp { to, .. } if place == number => Step::Ramp { rate: value, to },
+                    Step::Hold(_) if place == number => Step::Hold(value),
                     other => other,
                 };
                 let schedule = Schedule::new(
@@ -160,7 +175,7 @@ impl Setting {
                     schedule.steps().iter().zip(1..).map(change).collect(),
                 )?;
                 Ok(Self {
-                    schedule: Some(Box::new(schedule)),
+                    schedule: Some(Arc::new(schedule)),
                     ..self
                 })
             }
@@ -168,22 +183,20 @@ impl Setting {
         }
     }
 
-    pub fn applied_to(&self, setup: &Setup) -> Result<Setup> {
-        let changed = setup.clone().with_parameters(self.parameters);
-        Ok(match self.schedule.as_deref().zip(setup.cooling()) {
-            Some((schedule, cooling)) => changed.with_cooling(cooling.scheduled(schedule.clone())?),
-            None => changed,
-        })
+    pub fn applied_to(&self, setup: &Treatment) -> Result<Treatment> {
+let changed = setup.clone().map(|setup| setup.with_parameters(self.parameters));
+let Some((schedule, cooling)) = self.schedule.as_ref().zip(setup.cooling()) else { return Ok(changed) };
+Ok(Treatment { setup: changed.setup.with_cooling(cooling.along(&schedule.path())?), schedule: Some(Arc::clone(schedule)) })
     }
 }
 
 impl Variable {
     /// The variable called `key`, if it plays a part in `setup`.
-    pub fn used(setup: &Setup, key: &str) -> Result<Self> {
+    pub fn used(setup: &Treatment, key: &str) -> Result<Self> {
         let Some((part, number)) = step_variable(key) else {
             return used_parameter(setup, key).map(Self::Parameter);
         };
-        let Some(schedule) = setup.cooling().and_then(Cooling::schedule) else {
+        let Some(schedule) = &setup.schedule else {
             return Err(Error::input(format!(
                 "`{key}` needs a schedule; write `cooling.path` with `start` and `steps`"
             )));
@@ -193,21 +206,21 @@ impl Variable {
             .steps()
             .iter()
             .zip(1..)
-            .flat_map(|(step, own)| match *step {
+            .flat_map(|(step, place)| match *step {
                 Step::Ramp { to, .. } => {
                     vec![
                         Self::Step(
-                            if to > path[own - 1][1] {
+                            if to > path[place - 1][1] {
                                 "heat"
                             } else {
                                 "cool"
                             },
-                            own,
+                            place,
                         ),
-                        Self::Step("to", own),
+                        Self::Step("to", place),
                     ]
                 }
-                _ => vec![Self::Step("hold", own)],
+                _ => vec![Self::Step("hold", place)],
             });
         names
             .clone()
@@ -232,7 +245,7 @@ impl Variable {
     }
 
     /// Refuses a value that it can never have.
-    pub fn check(self, setup: &Setup, value: f64) -> Result<()> {
+    pub fn check(self, setup: &Treatment, value: f64) -> Result<()> {
         Setting::of(setup).with(setup, self, value).map(drop)
     }
 

@@ -138,7 +138,7 @@ fn dilatometry_finds_each_runs_kind_and_stages_and_obeys_overrides() {
         .expect(0, &["\"sites\""]);
     assert_close(
         fitted.estimate("p_eq"),
-        jmak_model::internal::Steel::new(&[("C", 0.1), ("Mn", 1.5)])
+        jmak_steel::Steel::new(&[("C", 0.1), ("Mn", 1.5)])
             .unwrap()
             .p_eq(750.0),
         0.02,

@@ -1,8 +1,17 @@
 //! The classical Avrami fit, as a yardstick for the revisited model.
 
+use jmak_numerics::Span;
+use jmak_numerics::least_squares::{Patience, best_of, minimise};
+
 use super::curve::Curve;
 use crate::error::Result;
-use crate::inference::least_squares::{Patience, best_of, minimise};
+
+/// The searches start from a slow and from a sharp curve, with τ a little after the half-way time.
+const FIRST_EXPONENTS: [f64; 2] = [1.2, 3.0];
+const FIRST_LN_TAU: f64 = 0.2;
+/// τ is taken over the half-way time.
+const LN_TAUS: Span = Span::new(-30.0, 30.0);
+const EXPONENTS: Span = Span::new(0.05, 20.0);
 
 /// P = plateau · (1 − exp(−(t/τ)ⁿ)), fitted by least squares.
 #[derive(Clone, Copy, Debug)]
@@ -15,34 +24,17 @@ pub struct Avrami {
 
 impl Avrami {
     /// Fits `curve`, with time counted from `start`.
-    pub(super) fn fit(curve: &Curve, start: f64, patience: Patience) -> Result<Self> {
-        let (level, half_time, curve) = (
-            curve.level,
-            (curve.half_time - start).max(1e-3 * curve.half_time),
-            &curve.points,
-        );
-        let with = |x: &[f64]| Self {
-            tau: half_time * x[0].exp(),
-            exponent: x[1],
-            plateau: x[2],
-            rmse: 0.0,
+    pub(super) fn fit(curve: &Curve, start: f64) -> Result<Self> {
+        let half_time = curve.half_time_since(start);
+        let with = |values: &[f64]| Self { tau: half_time * values[0].exp(), exponent: values[1], plateau: values[2], rmse: 0.0 };
+        let residuals = |values: &[f64]| -> Result<Vec<f64>> {
+            let trial = with(values);
+            Ok(curve.points.iter().map(|&[time, fraction]| trial.fraction(time - start) - fraction).collect())
         };
-        let residuals = |x: &[f64]| {
-            let trial = with(x);
-            Ok(curve
-                .iter()
-                .map(|&[time, fraction]| trial.fraction(time - start) - fraction)
-                .collect())
-        };
-        let bounds = [(-30.0, 30.0), (0.05, 20.0), (1e-6, 1.0)];
-        let (best, squares) =
-            best_of([1.2, 3.0].iter().map(|&exponent| {
-                minimise(&residuals, &[0.2, exponent, level], &bounds, patience)
-            }))?;
-        Ok(Self {
-            rmse: (squares / curve.len() as f64).sqrt(),
-            ..with(&best)
-        })
+        let bounds = [LN_TAUS, EXPONENTS, curve.plateaus];
+        let search = |exponent| minimise(&residuals, &[FIRST_LN_TAU, exponent, curve.level], &bounds, Patience::TO_ROUNDING);
+        let best = best_of(FIRST_EXPONENTS.map(search))?;
+        Ok(Self { rmse: (best.squares / curve.points.len() as f64).sqrt(), ..with(&best.values) })
     }
 
     /// The fitted fraction at `time`.

@@ -1,9 +1,19 @@
-//! The unknowns of a fit: combinations of parameters that are of order 1 in any units, and that the two
-//! kinds of data determine separately.
+//! The unknowns of a fit: combinations of parameters that are of order 1 in any units, and that the two kinds of data
+//! determine separately.
+
+use jmak_numerics::Span;
 
 use crate::error::Result;
 use crate::kinetics::Nucleation;
 use crate::parameters::{Parameter, Parameters};
+
+/// The plateau of a curve of fractions, and that of one whose last value is called 1.
+pub(super) const FRACTIONS: Span = Span::new(1e-6, 1.0);
+pub(super) const OPEN_PLATEAUS: Span = Span::new(0.5, 100.0);
+/// Beyond this γ the curve's exponent 4 − 3γ hardly changes any more.
+const LARGEST_GAMMA: f64 = 0.99;
+/// A coordinate this near to a bound is at it.
+const AT_BOUND: f64 = 1e-8;
 
 /// A value for everything that a fit may move.
 #[derive(Clone, Copy, Debug)]
@@ -11,6 +21,8 @@ pub(super) struct Trial {
     pub parameters: Parameters,
     /// The time at which the hold starts.
     pub delay: f64,
+    /// The curve's value where the fraction is 1.
+    pub scale: f64,
 }
 
 /// In the order in which unknowns get their turn to be estimated.
@@ -19,6 +31,8 @@ pub(super) enum Coordinate {
     /// ln(α ρ*³ Tⁿ), for a reference time T and the Avrami exponent n. With saturated sites N₀ stands for α throughout.
     Rate,
     PEq,
+    /// Takes the place of P_eq for a curve that has no scale.
+    Scale,
     Gamma,
     /// The start of the hold over T.
     Delay,
@@ -37,32 +51,20 @@ pub(super) enum Coordinate {
 impl Coordinate {
     /// The coordinates that span the `free` parameters, where `nuclei` is α or N₀.
     pub fn spanning(free: &[Parameter], nuclei: Parameter) -> Vec<Self> {
-        let all = [
-            Self::Rate,
-            Self::PEq,
-            Self::Gamma,
-            Self::Size,
-            Self::Variance,
-            Self::Beta1,
-            Self::Beta0,
-            Self::Incubation,
-        ];
+        use Coordinate::*;
         let is_free = |parameter: &Parameter| free.contains(parameter);
-        let needed = |c: &Self| {
-            if *c == Self::Rate {
-                c.parameters(nuclei).iter().any(is_free)
-            } else {
-                c.parameters(nuclei).iter().all(is_free)
-            }
+        let is_needed = |coordinate: &Self| match coordinate {
+            Rate => Rate.parameters(nuclei).iter().any(is_free),
+            other => other.parameters(nuclei).iter().all(is_free),
         };
-        all.into_iter().filter(needed).collect()
+        [Rate, PEq, Gamma, Size, Variance, Beta1, Beta0, Incubation].into_iter().filter(is_needed).collect()
     }
 
     /// The parameters that move with this coordinate.
     pub fn parameters(self, nuclei: Parameter) -> Vec<Parameter> {
         match self {
             Self::Rate | Self::Size => vec![Parameter::RhoStar, nuclei],
-            Self::Delay => Vec::new(),
+            Self::Delay | Self::Scale => Vec::new(),
             Self::PEq => vec![Parameter::PEq],
             Self::Gamma => vec![Parameter::Gamma],
             Self::Variance => vec![Parameter::Sigma0],
@@ -70,11 +72,6 @@ impl Coordinate {
             Self::Beta0 => vec![Parameter::Beta0],
             Self::Incubation => vec![Parameter::T0],
         }
-    }
-
-    /// Whether a fraction curve depends on it.
-    pub fn shapes_curve(self) -> bool {
-        matches!(self, Self::Rate | Self::PEq | Self::Gamma | Self::Delay)
     }
 }
 
@@ -96,128 +93,121 @@ impl Chart {
         Nucleation::of(&self.base.parameters).parameter()
     }
 
+    pub fn has(&self, coordinate: Coordinate) -> bool {
+        self.coordinates.contains(&coordinate)
+    }
+
+    /// Whether a fraction curve depends on `coordinate`.
+    pub fn shapes_curve(&self, coordinate: Coordinate) -> bool {
+        use Coordinate::*;
+        // On boundaries, the shape of the curve tells few fast grains from many slow ones.
+        let is_on_boundaries = self.base.parameters.boundary_area().is_some();
+        matches!(coordinate, Rate | PEq | Scale | Gamma | Delay) || (coordinate == Size && is_on_boundaries)
+    }
+
     /// This chart with only the coordinates that a fraction curve depends on.
-    pub fn of_curves(&self) -> Self {
-        Self {
-            coordinates: self
-                .coordinates
-                .iter()
-                .copied()
-                .filter(|coordinate| coordinate.shapes_curve())
-                .collect(),
-            ..self.clone()
+    pub fn of_curve(&self) -> Self {
+        let mut chart = self.clone();
+        chart.coordinates.retain(|&coordinate| self.shapes_curve(coordinate));
+        chart
+    }
+
+    /// This chart with the delay as the last of the curve's coordinates.
+    pub fn with_delay(&self) -> Self {
+        let mut chart = self.clone();
+        chart.coordinates.insert(self.of_curve().coordinates.len(), Coordinate::Delay);
+        chart
+    }
+
+    /// The t₀ that β₁ is measured in.
+    pub fn given_t0(&self) -> f64 {
+        self.base.parameters.get(Parameter::T0)
+    }
+
+    /// Wide enough for any real data, and narrow enough to keep every parameter valid.
+    fn range(&self, coordinate: Coordinate) -> Span {
+        match coordinate {
+            Coordinate::Rate => Span::new(-35.0, 35.0),
+            Coordinate::Size => Span::new(-12.0, 12.0),
+            Coordinate::PEq => FRACTIONS,
+            Coordinate::Scale => OPEN_PLATEAUS,
+            Coordinate::Gamma => Span::new(0.0, LARGEST_GAMMA),
+            Coordinate::Delay => Span::new(-1.0, 1.0),
+            Coordinate::Variance => Span::new(1e-10, 99.0),
+            Coordinate::Beta1 | Coordinate::Beta0 => Span::new(0.0, 1e4),
+            Coordinate::Incubation => Span::new(-40.0, (self.latest_t0 / self.time).ln() - 1e-9),
         }
     }
 
-    pub fn bounds(&self) -> Vec<(f64, f64)> {
-        let range = |coordinate: &Coordinate| match coordinate {
-            Coordinate::Rate => (-35.0, 35.0),
-            Coordinate::Size => (-12.0, 12.0),
-            Coordinate::PEq => (1e-6, 1.0),
-            Coordinate::Gamma => (0.0, 0.99),
-            Coordinate::Delay => (-1.0, 1.0),
-            Coordinate::Variance => (1e-10, 99.0),
-            Coordinate::Beta1 | Coordinate::Beta0 => (0.0, 1e4),
-            Coordinate::Incubation => (-40.0, (self.latest_t0 / self.time).ln() - 1e-9),
-        };
-        self.coordinates.iter().map(range).collect()
+    pub fn bounds(&self) -> Vec<Span> {
+        self.coordinates.iter().map(|&coordinate| self.range(coordinate)).collect()
     }
 
     /// The coordinates that `trial` puts at a bound.
     pub fn pinned(&self, trial: &Trial) -> Vec<Coordinate> {
-        let margins = self
-            .locate(trial)
-            .into_iter()
-            .zip(self.bounds())
-            .map(|(x, (low, high))| (x - low).min(high - x));
-        self.coordinates
-            .iter()
-            .zip(margins)
-            .filter(|(_, margin)| *margin < 1e-8)
-            .map(|(coordinate, _)| *coordinate)
-            .collect()
+        let is_pinned = |&coordinate: &Coordinate| self.range(coordinate).margin_of(self.value(coordinate, trial)) < AT_BOUND;
+        self.coordinates.iter().copied().filter(is_pinned).collect()
+    }
+
+    fn value(&self, coordinate: Coordinate, trial: &Trial) -> f64 {
+        let parameters = &trial.parameters;
+        let gamma = parameters.get(Parameter::Gamma);
+        let ln_time = self.time.ln();
+        match coordinate {
+            Coordinate::Rate => ln_rate(parameters) + Nucleation::of(parameters).exponent(gamma) * ln_time,
+            Coordinate::Delay => trial.delay / self.time,
+            Coordinate::PEq => parameters.get(Parameter::PEq),
+            Coordinate::Scale => trial.scale,
+            Coordinate::Gamma => gamma,
+            Coordinate::Size => (parameters.get(Parameter::RhoStar) / self.length).ln() + (1.0 - gamma) * ln_time,
+            Coordinate::Variance => parameters.get(Parameter::Sigma0).powi(2),
+            Coordinate::Beta1 => parameters.get(Parameter::Beta1) / self.given_t0(),
+            Coordinate::Beta0 => parameters.get(Parameter::Beta0) * self.time,
+            Coordinate::Incubation => (parameters.get(Parameter::T0) / self.time).ln(),
+        }
     }
 
     /// The coordinates of `trial`, kept within their bounds.
     pub fn locate(&self, trial: &Trial) -> Vec<f64> {
-        let parameters = &trial.parameters;
-        let get = |parameter| parameters.get(parameter);
-        let (ln_time, gamma) = (self.time.ln(), get(Parameter::Gamma));
-        let value = |coordinate: &Coordinate| match coordinate {
-            Coordinate::Rate => {
-                ln_rate(parameters) + Nucleation::of(parameters).exponent(gamma) * ln_time
-            }
-            Coordinate::Delay => trial.delay / self.time,
-            Coordinate::PEq => get(Parameter::PEq),
-            Coordinate::Gamma => gamma,
-            Coordinate::Size => {
-                (get(Parameter::RhoStar) / self.length).ln() + (1.0 - gamma) * ln_time
-            }
-            Coordinate::Variance => get(Parameter::Sigma0).powi(2),
-            Coordinate::Beta1 => get(Parameter::Beta1) / self.base.parameters.get(Parameter::T0),
-            Coordinate::Beta0 => get(Parameter::Beta0) * self.time,
-            Coordinate::Incubation => (get(Parameter::T0) / self.time).ln(),
-        };
-        self.coordinates
-            .iter()
-            .map(value)
-            .zip(self.bounds())
-            .map(|(x, (low, high))| x.clamp(low, high))
-            .collect()
+        self.coordinates.iter().map(|&coordinate| self.range(coordinate).clamp(self.value(coordinate, trial))).collect()
     }
 
     pub fn trial(&self, values: &[f64]) -> Result<Trial> {
-        let Trial {
-            parameters: mut set,
-            mut delay,
-        } = self.base;
-        let mut assignments: Vec<(Coordinate, f64)> = self
-            .coordinates
-            .iter()
-            .copied()
-            .zip(values.iter().copied())
-            .collect();
+        let mut assignments: Vec<(Coordinate, f64)> = self.coordinates.iter().copied().zip(values.iter().copied()).collect();
         // The rate comes last, because it needs γ and ρ*.
         assignments.sort_by_key(|(coordinate, _)| *coordinate == Coordinate::Rate);
-        for (coordinate, x) in assignments {
-            let (ln_time, gamma) = (self.time.ln(), set.get(Parameter::Gamma));
-            let rate_change = x - Nucleation::of(&set).exponent(gamma) * ln_time - ln_rate(&set);
-            set = match coordinate {
-                Coordinate::Delay => {
-                    delay = x * self.time;
-                    continue;
+        assignments.into_iter().try_fold(self.base, |trial, (coordinate, value)| self.moved(trial, coordinate, value))
+    }
+
+    fn moved(&self, trial: Trial, coordinate: Coordinate, value: f64) -> Result<Trial> {
+        let parameters = trial.parameters;
+        let gamma = parameters.get(Parameter::Gamma);
+        let ln_time = self.time.ln();
+        let (parameter, new) = match coordinate {
+            Coordinate::Delay => return Ok(Trial { delay: value * self.time, ..trial }),
+            Coordinate::Scale => return Ok(Trial { scale: value, ..trial }),
+            Coordinate::Rate => {
+                let change = value - Nucleation::of(&parameters).exponent(gamma) * ln_time - ln_rate(&parameters);
+                if self.nuclei_are_free {
+                    (self.nuclei(), parameters.get(self.nuclei()) * change.exp())
+                } else {
+                    (Parameter::RhoStar, parameters.get(Parameter::RhoStar) * (change / 3.0).exp())
                 }
-                Coordinate::Rate if self.nuclei_are_free => {
-                    set.with(self.nuclei(), set.get(self.nuclei()) * rate_change.exp())
-                }
-                Coordinate::Rate => set.with(
-                    Parameter::RhoStar,
-                    set.get(Parameter::RhoStar) * (rate_change / 3.0).exp(),
-                ),
-                Coordinate::PEq => set.with(Parameter::PEq, x),
-                Coordinate::Gamma => set.with(Parameter::Gamma, x),
-                Coordinate::Size => set.with(
-                    Parameter::RhoStar,
-                    self.length * (x - (1.0 - gamma) * ln_time).exp(),
-                ),
-                Coordinate::Variance => set.with(Parameter::Sigma0, x.sqrt()),
-                Coordinate::Beta1 => set.with(
-                    Parameter::Beta1,
-                    x * self.base.parameters.get(Parameter::T0),
-                ),
-                Coordinate::Beta0 => set.with(Parameter::Beta0, x / self.time),
-                Coordinate::Incubation => set.with(Parameter::T0, self.time * x.exp()),
-            }?;
-        }
-        Ok(Trial {
-            parameters: set,
-            delay,
-        })
+            }
+            Coordinate::PEq => (Parameter::PEq, value),
+            Coordinate::Gamma => (Parameter::Gamma, value),
+            Coordinate::Size => (Parameter::RhoStar, self.length * (value - (1.0 - gamma) * ln_time).exp()),
+            Coordinate::Variance => (Parameter::Sigma0, value.sqrt()),
+            Coordinate::Beta1 => (Parameter::Beta1, value * self.given_t0()),
+            Coordinate::Beta0 => (Parameter::Beta0, value / self.time),
+            Coordinate::Incubation => (Parameter::T0, self.time * value.exp()),
+        };
+        Ok(Trial { parameters: parameters.with(parameter, new)?, ..trial })
     }
 }
 
-/// ln(α ρ*³).
+/// ln(α ρ*³), with α per volume.
 pub(super) fn ln_rate(parameters: &Parameters) -> f64 {
-    parameters.get(Nucleation::of(parameters).parameter()).ln()
-        + 3.0 * parameters.get(Parameter::RhoStar).ln()
+    let nuclei = parameters.get(Nucleation::of(parameters).parameter());
+    (nuclei * parameters.boundary_area().unwrap_or(1.0)).ln() + 3.0 * parameters.get(Parameter::RhoStar).ln()
 }

@@ -14,10 +14,11 @@ pub use saltykov::SizeClass;
 use sample::Sample;
 
 use super::Estimate;
-use super::estimate::t_squared;
+use jmak_numerics::Span;
+use jmak_numerics::statistics::t_squared;
 use crate::distribution::{Distribution, LogNormalSections};
 use crate::error::{Error, Result, require, require_size};
-use crate::numerics::linear::{Matrix, dot, products};
+use jmak_numerics::linear::{Matrix, dot, products};
 use crate::numerics::normal;
 
 const FEWEST_SECTIONS: usize = 10;
@@ -303,11 +304,7 @@ impl Unfolding {
             );
         }
         let ends = self.outline.iter().map(|pair| of(pair[0], pair[1].exp()));
-        Estimate {
-            value,
-            low: ends.clone().fold(value, f64::min),
-            high: ends.fold(value, f64::max),
-        }
+        Estimate::within(value, Span::of(ends.chain([value])).unwrap_or_default())
     }
 
     /// The estimate of μ + aσ + bσ², the logarithm of some diameter.
@@ -414,15 +411,11 @@ impl Unfolding {
             // The fitted mean of d² is (2/3) e^(2μ + 4σ²). Its interval holds the doubt about how many are hidden.
             let modelled = self.ln_diameter(0.0, 2.0);
             let margin = |end: f64| {
-                (2.0 * (end - modelled.value))
+                (2.0 * (end - modelled.value()))
                     .abs()
-                    .max(ln_square.high - ln_square.value)
+                    .max(ln_square.high() - ln_square.value())
             };
-            ln_square = Estimate {
-                value,
-                low: value - margin(modelled.low),
-                high: value + margin(modelled.high),
-            };
+            ln_square = Estimate::within(value, Span::new(value - margin(modelled.low()), value + margin(modelled.high())));
         }
         ln_square.map(|ln_square| {
             -(ln_square + (PI / 4.0 * unit_in_mm * unit_in_mm).ln()) / LN_2 - 2.954

@@ -1,180 +1,152 @@
 //! A calibrated steel as a spec, with comments for the person who edits it.
 
 use jmak_base::error::Result;
-use jmak_base::number::{exact, rounded};
-use jmak_model::Parameter;
-use jmak_model::internal::{Calibration, Misfit, RateRow, Steel};
+use jmak_base::number::{exact, rounded, spaced};
+use jmak_base::units::Units;
+use jmak_model::{Parameter, Parameters, RateTable};
+use jmak_numerics::Span;
+use jmak_numerics::polyline::value_at;
+use jmak_steel::Steel;
+use jmak_steel::calibration::{Calibration, Coverage, Misfit};
+use jmak_steel::diagram::Condition;
 
-use crate::compute::dilatometry::{Analysis, time_below};
+use super::sources::Source;
+use crate::compute::dilatometry::Analysis;
 use crate::compute::extrapolation::HOLD_PACE;
 use crate::compute::fit::saved_head;
 use crate::spec::Experiment;
-use crate::spec::cooling::MARKED_FRACTIONS;
+use crate::spec::evidence::{MARKED_FRACTIONS, Mark};
+
+/// The digits of what is solved with, and of what only describes the runs.
+const EXACT: usize = 7;
+const ROUGH: usize = 4;
+
+/// The example path starts at a multiple of this above Ae3, and ends at the second temperature.
+const SOAK_MARGIN: f64 = 50.0;
+const ROOM: f64 = 25.0;
+
+/// The band is given at this many temperatures.
+const BAND_ROWS: usize = 11;
+
+const ARBITRARY: &str = "  # NOT determined by the data: only nucleation times rho_star cubed is";
 
 fn shown(value: f64, digits: usize) -> String {
     exact(rounded(value, digits))
 }
 
 fn list(values: &[f64]) -> String {
-    format!(
-        "[{}]",
-        values
-            .iter()
-            .map(|&value| shown(value, 4))
-            .collect::<Vec<_>>()
-            .join(", ")
-    )
+    format!("[{}]", values.iter().map(|&value| shown(value, ROUGH)).collect::<Vec<_>>().join(", "))
 }
 
-/// Where the cooling runs reach the fractions that a CCT diagram marks.
-fn measured(runs: &[Analysis], steel: &Steel, lowest: f64) -> String {
-    let cooled = runs
-        .iter()
-        .map(|own| &own.run)
-        .filter(|run| run.hold().is_none());
-    let mark = |run, fraction: f64| {
-        let (time, temperature) = (
-            jmak_model::internal::Run::time_at(run, fraction)? - time_below(run, steel.ae3())?,
-            run.reaches(fraction)?,
-        );
-        (time > 0.0 && temperature >= lowest)
-            .then(|| format!("    - {}\n", list(&[fraction, time, temperature])))
+/// Where a cooling reaches the fractions that a CCT diagram marks, or the points of a diagram's own.
+fn marks(source: &Source, analyses: &[Analysis]) -> Vec<Mark> {
+    let points = match (source.condition, source.log) {
+        (Condition::Hold(_), _) => Vec::new(),
+        (_, Some(log)) => MARKED_FRACTIONS.into_iter().filter_map(|fraction| Some([analyses[log].run.time_at(fraction)?, fraction])).collect(),
+        (_, None) => source.points(),
     };
-    cooled
-        .flat_map(|run| {
-            MARKED_FRACTIONS
-                .into_iter()
-                .filter_map(move |fraction| mark(run, fraction))
-        })
-        .collect()
+    let mark = |[time, fraction]: [f64; 2]| Mark { fraction, time: time - source.origin, temperature: value_at(&source.measured.path, time) };
+    points.into_iter().map(mark).collect()
 }
 
-pub fn spec(
-    calibration: &Calibration,
-    experiment: &Experiment,
-    steel: &Steel,
-    runs: &[Analysis],
-) -> Result<String> {
-    let (parameters, table, has_sizes) = (
-        calibration.parameters()?,
-        calibration.table()?,
-        calibration.has_sizes(),
-    );
-    let (value, sites, lowest) = (
-        |parameter| shown(parameters.get(parameter), 7),
-        parameters.get(Parameter::Sites) > 0.0,
-        table.span().0,
-    );
-    let units = jmak_base::units::Units {
-        length: if has_sizes {
-            experiment.units.length.clone()
-        } else {
-            String::new()
-        },
-        ..experiment.units.clone()
-    };
-    let mut yaml = saved_head("A calibrated steel", &units);
-    let contents: String = steel
-        .contents()
-        .map(|(symbol, content)| format!("{symbol}: {}, ", exact(content)))
-        .collect();
-    yaml += &format!(
-        "steel: {{{contents}ae3: {}}}\nparameters:\n  gamma: {}\n",
-        shown(steel.ae3(), 7),
-        value(Parameter::Gamma)
-    );
-    if has_sizes {
-        let origin = if calibration.sigma().is_some() {
-            "the width in the micrographs"
-        } else {
-            "NOT determined by the data"
-        };
-        yaml += &format!(
-            "  sigma0: {}  # {origin}\n  beta1: 0  # finished specimens cannot show how the width grew\n",
-            value(Parameter::Sigma0)
-        );
+fn kinetics(calibration: &Calibration, parameters: Parameters, coverage: &Coverage) -> String {
+    let value = |parameter| shown(parameters.get(parameter), EXACT);
+    let form = calibration.chosen().form();
+    let mut yaml = format!("parameters:\n  gamma: {}\n", value(Parameter::Gamma));
+    if calibration.has_sizes() {
+        let origin = if calibration.sigma().is_some() { "the width in the micrographs" } else { "NOT determined by the data" };
+        yaml += &format!("  sigma0: {}  # {origin}\n  beta1: 0  # finished specimens cannot show how the width grew\n", value(Parameter::Sigma0));
     }
-    let arbitrary = if has_sizes {
-        ""
-    } else {
-        "  # NOT determined by the data: only nucleation times rho_star cubed is"
-    };
-    if sites {
-        yaml += &format!(
-            "nucleation: {{sites: {}}}{arbitrary}\n",
-            value(Parameter::Sites)
-        );
+    let mut nucleation = Vec::from_iter(form.is_on_boundaries().then(|| "place: boundaries".to_owned()));
+    nucleation.extend(form.has_sites().then(|| format!("sites: {}", value(Parameter::Sites))));
+    if !nucleation.is_empty() {
+        let remark = if form.has_sites() && !calibration.has_sizes() { ARBITRARY } else { "" };
+        yaml += &format!("nucleation: {{{}}}{remark}\n", nucleation.join(", "));
     }
+    if form.is_on_boundaries() {
+        let remark = if coverage.austenites.is_some() { "as measured" } else { "NOT measured: another value counts only as a multiple of this one" };
+        yaml += &format!("austenite: {{intercept: {}}}  # {remark}\n", value(Parameter::Austenite));
+    }
+    yaml
+}
 
-    let ([slow, fast], start) = (
-        calibration.rates(),
-        ((steel.ae3() + 50.0) / 50.0).ceil() * 50.0,
-    );
-    let end = (start - 25.0) / rounded((slow * fast).sqrt(), 1).clamp(1e-6, 1e6);
-    yaml += &format!(
-        "cooling:\n  # Replace this path by yours: pairs of time and temperature, {{file: log.csv}}, or steps such \
-         as\n  # {{start: 900, steps: [{{cool: 20, to: 680}}, {{hold: 60}}, {{cool: 20, to: 25}}]}}\n  path: [{}, \
-         {}]\n  above: {}  # no ferrite forms below this\n  table:{arbitrary}\n",
-        list(&[0.0, start]),
-        list(&[end, 25.0]),
-        shown(lowest, 7)
-    );
-    for RateRow {
-        temperature,
-        alpha,
-        rho_star,
-        p_eq,
-        ..
-    } in table.named_rows().into_iter().rev()
-    {
-        let [temperature, alpha, rho_star, p_eq] =
-            [temperature, alpha, rho_star, p_eq].map(|value| shown(value, 7));
-        let alpha = if sites {
-            String::new()
-        } else {
-            format!("alpha: {alpha}, ")
-        };
-        yaml += &format!(
-            "    - {{temperature: {temperature}, {alpha}rho_star: {rho_star}, p_eq: {p_eq}}}\n"
-        );
+fn cooling(calibration: &Calibration, table: &RateTable, steel: &Steel, rates: Span) -> String {
+    let soak = SOAK_MARGIN * (steel.ae3() / SOAK_MARGIN + 1.0).ceil();
+    let rate = rounded((rates.low * rates.high).sqrt(), 1).clamp(1e-6, 1e6);
+    let (lowest, _) = table.span();
+    let mut yaml = String::from("cooling:\n  # Replace this path by yours: pairs of time and temperature, {file: log.csv}, or steps such as\n");
+    yaml += "  # {start: 900, steps: [{cool: 20, to: 680}, {hold: 60}, {cool: 20, to: 25}]}\n";
+    yaml += &format!("  path: [{}, {}]\n", list(&[0.0, soak]), list(&[(soak - ROOM) / rate, ROOM]));
+    yaml += &format!("  above: {}  # no ferrite forms below this\n", shown(lowest, EXACT));
+    yaml += &format!("  table:{}\n", if calibration.has_sizes() { "" } else { ARBITRARY });
+    for row in table.named_rows().into_iter().rev() {
+        let [temperature, alpha, rho_star, p_eq] = [row.temperature, row.alpha, row.rho_star, row.p_eq].map(|value| shown(value, EXACT));
+        let alpha = if calibration.chosen().form().has_sites() { String::new() } else { format!("alpha: {alpha}, ") };
+        yaml += &format!("    - {{temperature: {temperature}, {alpha}rho_star: {rho_star}, p_eq: {p_eq}}}\n");
     }
+    yaml
+}
+
+fn coverage_keys(calibration: &Calibration, coverage: &Coverage, sources: &[Source]) -> String {
+    let source = match sources.iter().filter(|source| source.log.is_some()).count() {
+        0 => "diagram",
+        logs if logs == sources.len() => "runs",
+        _ => "both",
+    };
     // A hold counts as one even if some of its ferrite formed on the way there.
-    let ([least, most], has_hold) = (
-        calibration.paces(),
-        runs.iter().any(|own| own.run.hold().is_some()),
-    );
-    let paces = [
-        if has_hold && least < HOLD_PACE {
-            0.0
-        } else {
-            least
-        },
-        most,
-    ];
-    yaml += &format!(
-        "calibration:  # what the table rests on; predictions beyond it are flagged\n  sizes: {has_sizes}\n  rates: \
-         {}\n  temperatures: {}\n  paces: {}  # 1 is steady cooling, and 0 a hold\n  gamma: {}\n",
-        list(&[slow, fast]),
-        list(&calibration.temperatures()),
-        list(&paces.map(|pace| (100.0 * pace).round() / 100.0)),
-        value(Parameter::Gamma)
-    );
-    yaml.extend(
-        calibration
-            .size_rates()
-            .filter(|_| has_sizes)
-            .map(|rates| format!("  size_rates: {}\n", list(&rates))),
-    );
-    yaml.extend(Misfit::overall(calibration.chosen().left_out()).map(|all| {
-        format!(
-            "  error: {}  # in P, of runs that were left out\n",
-            shown(all.rmse, 3)
-        )
-    }));
-    yaml.extend(
-        Some(measured(runs, steel, lowest))
-            .filter(|marks| !marks.is_empty())
-            .map(|marks| format!("  measured:  # fraction, time since Ae3, temperature\n{marks}")),
-    );
+    let has_hold = sources.iter().any(|source| matches!(source.condition, Condition::Hold(_)));
+    let least_pace = if has_hold && coverage.paces.low < HOLD_PACE { 0.0 } else { coverage.paces.low };
+    let paces = [least_pace, coverage.paces.high].map(|pace| (100.0 * pace).round() / 100.0);
+    let mut yaml = format!("  source: {source}\n  sizes: {}\n", calibration.has_sizes());
+    yaml += &format!("  rates: {}\n  temperatures: {}\n", list(&coverage.rates.ends()), list(&coverage.temperatures.ends()));
+    yaml += &format!("  paces: {}  # 1 is steady cooling, and 0 a hold\n", list(&paces));
+    yaml += &format!("  gamma: {}\n", shown(calibration.chosen().exponent(), EXACT));
+    yaml.extend(coverage.size_rates.map(|rates| format!("  size_rates: {}\n", list(&rates.ends()))));
+    yaml.extend(coverage.austenites.map(|intercepts| format!("  austenites: {}\n", list(&intercepts.ends()))));
+    yaml.extend((!calibration.has_shape()).then_some("  shape: false  # only the start of ferrite was fitted\n"));
+let error = Misfit::overall(&calibration.left_out(None)).filter(|_| calibration.has_shape());
+    yaml.extend(error.map(|misfit| format!("  error: {}  # in P, of runs that were left out\n", shown(misfit.rmse, 3))));
+    yaml
+}
+
+fn band(calibration: &Calibration, table: &RateTable) -> String {
+    let band = match calibration.band() {
+        Ok(band) => band,
+        Err(lack) => return format!("  runs_needed: {}  # for a band\n", lack.runs_needed),
+    };
+    let (lowest, highest) = table.span();
+    let mut yaml = String::from("  band:  # 95% for a new specimen\n");
+    yaml.extend(band.volume_factor.map(|factor| format!("    volume: {}\n", shown(factor, ROUGH))));
+    yaml += "    speed:  # temperature, and how many times faster or slower\n";
+    for temperature in spaced(lowest, highest, BAND_ROWS, false).into_iter().rev() {
+        yaml += &format!("      - {}\n", list(&[temperature, band.speed_factor(temperature)]));
+    }
+    yaml
+}
+
+pub fn spec(calibration: &Calibration, experiment: &Experiment, steel: &Steel, sources: &[Source], analyses: &[Analysis]) -> Result<String> {
+    let table = calibration.table()?;
+    let coverage = calibration.coverage();
+    let has_lengths = calibration.has_sizes() || coverage.austenites.is_some();
+    let length = if has_lengths { experiment.units.length.clone() } else { String::new() };
+    let mut yaml = saved_head("A calibrated steel", &Units { length, ..experiment.units.clone() });
+    let contents: String = steel.contents().map(|(symbol, content)| format!("{symbol}: {}, ", exact(content))).collect();
+    yaml += &format!("steel: {{{contents}ae3: {}}}\n", shown(steel.ae3(), EXACT));
+    let parameters = calibration.parameters()?;
+yaml += &kinetics(calibration, parameters, &coverage);
+    yaml += &cooling(calibration, &table, steel, coverage.rates);
+    yaml += "calibration:  # what the table rests on; predictions beyond it are flagged\n";
+    yaml += &coverage_keys(calibration, &coverage, sources);
+    if calibration.chosen().form().is_on_boundaries() && coverage.austenites.is_none() {
+yaml += &format!("  assumed_austenite: {}\n", shown(parameters.get(Parameter::Austenite), EXACT));
+}
+yaml += &band(calibration, &table);
+
+    let (lowest, _) = table.span();
+    let marks = sources.iter().flat_map(|source| marks(source, analyses)).filter(|mark| mark.time > 0.0 && mark.temperature >= lowest);
+    let measured: String = marks.map(|mark| format!("    - {}\n", list(&[mark.fraction, mark.time, mark.temperature]))).collect();
+    if !measured.is_empty() {
+        yaml += &format!("  measured:  # fraction, time since Ae3, temperature\n{measured}");
+    }
     Ok(yaml)
 }

@@ -1,245 +1,207 @@
 //! The continuous-cooling-transformation diagram: constant rates from the table's highest temperature to its lowest.
 
-use jmak_model::{Cooling, Model, Setup, State};
-
-use super::{Diagrams, decade, decades, rate_labels};
-use crate::compute::in_order;
-use crate::document::{Figure, Panel};
-use crate::spec::cooling::MARKED_FRACTIONS;
-use crate::spec::quantity::diameter;
 use jmak_base::error::Result;
 use jmak_base::label::Label;
 use jmak_base::number::{given, readable, rounded, spaced};
 use jmak_base::text::{escape_markdown, listed, with_unit};
+use jmak_model::{Cooling, Lengths, Model, Setup};
+use jmak_numerics::{Point, Span};
 use jmak_plot::{Axis, Mark, Plot, Series};
+
+use super::diagrams::{Diagrams, decade, decades};
+use super::labels::rate_labels;
+use crate::compute::band;
+use crate::document::{Figure, Panel};
+use crate::parallel::in_order;
+use crate::spec::evidence::MARKED_FRACTIONS;
+use crate::spec::quantity::diameter;
+use crate::spec::variable::is_on_boundaries;
 
 /// Up to this many rates are each drawn; more form curves.
 const FEW_RATES: usize = 8;
 
-/// A cooling rate with its solved model.
-type Run = (f64, Model);
+/// The curves have this many rates, or where a solve takes milliseconds, the second number.
+const RATES: usize = 61;
+const SLOW_RATES: usize = 31;
+
+/// Without measured points, the lines are at these shares of the largest P_eq. None is drawn nearer to it than the last.
+const SHARES: [f64; 3] = [0.01, 0.5, 0.9];
+const LARGEST_SHARE: f64 = 0.999;
+
+/// A rate counts as calibrated within this share of the runs' range.
+const RATE_TOLERANCE: f64 = 0.05;
+
+const PATH_POINTS: usize = 120;
+
+/// One steady cooling.
+struct Cooled {
+    rate: f64,
+    model: Model,
+    /// The slowest and the fastest specimen of the band.
+    ends: Option<[Model; 2]>,
+}
 
 impl Diagrams<'_> {
     fn duration(&self, rate: f64) -> f64 {
-        (self.hottest - self.coldest) / rate
+        self.temperatures.width() / rate
+    }
+
+    fn rates_between(&self, slowest: f64, fastest: f64) -> Vec<f64> {
+        spaced(slowest, fastest, if is_on_boundaries(&self.setup) { SLOW_RATES } else { RATES }, true)
     }
 
     /// From well below to well above the rates that the table was calibrated on.
     pub fn calibrated_rates(&self) -> Option<Vec<f64>> {
-        let [low, high] = self
-            .evidence?
-            .rates
-            .filter(|rates| rates[0] > 1e-10 && rates[1] < 1e10)?;
-        Some(spaced(
-            decade(0.7 * low, f64::floor),
-            decade(1.4 * high, f64::ceil),
-            61,
-            true,
-        ))
+        let rates = self.evidence?.rates.filter(|rates| rates.low > 1e-10 && rates.high < 1e10)?;
+        Some(self.rates_between(decade(0.7 * rates.low, f64::floor), decade(1.4 * rates.high, f64::ceil)))
     }
 
     /// Three decades around the rate that crosses the table in `nose_time`.
     pub fn default_rates(&self, nose_time: f64) -> Vec<f64> {
-        let critical = decade((self.hottest - self.coldest) / nose_time, f64::round);
-        spaced(0.01 * critical, 10.0 * critical, 61, true)
+        let critical = decade(self.temperatures.width() / nose_time, f64::round);
+        self.rates_between(0.01 * critical, 10.0 * critical)
+    }
+
+    fn cooled(&self, rate: f64) -> Result<Cooled> {
+        let path = [[0.0, self.temperatures.high], [self.duration(rate), self.temperatures.low]];
+        let setup: Setup = self.setup.clone().with_cooling(Cooling::new(&path, self.table.clone())?);
+        let ends = match self.band.map(|band| band.ends(&setup)) {
+            Some([slow, fast]) => Some([slow.solve()?, fast.solve()?]),
+            None => None,
+        };
+        Ok(Cooled { rate, model: setup.solve()?, ends })
     }
 
     pub fn cct(&self, mut rates: Vec<f64>) -> Result<Figure> {
         rates.sort_by(|a, b| b.total_cmp(a));
-        let run = |_, &rate: &f64| {
-            let cooling = Cooling::new(
-                &[[0.0, self.hottest], [self.duration(rate), self.coldest]],
-                self.table.clone(),
-            )?;
-            Ok((
-                rate,
-                Setup::new(self.parameters).with_cooling(cooling).solve()?,
-            ))
-        };
-        let runs = in_order(&rates, run)?;
-        let fraction = Axis::new("P", Label::markup("Final ferrite fraction $P$"), "");
-        let fraction = self.against_rate(&runs, fraction, |state| Some(state.fraction()))?;
-        let size = Axis::new(
-            "diameter",
-            Label::plain("Final grain diameter"),
-            &self.units.length,
-        );
-        let size = self.against_rate(&runs, size, |state| state.mean_volume().map(diameter))?;
-        let mut panels = vec![
-            self.contours(&runs, &drawn_rates(&rates))?,
-            Panel::new("fraction", "The fraction at the end of cooling.", fraction),
-            Panel::new(
-                "size",
-                "The diameter of a sphere of the mean volume *g*, at the end of cooling.",
-                size,
-            ),
-        ];
-        panels.truncate(
-            if self.evidence.is_some_and(|evidence| !evidence.has_sizes) {
-                2
-            } else {
-                3
-            },
-        );
-        let end = with_unit(&given(self.coldest), &self.units.temperature);
-        let mut caption = format!(
-            "Cooling at constant rates from {} to {end}.",
-            readable(self.hottest, 5)
-        );
-        if let Some([low, high]) = self.evidence.and_then(|evidence| evidence.rates) {
-            caption += &format!(
-                " Rates outside {} to {} are extrapolated.",
-                readable(low, 2),
-                with_unit(&readable(high, 2), &self.units.cooling_rate())
-            );
+        let runs = in_order(&rates, |_, &rate| self.cooled(rate))?;
+        let mut panels = vec![self.contours(&runs, &drawn_rates(&rates))?, Panel::new("fraction", "The fraction at the end of cooling.", self.final_fractions(&runs)?)];
+        if self.setup.lengths() != Lengths::Undetermined {
+            panels.push(Panel::new("size", "The diameter of a sphere of the mean volume *g*, at the end of cooling.", self.final_diameters(&runs)?));
         }
-        Ok(Figure::new(
-            "cct",
-            "CCT diagram",
-            escape_markdown(&caption),
-            panels,
-        ))
+        let end = with_unit(&given(self.temperatures.low), &self.units.temperature);
+        let mut caption = format!("Cooling at constant rates from {} to {end}.", readable(self.temperatures.high, 5));
+        if let Some(covered) = self.evidence.and_then(|evidence| evidence.rates) {
+            let fastest = with_unit(&readable(covered.high, 2), &self.units.cooling_rate());
+            caption += &format!(" Rates outside {} to {fastest} are extrapolated.", readable(covered.low, 2));
+        }
+        Ok(Figure::new("cct", "CCT diagram", escape_markdown(&caption), panels))
+    }
+
+    fn on_path(&self, rate: f64, time: f64) -> Point {
+        [time, self.temperatures.high - rate * time]
+    }
+
+    /// Where `model`, which cools at `rate`, reaches `share` of the largest P_eq.
+    fn reached(&self, model: &Model, rate: f64, share: f64) -> Result<Option<Point>> {
+        Ok(model.time_to(share)?.map(|time| self.on_path(rate, time)))
+    }
+
+    /// The band of the line at `share`. A slow specimen that does not get there is drawn to the end of its path.
+    fn contour_band(&self, runs: &[Cooled], share: f64, times: Span, colour: usize) -> Result<Option<Series>> {
+        let mut early = Vec::new();
+        let mut late = Vec::new();
+        for Cooled { rate, ends, .. } in runs {
+            if let Some([slow, fast]) = ends && let Some(first) = self.reached(fast, *rate, share)? {
+                early.push(first);
+                late.push(self.reached(slow, *rate, share)?.unwrap_or(self.on_path(*rate, self.duration(*rate))));
+            }
+        }
+        Ok((early.len() > 1).then(|| self.shaded(early, late, times, colour)))
+    }
+
+    /// The fractions of the measured points: the usual ones of runs, or else up to three that a diagram gave.
+    fn marked_fractions(&self) -> Vec<f64> {
+        let Some(evidence) = self.evidence.filter(|evidence| !evidence.measured.is_empty()) else { return Vec::new() };
+        if evidence.source == "runs" {
+            return MARKED_FRACTIONS.to_vec();
+        }
+        let mut fractions: Vec<f64> = evidence.measured.iter().map(|mark| mark.fraction).collect();
+        fractions.sort_by(f64::total_cmp);
+        fractions.dedup();
+        if fractions.len() > MARKED_FRACTIONS.len() {
+            fractions = vec![fractions[0], fractions[fractions.len() / 2], fractions[fractions.len() - 1]];
+        }
+        fractions
     }
 
     /// Lines of equal fraction over the paths of the `drawn` rates. Both lists start with the fastest.
-    fn contours(&self, runs: &[Run], drawn: &[f64]) -> Result<Panel> {
-        let times = decades(
-            0.1 * self.duration(runs[0].0),
-            self.duration(runs[runs.len() - 1].0),
-        );
-        let on_path = |rate: f64, time: f64| [time, self.hottest - rate * time];
-        let path = |&rate: &f64| {
-            let times = spaced(times.0, self.duration(rate), 120, true);
-            Series::guide(
-                times
-                    .into_iter()
-                    .map(|time| on_path(rate, rounded(time, 6)))
-                    .collect(),
-            )
-        };
+    fn contours(&self, runs: &[Cooled], drawn: &[f64]) -> Result<Panel> {
+        let times = decades(0.1 * self.duration(runs[0].rate), self.duration(runs[runs.len() - 1].rate));
+        let path = |&rate: &f64| Series::guide(spaced(times.low, self.duration(rate), PATH_POINTS, true).into_iter().map(|time| self.on_path(rate, rounded(time, 6))).collect());
         let mut series: Vec<Series> = drawn.iter().map(path).collect();
         let [first, last] = [drawn[0], drawn[drawn.len() - 1]].map(|rate| readable(rate, 3));
-        series[0].label = Label::plain(&with_unit(
-            &format!("{first} to {last}"),
-            &self.units.cooling_rate(),
-        ));
+        series[0].label = Label::plain(&with_unit(&format!("{first} to {last}"), &self.units.cooling_rate()));
 
-        let ceiling = self
-            .table
-            .named_rows()
-            .iter()
-            .map(|row| row.p_eq)
-            .fold(0.0, f64::max);
-        let marks = self.evidence.map_or(&[][..], |evidence| &evidence.measured);
-        let shares = if marks.is_empty() {
-            [0.01, 0.5, 0.9]
-        } else {
-            MARKED_FRACTIONS.map(|fraction| fraction / ceiling)
-        };
-        for (index, share) in shares
-            .into_iter()
-            .enumerate()
-            .filter(|share| share.1 < 0.999)
-        {
-            let reached = |(rate, model): &Run| {
-                Ok(model
-                    .time_to(share)?
-                    .map_or([f64::NAN; 2], |time| on_path(*rate, time)))
-            };
-            let points = runs.iter().map(reached).collect::<Result<Vec<_>>>()?;
-            if points.iter().any(|point| point[0].is_finite()) {
-                series.push(Series::line(
-                    index,
-                    Label::markup("$P$ = ").then(&readable(share * ceiling, 3)),
-                    points,
-                ));
+        let ceiling = self.table.named_rows().iter().map(|row| row.p_eq).fold(0.0, f64::max);
+        let marked = self.marked_fractions();
+        let shares: Vec<f64> = if marked.is_empty() { SHARES.to_vec() } else { marked.iter().map(|fraction| fraction / ceiling).collect() };
+        let is_drawn = |share: f64| (1e-9..LARGEST_SHARE).contains(&share);
+        for (index, &share) in shares.iter().enumerate().filter(|&(_, &share)| is_drawn(share)) {
+            let point = |run: &Cooled| Ok(self.reached(&run.model, run.rate, share)?.unwrap_or([f64::NAN; 2]));
+            let points = runs.iter().map(point).collect::<Result<Vec<_>>>()?;
+            if points.iter().any(|[time, _]| time.is_finite()) {
+                series.push(Series::line(index, Label::markup("$P$ = ").then(&readable(share * ceiling, 3)), points));
             }
         }
-        for (index, fraction) in MARKED_FRACTIONS.into_iter().enumerate() {
-            let points: Vec<_> = marks
-                .iter()
-                .filter(|mark| mark.fraction == fraction)
-                .map(|mark| [mark.time, mark.temperature])
-                .collect();
+        for (index, &fraction) in marked.iter().enumerate() {
+            let marks = self.evidence.iter().flat_map(|evidence| &evidence.measured).filter(|mark| mark.fraction == fraction);
+            let points: Vec<Point> = marks.map(|mark| [mark.time, mark.temperature]).collect();
             let label = Label::plain(&format!("{}, measured", given(fraction)));
-            series.extend((!points.is_empty()).then(|| {
-                Series::symbols(index, label, points).keyed(format!("measured-{}", index + 1))
-            }));
+            series.extend((!points.is_empty()).then(|| Series::symbols(index, label, points).keyed(format!("measured-{}", index + 1))));
         }
-        let levels = if marks.is_empty() {
-            "Where the fraction reaches 1%, 50% and 90% of the table's largest equilibrium fraction"
-        } else {
-            "Lines are predicted, and symbols measured"
-        };
-        let rates = listed(
-            &drawn
-                .iter()
-                .map(|&rate| readable(rate, 4))
-                .collect::<Vec<_>>(),
-        );
-        let caption = escape_markdown(&format!(
-            "{levels}. From the left, the grey paths have rates of {}.",
-            with_unit(&rates, &self.units.cooling_rate())
-        ));
-        let curves: Vec<_> = drawn
-            .iter()
-            .map(|&rate| {
-                (rate, move |temperature: f64| {
-                    Some((self.hottest - temperature) / rate)
-                })
-            })
-            .collect();
-        let notes = rate_labels(&curves, &series, times, (self.coldest, self.hottest));
-        Ok(Panel::new(
-            "diagram",
-            caption,
-            Plot {
-                notes,
-                ..self.plot(times, series)
-            },
-        ))
+        let curves: Vec<_> = drawn.iter().map(|&rate| (rate, move |temperature: f64| Some((self.temperatures.high - temperature) / rate))).collect();
+        let notes = rate_labels(&curves, &series, times, self.temperatures);
+        let middle = shares.len() / 2;
+        let band = if is_drawn(shares[middle]) { self.contour_band(runs, shares[middle], times, middle)? } else { None };
+
+        let levels = if marked.is_empty() { "Where the fraction reaches 1%, 50% and 90% of the table's largest equilibrium fraction" } else { "Lines are predicted, and symbols measured" };
+        let rates = with_unit(&listed(&drawn.iter().map(|&rate| readable(rate, 4)).collect::<Vec<_>>()), &self.units.cooling_rate());
+        let mut caption = escape_markdown(&format!("{levels}. From the left, the grey paths have rates of {rates}."));
+        caption.extend(band.is_some().then(|| format!(" The band is that of *P* = {}, for a new specimen.", readable(shares[middle] * ceiling, 3))));
+        series.splice(0..0, band);
+        Ok(Panel::new("diagram", caption, Plot { notes, ..self.plot(times, series) }))
     }
 
-    fn against_rate(&self, runs: &[Run], y: Axis, value: fn(State) -> Option<f64>) -> Result<Plot> {
-        let point = |(rate, model): &Run| {
-            Ok([
-                *rate,
-                value(model.state(self.duration(*rate))?).unwrap_or(f64::NAN),
-            ])
-        };
-        let points = runs.iter().rev().map(point).collect::<Result<_>>()?;
-        let mark = if runs.len() > FEW_RATES {
-            Mark::Line(0)
-        } else {
-            Mark::Dots
-        };
-        let x = Axis::new(
-            "rate",
-            Label::plain("Cooling rate"),
-            &self.units.cooling_rate(),
-        )
-        .logarithmic(true);
-        let mut series = vec![Series::new(Label::default(), mark, 0, points)];
-        if let Some([low, high]) = self.evidence.and_then(|evidence| evidence.rates) {
-            let inside = series[0]
-                .points
-                .iter()
-                .filter(|point| (0.95 * low..=1.05 * high).contains(&point[0]))
-                .copied()
-                .collect();
-            series[0] = Series {
-                label: Label::plain("Extrapolated"),
-                mark: if mark == Mark::Dots {
-                    Mark::Symbols(0)
-                } else {
-                    Mark::Line(3)
-                },
-                ..series[0].clone()
-            };
-            series
-                .push(Series::new(Label::plain("Calibrated"), mark, 0, inside).keyed("calibrated"));
+    fn final_fractions(&self, runs: &[Cooled]) -> Result<Plot> {
+        let mut values = Vec::new();
+        for Cooled { rate, model, ends } in runs {
+            let last = |model: &Model| model.state(self.duration(*rate)).map(|state| state.fraction());
+            let range = ends.as_ref().map(|[slow, fast]| last(slow).and_then(|slow| Ok([slow, last(fast)?]))).transpose()?;
+            values.push((last(model)?, range));
         }
-        Ok(Plot::new(x, y, series))
+        Ok(self.against_rate(runs, Axis::new("P", Label::markup("Final ferrite fraction $P$"), ""), values))
+    }
+
+    fn final_diameters(&self, runs: &[Cooled]) -> Result<Plot> {
+        let factor = self.band.and_then(|band| band.volume).map(f64::cbrt);
+        let mut values = Vec::new();
+        for run in runs {
+            let size = run.model.state(self.duration(run.rate))?.mean_volume().map_or(f64::NAN, diameter);
+            values.push((size, factor.filter(|_| size.is_finite()).map(|factor| [size / factor, size * factor])));
+        }
+        Ok(self.against_rate(runs, Axis::new("diameter", Label::plain("Final grain diameter"), &self.units.length), values))
+    }
+
+    /// `values` has for each run a result, and the ends of its band.
+    fn against_rate(&self, runs: &[Cooled], y: Axis, values: Vec<(f64, Option<[f64; 2]>)>) -> Plot {
+        let ascending = || runs.iter().zip(&values).rev();
+        let points: Vec<Point> = ascending().map(|(run, &(value, _))| [run.rate, value]).collect();
+        let mark = if runs.len() > FEW_RATES { Mark::Line(0) } else { Mark::Dots };
+        let mut series = match self.evidence.and_then(|evidence| evidence.rates) {
+            None => vec![Series::new(Label::default(), mark, 0, points)],
+            Some(covered) => {
+                let covered = Span::new((1.0 - RATE_TOLERANCE) * covered.low, (1.0 + RATE_TOLERANCE) * covered.high);
+                let inside = points.iter().filter(|&&[rate, _]| covered.contains(rate)).copied().collect();
+                let beyond = if mark == Mark::Dots { Mark::Symbols(0) } else { Mark::Line(3) };
+                vec![Series::new(Label::plain("Extrapolated"), beyond, 0, points), Series::new(Label::plain("Calibrated"), mark, 0, inside).keyed("calibrated")]
+            }
+        };
+        let (points, ranges): (Vec<Point>, Vec<_>) = ascending().filter_map(|(run, &(value, range))| Some(([run.rate, value], range?))).unzip();
+        if points.len() > 1 {
+            series.insert(0, Series { ranges, ..Series::new(band::label(), Mark::Band(band::OPACITY), 0, points) }.keyed("band"));
+        }
+        Plot::new(Axis::new("rate", Label::plain("Cooling rate"), &self.units.cooling_rate()).logarithmic(true), y, series)
     }
 }
 

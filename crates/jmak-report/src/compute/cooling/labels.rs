@@ -2,6 +2,7 @@
 
 use jmak_base::label::Label;
 use jmak_base::number::readable;
+use jmak_numerics::Span;
 use jmak_plot::{Mark, Note, Point, Series};
 
 /// About this many characters fit across a panel.
@@ -14,22 +15,22 @@ const LINE: f64 = 0.065;
 pub fn rate_labels(
     curves: &[(f64, impl Fn(f64) -> Option<f64>)],
     others: &[Series],
-    times: (f64, f64),
-    temperatures: (f64, f64),
+    times: Span,
+    temperatures: Span,
 ) -> Vec<Note> {
     let (mut notes, mut taken): (_, Vec<(u8, Point)>) = (Vec::new(), Vec::new());
     // In characters and lines.
     let placed = |[time, temperature]: Point| {
-        let across = (time / times.0).ln() / (times.1 / times.0).ln();
+        let across = (time / times.low).ln() / (times.high / times.low).ln();
         [
             CHARACTERS_ACROSS * across,
-            (temperature - temperatures.0) / (temperatures.1 - temperatures.0) / LINE,
+            (temperature - temperatures.low) / temperatures.width() / LINE,
         ]
     };
     let ink: Vec<Point> = others
         .iter()
-        .filter(|own| own.mark != Mark::Guide)
-        .flat_map(|own| &own.points)
+        .filter(|series| series.mark != Mark::Guide)
+        .flat_map(|series| &series.points)
         .copied()
         .map(placed)
         .collect();
@@ -38,7 +39,7 @@ pub fn rate_labels(
         let width = text.chars().count() as f64;
         let place = |line: u8| {
             let temperature =
-                temperatures.0 + (temperatures.1 - temperatures.0) * LINE * (f64::from(line) + 0.6);
+                temperatures.low + temperatures.width() * LINE * (f64::from(line) + 0.6);
             let time = time_at(temperature)?;
             let [end, height] = placed([time, temperature]);
             let is_clear = ink.iter().all(|at| {

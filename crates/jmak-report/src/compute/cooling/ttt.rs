@@ -1,15 +1,29 @@
 //! The time-temperature-transformation diagram: isothermal holds across the table.
 
-use jmak_model::Setup;
-
-use super::Diagrams;
-use crate::compute::in_order;
-use crate::document::{Figure, Panel};
 use jmak_base::error::Result;
 use jmak_base::label::Label;
-use jmak_base::number::{brief, extent, percent, spaced};
+use jmak_base::number::{brief, percent, rounded, spaced};
 use jmak_base::text::{escape_markdown, with_unit};
+use jmak_model::Model;
+use jmak_numerics::{Point, Span};
 use jmak_plot::{Series, trace};
+use jmak_steel::ttt::{Isotherm, SHARES};
+
+use super::diagrams::{Diagrams, decades};
+use crate::document::{Figure, Panel};
+use crate::parallel::in_order;
+use crate::spec::variable::is_on_boundaries;
+
+/// The nose is sought among this many holds, or where a hold takes milliseconds, among the second number.
+const NOSE_HOLDS: usize = 201;
+const GRID_HOLDS: usize = 41;
+
+/// Times grow without bound near the top of the table, so further holds lie at these shares of its height below that.
+const NEAR_TOP: [f64; 8] = [0.0005, 0.001, 0.002, 0.004, 0.008, 0.015, 0.037, 0.062];
+
+/// The axis goes to this many times the slowest half time, but to no more than the second number times the nose's.
+const PAST_SLOWEST: f64 = 10.0;
+const PAST_NOSE: f64 = 1e3;
 
 /// Where holds transform fastest.
 pub struct Nose {
@@ -19,104 +33,95 @@ pub struct Nose {
     temperature: f64,
 }
 
+/// Holds at ascending temperatures across the table.
+pub struct Holds<'a> {
+    pub diagrams: &'a Diagrams<'a>,
+    pub grid: Vec<Isotherm>,
+}
+
 impl Diagrams<'_> {
+    /// The hold at `temperature`, if anything forms there.
+    fn held(&self, temperature: f64) -> Result<Option<Model>> {
+        let parameters = self.table.parameters_at(temperature, self.setup.parameters())?;
+        Ok(parameters.map(|parameters| self.setup.kinetics_with(parameters).solve()).transpose()?)
+    }
+
+    pub fn isotherm(&self, temperature: f64) -> Result<Option<Isotherm>> {
+        Ok(self.held(temperature)?.map(|model| Isotherm::of(&model, temperature)).transpose()?.flatten())
+    }
+
     /// The time that a hold takes to reach `share` of its equilibrium fraction, if it has one.
-    fn hold(&self, temperature: f64, share: f64) -> Result<Option<f64>> {
-        let Some(parameters) = self.table.parameters_at(temperature, self.parameters)? else {
-            return Ok(None);
-        };
-        Ok(Setup::new(parameters)
-            .solve()?
-            .time_to(share)?
-            .filter(|time| (1e-60..1e60).contains(time)))
+    fn time_to(&self, temperature: f64, share: f64) -> Result<Option<f64>> {
+        let time = self.held(temperature)?.map(|model| model.time_to(share)).transpose()?.flatten();
+        Ok(time.filter(|time| (1e-60..1e60).contains(time)))
     }
 
-    pub fn nose(&self) -> Result<Option<Nose>> {
-        let mut halves = Vec::new();
-        for temperature in spaced(self.coldest, self.hottest, 201, false) {
-            halves.extend(self.hold(temperature, 0.5)?.map(|time| (time, temperature)));
+    pub fn holds(&self) -> Result<Holds<'_>> {
+        let Span { low, high } = self.temperatures;
+        let is_slow = is_on_boundaries(&self.setup);
+        let mut temperatures = spaced(low, high, if is_slow { GRID_HOLDS } else { NOSE_HOLDS }, false);
+        if is_slow {
+            temperatures.extend(NEAR_TOP.map(|share| self.temperatures.clamp(rounded(high - share * (high - low), 7))));
+            temperatures.sort_by(f64::total_cmp);
         }
-        let slowest = halves.iter().map(|half| half.0).fold(0.0, f64::max);
-        let fastest = halves.into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
-        Ok(fastest.map(|(time, temperature)| Nose {
-            time,
-            slowest,
-            temperature,
-        }))
+        let grid = in_order(&temperatures, |_, &temperature| self.isotherm(temperature))?;
+        Ok(Holds { diagrams: self, grid: grid.into_iter().flatten().collect() })
+    }
+}
+
+impl Holds<'_> {
+    /// Time and temperature of the share with this `index`, at the temperatures of the grid.
+    fn on_grid(&self, index: usize) -> impl Iterator<Item = Point> {
+        self.grid.iter().map(move |hold| [hold.times[index], hold.temperature])
     }
 
-    pub fn ttt(&self, nose: &Nose) -> Result<Figure> {
-        let (range, kinks): (_, Vec<f64>) = (
-            (self.coldest, self.hottest),
-            self.table
-                .named_rows()
-                .iter()
-                .map(|row| row.temperature)
-                .collect(),
-        );
-        let curve = |index: usize, &share: &f64| {
-            let times = trace(
-                |temperature| self.hold(temperature, share),
-                range,
-                [false, true],
-                &kinks,
-            )?;
-            let label = Label::plain(&percent(share)).and(&Label::markup(" of $P${eq}"));
-            Ok(Series::line(
-                index,
-                label,
-                times
-                    .into_iter()
-                    .map(|[temperature, time]| [time, temperature])
-                    .collect(),
-            ))
+    pub fn nose(&self) -> Option<Nose> {
+        let slowest = self.on_grid(1).map(|[time, _]| time).fold(0.0, f64::max);
+        let fastest = self.on_grid(1).min_by(|[first, _], [second, _]| first.total_cmp(second));
+        fastest.map(|[time, temperature]| Nose { time, slowest, temperature })
+    }
+
+    fn curve(&self, index: usize) -> Result<Series> {
+        let diagrams = self.diagrams;
+        let points = if is_on_boundaries(&diagrams.setup) {
+            self.on_grid(index).map(|point| point.map(|value| rounded(value, 7))).collect()
+        } else {
+            let kinks: Vec<f64> = diagrams.table.named_rows().iter().map(|row| row.temperature).collect();
+            let range = (diagrams.temperatures.low, diagrams.temperatures.high);
+            let times = trace(|temperature| diagrams.time_to(temperature, SHARES[index]), range, [false, true], &kinks)?;
+            times.into_iter().map(|[temperature, time]| [time, temperature]).collect()
         };
-        let series = in_order(&[0.01, 0.5, 0.99], curve)?;
-        let first = extent(series[0].points.iter().map(|point| point[0]))
-            .map_or(nose.time, |times| times.0);
-        // Calibrated rates may rise steeply to the table's end, and the axis must still reach where the runs formed
-        // ferrite.
-        let hottest = self
-            .evidence
-            .and_then(|evidence| evidence.temperatures)
-            .map(|ends| ends[1].clamp(range.0, range.1));
-        let calibrated = hottest
-            .map(|hottest| self.hold(hottest, 0.5))
-            .transpose()?
-            .flatten()
-            .unwrap_or_default();
-        let plot = self.plot(
-            super::decades(
-                first,
-                (10.0 * nose.slowest).min(1e3 * nose.time).max(calibrated),
-            ),
-            series,
-        );
+        Ok(Series::line(index, Label::plain(&percent(SHARES[index])).and(&Label::markup(" of $P${eq}")), points))
+    }
+
+    fn reading(&self, nose: &Nose) -> String {
+        let Diagrams { units, evidence, setup, .. } = self.diagrams;
         let soonest = escape_markdown(&format!(
             "Half of it is reached soonest near {}, after {}.",
-            with_unit(&brief(nose.temperature), &self.units.temperature),
-            with_unit(&brief(nose.time), &self.units.time),
+            with_unit(&brief(nose.temperature), &units.temperature),
+            with_unit(&brief(nose.time), &units.time)
         ));
-        let reading = match self.evidence {
+        match evidence {
             None => soonest,
-            Some(evidence) if evidence.least_pace() > 0.0 => {
-                "**No run was a hold, so this diagram is an extrapolation, and may be far off.**"
-                    .into()
-            }
-            Some(_) => {
-                soonest
-                    + " It follows from the calibrated rates, and is an extrapolation unless the runs included such \
-                        holds."
-            }
-        };
-        let caption = format!(
-            "The time that a hold takes to reach a share of its own equilibrium fraction. {reading}"
-        );
-        Ok(Figure::new(
-            "ttt",
-            "TTT diagram",
-            caption,
-            vec![Panel::new("", "", plot)],
-        ))
+            Some(evidence) if evidence.least_pace() > 0.0 && !is_on_boundaries(setup) => "**No run was a hold, so this diagram is an extrapolation, and may be far off.**".into(),
+            Some(_) => soonest + " It follows from the calibrated rates, and is an extrapolation unless the runs included such holds.",
+        }
+    }
+
+    pub fn figure(&self, nose: &Nose) -> Result<Figure> {
+        let diagrams = self.diagrams;
+        let mut series = in_order(&SHARES, |index, _| self.curve(index))?;
+        let first = Span::of(series[0].points.iter().map(|&[time, _]| time)).map_or(nose.time, |times| times.low);
+        // Calibrated rates may rise steeply to the table's end, and the axis must still reach where the runs formed ferrite.
+        let hottest = diagrams.evidence.and_then(|evidence| evidence.temperatures).map(|covered| diagrams.temperatures.clamp(covered.high));
+        let calibrated = hottest.map(|hottest| diagrams.time_to(hottest, 0.5)).transpose()?.flatten().unwrap_or_default();
+        let times = decades(first, (PAST_SLOWEST * nose.slowest).min(PAST_NOSE * nose.time).max(calibrated));
+        if let Some(band) = diagrams.band {
+            let level = usize::from(diagrams.evidence.is_some_and(|evidence| evidence.has_shape));
+            let end = |side: f64| self.on_grid(level).map(|[time, temperature]| [time * band.speed_at(temperature).powf(side), temperature]).collect();
+            series.insert(0, diagrams.shaded(end(-1.0), end(1.0), times, level));
+        }
+        let caption = format!("The time that a hold takes to reach a share of its own equilibrium fraction. {}", self.reading(nose));
+        Ok(Figure::new("ttt", "TTT diagram", caption, vec![Panel::new("", "", diagrams.plot(times, series))]))
     }
 }

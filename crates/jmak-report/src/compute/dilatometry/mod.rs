@@ -1,264 +1,92 @@
 //! The report on raw dilatometer runs.
 
+mod analysis;
+mod cct;
 mod figures;
+mod tables;
+mod wording;
 
-pub use figures::{run_name, thinned, time_below};
-use jmak_base::error::Result;
-use jmak_base::label::Label;
-use jmak_base::number::{push_exact, readable};
-use jmak_base::text::{escape_csv, escape_markdown};
+pub use analysis::Analysis;
+use jmak_base::number::readable;
+use jmak_base::text::{escape_markdown, listed, with_unit};
 use jmak_base::units::Units;
-use jmak_measure::Log;
-use jmak_model::internal::{Choices, Run};
+pub use wording::{condition_name, stage_name};
 
-use super::{in_order, sentence};
-use crate::document::findings::{Analysed, Stage};
-use crate::document::{Cell, Column, Section, Table};
+use super::sentence;
+use crate::document::Section;
+use crate::document::findings::Analysed;
 use crate::spec::Experiment;
-use crate::spec::data::Data;
 
-const PERCENTAGES: [u8; 4] = [5, 10, 50, 90];
 /// A 10% or 50% temperature that moves by more than this with the lines is flagged.
 const SENSITIVE: f64 = 30.0;
 
-pub struct Analysis<'a> {
-    pub file: &'a str,
-    pub log: &'a Log,
-    pub run: Run,
-}
-
-pub fn analysed(log: &Log, choices: Choices) -> Result<Run> {
-    log.rows.build(|rows| {
-        if log.length_unit.is_some() {
-            Run::from_lengths(rows, choices)
-        } else {
-            Run::from_fractions(rows, choices)
-        }
-    })
-}
-
-pub fn analyse(data: &Data) -> Result<Vec<Analysis<'_>>> {
-    let runs = in_order(&data.runs, |_, own| analysed(&own.log, own.choices))?;
-    Ok(data
-        .runs
-        .iter()
-        .zip(runs)
-        .map(|(own, run)| Analysis {
-            file: &own.file,
-            log: &own.log,
-            run,
-        })
-        .collect())
-}
-
-pub fn report(section: &mut Section, experiment: &Experiment, runs: &[Analysis]) {
-    if runs.is_empty() {
+pub fn report(section: &mut Section, experiment: &Experiment, analyses: &[Analysis]) {
+    if analyses.is_empty() {
         return;
     }
-    if experiment.data.above.is_some() {
+    let is_calibrated = experiment.data.above.is_some();
+    if is_calibrated {
         section.heading("From the raw runs to fractions");
     }
-    describe(
-        section,
-        runs,
-        experiment.steel.as_ref().map(|steel| steel.ae3()),
-        &experiment.units,
-    );
-}
-
-fn found(Analysis { file, run, .. }: &Analysis) -> Analysed {
-    let shares = PERCENTAGES.map(|percent| f64::from(percent) / 100.0);
-    let stage = |((percent, share), range)| Stage {
-        percent,
-        at: run.reaches(share),
-        range,
-    };
-    Analysed {
-        file: (*file).to_owned(),
-        cooling_rate: run.cooling_rate(),
-        hold: run.hold(),
-        is_scaled: run.is_scaled(),
-        stages: PERCENTAGES
-            .into_iter()
-            .zip(shares)
-            .zip(run.ranges(&shares))
-            .map(stage)
-            .collect(),
-        lines: run.baselines().map(|line| Some(line?.range())),
+    describe(section, analyses, experiment.steel.as_ref().map(|steel| steel.ae3()), &experiment.units);
+    if !is_calibrated {
+        let halves = analyses.iter().zip(&section.findings.runs).filter_map(|(analysis, run)| half_way(analysis, run, &experiment.units));
+        section.summary.extend(halves);
     }
 }
 
-/// The fractions of all runs, a row a point.
-fn csv(runs: &[Analysis]) -> String {
-    let mut text = "file,t,temperature,fraction\n".to_owned();
-    for own in runs {
-        let (file, start) = (
-            escape_csv(own.file),
-            own.run.hold().map_or(0.0, |hold| hold.start),
-        );
-        for [time, temperature, fraction] in own.run.fractions() {
-            text.push_str(&file);
-            for value in [time - start, temperature, fraction] {
-                text.push(',');
-                push_exact(&mut text, Some(value));
+fn half_way(analysis: &Analysis, run: &Analysed, units: &Units) -> Option<String> {
+    let at = run.milestone(50).at?;
+    let when = if run.hold.is_some() { format!("after {}", with_unit(&readable(at, 3), &units.time)) } else { format!("at {at:.0} °C") };
+    Some(escape_markdown(&format!("{} ({}) is half transformed {when}.", run.file, analysis.name(units))))
+}
+
+fn doubts(analysis: &Analysis, run: &Analysed) -> Vec<String> {
+    let mut doubts: Vec<String> = analysis.run.doubts().iter().map(|&doubt| wording::doubt(doubt, &analysis.run)).collect();
+    let sensitive = [50, 10].into_iter().find_map(|percent| Some((percent, run.milestone(percent).range.filter(|range| range.width() > SENSITIVE)?)));
+    if let Some((percent, range)) = sensitive.filter(|_| run.hold.is_none()) {
+        doubts.push(format!(
+            "the {percent}% temperature moves from {:.0} to {:.0} °C with the lines. Check them in the figure, and choose others with `parent` and `product`.",
+            range.low, range.high
+        ));
+    }
+    doubts
+}
+
+/// Warns of each doubt once, with all the files that it concerns.
+fn warn(section: &mut Section, analyses: &[Analysis], runs: &[Analysed]) {
+    let mut all: Vec<(String, Vec<String>)> = Vec::new();
+    for (analysis, run) in analyses.iter().zip(runs) {
+        for doubt in doubts(analysis, run) {
+            let file = escape_markdown(analysis.file);
+            match all.iter_mut().find(|(known, _)| *known == doubt) {
+                Some((_, files)) => files.push(file),
+                None => all.push((doubt, vec![file])),
             }
-            text.push('\n');
         }
     }
-    text
-}
-
-/// The tables and figures of `runs`. A CCT diagram's time counts from `ae3`, if that is known.
-pub fn describe(section: &mut Section, runs: &[Analysis], ae3: Option<f64>, units: &Units) {
-    let all: Vec<Analysed> = runs.iter().map(found).collect();
-    stage_tables(section, &all, units);
-    for (own, found) in runs.iter().zip(&all) {
-        let file = escape_markdown(own.file);
-        own.run
-            .cautions()
-            .iter()
-            .for_each(|caution| section.warn(format!("{file}: {}", sentence(caution))));
-        let moves = |stage: &&Stage| {
-            found.hold.is_none()
-                && [10, 50].contains(&stage.percent)
-                && stage
-                    .range
-                    .is_some_and(|[low, high]| high - low > SENSITIVE)
-        };
-        if let Some(Stage {
-            percent,
-            range: Some([low, high]),
-            ..
-        }) = found.stages.iter().rfind(moves)
-        {
-            section.warn(format!(
-                "{file}: the {percent}% temperature moves from {low:.0} to {high:.0} °C with the lines. Check them \
-                 in the figure, and choose others with `parent` and `product`."
-            ));
-        }
-        let half = found.stages[2].at.map(|at| {
-            if found.hold.is_some() {
-                format!("after {}", readable(at, 3))
-            } else {
-                format!("at {at:.0} °C")
-            }
-        });
-        section.summary.extend(half.map(|half| {
-            format!(
-                "{file} ({}) is half transformed {half}.",
-                escape_markdown(&run_name(&own.run, units))
-            )
-        }));
-    }
-    if runs.iter().any(|own| own.log.length_unit.is_some()) {
-        section.remark(
-            "The lever rule counts every product, so the fraction is ferrite only above the start of pearlite or \
-             bainite. It also ignores the expansion of austenite as carbon enters it.",
-        );
-        lines_table(section, &all);
-    }
-    figures::report(section, runs, &all, ae3, units);
-    section.attachments.push((
-        format!("data/{}transformation.csv", section.prefix),
-        csv(runs),
-    ));
-    section.findings.runs = all;
-}
-
-fn stage_tables(section: &mut Section, runs: &[Analysed], units: &Units) {
-    let rate = Column::new(
-        "cooling_rate",
-        Label::plain("Cooling rate").in_unit(&units.cooling_rate()),
-    );
-    let kinds = [
-        (
-            "dilatometry",
-            "The temperatures at which each run reaches a fraction. The cooling rate is the mean from 800 to 500 \
-             °C, or over the part of that which the run covers.",
-            rate,
-            &units.temperature,
-        ),
-        (
-            "holds",
-            "The times at which each hold reaches a fraction, counted from its arrival at the temperature.",
-            Column::new(
-                "temperature",
-                Label::plain("Hold").in_unit(&units.temperature),
-            ),
-            &units.time,
-        ),
-    ];
-    for ((id, caption, condition, unit), is_hold) in kinds.into_iter().zip([false, true]) {
-        let row = |own: &Analysed| {
-            let condition = own.hold.map_or(
-                Cell::Uncertain(own.cooling_rate, 0.1 * own.cooling_rate),
-                |hold| Cell::Uncertain(hold.temperature, 10.0),
-            );
-            let stages = own.stages.iter().map(|stage| {
-                stage.at.map_or(Cell::Empty, |at| {
-                    Cell::Uncertain(at, if is_hold { 0.1 * at } else { 10.0 })
-                })
-            });
-            [Cell::text(&own.file), condition]
-                .into_iter()
-                .chain(stages)
-                .collect()
-        };
-        let rows: Vec<Vec<Cell>> = runs
-            .iter()
-            .filter(|own| own.hold.is_some() == is_hold)
-            .map(row)
-            .collect();
-        let stages = PERCENTAGES.map(|percent| {
-            Column::new(
-                &percent.to_string(),
-                Label::plain(&format!("{percent}%")).in_unit(unit),
-            )
-        });
-        if !rows.is_empty() {
-            section.table(Table::new(
-                id,
-                caption,
-                [Column::titled(("file", "Run")), condition]
-                    .into_iter()
-                    .chain(stages),
-                rows,
-            ));
-        }
+    for (doubt, files) in all {
+        section.warn(format!("{}: {}", listed(&files), sentence(&doubt)));
     }
 }
 
-fn lines_table(section: &mut Section, runs: &[Analysed]) {
-    let span = |range: Option<[f64; 2]>| {
-        range.map_or(Cell::Empty, |[low, high]| {
-            Cell::text(&format!(
-                "{}\u{a0}to\u{a0}{}",
-                readable(low, 3),
-                readable(high, 3)
-            ))
-        })
-    };
-    let row = |own: &Analysed| {
-        [Cell::text(&own.file)]
-            .into_iter()
-            .chain(own.lines.map(span))
-            .chain(own.stages[1..].iter().map(|stage| span(stage.range)))
-            .collect()
-    };
-    let columns = [
-        ("file", "Run"),
-        ("parent", "Austenite's line (°C)"),
-        ("product", "Product's line (°C)"),
-        ("10", "10%"),
-        ("50", "50%"),
-        ("90", "90%"),
-    ];
-    let caption = "Where the lines were fitted, and how far the results move when each is fitted to its whole \
-        range, its lower half or its upper half instead.";
-    section.table(Table::new(
-        "lines",
-        caption,
-        columns.map(Column::titled),
-        runs.iter().map(row).collect(),
-    ));
+/// The tables and figures of `analyses`. A CCT diagram's time counts from `ae3`, if that is known.
+pub fn describe(section: &mut Section, analyses: &[Analysis], ae3: Option<f64>, units: &Units) {
+    let runs: Vec<Analysed> = analyses.iter().map(Analysis::found).collect();
+    for table in [tables::coolings(&runs, units), tables::holds(&runs, units), tables::austenitising(&runs)].into_iter().flatten() {
+        section.table(table);
+    }
+    warn(section, analyses, &runs);
+    section.table(tables::stages(&runs, analyses, units));
+    if analyses.iter().any(|analysis| analysis.log.length_unit.is_some()) {
+        section.remark("The lever rule counts every product, so the fraction is ferrite only above the start of pearlite or bainite. It also ignores the expansion of austenite as carbon enters it.");
+        section.table(tables::lines(&runs));
+    }
+    section.figure(figures::levers(analyses, units));
+    section.figure(figures::fractions(analyses, units));
+    if let Some(figure) = cct::figure(analyses, &runs, ae3, units) {
+        section.figure(figure);
+    }
+    section.attachments.push((format!("data/{}transformation.csv", section.prefix), tables::csv(analyses)));
+    section.findings.runs = runs;
 }

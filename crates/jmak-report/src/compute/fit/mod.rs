@@ -1,28 +1,32 @@
 //! The report on fitting the model to an isothermal hold.
 
+mod comparison;
 mod curve;
+mod saved;
 
 use std::f64::consts::LN_2;
 
-use curve::{Curve, Rival};
+use comparison::{Comparison, form_key};
+use curve::{Curve, Judged};
+pub use saved::saved_head;
 use jmak_base::error::Result;
 use jmak_base::label::Label;
-use jmak_base::number::{readable, rounded};
+use jmak_base::number::readable;
 use jmak_base::text::{escape_markdown, listed};
 use jmak_base::units::Units;
-use jmak_model::inference::{Fit, Flag};
-use jmak_model::internal::{Delay, Observation};
+use jmak_model::inference::{Delay, Fit, Flag, Observed, Quenched};
+
 use jmak_model::{Distribution, Model, Parameter, Setup};
 
-use super::panels::time_label;
-use super::sentence;
+use super::axes::{time_label};
+use super::{dilatometry, sentence};
 use super::sizes::{Measured, section_plot};
-use crate::document::findings::{Finding, Fitted};
+use crate::document::findings::{Finding, Fitted, FittedForm};
 use crate::document::{Block, Figure, Panel, Section};
 use crate::spec::Experiment;
 
-use crate::spec::keys::{nucleation, spec, units};
-use crate::spec::tree::Node;
+
+
 use crate::spec::variable::{Variable, all_parameters, assignment, used_parameters};
 
 /// α ρ*³ or N₀ ρ*³, with its unit.
@@ -34,9 +38,11 @@ pub fn rate_label(has_sites: bool, units: &Units) -> (Label, String) {
     };
     (
         Label::markup(&format!("Rate {symbol} $ρ$*³")),
-        if units.time.is_empty() {
-            String::new()
-        } else {
+        if units.time.is_empty() || (units.nuclei_per_area && units.length.is_empty()) {
+String::new()
+} else if units.nuclei_per_area {
+format!("{} {}³ᵞ⁻{power}", units.length, units.time)
+} else {
             format!("{}³ᵞ⁻{power}", units.time)
         },
     )
@@ -68,96 +74,83 @@ fn findings(fit: &Fit, units: &Units) -> Vec<Finding> {
         .collect()
 }
 
-pub fn report(
-    section: &mut Section,
-    experiment: &Experiment,
-    free: &[Parameter],
-    specimens: &[Measured],
-) -> Result<()> {
-    let (units, setup) = (&experiment.units, Setup::new(experiment.setup.parameters()));
-    let curve = experiment.data.curve.as_ref().map(Curve::of).transpose()?;
-    let mut observations: Vec<Observation> = curve
-        .iter()
-        .map(|curve| Observation::curve(&curve.points))
-        .collect();
+fn observed(curve: Option<&Curve>, specimens: &[Measured]) -> Result<Observed> {
+    let mut quenched = Vec::new();
     for specimen in specimens {
-        observations.extend(specimen.observations(specimen.micrograph.time.unwrap_or_default())?);
+        let time = specimen.micrograph.time.unwrap_or_default();
+        quenched.extend(specimen.measurements()?.into_iter().map(|measurement| Quenched { time, measurement }));
     }
-    let delay = curve
-        .as_ref()
-        .map_or(Delay::Given(0.0), |curve| curve.delay);
-    let fit = || Fit::of(&setup, free, &observations, delay);
-    let (fit, rival) = rayon::join(
-        || {
-            curve
-                .as_ref()
-                .map_or_else(|| Ok(fit()?), |curve| curve.blaming_rows(fit))
-        },
-        || {
-            curve
-                .as_ref()
-                .and_then(|curve| Rival::of(curve, &setup, free))
-        },
-    );
-    let fit: Fit = fit?;
+    Ok(Observed {
+        curve: curve.map(|curve| curve.points.clone()),
+        is_open_ended: curve.is_some_and(Curve::is_open_ended),
+        delay: curve.map_or(Delay::Given(0.0), Curve::delay),
+        specimens: quenched,
+    })
+}
+
+/// The parameters that bear on the measurements but are not fitted, with their values.
+fn held(setup: &Setup, free: &[Parameter], has_specimens: bool) -> Vec<String> {
+    let only_spreads = [Parameter::Beta0, Parameter::Beta1, Parameter::T0, Parameter::Sigma0];
+    let is_held = |parameter: &Parameter| !free.contains(parameter) && (has_specimens || !only_spreads.contains(parameter));
+    used_parameters(setup).filter(|(parameter, _)| is_held(parameter)).map(|(parameter, value)| assignment(parameter, value)).collect()
+}
+
+/// Warns of the held parameters that an earlier fit left open, and returns them.
+fn inherited(section: &mut Section, experiment: &Experiment, free: &[Parameter]) -> Vec<Parameter> {
+    let inherited: Vec<Parameter> = all_parameters().filter(|parameter| !free.contains(parameter) && experiment.undetermined.contains(&parameter.key())).collect();
+    if !inherited.is_empty() {
+        section.warn(format!(
+            "**The estimates rest on arbitrary values of {},** which an earlier fit left undetermined. Add them to `fit`, or give measured values and delete `undetermined`.",
+            listed(&inherited.iter().map(|parameter| format!("`{}`", parameter.key())).collect::<Vec<_>>())
+        ));
+    }
+    inherited
+}
+
+pub fn report(section: &mut Section, experiment: &Experiment, free: &[Parameter], specimens: &[Measured]) -> Result<()> {
+    let units = &experiment.units;
+    let given = experiment.setup.parameters();
+    let curve = experiment.data.curve.as_ref().map(Curve::of).transpose()?;
+    let observed = observed(curve.as_ref(), specimens)?;
+    let fit = || Fit::of(given, free, &observed);
+    let (fit, rival) = match &curve {
+        Some(curve) => rayon::join(|| curve.blaming_rows(fit), || curve.rival(given, free)),
+        None => (fit().map_err(Into::into), None),
+    };
+    let fit = fit?;
     let model = Setup::new(fit.parameters()).solve()?;
 
-    let is_share = curve.as_ref().is_some_and(Curve::is_share);
-    let is_known = |key: &str| !(is_share && key == Parameter::PEq.key());
-    let estimates: Vec<Finding> = findings(&fit, units)
-        .into_iter()
-        .filter(|finding| is_known(finding.key))
-        .collect();
-    let is_relevant = |parameter: &Parameter| {
-        !free.contains(parameter)
-            && (!specimens.is_empty()
-                || Parameter::ALL[..4].contains(parameter)
-                || *parameter == Parameter::Sites)
-    };
-    let held: Vec<String> = used_parameters(&setup)
-        .filter(|used| is_relevant(&used.0))
-        .map(|(parameter, value)| assignment(parameter, value))
-        .collect();
-    estimates_and_flags(section, &fit, &estimates, &held, specimens.is_empty());
-    let undetermined: Vec<Parameter> = free
-        .iter()
-        .copied()
-        .filter(|&own| fit.estimate(own).is_none() || !is_known(own.key()))
-        .collect();
+    let is_known = |key: &str| !(curve.as_ref().is_some_and(Curve::is_share) && key == Parameter::PEq.key());
+    let estimates: Vec<Finding> = findings(&fit, units).into_iter().filter(|finding| is_known(finding.key)).collect();
+    estimates_and_flags(section, &fit, &estimates, &held(&Setup::new(given), free, !specimens.is_empty()), specimens.is_empty());
+    let mut undetermined: Vec<Parameter> = free.iter().copied().filter(|&parameter| fit.estimate(parameter).is_none() || !is_known(parameter.key())).collect();
     let mut found = Fitted {
         points: curve.as_ref().map_or(0, |curve| curve.points.len()),
         rmse: fit.rmse(),
         estimates,
-        undetermined: undetermined
-            .iter()
-            .map(|parameter| parameter.key())
-            .collect(),
+        undetermined: undetermined.iter().map(|parameter| parameter.key()).collect(),
         avrami: fit.avrami(),
         forms: Vec::new(),
         better_form: None,
     };
-    if let Some(curve) = &curve {
-        curve.report(section, (&fit, &model), rival.as_ref(), &mut found, units)?;
+    if let Some((curve, rmse)) = curve.as_ref().zip(fit.rmse()) {
+        let asked = Judged { fit: fit.clone(), rmse };
+        let comparison = Comparison { curve, asked: &asked, rival: rival.as_ref() };
+        comparison.report(section, &model, units)?;
+        let form = |Judged { fit, rmse }: &Judged| FittedForm { key: form_key(fit), rmse: *rmse, estimates: findings(fit, units) };
+        found.forms = [&asked].into_iter().chain(&rival).map(form).collect();
+        found.better_form = comparison.better().map(|better| form_key(&better.fit));
+        if let Some(analysis) = &curve.analysis {
+            section.heading("From the raw run to fractions");
+            dilatometry::describe(section, std::slice::from_ref(analysis), None, units);
+        }
     }
     section.figure(sections_figure(specimens, &fit, &model, units)?);
-
-    let inherited: Vec<Parameter> = all_parameters()
-        .filter(|own| !free.contains(own) && experiment.undetermined.contains(&own.key()))
-        .collect();
-    if !inherited.is_empty() {
-        section.warn(format!(
-            "**The estimates rest on arbitrary values of {},** which an earlier fit left undetermined. Add them to \
-             `fit`, or give measured values and delete `undetermined`.",
-            listed(&inherited.iter().map(|own| format!("`{}`", own.key())).collect::<Vec<_>>())
-        ));
-    }
-    let yaml = fitted_spec(&model, free, &[undetermined, inherited].concat(), units);
-    section.blocks.push(Block::Download(
-        format!("{}fitted.yaml", section.prefix),
-        "the fitted parameters as a spec",
-        yaml.clone(),
-    ));
-    (section.findings.fit, section.fitted_yaml) = (Some(found), Some(yaml));
+    undetermined.extend(inherited(section, experiment, free));
+    let yaml = saved::fitted_spec(model.setup(), free, &undetermined, units);
+    section.blocks.push(Block::Download(format!("{}fitted.yaml", section.prefix), "the fitted parameters as a spec", yaml.clone()));
+    section.findings.fit = Some(found);
+    section.fitted_yaml = Some(yaml);
     Ok(())
 }
 
@@ -239,61 +232,3 @@ fn sections_figure(
     ))
 }
 
-/// The version, `title` and units of a saved spec.
-pub fn saved_head(title: &str, own: &Units) -> String {
-    let named = [(units::time, &own.time), (units::length, &own.length)]
-        .into_iter()
-        .filter(|unit| !unit.1.is_empty());
-    let head = [
-        (spec::version, Node::number(1.0)),
-        (spec::title, Node::text(title)),
-        (
-            spec::units,
-            Node::map(named.map(|(key, unit)| (key.name(), Node::text(unit)))),
-        ),
-    ];
-    crate::spec::yaml::write(&Node::map(head.map(|(key, value)| (key.name(), value))))
-}
-
-fn fitted_spec(
-    model: &Model,
-    free: &[Parameter],
-    undetermined: &[Parameter],
-    units: &Units,
-) -> String {
-    let line = |(parameter, value): (Parameter, f64)| {
-        let (value, origin) = match (free.contains(&parameter), undetermined.contains(&parameter)) {
-            (_, true) => (
-                rounded(value, 7),
-                "NOT determined by the data: one choice that reproduces the fit",
-            ),
-            (true, _) => (rounded(value, 7), "fitted"),
-            _ => (value, "not fitted"),
-        };
-        let block = if parameter.key() == nucleation::sites.name() {
-            format!("{}:\n", spec::nucleation.name())
-        } else {
-            String::new()
-        };
-        format!(
-            "{block}  {}: {}  # {origin}\n",
-            parameter.key(),
-            jmak_base::number::exact(value)
-        )
-    };
-    let keys: Vec<&str> = undetermined
-        .iter()
-        .map(|parameter| parameter.key())
-        .collect();
-    let open = if keys.is_empty() {
-        String::new()
-    } else {
-        format!("{}: [{}]\n", spec::undetermined.name(), keys.join(", "))
-    };
-    format!(
-        "{}{open}{}:\n{}",
-        saved_head("Fitted parameters", units),
-        spec::parameters.name(),
-        used_parameters(model.setup()).map(line).collect::<String>()
-    )
-}

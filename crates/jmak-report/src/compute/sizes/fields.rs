@@ -5,6 +5,7 @@ use jmak_base::label::Label;
 use jmak_base::number::percent;
 use jmak_base::units::Units;
 use jmak_model::inference::Estimate;
+use jmak_numerics::{Ratio, Span};
 use jmak_plot::{Axis, Plot, Series};
 
 use super::Measured;
@@ -94,7 +95,7 @@ pub fn report(
         Series {
             ranges: own
                 .iter()
-                .map(|own| own.1.interval.unwrap_or([own.1.value; 2]))
+                .map(|own| own.1.interval.map_or([own.1.value; 2], Span::ends))
                 .collect(),
             ..each
         }
@@ -145,7 +146,7 @@ fn scatter(section: &mut Section, fields: &[&Finding], pooled: &Finding) -> Stri
     }
     let deviate = |own: &&Finding| {
         own.interval
-            .map(|[low, high]| (own.value / pooled.value).ln() * 2.0 * 1.96 / (high / low).ln())
+            .map(|Span { low, high }| (own.value / pooled.value).ln() * 2.0 * 1.96 / (high / low).ln())
     };
     let chi_squared: f64 = fields
         .iter()
@@ -158,7 +159,7 @@ fn scatter(section: &mut Section, fields: &[&Finding], pooled: &Finding) -> Stri
         let between = Estimate::ratio(
             &fields
                 .iter()
-                .map(|own| [own.value, 1.0])
+                .map(|own| Ratio { numerator: own.value, denominator: 1.0 })
                 .collect::<Vec<_>>(),
         );
         let wider = between.map(|between| {

@@ -4,13 +4,14 @@ use jmak_base::error::{Error, Result};
 use jmak_base::label::Label;
 use jmak_base::units::Units;
 use jmak_measure::{Field, Sizes};
-use jmak_model::inference::{Estimate, Unfolding};
-use jmak_model::internal::Observation;
+use jmak_numerics::Ratio;
+use jmak_model::inference::{Estimate, Measurement, Unfolding};
+
 
 use crate::document::findings::Finding;
 
 use crate::spec::data::Micrograph;
-use crate::spec::quantity::astm_of_intercept;
+use jmak_steel::handbook::astm_of_intercept;
 
 /// Stands in for the unknown count of a histogram of shares. The best fit does not depend on it.
 const NOMINAL_COUNT: usize = 1000;
@@ -62,11 +63,11 @@ fn unfold_classes(fields: &[Field], limit: f64, count: Option<usize>) -> Result<
     for field in &fields[1..] {
         match &field.sizes {
             Sizes::Classes {
-                classes: own,
+                classes: others,
                 is_by_area: by_area,
                 are_counts: counts,
             } if (by_area, counts) == (is_by_area, are_counts) => {
-                if !own
+                if !others
                     .iter()
                     .map(|class| &class[..2])
                     .eq(classes.iter().map(|class| &class[..2]))
@@ -77,7 +78,7 @@ fn unfold_classes(fields: &[Field], limit: f64, count: Option<usize>) -> Result<
                     )));
                 }
                 sums.iter_mut()
-                    .zip(own)
+                    .zip(others)
                     .for_each(|(sum, class)| sum[2] += class[2]);
             }
             _ => return Err(unlike()),
@@ -103,12 +104,11 @@ impl<'a> Measured<'a> {
     }
 
     pub fn pooled(micrograph: &'a Micrograph, fields: &[Field], limit: f64) -> Result<Self> {
-        let parts = |of: fn(&Field) -> &Vec<[f64; 2]>| {
+        let parts = |of: fn(&Field) -> &Vec<Ratio>| {
             fields.iter().flat_map(of).copied().collect::<Vec<_>>()
         };
-        let ratio = |of: fn(&Field) -> &Vec<[f64; 2]>| {
+        let ratio = |of: fn(&Field) -> &Vec<Ratio>| {
             Estimate::ratio(&parts(of))
-                .ok()
                 .filter(|_| fields.iter().all(|field| !of(field).is_empty()))
         };
         let mut found = Self {
@@ -137,9 +137,9 @@ impl<'a> Measured<'a> {
                     return Ok(found);
                 }
                 found.count =
-                    Some(intercepts.iter().map(|part| part[1]).sum::<f64>().round() as usize);
+                    Some(intercepts.iter().map(|part| part.denominator).sum::<f64>().round() as usize);
                 return Ok(Self {
-                    intercept: Some(Estimate::ratio(&intercepts)?),
+                    intercept: Some(Estimate::ratio(&intercepts).ok_or_else(|| Error::input("the intercepts are too few, or all alike; measure at least three different ones"))?),
                     ..found
                 });
             }
@@ -152,52 +152,24 @@ impl<'a> Measured<'a> {
         })
     }
 
-    /// What a fit takes from this specimen, which was quenched at `time`.
-    pub fn observations(&self, time: f64) -> Result<Vec<Observation>> {
-        let (own, lacks) = (self.micrograph, |what: &str| {
-            Error::input(format!(
-                "{} gives no {what} for the fit to observe",
-                self.micrograph.name()
-            ))
-        });
-        let sizes = self.unfolding.clone().filter(|_| own.observes("sizes"));
-        if sizes.is_some() && self.count.is_none() {
-            return Err(Error::input(format!(
-                "{} holds only shares, so a fit cannot weigh it; give the number of grains with `count`",
-                own.name()
-            )));
-        }
-        let intercept = self.intercept.filter(|_| {
-            if own.observe.is_empty() {
-                sizes.is_none()
-            } else {
-                own.observes("intercept")
-            }
-        });
-        let found = [
-            (
-                "sizes",
-                sizes.map(|unfolding| Observation::sizes(time, unfolding)),
-            ),
-            (
-                "intercept",
-                intercept.map(|estimate| Observation::intercept(time, estimate)),
-            ),
-            (
-                "fraction",
-                self.fraction
-                    .filter(|_| own.observes("fraction"))
-                    .map(|estimate| Observation::fraction(time, estimate)),
-            ),
-        ];
-        match found
-            .iter()
-            .find(|(what, observation)| observation.is_none() && own.observe.contains(what))
-        {
-            Some((what, _)) => Err(lacks(what)),
-            None => Ok(found.into_iter().filter_map(|found| found.1).collect()),
-        }
-    }
+    /// What a fit takes from this specimen.
+    pub fn measurements(&self) -> Result<Vec<Measurement>> {
+let micrograph = self.micrograph;
+let sizes = self.unfolding.clone().filter(|_| micrograph.observes("sizes"));
+if sizes.is_some() && self.count.is_none() {
+return Err(Error::input(format!("{} holds only shares, so a fit cannot weigh it; give the number of grains with `count`", micrograph.name())));
+}
+let wants_intercept = if micrograph.observe.is_empty() { sizes.is_none() } else { micrograph.observes("intercept") };
+let all = [
+("sizes", sizes.map(Measurement::Sizes)),
+("intercept", self.intercept.filter(|_| wants_intercept).map(Measurement::Intercept)),
+("fraction", self.fraction.filter(|_| micrograph.observes("fraction")).map(Measurement::Fraction)),
+];
+match all.iter().find(|(what, measurement)| measurement.is_none() && micrograph.observe.contains(what)) {
+Some((what, _)) => Err(Error::input(format!("{} gives no {what} for the fit to observe", micrograph.name()))),
+None => Ok(all.into_iter().filter_map(|(_, measurement)| measurement).collect()),
+}
+}
 
     pub fn findings(&self, units: &Units) -> Result<Vec<Finding>> {
         let (plain, in_mm) = (

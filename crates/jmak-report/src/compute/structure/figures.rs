@@ -7,11 +7,12 @@ use jmak_base::label::Label;
 use jmak_base::number::{extent, readable, rounded, spaced};
 use jmak_grow::Structure;
 use jmak_model::Distribution;
+use jmak_numerics::{Estimate, Span};
 use jmak_plot::{Axis, MEASURED, Mark, Plot, Series, round_up, trace};
 
-use super::Plan;
-use super::comparison::Sample;
-use crate::compute::panels::{quantity_axis, time_axis, time_label};
+use super::plan::Plan;
+use super::sample::Sample;
+use crate::compute::axes::{quantity_axis, time_axis, time_label};
 use crate::compute::{Solved, in_order};
 use crate::document::{Figure, Panel};
 use crate::spec::quantity::Quantity;
@@ -68,23 +69,24 @@ pub fn micrographs(
             plan.micrograph(structure.at(model, time)?, &units.length),
         ))
     };
-    Ok(Figure::new(
-        "micrographs",
+    let old_boundaries = if structure.has_boundaries() { " Lines in the austenite are its own boundaries." } else { "" };
+Ok(Figure::new(
+"micrographs",
         "Simulated micrographs",
-        "One plane of the box as it grows. Ferrite is light, and austenite dark.",
+        format!("One plane of the box as it grows. Ferrite is light, and austenite dark.{old_boundaries}"),
         in_order(&times, panel)?,
     ))
 }
 
-fn measured(name: &str, points: Vec<(f64, [f64; 3])>) -> Series {
+fn measured(name: &str, points: Vec<(f64, Estimate)>) -> Series {
     let series = Series::new(
         Label::plain(name),
         Mark::Symbols(0),
         MEASURED,
-        points.iter().map(|(x, y)| [*x, y[0]]).collect(),
+        points.iter().map(|(x, y)| [*x, y.value()]).collect(),
     );
     Series {
-        ranges: points.iter().map(|(_, y)| [y[1], y[2]]).collect(),
+        ranges: points.iter().map(|(_, y)| y.interval().ends()).collect(),
         ..series
     }
     .keyed("grown")
@@ -122,7 +124,7 @@ pub fn kinetics(solved: Solved, plan: &Plan, structure: &Structure) -> Result<Fi
             .map(|snapshot| Sample::of_volumes(plan, snapshot, &snapshot.count(voxels), voxels))
     };
     let samples = in_order(&times, sample)?;
-    type Grown = fn(&Sample) -> [f64; 3];
+    type Grown = fn(&Sample) -> Estimate;
     let kinds: [(&str, &str, Grown); 3] = [
         ("P", "Ferrite fraction.", Sample::fraction),
         ("N", "Grains per volume.", Sample::counted),
@@ -140,7 +142,7 @@ pub fn kinetics(solved: Solved, plan: &Plan, structure: &Structure) -> Result<Fi
             .iter()
             .copied()
             .zip(samples.iter().map(grown))
-            .filter(|point| point.1.iter().all(|value| value.is_finite()))
+            .filter(|(_, grown)| grown.value().is_finite() && grown.high().is_finite())
             .collect();
         let series = vec![
             Series::line(0, Label::plain("Model"), curve).keyed("model"),
@@ -191,26 +193,22 @@ fn histogram(
         } else {
             (0.5 * (ends[0] + ends[1]), ends[1] - ends[0])
         };
-        (
-            middle,
-            [0.0, -1.96, 1.96].map(|errors| {
-                (count + errors * count.sqrt()).max(0.0) / (width * sizes.len() as f64)
-            }),
-        )
+        let [density, low, high] = [0.0, -1.96, 1.96].map(|errors| (count + errors * count.sqrt()).max(0.0) / (width * sizes.len() as f64));
+(middle, Estimate::within(density, Span::new(low, high)))
     };
     let mut series = Vec::new();
-    for (index, (name, own)) in curves.iter().enumerate() {
-        let above = own.tail(smallest / scale);
+    for (index, (name, distribution)) in curves.iter().enumerate() {
+        let above = distribution.tail(smallest / scale);
         let density = |size: f64| {
             Ok(Some(
-                own.density(size / scale) / (scale * above) * if log { size } else { 1.0 },
+                distribution.density(size / scale) / (scale * above) * if log { size } else { 1.0 },
             ))
         };
         let points = trace(
             density,
             (smallest, end),
             [log, false],
-            &[rounded(own.quantile(0.5)? * scale, 7)],
+            &[rounded(distribution.quantile(0.5)? * scale, 7)],
         )?;
         series.push(
             Series::line(index, Label::markup(name), points).keyed(["model", "matched"][index]),
@@ -228,23 +226,23 @@ fn histogram(
 
 /// `sigma` is the width that matches the counted grains.
 pub fn distributions(solved: Solved, plan: &Plan, sample: &Sample, sigma: f64) -> Result<Figure> {
-    let (units, own) = (
+    let (units, distribution) = (
         &solved.experiment.units,
         solved.model.unbounded_volumes(plan.time)?,
     );
-    let widened = Distribution::log_normal(own.mean().ln() - 0.5 * sigma * sigma, sigma)?;
+    let widened = Distribution::log_normal(distribution.mean().ln() - 0.5 * sigma * sigma, sigma)?;
     let volumes = [
-        ("Model".to_owned(), own),
+        ("Model".to_owned(), distribution),
         (format!("Model with $σ$ = {}", readable(sigma, 2)), widened),
     ];
     let sections = volumes
         .iter()
-        .map(|(name, own)| Ok((name.clone(), own.radii()?.sections()?)))
+        .map(|(name, distribution)| Ok((name.clone(), distribution.radii()?.sections()?)))
         .collect::<Result<Vec<_>>>()?;
     let least = PI / 6.0 * sample.smallest.powi(3);
     let (by_volume, largest) = histogram(&sample.counted_volumes(), least, true, &volumes, 1.0)?;
     let (by_section, widest) = histogram(
-        &sample.section_diameters(),
+        &sample.sections,
         sample.smallest,
         false,
         &sections,

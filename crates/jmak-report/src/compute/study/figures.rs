@@ -3,8 +3,10 @@
 use jmak_model::Parameter;
 
 use super::Results;
+use super::scales::{is_wide, spread_out};
 use crate::compute::in_order;
-use crate::compute::panels::{self, quantity_axis, time_axis, variable_axis};
+use crate::compute::panels::{self};
+use crate::compute::axes::{quantity_axis, time_axis, variable_axis};
 use crate::document::{Figure, Panel, Section};
 use crate::spec::figures::{PanelSpec, Subject};
 use crate::spec::quantity::{Quantity, Sizes};
@@ -38,22 +40,7 @@ pub fn report(section: &mut Section, results: &Results) -> Result<()> {
     }
 }
 
-/// Up to `most` evenly spread positions in `values`, in ascending order of value.
-pub fn spread_out(values: &[f64], most: usize) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..values.len()).collect();
-    order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
-    if order.len() <= most {
-        order
-    } else {
-        (0..most)
-            .map(|step| order[step * (order.len() - 1) / (most - 1)])
-            .collect()
-    }
-}
 
-pub fn is_wide(values: impl IntoIterator<Item = f64>, ratio: f64) -> bool {
-    extent(values).is_some_and(|(low, high)| low > 0.0 && high >= ratio * low)
-}
 
 /// The tiny grains of a schedule that is cut short have a density that flattens all the others on a linear axis.
 fn unflatten(plot: &mut Plot) {

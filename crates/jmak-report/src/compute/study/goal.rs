@@ -9,6 +9,8 @@ use jmak_plot::{INK, Mark, Plot, Series, contour};
 use super::Results;
 use super::maps::Plane;
 use super::runs::Run;
+use crate::parallel::in_order;
+use crate::compute::band::Spread;
 use crate::compute::cautions::late_nuclei;
 use crate::document::{Cell, Column, Figure, Panel, Section, Table};
 use crate::spec::quantity::Quantity;
@@ -16,6 +18,10 @@ use crate::spec::study::{Aim, Demand, Design, Goal};
 
 /// Runs that come within this share of the best are as good.
 const TIED: f64 = 0.01;
+
+/// A run that meets the goal across the band is sought among this many of the best, so many at a time.
+const MOST_BANDED: usize = 400;
+const BANDED_TOGETHER: usize = 16;
 
 impl Results<'_> {
     fn aimed(&self, run: &Run, aim: Aim) -> f64 {
@@ -30,6 +36,28 @@ impl Results<'_> {
         (run.outputs[self.place_of(demand.result)] - demand.bound)
             * if demand.is_lower { 1.0 } else { -1.0 }
     }
+
+        /// What was varied, with its values in `run`, in Markdown.
+fn setting_of(&self, run: &Run) -> String {
+listed(&self.study.factors.iter().map(|factor| self.shown(run, Aim::Varied(factor.variable)).join(" = ")).collect::<Vec<_>>())
+}
+
+/// Whether `run` meets the demands that have a band at both its ends, and the bands of those. `None` if none has one.
+fn holds_across_band(&self, run: &Run, goal: &Goal) -> Result<Option<(bool, String)>> {
+let experiment = self.solved.experiment;
+let model = self.runner.model(&run.setting)?;
+let Some(spread) = Spread::of(experiment, &model)? else { return Ok(None) };
+let time = self.runner.time_of(&model);
+let mut holds = true;
+let mut bands = Vec::new();
+for demand in &goal.demands {
+if let Some(range) = spread.range(demand.result, time)? {
+holds &= if demand.is_lower { range.low >= demand.bound } else { range.high <= demand.bound };
+bands.extend(spread.phrase(demand.result, time, &experiment.units)?);
+}
+}
+Ok((!bands.is_empty()).then(|| (holds, listed(&bands))))
+}
 
     /// The symbol of `aim` and its value in `run`, in Markdown.
     fn shown(&self, run: &Run, aim: Aim) -> [String; 2] {
@@ -85,18 +113,11 @@ pub fn report(section: &mut Section, results: &Results, goal: &Goal) -> Result<(
             "**No run meets the goal{with_demands}.** Widen the ranges, or ask for less."
         )),
         Some(best) => {
-            let setting: Vec<String> = (results.study.factors.iter())
-                .map(|factor| {
-                    results
-                        .shown(best, Aim::Varied(factor.variable))
-                        .join(" = ")
-                })
-                .collect();
             let [symbol, value] = results.shown(best, goal.aim);
             section.conclude(format!(
                 "**The best run has {}.** Of the {}{with_demands}, it has the {} {symbol}, {value}.",
-                listed(&setting),
-                counted(fitting.len(), "run"),
+                results.setting_of(best),
+counted(fitting.len(), "run"),
                 if goal.is_smallest { "smallest" } else { "largest" }
             ));
             let within = |share: f64| {
@@ -114,7 +135,10 @@ pub fn report(section: &mut Section, results: &Results, goal: &Goal) -> Result<(
                 }),
             };
             ties.into_iter().for_each(|ties| section.conclude(ties));
-            best_run(section, results, best)?;
+            let mut ranked = fitting.clone();
+ranked.sort_by(|a, b| cost(a).total_cmp(&cost(b)).then(margin(b).total_cmp(&margin(a))));
+across_band(section, results, goal, &ranked)?;
+best_run(section, results, best)?;
         }
     }
     if let Some(plane) = Plane::through(results, best.unwrap_or(&results.baseline))
@@ -146,6 +170,25 @@ pub fn report(section: &mut Section, results: &Results, goal: &Goal) -> Result<(
         ));
     }
     Ok(())
+}
+
+/// Says whether the best of the `ranked` runs meets the goal for any new specimen, or else which does.
+fn across_band(section: &mut Section, results: &Results, goal: &Goal, ranked: &[&Run]) -> Result<()> {
+let Some((holds, bands)) = results.holds_across_band(ranked[0], goal)? else { return Ok(()) };
+if holds {
+section.conclude(format!("It meets the goal across the 95% band for a new specimen, which has {bands}."));
+return Ok(());
+}
+let mut remedy = format!("None of the best {} does.", counted(ranked.len().min(MOST_BANDED), "run"));
+for runs in ranked[1..ranked.len().min(MOST_BANDED)].chunks(BANDED_TOGETHER) {
+let verdicts = in_order(runs, |_, run| results.holds_across_band(run, goal))?;
+if let Some(index) = verdicts.iter().position(|verdict| matches!(verdict, Some((true, _)))) {
+remedy = format!("The best run that does has {}.", results.setting_of(runs[index]));
+break;
+}
+}
+section.warn(format!("**The best run does not meet the goal across the 95% band** for a new specimen, which has {bands}. {remedy}"));
+Ok(())
 }
 
 fn best_run(section: &mut Section, results: &Results, best: &Run) -> Result<()> {

@@ -6,9 +6,9 @@ use jmak_base::text::listed;
 use jmak_plot::{Axis, Heat, Plot};
 
 use super::Results;
-use super::figures::{is_wide, spread_out};
+use super::scales::{is_wide, spread_out};
 use super::runs::Run;
-use crate::compute::panels::{quantity_axis, variable_axis};
+use crate::compute::axes::{quantity_axis, variable_axis};
 use crate::document::{Figure, Panel, Section};
 use crate::spec::quantity::Quantity;
 use crate::spec::variable::assignment;

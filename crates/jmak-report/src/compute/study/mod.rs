@@ -4,10 +4,11 @@ mod figures;
 mod goal;
 mod maps;
 pub(crate) mod runs;
+mod scales;
 mod sensitivity;
 mod sobol;
 
-use super::panels::time_label;
+use super::axes::{time_label};
 use super::{Progress, Solved};
 use crate::document::{Block, Cell, Column, Section, Table};
 use crate::parallel;
@@ -195,7 +196,7 @@ fn varied(section: &mut Section, results: &Results) {
         results.when()
     );
     let row = |factor: &Factor| {
-        let name = super::panels::variable_axis(factor.variable, units);
+        let name = super::axes::variable_axis(factor.variable, units);
         (
             name.key,
             vec![
@@ -294,9 +295,10 @@ fn outcome(section: &mut Section, results: &Results) {
             )
         }));
     }
-    let caption = format!(
-        "What came of it, at {}. The two times are those to 50% and 90% of the equilibrium fraction.",
-        results.when()
+    let clock = if results.runner.setup.cooling().is_some() { " They are on the path's own clock, with any heating." } else { "" };
+let caption = format!(
+"What came of it, at {}. The two times are those to 50% and 90% of the equilibrium fraction.{clock}",
+results.when()
     );
     let columns = [("result", "Result"), ("baseline", "Baseline")]
         .into_iter()

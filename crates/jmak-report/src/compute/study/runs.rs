@@ -3,16 +3,17 @@
 use std::collections::HashMap;
 use std::io::Write;
 
-use jmak_model::{Lengths, Model, Parameter, Parameters, Setup};
+use jmak_model::{Lengths, Model, Parameter, Parameters};
 
 use crate::compute::Progress;
-use crate::compute::extrapolation::{extrapolation, other_gamma};
+use crate::compute::extrapolation::is_beyond;
 use crate::document::{Cell, Column, Table};
 use crate::parallel;
 use crate::spec::Experiment;
-use crate::spec::cooling::Evidence;
+use crate::spec::evidence::Evidence;
 use crate::spec::study::{ALWAYS, Design, RESULTS, StudySpec};
-use crate::spec::variable::{Setting, Variable, has_sites, why_unused};
+use crate::spec::treatment::Treatment;
+use crate::spec::variable::{Setting, Variable, has_austenite, has_sites, why_unused};
 use jmak_base::error::{Error, Result};
 use jmak_base::number::push_exact;
 use jmak_base::text::escape_csv;
@@ -32,7 +33,7 @@ pub struct Run {
 
 pub struct Runner<'a> {
     pub study: &'a StudySpec,
-    pub setup: &'a Setup,
+    pub setup: &'a Treatment,
     evidence: Option<&'a Evidence>,
     units: &'a Units,
     /// Solved models by P_eq and γ, on which alone the scaled kinetics depend.
@@ -71,7 +72,7 @@ impl<'a> Runner<'a> {
         let shared = parallel::map(&sets, |set| {
             Some((
                 shape(set),
-                setup.clone().with_parameters(*set).solve().ok()?,
+                setup.setup.clone().with_parameters(*set).solve().ok()?,
             ))
         })
         .into_iter()
@@ -94,13 +95,14 @@ impl<'a> Runner<'a> {
             .map_or_else(|| setup.solve(), |similar| setup.solve_like(similar))?)
     }
 
-    fn compute(&self, run: &mut Run) -> Result<()> {
+    /// The time of a run's results.
+pub fn time_of(&self, model: &Model) -> f64 {
+model.setup().cooling().filter(|_| self.study.is_at_end).map_or(self.study.time, |cooling| cooling.span().1)
+}
+
+fn compute(&self, run: &mut Run) -> Result<()> {
         let model = self.model(&run.setting)?;
-        let time = model
-            .setup()
-            .cooling()
-            .filter(|_| self.study.is_at_end)
-            .map_or(self.study.time, |cooling| cooling.span().1);
+        let time = self.time_of(&model);
         let (state, has_sizes) = (
             model.state(time)?,
             self.setup.lengths() != Lengths::Undetermined,
@@ -117,9 +119,7 @@ impl<'a> Runner<'a> {
         ];
         run.outputs[..ALWAYS].copy_from_slice(&values.map(|value| value.unwrap_or(f64::NAN)));
         if let Some(evidence) = self.evidence {
-            run.is_extrapolated =
-                other_gamma(evidence, run.setting.parameters.get(Parameter::Gamma)).is_some()
-                    || extrapolation(evidence, &model, self.units)?.is_some();
+            run.is_extrapolated = is_beyond(evidence, &model, self.units)?;
         }
         if has_sizes {
             model.setup().check_distribution_time(time)?;
@@ -155,8 +155,7 @@ impl<'a> Runner<'a> {
 
     /// Runs in one parallel job: enough to hide its overhead, and few enough for a lively progress bar.
     fn batch(&self) -> usize {
-        if self.setup.cooling().is_some()
-            || self
+        if self.setup.cooling().is_some() || has_austenite(self.setup) || self
                 .setup
                 .specimen()
                 .is_some_and(|specimen| specimen.is_bounded())
@@ -208,7 +207,7 @@ impl<'a> Runner<'a> {
             .filter(|sites| has_sites(self.setup) || varied.clone().any(|own| own == *sites));
         sites
             .into_iter()
-            .chain(varied.filter(|variable| variable.is_step()))
+            .chain(varied.filter(|variable| variable.is_step())).chain(has_austenite(self.setup).then_some(Parameter::Austenite.into()))
     }
 
     /// Columns were added over time, and only ever at the end.

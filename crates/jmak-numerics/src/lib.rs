@@ -1,0 +1,19 @@
+//! Numerical tools that know nothing of steel: least squares, straight lines, polylines and their smoothing.
+//!
+//! This crate is internal to jmak, and changes with it. Programs use `jmak-report` or `jmak-model`.
+
+mod estimate;
+pub mod least_squares;
+mod line;
+pub mod linear;
+pub mod polyline;
+pub mod smoothing;
+mod span;
+pub mod statistics;
+
+pub use estimate::{Estimate, Ratio};
+pub use line::Line;
+pub use span::Span;
+
+/// An x and a y, such as a time and the temperature then.
+pub type Point = [f64; 2];

@@ -1,0 +1,32 @@
+//! The axes and labels that many figures share.
+
+use jmak_base::label::Label;
+use jmak_base::number;
+use jmak_base::text::with_unit;
+use jmak_base::units::Units;
+use jmak_plot::Axis;
+
+use crate::spec::quantity::Quantity;
+use crate::spec::variable::Variable;
+
+pub fn time_axis(units: &Units) -> Axis {
+    Axis::new("t", Label::markup("Time $t$"), &units.time)
+}
+
+pub fn quantity_axis(quantity: &Quantity, units: &Units) -> Axis {
+    Axis::new(quantity.key, quantity.label(), &quantity.unit(units))
+}
+
+pub fn variable_axis(variable: Variable, units: &Units) -> Axis {
+    Axis::new(&variable.key(), variable.label(), &variable.unit(units))
+}
+
+/// `t = 150 s`.
+pub fn time_label(time: f64, units: &Units) -> Label {
+    Label::markup("$t$ = ").then(&with_unit(&number::given(time), &units.time))
+}
+
+
+pub fn temperature_axis(units: &Units) -> Axis {
+quantity_axis(Quantity::known("temperature"), units)
+}

@@ -1,0 +1,240 @@
+//! The equilibrium of a low-alloy steel, from its composition.
+
+use jmak_base::error::{Error, Result};
+use jmak_model::require;
+
+/// An element's effect in °C per mass %, and the content up to which the formulas were fitted.
+struct Element {
+    symbol: &'static str,
+    on_ae3: f64,
+    on_bainite: f64,
+    highest: f64,
+}
+
+const fn element(symbol: &'static str, on_ae3: f64, on_bainite: f64, highest: f64) -> Element {
+    Element {
+        symbol,
+        on_ae3,
+        on_bainite,
+        highest,
+    }
+}
+
+/// Ae3 by Andrews (1965), with the signs that Leslie quotes, and the bainite start by Li and others (1998). Only the
+/// limit for carbon is Andrews's; the others are ours, for what counts as a low-alloy steel.
+const ELEMENTS: [Element; 25] = [
+    element("C", 0.0, -58.0, 0.6),
+    element("Mn", -30.0, -35.0, 3.0),
+    element("Si", 44.7, 0.0, 2.0),
+    element("Ni", -15.2, -15.0, 5.0),
+    element("Cr", -11.0, -34.0, 3.0),
+    element("Mo", 31.5, -41.0, 1.0),
+    element("Cu", -20.0, 0.0, 1.0),
+    element("V", 104.0, 0.0, 0.5),
+    element("W", 13.1, 0.0, 2.0),
+    element("P", 700.0, 0.0, 0.05),
+    element("Al", 400.0, 0.0, 0.1),
+    element("As", 120.0, 0.0, 0.1),
+    element("Ti", 400.0, 0.0, 0.1),
+    element("Nb", 0.0, 0.0, 0.1),
+    element("S", 0.0, 0.0, 0.1),
+    element("N", 0.0, 0.0, 0.03),
+    element("B", 0.0, 0.0, 0.005),
+    element("Co", 0.0, 0.0, 0.2),
+    element("Sn", 0.0, 0.0, 0.1),
+    element("Sb", 0.0, 0.0, 0.1),
+    element("Pb", 0.0, 0.0, 0.4),
+    element("Zr", 0.0, 0.0, 0.1),
+    element("Ca", 0.0, 0.0, 0.02),
+    element("O", 0.0, 0.0, 0.05),
+    element("Fe", 0.0, 0.0, 100.0),
+];
+/// The carbon in ferrite, in mass %.
+const FERRITE_CARBON: f64 = 0.02;
+/// The fall of Ae3 with √C.
+const CARBON_SLOPE: f64 = 203.0;
+/// A given Ae3 that is further than this from the formula's is doubted.
+const AE3_DOUBT: f64 = 100.0;
+/// How far P_eq may lie from the straight lines between a table's rows.
+const TABLE_TOLERANCE: f64 = 5e-4;
+
+/// A table's rows are as far apart as the first of these that keeps it accurate, in degrees.
+const TABLE_STEPS: [f64; 7] = [10.0, 5.0, 2.0, 1.0, 0.5, 0.25, 0.125];
+/// How far the logarithm of a curved rate may lie from the straight lines between them.
+const RATE_TOLERANCE: f64 = 0.01;
+
+/// What lies outside the range of the formulas.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum SteelDoubt {
+    /// The content of an element is above the highest that they were fitted to.
+    Rich { symbol: &'static str, content: f64, highest: f64, has_ae3: bool },
+    /// The steel has no more carbon than ferrite can hold.
+    Lean,
+    /// The Ae3 that was given is far from the composition's.
+    FarAe3 { given: f64, by_formula: f64 },
+}
+
+/// A steel's composition in mass %. Its temperatures are in °C.
+///
+/// ```
+/// let steel = jmak_steel::Steel::new(&[("C", 0.16), ("Mn", 1.0)])?;
+/// assert!((steel.ae3() - 798.8).abs() < 1e-9);
+/// assert_eq!(steel.p_eq(800.0), 0.0);
+/// # Ok::<(), jmak_base::error::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Steel {
+    contents: [f64; ELEMENTS.len()],
+    given_ae3: Option<f64>,
+}
+
+impl Steel {
+    /// The symbols of the elements that a composition may have. Those from Nb on play no part in the formulas.
+    pub fn elements() -> Vec<&'static str> {
+        ELEMENTS.iter().map(|element| element.symbol).collect()
+    }
+
+    /// A steel with these `contents`, of which carbon must be one.
+    pub fn new(contents: &[(&str, f64)]) -> Result<Self> {
+        let mut steel = Self {
+            contents: [0.0; ELEMENTS.len()],
+            given_ae3: None,
+        };
+        for (row, &(symbol, content)) in contents.iter().enumerate() {
+            let place = ELEMENTS.iter().position(|element| element.symbol == symbol);
+            let place = place.ok_or_else(|| {
+                Error::input(format!("unknown element; use {}",
+                    Self::elements().join(", ")
+                ))
+                .in_row(row)
+            })?;
+            let most = if place == 0 {
+                2.0
+            } else {
+                ELEMENTS[place].highest.max(30.0)
+            };
+            let checked = require(
+                ELEMENTS[place].symbol,
+                content,
+                (0.0..=most).contains(&content),
+                format_args!("a mass % from 0 to {most}"),
+            );
+            steel.contents[place] = checked.map_err(|error| Error::from(error).in_row(row))?;
+        }
+        require(
+            "C",
+            steel.contents[0],
+            steel.contents[0] > 0.0,
+            "above 0; give the carbon content in mass %",
+        )?;
+        Ok(steel)
+    }
+
+    /// This steel with a known Ae3 in place of the formula's.
+    pub fn with_ae3(self, ae3: f64) -> Result<Self> {
+        Ok(Self {
+            given_ae3: Some(require(
+                "ae3",
+                ae3,
+                (400.0..=1100.0).contains(&ae3),
+                "from 400 to 1100 °C",
+            )?),
+            ..self
+        })
+    }
+
+    /// The elements that it has, with their contents.
+    pub fn contents(&self) -> impl Iterator<Item = (&'static str, f64)> {
+        ELEMENTS
+            .iter()
+            .zip(self.contents)
+            .map(|(element, content)| (element.symbol, content))
+            .filter(|&(_, content)| content > 0.0)
+    }
+
+    /// The content of the element with this `symbol`.
+    pub fn content(&self, symbol: &str) -> f64 {
+        self.contents().find(|&(known, _)| known == symbol).map_or(0.0, |(_, content)| content)
+    }
+
+    fn carbon(&self) -> f64 {
+        self.contents[0]
+    }
+
+    fn sum(&self, effect: fn(&Element) -> f64) -> f64 {
+        ELEMENTS
+            .iter()
+            .zip(self.contents)
+            .map(|(element, content)| effect(element) * content)
+            .sum()
+    }
+
+    /// The temperature below which ferrite is stable.
+    pub fn ae3(&self) -> f64 {
+        self.given_ae3.unwrap_or_else(|| self.ae3_of_composition())
+    }
+
+    fn ae3_of_composition(&self) -> f64 {
+        910.0 - CARBON_SLOPE * self.carbon().sqrt() + self.sum(|element| element.on_ae3)
+    }
+
+    /// The temperature at which bainite starts to form.
+    pub fn bainite_start(&self) -> f64 {
+        637.0 + self.sum(|element| element.on_bainite)
+    }
+
+    /// P_eq by the paper's carbon balance, with the austenite's content from the formula for Ae3 solved for carbon.
+    pub fn p_eq(&self, temperature: f64) -> f64 {
+        let carbon = self.carbon();
+let undercooling = self.ae3() - temperature;
+        let austenite = (carbon.sqrt() + undercooling / CARBON_SLOPE).powi(2);
+        // Ferrite cannot hold more carbon than the steel has, so in a very lean one it holds half.
+        let ferrite = if carbon > FERRITE_CARBON {
+            FERRITE_CARBON
+        } else {
+            0.5 * carbon
+        };
+        if undercooling > 0.0 {
+            (austenite - carbon) / (austenite - ferrite)
+        } else {
+            0.0
+        }
+    }
+
+    pub fn doubts(&self) -> Vec<SteelDoubt> {
+        let mut doubts = Vec::new();
+        for (&Element { symbol, highest, .. }, content) in ELEMENTS.iter().zip(self.contents) {
+            if content > highest {
+                doubts.push(SteelDoubt::Rich { symbol, content, highest, has_ae3: self.given_ae3.is_some() });
+            }
+        }
+        if self.carbon() <= FERRITE_CARBON {
+            doubts.push(SteelDoubt::Lean);
+        }
+        let by_formula = self.ae3_of_composition();
+        if (self.ae3() - by_formula).abs() > AE3_DOUBT {
+            doubts.push(SteelDoubt::FarAe3 { given: self.ae3(), by_formula });
+        }
+        doubts
+    }
+
+    /// Ascending temperatures from `lowest` to Ae3, between which P_eq is nearly straight, and so is the logarithm of a
+    /// rate that has this `curvature` per (100 K)².
+    pub fn table_temperatures(&self, lowest: f64, curvature: f64) -> Vec<f64> {
+        const ABSOLUTE_ZERO: f64 = -273.0;
+        let mut found = vec![self.ae3()];
+        let mut high = self.ae3();
+        while high > lowest.max(ABSOLUTE_ZERO) {
+            let is_straight = |&low: &f64| {
+                let sag = self.p_eq(0.5 * (low + high)) - 0.5 * (self.p_eq(low) + self.p_eq(high));
+                sag.abs() < TABLE_TOLERANCE && curvature.abs() * ((high - low) / 200.0).powi(2) < RATE_TOLERANCE
+            };
+            let multiples_below = TABLE_STEPS.map(|step| ((high / step - 1e-9).ceil() - 1.0) * step);
+            let shortest = high - TABLE_STEPS[TABLE_STEPS.len() - 1];
+            high = multiples_below.into_iter().find(is_straight).unwrap_or(shortest).max(lowest);
+            found.push(high);
+        }
+        found.reverse();
+        found
+    }
+}

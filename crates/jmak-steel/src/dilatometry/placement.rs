@@ -1,0 +1,231 @@
+//! Tries placements of the lever rule's lines, and takes the first that breaks nothing which must be true.
+
+use jmak_numerics::Span;
+
+use super::choices::Choices;
+use super::course::Hold;
+use super::findings::{Doubt, Failure, Phase, Refusal};
+use super::growth::Growth;
+use super::invariants::{self, PRODUCT_SLOPES};
+use super::lever::{Lever, Lines, levelled};
+use super::lines::{Baseline, beyond_martensite, parent_ranges, product_ranges};
+use super::sample::{Sample, during, index_at, signal_noise};
+use super::slopes::{Slope, slopes, within};
+
+/// Austenite shrinks over this many degrees by more than this many times the noise, and a hold grows by the third.
+const SHRINKING_DEGREES: f64 = 100.0;
+const SHRINKING_NOISES: f64 = 3.0;
+const GROWTH_NOISES: f64 = 5.0;
+/// A transformation adds at least as much length as this many degrees of cooling take.
+const LEAST_GAP: f64 = 10.0;
+/// A line with less than this share of the austenite's slope lies within the transformation.
+const FLATTEST_LINE: f64 = 0.1;
+const FLATTEST_LINE_AFTER_HOLD: f64 = 0.15;
+/// A line steeper than this could be of a mixture. It scales a hold only if more formed after that, or if it reaches down
+/// to the temperature, by which any martensite would have shown.
+const STEEPEST_PURE_LINE: f64 = 0.68;
+const FORMED_LATER: f64 = 0.1;
+const ALL_MARTENSITE_SHOWN: f64 = 150.0;
+/// A line that passes this share of a hold's growth below its end cannot scale it.
+const BELOW_HOLD: f64 = -0.15;
+/// With more than this formed on the way, a hold does not count from its smallest length.
+const HEAD_START: f64 = 0.03;
+/// Length that is gained above the austenite's line, within this many degrees, may be ferrite if it is more than a gas
+/// wobble leaves: this many degrees' worth, and this share of the transformation.
+const GAIN_WINDOW: f64 = 150.0;
+const GAIN_DEGREES: f64 = 20.0;
+const GAIN_SHARE: f64 = 0.05;
+
+pub struct Placement {
+    pub lever: Lever,
+    pub failures: Vec<Failure>,
+    pub doubts: Vec<Doubt>,
+}
+
+impl Placement {
+    fn severity(&self) -> f64 {
+        self.failures.iter().map(|failure| failure.severity()).sum()
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Parent {
+    line: Baseline,
+    is_followed_by_bend: bool,
+}
+
+/// The rows that the austenite's line is from, and those of the product's.
+pub fn around(samples: &[Sample], hold: Option<Hold>) -> [&[Sample]; 2] {
+    let Some(hold) = hold else { return [samples; 2] };
+    let start = index_at(samples, hold.times.low);
+    let end = start + during(samples, hold.times).len();
+    let before = &samples[..start];
+    let coldest = (0..before.len()).min_by(|&a, &b| before[a].steady.total_cmp(&before[b].steady));
+    let descent = if hold.follows_reheating { &before[..coldest.unwrap_or(0)] } else { before };
+    [descent, &samples[end..]]
+}
+
+struct Search<'a> {
+    samples: &'a [Sample],
+    before: &'a [Sample],
+    after: &'a [Sample],
+    slopes_before: Vec<Slope>,
+    slopes_after: Vec<Slope>,
+    choices: &'a Choices,
+}
+
+/// The lever of the course with these `samples`. If every placement fails a test, it is the one that fails least.
+pub fn place(samples: &[Sample], hold: Option<Hold>, choices: &Choices) -> Result<Placement, Refusal> {
+    let [before, after] = around(samples, hold);
+    let slopes_before = slopes(before);
+    let slopes_after = if hold.is_some() { slopes(after) } else { slopes_before.clone() };
+    let search = Search { samples, before, after, slopes_before, slopes_after, choices };
+    let parents = search.parents()?;
+    if let Some(hold) = hold.filter(|_| parents.is_empty()) {
+        return search.of_hold(hold, None, search.given_product()?);
+    }
+    let mut best: Option<Placement> = None;
+    let mut first_refusal = None;
+    for parent in parents {
+        for product in search.products(parent.line)? {
+            let tried = match hold {
+                Some(hold) => search.of_hold(hold, Some(parent), product),
+                None => search.of_cooling(parent, product),
+            };
+            match tried {
+                Ok(placement) if placement.failures.is_empty() => return Ok(placement),
+                // The first placement knows most about whether there is anything to read.
+                Ok(_) if first_refusal.is_some() && best.is_none() => {}
+                Ok(placement) if best.as_ref().is_none_or(|best| placement.severity() < best.severity()) => best = Some(placement),
+                Ok(_) => {}
+                Err(refusal) => drop(first_refusal.get_or_insert(refusal)),
+            }
+        }
+    }
+    best.ok_or(first_refusal.unwrap_or(Refusal::NeverTransforms))
+}
+
+impl Search<'_> {
+    fn parents(&self) -> Result<Vec<Parent>, Refusal> {
+        let ranges = parent_ranges(&self.slopes_before);
+        let mut parents: Vec<Parent> = match self.choices.parent {
+            Some(range) => {
+                let line = Baseline::fitted(self.before, range).ok_or(Refusal::EmptyRange { phase: Phase::Parent, range })?;
+                // A line that the user has placed says by itself what has formed below it.
+                vec![Parent { line, is_followed_by_bend: ranges.iter().any(|range| range.is_followed_by_bend) || self.choices.product.is_some() }]
+            }
+            None => ranges
+                .iter()
+                .filter_map(|range| Some(Parent { line: Baseline::fitted(self.before, range.temperatures)?, is_followed_by_bend: range.is_followed_by_bend }))
+                .collect(),
+        };
+        let noise = SHRINKING_NOISES * signal_noise(self.before) / SHRINKING_DEGREES;
+        match parents.first().map(|parent| parent.line.slope()) {
+            Some(slope) if slope < -noise => return Err(Refusal::ReversedSign),
+            Some(slope) if slope <= noise => return Err(Refusal::NeverTransforms),
+            _ => parents.retain(|parent| parent.line.slope() > noise),
+        }
+        Ok(parents)
+    }
+
+    fn given_product(&self) -> Result<Option<Baseline>, Refusal> {
+        let fitted = |range| Baseline::fitted(self.after, range).ok_or(Refusal::EmptyRange { phase: Phase::Product, range });
+        self.choices.product.map(fitted).transpose()
+    }
+
+    /// The product's lines to try, and last of all none.
+    fn products(&self, parent: Baseline) -> Result<Vec<Option<Baseline>>, Refusal> {
+        if let Some(given) = self.given_product()? {
+            return Ok(vec![Some(given)]);
+        }
+        let ranges = product_ranges(&self.slopes_after, parent.slope());
+        let mut lines: Vec<Baseline> = ranges.into_iter().filter_map(|range| Baseline::fitted(self.after, range)).collect();
+        if let Some(beyond) = lines.first().and_then(|&straight| beyond_martensite(self.after, &self.slopes_after, straight, parent.slope())) {
+            lines = vec![beyond];
+        }
+        Ok(lines.into_iter().map(Some).chain([None]).collect())
+    }
+
+    fn of_cooling(&self, parent: Parent, product: Option<Baseline>) -> Result<Placement, Refusal> {
+        if !parent.is_followed_by_bend {
+            return Err(Refusal::NeverTransforms);
+        }
+        let lines = Lines { parent: parent.line, product: product.ok_or(Refusal::NoProductLine)? };
+        let is_product_given = self.choices.product.is_some();
+        let overlap = lines.product.range.high > lines.parent.range.low;
+        if overlap && (is_product_given || self.choices.parent.is_some()) {
+            return Err(Refusal::LinesOutOfOrder);
+        } else if overlap || (lines.slope_ratio() < FLATTEST_LINE && !is_product_given) {
+            return Err(Refusal::NoProductLine);
+        } else if lines.gap(lines.product.range.high) < LEAST_GAP * lines.parent.slope() || lines.gap(lines.parent.range.low) <= 0.0 {
+            return Err(Refusal::NeverTransforms);
+        }
+        let mut placement = self.judged(Lever::Between(lines));
+        placement.doubts.extend(self.gain_above_parent(&lines));
+        Ok(placement)
+    }
+
+    fn of_hold(&self, hold: Hold, parent: Option<Parent>, product: Option<Baseline>) -> Result<Placement, Refusal> {
+        let parent_line = parent.map(|parent| parent.line);
+        let growth = Growth::of(&levelled(self.samples, hold, parent_line));
+        if growth.amount() <= GROWTH_NOISES * signal_noise(during(self.samples, hold.times)) {
+            return Err(Refusal::NeverTransforms);
+        }
+        let is_given = self.choices.product.is_some();
+        let scales = |&product: &Baseline| is_given || parent_line.is_some_and(|parent| self.can_scale(hold, Lines { parent, product }, growth));
+        let product = product.filter(scales);
+        // What the austenite's line says has formed on the way, as a share of the whole or else of all that forms.
+        let head_start = parent.filter(|parent| parent.is_followed_by_bend && !hold.follows_reheating).map_or(0.0, |parent| {
+            let untransformed = parent.line.length(hold.temperature);
+            let whole = product.map_or(growth.last, |product| product.length(hold.temperature));
+            (growth.smallest - untransformed) / (whole - untransformed)
+        });
+        let lever = match parent_line.zip(product) {
+            Some((parent, product)) if head_start > HEAD_START => Lever::Between(Lines { parent, product }),
+            _ => Lever::FromSmallest { hold, parent: parent_line, product },
+        };
+        let mut placement = self.judged(lever);
+        if head_start > HEAD_START {
+            placement.doubts.push(Doubt::HeadStart { share: head_start });
+        }
+        if product.is_none() {
+            placement.doubts.push(Doubt::Unscaled);
+        }
+        Ok(placement)
+    }
+
+    /// Whether the product's line is that of the fully transformed specimen.
+    fn can_scale(&self, hold: Hold, lines: Lines, growth: Growth) -> bool {
+        let formed_later = (lines.product.length(hold.temperature) - growth.last) / growth.amount();
+        let has_shown_all = self.slopes_after.last().is_some_and(|coldest| coldest.temperature < ALL_MARTENSITE_SHOWN);
+        let steepest = if formed_later > FORMED_LATER || has_shown_all { PRODUCT_SLOPES.high } else { STEEPEST_PURE_LINE };
+        !hold.follows_reheating && formed_later > BELOW_HOLD && (FLATTEST_LINE_AFTER_HOLD..steepest).contains(&lines.slope_ratio())
+    }
+
+    fn judged(&self, lever: Lever) -> Placement {
+        let mut failures = invariants::of_fractions(&lever.fractions(self.samples));
+        failures.extend(lever.parent().and_then(|parent| invariants::of_parent(parent, &self.slopes_before)));
+        if let Some(lines) = lever.lines() {
+            failures.extend(invariants::of_product(&lines, &self.slopes_after));
+        }
+        if let Lever::Between(lines) = &lever {
+            failures.extend(invariants::of_straight_parts(lines, &self.slopes_before, self.before));
+        }
+        let is_extrapolated = lever.product().is_some_and(|product| product.is_extrapolated);
+        Placement { lever, failures, doubts: Vec::from_iter(is_extrapolated.then_some(Doubt::UnfinishedMartensite)) }
+    }
+
+    /// A line below a first, small transformation would hide it.
+    fn gain_above_parent(&self, lines: &Lines) -> Option<Doubt> {
+        let scale = lines.parent.slope();
+        let above = within(&self.slopes_before, Span::new(lines.parent.range.middle(), f64::MAX));
+        let gain_below = |top: &Slope| {
+            let window = within(&above, Span::new(top.temperature - GAIN_WINDOW, top.temperature));
+            let gain: f64 = window.iter().map(|slope| (scale - slope.value) * super::slopes::STEP).sum();
+            (gain, top.temperature - 0.5 * GAIN_WINDOW)
+        };
+        let (gain, temperature) = above.iter().map(gain_below).max_by(|(first, _), (second, _)| first.total_cmp(second))?;
+        let share = gain / lines.gap(lines.parent.range.low);
+        (gain > GAIN_DEGREES * scale && share > GAIN_SHARE).then_some(Doubt::GainAboveParent { share, temperature })
+    }
+}

@@ -1,0 +1,275 @@
+//! An analysed dilatometer run.
+
+use jmak_numerics::polyline::{falls_below, never_falling, rises_to, value_at};
+use jmak_numerics::statistics::median;
+use jmak_numerics::{Point, Span};
+
+use super::choices::{Choices, Gauge, Log, Signal};
+use super::course::{Course, FEWEST_ROWS, Hold, Programme};
+use super::findings::{Doubt, Refusal};
+use super::growth::{self, Growth};
+use super::heating::{Austenitising, austenitising};
+use super::lever::{Lever, Transformed, levelled};
+use super::lines::Baseline;
+use super::programme::{Stage, StageKind, stages};
+use super::sample::{Sample, condensed, during};
+use super::{glitches, invariants, placement, size};
+
+/// Less than this has not transformed.
+const LEAST_FRACTION: f64 = 0.01;
+/// The cooling rate is the mean over this range, if the run covers more than the second number of degrees of it.
+const RATE_RANGE: Span = Span::new(500.0, 800.0);
+const SHORTEST_RATE_RANGE: f64 = 50.0;
+/// The first and last degrees of a cooling are not yet, or no longer, at its rate.
+const RATE_MARGIN: f64 = 10.0;
+/// A cooling pauses if the median rate over this many parts is this many times the mean.
+const RATE_PARTS: u8 = 15;
+const PAUSE: f64 = 2.0;
+/// A given rate that is this factor off the log's own is not that of this run.
+const OTHER_RATE: f64 = 1.1;
+/// A hold is flagged if it is further than this from its temperature, while these shares of its product form.
+const OFF_HOLD: f64 = 5.0;
+const ACTIVE: Span = Span::new(0.05, 0.9);
+
+/// Why a log cannot be read, with as much of its programme as was found.
+#[derive(Clone, Debug)]
+pub struct Unreadable {
+    pub refusal: Refusal,
+    pub stages: Vec<Stage>,
+}
+
+/// ```
+/// use jmak_steel::dilatometry::{Choices, Gauge, Log, Run, Signal};
+///
+/// // A synthetic run at 2 K/s that is half transformed at 650 °C.
+/// let row = |step: i32| {
+///     let temperature = 950.0 - f64::from(step);
+///     let fraction = 1.0 / (1.0 + ((temperature - 650.0) / 12.0).exp());
+///     [f64::from(step) / 2.0, temperature, 0.23 * temperature + fraction * (100.0 - 0.09 * temperature)]
+/// };
+/// let rows: Vec<_> = (0..850).map(row).collect();
+/// let log = Log { rows: &rows, signal: Signal::Length(Gauge::Unknown), has_clock: true };
+/// let run = Run::new(log, &Choices::default()).unwrap();
+/// assert!((run.reaches(0.5).unwrap() - 650.0).abs() < 0.5);
+/// ```
+#[derive(Clone)]
+pub struct Run {
+    stages: Vec<Stage>,
+    stage: usize,
+    samples: Vec<Sample>,
+    path: Vec<Point>,
+    hold: Option<Hold>,
+    /// `None` if the log holds fractions.
+    lever: Option<Lever>,
+    fractions: Vec<Transformed>,
+    /// Time and fraction, made to never fall.
+    rising: Vec<Point>,
+    austenitising: Option<Austenitising>,
+    doubts: Vec<Doubt>,
+}
+
+fn rising(fractions: &[Transformed]) -> Vec<Point> {
+    never_falling(fractions.iter().map(|row| [row.time, row.fraction]))
+}
+
+/// The lever of `course`, whose doubts it adds to.
+fn lever_of(course: &mut Course, gauge: Gauge, choices: &Choices) -> Result<Lever, Refusal> {
+    let samples = condensed(&course.samples);
+    let placement = placement::place(&samples, course.hold, choices).map_err(|refusal| match (refusal, course.hold) {
+        (Refusal::NeverTransforms, Some(_)) => Refusal::NothingInHold { stage: course.stage },
+        (refusal, _) => refusal,
+    })?;
+    let change = match placement.lever {
+        Lever::Between(lines) => lines.gap(0.5 * (lines.parent.range.low + lines.product.range.high)),
+        Lever::FromSmallest { hold, parent, .. } => Growth::of(&levelled(&samples, hold, parent)).amount(),
+    };
+    course.doubts.extend(size::check(change, placement.lever.parent(), gauge)?);
+    course.doubts.extend(placement.doubts);
+    course.doubts.extend(placement.failures.into_iter().map(Doubt::Fails));
+    Ok(placement.lever)
+}
+
+impl Run {
+    /// The rows of `log` must move forward in time.
+    pub fn new(log: Log, choices: &Choices) -> Result<Self, Unreadable> {
+        let wanted = log.rows.iter().filter(|&&[time, ..]| choices.between.is_none_or(|times| times.contains(time)));
+        let mut samples: Vec<Sample> = wanted.map(|&[time, temperature, signal]| Sample { time, temperature, steady: temperature, signal }).collect();
+        if samples.len() < FEWEST_ROWS || samples[0].time == samples[samples.len() - 1].time {
+            let refusal = Refusal::TooFewRows { rows: samples.len(), needed: FEWEST_ROWS };
+            return Err(Unreadable { refusal, stages: Vec::new() });
+        }
+        glitches::mend_temperatures(&mut samples);
+        let stages = stages(&samples);
+        Self::read(&Programme { log, samples: &samples, stages: &stages }, choices).map_err(|refusal| Unreadable { refusal, stages })
+    }
+
+    fn read(programme: &Programme, choices: &Choices) -> Result<Self, Refusal> {
+        let mut course = programme.course(choices)?;
+        let lever = match programme.log.signal {
+            Signal::Length(gauge) => Some(lever_of(&mut course, gauge, choices)?),
+            Signal::Fraction => None,
+        };
+        let Course { stage, samples, path, hold, mut doubts } = course;
+        let fractions: Vec<Transformed> = match &lever {
+            Some(lever) => lever.fractions(&samples),
+            None => samples.iter().map(|sample| Transformed::at(sample, sample.signal)).collect(),
+        };
+        let rising = rising(&fractions);
+        let formed = Span::of(rising.iter().map(|&[_, fraction]| fraction)).unwrap_or_default().width();
+        if formed < LEAST_FRACTION || !fractions.iter().all(|row| row.fraction.is_finite()) {
+            return Err(Refusal::NeverTransforms);
+        }
+        if lever.is_none() {
+            doubts.extend(invariants::of_fractions(&fractions).into_iter().map(Doubt::Fails));
+        }
+        let heating = programme.stages[..stage].iter().rfind(|stage| stage.kind == StageKind::Heating);
+        let austenitising = heating.zip(lever).and_then(|(heating, lever)| {
+            austenitising(during(programme.samples, heating.times), lever.parent().map(|parent| parent.slope()))
+        });
+        let mut run = Self { stages: programme.stages.to_vec(), stage, samples, path, hold, lever, fractions, rising, austenitising, doubts };
+        let more = match hold {
+            Some(hold) => run.doubts_of_hold(hold),
+            None => run.doubts_of_rate(choices.cooling_rate),
+        };
+        run.doubts.extend(more);
+        Ok(run)
+    }
+
+    fn doubts_of_rate(&self, given: Option<f64>) -> Vec<Doubt> {
+        let rate = self.cooling_rate();
+        let usual_rate = median(self.cooling_rates(RATE_PARTS)).unwrap_or(rate);
+        let pause = (usual_rate > PAUSE * rate).then_some(Doubt::Pause { usual_rate });
+        let other = given.filter(|given| (given / rate).ln().abs() > OTHER_RATE.ln());
+        pause.into_iter().chain(other.map(|given| Doubt::OtherRate { given })).collect()
+    }
+
+    fn doubts_of_hold(&self, hold: Hold) -> Vec<Doubt> {
+        let mut doubts = Vec::new();
+        let curve = self.held_curve();
+        if growth::is_unfinished(&curve) {
+            doubts.push(Doubt::UnfinishedHold { completeness: growth::completeness(&curve) });
+        }
+        let [_, formed] = self.rising[self.rising.len() - 1];
+        if let (Some(from), Some(to)) = (self.time_at(ACTIVE.low), self.time_at(ACTIVE.high * formed)) {
+            let active = during(during(&self.samples, hold.times), Span::new(from, to));
+            let degrees = active.iter().map(|sample| (sample.steady - hold.temperature).abs()).fold(0.0, f64::max);
+            doubts.extend((degrees > OFF_HOLD).then_some(Doubt::OffHold { degrees }));
+        }
+        doubts
+    }
+
+    pub fn stages(&self) -> &[Stage] {
+        &self.stages
+    }
+
+    /// The stage that was read, counted from 0.
+    pub fn stage(&self) -> usize {
+        self.stage
+    }
+
+    /// The hold, unless the run is one of continuous cooling.
+    pub fn hold(&self) -> Option<Hold> {
+        self.hold
+    }
+
+    /// Temperature and signal from the end of the soak on.
+    pub fn signal(&self) -> impl Iterator<Item = Point> {
+        self.samples.iter().map(|sample| [sample.temperature, sample.signal])
+    }
+
+    /// Time and temperature from the end of the soak on, without their noise.
+    pub fn path(&self) -> &[Point] {
+        &self.path
+    }
+
+    pub fn fractions(&self) -> &[Transformed] {
+        &self.fractions
+    }
+
+    /// The time since the start of the hold, and the fraction.
+    pub fn held_curve(&self) -> Vec<Point> {
+        let Some(Hold { times, .. }) = self.hold else { return Vec::new() };
+        let held = self.fractions.iter().filter(|row| times.contains(row.time));
+        held.map(|row| [row.time - times.low, row.fraction]).collect()
+    }
+
+    pub fn parent(&self) -> Option<Baseline> {
+        self.lever?.parent()
+    }
+
+    pub fn product(&self) -> Option<Baseline> {
+        self.lever?.product()
+    }
+
+    pub fn austenitising(&self) -> Option<Austenitising> {
+        self.austenitising
+    }
+
+    pub fn doubts(&self) -> &[Doubt] {
+        &self.doubts
+    }
+
+    /// Whether the fractions are shares of the specimen. Otherwise they are shares of what formed in the hold.
+    pub fn is_scaled(&self) -> bool {
+        self.lever.is_none_or(|lever| lever.product().is_some())
+    }
+
+    pub fn is_finished(&self) -> bool {
+        !self.doubts.iter().any(|doubt| matches!(doubt, Doubt::UnfinishedHold { .. } | Doubt::UnfinishedMartensite))
+    }
+
+    /// The mean rate from 800 to 500 °C, or over as much of that as the run covers; otherwise over all of it.
+    pub fn cooling_rate(&self) -> f64 {
+        self.cooling_rates(1)[0]
+    }
+
+    /// The rates over so many equal parts of that range.
+    fn cooling_rates(&self, parts: u8) -> Vec<f64> {
+        let [_, first] = self.path[0];
+        let [_, last] = self.path[self.path.len() - 1];
+        let whole = Span::new(self.hold.map_or(last, |hold| hold.temperature), first).widened(-RATE_MARGIN);
+        let usual = Span::new(whole.low.max(RATE_RANGE.low), whole.high.min(RATE_RANGE.high));
+        let range = if usual.width() > SHORTEST_RATE_RANGE { usual } else { whole };
+        let fall = range.width() / f64::from(parts);
+        let time = |part: u8| self.time_below(range.high - fall * f64::from(part)).unwrap_or(f64::NAN);
+        (0..parts).map(|part| fall / (time(part + 1) - time(part))).collect()
+    }
+
+    /// The time at which the specimen first falls below `temperature`, or the start if it is colder than that.
+    pub fn time_below(&self, temperature: f64) -> Option<f64> {
+        falls_below(&self.path, temperature)
+    }
+
+    /// The time on the log's clock at which the fraction reaches `share`.
+    pub fn time_at(&self, share: f64) -> Option<f64> {
+        let [_, first] = self.rising[0];
+        rises_to(&self.rising, share).filter(|_| first < share)
+    }
+
+    /// The temperature at `time`, or in a hold the time since its start.
+    fn result(&self, time: f64) -> Option<f64> {
+        match self.hold {
+            Some(hold) => hold.times.contains(time).then_some(time - hold.times.low),
+            None => Some(value_at(&self.path, time)),
+        }
+    }
+
+    /// Where the fraction reaches `share`: the temperature, or in a hold the time since its start.
+    pub fn reaches(&self, share: f64) -> Option<f64> {
+        self.result(self.time_at(share)?)
+    }
+
+    /// For each of `shares`, the range of [`reaches`](Self::reaches) over nine pairs of lines: each fitted to its whole
+    /// range, to the lower half, and to the upper half.
+    pub fn ranges(&self, shares: &[f64]) -> Vec<Option<Span>> {
+        let samples = condensed(&self.samples);
+        let [before, after] = placement::around(&samples, self.hold);
+        let variants = self.lever.iter().flat_map(|lever| lever.variants(before, after));
+        let curves: Vec<Vec<Point>> = variants.map(|lever| rising(&lever.fractions(&samples))).collect();
+        let range = |&share: &f64| {
+            self.reaches(share)?;
+            Span::of(curves.iter().filter_map(|curve| self.result(rises_to(curve, share)?)))
+        };
+        shares.iter().map(range).collect()
+    }
+}

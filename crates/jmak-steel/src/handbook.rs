@@ -1,0 +1,148 @@
+//! The ferrite of a low-alloy steel from its composition alone, by Li, Niebuhr, Meekisho and Atteridge (1998).
+//!
+//! ```text
+//! τ(X, θ) = FC S(X) / (2^(0.41 G) (Ae3 − θ)³ exp(−Q/RT))        seconds, with Q = 27,500 cal/mol
+//! FC      = exp(1 + 6.31 C + 1.78 Mn + 0.31 Si + 1.12 Ni + 2.70 Cr + 4.06 Mo)
+//! S(X)    = ∫ dx / (x^(0.4(1−x)) (1−x)^(0.4x))                  from 0 to X, the share of P_eq
+//! ```
+//!
+//! G is the austenite's ASTM number. A path follows by the rule of additivity.
+
+use std::sync::LazyLock;
+
+use jmak_model::{AdditiveLaw, RateTable};
+use jmak_numerics::polyline::value_at;
+use jmak_numerics::{Point, Span};
+
+use crate::composition::Steel;
+
+/// The root-mean-square error of its ferrite starts on two real steels, in kelvin.
+pub const START_ERROR: f64 = 18.0;
+
+/// Q/R, in kelvin.
+const ACTIVATION: f64 = 27_500.0 / 1.987;
+const KELVIN: f64 = 273.15;
+const GRAIN_EFFECT: f64 = 0.41;
+
+/// G falls by this much for each decade of the mean intercept, and has the second value at 1 mm (ASTM E112).
+const ASTM_PER_DECADE: f64 = 6.6439;
+const ASTM_OF_MILLIMETRE: f64 = -3.2877;
+
+/// The table's undercoolings start at this many degrees, and grow by the factor or at most by the step. The logarithm of
+/// the rate is then straight to 0.001 between rows.
+const LEAST_UNDERCOOLING: f64 = 0.25;
+const ROW_FACTOR: f64 = 1.05;
+const ROW_STEP: f64 = 4.0;
+
+/// S is tabulated in this many steps, which inverts it to six digits.
+const SHAPE_STEPS: u16 = 2000;
+
+/// An element's term in ln FC, and the contents of the steels that the formula was made for.
+struct Alloy {
+    symbol: &'static str,
+    effect: f64,
+    range: Span,
+}
+
+const fn alloy(symbol: &'static str, effect: f64, low: f64, high: f64) -> Alloy {
+    Alloy { symbol, effect, range: Span::new(low, high) }
+}
+
+/// The range for carbon is the source's. The others are ours, for what counts as a low-alloy steel without boron or
+/// niobium, both of which hold ferrite back and have no term.
+const ALLOYS: [Alloy; 8] = [
+    alloy("C", 6.31, 0.1, 0.5),
+    alloy("Mn", 1.78, 0.0, 2.0),
+    alloy("Si", 0.31, 0.0, 1.0),
+    alloy("Ni", 1.12, 0.0, 4.0),
+    alloy("Cr", 2.70, 0.0, 3.0),
+    alloy("Mo", 4.06, 0.0, 1.0),
+    alloy("B", 0.0, 0.0, 0.0005),
+    alloy("Nb", 0.0, 0.0, 0.01),
+];
+
+/// An element whose content the formula was not made for.
+#[derive(Clone, Copy, Debug)]
+pub struct Outside {
+    pub symbol: &'static str,
+    pub content: f64,
+    pub range: Span,
+}
+
+pub fn outside_range(steel: &Steel) -> Vec<Outside> {
+    let contents = ALLOYS.iter().map(|alloy| Outside { symbol: alloy.symbol, content: steel.content(alloy.symbol), range: alloy.range });
+    contents.filter(|element| !element.range.contains(element.content)).collect()
+}
+
+/// G of a mean intercept in millimetres.
+pub fn astm_of_intercept(millimetres: f64) -> f64 {
+    ASTM_OF_MILLIMETRE - ASTM_PER_DECADE * millimetres.log10()
+}
+
+/// The mean intercept in millimetres of the ASTM `number`.
+pub fn intercept_of_astm(number: f64) -> f64 {
+    10f64.powf((ASTM_OF_MILLIMETRE - number) / ASTM_PER_DECADE)
+}
+
+/// X, as a function of a variable from 0 to 1 in which S has no singular end.
+fn stretched(variable: f64) -> f64 {
+    let formed = variable.powf(5.0 / 3.0);
+    formed / (formed + (1.0 - variable).powf(5.0 / 3.0))
+}
+
+/// S, with that variable.
+static SHAPE: LazyLock<Vec<Point>> = LazyLock::new(|| {
+    let step = 1.0 / f64::from(SHAPE_STEPS);
+    let mut table = vec![[0.0, 0.0]];
+    let mut integral = 0.0;
+    for index in 0..SHAPE_STEPS {
+        let middle = (f64::from(index) + 0.5) * step;
+        let x = stretched(middle);
+        let slope = 5.0 / 3.0 * x * (1.0 - x) / (middle * (1.0 - middle));
+        integral += step * slope / (x.powf(0.4 * (1.0 - x)) * (1.0 - x).powf(0.4 * x));
+        table.push([integral, f64::from(index + 1) / f64::from(SHAPE_STEPS)]);
+    }
+    table
+});
+
+/// The inverse of S.
+fn share(spent: f64) -> f64 {
+    stretched(value_at(&SHAPE, spent).clamp(0.0, 1.0))
+}
+
+pub fn law() -> AdditiveLaw {
+    AdditiveLaw { share, austenite_exponent: -GRAIN_EFFECT * ASTM_PER_DECADE * std::f64::consts::LOG10_2 }
+}
+
+/// S/τ, per second.
+fn rate(steel: &Steel, astm_number: f64, undercooling: f64) -> f64 {
+    let ln_factor = 1.0 + ALLOYS.iter().map(|alloy| alloy.effect * steel.content(alloy.symbol)).sum::<f64>();
+    let kelvin = steel.ae3() - undercooling + KELVIN;
+    (GRAIN_EFFECT * astm_number).exp2() * undercooling.powi(3) * (-ACTIVATION / kelvin - ln_factor).exp()
+}
+
+/// The table of [`law`] from `lowest` to Ae3, for units of this many `seconds` and `millimetres`.
+pub fn table(steel: &Steel, lowest: f64, seconds: f64, millimetres: f64) -> jmak_model::Result<RateTable> {
+    let row = |temperature: f64| {
+        let undercooling = (steel.ae3() - temperature).max(0.5 * LEAST_UNDERCOOLING);
+        [temperature, 1.0, seconds * rate(steel, astm_of_intercept(millimetres), undercooling), steel.p_eq(temperature)]
+    };
+    let mut rows = vec![row(steel.ae3()), row(lowest)];
+    let mut undercooling = LEAST_UNDERCOOLING;
+    while steel.ae3() - undercooling > lowest {
+        rows.push(row(steel.ae3() - undercooling));
+        undercooling = (ROW_FACTOR * undercooling).min(undercooling + ROW_STEP);
+    }
+    RateTable::new(&rows)
+}
+
+#[cfg(test)]
+mod tests {
+    /// The expected values are S(0.01) and S(0.5) by quadrature in SciPy.
+    #[test]
+    fn the_shape_inverts_the_integral() {
+        assert!((super::share(0.10434) - 0.01).abs() < 2e-6);
+        assert!((super::share(1.02588) - 0.5).abs() < 1e-5);
+        assert_eq!(super::share(5.0), 1.0);
+    }
+}
