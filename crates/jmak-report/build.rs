@@ -14,7 +14,9 @@ const INNER_CRATES: [&str; 7] = [
     "jmak-grow",
     "jmak-measure",
     "jmak-model",
-    "jmak-numerics", "jmak-plot", "jmak-steel",
+    "jmak-numerics",
+    "jmak-plot",
+    "jmak-steel",
 ];
 
 /// Adds all that can change a page's words to the edition. Two builds of one edition word a report alike, so `verify`

@@ -12,8 +12,8 @@ pub type Result<T> = std::result::Result<T, Error>;
 pub struct Error {
     message: String,
     bad_input: bool,
-/// The row at fault, counted from 0, until a caller turns it into a place in a file.
-row: Option<usize>,
+    /// The row at fault, counted from 0, until a caller turns it into a place in a file.
+    row: Option<usize>,
 }
 
 impl Error {
@@ -21,7 +21,8 @@ impl Error {
     pub fn input(message: impl Into<String>) -> Self {
         Self {
             message: message.into(),
-            bad_input: true, row: None,
+            bad_input: true,
+            row: None,
         }
     }
 
@@ -29,7 +30,8 @@ impl Error {
     pub fn failed(message: impl Into<String>) -> Self {
         Self {
             message: message.into(),
-            bad_input: false, row: None,
+            bad_input: false,
+            row: None,
         }
     }
 
@@ -45,12 +47,19 @@ impl Error {
         if place.is_empty() {
             return self;
         }
-        Self { message: format!("{place}: {}", self.with_row()), row: None, ..self }
+        Self {
+            message: format!("{place}: {}", self.with_row()),
+            row: None,
+            ..self
+        }
     }
 
     #[doc(hidden)]
     pub fn in_row(self, row: usize) -> Self {
-        Self { row: Some(row), ..self }
+        Self {
+            row: Some(row),
+            ..self
+        }
     }
 
     /// Takes out the row at fault, if that is among so many `rows`.
@@ -60,7 +69,9 @@ impl Error {
     }
 
     fn with_row(&self) -> String {
-        self.row.map_or(self.message.clone(), |row| format!("row {}: {}", row + 1, self.message))
+        self.row.map_or(self.message.clone(), |row| {
+            format!("row {}: {}", row + 1, self.message)
+        })
     }
 
     /// Whether the input was at fault (exit status 2), rather than the work failing (1).

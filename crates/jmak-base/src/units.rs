@@ -137,7 +137,9 @@ pub fn metres(text: &str) -> Option<f64> {
 
 /// The length of a known unit of time, in seconds.
 pub fn seconds(text: &str) -> Option<f64> {
-known(text).filter(|unit| unit.0 == Dimension::Time).map(|unit| unit.3)
+    known(text)
+        .filter(|unit| unit.0 == Dimension::Time)
+        .map(|unit| unit.3)
 }
 
 /// Whether `text` is a unit that a measurement file is likely to hold.
@@ -194,8 +196,8 @@ pub struct Units {
     pub time: String,
     pub length: String,
     pub temperature: String,
-/// Whether nuclei count per area of the austenite's boundaries, and not per volume.
-pub nuclei_per_area: bool,
+    /// Whether nuclei count per area of the austenite's boundaries, and not per volume.
+    pub nuclei_per_area: bool,
 }
 
 impl Units {
@@ -299,14 +301,14 @@ impl Units {
 
     /// The unit of `parameter`. That of ρ* depends on γ.
     pub fn of(&self, parameter: Parameter) -> String {
-let nuclei = if self.nuclei_per_area { -2 } else { -3 };
+        let nuclei = if self.nuclei_per_area { -2 } else { -3 };
         match parameter {
             Parameter::RhoStar if !self.symbol(1, 1).is_empty() => {
                 format!("{} {}ᵞ⁻¹", self.length, self.time)
             }
             Parameter::Alpha => self.symbol(nuclei, -1),
-Parameter::Sites => self.symbol(nuclei, 0),
-Parameter::Austenite => self.symbol(1, 0),
+            Parameter::Sites => self.symbol(nuclei, 0),
+            Parameter::Austenite => self.symbol(1, 0),
             Parameter::Beta0 => self.symbol(0, -1),
             Parameter::Beta1 | Parameter::T0 => self.symbol(0, 1),
             _ => String::new(),

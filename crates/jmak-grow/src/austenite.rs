@@ -23,7 +23,11 @@ fn dot(a: Vector, b: Vector) -> f64 {
 }
 
 fn cross(a: Vector, b: Vector) -> Vector {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+    [
+        a[1] * b[2] - a[2] * b[1],
+        a[2] * b[0] - a[0] * b[2],
+        a[0] * b[1] - a[1] * b[0],
+    ]
 }
 
 /// `from` + `share` × `step`.
@@ -46,12 +50,35 @@ struct Neighbour {
 
 /// The corners of the face towards `offset`, from a square that reaches `reach` from its middle.
 fn face(offset: Vector, neighbours: &[Neighbour], reach: f64) -> Vec<Vector> {
-    let across = cross(offset, if offset[0].abs() < offset[1].abs() { [1.0, 0.0, 0.0] } else { [0.0, 1.0, 0.0] });
+    let across = cross(
+        offset,
+        if offset[0].abs() < offset[1].abs() {
+            [1.0, 0.0, 0.0]
+        } else {
+            [0.0, 1.0, 0.0]
+        },
+    );
     let along = cross(offset, across);
-    let corner = |[first, second]: [f64; 2]| moved(moved(offset.map(|x| 0.5 * x), across, first * reach / length(across)), along, second * reach / length(along));
-    let mut corners = [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]].map(corner).to_vec();
+    let corner = |[first, second]: [f64; 2]| {
+        moved(
+            moved(
+                offset.map(|x| 0.5 * x),
+                across,
+                first * reach / length(across),
+            ),
+            along,
+            second * reach / length(along),
+        )
+    };
+    let mut corners = [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]]
+        .map(corner)
+        .to_vec();
     let mut kept = Vec::new();
-    for other in neighbours.iter().map(|neighbour| neighbour.offset).filter(|&other| other != offset) {
+    for other in neighbours
+        .iter()
+        .map(|neighbour| neighbour.offset)
+        .filter(|&other| other != offset)
+    {
         let beyond = |point: Vector| dot(point, other) - 0.5 * dot(other, other);
         if corners.iter().all(|&corner| beyond(corner) <= 0.0) {
             continue;
@@ -61,7 +88,11 @@ fn face(offset: Vector, neighbours: &[Neighbour], reach: f64) -> Vec<Vector> {
             let to = corners[(index + 1) % corners.len()];
             kept.extend((beyond(from) <= 0.0).then_some(from));
             if (beyond(from) <= 0.0) != (beyond(to) <= 0.0) {
-                kept.push(moved(from, moved(to, from, -1.0), beyond(from) / (beyond(from) - beyond(to))));
+                kept.push(moved(
+                    from,
+                    moved(to, from, -1.0),
+                    beyond(from) / (beyond(from) - beyond(to)),
+                ));
             }
         }
         std::mem::swap(&mut corners, &mut kept);
@@ -77,19 +108,40 @@ fn triangles(seeds: &Nuclei, number: u32, mut reach: f64) -> Vec<Triangle> {
     let seed = seeds.list[number as usize - 1].position;
     loop {
         let mut neighbours = Vec::new();
-        seeds.images_near(seed, reach, |number, offset| neighbours.extend((length(offset) > 0.0 && length(offset) <= reach).then_some(Neighbour { number, offset })));
+        seeds.images_near(seed, reach, |number, offset| {
+            neighbours.extend(
+                (length(offset) > 0.0 && length(offset) <= reach)
+                    .then_some(Neighbour { number, offset }),
+            )
+        });
         neighbours.sort_by(|a, b| dot(a.offset, a.offset).total_cmp(&dot(b.offset, b.offset)));
-        let faces: Vec<Vec<Vector>> = neighbours.iter().map(|neighbour| face(neighbour.offset, &neighbours, reach)).collect();
+        let faces: Vec<Vec<Vector>> = neighbours
+            .iter()
+            .map(|neighbour| face(neighbour.offset, &neighbours, reach))
+            .collect();
         // A seed that is twice as far as every corner cannot cut the cell.
-        if neighbours.is_empty() || faces.iter().flatten().any(|&corner| 2.0 * length(corner) > reach) {
+        if neighbours.is_empty()
+            || faces
+                .iter()
+                .flatten()
+                .any(|&corner| 2.0 * length(corner) > reach)
+        {
             reach *= FURTHER;
             continue;
         }
         let mut triangles = Vec::new();
-        for (neighbour, corners) in neighbours.iter().zip(&faces).filter(|(neighbour, _)| (neighbour.number, neighbour.offset) > (number, [0.0; 3])) {
+        for (neighbour, corners) in neighbours
+            .iter()
+            .zip(&faces)
+            .filter(|(neighbour, _)| (neighbour.number, neighbour.offset) > (number, [0.0; 3]))
+        {
             for pair in corners.windows(2).skip(1) {
                 let edges = [pair[0], pair[1]].map(|corner| moved(corner, corners[0], -1.0));
-                triangles.push(Triangle { corner: moved(seed, corners[0], 1.0), edges, between: [number, neighbour.number] });
+                triangles.push(Triangle {
+                    corner: moved(seed, corners[0], 1.0),
+                    edges,
+                    between: [number, neighbour.number],
+                });
             }
         }
         return triangles;
@@ -109,20 +161,40 @@ impl Austenite {
         let spacing = intercept / INTERCEPT;
         let count = (side / spacing).powi(3).round();
         if !(1.0..=MOST_CELLS as f64).contains(&count) {
-            let (limit, remedy) = if count < 1.0 { ("less than one".into(), "larger") } else { (format!("more than the limit of {MOST_CELLS}"), "smaller") };
-            return Err(Error::input(format!("a box of side {} holds {limit} austenite grains of the intercept {}; choose a {remedy} box", brief(side), brief(intercept))));
+            let (limit, remedy) = if count < 1.0 {
+                ("less than one".into(), "larger")
+            } else {
+                (format!("more than the limit of {MOST_CELLS}"), "smaller")
+            };
+            return Err(Error::input(format!(
+                "a box of side {} holds {limit} austenite grains of the intercept {}; choose a {remedy} box",
+                brief(side),
+                brief(intercept)
+            )));
         }
         let mut seeds = Nuclei::new(side, count, 0.0, f64::MAX);
         for _ in 0..count as usize {
-            seeds.add(Nucleus { position: std::array::from_fn(|_| side * random.next()), birth: 0.0, lag: 0.0, between: [0; 2] });
+            seeds.add(Nucleus {
+                position: std::array::from_fn(|_| side * random.next()),
+                birth: 0.0,
+                lag: 0.0,
+                between: [0; 2],
+            });
         }
-        let triangles: Vec<Triangle> = (1..=count as u32).into_par_iter().flat_map_iter(|number| triangles(&seeds, number, FIRST_REACH * spacing)).collect();
+        let triangles: Vec<Triangle> = (1..=count as u32)
+            .into_par_iter()
+            .flat_map_iter(|number| triangles(&seeds, number, FIRST_REACH * spacing))
+            .collect();
         let mut total = 0.0;
         let add_area = |triangle: &Triangle| {
             total += 0.5 * length(cross(triangle.edges[0], triangle.edges[1]));
             total
         };
-        Ok(Self { areas: triangles.iter().map(add_area).collect(), seeds, triangles })
+        Ok(Self {
+            areas: triangles.iter().map(add_area).collect(),
+            seeds,
+            triangles,
+        })
     }
 
     fn area(&self) -> f64 {
@@ -132,12 +204,24 @@ impl Austenite {
     /// A point that is equally likely anywhere on the faces, and the two cells that it lies between.
     pub fn point(&self, random: &mut Random) -> (Vector, [u32; 2]) {
         let area = random.next() * self.area();
-        let Triangle { corner, edges, between } = self.triangles[self.areas.partition_point(|&before| before < area)];
+        let Triangle {
+            corner,
+            edges,
+            between,
+        } = self.triangles[self.areas.partition_point(|&before| before < area)];
         let shares = [random.next(), random.next()];
         // A point in the other half of the parallelogram is mirrored back.
-        let [first, second] = if shares[0] + shares[1] > 1.0 { shares.map(|share| 1.0 - share) } else { shares };
+        let [first, second] = if shares[0] + shares[1] > 1.0 {
+            shares.map(|share| 1.0 - share)
+        } else {
+            shares
+        };
         let side = self.seeds.side;
-        (moved(moved(corner, edges[0], first), edges[1], second).map(|along| along.rem_euclid(side).min(side.next_down())), between)
+        (
+            moved(moved(corner, edges[0], first), edges[1], second)
+                .map(|along| along.rem_euclid(side).min(side.next_down())),
+            between,
+        )
     }
 }
 

@@ -67,9 +67,17 @@ impl Snapshot<'_> {
         let mut random = Random(seed ^ ORIENTATION_STREAM);
         let mut text = format!("# {SIGNATURE}\n{PHASES}");
         for index in 0..=self.count + parents {
-            let phase = if (1..=self.count).contains(&index) { "Ferrite" } else { "Austenite" };
-            let parts = orientation(&mut random).map(|part| format!("{part:.15}")).join(", ");
-            text += &format!("  - homogenization: SX\n    constituents:\n      - phase: {phase}\n        v: 1.0\n        O: [{parts}]\n");
+            let phase = if (1..=self.count).contains(&index) {
+                "Ferrite"
+            } else {
+                "Austenite"
+            };
+            let parts = orientation(&mut random)
+                .map(|part| format!("{part:.15}"))
+                .join(", ");
+            text += &format!(
+                "  - homogenization: SX\n    constituents:\n      - phase: {phase}\n        v: 1.0\n        O: [{parts}]\n"
+            );
         }
         text
     }

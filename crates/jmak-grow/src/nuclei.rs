@@ -1,7 +1,5 @@
 //! The nuclei of a box, and the search for those near a point.
 
-
-
 use crate::cells::Cells;
 
 #[derive(Clone, Copy, Debug)]
@@ -10,8 +8,8 @@ pub struct Nucleus {
     pub birth: f64,
     /// z at its birth: how far behind the oldest grain it starts.
     pub lag: f64,
-/// The numbers of the two austenite grains that it lies between, or 0 if there are none.
-pub between: [u32; 2],
+    /// The numbers of the two austenite grains that it lies between, or 0 if there are none.
+    pub between: [u32; 2],
 }
 
 /// The grains of a periodic box, in the order of their birth. Nuclei that fell in ferrite are not among them.
@@ -30,29 +28,50 @@ struct Generation {
 }
 
 impl Nuclei {
-        /// An empty box for about so many `old` grains, and `late` ones that lag by more than `late_lag`.
-pub(crate) fn new(side: f64, old: f64, late: f64, late_lag: f64) -> Self {
-let generations = [(old, 0.0), (late, late_lag)].map(|(grains, lag)| Generation { cells: Cells::new(side, grains), lag });
-Self { side, list: Vec::new(), generations }
-}
+    /// An empty box for about so many `old` grains, and `late` ones that lag by more than `late_lag`.
+    pub(crate) fn new(side: f64, old: f64, late: f64, late_lag: f64) -> Self {
+        let generations = [(old, 0.0), (late, late_lag)].map(|(grains, lag)| Generation {
+            cells: Cells::new(side, grains),
+            lag,
+        });
+        Self {
+            side,
+            list: Vec::new(),
+            generations,
+        }
+    }
 
-/// Adds `nucleus`, which lags no less than any before it, unless it falls in ferrite.
-pub(crate) fn add(&mut self, nucleus: Nucleus) {
-if !self.is_covered(nucleus.position, nucleus.lag) {
-let is_late = nucleus.lag > self.generations[1].lag;
-self.generations[usize::from(is_late)].cells.insert(nucleus.position, self.list.len() as u32);
-self.list.push(nucleus);
-}
-}
+    /// Adds `nucleus`, which lags no less than any before it, unless it falls in ferrite.
+    pub(crate) fn add(&mut self, nucleus: Nucleus) {
+        if !self.is_covered(nucleus.position, nucleus.lag) {
+            let is_late = nucleus.lag > self.generations[1].lag;
+            self.generations[usize::from(is_late)]
+                .cells
+                .insert(nucleus.position, self.list.len() as u32);
+            self.list.push(nucleus);
+        }
+    }
 
-/// Visits every periodic image of a grain within `reach` of `point` along each axis, however far that is.
-pub(crate) fn images_near(&self, point: [f64; 3], reach: f64, mut visit: impl FnMut(u32, [f64; 3])) {
-self.generations[0].cells.each_near(point, [reach; 3], |members, shift, _| {
-for &member in members {
-visit(member + 1, [0, 1, 2].map(|axis| self.list[member as usize].position[axis] + shift[axis] - point[axis]));
-}
-});
-}
+    /// Visits every periodic image of a grain within `reach` of `point` along each axis, however far that is.
+    pub(crate) fn images_near(
+        &self,
+        point: [f64; 3],
+        reach: f64,
+        mut visit: impl FnMut(u32, [f64; 3]),
+    ) {
+        self.generations[0]
+            .cells
+            .each_near(point, [reach; 3], |members, shift, _| {
+                for &member in members {
+                    visit(
+                        member + 1,
+                        [0, 1, 2].map(|axis| {
+                            self.list[member as usize].position[axis] + shift[axis] - point[axis]
+                        }),
+                    );
+                }
+            });
+    }
 
     /// Whether a grain has reached `point` before z = `reach`.
     fn is_covered(&self, point: [f64; 3], reach: f64) -> bool {
@@ -94,7 +113,11 @@ visit(member + 1, [0, 1, 2].map(|axis| self.list[member as usize].position[axis]
         latest: f64,
         mut visit: impl FnMut(u32, &Nucleus, [f64; 3]),
     ) {
-        for Generation { cells, lag } in self.generations.iter().filter(|generation| generation.lag <= latest) {
+        for Generation { cells, lag } in self
+            .generations
+            .iter()
+            .filter(|generation| generation.lag <= latest)
+        {
             let farthest = (latest - lag).min(1.01 * self.side);
             cells.each_near(
                 point,
@@ -117,8 +140,6 @@ visit(member + 1, [0, 1, 2].map(|axis| self.list[member as usize].position[axis]
             );
         }
     }
-
-    
 }
 
 pub(crate) fn length([x, y, z]: [f64; 3]) -> f64 {

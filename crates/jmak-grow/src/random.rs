@@ -13,4 +13,3 @@ impl Random {
         ((mixed ^ mixed >> 31) >> 11) as f64 / (1_u64 << 53) as f64
     }
 }
-

@@ -23,7 +23,11 @@ const ROUGH_PROBES: usize = 1024;
 const FRACTION_STEP: f64 = 0.1;
 
 /// The steps of a sequence that fills a cube evenly: the inverse powers of the root of x⁴ = x + 1.
-const PROBE_STEPS: [f64; 3] = [0.819_172_513_396_164_4, 0.671_043_606_703_789_2, 0.549_700_477_901_970_2];
+const PROBE_STEPS: [f64; 3] = [
+    0.819_172_513_396_164_4,
+    0.671_043_606_703_789_2,
+    0.549_700_477_901_970_2,
+];
 
 pub struct Structure {
     ferrite: Nuclei,
@@ -38,7 +42,11 @@ fn arrivals(ferrite: &Nuclei, probes: usize) -> Vec<f64> {
         let point = PROBE_STEPS.map(|step| ferrite.side * (0.5 + step * index as f64).fract());
         ferrite.first_arrival(point, f64::MAX, ferrite.list.len(), f64::MIN)
     };
-    let mut arrivals: Vec<f64> = (0..probes).into_par_iter().filter(|_| !ferrite.list.is_empty()).map(arrival).collect();
+    let mut arrivals: Vec<f64> = (0..probes)
+        .into_par_iter()
+        .filter(|_| !ferrite.list.is_empty())
+        .map(arrival)
+        .collect();
     arrivals.sort_by(f64::total_cmp);
     arrivals
 }
@@ -62,7 +70,9 @@ struct Births<'a> {
 
 impl Births<'_> {
     fn time_of(&self, count: f64) -> Option<f64> {
-        self.model.time_of_nuclei(count / self.side.powi(3)).filter(|&birth| birth <= self.until)
+        self.model
+            .time_of_nuclei(count / self.side.powi(3))
+            .filter(|&birth| birth <= self.until)
     }
 
     /// A box with room for the grains that will come.
@@ -77,16 +87,28 @@ impl Births<'_> {
         }
         let last = self.model.state(self.until)?;
         let late_lag = LATE * last.free_radius();
-        let state = |count: f64| self.time_of(count).map_or(Ok(last), |birth| self.model.state(birth));
+        let state = |count: f64| {
+            self.time_of(count)
+                .map_or(Ok(last), |birth| self.model.state(birth))
+        };
         let mut early = 0.0;
         let mut late = MOST_NUCLEI as f64;
         while late - early > 1.0 {
             let middle = 0.5 * (early + late);
-            if state(middle)?.free_radius() >= late_lag { late = middle } else { early = middle }
+            if state(middle)?.free_radius() >= late_lag {
+                late = middle
+            } else {
+                early = middle
+            }
         }
         let old = state(late)?.grains();
         let volume = self.side.powi(3);
-        Ok(Nuclei::new(self.side, old * volume, (last.grains() - old) * volume, late_lag))
+        Ok(Nuclei::new(
+            self.side,
+            old * volume,
+            (last.grains() - old) * volume,
+            late_lag,
+        ))
     }
 }
 
@@ -97,7 +119,9 @@ impl Structure {
         let mut ferrite = births.empty_box()?;
         let mut random = Random(seed);
         let intercept = model.setup().parameters().get(Parameter::Austenite);
-        let austenite = (intercept > 0.0).then(|| Austenite::new(side, intercept, &mut random)).transpose()?;
+        let austenite = (intercept > 0.0)
+            .then(|| Austenite::new(side, intercept, &mut random))
+            .transpose()?;
         // Closed cells fill sooner than the model's planes, so the structure's radius is this share of the model's.
         let mut radius_share = 1.0;
         let mut next_fraction = FRACTION_STEP;
@@ -110,15 +134,36 @@ impl Structure {
             };
             let state = model.state(birth)?;
             if austenite.is_some() && state.fraction() > next_fraction {
-                radius_share = radius_holding(&arrivals(&ferrite, ROUGH_PROBES), state.fraction(), state.free_radius()) / state.free_radius();
-                next_fraction = state.fraction() + FRACTION_STEP.min(0.5 * (1.0 - state.fraction())).max(0.1 * FRACTION_STEP);
+                radius_share = radius_holding(
+                    &arrivals(&ferrite, ROUGH_PROBES),
+                    state.fraction(),
+                    state.free_radius(),
+                ) / state.free_radius();
+                next_fraction = state.fraction()
+                    + FRACTION_STEP
+                        .min(0.5 * (1.0 - state.fraction()))
+                        .max(0.1 * FRACTION_STEP);
             }
-            let lag = (radius_share * state.free_radius()).max(ferrite.list.last().map_or(0.0, |last| last.lag));
-            ferrite.add(Nucleus { position, birth, lag, between });
+            let lag = (radius_share * state.free_radius())
+                .max(ferrite.list.last().map_or(0.0, |last| last.lag));
+            ferrite.add(Nucleus {
+                position,
+                birth,
+                lag,
+                between,
+            });
             expected -= (1.0 - random.next()).ln();
         }
-        let arrivals = if austenite.is_some() { arrivals(&ferrite, PROBES) } else { Vec::new() };
-        Ok(Self { ferrite, austenite, arrivals })
+        let arrivals = if austenite.is_some() {
+            arrivals(&ferrite, PROBES)
+        } else {
+            Vec::new()
+        };
+        Ok(Self {
+            ferrite,
+            austenite,
+            arrivals,
+        })
     }
 
     pub fn has_boundaries(&self) -> bool {
@@ -130,7 +175,10 @@ impl Structure {
         let state = model.state(time)?;
         Ok(Snapshot {
             grains: &self.ferrite,
-            count: self.ferrite.list.partition_point(|nucleus| nucleus.birth <= time),
+            count: self
+                .ferrite
+                .list
+                .partition_point(|nucleus| nucleus.birth <= time),
             reach: radius_holding(&self.arrivals, state.fraction(), state.free_radius()),
             parents: self.austenite.as_ref().map(|austenite| &austenite.seeds),
         })

@@ -2,7 +2,6 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-
 use rayon::prelude::*;
 
 use crate::nuclei::{Nuclei, Nucleus, length};
@@ -17,11 +16,11 @@ pub(crate) const BLOCK: usize = 4 * SIDE;
 #[derive(Clone, Copy)]
 pub struct Snapshot<'a> {
     pub(crate) grains: &'a Nuclei,
-pub(crate) count: usize,
-/// z then.
-pub(crate) reach: f64,
-/// The seeds of the austenite's grains, if it has any.
-pub(crate) parents: Option<&'a Nuclei>,
+    pub(crate) count: usize,
+    /// z then.
+    pub(crate) reach: f64,
+    /// The seeds of the austenite's grains, if it has any.
+    pub(crate) parents: Option<&'a Nuclei>,
 }
 
 /// The voxels of one row of blocks: `depth` layers of up to [`BLOCK`] rows of `voxels`.
@@ -132,22 +131,31 @@ impl Strip<'_> {
 }
 
 impl Snapshot<'_> {
-/// The austenite's grains as they were before any ferrite, if it has any.
-pub fn austenite(&self) -> Option<Self> {
-self.parents.map(|seeds| Self { grains: seeds, count: seeds.list.len(), reach: seeds.side, parents: None })
-}
+    /// The austenite's grains as they were before any ferrite, if it has any.
+    pub fn austenite(&self) -> Option<Self> {
+        self.parents.map(|seeds| Self {
+            grains: seeds,
+            count: seeds.list.len(),
+            reach: seeds.side,
+            parents: None,
+        })
+    }
 
-/// The radius of a grain that has grown freely from the start.
-pub fn reach(&self) -> f64 {
-self.reach
-}
+    /// The radius of a grain that has grown freely from the start.
+    pub fn reach(&self) -> f64 {
+        self.reach
+    }
 
-/// Gives each pixel of austenite among `labels` the number of its grain in `parents`, counted on after the ferrite's.
-pub fn number_austenite(&self, labels: &mut [u32], parents: &[u32]) {
-for (label, parent) in labels.iter_mut().zip(parents).filter(|(label, _)| **label == 0) {
-*label = self.count as u32 + parent;
-}
-}
+    /// Gives each pixel of austenite among `labels` the number of its grain in `parents`, counted on after the ferrite's.
+    pub fn number_austenite(&self, labels: &mut [u32], parents: &[u32]) {
+        for (label, parent) in labels
+            .iter_mut()
+            .zip(parents)
+            .filter(|(label, _)| **label == 0)
+        {
+            *label = self.count as u32 + parent;
+        }
+    }
 
     /// The grains, of which the first has the number 1.
     pub fn nuclei(&self) -> &[Nucleus] {
@@ -157,13 +165,13 @@ for (label, parent) in labels.iter_mut().zip(parents).filter(|(label, _)| **labe
     /// The grains that may own a point within `half` of `centre`, in voxels of `size`.
     fn gather(&self, centre: [f64; 3], half: [f64; 3], size: f64, found: &mut Vec<Candidate>) {
         let (point, radius) = (centre.map(|along| along * size), length(half) * size);
-        let first = self.grains
+        let first = self
+            .grains
             .first_arrival(point, self.reach, self.count, f64::MIN);
         let latest = ((first + radius).min(self.reach) + radius) * (1.0 + 1e-9);
         found.clear();
         let reach = half.map(|half| {
-            (latest - radius + half * size).min(0.5 * self.grains.side + half * size)
-                * (1.0 + 1e-9)
+            (latest - radius + half * size).min(0.5 * self.grains.side + half * size) * (1.0 + 1e-9)
         });
         self.grains.near(
             point,
@@ -265,28 +273,51 @@ for (label, parent) in labels.iter_mut().zip(parents).filter(|(label, _)| **labe
     }
 
     /// The layers of the slab that starts at the layer `first`.
-fn slab_layers(&self, voxels: usize, first: usize, counts: &[AtomicU64]) -> Vec<Vec<u32>> {
-let depth = BLOCK.min(voxels - first);
-let strips = self.slab(voxels, self.grains.side / voxels as f64, first as f64 + 0.5, depth, counts, true);
-let layer = |layer: usize| strips.iter().map(|strip| &strip[layer * strip.len() / depth..][..strip.len() / depth]).collect::<Vec<_>>().concat();
-(0..depth).into_par_iter().map(layer).collect()
-}
+    fn slab_layers(&self, voxels: usize, first: usize, counts: &[AtomicU64]) -> Vec<Vec<u32>> {
+        let depth = BLOCK.min(voxels - first);
+        let strips = self.slab(
+            voxels,
+            self.grains.side / voxels as f64,
+            first as f64 + 0.5,
+            depth,
+            counts,
+            true,
+        );
+        let layer = |layer: usize| {
+            strips
+                .iter()
+                .map(|strip| &strip[layer * strip.len() / depth..][..strip.len() / depth])
+                .collect::<Vec<_>>()
+                .concat()
+        };
+        (0..depth).into_par_iter().map(layer).collect()
+    }
 
-/// As [`count`](Self::count), and passes the layers to `take` from the bottom up, a few at a time and each after
-/// `convert`. The austenite is 0, or if its grains are told apart, [numbered](Self::number_austenite) on.
-pub fn layers<T: Send, E>(&self, voxels: usize, tells_austenite_apart: bool, convert: impl Fn(Vec<u32>) -> T + Sync + Send, mut take: impl FnMut(Vec<T>) -> Result<(), E>) -> Result<Vec<u64>, E> {
-let counts = self.counters();
-for first in (0..voxels).step_by(BLOCK) {
-let mut layers = self.slab_layers(voxels, first, &counts);
-if let Some(austenite) = self.austenite().filter(|_| tells_austenite_apart) {
-for (layer, parents) in layers.iter_mut().zip(austenite.slab_layers(voxels, first, &austenite.counters())) {
-self.number_austenite(layer, &parents);
-}
-}
-take(layers.into_par_iter().map(&convert).collect())?;
-}
-Ok(counts.into_iter().map(AtomicU64::into_inner).collect())
-}
+    /// As [`count`](Self::count), and passes the layers to `take` from the bottom up, a few at a time and each after
+    /// `convert`. The austenite is 0, or if its grains are told apart, [numbered](Self::number_austenite) on.
+    pub fn layers<T: Send, E>(
+        &self,
+        voxels: usize,
+        tells_austenite_apart: bool,
+        convert: impl Fn(Vec<u32>) -> T + Sync + Send,
+        mut take: impl FnMut(Vec<T>) -> Result<(), E>,
+    ) -> Result<Vec<u64>, E> {
+        let counts = self.counters();
+        for first in (0..voxels).step_by(BLOCK) {
+            let mut layers = self.slab_layers(voxels, first, &counts);
+            if let Some(austenite) = self.austenite().filter(|_| tells_austenite_apart) {
+                for (layer, parents) in layers.iter_mut().zip(austenite.slab_layers(
+                    voxels,
+                    first,
+                    &austenite.counters(),
+                )) {
+                    self.number_austenite(layer, &parents);
+                }
+            }
+            take(layers.into_par_iter().map(&convert).collect())?;
+        }
+        Ok(counts.into_iter().map(AtomicU64::into_inner).collect())
+    }
 
     /// The owners of `pixels` × `pixels` points of the plane at `height`, over a square of `width` from the origin.
     pub fn section(&self, height: f64, width: f64, pixels: usize) -> Vec<u32> {

@@ -14,20 +14,35 @@ const OFFSET_DIGITS: usize = 16;
 
 /// One layer as a compressed block of 32-bit numbers.
 pub(crate) fn pack(layer: Vec<u32>) -> Vec<u8> {
-    compress_to_vec_zlib(layer.iter().map(|label| label.to_le_bytes()).collect::<Vec<_>>().as_flattened(), 1)
+    compress_to_vec_zlib(
+        layer
+            .iter()
+            .map(|label| label.to_le_bytes())
+            .collect::<Vec<_>>()
+            .as_flattened(),
+        1,
+    )
 }
 
 /// The count and size of the blocks of `voxels`³, 0 for no partial one, and their packed `sizes`.
 pub(crate) fn block_header(voxels: usize, sizes: &[usize]) -> Vec<u8> {
-    [voxels, 4 * voxels * voxels, 0].iter().chain(sizes).flat_map(|&number| (number as u64).to_le_bytes()).collect()
+    [voxels, 4 * voxels * voxels, 0]
+        .iter()
+        .chain(sizes)
+        .flat_map(|&number| (number as u64).to_le_bytes())
+        .collect()
 }
 
 /// The start of a file, up to its piece.
 pub(crate) fn head(voxels: usize, spacing: f64) -> String {
     let extent = format!("0 {voxels} 0 {voxels} 0 {voxels}");
     let kind = r#"type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64" compressor="vtkZLibDataCompressor""#;
-    let grid = format!(r#"WholeExtent="{extent}" Origin="0 0 0" Spacing="{spacing:e} {spacing:e} {spacing:e}""#);
-    format!("<?xml version=\"1.0\"?>\n<!-- {SIGNATURE} -->\n<VTKFile {kind}>\n<ImageData {grid}>\n<Piece Extent=\"{extent}\">\n")
+    let grid = format!(
+        r#"WholeExtent="{extent}" Origin="0 0 0" Spacing="{spacing:e} {spacing:e} {spacing:e}""#
+    );
+    format!(
+        "<?xml version=\"1.0\"?>\n<!-- {SIGNATURE} -->\n<VTKFile {kind}>\n<ImageData {grid}>\n<Piece Extent=\"{extent}\">\n"
+    )
 }
 
 /// Writes `bytes` at `place`, and returns to the end.
@@ -54,8 +69,15 @@ impl Snapshot<'_> {
     /// Writes `voxels`³ cells with the array `material`, which is 0 for austenite. If that has grains, the array
     /// `austenite` numbers them as they were before any ferrite. Returns the [counts](Self::count).
     pub fn write_vti(&self, voxels: usize, file: &mut (impl Write + Seek)) -> io::Result<Vec<u64>> {
-        let array = |name: &str| format!(r#"<DataArray type="Int32" Name="{name}" format="appended" offset=""#);
-        write!(file, r#"{}<CellData Scalars="material">{}0"/>"#, head(voxels, self.grains.side / voxels as f64), array("material"))?;
+        let array = |name: &str| {
+            format!(r#"<DataArray type="Int32" Name="{name}" format="appended" offset=""#)
+        };
+        write!(
+            file,
+            r#"{}<CellData Scalars="material">{}0"/>"#,
+            head(voxels, self.grains.side / voxels as f64),
+            array("material")
+        )?;
         let mut second = None;
         if let Some(austenite) = self.austenite() {
             file.write_all(array("austenite").as_bytes())?;
@@ -67,7 +89,11 @@ impl Snapshot<'_> {
         let counts = self.write_array(voxels, file)?;
         if let Some((austenite, offset_at)) = second {
             let offset = file.stream_position()? - data_at;
-            fill_in(file, offset_at, format!("{offset:0OFFSET_DIGITS$}").as_bytes())?;
+            fill_in(
+                file,
+                offset_at,
+                format!("{offset:0OFFSET_DIGITS$}").as_bytes(),
+            )?;
             austenite.write_array(voxels, file)?;
         }
         file.write_all(b"\n</AppendedData>\n</VTKFile>\n")?;

@@ -25,6 +25,17 @@ fn complete(nuclei: Parameter, value: f64) -> Model {
     .unwrap()
 }
 
+fn on_boundaries(nuclei: Parameter, value: f64) -> Model {
+    setup(&[
+        (Parameter::PEq, 1.0),
+        (Parameter::Gamma, 0.0),
+        (Parameter::Austenite, 10.0),
+        (nuclei, value),
+    ])
+    .solve()
+    .unwrap()
+}
+
 fn cooled() -> Model {
     let table = RateTable::new(&[
         [800.0, 1e-4, 1.2, 0.0],
@@ -51,7 +62,7 @@ fn labels(snapshot: Snapshot, voxels: usize) -> (Vec<u32>, Vec<u64>) {
         all.extend(layers.concat());
         Ok::<_, Infallible>(())
     };
-    let Ok(counts) = snapshot.layers(voxels, |layer| layer, take);
+    let Ok(counts) = snapshot.layers(voxels, false, |layer| layer, take);
     (all, counts)
 }
 
@@ -65,13 +76,17 @@ fn every_voxel_has_the_owner_that_a_brute_force_search_finds() {
         (complete(Parameter::Sites, 0.002), 1e3, 10.0, 70),
         (complete(Parameter::Sites, 2.0), 1e3, 10.0, 9),
         (cooled(), 150.0, 25.0, 40),
+        (on_boundaries(Parameter::Alpha, 0.02), 4.0, 30.0, 40),
+        (on_boundaries(Parameter::Sites, 0.1), 1.5, 30.0, 36),
     ];
     for (seed, (model, time, side, voxels)) in (1..).zip(cases) {
         let structure = Structure::grow(&model, side, seed, time).unwrap();
-        let (snapshot, reach) = (
-            structure.at(&model, time).unwrap(),
-            model.state(time).unwrap().free_radius(),
-        );
+        let snapshot = structure.at(&model, time).unwrap();
+        let reach = if structure.has_boundaries() {
+            snapshot.reach()
+        } else {
+            model.state(time).unwrap().free_radius()
+        };
         let owner = |at: usize| {
             let point = [at % voxels, at / voxels % voxels, at / voxels / voxels]
                 .map(|step| (step as f64 + 0.5) * side / voxels as f64);
@@ -184,4 +199,59 @@ fn a_seed_gives_the_same_nuclei_at_every_time_and_in_every_release() {
         first.nuclei()[0].position,
         [29.831270290508044, 38.84011014347185, 17.774368682230882]
     );
+}
+
+/// A point of a face is equally far from the seeds of its two cells, and no other seed is nearer.
+#[test]
+fn nuclei_lie_on_the_faces_that_a_brute_force_search_finds() {
+    let model = on_boundaries(Parameter::Sites, 0.05);
+    let side = 60.0;
+    let structure = Structure::grow(&model, side, 3, 1.0).unwrap();
+    let snapshot = structure.at(&model, 1.0).unwrap();
+    let austenite = snapshot.austenite().unwrap();
+    assert!(snapshot.nuclei().len() > 1500);
+    for nucleus in snapshot.nuclei() {
+        let distance = |seed: &jmak_grow::Nucleus| {
+            (0..3)
+                .map(|axis| (seed.position[axis] - nucleus.position[axis]).abs())
+                .map(|gap| gap.min(side - gap).powi(2))
+                .sum::<f64>()
+                .sqrt()
+        };
+        let nearest = austenite
+            .nuclei()
+            .iter()
+            .map(distance)
+            .fold(f64::MAX, f64::min);
+        assert!(
+            nucleus
+                .between
+                .iter()
+                .all(|&cell| distance(&austenite.nuclei()[cell as usize - 1]) - nearest < 1e-9)
+        );
+    }
+}
+
+/// The variances are from an independent simulation in NumPy, to two digits.
+#[test]
+fn structures_on_boundaries_hold_p_and_have_the_known_variances() {
+    for (density, side, expected) in [(0.5, 250.0, 0.22), (2.0, 170.0, 0.28), (9.0, 120.0, 0.47)] {
+        let model = on_boundaries(Parameter::Sites, density / 100.0);
+        let [filled, grains, variance] = measure(&model, 1e3, side);
+        assert!(
+            filled == 1.0
+                && (grains / (0.2 * density / 100.0) - 1.0).abs() < 0.03
+                && (variance / expected - 1.0).abs() < 0.1,
+            "{density}: {filled}, {grains}, {variance}"
+        );
+    }
+    for model in [
+        on_boundaries(Parameter::Sites, 0.02),
+        on_boundaries(Parameter::Alpha, 0.01),
+    ] {
+        for share in [0.1, 0.5, 0.9] {
+            let [filled, ..] = measure(&model, model.time_to(share).unwrap().unwrap(), 100.0);
+            assert!((filled - share).abs() < 0.006, "{filled} for {share}");
+        }
+    }
 }

@@ -6,12 +6,18 @@ use jmak_base::number::extent;
 use crate::extract::Extract;
 use crate::field::{Measure, SectionOptions, Sizes};
 use crate::size_column::measure_of;
-use crate::table::{Column, Sheet};
+use crate::table::{Column, RANGE_FROM, RANGE_TO, Sheet, split_range};
 
 const LOWER: &str = "from lower low min minimum start von";
 const UPPER: &str = "to upper high max maximum end bis";
 const CUMULATIVE: &str = "cumulative cum passing undersize oversize";
 const BY_VOLUME: &str = "volume vol mass weight retained";
+/// More rows than this are not looked at for ranges.
+const MOST_CLASSES: usize = 200;
+
+/// A histogram has few columns, unlike a table of grains or of whole images.
+pub const MOST_COLUMNS: usize = 5;
+
 pub const BY_NUMBER: &str = "number";
 pub const BY_AREA: &str = "area-share";
 
@@ -48,10 +54,13 @@ fn spacing(sizes: &[f64]) -> Option<(f64, bool)> {
                 .then(|| (steps.sum::<f64>().abs() / (sizes.len() - 1) as f64, log));
         }
         let multiples: Vec<f64> = steps.map(|step| step.abs() / least).collect();
-        let are_whole =
-            low * high > 0.0 && multiples.iter().all(|own| (own - own.round()).abs() < 0.02);
-        (are_whole && 2 * multiples.iter().filter(|&&own| own < 1.5).count() > multiples.len())
-            .then_some((least, log))
+        let are_whole = low * high > 0.0
+            && multiples
+                .iter()
+                .all(|multiple| (multiple - multiple.round()).abs() < 0.02);
+        (are_whole
+            && 2 * multiples.iter().filter(|&&multiple| multiple < 1.5).count() > multiples.len())
+        .then_some((least, log))
     };
     [(false, false), (true, false), (false, true), (true, true)]
         .into_iter()
@@ -73,6 +82,22 @@ fn are_classes(rows: &[Vec<f64>], is_cumulative: bool) -> bool {
     (5..100).contains(&rows.len())
         && rises(0) + 1 == rows.len()
         && (is_cumulative || (rises(1) > 0 && falls > 1))
+}
+
+/// The column whose cells are ranges such as `0-5`, with the role of each end.
+fn written_ranges(sheet: &Sheet) -> Option<Vec<(&'static str, usize)>> {
+    let is_ranges = |&index: &usize| {
+        let cells = sheet.distinct(index, MOST_CLASSES);
+        cells.len() > 2
+            && 2 * cells
+                .iter()
+                .filter(|cell| split_range(cell).is_some())
+                .count()
+                > cells.len()
+    };
+    (0..sheet.columns().len())
+        .find(is_ranges)
+        .map(|index| vec![(RANGE_FROM, index), (RANGE_TO, index)])
 }
 
 /// Recognises classes of sizes beside their amounts. Counts are preferred to shares, and those by number to those by
@@ -102,6 +127,7 @@ pub fn find(sheet: &Sheet, options: &SectionOptions) -> Option<Histogram> {
                 .all(|pair| pair[0][1] <= pair[1][0] || pair[1][1] <= pair[0][0])
     };
     let sizes = match ends {
+        _ if let Some(ranges) = written_ranges(sheet) => ranges,
         [Some(from), Some(to)] if from != to && joins(sheet.sample(&[from, to])) => {
             vec![("from", from), ("to", to)]
         }
@@ -154,6 +180,28 @@ pub fn find(sheet: &Sheet, options: &SectionOptions) -> Option<Histogram> {
     })
 }
 
+/// The fault in a cell of what has the titles of a histogram, if there is one. It may be why no histogram was found.
+pub fn faulty_cell(sheet: &Sheet) -> Option<Error> {
+    let columns = sheet.columns();
+    let amount = columns.iter().position(is_amount)?;
+    let size = columns.iter().position(|column| {
+        !is_amount(column)
+            && (measure_of(column).is_some()
+                || column.has_word("size bin class")
+                || column.has_word(LOWER))
+    })?;
+    let upper = columns
+        .iter()
+        .position(|column| column.has_word(UPPER))
+        .unwrap_or(size);
+    Extract::scan(
+        sheet,
+        &[("size", size), ("upper", upper), ("amount", amount)],
+        None,
+    )
+    .err()
+}
+
 /// Excel's histogram tool lists each class under its upper end, and its first class has all that is smaller.
 pub fn is_from_excel(sheet: &Sheet) -> bool {
     matches!(sheet.columns(), [bin, amount, ..] if bin.is_called(&["bin"]) && amount.is_called(&["frequency"]))
@@ -168,14 +216,14 @@ impl Histogram {
             _ if sheet.columns()[size].has_word("g astm") => {
                 (size, "holds ASTM numbers; give the classes as diameters")
             }
-            own if own.has_word(CUMULATIVE) => {
+            column if column.has_word(CUMULATIVE) => {
                 (amount, "is cumulative; give each class its own amount")
             }
-            own if own.has_word(BY_VOLUME) => (
+            column if column.has_word(BY_VOLUME) => (
                 amount,
                 "is by volume, which plane sections do not show; give their number or their share of the area",
             ),
-            own if own.has_word("density") && !is_even() => (
+            column if column.has_word("density") && !is_even() => (
                 amount,
                 "is a density over classes of unequal width; give each class its own amount",
             ),
@@ -192,7 +240,11 @@ impl Histogram {
 pub fn sizes(extract: &Extract, measure: Measure) -> Result<Sizes> {
     let is_by_area = extract.values(BY_AREA).is_some();
     let amounts = extract.require(if is_by_area { BY_AREA } else { BY_NUMBER })?;
-    let mut ends: Vec<[f64; 2]> = match ["from", "to", "centre"].map(|role| extract.values(role)) {
+    let mut ends: Vec<[f64; 2]> = match [
+        extract.values("from").or(extract.values(RANGE_FROM)),
+        extract.values("to").or(extract.values(RANGE_TO)),
+        extract.values("centre"),
+    ] {
         [Some(from), Some(to), _] => from.into_iter().zip(to).map(<[f64; 2]>::from).collect(),
         given => {
             let (kind, values) = given

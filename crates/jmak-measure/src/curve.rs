@@ -5,12 +5,12 @@ use jmak_base::number::{brief, extent};
 use jmak_base::units::is_unit;
 
 use crate::extract::{Extract, Rows};
-use crate::wanted::{TEMPERATURE, TIME};
 use crate::fraction::{FRACTION, is_fraction, is_percent, settle_fraction};
 use crate::reading::Reading;
-use crate::source::Source;
 use crate::run::{Log, RunOptions, is_raw};
+use crate::source::Source;
 use crate::table::{Column, Sheet};
+use crate::wanted::{TEMPERATURE, TIME};
 
 /// A hold whose temperature spans more degrees than this is not isothermal.
 const ISOTHERMAL: f64 = 20.0;

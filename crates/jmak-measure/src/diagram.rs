@@ -28,7 +28,8 @@ const RATE: &str = "cooling_rate";
 const PARTS: &str = "diagram_parts";
 const LEVEL: &str = "diagram_fraction";
 
-const OTHER_PRODUCTS: &str = "pearlite bainite martensite perlit bainit martensit ps pf bs bf ms mf hardness hv hrc";
+const OTHER_PRODUCTS: &str =
+    "pearlite bainite martensite perlit bainit martensit ps pf bs bf ms mf hardness hv hrc";
 
 /// The points of one column.
 #[derive(Clone, Debug)]
@@ -66,20 +67,34 @@ struct Part {
 }
 
 fn is_rate(column: &Column) -> bool {
-    let has_unit = column.unit.split_once('/').is_some_and(|(degrees, _)| dimension_of(degrees) == Some(Dimension::Temperature));
-    has_unit || (dimension_of(&column.unit).is_none() && (column.has_word("rate rates cr abkühlrate") && !is_fraction(column)))
+    let has_unit = column
+        .unit
+        .split_once('/')
+        .is_some_and(|(degrees, _)| dimension_of(degrees) == Some(Dimension::Temperature));
+    has_unit
+        || (dimension_of(&column.unit).is_none()
+            && (column.has_word("rate rates cr abkühlrate") && !is_fraction(column)))
 }
 
 /// The fraction that a title or a cell such as `Ferrite start`, `t50` or `10%` names.
 fn level_of(text: &str) -> Option<f64> {
     let column = Column::titled(text);
-    let percentage = text.split_once('%').map(|(before, _)| before.trim_end().rsplit(|c: char| !c.is_ascii_digit() && c != '.').next().unwrap_or_default().to_owned());
+    let percentage = text.split_once('%').map(|(before, _)| {
+        before
+            .trim_end()
+            .rsplit(|c: char| !c.is_ascii_digit() && c != '.')
+            .next()
+            .unwrap_or_default()
+            .to_owned()
+    });
     let suffix = || match &column.words[..] {
         [symbol, number, ..] if ["t", "f"].contains(&symbol.as_str()) => Some(number.clone()),
         [word, ..] => word.strip_prefix(['t', 'f']).map(str::to_owned),
         [] => None,
     };
-    let number = percentage.or_else(suffix).and_then(|number| number.parse::<f64>().ok());
+    let number = percentage
+        .or_else(suffix)
+        .and_then(|number| number.parse::<f64>().ok());
     match number {
         _ if column.has_word(OTHER_PRODUCTS) => None,
         Some(number) => Some(0.01 * number),
@@ -91,34 +106,58 @@ fn level_of(text: &str) -> Option<f64> {
 
 /// The parts of a table that has a row a point.
 fn long_parts(sheet: &Sheet, condition: usize, reached: usize, is_held: bool) -> Option<Vec<Part>> {
-    let part = |level| Part { condition, reached, level };
-    let others = || (0..sheet.columns().len()).filter(|index| ![condition, reached].contains(index));
+    let part = |level| Part {
+        condition,
+        reached,
+        level,
+    };
+    let others =
+        || (0..sheet.columns().len()).filter(|index| ![condition, reached].contains(index));
     let worded = |index: usize| {
-        let words = sheet.distinct(index, 2 * MOST_LEVELS).into_iter().filter(|word| word.parse::<f64>().is_err());
-        let parts: Vec<Part> = words.filter_map(|word| Some(part(Level::Worded(level_of(&word)?, (index, word))))).collect();
-        let is_text = sheet.distinct(index, 2 * MOST_LEVELS).iter().any(|word| word.contains(char::is_alphabetic) && level_of(word).is_some());
+        let words = sheet
+            .distinct(index, 2 * MOST_LEVELS)
+            .into_iter()
+            .filter(|word| word.parse::<f64>().is_err());
+        let parts: Vec<Part> = words
+            .filter_map(|word| Some(part(Level::Worded(level_of(&word)?, (index, word)))))
+            .collect();
+        let is_text = sheet
+            .distinct(index, 2 * MOST_LEVELS)
+            .iter()
+            .any(|word| word.contains(char::is_alphabetic) && level_of(word).is_some());
         is_text.then_some(parts)
     };
     if let Some(parts) = others().find_map(worded) {
         return Some(parts);
     }
-    let fraction = others().find(|&index| sheet.columns()[index].is_numeric && (is_fraction(&sheet.columns()[index]) || is_percent(&sheet.columns()[index])))?;
+    let fraction = others().find(|&index| {
+        sheet.columns()[index].is_numeric
+            && (is_fraction(&sheet.columns()[index]) || is_percent(&sheet.columns()[index]))
+    })?;
     let has_clock = !sheet.numeric(|column| TIME.matches(column)).is_empty();
     let rows = sheet.sample(&[reached, fraction]);
-    let starts_from_nothing = is_held && rows.is_sorted_by(|first, second| first[0] <= second[0]) && rows.first().is_some_and(|row| row[1] == 0.0);
-    let is_log = has_clock && (sheet.distinct(fraction, MOST_LEVELS + 1).len() > MOST_LEVELS || starts_from_nothing);
+    let starts_from_nothing = is_held
+        && rows.is_sorted_by(|first, second| first[0] <= second[0])
+        && rows.first().is_some_and(|row| row[1] == 0.0);
+    let is_log = has_clock
+        && (sheet.distinct(fraction, MOST_LEVELS + 1).len() > MOST_LEVELS || starts_from_nothing);
     (!is_log).then(|| vec![part(Level::Column(fraction))])
 }
 
 /// The parts of `sheet`, if it holds a diagram's points.
 fn parts(sheet: &Sheet) -> Option<Vec<Part>> {
-    if !sheet.numeric(|column| column.has_word(LENGTH.words) && level_of(&column.title).is_none()).is_empty() {
+    if !sheet
+        .numeric(|column| column.has_word(LENGTH.words) && level_of(&column.title).is_none())
+        .is_empty()
+    {
         return None;
     }
     let rate = sheet.numeric(is_rate).first().copied();
     let staged = sheet.numeric(|column| !is_rate(column) && level_of(&column.title).is_some());
     let plain = |matches: &dyn Fn(&Column) -> bool| {
-        let found = sheet.numeric(|column| matches(column) && !is_rate(column) && !column.has_word(OTHER_PRODUCTS));
+        let found = sheet.numeric(|column| {
+            matches(column) && !is_rate(column) && !column.has_word(OTHER_PRODUCTS)
+        });
         found.into_iter().find(|index| !staged.contains(index))
     };
     let temperature = plain(&|column| TEMPERATURE.matches(column));
@@ -126,10 +165,18 @@ fn parts(sheet: &Sheet) -> Option<Vec<Part>> {
     if sheet.distinct(condition, MOST_POINTS + 1).len() > MOST_POINTS {
         return None;
     }
-    let other_dimension = if rate.is_some() { Dimension::Time } else { Dimension::Temperature };
+    let other_dimension = if rate.is_some() {
+        Dimension::Time
+    } else {
+        Dimension::Temperature
+    };
     let titled = |&reached: &usize| {
         let column = &sheet.columns()[reached];
-        (dimension_of(&column.unit) != Some(other_dimension)).then_some(Part { condition, reached, level: Level::Titled(level_of(&column.title)?) })
+        (dimension_of(&column.unit) != Some(other_dimension)).then_some(Part {
+            condition,
+            reached,
+            level: Level::Titled(level_of(&column.title)?),
+        })
     };
     let wide: Vec<Part> = staged.iter().filter_map(titled).collect();
     let time = plain(&|column| TIME.matches(column));
@@ -137,41 +184,90 @@ fn parts(sheet: &Sheet) -> Option<Vec<Part>> {
     if !wide.is_empty() && (time.is_none() || rate.is_some()) {
         return Some(wide);
     }
-    long_parts(sheet, condition, if rate.is_some() { temperature? } else { time? }, rate.is_none())
+    long_parts(
+        sheet,
+        condition,
+        if rate.is_some() { temperature? } else { time? },
+        rate.is_none(),
+    )
 }
 
 fn points(extract: &Extract) -> Result<Points> {
-    let level = extract.recipe.settings.get(LEVEL).and_then(|level| level.parse::<f64>().ok());
+    let level = extract
+        .recipe
+        .settings
+        .get(LEVEL)
+        .and_then(|level| level.parse::<f64>().ok());
     let are_held = !extract.has(RATE);
-    let [condition, reached] = if are_held { [TEMPERATURE.name, TIME.name] } else { [RATE, TEMPERATURE.name] };
-    let rows = extract.rows([condition, reached, if level.is_some() { reached } else { FRACTION }])?;
+    let [condition, reached] = if are_held {
+        [TEMPERATURE.name, TIME.name]
+    } else {
+        [RATE, TEMPERATURE.name]
+    };
+    let rows = extract.rows([
+        condition,
+        reached,
+        if level.is_some() { reached } else { FRACTION },
+    ])?;
     let checked = |(row, &[condition, reached, fraction]): (usize, &[f64; 3])| {
         let fraction = level.unwrap_or(fraction);
-        let (name, pace) = if are_held { ("time", reached) } else { ("cooling rate", condition) };
-        if !(1e-9..=1e12).contains(&pace) {
-            Err(Error::input(format!("the {name} is {pace}, but must be above 0 (from 1e-9 to 1e12)")).in_row(row))
-        } else if !(0.0..=1.0).contains(&fraction) {
-            Err(Error::input(format!("the fraction is {fraction}, but must be from 0 to 1; give percentages the unit %")).in_row(row))
+        let (name, pace) = if are_held {
+            ("time", reached)
         } else {
-            Ok([condition, reached, if fraction == 0.0 { START } else if fraction == 1.0 { FINISH } else { fraction }])
+            ("cooling rate", condition)
+        };
+        if !(1e-9..=1e12).contains(&pace) {
+            Err(Error::input(format!(
+                "the {name} is {pace}, but must be above 0 (from 1e-9 to 1e12)"
+            ))
+            .in_row(row))
+        } else if !(0.0..=1.0).contains(&fraction) {
+            Err(Error::input(format!(
+                "the fraction is {fraction}, but must be from 0 to 1; give percentages the unit %"
+            ))
+            .in_row(row))
+        } else {
+            Ok([
+                condition,
+                reached,
+                if fraction == 0.0 {
+                    START
+                } else if fraction == 1.0 {
+                    FINISH
+                } else {
+                    fraction
+                },
+            ])
         }
     };
     let rows = rows.build(|rows| rows.iter().enumerate().map(checked).collect::<Result<_>>())?;
-    Ok(Points { are_held, are_named: level.is_some(), rows })
+    Ok(Points {
+        are_held,
+        are_named: level.is_some(),
+        rows,
+    })
 }
 
 impl Reading {
     /// Reads a dilatometer's log, or the points of a diagram.
     pub fn run(&mut self, source: &Source, options: &RunOptions) -> Result<RunFile> {
-        let names_log = options.has_rate || options.length_column.is_some() || options.time_column.is_some();
+        let names_log =
+            options.has_rate || options.length_column.is_some() || options.time_column.is_some();
         let read_part = |reading: &mut Self, index: usize| {
-            reading.extract(source, |reading, sheet| match parts(sheet).filter(|_| !names_log) {
-                Some(parts) => reading.decide_part(sheet, &parts, index),
-                None => reading.decide_run(sheet, options),
+            reading.extract(source, |reading, sheet| {
+                match parts(sheet).filter(|_| !names_log) {
+                    Some(parts) => reading.decide_part(sheet, &parts, index),
+                    None => reading.decide_run(sheet, options),
+                }
             })
         };
         let first = read_part(self, 0)?;
-        let Some(count) = first.recipe.settings.get(PARTS).and_then(|count| count.parse::<usize>().ok()) else {
+        let Some(count) = first
+            .recipe
+            .settings
+            .get(PARTS)
+            .and_then(|count| count.parse::<usize>().ok())
+        else {
             return Log::of(&first).map(RunFile::Log);
         };
         let mut all = vec![points(&first)?];
@@ -182,9 +278,19 @@ impl Reading {
     }
 
     fn decide_part(&mut self, sheet: &Sheet, parts: &[Part], index: usize) -> Result<Extract> {
-        let Part { condition, reached, level } = parts.get(index).ok_or_else(|| sheet.error("the record describes other points than the file has"))?;
+        let Part {
+            condition,
+            reached,
+            level,
+        } = parts
+            .get(index)
+            .ok_or_else(|| sheet.error("the record describes other points than the file has"))?;
         let is_held = !is_rate(&sheet.columns()[*condition]);
-        let mut columns = if is_held { vec![(TEMPERATURE.name, *condition), (TIME.name, *reached)] } else { vec![(RATE, *condition), (TEMPERATURE.name, *reached)] };
+        let mut columns = if is_held {
+            vec![(TEMPERATURE.name, *condition), (TIME.name, *reached)]
+        } else {
+            vec![(RATE, *condition), (TEMPERATURE.name, *reached)]
+        };
         let mut word = None;
         match level {
             Level::Column(fraction) => columns.push((FRACTION, *fraction)),
@@ -193,28 +299,59 @@ impl Reading {
         }
         let mut extract = Extract::scan(sheet, &columns, word)?;
         if extract.lines.is_empty() {
-            return Err(sheet.error(format!("{} has no usable point; fill or delete it", sheet.describe(*reached))));
+            return Err(sheet.error(format!(
+                "{} has no usable point; fill or delete it",
+                sheet.describe(*reached)
+            )));
         }
         self.convert(sheet, &mut extract, &TEMPERATURE)?;
         if is_held {
-            extract.taken(TIME.name).factor = self.units.receive(Dimension::Time, sheet.unit(*reached)?, &mut extract.sentences)?.factor;
+            extract.taken(TIME.name).factor = self
+                .units
+                .receive(
+                    Dimension::Time,
+                    sheet.unit(*reached)?,
+                    &mut extract.sentences,
+                )?
+                .factor;
         } else {
             self.convert_rate(sheet, &mut extract, *condition)?;
         }
         let fractions = match *level {
             Level::Column(fraction) => {
-                let are_percent = is_percent(&sheet.columns()[fraction]) || extract.require(FRACTION)?.iter().any(|&value| value > 1.5);
+                let are_percent = is_percent(&sheet.columns()[fraction])
+                    || extract.require(FRACTION)?.iter().any(|&value| value > 1.5);
                 extract.taken(FRACTION).factor = if are_percent { 0.01 } else { 1.0 };
-                format!("the {} in {}", if are_percent { "percentages" } else { "fractions" }, sheet.describe(fraction))
+                format!(
+                    "the {} in {}",
+                    if are_percent {
+                        "percentages"
+                    } else {
+                        "fractions"
+                    },
+                    sheet.describe(fraction)
+                )
             }
             Level::Titled(level) | Level::Worded(level, _) => {
                 extract.recipe.settings.insert(LEVEL.into(), exact(level));
                 percent(level)
             }
         };
-        extract.recipe.settings.insert(PARTS.into(), parts.len().to_string());
-        let (conditions, places) = if is_held { ("the temperatures of holds", "times") } else { ("cooling rates", "temperatures") };
-        let took = format!("Took {} as {conditions} and {} as the {places} of {fractions}: {} of a diagram.", sheet.describe(*condition), sheet.describe(*reached), extract.count("point"));
+        extract
+            .recipe
+            .settings
+            .insert(PARTS.into(), parts.len().to_string());
+        let (conditions, places) = if is_held {
+            ("the temperatures of holds", "times")
+        } else {
+            ("cooling rates", "temperatures")
+        };
+        let took = format!(
+            "Took {} as {conditions} and {} as the {places} of {fractions}: {} of a diagram.",
+            sheet.describe(*condition),
+            sheet.describe(*reached),
+            extract.count("point")
+        );
         extract.sentences.insert(0, took);
         Ok(extract)
     }
@@ -223,12 +360,27 @@ impl Reading {
         let unit = sheet.unit(index)?;
         let (degrees, time) = unit.split_once('/').unwrap_or_default();
         if !unit.is_empty() && dimension_of(degrees) != Some(Dimension::Temperature) {
-            return Err(sheet.error(format!("the unit {} is not understood; give cooling rates in K/s or K/min", quoted(unit))));
+            return Err(sheet.error(format!(
+                "the unit {} is not understood; give cooling rates in K/s or K/min",
+                quoted(unit)
+            )));
         }
-        let per_degree = self.units.clone().receive(Dimension::Temperature, degrees, &mut Vec::new())?.factor;
-        let per_time = self.units.receive(Dimension::Time, time.trim(), &mut extract.sentences).map_err(|error| error.at(sheet.path))?.factor;
+        let per_degree = self
+            .units
+            .clone()
+            .receive(Dimension::Temperature, degrees, &mut Vec::new())?
+            .factor;
+        let per_time = self
+            .units
+            .receive(Dimension::Time, time.trim(), &mut extract.sentences)
+            .map_err(|error| error.at(sheet.path))?
+            .factor;
         let are_negative = extract.require(RATE)?.iter().all(|&rate| rate < 0.0);
-        extract.taken(RATE).factor = if are_negative { -per_degree } else { per_degree } / per_time;
+        extract.taken(RATE).factor = if are_negative {
+            -per_degree
+        } else {
+            per_degree
+        } / per_time;
         Ok(())
     }
 }

@@ -84,15 +84,18 @@ pub struct Rows<const N: usize> {
 
 impl<const N: usize> Rows<N> {
     /// Builds something from the rows, and blames a bad row's own line.
-    pub fn build<T, E: Into<Error>>(&self, build: impl FnOnce(&[[f64; N]]) -> std::result::Result<T, E>) -> Result<T> {
-build(&self.values).map_err(|error| {
-let mut error: Error = error.into();
-match error.take_row(self.lines.len()) {
-Some(row) => error.at(format!("{}, line {}", self.file, self.lines[row])),
-None => error.at(&self.file),
-}
-})
-}
+    pub fn build<T, E: Into<Error>>(
+        &self,
+        build: impl FnOnce(&[[f64; N]]) -> std::result::Result<T, E>,
+    ) -> Result<T> {
+        build(&self.values).map_err(|error| {
+            let mut error: Error = error.into();
+            match error.take_row(self.lines.len()) {
+                Some(row) => error.at(format!("{}, line {}", self.file, self.lines[row])),
+                None => error.at(&self.file),
+            }
+        })
+    }
 }
 
 pub(crate) struct Extract {
@@ -115,7 +118,13 @@ impl Extract {
     ) -> Result<Self> {
         let notations = columns
             .iter()
-            .map(|&(_, index)| Ok((index, sheet.notation(index)?)))
+            // The ends of a range are roles that say how they are written.
+            .map(|&(role, index)| {
+                Ok((
+                    index,
+                    Notation::named(role).map_or_else(|| sheet.notation(index), Ok)?,
+                ))
+            })
             .collect::<Result<Vec<_>>>()?;
         let (mut cells, mut lines) = (vec![Vec::new(); columns.len()], Vec::new());
         let omissions = sheet.scan(&notations, phase, |line, values| {
@@ -216,9 +225,9 @@ impl Extract {
             .position(|taken| taken.role == role)
     }
 
-        pub fn has(&self, role: &str) -> bool {
-self.place(role).is_some()
-}
+    pub fn has(&self, role: &str) -> bool {
+        self.place(role).is_some()
+    }
 
     /// How the column of `role`, which the caller has scanned, is converted.
     pub fn taken(&mut self, role: &str) -> &mut Taken {

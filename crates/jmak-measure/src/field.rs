@@ -4,8 +4,6 @@ use std::f64::consts::PI;
 
 use jmak_numerics::Ratio;
 
-
-
 /// Sections narrower than this many pixels are not resolved.
 pub(crate) const RESOLVED_PIXELS: f64 = 4.0;
 
@@ -115,6 +113,8 @@ pub struct Picture {
     /// Whether each region was counted.
     pub is_counted: Vec<bool>,
     pub is_whole: bool,
+    /// Some of the places at which gaps were closed or specks filled in, from the bottom left corner.
+    pub mended: Vec<[f64; 2]>,
 }
 
 #[derive(Clone, Debug)]

@@ -70,4 +70,3 @@ pub(crate) fn settle_fraction(
     extract.taken(FRACTION).factor = if percent { 0.01 } else { 1.0 };
     Ok(if percent { "percentages" } else { "fractions" })
 }
-

@@ -12,8 +12,8 @@ use crate::edges::{self, EDGE};
 use crate::extract::Extract;
 use crate::field::{Field, Measure, SectionOptions, Sizes};
 use crate::reading::Reading;
-use crate::source::Source;
 use crate::size_column::length_unit;
+use crate::source::Source;
 use crate::table::Sheet;
 
 /// A section this many times as wide as the next smaller one is probably no grain.
@@ -51,7 +51,11 @@ impl Reading {
         let extract = self.extract(source, |reading, sheet| {
             match classes::find(sheet, options) {
                 Some(histogram) => reading.decide_histogram(sheet, options, &histogram),
-                None => reading.decide_grains(sheet, options),
+                None => reading.decide_grains(sheet, options).map_err(|error| {
+                    classes::faulty_cell(sheet)
+                        .filter(|_| sheet.columns().len() <= classes::MOST_COLUMNS)
+                        .unwrap_or(error)
+                }),
             }
         })?;
         let field = |sizes| Field::new(&source.name, sizes, options.limit(options.pixel_size));
@@ -71,7 +75,13 @@ impl Reading {
             found.ok_or_else(|| located(Error::input("the record names no column of sizes")))?;
         if measure == Measure::Intercept {
             return Ok(Field {
-                intercepts: diameters.iter().map(|&length| Ratio { numerator: length, denominator: 1.0 }).collect(),
+                intercepts: diameters
+                    .iter()
+                    .map(|&length| Ratio {
+                        numerator: length,
+                        denominator: 1.0,
+                    })
+                    .collect(),
                 ..field(Sizes::Absent)
             });
         }

@@ -30,15 +30,15 @@ mod untitled;
 mod wanted;
 
 pub use curve::{CurveOptions, Transformation};
+pub use diagram::{Points, RunFile};
 pub use extract::{Recipe, Rows, Taken};
 pub use field::{Field, ImageKind, Measure, Picture, SectionOptions, Sizes};
+pub use image::is_image;
 #[cfg(feature = "images")]
 pub use image::label_image;
-pub use image::is_image;
 pub use limits::DATA_BYTES;
 pub use peculiarity::Peculiarity;
-pub use wanted::{ALPHA, DENSITY, P_EQ, RHO_STAR, TEMPERATURE, TIME, VOLUME, Wanted};
 pub use reading::Reading;
-pub use source::Source;
-pub use diagram::{Points, RunFile};
 pub use run::{Log, RunOptions};
+pub use source::Source;
+pub use wanted::{ALPHA, DENSITY, P_EQ, RHO_STAR, TEMPERATURE, TIME, VOLUME, Wanted};

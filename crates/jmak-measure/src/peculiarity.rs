@@ -14,4 +14,6 @@ pub enum Peculiarity {
     TypedTimes,
     /// The times are plain numbers that start far from 0.
     ClockReadings,
+    /// An image is read otherwise than its stored recipe says.
+    UncleanMask,
 }

@@ -223,8 +223,7 @@ impl Reading {
                 sheet.numeric(|_| true)
             };
             if untitled.len() > N && wanted[0].0.name == TIME.name {
-                untitled = untitled_columns(sheet)
-                    .map_or(untitled, |found| found[..2].to_vec());
+                untitled = untitled_columns(sheet).map_or(untitled, |found| found[..2].to_vec());
             }
             let choose = |(position, (wanted, given)): (usize, &(&Wanted, Option<String>))| {
                 let in_order = (untitled.len() == N).then(|| untitled[position]);

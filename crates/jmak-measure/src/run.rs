@@ -3,26 +3,27 @@
 use jmak_base::error::Result;
 use jmak_base::number::extent;
 
-use crate::fraction::{FRACTION, is_fraction, settle_fraction};
 use crate::extract::{Extract, Rows};
-use crate::wanted::{LENGTH, TEMPERATURE, TIME};
+use crate::fraction::{FRACTION, is_fraction, settle_fraction};
 use crate::reading::Reading;
-use crate::untitled::{temperature_among, untitled_columns};
 use crate::table::{Column, Sheet};
+use crate::untitled::{temperature_among, untitled_columns};
+use crate::wanted::{LENGTH, TEMPERATURE, TIME};
 
 const TIME_OPTION: &str = "--time-column (`time_column` in a spec)";
 const TEMPERATURE_OPTION: &str = "--temperature-column (`temperature_column` in a spec)";
 
 /// The setting of a recipe that says that a length without a unit is a strain.
 const IS_STRAIN: &str = "strain";
+const BESIDE_STRESS: &str = "beside stress";
 
 /// An untitled column of fractions that stays below this could as well be a length.
 const SURELY_FRACTION: f64 = 0.9;
 
 #[derive(Clone, Debug, Default)]
 pub struct RunOptions {
-/// Whether the user has given the cooling rate, so that the file needs no time.
-pub has_rate: bool,
+    /// Whether the user has given the cooling rate, so that the file needs no time.
+    pub has_rate: bool,
     pub time_column: Option<String>,
     pub temperature_column: Option<String>,
     pub length_column: Option<String>,
@@ -35,10 +36,11 @@ pub struct Log {
     pub rows: Rows<3>,
     /// The unit of the length, or `None` if the signal is the transformed fraction.
     pub length_unit: Option<String>,
-/// Whether its title calls the length a strain.
-pub is_strain: bool,
-/// Otherwise the times only number the rows.
-pub has_clock: bool,
+    /// Whether its title calls the length a strain, and whether a column of stresses shows that to be no percentage.
+    pub is_strain: bool,
+    pub has_stress: bool,
+    /// Otherwise the times only number the rows.
+    pub has_clock: bool,
 }
 
 impl Log {
@@ -49,13 +51,35 @@ impl Log {
             .iter()
             .find(|taken| taken.role == LENGTH.name);
         let signal = length.map_or(FRACTION, |_| LENGTH.name);
-let has_clock = extract.recipe.columns.iter().any(|taken| taken.role == TIME.name);
-let mut rows = extract.rows([if has_clock { TIME.name } else { TEMPERATURE.name }, TEMPERATURE.name, signal])?;
-for (number, [time, ..]) in rows.values.iter_mut().enumerate().filter(|_| !has_clock) {
-*time = number as f64;
-}
-Ok(Self { rows, length_unit: length.map(|taken| taken.unit.clone()), is_strain: extract.recipe.settings.contains_key(IS_STRAIN), has_clock })
-}
+        let has_clock = extract
+            .recipe
+            .columns
+            .iter()
+            .any(|taken| taken.role == TIME.name);
+        let mut rows = extract.rows([
+            if has_clock {
+                TIME.name
+            } else {
+                TEMPERATURE.name
+            },
+            TEMPERATURE.name,
+            signal,
+        ])?;
+        for (number, [time, ..]) in rows.values.iter_mut().enumerate().filter(|_| !has_clock) {
+            *time = number as f64;
+        }
+        Ok(Self {
+            rows,
+            length_unit: length.map(|taken| taken.unit.clone()),
+            is_strain: extract.recipe.settings.contains_key(IS_STRAIN),
+            has_stress: extract
+                .recipe
+                .settings
+                .get(IS_STRAIN)
+                .is_some_and(|kind| kind == BESIDE_STRESS),
+            has_clock,
+        })
+    }
 }
 
 /// A fraction starts at 0 and ends near its highest, which a length that shrinks with the temperature does not.
@@ -92,35 +116,74 @@ pub(crate) fn is_raw(sheet: &Sheet) -> bool {
         || untitled_columns(sheet).is_some()
 }
 
-
 /// The column of times, or `None` if the log has none and the cooling rate stands in for it.
 fn time_column(sheet: &Sheet, options: &RunOptions, guess: Option<usize>) -> Result<Option<usize>> {
     let is_time = |column: &Column| TIME.is_best(sheet, column);
     let guess = guess.filter(|&index| !(options.has_rate && sheet.columns()[index].is_counter));
-    if options.time_column.is_some() || guess.is_some() || sheet.columns().iter().any(is_time) || sheet.numeric(|_| true).is_empty() {
-        return sheet.choose(options.time_column.as_deref(), is_time, guess, "time", TIME_OPTION).map(Some);
+    if options.time_column.is_some()
+        || guess.is_some()
+        || sheet.columns().iter().any(is_time)
+        || sheet.numeric(|_| true).is_empty()
+    {
+        return sheet
+            .choose(
+                options.time_column.as_deref(),
+                is_time,
+                guess,
+                "time",
+                TIME_OPTION,
+            )
+            .map(Some);
     } else if options.has_rate {
         return Ok(None);
     }
-    let unexplained = sheet.numeric(|column| !column.is_counter && !TEMPERATURE.matches(column) && !is_length(sheet, column));
+    let unexplained = sheet.numeric(|column| {
+        !column.is_counter && !TEMPERATURE.matches(column) && !is_length(sheet, column)
+    });
     let choice = match unexplained[..] {
         [] => String::new(),
-        _ => format!(", or choose it with {TIME_OPTION} among {}", sheet.describe_all(&unexplained)),
+        _ => format!(
+            ", or choose it with {TIME_OPTION} among {}",
+            sheet.describe_all(&unexplained)
+        ),
     };
     Err(sheet.error(format!("no column of time was found; give the rate of cooling with --cooling-rate (`cooling_rate` in a spec){choice}")))
 }
 
 /// The role and the column of the signal. The `last` untitled column serves if no title says.
-fn signal_column(sheet: &Sheet, options: &RunOptions, last: Option<usize>) -> Result<(&'static str, usize)> {
+fn signal_column(
+    sheet: &Sheet,
+    options: &RunOptions,
+    last: Option<usize>,
+) -> Result<(&'static str, usize)> {
     let has = |test: &dyn Fn(&Column) -> bool| !sheet.numeric(test).is_empty();
     // A lone letter such as X counts only if there is no length.
-    let has_fraction = has(&|column| is_fraction(column) && column.title.len() > 1) || (has(&is_fraction) && !has(&|column| is_length(sheet, column)));
+    let has_fraction = has(&|column| is_fraction(column) && column.title.len() > 1)
+        || (has(&is_fraction) && !has(&|column| is_length(sheet, column)));
     if options.fraction_column.is_some() || (has_fraction && options.length_column.is_none()) {
         let option = "--fraction-column (`fraction_column` in a spec)";
-        return Ok((FRACTION, sheet.choose(options.fraction_column.as_deref(), is_fraction, None, "the transformed fraction", option)?));
+        return Ok((
+            FRACTION,
+            sheet.choose(
+                options.fraction_column.as_deref(),
+                is_fraction,
+                None,
+                "the transformed fraction",
+                option,
+            )?,
+        ));
     }
     let option = "--length-column (`length_column` in a spec)";
-    Ok((LENGTH.name, sheet.choose(options.length_column.as_deref(), |column| is_length(sheet, column), last, "the length", option)?))
+    Ok((
+        LENGTH.name,
+        sheet.choose(
+            options.length_column.as_deref(),
+            |column| is_length(sheet, column),
+            last,
+            "the length",
+            option,
+        )?,
+    ))
 }
 
 impl Reading {
@@ -130,12 +193,22 @@ impl Reading {
         let mut others = sheet.numeric(|column| !column.is_counter);
         let guess = match untitled {
             Some([_, temperature, _]) => Some(temperature),
-            None => temperature_among(sheet, &others).filter(|_| time.is_none() && !sheet.layout.has_titles),
+            None => temperature_among(sheet, &others)
+                .filter(|_| time.is_none() && !sheet.layout.has_titles),
         };
         let is_temperature = |column: &Column| TEMPERATURE.is_best(sheet, column);
-        let temperature = sheet.choose(options.temperature_column.as_deref(), is_temperature, guess, "temperature", TEMPERATURE_OPTION)?;
+        let temperature = sheet.choose(
+            options.temperature_column.as_deref(),
+            is_temperature,
+            guess,
+            "temperature",
+            TEMPERATURE_OPTION,
+        )?;
         others.retain(|&index| Some(index) != time && index != temperature);
-        let last = others.first().copied().filter(|&index| others.len() == 1 && sheet.columns()[index].title.is_empty());
+        let last = others
+            .first()
+            .copied()
+            .filter(|&index| others.len() == 1 && sheet.columns()[index].title.is_empty());
         let (role, signal) = signal_column(sheet, options, last)?;
 
         let mut columns = Vec::from_iter(time.map(|time| (TIME.name, time)));
@@ -144,10 +217,28 @@ impl Reading {
         if last == Some(signal) && options.length_column.is_none() {
             self.recognise_fraction(sheet, &mut extract, signal);
         }
-        if sheet.columns()[signal].has_word("strain dehnung") && sheet.columns()[signal].unit.is_empty() {
-            extract.recipe.settings.insert(IS_STRAIN.into(), "true".into());
+        if sheet.columns()[signal].has_word("strain dehnung")
+            && sheet.columns()[signal].unit.is_empty()
+        {
+            extract.recipe.settings.insert(
+                IS_STRAIN.into(),
+                if sheet
+                    .numeric(|column| column.has_word("stress spannung"))
+                    .is_empty()
+                {
+                    "alone"
+                } else {
+                    BESIDE_STRESS
+                }
+                .into(),
+            );
         }
-        let named = [&options.time_column, &options.temperature_column, &options.length_column, &options.fraction_column];
+        let named = [
+            &options.time_column,
+            &options.temperature_column,
+            &options.length_column,
+            &options.fraction_column,
+        ];
         self.check_loss(sheet, &extract, named.iter().any(|name| name.is_some()))?;
         if let Some(time) = time {
             self.settle_clock(sheet, &mut extract, time, options)?;
@@ -156,34 +247,64 @@ impl Reading {
             self.check_guess(sheet, &extract, &TEMPERATURE, TEMPERATURE_OPTION)?;
         }
         self.convert(sheet, &mut extract, &TEMPERATURE)?;
-        let kind = if extract.has(FRACTION) { settle_fraction(sheet, &mut extract, None, true)? } else { "lengths" };
+        let kind = if extract.has(FRACTION) {
+            settle_fraction(sheet, &mut extract, None, true)?
+        } else {
+            "lengths"
+        };
 
-        let times = time.map_or(String::new(), |time| format!("{} as times, ", sheet.describe(time)));
-        let took = format!("Took {times}{} as temperatures and {} as {kind}: {}.", sheet.describe(temperature), sheet.describe(signal), extract.count("row"));
+        let times = time.map_or(String::new(), |time| {
+            format!("{} as times, ", sheet.describe(time))
+        });
+        let took = format!(
+            "Took {times}{} as temperatures and {} as {kind}: {}.",
+            sheet.describe(temperature),
+            sheet.describe(signal),
+            extract.count("row")
+        );
         extract.sentences.insert(0, took);
-        extract.sentences.extend(time.is_none().then(|| "Its time follows from the cooling rate that was given.".into()));
+        extract.sentences.extend(
+            time.is_none()
+                .then(|| "Its time follows from the cooling rate that was given.".into()),
+        );
         Ok(extract)
     }
 
-    fn settle_clock(&mut self, sheet: &Sheet, extract: &mut Extract, time: usize, options: &RunOptions) -> Result<()> {
+    fn settle_clock(
+        &mut self,
+        sheet: &Sheet,
+        extract: &mut Extract,
+        time: usize,
+        options: &RunOptions,
+    ) -> Result<()> {
         if options.time_column.is_none() {
             self.check_guess(sheet, extract, &TIME, TIME_OPTION)?;
         }
         let column = &sheet.columns()[time];
         if column.is_counter && !TIME.matches(column) {
             let doubt = "counts up by 1, and is taken as the time. If it only numbers the rows, the rates are wrong: give `cooling_rate` instead.";
-            self.warnings.push(format!("{}: {} {doubt}", sheet.name, sheet.describe(time)));
+            self.warnings
+                .push(format!("{}: {} {doubt}", sheet.name, sheet.describe(time)));
         }
         self.convert(sheet, extract, &TIME)
     }
 
     /// Takes the untitled column `signal` for a fraction if its numbers are those of one.
     fn recognise_fraction(&mut self, sheet: &Sheet, extract: &mut Extract, signal: usize) {
-        let Some(values) = extract.values(LENGTH.name).filter(|values| looks_like_fraction(values)) else { return };
+        let Some(values) = extract
+            .values(LENGTH.name)
+            .filter(|values| looks_like_fraction(values))
+        else {
+            return;
+        };
         extract.taken(LENGTH.name).role = FRACTION.into();
         if values.iter().all(|&fraction| fraction < SURELY_FRACTION) {
             let doubt = "has no title, and is taken for a fraction. If it is a length, name it with --length-column.";
-            self.warnings.push(format!("{}: {} {doubt}", sheet.name, sheet.describe(signal)));
+            self.warnings.push(format!(
+                "{}: {} {doubt}",
+                sheet.name,
+                sheet.describe(signal)
+            ));
         }
     }
 }

@@ -84,6 +84,16 @@ fn disagreement(sheet: &Sheet, first: Candidate, second: Candidate) -> Option<f6
     (middle.abs() > (0.02 + 5.0 * scatter).min(0.2)).then(|| middle.exp())
 }
 
+/// Whether `candidate` is the long or the short axis of an ellipse: it says so, or another diameter stands beside it.
+fn is_axis(sheet: &Sheet, (index, measure): Candidate, candidates: &[Candidate]) -> bool {
+    sheet.columns()[index].has_word("a b major minor long short")
+        || candidates
+            .iter()
+            .filter(|(_, other)| *other == measure)
+            .count()
+            > 1
+}
+
 impl Reading {
     pub(crate) fn size_column(
         &mut self,
@@ -201,14 +211,21 @@ impl Reading {
             readable(ratio, 3),
             sheet.describe(other.0)
         );
-        let (chosen, dropped) =
-            match [first, other].map(|candidate| unit_in_metres(sheet, candidate).is_some()) {
-                [false, true] if options.pixel_size.is_none() => (other, first),
-                [true, false] => (first, other),
-                _ => {
-                    return Err(sheet.error(format!("{conflict}; choose the right one with {HOW}")));
-                }
-            };
+        let (chosen, dropped) = match [first, other]
+            .map(|candidate| unit_in_metres(sheet, candidate).is_some())
+        {
+            [false, true] if options.pixel_size.is_none() => (other, first),
+            [true, false] => (first, other),
+            // The axes of a fitted ellipse are no equivalent diameter, and scatter about any ratio.
+            _ if first.1 == Measure::Area && is_axis(sheet, other, candidates) => return Ok(first),
+            _ => {
+                self.warnings.push(format!(
+                    "{}: {conflict}. The first is used; choose the other with {HOW}.",
+                    sheet.name
+                ));
+                return Ok(first);
+            }
+        };
         self.peculiarities
             .extend((chosen != first).then_some(Peculiarity::SizesAlsoInPixels));
         self.warnings.push(format!(

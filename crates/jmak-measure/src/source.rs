@@ -10,4 +10,3 @@ pub struct Source<'a> {
     pub sheet: Option<String>,
     pub decimal_comma: Option<bool>,
 }
-

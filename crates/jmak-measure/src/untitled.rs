@@ -13,19 +13,30 @@ const COLDEST: f64 = -200.0;
 const ROWS_A_REPEAT: usize = 10;
 
 fn numbers(sheet: &Sheet, index: usize) -> Option<Vec<f64>> {
-    Extract::scan(sheet, &[("any", index)], None).ok()?.values("any")
+    Extract::scan(sheet, &[("any", index)], None)
+        .ok()?
+        .values("any")
 }
 
 fn could_be_time(sheet: &Sheet, index: usize) -> bool {
-    let Some(values) = numbers(sheet, index) else { return false };
+    let Some(values) = numbers(sheet, index) else {
+        return false;
+    };
     let never_falls = sheet.columns()[index].holds_times || values.is_sorted();
-    let repeats = values.array_windows().filter(|[first, second]| first == second).count();
+    let repeats = values
+        .array_windows()
+        .filter(|[first, second]| first == second)
+        .count();
     never_falls && ROWS_A_REPEAT * repeats < values.len()
 }
 
 /// The only one of `columns` that could hold the temperature.
 pub fn temperature_among(sheet: &Sheet, columns: &[usize]) -> Option<usize> {
-    let is_hot = |&index: &usize| numbers(sheet, index).and_then(Span::of).is_some_and(|range| range.low > COLDEST && HOTTEST.contains(&range.high));
+    let is_hot = |&index: &usize| {
+        numbers(sheet, index)
+            .and_then(Span::of)
+            .is_some_and(|range| range.low > COLDEST && HOTTEST.contains(&range.high))
+    };
     match columns.iter().copied().filter(is_hot).collect::<Vec<_>>()[..] {
         [only] => Some(only),
         _ => None,
@@ -41,7 +52,11 @@ pub fn untitled_columns(sheet: &Sheet) -> Option<[usize; 3]> {
     } else if open.len() == 4 {
         open.remove(open.iter().position(is_counter)?);
     }
-    let time = open.iter().copied().filter(|&index| could_be_time(sheet, index)).min_by_key(is_counter)?;
+    let time = open
+        .iter()
+        .copied()
+        .filter(|&index| could_be_time(sheet, index))
+        .min_by_key(is_counter)?;
     open.retain(|&index| index != time);
     let temperature = temperature_among(sheet, &open)?;
     open.retain(|&index| index != temperature);

@@ -103,4 +103,3 @@ impl Wanted {
         is_prime(column) || (self.matches(column) && sheet.numeric(is_prime).is_empty())
     }
 }
-

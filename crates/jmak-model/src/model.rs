@@ -26,7 +26,7 @@ pub struct Setup {
     cooling: Option<Cooling>,
     specimen: Option<Specimen>,
     lengths: Lengths,
-additive: Option<AdditiveLaw>,
+    additive: Option<AdditiveLaw>,
 }
 
 /// What the lengths of a [`Setup`] mean. No equation depends on it.
@@ -85,10 +85,13 @@ impl Setup {
         Self { lengths, ..self }
     }
 
-        /// This experiment with a handbook's kinetics in place of nucleation and growth.
+    /// This experiment with a handbook's kinetics in place of nucleation and growth.
     #[doc(hidden)]
     pub fn with_additive(self, law: AdditiveLaw) -> Self {
-        Self { additive: Some(law), ..self }
+        Self {
+            additive: Some(law),
+            ..self
+        }
     }
 
     #[doc(hidden)]
@@ -99,7 +102,10 @@ impl Setup {
     /// Only the kind of its kinetics, with these `parameters`.
     #[doc(hidden)]
     pub fn kinetics_with(&self, parameters: Parameters) -> Self {
-        Self { additive: self.additive, ..Self::new(parameters) }
+        Self {
+            additive: self.additive,
+            ..Self::new(parameters)
+        }
     }
 
     /// What its lengths mean.
@@ -175,19 +181,42 @@ impl Setup {
     /// Whether `other` has the same kinetics on a cooling path.
     fn cools_like(&self, other: &Self) -> bool {
         let kinetic = [Parameter::Gamma, Parameter::Sites, Parameter::Austenite];
-        !other.is_additive() && other.cooling == self.cooling && kinetic.iter().all(|&parameter| other.parameters.get(parameter) == self.parameters.get(parameter))
+        !other.is_additive()
+            && other.cooling == self.cooling
+            && kinetic
+                .iter()
+                .all(|&parameter| other.parameters.get(parameter) == self.parameters.get(parameter))
     }
 
     fn solve_from(&self, similar: Option<&Model>) -> Result<Model> {
-        let cooled = |cooling: &Cooling| -> Result<Kinetics> { Ok(Kinetics::Cooled(Arc::new(Cooled::solve(cooling, &self.parameters)?))) };
-                let (kinetics, steady) = match (&self.cooling, similar) {
+        let cooled = |cooling: &Cooling| -> Result<Kinetics> {
+            Ok(Kinetics::Cooled(Arc::new(Cooled::solve(
+                cooling,
+                &self.parameters,
+            )?)))
+        };
+        let (kinetics, steady) = match (&self.cooling, similar) {
             _ if let Some(law) = self.additive => {
-                let legs = self.cooling.as_ref().map_or_else(|| vec![Leg::held(&self.parameters)], |cooling| cooling.legs().collect());
-                (Kinetics::Additive(Arc::new(Additive::solve(law, legs, &self.parameters))), None)
+                let legs = self.cooling.as_ref().map_or_else(
+                    || vec![Leg::held(&self.parameters)],
+                    |cooling| cooling.legs().collect(),
+                );
+                (
+                    Kinetics::Additive(Arc::new(Additive::solve(law, legs, &self.parameters))),
+                    None,
+                )
             }
-            (Some(_), Some(other)) if self.cools_like(&other.setup) => (other.kinetics.clone(), other.steady.clone()),
-            (Some(cooling), _) => (cooled(cooling)?, cooling.steady.as_deref().map(cooled).transpose()?),
-            (None, _) => (Kinetics::held(&self.parameters, similar.map(|other| &other.kinetics))?, None),
+            (Some(_), Some(other)) if self.cools_like(&other.setup) => {
+                (other.kinetics.clone(), other.steady.clone())
+            }
+            (Some(cooling), _) => (
+                cooled(cooling)?,
+                cooling.steady.as_deref().map(cooled).transpose()?,
+            ),
+            (None, _) => (
+                Kinetics::held(&self.parameters, similar.map(|other| &other.kinetics))?,
+                None,
+            ),
         };
         let spreading = Spreading::new(
             steady.as_ref().unwrap_or(&kinetics),
@@ -301,7 +330,7 @@ impl Model {
     /// paper's w. `None` if there never are so many.
     pub fn time_of_nuclei(&self, nuclei: f64) -> Option<f64> {
         let nuclei = nuclei / self.setup.parameters.boundary_area().unwrap_or(1.0);
-let age = match self.get(Parameter::Sites) {
+        let age = match self.get(Parameter::Sites) {
             0.0 => self.kinetics.age_at_nuclei(nuclei)?,
             sites => (nuclei <= sites).then_some(0.0)?,
         };

@@ -54,7 +54,7 @@ impl Parameter {
             Self::T0 => "t0",
             Self::Sigma0 => "sigma0",
             Self::Sites => "sites",
-Self::Austenite => "austenite",
+            Self::Austenite => "austenite",
         }
     }
 
@@ -70,7 +70,9 @@ Self::Austenite => "austenite",
     /// Passes `value` through if it is valid. The outer limits keep α ρ*³ t⁴ within floating point.
     pub fn check(self, value: f64) -> Result<f64> {
         let (range, expected) = match self {
-            Self::RhoStar | Self::T0 | Self::Austenite => (1e-30..=1e30, "above 0 (from 1e-30 to 1e30)"),
+            Self::RhoStar | Self::T0 | Self::Austenite => {
+                (1e-30..=1e30, "above 0 (from 1e-30 to 1e30)")
+            }
             Self::Alpha | Self::Sites => (1e-40..=1e40, "above 0 (from 1e-40 to 1e40)"),
             Self::PEq => (
                 1e-12..=1.0,

@@ -23,8 +23,6 @@ pub struct Estimate {
     high: f64,
 }
 
-
-
 impl Estimate {
     /// The best value.
     pub fn value(&self) -> f64 {
@@ -43,7 +41,11 @@ impl Estimate {
 
     #[doc(hidden)]
     pub fn within(value: f64, interval: Span) -> Self {
-        Self { value, low: interval.low, high: interval.high }
+        Self {
+            value,
+            low: interval.low,
+            high: interval.high,
+        }
     }
 
     #[doc(hidden)]
@@ -59,8 +61,13 @@ impl Estimate {
         let ratio = numerator / denominator;
         let count = parts.len() as f64;
         let deviation = |part: &Ratio| (part.numerator - ratio * part.denominator) / numerator;
-        let variance = count / (count - 1.0) * parts.iter().map(|part| deviation(part).powi(2)).sum::<f64>();
-        let is_determined = ratio > 0.0 && ratio.is_finite() && variance > SMALLEST_VARIANCE && parts.len() > 2;
+        let variance = count / (count - 1.0)
+            * parts
+                .iter()
+                .map(|part| deviation(part).powi(2))
+                .sum::<f64>();
+        let is_determined =
+            ratio > 0.0 && ratio.is_finite() && variance > SMALLEST_VARIANCE && parts.len() > 2;
         is_determined.then(|| Self::symmetric(ratio.ln(), variance, parts.len() - 1).exp())
     }
 
@@ -77,7 +84,7 @@ impl Estimate {
 
     /// `value` ± Student's t with `freedom` degrees of freedom times the standard error.
     #[doc(hidden)]
-pub fn symmetric(value: f64, variance: f64, freedom: usize) -> Self {
+    pub fn symmetric(value: f64, variance: f64, freedom: usize) -> Self {
         let margin = (t_squared(freedom) * variance).sqrt();
         Self {
             value,
@@ -88,13 +95,13 @@ pub fn symmetric(value: f64, variance: f64, freedom: usize) -> Self {
 
     /// The estimate of the exponential, kept finite.
     #[doc(hidden)]
-pub fn exp(self) -> Self {
+    pub fn exp(self) -> Self {
         self.map(|x| x.clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT).exp())
     }
 
     /// The standard error that the interval implies.
     #[doc(hidden)]
-pub fn error(&self) -> f64 {
+    pub fn error(&self) -> f64 {
         (self.high - self.low) / (2.0 * NORMAL_95)
     }
 }

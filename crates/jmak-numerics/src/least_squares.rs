@@ -43,11 +43,29 @@ pub struct Patience {
 }
 
 impl Patience {
-    pub const TO_ROUNDING: Self = Self { tolerance: 1e-13, rounds: ROUNDS, must_converge: true };
-    pub const SEVEN_DIGITS: Self = Self { tolerance: 1e-7, ..Self::TO_ROUNDING };
-    pub const ROUGHLY: Self = Self { tolerance: 1e-5, rounds: 2, must_converge: false };
-    pub const THREE_DIGITS: Self = Self { tolerance: 1e-3, ..Self::ROUGHLY };
-pub const ONE_ROUND: Self = Self { tolerance: 1e-13, rounds: 1, must_converge: false };
+    pub const TO_ROUNDING: Self = Self {
+        tolerance: 1e-13,
+        rounds: ROUNDS,
+        must_converge: true,
+    };
+    pub const SEVEN_DIGITS: Self = Self {
+        tolerance: 1e-7,
+        ..Self::TO_ROUNDING
+    };
+    pub const ROUGHLY: Self = Self {
+        tolerance: 1e-5,
+        rounds: 2,
+        must_converge: false,
+    };
+    pub const THREE_DIGITS: Self = Self {
+        tolerance: 1e-3,
+        ..Self::ROUGHLY
+    };
+    pub const ONE_ROUND: Self = Self {
+        tolerance: 1e-13,
+        rounds: 1,
+        must_converge: false,
+    };
 }
 
 #[derive(Clone, Debug)]
@@ -87,33 +105,73 @@ impl MPFitter for Problem<'_> {
 }
 
 /// The unknowns within `bounds` that minimise the sum of the squared `residuals`, searched from `start`.
-pub fn minimise<E: From<NoConvergence>>(residuals: Residuals<E>, start: &[f64], bounds: &[Span], patience: Patience) -> Result<Solution, E> {
-    let values: Vec<f64> = start.iter().zip(bounds).map(|(&value, bound)| bound.clamp(value)).collect();
+pub fn minimise<E: From<NoConvergence>>(
+    residuals: Residuals<E>,
+    start: &[f64],
+    bounds: &[Span],
+    patience: Patience,
+) -> Result<Solution, E> {
+    let values: Vec<f64> = start
+        .iter()
+        .zip(bounds)
+        .map(|(&value, bound)| bound.clamp(value))
+        .collect();
     let first = residuals(&values)?;
     if values.is_empty() {
-        return Ok(Solution { values, squares: sum_of_squares(&first) });
+        return Ok(Solution {
+            values,
+            squares: sum_of_squares(&first),
+        });
     }
-    Ok(search(&|values| residuals(values).ok(), first.len(), values, bounds, patience)?)
+    Ok(search(
+        &|values| residuals(values).ok(),
+        first.len(),
+        values,
+        bounds,
+        patience,
+    )?)
 }
 
-fn search(residuals: &dyn Fn(&[f64]) -> Option<Vec<f64>>, count: usize, mut values: Vec<f64>, bounds: &[Span], patience: Patience) -> Result<Solution, NoConvergence> {
-    let limit = |bound: &Span| MPPar { limited_low: true, limited_up: true, limit_low: bound.low, limit_up: bound.high, step: STEP, ..MPPar::new() };
+fn search(
+    residuals: &dyn Fn(&[f64]) -> Option<Vec<f64>>,
+    count: usize,
+    mut values: Vec<f64>,
+    bounds: &[Span],
+    patience: Patience,
+) -> Result<Solution, NoConvergence> {
+    let limit = |bound: &Span| MPPar {
+        limited_low: true,
+        limited_up: true,
+        limit_low: bound.low,
+        limit_up: bound.high,
+        step: STEP,
+        ..MPPar::new()
+    };
     let mut problem = Problem {
         residuals,
         count: count.max(values.len()),
         bounds: bounds.iter().map(limit).collect(),
-        config: MPConfig { ftol: patience.tolerance, step_factor: 1.0, ..MPConfig::new() },
+        config: MPConfig {
+            ftol: patience.tolerance,
+            step_factor: 1.0,
+            ..MPConfig::new()
+        },
     };
     let mut earlier_squares = f64::INFINITY;
     for round in 1..=patience.rounds {
         snap_to(bounds, &mut values);
-        let status = problem.mpfit(&mut values).map_err(|cause| NoConvergence(cause.to_string()))?;
+        let status = problem
+            .mpfit(&mut values)
+            .map_err(|cause| NoConvergence(cause.to_string()))?;
         let may_have_stalled = snap_to(bounds, &mut values);
         let ran_out = matches!(status.success, MPSuccess::MaxIter | MPSuccess::NotDone);
         let gained_nothing = status.best_norm > earlier_squares * (1.0 - LEVEL_FLOOR);
         let is_settled = gained_nothing || !(may_have_stalled || ran_out);
         if is_settled || (round == patience.rounds && !patience.must_converge) {
-            return Ok(Solution { values, squares: status.best_norm });
+            return Ok(Solution {
+                values,
+                squares: status.best_norm,
+            });
         }
         earlier_squares = status.best_norm;
     }
@@ -125,7 +183,11 @@ fn search(residuals: &dyn Fn(&[f64]) -> Option<Vec<f64>>, count: usize, mut valu
 fn snap_to(bounds: &[Span], values: &mut [f64]) -> bool {
     let mut is_any_bound = false;
     for (value, bound) in values.iter_mut().zip(bounds) {
-        if let Some(end) = bound.ends().into_iter().find(|end| (end - *value).abs() < TOUCHING) {
+        if let Some(end) = bound
+            .ends()
+            .into_iter()
+            .find(|end| (end - *value).abs() < TOUCHING)
+        {
             *value = end;
             is_any_bound = true;
         }
@@ -134,8 +196,11 @@ fn snap_to(bounds: &[Span], values: &mut [f64]) -> bool {
 }
 
 /// The best result of several searches, or the last failure.
-pub fn best_of<E: From<NoConvergence>>(searches: impl IntoIterator<Item = Result<Solution, E>>) -> Result<Solution, E> {
-    let mut best: Result<Solution, E> = Err(NoConvergence("it had no starting point".into()).into());
+pub fn best_of<E: From<NoConvergence>>(
+    searches: impl IntoIterator<Item = Result<Solution, E>>,
+) -> Result<Solution, E> {
+    let mut best: Result<Solution, E> =
+        Err(NoConvergence("it had no starting point".into()).into());
     for next in searches {
         let is_better = match (&best, &next) {
             (Err(_), _) => true,
@@ -161,19 +226,30 @@ pub fn jacobian<E>(residuals: Residuals<E>, at: &[f64], bounds: &[Span]) -> Resu
         };
         let below = moved_to(low)?;
         let above = moved_to(high)?;
-        Ok(above.iter().zip(below).map(|(above, below)| (above - below) / (high - low)).collect())
+        Ok(above
+            .iter()
+            .zip(below)
+            .map(|(above, below)| (above - below) / (high - low))
+            .collect())
     };
     (0..at.len()).map(column).collect()
 }
 
 /// The derivatives of one number by the unknowns.
-pub fn gradient<E>(of: &dyn Fn(&[f64]) -> Result<f64, E>, at: &[f64], bounds: &[Span]) -> Result<Vec<f64>, E> {
+pub fn gradient<E>(
+    of: &dyn Fn(&[f64]) -> Result<f64, E>,
+    at: &[f64],
+    bounds: &[Span],
+) -> Result<Vec<f64>, E> {
     Ok(jacobian(&|values| Ok(vec![of(values)?]), at, bounds)?.concat())
 }
 
 /// How much of the sum of the squared `residuals` a linear step along the `columns` would remove.
 pub fn linear_gain(columns: &[Vec<f64>], residuals: &[f64]) -> Option<f64> {
-    let slopes: Vec<f64> = columns.iter().map(|column| dot(column, residuals)).collect();
+    let slopes: Vec<f64> = columns
+        .iter()
+        .map(|column| dot(column, residuals))
+        .collect();
     let mut step = slopes.clone();
     linear::solve(&mut products(columns, columns), &mut step)?;
     Some(dot(&step, &slopes))

@@ -20,7 +20,14 @@ impl Line {
     }
 
     pub fn with_slope([x, y]: Point, slope: f64) -> Self {
-        Self { count: 1.0, mean_x: x, mean_y: y, xx: 1.0, xy: slope, yy: slope * slope }
+        Self {
+            count: 1.0,
+            mean_x: x,
+            mean_y: y,
+            xx: 1.0,
+            xy: slope,
+            yy: slope * slope,
+        }
     }
 
     /// Adds a point by Welford's update, which does not cancel.
@@ -46,7 +53,11 @@ impl Line {
 
     #[inline]
     pub fn slope(&self) -> f64 {
-        if self.xx > 0.0 { self.xy / self.xx } else { 0.0 }
+        if self.xx > 0.0 {
+            self.xy / self.xx
+        } else {
+            0.0
+        }
     }
 
     #[inline]

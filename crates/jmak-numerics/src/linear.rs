@@ -5,10 +5,7 @@ pub type Matrix = Vec<Vec<f64>>;
 
 /// Overwrites `right` with the solution of `matrix · x = right` and returns the determinant's magnitude,
 /// or `None` if the matrix is singular. Destroys `matrix`.
-pub fn solve(
-    matrix: &mut [impl AsMut<[f64]> + AsRef<[f64]>],
-    right: &mut [f64],
-) -> Option<f64> {
+pub fn solve(matrix: &mut [impl AsMut<[f64]> + AsRef<[f64]>], right: &mut [f64]) -> Option<f64> {
     let size = right.len();
     let mut determinant = 1.0;
     for column in 0..size {

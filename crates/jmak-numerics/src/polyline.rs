@@ -18,7 +18,9 @@ pub fn value_at(points: &[Point], time: f64) -> f64 {
 /// The time at which `level` is crossed on the way to the point with the index `after`.
 fn crossing(points: &[Point], after: usize, level: f64) -> f64 {
     let [end, last] = points[after];
-    let Some(&[start, first]) = after.checked_sub(1).map(|before| &points[before]) else { return end };
+    let Some(&[start, first]) = after.checked_sub(1).map(|before| &points[before]) else {
+        return end;
+    };
     start + (end - start) * (level - first) / (last - first)
 }
 
@@ -46,7 +48,11 @@ impl Pool {
     fn joined(self, later: Self) -> Self {
         let count = self.count + later.count;
         let mean = |first: f64, second: f64| (first * self.count + second * later.count) / count;
-        Self { time: mean(self.time, later.time), value: mean(self.value, later.value), count }
+        Self {
+            time: mean(self.time, later.time),
+            value: mean(self.value, later.value),
+            count,
+        }
     }
 }
 
@@ -54,11 +60,18 @@ impl Pool {
 pub fn never_falling(points: impl IntoIterator<Item = Point>) -> Vec<Point> {
     let mut pools: Vec<Pool> = Vec::new();
     for [time, value] in points {
-        let mut pool = Pool { time, value, count: 1.0 };
+        let mut pool = Pool {
+            time,
+            value,
+            count: 1.0,
+        };
         while let Some(earlier) = pools.pop_if(|earlier| earlier.value >= pool.value) {
             pool = earlier.joined(pool);
         }
         pools.push(pool);
     }
-    pools.into_iter().map(|pool| [pool.time, pool.value]).collect()
+    pools
+        .into_iter()
+        .map(|pool| [pool.time, pool.value])
+        .collect()
 }

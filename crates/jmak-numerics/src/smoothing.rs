@@ -18,11 +18,17 @@ const ANCHOR: f64 = 1e-9;
 
 /// How far each inner point lies from the chord between its neighbours, scaled to the size of one point's noise.
 fn jitters(points: &[Point]) -> impl Iterator<Item = f64> {
-    points.array_windows().map(|&[[start, first], [time, value], [end, last]]| {
-        let share = if end > start { (time - start) / (end - start) } else { 0.5 };
-        let distance = value - first - share * (last - first);
-        distance / (1.0 + share * share + (1.0 - share).powi(2)).sqrt()
-    })
+    points
+        .array_windows()
+        .map(|&[[start, first], [time, value], [end, last]]| {
+            let share = if end > start {
+                (time - start) / (end - start)
+            } else {
+                0.5
+            };
+            let distance = value - first - share * (last - first);
+            distance / (1.0 + share * share + (1.0 - share).powi(2)).sqrt()
+        })
 }
 
 /// The standard deviation of the noise in `points`. True corners are few, and fall among the tenth that is left out.
@@ -39,7 +45,10 @@ pub fn noise(points: &[Point]) -> f64 {
 /// Whether `points` zigzag, as a log does and no programme or smooth curve.
 pub fn is_noisy(points: &[Point]) -> bool {
     let jitters: Vec<f64> = jitters(points).collect();
-    let turns = jitters.array_windows().filter(|[before, after]| before * after < -1e-6).count();
+    let turns = jitters
+        .array_windows()
+        .filter(|[before, after]| before * after < -1e-6)
+        .count();
     turns >= FEWEST_TURNS && 5 * turns > jitters.len() && noise(points) < LOUDEST_NOISE
 }
 
@@ -53,7 +62,10 @@ struct Cut {
 impl Cut {
     fn at(points: &[Point], index: usize) -> Self {
         let misfit = |part: &[Point]| Line::through(part.iter().copied()).misfit();
-        Self { index, gain: misfit(points) - misfit(&points[..=index]) - misfit(&points[index..]) }
+        Self {
+            index,
+            gain: misfit(points) - misfit(&points[..=index]) - misfit(&points[index..]),
+        }
     }
 
     /// The best cut that is not too near an end.
@@ -63,13 +75,20 @@ impl Cut {
         let last = points.len() - 1;
         let margin = 1 + last / 50;
         (margin..points.len().saturating_sub(margin))
-            .map(|index| Self { index, gain: forward[last] - forward[index] - backward[last - index] })
+            .map(|index| Self {
+                index,
+                gain: forward[last] - forward[index] - backward[last - index],
+            })
             .max_by(|a, b| a.gain.total_cmp(&b.gain))
     }
 
     /// Whether it gains more than noise can.
     fn is_bend(self, points: &[Point], usual_noise: f64) -> bool {
-        let noise = if points.len() > OWN_NOISE { noise(points) } else { usual_noise };
+        let noise = if points.len() > OWN_NOISE {
+            noise(points)
+        } else {
+            usual_noise
+        };
         self.gain > (SIGNIFICANT * noise * noise).max(FINEST * FINEST * points.len() as f64)
     }
 }
@@ -104,7 +123,9 @@ fn corners(points: &[Point]) -> Vec<usize> {
         let start = kept[kept.len() - 1];
         let stretch = &points[start..=next];
         let present = Cut::at(stretch, corner - start);
-        let cut = Cut::best(stretch).filter(|best| best.gain > present.gain).unwrap_or(present);
+        let cut = Cut::best(stretch)
+            .filter(|best| best.gain > present.gain)
+            .unwrap_or(present);
         if cut.is_bend(stretch, usual_noise) {
             kept.push(start + cut.index);
         }
@@ -130,7 +151,11 @@ fn normal_equations(points: &[Point], corners: &[usize]) -> Vec<Equation> {
         // Each point belongs to one stretch, so that a jump in no time survives.
         let first_own = if stretch == 0 { first } else { first + 1 };
         for &[time, value] in &points[first_own..=last] {
-            let share = if end > start { (time - start) / (end - start) } else { f64::from(value != first_value || stretch > 0) };
+            let share = if end > start {
+                (time - start) / (end - start)
+            } else {
+                f64::from(value != first_value || stretch > 0)
+            };
             for (corner, weight) in [(stretch, 1.0 - share), (stretch + 1, share)] {
                 equations[corner].diagonal += weight * weight;
                 equations[corner].right += weight * value;

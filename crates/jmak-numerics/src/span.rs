@@ -17,7 +17,9 @@ impl Span {
     /// From the smallest to the largest finite value, if there is one.
     pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
         let finite = values.into_iter().filter(|value| value.is_finite());
-        finite.map(|value| Self::new(value, value)).reduce(Self::joined)
+        finite
+            .map(|value| Self::new(value, value))
+            .reduce(Self::joined)
     }
 
     /// The smallest span that holds both.

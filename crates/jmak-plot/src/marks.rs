@@ -173,9 +173,12 @@ pub fn draw(canvas: &mut Canvas, frame: &Frame, series: &Series) {
         Mark::Shapes(fill) => {
             canvas.shapes(&frame.curve(&series.points), Some(grey(fill)), INK, 0.6)
         }
-        Mark::Area(opacity) => canvas.polygon(&frame.curve(&series.points).concat(), colour(series.colour).mix(opacity)),
-Mark::Band(opacity) => {
-let spans = frame.spans(series);
+        Mark::Area(opacity) => canvas.polygon(
+            &frame.curve(&series.points).concat(),
+            colour(series.colour).mix(opacity),
+        ),
+        Mark::Band(opacity) => {
+            let spans = frame.spans(series);
             let outline: Vec<Point> = spans
                 .iter()
                 .map(|span| span[0])
@@ -209,7 +212,9 @@ pub fn sample(canvas: &mut Canvas, series: &Series, place: &Rect) {
             colour(series.colour),
         ),
         Mark::Shapes(fill) => canvas.shapes(&[place.outline()], Some(grey(fill)), INK, 0.6),
-        Mark::Band(opacity) | Mark::Area(opacity) => canvas.polygon(&place.outline(), colour(series.colour).mix(opacity)),
+        Mark::Band(opacity) | Mark::Area(opacity) => {
+            canvas.polygon(&place.outline(), colour(series.colour).mix(opacity))
+        }
         Mark::Bars(_) => bars(canvas, series, &[*place]),
     }
 }

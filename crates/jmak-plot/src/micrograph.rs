@@ -36,10 +36,14 @@ pub fn micrograph(
     };
     let axis =
         |key, pixels: f64| Axis::new(key, Label::default(), unit).spanning(0.0, pixels * size);
-    let series = [(Fill::Dark, "austenite-grains"), (Fill::Middle, "other-grains"), (Fill::Light, "grains")]
-        .into_iter()
-        .filter_map(series)
-        .collect();
+    let series = [
+        (Fill::Dark, "austenite-grains"),
+        (Fill::Middle, "other-grains"),
+        (Fill::Light, "grains"),
+    ]
+    .into_iter()
+    .filter_map(series)
+    .collect();
     Plot {
         style: Style::Micrograph,
         ..Plot::new(axis("x", width as f64), axis("y", height), series)

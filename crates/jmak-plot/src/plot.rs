@@ -56,8 +56,8 @@ pub enum Mark {
     Shapes(Fill),
     /// The area between the `ranges`, with this opacity.
     Band(f64),
-/// The polygon of the points, which must lie within the axes, with this opacity.
-Area(f64),
+    /// The polygon of the points, which must lie within the axes, with this opacity.
+    Area(f64),
     /// Bars of this width, with the `ranges` as whiskers.
     Bars(f64),
 }

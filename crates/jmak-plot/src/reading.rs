@@ -130,7 +130,9 @@ fn shows_series(svg: &str, frame: &Frame, key: &str, series: &Series) -> bool {
     };
     let whiskers = frame.spans(series).into_iter().map(|span| span.to_vec());
     let (expected, reach): (Vec<Vec<Point>>, _) = match series.mark {
-        Mark::Line(_) | Mark::Guide | Mark::Shapes(_) | Mark::Area(_) => (frame.curve(&series.points), TOLERANCE),
+        Mark::Line(_) | Mark::Guide | Mark::Shapes(_) | Mark::Area(_) => {
+            (frame.curve(&series.points), TOLERANCE)
+        }
         Mark::Dimension => (frame.curve(&series.points), 2.0),
         Mark::Dots | Mark::Symbols(_) => {
             let reach = if series.mark == Mark::Dots {
@@ -157,7 +159,10 @@ fn shows_series(svg: &str, frame: &Frame, key: &str, series: &Series) -> bool {
             TOLERANCE,
         ),
     };
-    let is_curve = matches!(series.mark, Mark::Line(_) | Mark::Guide | Mark::Shapes(_) | Mark::Area(_));
+    let is_curve = matches!(
+        series.mark,
+        Mark::Line(_) | Mark::Guide | Mark::Shapes(_) | Mark::Area(_)
+    );
     match group(svg, key).map(strokes) {
         // The caps of whiskers reach 2 beyond them.
         Some(drawn) => {

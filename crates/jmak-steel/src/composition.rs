@@ -67,7 +67,12 @@ const RATE_TOLERANCE: f64 = 0.01;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum SteelDoubt {
     /// The content of an element is above the highest that they were fitted to.
-    Rich { symbol: &'static str, content: f64, highest: f64, has_ae3: bool },
+    Rich {
+        symbol: &'static str,
+        content: f64,
+        highest: f64,
+        has_ae3: bool,
+    },
     /// The steel has no more carbon than ferrite can hold.
     Lean,
     /// The Ae3 that was given is far from the composition's.
@@ -103,7 +108,8 @@ impl Steel {
         for (row, &(symbol, content)) in contents.iter().enumerate() {
             let place = ELEMENTS.iter().position(|element| element.symbol == symbol);
             let place = place.ok_or_else(|| {
-                Error::input(format!("unknown element; use {}",
+                Error::input(format!(
+                    "unknown element; use {}",
                     Self::elements().join(", ")
                 ))
                 .in_row(row)
@@ -154,7 +160,9 @@ impl Steel {
 
     /// The content of the element with this `symbol`.
     pub fn content(&self, symbol: &str) -> f64 {
-        self.contents().find(|&(known, _)| known == symbol).map_or(0.0, |(_, content)| content)
+        self.contents()
+            .find(|&(known, _)| known == symbol)
+            .map_or(0.0, |(_, content)| content)
     }
 
     fn carbon(&self) -> f64 {
@@ -186,7 +194,7 @@ impl Steel {
     /// P_eq by the paper's carbon balance, with the austenite's content from the formula for Ae3 solved for carbon.
     pub fn p_eq(&self, temperature: f64) -> f64 {
         let carbon = self.carbon();
-let undercooling = self.ae3() - temperature;
+        let undercooling = self.ae3() - temperature;
         let austenite = (carbon.sqrt() + undercooling / CARBON_SLOPE).powi(2);
         // Ferrite cannot hold more carbon than the steel has, so in a very lean one it holds half.
         let ferrite = if carbon > FERRITE_CARBON {
@@ -203,9 +211,20 @@ let undercooling = self.ae3() - temperature;
 
     pub fn doubts(&self) -> Vec<SteelDoubt> {
         let mut doubts = Vec::new();
-        for (&Element { symbol, highest, .. }, content) in ELEMENTS.iter().zip(self.contents) {
+        for (
+            &Element {
+                symbol, highest, ..
+            },
+            content,
+        ) in ELEMENTS.iter().zip(self.contents)
+        {
             if content > highest {
-                doubts.push(SteelDoubt::Rich { symbol, content, highest, has_ae3: self.given_ae3.is_some() });
+                doubts.push(SteelDoubt::Rich {
+                    symbol,
+                    content,
+                    highest,
+                    has_ae3: self.given_ae3.is_some(),
+                });
             }
         }
         if self.carbon() <= FERRITE_CARBON {
@@ -213,7 +232,10 @@ let undercooling = self.ae3() - temperature;
         }
         let by_formula = self.ae3_of_composition();
         if (self.ae3() - by_formula).abs() > AE3_DOUBT {
-            doubts.push(SteelDoubt::FarAe3 { given: self.ae3(), by_formula });
+            doubts.push(SteelDoubt::FarAe3 {
+                given: self.ae3(),
+                by_formula,
+            });
         }
         doubts
     }
@@ -227,11 +249,17 @@ let undercooling = self.ae3() - temperature;
         while high > lowest.max(ABSOLUTE_ZERO) {
             let is_straight = |&low: &f64| {
                 let sag = self.p_eq(0.5 * (low + high)) - 0.5 * (self.p_eq(low) + self.p_eq(high));
-                sag.abs() < TABLE_TOLERANCE && curvature.abs() * ((high - low) / 200.0).powi(2) < RATE_TOLERANCE
+                sag.abs() < TABLE_TOLERANCE
+                    && curvature.abs() * ((high - low) / 200.0).powi(2) < RATE_TOLERANCE
             };
-            let multiples_below = TABLE_STEPS.map(|step| ((high / step - 1e-9).ceil() - 1.0) * step);
+            let multiples_below =
+                TABLE_STEPS.map(|step| ((high / step - 1e-9).ceil() - 1.0) * step);
             let shortest = high - TABLE_STEPS[TABLE_STEPS.len() - 1];
-            high = multiples_below.into_iter().find(is_straight).unwrap_or(shortest).max(lowest);
+            high = multiples_below
+                .into_iter()
+                .find(is_straight)
+                .unwrap_or(shortest)
+                .max(lowest);
             found.push(high);
         }
         found.reverse();

@@ -68,9 +68,15 @@ impl Diagram {
     /// The fractions of holds are shares of P_eq if they are `named`, as start or finish, or if any could be nothing else.
     pub fn new(points: &[DiagramPoint], are_named: bool, steel: &Steel, lowest: f64) -> Self {
         let is_hold = |point: &DiagramPoint| matches!(point.condition, Condition::Hold(_));
-        let is_beyond = |point: &DiagramPoint| point.fraction > REACHABLE * steel.p_eq(point.temperature());
-        let is_share = |point: &DiagramPoint| is_hold(point) && (are_named || (point.temperature() < steel.ae3() && is_beyond(point)));
-        let mut diagram = Self { has_shares: points.iter().any(is_share), ..Self::default() };
+        let is_beyond =
+            |point: &DiagramPoint| point.fraction > REACHABLE * steel.p_eq(point.temperature());
+        let is_share = |point: &DiagramPoint| {
+            is_hold(point) && (are_named || (point.temperature() < steel.ae3() && is_beyond(point)))
+        };
+        let mut diagram = Self {
+            has_shares: points.iter().any(is_share),
+            ..Self::default()
+        };
         for &point in points {
             let temperature = point.temperature();
             if temperature >= steel.ae3() {
@@ -78,7 +84,13 @@ impl Diagram {
             } else if temperature < lowest {
                 diagram.omitted.push((point, Omitted::BelowFerrite));
             } else if diagram.has_shares {
-                diagram.add(DiagramPoint { fraction: point.fraction * steel.p_eq(temperature), ..point }, steel);
+                diagram.add(
+                    DiagramPoint {
+                        fraction: point.fraction * steel.p_eq(temperature),
+                        ..point
+                    },
+                    steel,
+                );
             } else if is_beyond(&point) {
                 diagram.omitted.push((point, Omitted::BeyondEquilibrium));
             } else {
@@ -86,7 +98,9 @@ impl Diagram {
             }
         }
         for curve in &mut diagram.curves {
-            curve.marks.sort_by(|first, second| first.time.total_cmp(&second.time));
+            curve
+                .marks
+                .sort_by(|first, second| first.time.total_cmp(&second.time));
             curve.path = path(curve, steel, lowest);
         }
         diagram
@@ -97,10 +111,21 @@ impl Diagram {
             Condition::Cooling(rate) => (steel.ae3() - point.reached_at) / rate,
             Condition::Hold(_) => point.reached_at,
         };
-        let mark = Mark { time, fraction: point.fraction };
-        match self.curves.iter_mut().find(|curve| curve.condition == point.condition) {
+        let mark = Mark {
+            time,
+            fraction: point.fraction,
+        };
+        match self
+            .curves
+            .iter_mut()
+            .find(|curve| curve.condition == point.condition)
+        {
             Some(curve) => curve.marks.push(mark),
-            None => self.curves.push(Curve { condition: point.condition, path: Vec::new(), marks: vec![mark] }),
+            None => self.curves.push(Curve {
+                condition: point.condition,
+                path: Vec::new(),
+                marks: vec![mark],
+            }),
         }
     }
 }
@@ -108,10 +133,16 @@ impl Diagram {
 fn path(curve: &Curve, steel: &Steel, lowest: f64) -> Vec<Point> {
     let soak = steel.ae3() + SOAK_MARGIN;
     match curve.condition {
-        Condition::Cooling(rate) => [soak, lowest - COOLED_BEYOND].map(|temperature| [(steel.ae3() - temperature) / rate, temperature]).to_vec(),
+        Condition::Cooling(rate) => [soak, lowest - COOLED_BEYOND]
+            .map(|temperature| [(steel.ae3() - temperature) / rate, temperature])
+            .to_vec(),
         Condition::Hold(temperature) => {
             let last = curve.marks[curve.marks.len() - 1].time;
-            vec![[0.0, soak], [0.0, temperature], [HELD_BEYOND * last, temperature]]
+            vec![
+                [0.0, soak],
+                [0.0, temperature],
+                [HELD_BEYOND * last, temperature],
+            ]
         }
     }
 }

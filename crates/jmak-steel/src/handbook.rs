@@ -45,7 +45,11 @@ struct Alloy {
 }
 
 const fn alloy(symbol: &'static str, effect: f64, low: f64, high: f64) -> Alloy {
-    Alloy { symbol, effect, range: Span::new(low, high) }
+    Alloy {
+        symbol,
+        effect,
+        range: Span::new(low, high),
+    }
 }
 
 /// The range for carbon is the source's. The others are ours, for what counts as a low-alloy steel without boron or
@@ -70,8 +74,14 @@ pub struct Outside {
 }
 
 pub fn outside_range(steel: &Steel) -> Vec<Outside> {
-    let contents = ALLOYS.iter().map(|alloy| Outside { symbol: alloy.symbol, content: steel.content(alloy.symbol), range: alloy.range });
-    contents.filter(|element| !element.range.contains(element.content)).collect()
+    let contents = ALLOYS.iter().map(|alloy| Outside {
+        symbol: alloy.symbol,
+        content: steel.content(alloy.symbol),
+        range: alloy.range,
+    });
+    contents
+        .filter(|element| !element.range.contains(element.content))
+        .collect()
 }
 
 /// G of a mean intercept in millimetres.
@@ -111,21 +121,40 @@ fn share(spent: f64) -> f64 {
 }
 
 pub fn law() -> AdditiveLaw {
-    AdditiveLaw { share, austenite_exponent: -GRAIN_EFFECT * ASTM_PER_DECADE * std::f64::consts::LOG10_2 }
+    AdditiveLaw {
+        share,
+        austenite_exponent: -GRAIN_EFFECT * ASTM_PER_DECADE * std::f64::consts::LOG10_2,
+    }
 }
 
 /// S/τ, per second.
 fn rate(steel: &Steel, astm_number: f64, undercooling: f64) -> f64 {
-    let ln_factor = 1.0 + ALLOYS.iter().map(|alloy| alloy.effect * steel.content(alloy.symbol)).sum::<f64>();
+    let ln_factor = 1.0
+        + ALLOYS
+            .iter()
+            .map(|alloy| alloy.effect * steel.content(alloy.symbol))
+            .sum::<f64>();
     let kelvin = steel.ae3() - undercooling + KELVIN;
-    (GRAIN_EFFECT * astm_number).exp2() * undercooling.powi(3) * (-ACTIVATION / kelvin - ln_factor).exp()
+    (GRAIN_EFFECT * astm_number).exp2()
+        * undercooling.powi(3)
+        * (-ACTIVATION / kelvin - ln_factor).exp()
 }
 
 /// The table of [`law`] from `lowest` to Ae3, for units of this many `seconds` and `millimetres`.
-pub fn table(steel: &Steel, lowest: f64, seconds: f64, millimetres: f64) -> jmak_model::Result<RateTable> {
+pub fn table(
+    steel: &Steel,
+    lowest: f64,
+    seconds: f64,
+    millimetres: f64,
+) -> jmak_model::Result<RateTable> {
     let row = |temperature: f64| {
         let undercooling = (steel.ae3() - temperature).max(0.5 * LEAST_UNDERCOOLING);
-        [temperature, 1.0, seconds * rate(steel, astm_of_intercept(millimetres), undercooling), steel.p_eq(temperature)]
+        [
+            temperature,
+            1.0,
+            seconds * rate(steel, astm_of_intercept(millimetres), undercooling),
+            steel.p_eq(temperature),
+        ]
     };
     let mut rows = vec![row(steel.ae3()), row(lowest)];
     let mut undercooling = LEAST_UNDERCOOLING;

@@ -31,10 +31,19 @@ impl Isotherm {
         const CONCEIVABLE: std::ops::Range<f64> = 1e-60..1e60;
         let mut times = [0.0; 3];
         for (time, share) in times.iter_mut().zip(SHARES) {
-            let Some(reached) = model.time_to(share)?.filter(|time| CONCEIVABLE.contains(time)) else { return Ok(None) };
+            let Some(reached) = model
+                .time_to(share)?
+                .filter(|time| CONCEIVABLE.contains(time))
+            else {
+                return Ok(None);
+            };
             *time = reached;
         }
-        Ok(Some(Self { temperature, p_eq: model.equilibrium(0.0)?, times }))
+        Ok(Some(Self {
+            temperature,
+            p_eq: model.equilibrium(0.0)?,
+            times,
+        }))
     }
 
     /// Avrami's n, from the first and the last time, as programs that take a start and a finish compute it.
@@ -52,27 +61,38 @@ impl Isotherm {
 /// Time and fraction along `path` during `from..to`, by Scheil's rule on the `table`, whose temperatures ascend. Each
 /// step goes on from the time at which a hold at its temperature would have formed as much.
 pub fn by_additivity(table: &[Isotherm], path: &[Point], from: f64, to: f64) -> Vec<Point> {
-    let column = |value: fn(&Isotherm) -> f64| table.iter().map(|row| [row.temperature, value(row)]).collect::<Vec<Point>>();
+    let column = |value: fn(&Isotherm) -> f64| {
+        table
+            .iter()
+            .map(|row| [row.temperature, value(row)])
+            .collect::<Vec<Point>>()
+    };
     let ln_taus = column(|row| row.tau().ln());
     let exponents = column(Isotherm::exponent);
     let p_eqs = column(|row| row.p_eq);
     let mut curve = vec![[from, 0.0]];
-    let Some((coldest, hottest)) = table.first().zip(table.last()) else { return curve };
+    let Some((coldest, hottest)) = table.first().zip(table.last()) else {
+        return curve;
+    };
     let mut fraction: f64 = 0.0;
     for &[[start, first], [end, last]] in path.array_windows() {
         let duration = end.min(to) - start.max(from);
         if duration <= 0.0 {
             continue;
         }
-        let steps = ((last - first).abs() * duration / (end - start) / STEP_DEGREES).max(FEWEST_STEPS * duration / (to - from)).ceil();
+        let steps = ((last - first).abs() * duration / (end - start) / STEP_DEGREES)
+            .max(FEWEST_STEPS * duration / (to - from))
+            .ceil();
         let step = duration / steps;
         for index in 0..steps as usize {
             let time = start.max(from) + step * (index + 1) as f64;
             let temperature = value_at(path, time - 0.5 * step);
             let p_eq = value_at(&p_eqs, temperature);
-            if (coldest.temperature..=hottest.temperature).contains(&temperature) && fraction < p_eq {
+            if (coldest.temperature..=hottest.temperature).contains(&temperature) && fraction < p_eq
+            {
                 let exponent = value_at(&exponents, temperature);
-                let spent = extended(fraction / p_eq).powf(exponent.recip()) + step / value_at(&ln_taus, temperature).exp();
+                let spent = extended(fraction / p_eq).powf(exponent.recip())
+                    + step / value_at(&ln_taus, temperature).exp();
                 fraction = -p_eq * (-spent.powf(exponent)).exp_m1();
             }
             curve.push([time, fraction]);

@@ -6,12 +6,13 @@
 use jmak_base::units::{Dimension, dimension_of, is_unit};
 
 use crate::peculiarity::Peculiarity;
-use crate::wanted::{LENGTH, TEMPERATURE, TIME, Wanted};
 use crate::table::{Column, Head, Layout, Separator, comment, is_number};
+use crate::wanted::{LENGTH, TEMPERATURE, TIME, Wanted};
 
 /// `line` with plain spaces and hyphens, where a word processor has put in its own.
 fn plain(line: &str) -> String {
-line.replace(['\u{a0}', '\u{2009}', '\u{202f}'], " ").replace(['\u{2010}', '\u{2011}', '\u{2012}', '–', '—', '−'], "-")
+    line.replace(['\u{a0}', '\u{2009}', '\u{202f}'], " ")
+        .replace(['\u{2010}', '\u{2011}', '\u{2012}', '–', '—', '−'], "-")
 }
 
 fn titles(line: &str) -> Vec<String> {
@@ -62,7 +63,7 @@ pub fn layout(head: &Head) -> Option<Layout> {
     let above = head.lines.get(..head.rows[first_row].0 - 1)?;
     let (header, mut titles) = above.iter().enumerate().rev().find_map(|(index, line)| {
         let line = &plain(line);
-let titles = titles(line);
+        let titles = titles(line);
         let names = |wanted: &Wanted| {
             titles
                 .iter()

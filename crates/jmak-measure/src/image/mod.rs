@@ -1,45 +1,192 @@
 //! Segmented micrographs: label images, and masks of boundaries or of a phase.
+//!
+//! `mending` leads from a file's pixels to its grains, `checks` holds the results against each other, and `wording` tells
+//! of both.
 
+#[cfg(feature = "images")]
+mod calibration;
+mod checks;
+mod classes;
 mod decode;
 #[cfg(feature = "images")]
 mod encode;
-mod kind;
+mod gaps;
+mod grains;
+mod margins;
+mod meaning;
+mod mending;
+mod morphology;
+mod picture;
+#[cfg_attr(not(feature = "images"), allow(dead_code, unused_imports))]
+mod pixels;
+#[cfg(feature = "images")]
+mod png_file;
 mod regions;
+mod shape;
+mod soft;
+mod specks;
+#[cfg(feature = "images")]
+mod tiff_file;
+mod wording;
 
 use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
+use checks::Finding;
+pub use decode::is_image;
 #[cfg(feature = "images")]
 pub use encode::label_image;
+use grains::Grains;
 use jmak_base::error::{Error, Result};
 use jmak_base::number::{counted, exact, readable};
 use jmak_base::text::with_unit;
 use jmak_base::units::Dimension;
-
-use kind::Meaning;
-use regions::Regions;
+use jmak_numerics::Ratio;
+use mending::Mended;
+use pixels::Calibration;
 
 use crate::extract::Recipe;
-use crate::field::{Field, ImageKind, Measure, Picture, SectionOptions, Sizes};
+use crate::field::{Field, ImageKind, Measure, SectionOptions, Sizes};
+use crate::peculiarity::Peculiarity;
 use crate::reading::Reading;
 use crate::source::Source;
 
-/// A picture has at most this many pixels a side, and about this many regions.
-const PICTURE: (usize, usize) = (1000, 500);
+const PIXEL_SIZE: &str = "pixel_size";
 
-/// Whether `bytes` are a PNG, TIFF, JPEG, GIF or BMP image.
-pub fn is_image(bytes: &[u8]) -> bool {
-    let starts: [&[u8]; 7] = [
-        b"\x89PNG",
-        b"II*\0",
-        b"MM\0*",
-        b"II+\0",
-        b"MM\0+",
-        b"\xFF\xD8\xFF",
-        b"GIF8",
+/// A given field may differ from the image by this share.
+const SAME_FIELD: f64 = 0.02;
+
+/// With more than one grain in this many on the edge, leaving that uncorrected shows.
+const FEW_ON_EDGE: usize = 7;
+
+/// A label image is noise if it has more than this many regions of under three pixels, and those are most of them.
+const MANY_CRUMBS: usize = 1000;
+
+/// The weight of each region in the sizes.
+fn weights(grains: &Grains, options: &SectionOptions) -> Vec<f64> {
+    let field = [grains.width, grains.height].map(|pixels| pixels as f64);
+    let weight = |region: &regions::Region| match region.size_within(grains.width, grains.height) {
+        _ if options.keep_edge => 1.0,
+        Some(_) if options.exclude_edge => 1.0,
+        Some(size) => crate::edges::weight(field, size, 1.0),
+        None => 0.0,
+    };
+    grains.regions.iter().map(weight).collect()
+}
+
+fn refuse_misfits(mended: &Mended, options: &SectionOptions, pixel_size: f64) -> Result<()> {
+    let grains = &mended.grains;
+    let is_size = |field: [f64; 2], size: [usize; 2]| {
+        (0..2)
+            .all(|axis| (field[axis] / (pixel_size * size[axis] as f64) - 1.0).abs() <= SAME_FIELD)
+    };
+    if options.field.is_some_and(|field| {
+        !is_size(field, mended.file_size) && !is_size(field, [grains.width, grains.height])
+    }) {
+        return Err(Error::input(
+            "this image has another size than the field that is given; leave out --field",
+        ));
+    }
+    let crumbs = grains
+        .regions
+        .iter()
+        .filter(|region| region.pixels < 3)
+        .count();
+    if crumbs > MANY_CRUMBS
+        && 3 * crumbs > 2 * grains.regions.len()
+        && mended.meaning.kind == ImageKind::Labels
+    {
+        return Err(Error::input(
+            "most of its regions are specks, as in a photograph or a blurred mask; segment or threshold it first",
+        ));
+    }
+    Ok(())
+}
+
+fn settings(
+    mended: &Mended,
+    finding: Option<Finding>,
+    pixel_size: f64,
+) -> BTreeMap<String, String> {
+    let meaning = &mended.meaning;
+    let mut settings = vec![
+        ("kind", meaning.kind.name().into()),
+        (PIXEL_SIZE, exact(pixel_size)),
     ];
-    starts.iter().any(|start| bytes.starts_with(start))
-        || (bytes.starts_with(b"BM") && bytes.get(6..10) == Some(&[0; 4]))
+    let values = [
+        ("boundary", meaning.lines.map(|lines| lines.value)),
+        ("matrix", meaning.matrix),
+        ("grains", meaning.grains),
+    ];
+    settings.extend(
+        values
+            .into_iter()
+            .filter_map(|(key, value)| Some((key, value?.to_string()))),
+    );
+    let mut mends: Vec<&str> = wording::mends(mended)
+        .into_iter()
+        .map(|(key, _)| key)
+        .collect();
+    mends
+        .extend((meaning.kind == ImageKind::Labels && !meaning.joins_corners).then_some("corners"));
+    mends.extend(
+        matches!(
+            finding,
+            Some(Finding::Disagreement(_) | Finding::PixelIntercepts)
+        )
+        .then_some("conflict"),
+    );
+    settings.extend((!mends.is_empty()).then(|| ("mended", mends.join(" "))));
+    settings
+        .into_iter()
+        .map(|(key, value)| (key.into(), value))
+        .collect()
+}
+
+/// The note and the warnings on an image.
+fn account(
+    file: &str,
+    mended: &Mended,
+    finding: Option<Finding>,
+    options: &SectionOptions,
+    sentences: &[String],
+) -> Recipe {
+    let grains = &mended.grains;
+    let on_edge = grains
+        .regions
+        .iter()
+        .filter(|region| region.size_within(grains.width, grains.height).is_none())
+        .count();
+    let treatment = match (options.keep_edge, options.exclude_edge) {
+        (true, _) => "and count as they are",
+        (_, true) => "and are left out",
+        _ => "and are left out, while the others are weighted to make up for them",
+    };
+    let mut note = vec![format!("{file}: Took it as {}.", wording::meaning(mended))];
+    note.extend(
+        wording::mends(mended)
+            .into_iter()
+            .map(|(_, sentence)| sentence),
+    );
+    note.push(format!(
+        "It has {}, of which {on_edge} touch the edge {treatment}.",
+        counted(grains.regions.len(), "region")
+    ));
+    note.extend_from_slice(sentences);
+    let mut doubts: Vec<String> = mended.doubts.iter().map(wording::doubt).collect();
+    if (options.keep_edge || options.exclude_edge) && FEW_ON_EDGE * on_edge > grains.regions.len() {
+        doubts.push("many grains touch the edge, so without the edge correction the sizes come out too small.".into());
+    }
+    doubts.extend(finding.map(wording::finding));
+    Recipe {
+        file: file.into(),
+        note: note.join(" "),
+        warnings: doubts
+            .iter()
+            .map(|doubt| format!("{file}: {doubt}"))
+            .collect(),
+        ..Recipe::default()
+    }
 }
 
 impl Reading {
@@ -52,25 +199,21 @@ impl Reading {
     /// The size of a pixel in the experiment's unit.
     fn pixel_size(
         &mut self,
-        calibration: Option<(f64, String)>,
+        calibration: Option<Calibration>,
         options: &SectionOptions,
         sentences: &mut Vec<String>,
     ) -> Result<f64> {
         let (size, origin) = match (options.pixel_size, calibration) {
-            (Some(size), _) => (size, "as given"),
-            (None, Some((size, unit))) => (
+            (Some(size), _) => (size, "as given".into()),
+            (None, Some(Calibration { size, unit, source })) => (
                 size * self
                     .units
                     .receive(Dimension::Length, &unit, sentences)?
                     .factor,
-                "by its ImageJ calibration",
+                format!("by its {source} calibration"),
             ),
             (None, None) => {
-                sentences.push(
-                    "It has no calibration, so sizes are in pixels; --pixel-size (`pixel_size` in a spec) gives \
-                     them a unit."
-                        .into(),
-                );
+                sentences.push("It has no calibration, so sizes are in pixels; --pixel-size (`pixel_size` in a spec) gives them a unit.".into());
                 return self
                     .units
                     .receive(Dimension::Length, "px", sentences)
@@ -84,6 +227,7 @@ impl Reading {
         Ok(size)
     }
 
+    /// A `stored` recipe gives only the size of a pixel. The rest is decided anew, and any difference is noted.
     fn measure_image(
         &mut self,
         source: &Source,
@@ -96,185 +240,80 @@ impl Reading {
             ));
         }
         let mut image = decode::decode(source.bytes)?;
-        let (calibration, mut sentences, mut doubts) =
-            (image.calibration.take(), Vec::new(), Vec::new());
-        let (meaning, pixel) = match &stored {
-            Some(recipe) => recorded(&recipe.settings)
+        let mut sentences = Vec::new();
+        let pixel_size = match &stored {
+            Some(recipe) => recipe
+                .settings
+                .get(PIXEL_SIZE)
+                .and_then(|size| size.parse().ok())
                 .ok_or_else(|| Error::input("the record does not describe this image"))?,
-            None => (
-                kind::meaning(&image, options, &mut doubts)?,
-                self.pixel_size(calibration, options, &mut sentences)?,
-            ),
+            None => self.pixel_size(image.calibration.take(), options, &mut sentences)?,
         };
-        let regions = Regions::of(image, &meaning)?;
-        let (limit, size) = (
-            options.limit(Some(pixel)),
-            [regions.width, regions.height].map(|pixels| pixels as f64),
-        );
-        if options.field.is_some_and(|field| {
-            (0..2).any(|axis| (field[axis] / (pixel * size[axis]) - 1.0).abs() > 0.02)
-        }) {
-            return Err(Error::input(
-                "this image has another size than the field that is given; leave out --field",
-            ));
-        }
-        let specks = regions
-            .list
+        let mended = Mended::of(image, options)?;
+        refuse_misfits(&mended, options, pixel_size)?;
+        let grains = &mended.grains;
+        let limit = options.limit(Some(pixel_size));
+        let diameters: Vec<f64> = grains
+            .regions
             .iter()
-            .filter(|region| region.pixels < 3)
-            .count();
-        if specks > 1000 && 3 * specks > 2 * regions.list.len() && meaning.kind == ImageKind::Labels
+            .map(|region| 2.0 * pixel_size * (region.pixels as f64 / PI).sqrt())
+            .collect();
+        let weights = weights(grains, options);
+        let counted: Vec<f64> = weights
+            .iter()
+            .zip(&diameters)
+            .map(|(&weight, &diameter)| if diameter >= limit { weight } else { 0.0 })
+            .collect();
+        let intercepts = grains.intercepts();
+        let finding = checks::check(grains, &mended.meaning, &intercepts, &counted);
+        let has_areas = !finding.is_some_and(Finding::withholds_areas);
+        let has_intercepts = !finding.is_some_and(Finding::withholds_intercepts);
+        if let Some(finding) =
+            finding.filter(|_| !has_areas && !has_intercepts && !mended.has_other_phase())
         {
             return Err(Error::input(
-                "most of its regions are specks, as in a photograph or a blurred mask; segment or threshold it first",
+                wording::finding(finding).trim_end_matches('.'),
             ));
         }
-        let (mut diameters, mut weights, mut is_counted) = (Vec::new(), Vec::new(), vec![false]);
-        for region in &regions.list {
-            diameters.push(2.0 * pixel * (region.pixels as f64 / PI).sqrt());
-            weights.push(match region.size_within(regions.width, regions.height) {
-                _ if options.keep_edge => 1.0,
-                Some(_) if options.exclude_edge => 1.0,
-                Some(own) => crate::edges::weight(size, own, 1.0),
-                None => 0.0,
-            });
-            is_counted
-                .push(weights[weights.len() - 1] > 0.0 && diameters[diameters.len() - 1] >= limit);
+
+        let recipe = Recipe {
+            settings: settings(&mended, finding, pixel_size),
+            ..account(&source.name, &mended, finding, options, &sentences)
+        };
+        if stored
+            .as_ref()
+            .is_some_and(|stored| stored.settings != recipe.settings)
+        {
+            self.peculiarities.push(Peculiarity::UncleanMask);
         }
-        let on_edge = regions
-            .list
-            .iter()
-            .filter(|region| region.size_within(regions.width, regions.height).is_none())
-            .count();
-        let treatment = match (options.keep_edge, options.exclude_edge) {
-            (true, _) => "and count as they are",
-            (_, true) => "and are left out",
-            _ => "and are left out, while the others are weighted to make up for them",
+        self.keep(stored.unwrap_or(recipe));
+
+        let in_unit = |part: &Ratio| Ratio {
+            numerator: pixel_size * part.numerator,
+            ..*part
         };
-        if (options.keep_edge || options.exclude_edge) && 7 * on_edge > regions.list.len() {
-            doubts.push(
-                "many grains touch the edge, so without the edge correction the sizes come out too small.".into(),
-            );
-        }
-        let areas = || regions.list.iter().map(|region| region.pixels);
-        let largest_share = areas().max().unwrap_or(0) as f64 / areas().sum::<usize>() as f64;
-        let cluster = if meaning.kind == ImageKind::Phase && meaning.boundary.is_none() {
-            largest_share
-        } else {
-            0.0
-        };
-        let (is_one_mass, is_blank) = (cluster > 0.5, cluster <= 0.5 && regions.has_blank_side());
-        doubts.extend(match () {
-            () if is_one_mass => {
-                Some("the grains are one mass in this mask, so it gives only their area fraction.".into())
-            }
-            () if is_blank => Some(
-                "no grain crosses one side of the image, so it has a margin or its edge grains were cleared. It \
-                 gives no area fraction or intercepts; crop any margin or data bar."
-                    .into(),
-            ),
-            () if cluster > 0.1 => {
-                Some("grains that touch are one region in a phase mask, so the sizes may be those of clusters.".into())
-            }
-            () => None,
-        });
-        self.warnings.extend(
-            doubts
-                .iter()
-                .filter(|_| stored.is_none())
-                .map(|doubt| format!("{}: {doubt}", source.name)),
-        );
-        let note = format!(
-            "{}: Took it as {}. It has {}, of which {on_edge} touch the edge {treatment}. {}",
-            source.name,
-            meaning.describe(),
-            counted(regions.list.len(), "region"),
-            sentences.join(" ")
-        );
-        self.keep(stored.unwrap_or_else(|| Recipe {
-            file: source.name.clone(),
-            settings: settings(&meaning, pixel),
-            note,
-            ..Recipe::default()
-        }));
-        let parts = if is_one_mass || is_blank {
-            Vec::new()
-        } else {
-            regions.parts()
-        };
-        let whole = (regions.width * regions.height) as f64;
-        let sizes = if options.measure == Some(Measure::Intercept) || is_one_mass {
-            Sizes::Absent
-        } else {
+        let is_counted = [false]
+            .into_iter()
+            .chain(counted.iter().map(|&weight| weight > 0.0 && has_areas))
+            .collect();
+        let sizes = if has_areas && options.measure != Some(Measure::Intercept) {
             Sizes::Sections { diameters, weights }
+        } else {
+            Sizes::Absent
         };
         Ok(Field {
-            intercepts: parts
+            intercepts: intercepts
                 .iter()
-                .map(|part| jmak_numerics::Ratio{numerator:2.0 * pixel * part.covered, denominator:0.5 * part.grain_ends})
+                .filter(|_| has_intercepts)
+                .map(in_unit)
                 .collect(),
-            coverage: (match (is_blank, meaning.has_other_phase()) {
-                (true, _) => Vec::new(),
-                (_, true) => regions.coverage(),
-                _ => vec![[whole / parts.len() as f64; 2]; parts.len()],
-}).into_iter().map(|[numerator,denominator]| jmak_numerics::Ratio{numerator,denominator}).collect(),
-            picture: Some(picture(&regions, pixel, is_counted)),
+            coverage: if finding == Some(Finding::BlankSide) {
+                Vec::new()
+            } else {
+                grains.coverage()
+            },
+            picture: Some(picture::of(&mended, pixel_size, is_counted)),
             ..Field::new(&source.name, sizes, limit)
         })
-    }
-}
-
-fn settings(meaning: &Meaning, pixel: f64) -> BTreeMap<String, String> {
-    let values = [
-        ("boundary", meaning.boundary),
-        ("matrix", meaning.matrix),
-        ("grains", meaning.grains),
-    ];
-    let values = values
-        .into_iter()
-        .filter_map(|(key, value)| Some((key, value?.to_string())));
-    values
-        .chain([
-            ("kind", meaning.kind.name().into()),
-            ("pixel_size", exact(pixel)),
-        ])
-        .map(|(key, value)| (key.into(), value))
-        .collect()
-}
-
-fn recorded(settings: &BTreeMap<String, String>) -> Option<(Meaning, f64)> {
-    let [boundary, matrix, grains] =
-        ["boundary", "matrix", "grains"].map(|key| settings.get(key)?.parse().ok());
-    let meaning = Meaning {
-        kind: ImageKind::named(settings.get("kind")?)?,
-        boundary,
-        matrix,
-        grains,
-    };
-    Some((meaning, settings.get("pixel_size")?.parse().ok()?))
-}
-
-/// The whole image, or as much from its top left corner as a page has room for.
-fn picture(regions: &Regions, pixel: f64, is_counted: Vec<bool>) -> Picture {
-    let share = (PICTURE.1 as f64 / regions.list.len().max(1) as f64)
-        .sqrt()
-        .min(1.0);
-    let [width, height] =
-        [regions.width, regions.height].map(|side| (side as f64 * share).ceil() as usize);
-    let stride = width.max(height).div_ceil(PICTURE.0);
-    let rows = regions
-        .labels
-        .chunks(regions.width)
-        .take(height)
-        .step_by(stride);
-    Picture {
-        regions: rows
-            .flat_map(|row| row[..width].iter().step_by(stride))
-            .copied()
-            .collect(),
-        width: width.div_ceil(stride),
-        pixel_size: pixel * stride as f64,
-        is_counted,
-        is_whole: share == 1.0,
     }
 }

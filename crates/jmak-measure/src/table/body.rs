@@ -39,8 +39,19 @@ impl Row<'_> {
     /// A cell's number, or its time in seconds. Yes and no count as 1 and 0, for columns that flag edge grains.
     pub fn number(&self, column: usize, notation: Notation) -> Option<f64> {
         let (cell, typed) = (self.text(column), self.typed(column));
-        if let Typed::Number(value) | Typed::Time(value, _) = typed {
+        if let Typed::Number(value) | Typed::Time(value, _) = typed
+            && !matches!(notation, Notation::RangeFrom | Notation::RangeTo)
+        {
             return Some(value);
+        }
+        if matches!(notation, Notation::RangeFrom | Notation::RangeTo) {
+            return numbers::split_range(cell).map(|[from, to]| {
+                if notation == Notation::RangeFrom {
+                    from
+                } else {
+                    to
+                }
+            });
         }
         let is_any = |words: [&str; 3]| words.iter().any(|word| cell.eq_ignore_ascii_case(word));
         numbers::parse(numbers::split_unit(cell).0, notation == Notation::Comma)

@@ -13,7 +13,7 @@ mod workbook;
 pub use body::Body;
 pub use clock::{Clock, TimeForm};
 pub use header::{Head, Layout};
-pub use numbers::{Notation, is_number};
+pub use numbers::{Notation, RANGE_FROM, RANGE_TO, is_number, split_range};
 pub use scan::Omissions;
 pub use sheet::Sheet;
 pub use split::{Separator, comment};

@@ -7,14 +7,23 @@ pub enum Notation {
     Comma,
     DayFirst,
     MonthFirst,
+    /// The lower and the upper end of a class such as `0-5`.
+    RangeFrom,
+    RangeTo,
 }
 
+/// The roles of those two ends, which share one column.
+pub const RANGE_FROM: &str = "range-from";
+pub const RANGE_TO: &str = "range-to";
+
 impl Notation {
-    const ALL: [(Self, &str); 4] = [
+    const ALL: [(Self, &str); 6] = [
         (Self::Point, "point"),
         (Self::Comma, "comma"),
         (Self::DayFirst, "day-first"),
         (Self::MonthFirst, "month-first"),
+        (Self::RangeFrom, RANGE_FROM),
+        (Self::RangeTo, RANGE_TO),
     ];
 
     pub fn of_mark(is_comma: bool) -> Self {
@@ -124,6 +133,34 @@ pub fn parse(cell: &str, decimal_comma: bool) -> Option<f64> {
         whole
     };
     text.parse().ok().filter(|value: &f64| value.is_finite())
+}
+
+/// The ends of a class that is written as `0-5`, `5 – 10 µm`, `10 to 20`, `[20, 30)` or `<5`.
+pub fn split_range(cell: &str) -> Option<[f64; 2]> {
+    let number = |text: &str| {
+        let text = split_unit(text.trim_matches([' ', '\u{a0}', '<', '>', '≤', '≥', '='])).0;
+        text.replace(',', ".")
+            .parse::<f64>()
+            .ok()
+            .filter(|value| value.is_finite() && *value >= 0.0)
+    };
+    let inside = cell.trim_matches(['[', ']', '(', ')']);
+    let marks = ["-", "–", "—", " to ", " bis ", "…", "..", ", ", ";"];
+    let ends = marks.iter().find_map(|mark| {
+        inside
+            .split_once(mark)
+            .and_then(|(from, to)| Some([number(from)?, number(to)?]))
+    });
+    ends.or_else(|| Some([0.0, number(inside.strip_prefix(['<', '≤'])?)?]))
+        .filter(|[from, to]| from < to)
+}
+
+/// Whether `cell` names the open class above all others, as Excel's `More` does.
+pub fn is_open_class(cell: &str) -> bool {
+    ["more", "und größer", "größer", "ou plus...", "y mayor..."]
+        .contains(&cell.to_lowercase().as_str())
+        || cell.starts_with(['>', '≥'])
+        || cell.ends_with('+')
 }
 
 /// Whether `cell` is a number or a time.

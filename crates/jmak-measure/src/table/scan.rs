@@ -6,7 +6,7 @@ use jmak_base::units::is_same_unit;
 
 use super::body::{HEAD, Row};
 use super::clock::{DAY, TimeForm};
-use super::numbers::{self, Evidence, Notation, is_missing, is_number};
+use super::numbers::{self, Evidence, Notation, is_missing, is_number, is_open_class};
 use super::sheet::Sheet;
 use super::split::{self, Separator};
 use super::workbook::Typed;
@@ -307,6 +307,8 @@ impl Sheet<'_> {
         };
         if split::comment(cells[0]).is_some() {
             return Ok(Found::LeftOut("of comments"));
+        } else if is_open_class(cells[0]) && row.number(1, Notation::Point) == Some(0.0) {
+            return Ok(Found::LeftOut("of an empty open class"));
         } else if let Some((column, label)) = summary_label(cells) {
             return Ok(Found::Summary(column, label));
         } else if self.layout.has_titles
@@ -399,6 +401,10 @@ impl Sheet<'_> {
                 Ok(value)
             }
             Some(_) => Err("is in another unit than the rest of the column; use one unit"),
+            None if is_open_class(cell) => Err("is a class with no upper end; give it one"),
+            None if matches!(notation, Notation::RangeFrom | Notation::RangeTo) => {
+                Err("is no range such as 5-10, unlike the rest of the column; correct it")
+            }
             None if is_number(cell) => {
                 Err("has another decimal mark than the rest of the column; use one mark")
             }

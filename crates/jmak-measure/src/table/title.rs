@@ -94,8 +94,8 @@ fn in_brackets(title: &str) -> Option<(String, &str)> {
         }
     }
     // JMatPro writes the programme after the unit, as in `TIME(s)-Cooling_2.0(C/s)`, so a plain unit comes first.
-groups.sort_by_key(|&(start, end)| is_unit(title[start + 1..end].trim()));
-groups.into_iter().rev().find_map(|(start, end)| {
+    groups.sort_by_key(|&(start, end)| is_unit(title[start + 1..end].trim()));
+    groups.into_iter().rev().find_map(|(start, end)| {
         let (before, inside, after) = (
             &title[..start],
             title[start + 1..end].trim(),
@@ -172,7 +172,7 @@ mod tests {
             ("alpha (1/(mm3 s))", "alpha", "1/(mm3 s)"),
             ("dL/Lo (%)", "dl lo", "%"),
             ("ln(t)", "ln t", ""),
-("TIME(s)-Cooling_2.0(C/s)", "time cooling 2 0 c s", "s"),
+            ("TIME(s)-Cooling_2.0(C/s)", "time cooling 2 0 c s", "s"),
             (
                 "Edge grain (1) or interior grain",
                 "edge grain 1 or interior grain",

@@ -7,7 +7,6 @@ use std::sync::Arc;
 
 use jmak_numerics::{polyline, smoothing};
 
-
 pub(crate) use table::Rates;
 pub use table::{RateRow, RateTable};
 
@@ -35,7 +34,7 @@ pub struct Cooling {
     table: RateTable,
     /// For a whole programme, the point of the path from which the specimen is followed.
     first_followed: Option<usize>,
-    
+
     /// The path without its noise, if that is to drive the spread.
     pub(crate) steady: Option<Arc<Cooling>>,
 }
@@ -52,17 +51,22 @@ pub(crate) struct Leg {
 }
 
 impl Leg {
-/// An isothermal hold, up to the last time that can be asked for.
-pub fn held(parameters: &Parameters) -> Self {
-const END_OF_HOLD: f64 = 1e30;
-let rates = Rates {
-ln_alpha: parameters.get(Parameter::Alpha).ln(),
-ln_rho_star: parameters.get(Parameter::RhoStar).ln(),
-p_eq: parameters.get(Parameter::PEq),
-};
-Self { start: 0.0, end: END_OF_HOLD, first: rates, last: rates, is_frozen: false }
-}
-
+    /// An isothermal hold, up to the last time that can be asked for.
+    pub fn held(parameters: &Parameters) -> Self {
+        const END_OF_HOLD: f64 = 1e30;
+        let rates = Rates {
+            ln_alpha: parameters.get(Parameter::Alpha).ln(),
+            ln_rho_star: parameters.get(Parameter::RhoStar).ln(),
+            p_eq: parameters.get(Parameter::PEq),
+        };
+        Self {
+            start: 0.0,
+            end: END_OF_HOLD,
+            first: rates,
+            last: rates,
+            is_frozen: false,
+        }
+    }
 
     pub fn rates(&self, time: f64) -> Rates {
         self.first
@@ -100,7 +104,7 @@ impl Cooling {
             path: path.into(),
             table,
             first_followed: None,
-            
+
             steady: None,
         })
     }
@@ -133,7 +137,7 @@ impl Cooling {
             path: path.into(),
             table,
             first_followed,
-            
+
             steady: None,
         })
     }
@@ -147,16 +151,27 @@ impl Cooling {
         }
     }
 
-    
-
-        /// The same path with each row's α and ρ* multiplied by the two `factors` of its temperature.
+    /// The same path with each row's α and ρ* multiplied by the two `factors` of its temperature.
     #[doc(hidden)]
     pub fn with_scaled_rates(&self, factors: impl Fn(f64) -> [f64; 2]) -> Self {
         let scaled = |&(temperature, rates): &(f64, Rates)| {
             let [on_alpha, on_rho_star] = factors(temperature);
-            (temperature, Rates { ln_alpha: rates.ln_alpha + on_alpha.ln(), ln_rho_star: rates.ln_rho_star + on_rho_star.ln(), ..rates })
+            (
+                temperature,
+                Rates {
+                    ln_alpha: rates.ln_alpha + on_alpha.ln(),
+                    ln_rho_star: rates.ln_rho_star + on_rho_star.ln(),
+                    ..rates
+                },
+            )
         };
-        Self { table: RateTable { rows: self.table.rows.iter().map(scaled).collect() }, steady: None, ..self.clone() }
+        Self {
+            table: RateTable {
+                rows: self.table.rows.iter().map(scaled).collect(),
+            },
+            steady: None,
+            ..self.clone()
+        }
     }
 
     /// This cooling with the spread b taken along a smoothed path, if the path is a noisy log. Just after the onset
@@ -174,7 +189,8 @@ impl Cooling {
                 .map(|point| [point[0], point[1].clamp(low, high)])
                 .collect::<Vec<_>>()
         };
-        let smooth = smoothing::is_noisy(&self.path).then(|| within(smoothing::smoothed(&self.path)));
+        let smooth =
+            smoothing::is_noisy(&self.path).then(|| within(smoothing::smoothed(&self.path)));
         Self {
             steady: smooth
                 .and_then(|smooth| self.along(&smooth).ok())
@@ -199,8 +215,6 @@ impl Cooling {
     pub fn table(&self) -> &RateTable {
         &self.table
     }
-
-    
 
     /// The temperature below which no ferrite forms, in a [`programme`](Self::programme).
     #[doc(hidden)]

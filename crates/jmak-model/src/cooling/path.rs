@@ -2,7 +2,6 @@
 
 use crate::error::{Error, Result, require, shown};
 
-
 /// A path of this many points is a log, in which a lone rise by this many degrees is a fault.
 const SHORTEST_LOG: usize = 200;
 const JUMP: f64 = 150.0;
@@ -73,4 +72,3 @@ pub fn last_austenite(path: &[[f64; 2]], ae3: f64) -> Result<usize> {
         ))
     })
 }
-

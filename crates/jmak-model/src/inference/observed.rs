@@ -9,7 +9,7 @@ use super::Unfolding;
 /// What a micrograph says of the ferrite.
 #[derive(Clone, Debug)]
 pub enum Measurement {
-        /// The sizes of its grains.
+    /// The sizes of its grains.
     Sizes(Unfolding),
     /// Its share of the area.
     Fraction(Estimate),
@@ -20,7 +20,7 @@ pub enum Measurement {
 /// A measurement on a specimen that was quenched at `time`.
 #[derive(Clone, Debug)]
 pub struct Quenched {
-        /// On the clock of the hold.
+    /// On the clock of the hold.
     pub time: f64,
     /// What was measured.
     pub measurement: Measurement,
@@ -29,7 +29,7 @@ pub struct Quenched {
 /// When the hold starts on the clock of the measurements.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Delay {
-        /// At this time.
+    /// At this time.
     Given(f64),
     /// At a time that is fitted.
     Fitted,
@@ -44,16 +44,21 @@ pub struct Observed {
     pub curve: Option<Vec<Point>>,
     /// Whether the curve has no scale and stops short of its end, so that its plateau may lie anywhere above it.
     pub is_open_ended: bool,
-        /// When the hold starts.
+    /// When the hold starts.
     pub delay: Delay,
     /// The specimens that were quenched during the hold.
     pub specimens: Vec<Quenched>,
 }
 
 impl Observed {
-        /// A curve alone.
+    /// A curve alone.
     pub fn curve(points: Vec<Point>, delay: Delay) -> Self {
-        Self { curve: Some(points), is_open_ended: false, delay, specimens: Vec::new() }
+        Self {
+            curve: Some(points),
+            is_open_ended: false,
+            delay,
+            specimens: Vec::new(),
+        }
     }
 }
 

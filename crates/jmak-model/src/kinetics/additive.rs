@@ -43,20 +43,39 @@ pub(crate) struct Additive {
 
 impl Additive {
     pub fn solve(law: AdditiveLaw, legs: Vec<Leg>, parameters: &Parameters) -> Self {
-        let factor = parameters.get(Parameter::Austenite).powf(law.austenite_exponent);
+        let factor = parameters
+            .get(Parameter::Austenite)
+            .powf(law.austenite_exponent);
         let onset = legs.first().map(|leg| leg.start);
-        let mut solved = Self { law, factor, onset, legs: Vec::new() };
+        let mut solved = Self {
+            law,
+            factor,
+            onset,
+            legs: Vec::new(),
+        };
         let origin = onset.unwrap_or_default();
         for leg in legs {
-            let leg = Leg { start: leg.start - origin, end: leg.end - origin, ..leg };
+            let leg = Leg {
+                start: leg.start - origin,
+                end: leg.end - origin,
+                ..leg
+            };
             let passed = match solved.legs.last() {
                 Some(last) => Passed {
                     leg,
                     spent: solved.spent(last, last.leg.end),
                     fraction: solved.fraction(last, last.leg.end),
-                    largest_p_eq: last.largest_p_eq.max(last.leg.first.p_eq).max(last.leg.last.p_eq),
+                    largest_p_eq: last
+                        .largest_p_eq
+                        .max(last.leg.first.p_eq)
+                        .max(last.leg.last.p_eq),
                 },
-                None => Passed { leg, spent: 0.0, fraction: 0.0, largest_p_eq: 0.0 },
+                None => Passed {
+                    leg,
+                    spent: 0.0,
+                    fraction: 0.0,
+                    largest_p_eq: 0.0,
+                },
             };
             solved.legs.extend((leg.end > leg.start).then_some(passed));
         }
@@ -67,25 +86,51 @@ impl Additive {
     fn spent(&self, passed: &Passed, age: f64) -> f64 {
         let Passed { leg, spent, .. } = passed;
         let rise = leg.rates(age).ln_rho_star - leg.first.ln_rho_star;
-        let mean_factor = if rise == 0.0 { 1.0 } else { rise.exp_m1() / rise };
-        spent + self.factor * leg.first.ln_rho_star.exp() * mean_factor * (age - leg.start) * f64::from(!leg.is_frozen)
+        let mean_factor = if rise == 0.0 {
+            1.0
+        } else {
+            rise.exp_m1() / rise
+        };
+        spent
+            + self.factor
+                * leg.first.ln_rho_star.exp()
+                * mean_factor
+                * (age - leg.start)
+                * f64::from(!leg.is_frozen)
     }
 
     fn fraction(&self, passed: &Passed, age: f64) -> f64 {
-        let p_eq = if passed.leg.is_frozen { 0.0 } else { passed.leg.rates(age).p_eq };
-        passed.fraction.max(p_eq * (self.law.share)(self.spent(passed, age)))
+        let p_eq = if passed.leg.is_frozen {
+            0.0
+        } else {
+            passed.leg.rates(age).p_eq
+        };
+        passed
+            .fraction
+            .max(p_eq * (self.law.share)(self.spent(passed, age)))
     }
 
     fn passed(&self, age: f64) -> Option<&Passed> {
-        self.legs.get(self.legs.partition_point(|passed| passed.leg.start < age).saturating_sub(1))
+        self.legs.get(
+            self.legs
+                .partition_point(|passed| passed.leg.start < age)
+                .saturating_sub(1),
+        )
     }
 
     pub fn at(&self, age: f64) -> Progress {
-        let Some(passed) = self.passed(age) else { return Progress::default() };
+        let Some(passed) = self.passed(age) else {
+            return Progress::default();
+        };
         let fraction = self.fraction(passed, age);
         let step = SLOPE_STEP * (age - passed.leg.start);
         let fraction_rate = (fraction - self.fraction(passed, age - step)) / step;
-        Progress { fraction, fraction_rate, grains: f64::NAN, ..Progress::default() }
+        Progress {
+            fraction,
+            fraction_rate,
+            grains: f64::NAN,
+            ..Progress::default()
+        }
     }
 
     pub fn onset(&self) -> Option<f64> {
@@ -97,15 +142,25 @@ impl Additive {
     }
 
     pub fn ceiling(&self, age: f64) -> f64 {
-        self.passed(age).map_or(0.0, |Passed { leg, largest_p_eq, .. }| largest_p_eq.max(leg.first.p_eq).max(leg.rates(age).p_eq))
+        self.passed(age).map_or(
+            0.0,
+            |Passed {
+                 leg, largest_p_eq, ..
+             }| largest_p_eq.max(leg.first.p_eq).max(leg.rates(age).p_eq),
+        )
     }
 
     pub fn age_at_fraction(&self, fraction: f64) -> Option<f64> {
         /// A hold is one leg of 10³⁰, so the root is sought in the logarithm, from this one on.
         const LN_SHORTEST: f64 = -200.0;
-        let passed = self.legs.iter().find(|passed| self.fraction(passed, passed.leg.end) >= fraction)?;
+        let passed = self
+            .legs
+            .iter()
+            .find(|passed| self.fraction(passed, passed.leg.end) >= fraction)?;
         let age = |ln_elapsed: f64| (passed.leg.start + ln_elapsed.exp()).min(passed.leg.end);
         let ln_longest = (passed.leg.end - passed.leg.start).ln() + 1.0;
-        Some(age(root(LN_SHORTEST, ln_longest, |ln_elapsed| self.fraction(passed, age(ln_elapsed)) - fraction)))
+        Some(age(root(LN_SHORTEST, ln_longest, |ln_elapsed| {
+            self.fraction(passed, age(ln_elapsed)) - fraction
+        })))
     }
 }

@@ -78,7 +78,12 @@ impl Memory {
     pub fn after(&self, gain: f64, surface: f64) -> Option<f64> {
         let last_term = (self.series[ORDER] * gain.powi(ORDER as i32)).abs();
         let is_accurate = self.terms.is_empty() || last_term <= SERIES_TOLERANCE * surface;
-        is_accurate.then(|| self.series.iter().rev().fold(0.0, |sum, coefficient| sum * gain + coefficient))
+        is_accurate.then(|| {
+            self.series
+                .iter()
+                .rev()
+                .fold(0.0, |sum, coefficient| sum * gain + coefficient)
+        })
     }
 
     /// Lets the radius gain `gain`, by the end of which the `newest` terms have arisen and the moment y is `y`.
@@ -112,7 +117,10 @@ impl Memory {
         match self.terms.last_mut() {
             Some(last) if is_alike(last.rate) && is_alike(term.rate) => {
                 let weight = last.weight + term.weight;
-                *last = Term { weight, rate: (last.weight * last.rate + term.weight * term.rate) / weight };
+                *last = Term {
+                    weight,
+                    rate: (last.weight * last.rate + term.weight * term.rate) / weight,
+                };
             }
             _ => {
                 self.terms.push(term);

@@ -12,8 +12,8 @@ use std::sync::LazyLock;
 use super::boundaries::{self, Memory, Term};
 use super::equations::{Conditions, Nucleation};
 use crate::cooling::Leg;
-use jmak_numerics::linear::{self, dot};
 use crate::numerics::{root, steps};
+use jmak_numerics::linear::{self, dot};
 
 pub(super) const STAGES: usize = 8;
 const LAST: usize = STAGES - 1;
@@ -100,9 +100,9 @@ pub(super) struct Variables {
     pub x: f64,
     pub y: f64,
     pub gap: f64,
-/// On boundaries, ln s.
-pub ln_growth_age: f64,
-pub totals: Totals,
+    /// On boundaries, ln s.
+    pub ln_growth_age: f64,
+    pub totals: Totals,
 }
 
 /// What a march accumulates, or their rates.
@@ -157,7 +157,11 @@ impl Law {
     fn at(self, leg: &Leg, age: f64, ln_growth_age: f64) -> Conditions {
         let rates = leg.rates(age);
         // On boundaries, s/s′ stands for the clock: it is how long this temperature would have taken to grow as far.
-        let ln_clock = if self.boundary_area.is_some() { ln_growth_age - self.ln_ageing(leg, age) } else { age.ln() };
+        let ln_clock = if self.boundary_area.is_some() {
+            ln_growth_age - self.ln_ageing(leg, age)
+        } else {
+            age.ln()
+        };
         Conditions {
             alpha: self.births(leg) * rates.ln_alpha.exp(),
             free_growth: (rates.ln_rho_star - self.gamma * ln_clock).exp(),
@@ -168,12 +172,17 @@ impl Law {
     /// 1 if nuclei appear along `leg`, and otherwise 0.
     pub fn births(self, leg: &Leg) -> f64 {
         let is_austenite = leg.first.p_eq == 0.0 && leg.last.p_eq == 0.0;
-        if self.boundary_area.is_some() && is_austenite { 0.0 } else { self.nucleation.power() }
+        if self.boundary_area.is_some() && is_austenite {
+            0.0
+        } else {
+            self.nucleation.power()
+        }
     }
 
     /// The grains that one nucleus adds to a volume, given the moment y.
     fn grains_a_nucleus(self, y: f64) -> f64 {
-        self.boundary_area.map_or(1.0, |area| area * boundaries::uncovered(y))
+        self.boundary_area
+            .map_or(1.0, |area| area * boundaries::uncovered(y))
     }
 }
 
@@ -202,13 +211,16 @@ impl Attempt<'_> {
     }
 
     fn integrate(&self, start: f64, rates: &Stages) -> Stages {
-        TABLEAU.integrals.map(|row| start + self.h * dot(&row, rates))
+        TABLEAU
+            .integrals
+            .map(|row| start + self.h * dot(&row, rates))
     }
 
     /// How far the polynomial through `rates` misses their `exact` value at the start, which is no stage. That measures its
     /// error, in units of the tolerance on a quantity of this `size`.
     fn mismatch(&self, rates: &Stages, exact: f64, size: f64) -> f64 {
-        (self.h * (Polynomial::through(rates).at(0.0) - exact) / (STAGES as f64 * TOLERANCE * size)).abs()
+        (self.h * (Polynomial::through(rates).at(0.0) - exact) / (STAGES as f64 * TOLERANCE * size))
+            .abs()
     }
 
     /// ln s at the stages, and its error.
@@ -220,30 +232,48 @@ impl Attempt<'_> {
         let relative_rate = |age: f64| (self.law.ln_ageing(self.leg, age) - ln_start).exp();
         let rates = self.ages().map(relative_rate);
         let ratios = self.integrate(1.0, &rates);
-        (ratios.map(|ratio| ln_start + ratio.ln()), self.mismatch(&rates, relative_rate(self.from.age), ratios[LAST]))
+        (
+            ratios.map(|ratio| ln_start + ratio.ln()),
+            self.mismatch(&rates, relative_rate(self.from.age), ratios[LAST]),
+        )
     }
 
     fn grown(&self, growth: Stages, w: &Stages) -> Grown {
         let x = self.integrate(self.from.x, &from_fn(|i| growth[i] * w[i]));
         let y = self.integrate(self.from.y, &from_fn(|i| 2.0 * growth[i] * x[i]));
-        let gain = if self.law.boundary_area.is_some() { self.integrate(0.0, &growth) } else { [0.0; STAGES] };
+        let gain = if self.law.boundary_area.is_some() {
+            self.integrate(0.0, &growth)
+        } else {
+            [0.0; STAGES]
+        };
         Grown { growth, x, y, gain }
     }
 
     /// What the stages add to the memory by the stage `at`.
     fn newest(&self, grown: &Grown, at: usize) -> [Term; STAGES] {
         // Once the boundaries are covered there is nothing to add, and the stages beyond `at` could overflow.
-        let is_open = self.law.boundary_area.is_some() && boundaries::uncovered(self.from.y) > ALL_COVERED;
+        let is_open =
+            self.law.boundary_area.is_some() && boundaries::uncovered(self.from.y) > ALL_COVERED;
         from_fn(|i| {
-            let integrand = || boundaries::integrand(grown.x[i], grown.y[i], grown.gain[at] - grown.gain[i]);
-            let weight = if is_open { self.h * TABLEAU.integrals[at][i] * grown.growth[i] * integrand() } else { 0.0 };
-            Term { weight, rate: 2.0 * PI * grown.x[i] }
+            let integrand =
+                || boundaries::integrand(grown.x[i], grown.y[i], grown.gain[at] - grown.gain[i]);
+            let weight = if is_open {
+                self.h * TABLEAU.integrals[at][i] * grown.growth[i] * integrand()
+            } else {
+                0.0
+            };
+            Term {
+                weight,
+                rate: 2.0 * PI * grown.x[i],
+            }
         })
     }
 
     /// The free surface per volume, dV/dz, when the radius has gained `gain` and the step has added `newest` to the memory.
     fn surface(&self, y: f64, gain: f64, newest: impl FnOnce() -> f64) -> Option<f64> {
-        let Some(area) = self.law.boundary_area else { return Some(4.0 * PI * y) };
+        let Some(area) = self.law.boundary_area else {
+            return Some(4.0 * PI * y);
+        };
         let covered = boundaries::covered(y);
         Some(2.0 * area * (covered + self.memory.after(gain, covered)? + newest()))
     }
@@ -252,9 +282,12 @@ impl Attempt<'_> {
     pub fn make(&self) -> Option<Trial> {
         let ages = self.ages();
         let (ln_growth_ages, ageing_error) = self.ln_growth_ages();
-        let conditions: [Conditions; STAGES] = from_fn(|i| self.law.at(self.leg, ages[i], ln_growth_ages[i]));
+        let conditions: [Conditions; STAGES] =
+            from_fn(|i| self.law.at(self.leg, ages[i], ln_growth_ages[i]));
         let w = self.integrate(self.from.w, &conditions.map(|at| at.alpha));
-        let open_gap = TABLEAU.nodes.map(|share| self.from.gap + self.leg.p_eq_rate() * share * self.h);
+        let open_gap = TABLEAU
+            .nodes
+            .map(|share| self.from.gap + self.leg.p_eq_rate() * share * self.h);
         let mut gap = [self.from.gap; STAGES];
         let mut last_y = 0.0;
         for _ in 0..MAX_ITERATIONS {
@@ -262,7 +295,8 @@ impl Attempt<'_> {
             let mut closing = [0.0; STAGES];
             for i in 0..STAGES {
                 let newest = || self.newest(&grown, i).iter().map(|term| term.weight).sum();
-                closing[i] = conditions[i].closing(self.surface(grown.y[i], grown.gain[i], newest)?);
+                closing[i] =
+                    conditions[i].closing(self.surface(grown.y[i], grown.gain[i], newest)?);
             }
             if (grown.y[LAST] - last_y).abs() <= 0.001 * TOLERANCE * last_y {
                 let mut trial = self.finish(&conditions, &w, &gap, &closing, &grown)?;
@@ -271,35 +305,83 @@ impl Attempt<'_> {
                 return trial.error.is_finite().then_some(trial);
             }
             last_y = grown.y[LAST];
-            let mut system: [Stages; STAGES] = from_fn(|i| from_fn(|j| f64::from(i == j) + self.h * TABLEAU.integrals[i][j] * closing[j]));
+            let mut system: [Stages; STAGES] = from_fn(|i| {
+                from_fn(|j| f64::from(i == j) + self.h * TABLEAU.integrals[i][j] * closing[j])
+            });
             gap = open_gap;
             linear::solve(&mut system, &mut gap)?;
         }
         None
     }
 
-    fn finish(&self, conditions: &[Conditions; STAGES], w: &Stages, gap: &Stages, closing: &Stages, grown: &Grown) -> Option<Trial> {
+    fn finish(
+        &self,
+        conditions: &[Conditions; STAGES],
+        w: &Stages,
+        gap: &Stages,
+        closing: &Stages,
+        grown: &Grown,
+    ) -> Option<Trial> {
         let Self { from, law, h, .. } = *self;
         let fraction_rate = from_fn(|i| closing[i] * gap[i]);
         let fraction = self.integrate(from.totals.fraction, &fraction_rate);
-        let nucleation = from_fn(|i| law.grains_a_nucleus(grown.y[i]) * conditions[i].nucleation(gap[i], fraction[i]));
+        let nucleation = from_fn(|i| {
+            law.grains_a_nucleus(grown.y[i]) * conditions[i].nucleation(gap[i], fraction[i])
+        });
         let gain = |rates: &Stages| h * dot(&TABLEAU.integrals[LAST], rates);
-        let totals = Totals { fraction: fraction[LAST], grains: from.totals.grains + gain(&nucleation), radius: from.totals.radius + gain(&grown.growth) };
-        let end = Variables { age: from.age + h, w: w[LAST], x: grown.x[LAST], y: grown.y[LAST], gap: gap[LAST], totals, ..*from };
+        let totals = Totals {
+            fraction: fraction[LAST],
+            grains: from.totals.grains + gain(&nucleation),
+            radius: from.totals.radius + gain(&grown.growth),
+        };
+        let end = Variables {
+            age: from.age + h,
+            w: w[LAST],
+            x: grown.x[LAST],
+            y: grown.y[LAST],
+            gap: gap[LAST],
+            totals,
+            ..*from
+        };
 
         let start = law.at(self.leg, from.age, from.ln_growth_age);
         let growth = start.growth(from.gap);
-        let first_nucleation = law.grains_a_nucleus(from.y) * start.nucleation(from.gap, from.totals.fraction);
-        let error = self.mismatch(&fraction_rate, start.closing(self.surface(from.y, 0.0, || 0.0)?) * from.gap, totals.fraction)
-            + self.mismatch(&nucleation, first_nucleation, totals.grains)
+        let first_nucleation =
+            law.grains_a_nucleus(from.y) * start.nucleation(from.gap, from.totals.fraction);
+        let error = self.mismatch(
+            &fraction_rate,
+            start.closing(self.surface(from.y, 0.0, || 0.0)?) * from.gap,
+            totals.fraction,
+        ) + self.mismatch(&nucleation, first_nucleation, totals.grains)
             + self.mismatch(&grown.growth, growth, totals.radius)
             + self.mismatch(&from_fn(|i| grown.growth[i] * w[i]), growth * from.w, end.x)
-            + self.mismatch(&from_fn(|i| 2.0 * grown.growth[i] * grown.x[i]), 2.0 * growth * from.x, end.y);
+            + self.mismatch(
+                &from_fn(|i| 2.0 * grown.growth[i] * grown.x[i]),
+                2.0 * growth * from.x,
+                end.y,
+            );
 
-        let rates = Totals { fraction: Polynomial::through(&fraction_rate), grains: Polynomial::through(&nucleation), radius: Polynomial::through(&grown.growth) };
+        let rates = Totals {
+            fraction: Polynomial::through(&fraction_rate),
+            grains: Polynomial::through(&nucleation),
+            radius: Polynomial::through(&grown.growth),
+        };
         let slope = self.leg.p_eq_rate();
-        let first_closed = gap.iter().position(|&gap| gap < 0.0).filter(|_| slope < 0.0);
-        let meets_equilibrium = first_closed.map(|stage| root(0.0, TABLEAU.nodes[stage], |share| from.gap + h * (slope * share - rates.fraction.integral(share))));
-        Some(Trial { end, rates, error, meets_equilibrium, newest: self.newest(grown, LAST) })
+        let first_closed = gap
+            .iter()
+            .position(|&gap| gap < 0.0)
+            .filter(|_| slope < 0.0);
+        let meets_equilibrium = first_closed.map(|stage| {
+            root(0.0, TABLEAU.nodes[stage], |share| {
+                from.gap + h * (slope * share - rates.fraction.integral(share))
+            })
+        });
+        Some(Trial {
+            end,
+            rates,
+            error,
+            meets_equilibrium,
+            newest: self.newest(grown, LAST),
+        })
     }
 }

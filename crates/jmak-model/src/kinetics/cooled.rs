@@ -11,7 +11,6 @@ use crate::error::{Error, Result, shown};
 use crate::numerics::{quadrature, root, steps};
 use crate::parameters::{Parameter, Parameters};
 
-
 /// A step this short, relative to the age, is at the resolution of floating point.
 const SHORTEST_STEP: f64 = 1e-14;
 const MAX_ATTEMPTS_A_LEG: usize = 20_000;
@@ -33,8 +32,8 @@ struct Passed {
     leg: Leg,
     largest_p_eq: f64,
     /// ∫α dt before it, and along it.
-nuclei: f64,
-born: f64,
+    nuclei: f64,
+    born: f64,
 }
 
 #[derive(Debug, Default)]
@@ -55,9 +54,22 @@ struct Walker {
 
 impl Cooled {
     pub fn solve(cooling: &Cooling, parameters: &Parameters) -> Result<Self> {
-        let Some(onset) = cooling.onset() else { return Ok(Self::default()) };
-        let in_ages = |leg: Leg| Leg { start: leg.start - onset, end: leg.end - onset, ..leg };
-        Self::along(onset, &mut cooling.legs().map(in_ages).filter(|leg| leg.end > leg.start), parameters)
+        let Some(onset) = cooling.onset() else {
+            return Ok(Self::default());
+        };
+        let in_ages = |leg: Leg| Leg {
+            start: leg.start - onset,
+            end: leg.end - onset,
+            ..leg
+        };
+        Self::along(
+            onset,
+            &mut cooling
+                .legs()
+                .map(in_ages)
+                .filter(|leg| leg.end > leg.start),
+            parameters,
+        )
     }
 
     /// An isothermal hold, for kinetics that have no master curve.
@@ -65,22 +77,52 @@ impl Cooled {
         Self::along(0.0, &mut [Leg::held(parameters)].into_iter(), parameters)
     }
 
-    fn along(onset: f64, legs: &mut dyn Iterator<Item = Leg>, parameters: &Parameters) -> Result<Self> {
-        let Some(first) = legs.next() else { return Ok(Self::default()) };
-        let law = Law { gamma: parameters.get(Parameter::Gamma), nucleation: Nucleation::of(parameters), boundary_area: parameters.boundary_area() };
+    fn along(
+        onset: f64,
+        legs: &mut dyn Iterator<Item = Leg>,
+        parameters: &Parameters,
+    ) -> Result<Self> {
+        let Some(first) = legs.next() else {
+            return Ok(Self::default());
+        };
+        let law = Law {
+            gamma: parameters.get(Parameter::Gamma),
+            nucleation: Nucleation::of(parameters),
+            boundary_area: parameters.boundary_area(),
+        };
         let start = Start::new(&first, parameters, law)?;
         let now = start.first_variables(&first, law)?;
-        let mut walker = Walker { law, now, memory: Memory::default(), h: 0.1 * now.age };
+        let mut walker = Walker {
+            law,
+            now,
+            memory: Memory::default(),
+            h: 0.1 * now.age,
+        };
         if law.boundary_area.is_some() {
-            walker.memory.advance(0.0, &[Term { weight: boundaries::covered(now.y), rate: PI * now.x }], now.y);
+            walker.memory.advance(
+                0.0,
+                &[Term {
+                    weight: boundaries::covered(now.y),
+                    rate: PI * now.x,
+                }],
+                now.y,
+            );
         }
-        let mut solved = Self { onset: Some((onset, start)), ..Self::default() };
+        let mut solved = Self {
+            onset: Some((onset, start)),
+            ..Self::default()
+        };
         let mut largest_p_eq = 0.0_f64;
         let mut nuclei = 0.0;
         let mut p_eq = first.first.p_eq;
         for leg in [first].into_iter().chain(legs) {
             let born = law.births(&leg) * leg.nuclei(leg.start, leg.end);
-            solved.legs.push(Passed { leg, largest_p_eq, nuclei, born });
+            solved.legs.push(Passed {
+                leg,
+                largest_p_eq,
+                nuclei,
+                born,
+            });
             largest_p_eq = largest_p_eq.max(leg.first.p_eq).max(leg.last.p_eq);
             nuclei += born;
             walker.now.gap += leg.first.p_eq - p_eq;
@@ -98,7 +140,12 @@ impl Cooled {
 
     /// Advances to the end of `leg`, and tells whether it got there.
     fn march(&mut self, leg: &Leg, walker: &mut Walker) -> bool {
-        let Walker { law, now, memory, h } = walker;
+        let Walker {
+            law,
+            now,
+            memory,
+            h,
+        } = walker;
         let slope = leg.p_eq_rate();
         now.refresh_gap(leg);
         for _ in 0..MAX_ATTEMPTS_A_LEG {
@@ -111,7 +158,14 @@ impl Cooled {
             }
             let length = h.min(leg.end - now.age);
             let shortest = SHORTEST_STEP * now.age;
-            let Some(trial) = (Attempt { leg, law: *law, from: now, memory, h: length }).make() else {
+            let Some(trial) = (Attempt {
+                leg,
+                law: *law,
+                from: now,
+                memory,
+                h: length,
+            })
+            .make() else {
                 *h = 0.3 * length;
                 continue;
             };
@@ -125,12 +179,29 @@ impl Cooled {
                 // The rates vanish at the meeting, so missing it by a share ε of the step costs only ε².
                 Some(share) if share < 1.0 - 1e-6 => *h = share * length * (1.0 + 1e-7),
                 _ => {
-                    let end = if length < *h { leg.end } else { trial.end.age.min(leg.end) };
-                    self.steps.push(Step { start: now.age, end, totals: now.totals, rates: trial.rates });
+                    let end = if length < *h {
+                        leg.end
+                    } else {
+                        trial.end.age.min(leg.end)
+                    };
+                    self.steps.push(Step {
+                        start: now.age,
+                        end,
+                        totals: now.totals,
+                        rates: trial.rates,
+                    });
                     if law.boundary_area.is_some() {
-                        memory.advance(trial.end.totals.radius - now.totals.radius, &trial.newest, trial.end.y);
+                        memory.advance(
+                            trial.end.totals.radius - now.totals.radius,
+                            &trial.newest,
+                            trial.end.y,
+                        );
                     }
-                    *now = Variables { age: end, gap: trial.end.gap.max(0.0), ..trial.end };
+                    *now = Variables {
+                        age: end,
+                        gap: trial.end.gap.max(0.0),
+                        ..trial.end
+                    };
                     now.refresh_gap(leg);
                     *h = (change * length).max(if length < *h { *h } else { shortest });
                 }
@@ -142,17 +213,32 @@ impl Cooled {
     /// Waits while P exceeds P_eq, or while it is too cold: ferrite never dissolves, so only w and the age of growth move.
     fn rest(&mut self, leg: &Leg, law: Law, now: &mut Variables) {
         let slope = leg.p_eq_rate();
-        let end = if slope > 0.0 && !leg.is_frozen { (now.age - now.gap / slope).min(leg.end) } else { leg.end };
+        let end = if slope > 0.0 && !leg.is_frozen {
+            (now.age - now.gap / slope).min(leg.end)
+        } else {
+            leg.end
+        };
         now.w += law.births(leg) * leg.nuclei(now.age, end);
         if end > now.age {
-            self.steps.push(Step { start: now.age, end, totals: now.totals, rates: Default::default() });
+            self.steps.push(Step {
+                start: now.age,
+                end,
+                totals: now.totals,
+                rates: Default::default(),
+            });
             if law.boundary_area.is_some() && !leg.is_frozen {
                 let knots: Vec<f64> = steps(now.age, end, 4).collect();
                 let ln_start = now.ln_growth_age;
-                now.ln_growth_age += quadrature::adaptive(&knots, |age| (law.ln_ageing(leg, age) - ln_start).exp()).ln_1p();
+                now.ln_growth_age +=
+                    quadrature::adaptive(&knots, |age| (law.ln_ageing(leg, age) - ln_start).exp())
+                        .ln_1p();
             }
         }
-        now.gap = if end < leg.end { 0.0 } else { now.gap + slope * (end - now.age) };
+        now.gap = if end < leg.end {
+            0.0
+        } else {
+            now.gap + slope * (end - now.age)
+        };
         now.age = end;
     }
 
@@ -243,7 +329,9 @@ impl Cooled {
     }
 
     pub fn age_at_nuclei(&self, wanted: f64) -> Option<f64> {
-        let Passed { leg, nuclei, born, .. } = self.legs.get(
+        let Passed {
+            leg, nuclei, born, ..
+        } = self.legs.get(
             self.legs
                 .partition_point(|passed| passed.nuclei < wanted)
                 .checked_sub(1)?,

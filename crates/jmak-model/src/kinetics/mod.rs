@@ -33,7 +33,7 @@ pub(crate) use spreading::Spreading;
 pub(crate) enum Kinetics {
     Isothermal(Isothermal),
     Cooled(Arc<Cooled>),
-Additive(Arc<Additive>),
+    Additive(Arc<Additive>),
 }
 
 impl Kinetics {
@@ -53,7 +53,7 @@ impl Kinetics {
         match self {
             Self::Isothermal(kinetics) => kinetics.at(age),
             Self::Cooled(kinetics) => kinetics.at(age),
-Self::Additive(kinetics) => kinetics.at(age),
+            Self::Additive(kinetics) => kinetics.at(age),
         }
     }
 
@@ -62,7 +62,7 @@ Self::Additive(kinetics) => kinetics.at(age),
         match self {
             Self::Isothermal(_) => Some(0.0),
             Self::Cooled(kinetics) => kinetics.onset(),
-Self::Additive(kinetics) => kinetics.onset(),
+            Self::Additive(kinetics) => kinetics.onset(),
         }
     }
 
@@ -71,7 +71,7 @@ Self::Additive(kinetics) => kinetics.onset(),
         match self {
             Self::Isothermal(_) => f64::INFINITY,
             Self::Cooled(kinetics) => kinetics.final_age(),
-Self::Additive(kinetics) => kinetics.final_age(),
+            Self::Additive(kinetics) => kinetics.final_age(),
         }
     }
 
@@ -80,7 +80,7 @@ Self::Additive(kinetics) => kinetics.final_age(),
         match self {
             Self::Isothermal(kinetics) => kinetics.p_eq(),
             Self::Cooled(kinetics) => kinetics.ceiling(age),
-Self::Additive(kinetics) => kinetics.ceiling(age),
+            Self::Additive(kinetics) => kinetics.ceiling(age),
         }
     }
 
@@ -88,8 +88,12 @@ Self::Additive(kinetics) => kinetics.ceiling(age),
     pub fn age_at_share(&self, share: f64) -> Option<f64> {
         match self {
             Self::Isothermal(kinetics) => Some(kinetics.age_at_share(share)),
-            Self::Cooled(kinetics) => kinetics.age_at_fraction(share * self.ceiling(self.final_age())),
-Self::Additive(kinetics) => kinetics.age_at_fraction(share * self.ceiling(self.final_age())),
+            Self::Cooled(kinetics) => {
+                kinetics.age_at_fraction(share * self.ceiling(self.final_age()))
+            }
+            Self::Additive(kinetics) => {
+                kinetics.age_at_fraction(share * self.ceiling(self.final_age()))
+            }
         }
     }
 
@@ -98,7 +102,7 @@ Self::Additive(kinetics) => kinetics.age_at_fraction(share * self.ceiling(self.f
         match self {
             Self::Isothermal(kinetics) => Some(nuclei / kinetics.nuclei),
             Self::Cooled(kinetics) => kinetics.age_at_nuclei(nuclei),
-Self::Additive(_) => None,
+            Self::Additive(_) => None,
         }
     }
 
@@ -107,7 +111,7 @@ Self::Additive(_) => None,
         match self {
             Self::Isothermal(_) => f64::INFINITY,
             Self::Cooled(kinetics) => kinetics.next_knot(age),
-Self::Additive(kinetics) => kinetics.final_age(),
+            Self::Additive(kinetics) => kinetics.final_age(),
         }
     }
 }

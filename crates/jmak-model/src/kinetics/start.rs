@@ -28,13 +28,30 @@ pub(super) struct Leading {
 
 impl Leading {
     fn variables(&self, age: f64) -> Variables {
-        let Self { nuclei, of_w, growth, of_rho, per_volume } = *self;
+        let Self {
+            nuclei,
+            of_w,
+            growth,
+            of_rho,
+            per_volume,
+        } = *self;
         let reach = growth * age.powf(of_rho + 1.0);
         let w = nuclei * age.powf(of_w);
         let x = reach * w / (of_w + 1.0 + of_rho);
         let y = 2.0 * reach * x / (of_w + 2.0 + 2.0 * of_rho);
-        let totals = Totals { fraction: 4.0 * PI * reach * y / self.order() * per_volume, grains: w * per_volume, radius: reach / (1.0 + of_rho) };
-        Variables { age, w, x, y, totals, ..Variables::default() }
+        let totals = Totals {
+            fraction: 4.0 * PI * reach * y / self.order() * per_volume,
+            grains: w * per_volume,
+            radius: reach / (1.0 + of_rho),
+        };
+        Variables {
+            age,
+            w,
+            x,
+            y,
+            totals,
+            ..Variables::default()
+        }
     }
 
     /// The power of the age in P.
@@ -43,7 +60,11 @@ impl Leading {
     }
 
     fn progress(&self, age: f64) -> Progress {
-        let Totals { fraction, grains, radius } = self.variables(age).totals;
+        let Totals {
+            fraction,
+            grains,
+            radius,
+        } = self.variables(age).totals;
         Progress {
             fraction,
             grains,
@@ -64,7 +85,11 @@ pub(super) enum Start {
 
 /// s ∝ age^this at first, since P_eq either starts above 0 or rises in proportion to the age.
 fn power_of_growth_age(leg: &Leg, gamma: f64) -> f64 {
-    if leg.first.p_eq > 0.0 { 1.0 } else { 1.0 + 1.0 / (1.0 - gamma) }
+    if leg.first.p_eq > 0.0 {
+        1.0
+    } else {
+        1.0 + 1.0 / (1.0 - gamma)
+    }
 }
 
 impl Start {
@@ -72,47 +97,89 @@ impl Start {
         let rates = leg.first;
         let rho_star = rates.ln_rho_star.exp();
         let is_saturated = law.nucleation == Nucleation::Saturated;
-        if is_saturated && law.boundary_area.is_none() && let Ok(held) = parameters.with(Parameter::PEq, rates.p_eq) {
-            return Isothermal::solve(&held.with(Parameter::RhoStar, rho_star)?, None).map(Self::Held);
+        if is_saturated
+            && law.boundary_area.is_none()
+            && let Ok(held) = parameters.with(Parameter::PEq, rates.p_eq)
+        {
+            return Isothermal::solve(&held.with(Parameter::RhoStar, rho_star)?, None)
+                .map(Self::Held);
         }
         let is_quenched = rates.p_eq > 0.0;
-        let mut growth = rho_star * if is_quenched { rates.p_eq } else { leg.p_eq_rate() };
+        let mut growth = rho_star
+            * if is_quenched {
+                rates.p_eq
+            } else {
+                leg.p_eq_rate()
+            };
         if law.boundary_area.is_some() {
             growth *= power_of_growth_age(leg, law.gamma).powf(law.gamma);
         }
         Ok(Self::Leading(Leading {
-            nuclei: if is_saturated { parameters.get(Parameter::Sites) } else { rates.ln_alpha.exp() },
+            nuclei: if is_saturated {
+                parameters.get(Parameter::Sites)
+            } else {
+                rates.ln_alpha.exp()
+            },
             of_w: law.nucleation.power(),
             growth,
-            of_rho: if is_quenched { -law.gamma } else { 1.0 - law.gamma },
+            of_rho: if is_quenched {
+                -law.gamma
+            } else {
+                1.0 - law.gamma
+            },
             per_volume: law.boundary_area.unwrap_or(1.0),
         }))
     }
 
     /// The variables at an age along the first `leg` that is early enough for this start to be accurate.
     pub fn first_variables(&self, leg: &Leg, law: Law) -> Result<Variables> {
-        let accuracy = if law.boundary_area.is_some() { ACCURACY_ON_BOUNDARIES } else { ACCURACY };
+        let accuracy = if law.boundary_area.is_some() {
+            ACCURACY_ON_BOUNDARIES
+        } else {
+            ACCURACY
+        };
         let age = accuracy * leg.end;
         let leading = match self {
             Self::Leading(leading) => leading,
             Self::Held(held) => {
-                let Progress { fraction, grains, oldest_radius: radius, .. } = held.at(age);
-                let totals = Totals { fraction, grains, radius };
-                return Ok(Variables { age, w: grains, x: grains * radius, y: grains * radius * radius, totals, ..Variables::default() });
+                let Progress {
+                    fraction,
+                    grains,
+                    oldest_radius: radius,
+                    ..
+                } = held.at(age);
+                let totals = Totals {
+                    fraction,
+                    grains,
+                    radius,
+                };
+                return Ok(Variables {
+                    age,
+                    w: grains,
+                    x: grains * radius,
+                    y: grains * radius * radius,
+                    totals,
+                    ..Variables::default()
+                });
             }
         };
         let is_early = |now: &Variables| {
-            let is_uncovered = law.boundary_area.is_none() || boundaries::covered(now.y) <= accuracy;
+            let is_uncovered =
+                law.boundary_area.is_none() || boundaries::covered(now.y) <= accuracy;
             is_uncovered && now.totals.fraction <= accuracy * leg.rates(now.age).p_eq
         };
         let mut now = leading.variables(age);
         while !is_early(&now) {
             if now.age < YOUNGEST {
-                return Err(Error::Unsuitable(format!("with gamma = {}, nearly all would form in no time; lower gamma", law.gamma)));
+                return Err(Error::Unsuitable(format!(
+                    "with gamma = {}, nearly all would form in no time; lower gamma",
+                    law.gamma
+                )));
             }
             now = leading.variables(0.1 * now.age);
         }
-        now.ln_growth_age = law.ln_ageing(leg, now.age) + (now.age / power_of_growth_age(leg, law.gamma)).ln();
+        now.ln_growth_age =
+            law.ln_ageing(leg, now.age) + (now.age / power_of_growth_age(leg, law.gamma)).ln();
         Ok(now)
     }
 

@@ -47,4 +47,3 @@ pub(crate) fn steps(low: f64, high: f64, count: usize) -> impl Iterator<Item = f
         }
     })
 }
-

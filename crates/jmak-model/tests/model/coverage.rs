@@ -3,9 +3,9 @@
 use std::f64::consts::PI;
 
 use fastrand::Rng;
-use jmak_model::inference::{Estimate, Fit, Unfolding};
 use jmak_model::inference::{Delay, Observed};
-use jmak_model::{Parameter as P, Result, Parameters};
+use jmak_model::inference::{Estimate, Fit, Unfolding};
+use jmak_model::{Parameter as P, Parameters, Result};
 
 use crate::fitting::curve;
 use crate::support::*;
@@ -72,9 +72,10 @@ fn fits(
                 noise[0] * normal(&mut random),
             ]
         }));
-        let fit = Fit::of(Parameters::default(),
+        let fit = Fit::of(
+            Parameters::default(),
             &[P::Alpha, P::PEq, P::Gamma],
-            &Observed::curve(points, Delay::Noticed)
+            &Observed::curve(points, Delay::Noticed),
         )
         .ok();
         tally.add(fit.as_ref().and_then(Fit::rate), 1e-4);

@@ -1,6 +1,6 @@
 //! The model against mathematics and independent implementations. Each test says which.
 
-
+mod boundaries;
 mod cooling;
 mod coverage;
 

@@ -103,3 +103,29 @@ fn cooling_path() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn nuclei_on_boundaries() -> Result<()> {
+    let tenfold = TABLE
+        .map(|[temperature, alpha, rho_star, p_eq]| [temperature, 10.0 * alpha, rho_star, p_eq]);
+    for (text, row) in rows(include_str!("reference/boundaries.csv")) {
+        let model = match text[0] {
+            "continuous" => model("austenite=20 alpha=0.01"),
+            "sites" => model("austenite=20 sites=0.05"),
+            _ => cooled(
+                "austenite=20",
+                &[[0.0, 850.0], [60.0, 700.0], [100.0, 700.0], [200.0, 550.0]],
+                &tenfold,
+            )
+            .solve()?,
+        };
+        let state = model.state(row[1])?;
+        for (value, &expected) in [state.fraction(), state.grains(), state.free_radius()]
+            .into_iter()
+            .zip(&row[2..])
+        {
+            assert_close(value, expected, COOLING, &text);
+        }
+    }
+    Ok(())
+}

@@ -4,9 +4,9 @@ use std::f64::consts::{PI, TAU};
 use std::fmt::Write;
 
 use fastrand::Rng;
-use jmak_steel::Steel;
-use jmak_model::{Cooling, Model, Parameter, Parameters, RateTable, Setup};
 use jmak_base::error::Result;
+use jmak_model::{Cooling, Model, Parameter, Parameters, RateTable, Setup};
+use jmak_steel::Steel;
 
 pub const LOWEST: f64 = 560.0;
 
@@ -36,7 +36,9 @@ pub fn steel(path: &[[f64; 2]]) -> Result<Model> {
     let parameters = Parameters::default()
         .with(Parameter::Sigma0, 1.1)?
         .with(Parameter::Beta1, 0.0)?;
-    Ok(Setup::new(parameters).with_cooling(Cooling::programme(path, table, LOWEST)?).solve()?)
+    Ok(Setup::new(parameters)
+        .with_cooling(Cooling::programme(path, table, LOWEST)?)
+        .solve()?)
 }
 
 /// Heating, a soak, and cooling at `rate`, with a `hold` of a temperature and a time if there is one.

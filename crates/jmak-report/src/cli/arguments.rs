@@ -66,15 +66,22 @@ pub enum Command {
         #[arg(long, value_name = "RADIUS")]
         r_max: Option<String>,
     },
-        /// Print the holds of a steel as CSV, for finite-element programs: temperature,p_eq,t1,t50,t99,tau,n
-    #[command(after_help = "The times are to 1%, 50% and 99% of p_eq, and P = p_eq (1 - exp(-(t/tau)^n)).\n\nExample:\n  jmak ttt steel.yaml --temperatures 600,650")]
+    /// Print the holds of a steel as CSV, for finite-element programs: temperature,p_eq,t1,t50,t99,tau,n
+    #[command(
+        after_help = "The times are to 1%, 50% and 99% of p_eq, and P = p_eq (1 - exp(-(t/tau)^n)).\n\nExample:\n  jmak ttt steel.yaml --temperatures 600,650"
+    )]
     Ttt {
         /// A calibrated steel, a composition with its austenite, or any spec with a table of rates
         spec: PathBuf,
         #[command(flatten)]
         overrides: Overrides,
         /// The temperatures, separated by commas [default: round ones across the table]
-        #[arg(long, value_name = "TEMPERATURES", value_delimiter = ',', allow_hyphen_values = true)]
+        #[arg(
+            long,
+            value_name = "TEMPERATURES",
+            value_delimiter = ',',
+            allow_hyphen_values = true
+        )]
         temperatures: Vec<String>,
     },
     /// Validate specs and their data files without computing
@@ -210,9 +217,9 @@ pub struct Output {
     /// Print JSON instead
     #[arg(long)]
     pub json: bool,
-/// Print every table, and not only the answer
-#[arg(long)]
-pub details: bool,
+    /// Print every table, and not only the answer
+    #[arg(long)]
+    pub details: bool,
     /// Also write a report into this folder
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub out: Option<PathBuf>,
@@ -273,9 +280,9 @@ pub struct Calibrate {
     pub ae3: Flags<flags::Steel>,
     #[command(flatten)]
     pub above: Flags<flags::Data>,
-/// The mean intercept of the austenite's grains, in µm
-#[arg(long, value_name = "L", allow_hyphen_values = true)]
-pub austenite: Option<String>,
+    /// The mean intercept of the austenite's grains, in µm
+    #[arg(long, value_name = "L", allow_hyphen_values = true)]
+    pub austenite: Option<String>,
     /// Write the calibrated steel as a spec; --out does so too, as calibrated.yaml
     #[arg(long, value_name = "SPEC")]
     pub save: Option<PathBuf>,
@@ -294,9 +301,9 @@ pub struct Grow {
     /// Write the voxels as VTK image data, for ParaView
     #[arg(long, value_name = "FILE")]
     pub vti: Option<PathBuf>,
-/// Write geom.vti, in metres, and material.yaml into this folder, for DAMASK's solver
-#[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
-pub damask: Option<PathBuf>,
+    /// Write geom.vti, in metres, and material.yaml into this folder, for DAMASK's solver
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub damask: Option<PathBuf>,
     /// Write the lowest layer as a label image (.tif or .png), which `jmak unfold` reads
     #[arg(long, value_name = "FILE")]
     pub section: Option<PathBuf>,

@@ -13,12 +13,27 @@ static FLAGS: OnceLock<Vec<String>> = OnceLock::new();
 
 /// Notes the flags that were typed, or all of the command's if it was given no spec.
 pub fn remember(program: &Command, matches: &ArgMatches) {
-    let Some((name, matches)) = matches.subcommand().filter(|(name, _)| COMMANDS.contains(name)) else { return };
-    let Some(command) = program.find_subcommand(name) else { return };
-    let mut files = command.get_positionals().flat_map(|argument| matches.get_raw(argument.get_id().as_str())).flatten();
+    let Some((name, matches)) = matches
+        .subcommand()
+        .filter(|(name, _)| COMMANDS.contains(name))
+    else {
+        return;
+    };
+    let Some(command) = program.find_subcommand(name) else {
+        return;
+    };
+    let mut files = command
+        .get_positionals()
+        .flat_map(|argument| matches.get_raw(argument.get_id().as_str()))
+        .flatten();
     let has_spec = files.any(|file| super::specs::is_spec(file.as_ref()));
-    let is_typed = |argument: &&clap::Arg| matches.value_source(argument.get_id().as_str()) == Some(ValueSource::CommandLine);
-    let flags = command.get_arguments().filter(|argument| !has_spec || is_typed(argument)).filter_map(clap::Arg::get_long);
+    let is_typed = |argument: &&clap::Arg| {
+        matches.value_source(argument.get_id().as_str()) == Some(ValueSource::CommandLine)
+    };
+    let flags = command
+        .get_arguments()
+        .filter(|argument| !has_spec || is_typed(argument))
+        .filter_map(clap::Arg::get_long);
     let _ = FLAGS.set(flags.map(str::to_owned).collect());
 }
 
@@ -31,8 +46,15 @@ pub fn in_flags(mut message: String) -> String {
             let mut parts = message.split(&quoted);
             let first = parts.next().unwrap_or_default().to_owned();
             message = parts.fold(first, |before, after| {
-                let is_title = before.trim_end().trim_end_matches(|c: char| c.is_ascii_digit()).ends_with("column ");
-                if is_title { before + &quoted + after } else { format!("{before}--{flag}{after}") }
+                let is_title = before
+                    .trim_end()
+                    .trim_end_matches(|c: char| c.is_ascii_digit())
+                    .ends_with("column ");
+                if is_title {
+                    before + &quoted + after
+                } else {
+                    format!("{before}--{flag}{after}")
+                }
             });
         }
     }

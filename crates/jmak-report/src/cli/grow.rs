@@ -64,28 +64,44 @@ fn write_section(path: &Path, plan: &Plan, snapshot: Snapshot, unit: &str) -> Re
 
 /// The geometry and the materials in `folder`.
 fn damask_files(folder: &Path) -> [PathBuf; 2] {
-["geom.vti", "material.yaml"].map(|name| folder.join(name))
+    ["geom.vti", "material.yaml"].map(|name| folder.join(name))
 }
 
 fn write_damask(folder: &Path, plan: &Plan, snapshot: Snapshot, metres: f64) -> Result<()> {
-let texts = [snapshot.damask_geometry(plan.voxels, metres), snapshot.damask_materials(plan.seed)];
-for (path, text) in damask_files(folder).iter().zip(texts) {
-replace_file(path, text.as_bytes())?;
-tell(format!("Wrote {}", path.display()));
-}
-Ok(())
+    let texts = [
+        snapshot.damask_geometry(plan.voxels, metres),
+        snapshot.damask_materials(plan.seed),
+    ];
+    for (path, text) in damask_files(folder).iter().zip(texts) {
+        replace_file(path, text.as_bytes())?;
+        tell(format!("Wrote {}", path.display()));
+    }
+    Ok(())
 }
 
 pub fn grow(command: &Grow) -> Outcome {
     command.output.check()?;
-    let mut targets: Vec<PathBuf> = command.vti.iter().chain(&command.section).cloned().collect();
-targets.extend(command.damask.iter().flat_map(|folder| damask_files(folder)));
-for (index, path) in targets.iter().enumerate() {
-if targets[..index].contains(path) {
-return Err(Error::input(format!("two of --vti, --section and --damask name the same file, {}; give each its own", path.display())));
-}
-check_free(path)?;
-}
+    let mut targets: Vec<PathBuf> = command
+        .vti
+        .iter()
+        .chain(&command.section)
+        .cloned()
+        .collect();
+    targets.extend(
+        command
+            .damask
+            .iter()
+            .flat_map(|folder| damask_files(folder)),
+    );
+    for (index, path) in targets.iter().enumerate() {
+        if targets[..index].contains(path) {
+            return Err(Error::input(format!(
+                "two of --vti, --section and --damask name the same file, {}; give each its own",
+                path.display()
+            )));
+        }
+        check_free(path)?;
+    }
     let mut options = command.options.node()?;
     let given = command.spec.read()?;
     if given.experiment.structure.is_none() && options.entries().is_empty() {
@@ -99,9 +115,14 @@ check_free(path)?;
         )));
     }
     let no_unit = "--damask writes metres, but the spec has no known unit of length; add `units: {length: µm}`";
-let metres = jmak_base::units::metres(&spec.experiment.units.length).ok_or_else(|| Error::input(no_unit));
-let damask = command.damask.as_ref().map(|folder| metres.map(|metres| (folder, metres))).transpose()?;
-let needs_report = command.output.json || command.output.out.is_some();
+    let metres = jmak_base::units::metres(&spec.experiment.units.length)
+        .ok_or_else(|| Error::input(no_unit));
+    let damask = command
+        .damask
+        .as_ref()
+        .map(|folder| metres.map(|metres| (folder, metres)))
+        .transpose()?;
+    let needs_report = command.output.json || command.output.out.is_some();
     if !needs_report || !targets.is_empty() {
         let model = spec.experiment.setup.solve()?;
         let plan = Plan::new(
@@ -114,9 +135,9 @@ let needs_report = command.output.json || command.output.out.is_some();
             write_section(path, &plan, snapshot, &spec.experiment.units.length)?;
         }
         if let Some((folder, metres)) = damask {
-write_damask(folder, &plan, snapshot, metres)?;
-}
-let export = |path: &Path| {
+            write_damask(folder, &plan, snapshot, metres)?;
+        }
+        let export = |path: &Path| {
             let counts = replace_with(path, |file| {
                 let mut file = BufWriter::new(file);
                 snapshot

@@ -9,15 +9,19 @@ use serde_json::{Value as Json, json};
 
 use crate::compute::dilatometry::stage_name;
 use crate::document::findings::{
-    Analysed, Calibrated, CalibratedForm, Finding, Findings, Fitted, Grown, Milestone, Specimen, CalibratedRun,
+    Analysed, Calibrated, CalibratedForm, CalibratedRun, Finding, Findings, Fitted, Grown,
+    Milestone, Specimen,
 };
 
 fn estimates(findings: &[Finding]) -> Json {
     let entry = |finding: &Finding| {
-let interval = finding.interval;
-(finding.key, json!({"value": finding.value, "low": interval.map(|ends| ends.low), "high": interval.map(|ends| ends.high)}))
-};
-findings.iter().map(entry).collect()
+        let interval = finding.interval;
+        (
+            finding.key,
+            json!({"value": finding.value, "low": interval.map(|ends| ends.low), "high": interval.map(|ends| ends.high)}),
+        )
+    };
+    findings.iter().map(entry).collect()
 }
 
 pub fn specimen(specimen: &Specimen) -> Json {
@@ -42,24 +46,34 @@ pub fn specimen(specimen: &Specimen) -> Json {
 }
 
 fn run(run: &Analysed) -> Json {
-let by_percent = |of: fn(&Milestone) -> Json| run.milestones.iter().map(|milestone| (milestone.percent.to_string(), of(milestone))).collect::<Json>();
-let reached = by_percent(|milestone| json!(milestone.at));
-let mut found = match run.hold {
-Some(hold) => json!({"file": run.file, "kind": "hold", "hold_temperature": hold.temperature, "hold_start": hold.times.low, "times": reached}),
-None => json!({"file": run.file, "kind": "cooling", "cooling_rate": run.cooling_rate, "temperatures": reached}),
-};
-found["ranges"] = by_percent(|milestone| json!(milestone.range.map(Span::ends)));
-found["lines"] = json!({"parent": run.parent.map(Span::ends), "product": run.product.map(Span::ends)});
-found["scaled"] = run.is_scaled.into();
-found["finished"] = run.is_finished.into();
-if let Some(heating) = run.austenitising {
-found["ac1"] = heating.ac1.into();
-found["ac3"] = heating.ac3.into();
-}
-let stage = |stage: &Stage| json!({"kind": stage_name(stage.kind), "times": stage.times.ends(), "temperatures": [stage.first_temperature, stage.last_temperature]});
-found["stage"] = (run.stage + 1).into();
-found["stages"] = run.stages.iter().map(stage).collect();
-found
+    let by_percent = |of: fn(&Milestone) -> Json| {
+        run.milestones
+            .iter()
+            .map(|milestone| (milestone.percent.to_string(), of(milestone)))
+            .collect::<Json>()
+    };
+    let reached = by_percent(|milestone| json!(milestone.at));
+    let mut found = match run.hold {
+        Some(hold) => {
+            json!({"file": run.file, "kind": "hold", "hold_temperature": hold.temperature, "hold_start": hold.times.low, "times": reached})
+        }
+        None => {
+            json!({"file": run.file, "kind": "cooling", "cooling_rate": run.cooling_rate, "temperatures": reached})
+        }
+    };
+    found["ranges"] = by_percent(|milestone| json!(milestone.range.map(Span::ends)));
+    found["lines"] =
+        json!({"parent": run.parent.map(Span::ends), "product": run.product.map(Span::ends)});
+    found["scaled"] = run.is_scaled.into();
+    found["finished"] = run.is_finished.into();
+    if let Some(heating) = run.austenitising {
+        found["ac1"] = heating.ac1.into();
+        found["ac3"] = heating.ac3.into();
+    }
+    let stage = |stage: &Stage| json!({"kind": stage_name(stage.kind), "times": stage.times.ends(), "temperatures": [stage.first_temperature, stage.last_temperature]});
+    found["stage"] = (run.stage + 1).into();
+    found["stages"] = run.stages.iter().map(stage).collect();
+    found
 }
 
 pub fn runs(findings: &Findings) -> Json {
@@ -107,22 +121,26 @@ pub fn calibration(calibrated: &Calibrated, findings: &Findings) -> Json {
             "form": form.key,
             "curved": form.is_curved,
             "exponent": form.exponent,
-"shape": form.shape_rmse,
-"at_bound": form.is_at_bound,
+        "shape": form.shape_rmse,
+        "at_bound": form.is_at_bound,
             "fitted": form.fitted.map(misfit),
             "left_out": form.left_out.map(misfit),
         })
     };
     let judged = |judged: &CalibratedRun| {
-let mut found = match (judged.log, judged.condition) {
-(Some(log), _) => run(&findings.runs[log]),
-(None, Condition::Cooling(rate)) => json!({"file": judged.file, "kind": "cooling", "cooling_rate": rate}),
-(None, Condition::Hold(temperature)) => json!({"file": judged.file, "kind": "hold", "hold_temperature": temperature}),
-};
-found["fitted"] = misfit(judged.fitted);
-found["left_out"] = json!(judged.left_out.map(misfit));
-found
-};
+        let mut found = match (judged.log, judged.condition) {
+            (Some(log), _) => run(&findings.runs[log]),
+            (None, Condition::Cooling(rate)) => {
+                json!({"file": judged.file, "kind": "cooling", "cooling_rate": rate})
+            }
+            (None, Condition::Hold(temperature)) => {
+                json!({"file": judged.file, "kind": "hold", "hold_temperature": temperature})
+            }
+        };
+        found["fitted"] = misfit(judged.fitted);
+        found["left_out"] = json!(judged.left_out.map(misfit));
+        found
+    };
     let found = json!({
         "left_out": calibrated.chosen.left_out.map(misfit),
         "rmse": calibrated.chosen.fitted.map(|all| all.rmse),
@@ -135,7 +153,7 @@ found
         "reference_temperature": calibrated.reference,
         "forms": calibrated.forms.iter().map(form).collect::<Json>(),
         "scatter": calibrated.scatter,
-"runs": calibrated.runs.iter().map(judged).collect::<Json>(),
+    "runs": calibrated.runs.iter().map(judged).collect::<Json>(),
     });
     with_sections(found, findings)
 }

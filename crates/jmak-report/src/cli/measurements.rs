@@ -13,9 +13,9 @@ use super::output::{conclude, write};
 use super::specs::{is_spec, load_one, overridden};
 use super::terminal::{print, tell};
 use super::{Outcome, json, notes};
-use crate::document::Block;
 use crate::document::findings::Findings;
 use crate::document::markdown::to_text;
+use crate::document::{Block, Table};
 use crate::library::Report;
 use crate::library::measurements::Request;
 use crate::spec::keys::spec;
@@ -44,9 +44,13 @@ impl Output {
         text: impl Fn(&Report) -> String,
     ) -> Result<Report> {
         self.check()?;
-        let notes = if self.details { spec.experiment.reading().map(str::to_owned).collect() } else { notes::merged(&spec.experiment.recipes) };
-notes.iter().for_each(tell);
-let report = spec.report()?;
+        let notes = if self.details {
+            spec.experiment.reading().map(str::to_owned).collect()
+        } else {
+            notes::merged(&spec.experiment.recipes)
+        };
+        notes.iter().for_each(tell);
+        let report = spec.report()?;
         let yaml = save.map(|_| report.fitted_yaml()).transpose()?;
         let saved: Vec<_> = save
             .zip(yaml.as_ref())
@@ -85,28 +89,42 @@ let report = spec.report()?;
             .iter()
             .for_each(|file| tell(format!("Wrote {}", file.0)));
         Ok(report)
-}
+    }
 
-/// The answer, or with `--details` every table.
-fn text(&self, report: &Report) -> String {
-if self.details { tables(report) } else { report.document.sections[0].summary.iter().map(|line| to_text(line) + "\n").collect() }
-}
+    /// The answer, or with `--details` every table.
+    fn text(&self, report: &Report) -> String {
+        if self.details {
+            tables(report, |_| true)
+        } else {
+            report.document.sections[0]
+                .summary
+                .iter()
+                .map(|line| to_text(line) + "\n")
+                .collect()
+        }
+    }
 
-/// Tells of the warnings, and of the `next` step.
-fn conclude(&self, report: &Report, next: &str) -> Outcome {
-let passed = conclude(report)?;
-if !self.json {
-let rest = if self.out.is_some() { "" } else { " --out DIR writes the figures and every table." };
-tell(format!("Next: {next}{rest}"));
-}
-Ok(passed)
-}
+    /// Tells of the warnings, and of the `next` step.
+    fn conclude(&self, report: &Report, next: &str) -> Outcome {
+        let passed = conclude(report)?;
+        if !self.json {
+            let rest = if self.out.is_some() {
+                ""
+            } else {
+                " --out DIR writes the figures and every table."
+            };
+            tell(format!("Next: {next}{rest}"));
+        }
+        Ok(passed)
+    }
 }
 
 /// The tables and remarks, in the report's order.
-fn tables(report: &Report) -> String {
+fn tables(report: &Report, is_wanted: impl Fn(&Table) -> bool) -> String {
     let text = |block: &Block| match block {
-        Block::Table(table) => Some(format!("{}\n{table:?}", to_text(&table.caption))),
+        Block::Table(table) if is_wanted(table) => {
+            Some(format!("{}\n{table:?}", to_text(&table.caption)))
+        }
         Block::Remark(text) => Some(to_text(text) + "\n"),
         _ => None,
     };
@@ -151,10 +169,13 @@ fn request(files: &[PathBuf], options: Node, units: Node) -> Result<Request> {
 
 /// What to do with a spec of `what`, if it was `saved`.
 fn after_saving(saved: Option<&Path>, what: &str) -> String {
-match saved {
-Some(path) => format!("edit {0}, and run `jmak report {0}`.", escape_shell(&path.to_string_lossy())),
-None => format!("--save FILE.yaml keeps {what} for predictions."),
-}
+    match saved {
+        Some(path) => format!(
+            "edit {0}, and run `jmak report {0}`.",
+            escape_shell(&path.to_string_lossy())
+        ),
+        None => format!("--save FILE.yaml keeps {what} for predictions."),
+    }
 }
 
 pub fn unfold(command: &Unfold) -> Outcome {
@@ -169,15 +190,32 @@ pub fn unfold(command: &Unfold) -> Outcome {
             )));
         }
         Some(spec) => spec,
-        None => request(&command.files, command.options.node()?, command.length.node()?)?.to_unfold()?,
+        None => request(
+            &command.files,
+            command.options.node()?,
+            command.length.node()?,
+        )?
+        .to_unfold()?,
     };
-    let report = command.output.run(&spec, None, |found| found.specimens.first().map(json::specimen), |report| command.output.text(report))?;
-command.output.conclude(&report, "name the file under a run's `sections` in a spec, and `jmak calibrate` predicts grain sizes too.")
+    let report = command.output.run(
+        &spec,
+        None,
+        |found| found.specimens.first().map(json::specimen),
+        |report| {
+            tables(report, |table| {
+                command.output.details || !table.id.ends_with("-fields")
+            })
+        },
+    )?;
+    command.output.conclude(&report, "name the file under a run's `sections` in a spec, and `jmak calibrate` predicts grain sizes too.")
 }
 
 pub fn fit(command: &Fit) -> Outcome {
     let files = std::slice::from_ref(&command.file);
-    let spec = match given_spec(files, !command.options.is_empty() || !command.time.is_empty())? {
+    let spec = match given_spec(
+        files,
+        !command.options.is_empty() || !command.time.is_empty(),
+    )? {
         Some(spec) => spec,
         None => request(files, command.options.node()?, command.time.node()?)?.to_fit()?,
     };
@@ -196,8 +234,12 @@ pub fn fit(command: &Fit) -> Outcome {
         &overridden(spec, &command.overrides)?,
         command.save.as_deref(),
         |found| Some(json::fit(found.fit.as_ref()?, found)),
-        |report| command.output.text(report))?;
-command.output.conclude(&report, &after_saving(command.save.as_deref(), "the parameters"))
+        |report| command.output.text(report),
+    )?;
+    command.output.conclude(
+        &report,
+        &after_saving(command.save.as_deref(), "the parameters"),
+    )
 }
 
 impl Runs {
@@ -233,11 +275,19 @@ pub fn dilatometry(command: &Runs) -> Outcome {
     } else {
         spec
     };
-    let report = command.output.run(&spec, None, |found| Some(json::runs(found)), |report| attachment(report, "transformation.csv"))?;
-if !command.output.json {
-tell(command.output.text(&report).trim_end());
-}
-command.output.conclude(&report, "`jmak calibrate` with --steel fits one model to such runs.")
+    let report = command.output.run(
+        &spec,
+        None,
+        |found| Some(json::runs(found)),
+        |report| attachment(report, "transformation.csv"),
+    )?;
+    if !command.output.json {
+        tell(command.output.text(&report).trim_end());
+    }
+    command.output.conclude(
+        &report,
+        "`jmak calibrate` with --steel fits one model to such runs.",
+    )
 }
 
 fn composition(contents: &[String]) -> Result<Node> {
@@ -271,11 +321,25 @@ fn composition(contents: &[String]) -> Result<Node> {
 
 /// `spec` with austenite of so many `micrometres`, in its command unit of length.
 fn with_austenite(spec: &Spec, micrometres: f64) -> Result<Spec> {
-let intercept = Parameter::Austenite.check(micrometres).map_err(|error| Error::from(error).at("--austenite"))?;
-let units = &spec.experiment.units;
-let millimetres = if units.length.is_empty() { Some(1e-3) } else { units.length_in_mm() };
-let millimetres = millimetres.ok_or_else(|| Error::input(format!("--austenite is in µm, but the sizes are in {}; give them a pixel size", quoted(&units.length))))?;
-spec.overlaid(Node::under(spec::austenite, Node::number(intercept * (1e-3 / millimetres))))
+    let intercept = Parameter::Austenite
+        .check(micrometres)
+        .map_err(|error| Error::from(error).at("--austenite"))?;
+    let units = &spec.experiment.units;
+    let millimetres = if units.length.is_empty() {
+        Some(1e-3)
+    } else {
+        units.length_in_mm()
+    };
+    let millimetres = millimetres.ok_or_else(|| {
+        Error::input(format!(
+            "--austenite is in µm, but the sizes are in {}; give them a pixel size",
+            quoted(&units.length)
+        ))
+    })?;
+    spec.overlaid(Node::under(
+        spec::austenite,
+        Node::number(intercept * (1e-3 / millimetres)),
+    ))
 }
 
 pub fn calibrate(command: &Calibrate) -> Outcome {
@@ -291,15 +355,21 @@ pub fn calibrate(command: &Calibrate) -> Outcome {
             "a calibration needs the composition in mass %; give it as --steel C=0.084,Mn=1.69 (`steel` in a spec)",
         ));
     }
-    let mut spec = command.runs.spec(Node::map(parts.map(|(key, node)| (key.name(), node))))?;
-if let Some(text) = &command.austenite {
-spec = with_austenite(&spec, parse_number("--austenite", text)?)?;
-}
-let spec = overridden(spec, &command.overrides)?;
-let report = command.runs.output.run(
+    let mut spec = command
+        .runs
+        .spec(Node::map(parts.map(|(key, node)| (key.name(), node))))?;
+    if let Some(text) = &command.austenite {
+        spec = with_austenite(&spec, parse_number("--austenite", text)?)?;
+    }
+    let spec = overridden(spec, &command.overrides)?;
+    let report = command.runs.output.run(
         &spec,
         command.save.as_deref(),
         |found| Some(json::calibration(found.calibration.as_ref()?, found)),
-        |report| command.runs.output.text(report))?;
-command.runs.output.conclude(&report, &after_saving(command.save.as_deref(), "the steel"))
+        |report| command.runs.output.text(report),
+    )?;
+    command
+        .runs
+        .output
+        .conclude(&report, &after_saving(command.save.as_deref(), "the steel"))
 }

@@ -40,9 +40,11 @@ type Outcome = Result<bool>;
 /// Runs the `jmak` command. This is the binary's entry point, and no part of the library's interface.
 pub fn run_command_line() -> ExitCode {
     let mut program = Arguments::command();
-let matches = program.get_matches_mut();
-let command = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command;
-flag_names::remember(&program, &matches);
+    let matches = program.get_matches_mut();
+    let command = Arguments::from_arg_matches(&matches)
+        .unwrap_or_else(|error| error.exit())
+        .command;
+    flag_names::remember(&program, &matches);
     signals::finish_writing_first();
     match run(command) {
         Ok(passed) => ExitCode::from(u8::from(!passed)),
@@ -89,13 +91,24 @@ fn run(command: Command) -> Outcome {
                 .to_csv(),
             )
         }
-        Command::Ttt { spec, overrides, temperatures } => {
-let spec = OptionalSpec { spec: Some(spec), overrides }.read()?;
-let table = spec.ttt(numbers("--temperatures", &temperatures)?)?;
-table.warnings.iter().for_each(|warning| tell(format!("warning: {}", to_text(warning))));
-printed(table.to_csv())
-}
-Command::Check(specs) => check(&specs),
+        Command::Ttt {
+            spec,
+            overrides,
+            temperatures,
+        } => {
+            let spec = OptionalSpec {
+                spec: Some(spec),
+                overrides,
+            }
+            .read()?;
+            let table = spec.ttt(numbers("--temperatures", &temperatures)?)?;
+            table
+                .warnings
+                .iter()
+                .for_each(|warning| tell(format!("warning: {}", to_text(warning))));
+            printed(table.to_csv())
+        }
+        Command::Check(specs) => check(&specs),
         Command::Init {
             dir,
             paper,

@@ -10,9 +10,15 @@ const NAMED: usize = 3;
 /// A note's sentences, without its file and without the count of rows, which differs from file to file.
 fn sentences(recipe: &Recipe) -> Vec<String> {
     let note = recipe.note.trim_end();
-    let note = note.strip_prefix(&format!("{}: ", recipe.file)).unwrap_or(note);
+    let note = note
+        .strip_prefix(&format!("{}: ", recipe.file))
+        .unwrap_or(note);
     let without_count = |sentence: &str| match sentence.rsplit_once(": ") {
-        Some((took, count)) if took.starts_with("Took") && count.starts_with(|c: char| c.is_ascii_digit()) => format!("{took}."),
+        Some((took, count))
+            if took.starts_with("Took") && count.starts_with(|c: char| c.is_ascii_digit()) =>
+        {
+            format!("{took}.")
+        }
         _ => sentence.trim_end().to_owned(),
     };
     note.split_inclusive(". ").map(without_count).collect()
@@ -20,7 +26,10 @@ fn sentences(recipe: &Recipe) -> Vec<String> {
 
 pub fn merged(recipes: &[Recipe]) -> Vec<String> {
     if recipes.iter().all(|recipe| recipe.file == recipes[0].file) {
-        return recipes.iter().map(|recipe| recipe.note.trim_end().to_owned()).collect();
+        return recipes
+            .iter()
+            .map(|recipe| recipe.note.trim_end().to_owned())
+            .collect();
     }
     let mut said: Vec<(String, Vec<&str>)> = Vec::new();
     for recipe in recipes {
@@ -41,7 +50,11 @@ pub fn merged(recipes: &[Recipe]) -> Vec<String> {
     let line = |(files, sentences): (Vec<&str>, String)| match files.len() {
         count if count == recipes.len() => format!("All {}: {sentences}", counted(count, "file")),
         ..=NAMED => format!("{}: {sentences}", listed(&files)),
-        count => format!("{} and {}: {sentences}", files[0], counted(count - 1, "other file")),
+        count => format!(
+            "{} and {}: {sentences}",
+            files[0],
+            counted(count - 1, "other file")
+        ),
     };
     lines.into_iter().map(line).collect()
 }

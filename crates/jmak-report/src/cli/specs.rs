@@ -7,7 +7,6 @@ use jmak_base::error::{Error, Result, quoted};
 use super::arguments::{OptionalSpec, Overrides, Specs};
 use super::terminal::tell;
 
-
 use crate::parallel;
 use crate::spec::{self, Spec, parse_number};
 
@@ -48,7 +47,9 @@ pub fn overridden(spec: Spec, overrides: &Overrides) -> Result<Spec> {
 }
 
 pub fn is_spec(file: &Path) -> bool {
-file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("yaml") || extension.eq_ignore_ascii_case("yml"))
+    file.extension().is_some_and(|extension| {
+        extension.eq_ignore_ascii_case("yaml") || extension.eq_ignore_ascii_case("yml")
+    })
 }
 
 pub fn load_one(path: &Path) -> Result<Spec> {
@@ -94,7 +95,9 @@ pub fn load(specs: &Specs) -> Result<Vec<Spec>> {
 pub fn tell_doubts(spec: &Spec) -> Result<()> {
     let experiment = &spec.experiment;
     experiment.reading().for_each(tell);
-    spec.warnings()?.iter().for_each(|warning| tell(format!("warning: {warning}")));
+    spec.warnings()?
+        .iter()
+        .for_each(|warning| tell(format!("warning: {warning}")));
     if experiment.data.fit.is_some() || !experiment.data.runs.is_empty() {
         tell(
             "warning: this uses the spec's own parameters, not fitted ones; --save on `fit` or `calibrate` writes \

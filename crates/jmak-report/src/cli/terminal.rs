@@ -39,7 +39,11 @@ pub fn print(text: impl Display) -> Result<()> {
 
 /// Writes a line to standard error. If that is closed there is nobody left to tell.
 pub fn tell(message: impl Display) {
-    let _ = writeln!(io::stderr(), "{}", printable(&in_flags(message.to_string())));
+    let _ = writeln!(
+        io::stderr(),
+        "{}",
+        printable(&in_flags(message.to_string()))
+    );
 }
 
 /// Does `work`, with a bar on a terminal if it takes long.

@@ -26,7 +26,6 @@ pub fn time_label(time: f64, units: &Units) -> Label {
     Label::markup("$t$ = ").then(&with_unit(&number::given(time), &units.time))
 }
 
-
 pub fn temperature_axis(units: &Units) -> Axis {
-quantity_axis(Quantity::known("temperature"), units)
+    quantity_axis(Quantity::known("temperature"), units)
 }

@@ -1,18 +1,16 @@
 //! Results that follow from the equations, but that a user should not take at face value.
 
-
-
 use crate::document::Figure;
 use crate::spec::Experiment;
 use crate::spec::quantity::diameter;
 use jmak_base::text::{escape_markdown, listed, with_unit};
 use jmak_base::units::Units;
-use jmak_steel::Steel;
 use jmak_model::{Cooling, Lengths, Model, Parameter, Parameters};
 use jmak_plot::{Plot, Series};
+use jmak_steel::Steel;
 
 use super::extrapolation::{Moment, extrapolation, is_other_austenite, moments, other_gamma};
-use super::horizon::{horizon};
+use super::horizon::horizon;
 use jmak_base::error::Result;
 use jmak_base::number::{brief, exact, readable};
 
@@ -37,7 +35,7 @@ const SWING: f64 = 20.0;
 /// Warnings on `model`, in Markdown.
 pub fn cautions(experiment: &Experiment, model: &Model) -> Result<Vec<String>> {
     let units = &experiment.units;
-let mut found = of_steel(experiment);
+    let mut found = of_steel(experiment);
     if experiment.steel.is_some() && model.setup().cooling().is_some_and(seems_kelvin) {
         found.push("**The path seems to be in kelvin,** but it is taken for °C, as `steel` needs. Convert it.".into());
     }
@@ -74,9 +72,9 @@ let mut found = of_steel(experiment);
                 .into(),
         );
     }
-    
-if model.setup().lengths() == Lengths::Undetermined && !model.setup().is_additive() {
-found.push(
+
+    if model.setup().lengths() == Lengths::Undetermined && !model.setup().is_additive() {
+        found.push(
             "**Grain sizes are undetermined,** because this steel was calibrated without micrographs. Only \
              fractions and times are given."
                 .into(),
@@ -259,26 +257,49 @@ pub fn of_steel(experiment: &Experiment) -> Vec<String> {
     });
     let bainite = || {
         let cold = experiment.evidence.as_ref()?.temperatures?.low;
-let above = experiment.setup.cooling()?.lowest()?;
-counted_bainite(experiment.steel.as_ref()?, cold, above)
+        let above = experiment.setup.cooling()?.lowest()?;
+        counted_bainite(experiment.steel.as_ref()?, cold, above)
     };
-    let lacks_shape = experiment.evidence.as_ref().is_some_and(|evidence| !evidence.has_shape);
-let only_starts = lacks_shape.then(|| "**Only the start of ferrite was calibrated.** How fast it goes on is assumed, and the band does not cover that.".into());
-[arbitrary, only_starts, changed_gamma(experiment), changed_austenite(experiment), bainite()]
-        .into_iter()
-        .flatten()
-        .collect()
+    let lacks_shape = experiment
+        .evidence
+        .as_ref()
+        .is_some_and(|evidence| !evidence.has_shape);
+    let only_starts = lacks_shape.then(|| "**Only the start of ferrite was calibrated.** How fast it goes on is assumed, and the band does not cover that.".into());
+    [
+        arbitrary,
+        only_starts,
+        changed_gamma(experiment),
+        changed_austenite(experiment),
+        bainite(),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }
 
 /// Every value that the spec, its study or one of its panels gives to `parameter`.
 fn values_of(experiment: &Experiment, parameter: Parameter) -> Vec<f64> {
     let mut values = vec![experiment.setup.parameters().get(parameter)];
-    let panels = || experiment.figures.iter().flatten().flat_map(|figure| &figure.panels);
+    let panels = || {
+        experiment
+            .figures
+            .iter()
+            .flatten()
+            .flat_map(|figure| &figure.panels)
+    };
     values.extend(panels().map(|panel| panel.setup.parameters().get(parameter)));
-    for factor in experiment.study.iter().flat_map(|study| &study.factors).filter(|factor| factor.variable == parameter.into()) {
+    for factor in experiment
+        .study
+        .iter()
+        .flat_map(|study| &study.factors)
+        .filter(|factor| factor.variable == parameter.into())
+    {
         values.extend(&factor.values);
     }
-    for (_, varied) in panels().flat_map(|panel| &panel.vary).filter(|(variable, _)| *variable == parameter.into()) {
+    for (_, varied) in panels()
+        .flat_map(|panel| &panel.vary)
+        .filter(|(variable, _)| *variable == parameter.into())
+    {
         values.extend(varied);
     }
     values
@@ -293,11 +314,25 @@ fn changed_gamma(experiment: &Experiment) -> Option<String> {
 
 fn changed_austenite(experiment: &Experiment) -> Option<String> {
     let evidence = experiment.evidence.as_ref()?;
-    values_of(experiment, Parameter::Austenite).into_iter().find(|&intercept| is_other_austenite(evidence, intercept))?;
-    let known = match evidence.austenites.map(|measured| measured.ends().map(brief)) {
-        Some([low, high]) if low == high => format!("Its runs had a mean intercept of {}", with_unit(&low, &experiment.units.length)),
-        Some([low, high]) => format!("Its runs had mean intercepts from {low} to {}", with_unit(&high, &experiment.units.length)),
-        None => format!("That was not measured, so a value counts only as a multiple of {}", brief(evidence.assumed_austenite?)),
+    values_of(experiment, Parameter::Austenite)
+        .into_iter()
+        .find(|&intercept| is_other_austenite(evidence, intercept))?;
+    let known = match evidence
+        .austenites
+        .map(|measured| measured.ends().map(brief))
+    {
+        Some([low, high]) if low == high => format!(
+            "Its runs had a mean intercept of {}",
+            with_unit(&low, &experiment.units.length)
+        ),
+        Some([low, high]) => format!(
+            "Its runs had mean intercepts from {low} to {}",
+            with_unit(&high, &experiment.units.length)
+        ),
+        None => format!(
+            "That was not measured, so a value counts only as a multiple of {}",
+            brief(evidence.assumed_austenite?)
+        ),
     };
     Some(format!(
         "**This prediction is for another austenite than the calibration's.** {}. The trend of the fractions has not met a real steel, that of the grain sizes is too weak, and the band covers neither. Add a run with such austenite.",

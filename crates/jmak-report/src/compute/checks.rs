@@ -1,7 +1,7 @@
 //! Tests a spec's claims, and words the evidence.
 
 use super::Solved;
-use super::axes::{time_label};
+use super::axes::time_label;
 use crate::document::Verdict;
 use crate::spec::checks::{CheckSpec, Target, Test, Tolerance};
 use crate::spec::quantity::Quantity;

@@ -41,8 +41,12 @@ pub struct Moment {
 
 /// When each of `shares` of a path's ferrite has formed, if any forms.
 pub fn moments<const N: usize>(model: &Model, shares: [f64; N]) -> Result<Option<[Moment; N]>> {
-    let Some(cooling) = model.setup().cooling() else { return Ok(None) };
-    let Some((onset, finish)) = cooling.onset().zip(cooling.finish()) else { return Ok(None) };
+    let Some(cooling) = model.setup().cooling() else {
+        return Ok(None);
+    };
+    let Some((onset, finish)) = cooling.onset().zip(cooling.finish()) else {
+        return Ok(None);
+    };
     let formed = model.state(finish)?.fraction();
     let mut found = [Moment::default(); N];
     for (moment, share) in found.iter_mut().zip(shares) {
@@ -54,14 +58,19 @@ pub fn moments<const N: usize>(model: &Model, shares: [f64; N]) -> Result<Option
                 times.high = times.middle();
             }
         }
-        *moment = Moment { time: times.high, temperature: cooling.temperature(times.high)? };
+        *moment = Moment {
+            time: times.high,
+            temperature: cooling.temperature(times.high)?,
+        };
     }
     Ok(Some(found))
 }
 
 /// The γ of the calibration, if `gamma` is another.
 pub fn other_gamma(evidence: &Evidence, gamma: f64) -> Option<f64> {
-    evidence.gamma.filter(|fitted| (fitted - gamma).abs() > SAME_GAMMA)
+    evidence
+        .gamma
+        .filter(|fitted| (fitted - gamma).abs() > SAME_GAMMA)
 }
 
 fn is_within(range: Span, margin: f64, value: f64) -> bool {
@@ -70,8 +79,14 @@ fn is_within(range: Span, margin: f64, value: f64) -> bool {
 
 /// Whether the austenite is none of those of the calibration.
 pub fn is_other_austenite(evidence: &Evidence, intercept: f64) -> bool {
-    let assumed = evidence.assumed_austenite.map(|assumed| Span::new(assumed, assumed));
-intercept > 0.0 && evidence.austenites.or(assumed).is_some_and(|measured| !is_within(measured, AUSTENITE_MARGIN, intercept))
+    let assumed = evidence
+        .assumed_austenite
+        .map(|assumed| Span::new(assumed, assumed));
+    intercept > 0.0
+        && evidence
+            .austenites
+            .or(assumed)
+            .is_some_and(|measured| !is_within(measured, AUSTENITE_MARGIN, intercept))
 }
 
 /// In the paper's form growth slows with the time since Ae3, so the shape of a path matters as much as its mean rate. The
@@ -79,11 +94,15 @@ intercept > 0.0 && evidence.austenites.or(assumed).is_some_and(|measured| !is_wi
 fn other_shape(evidence: &Evidence, pace: f64, first_pace: f64) -> Option<&'static str> {
     let highest = evidence.paces?.high;
     if pace < evidence.least_pace() {
-        Some("its ferrite forms in a hold or in much slower cooling, while that of the runs formed in steady cooling, so the calibration's error does not apply")
+        Some(
+            "its ferrite forms in a hold or in much slower cooling, while that of the runs formed in steady cooling, so the calibration's error does not apply",
+        )
     } else if highest < HOLD_PACE && pace.min(first_pace) > highest + HOLD_PACE {
         Some("its ferrite forms while it cools, and that of the runs formed in holds")
     } else if pace.min(first_pace) > LINGERING * highest.max(1.0) {
-        Some("it lingers below Ae3 and then cools faster, which the runs did not. The model's growth slows with the time since Ae3, so it may predict far too little ferrite")
+        Some(
+            "it lingers below Ae3 and then cools faster, which the runs did not. The model's growth slows with the time since Ae3, so it may predict far too little ferrite",
+        )
     } else {
         None
     }
@@ -99,7 +118,11 @@ fn other_rate(evidence: &Evidence, rate: f64, units: &Units) -> Option<String> {
 
 fn other_temperatures(evidence: &Evidence, early: Moment, late: Moment) -> Option<String> {
     let covered = evidence.temperatures?;
-    let is_covered = [early, late].iter().all(|moment| covered.widened(TEMPERATURE_MARGIN).contains(moment.temperature));
+    let is_covered = [early, late].iter().all(|moment| {
+        covered
+            .widened(TEMPERATURE_MARGIN)
+            .contains(moment.temperature)
+    });
     (!is_covered).then(|| {
         format!("its ferrite forms from {:.0} to {:.0} °C, and that of the runs formed from {:.0} to {:.0} °C", early.temperature, late.temperature, covered.high, covered.low)
     })
@@ -107,27 +130,39 @@ fn other_temperatures(evidence: &Evidence, early: Moment, late: Moment) -> Optio
 
 /// How the path of `model` leaves the conditions of `evidence`, if it does, in Markdown.
 pub fn extrapolation(evidence: &Evidence, model: &Model, units: &Units) -> Result<Option<String>> {
-    let Some((cooling, [early, half, late])) = model.setup().cooling().zip(moments(model, [0.1, 0.5, 0.9])?) else { return Ok(None) };
+    let Some((cooling, [early, half, late])) = model
+        .setup()
+        .cooling()
+        .zip(moments(model, [0.1, 0.5, 0.9])?)
+    else {
+        return Ok(None);
+    };
     let (_, ae3) = cooling.table().span();
     let rate = (ae3 - half.temperature) / (half.time - cooling.onset().unwrap_or_default());
-    let pace_until = |moment: Moment| ((early.temperature - moment.temperature) / (moment.time - early.time) / rate).max(0.0);
+    let pace_until = |moment: Moment| {
+        ((early.temperature - moment.temperature) / (moment.time - early.time) / rate).max(0.0)
+    };
     // On boundaries, growth has an age of its own, and so only the temperatures of an unsteady path matter.
     let by_pace = if is_on_boundaries(model.setup()) {
-        let is_like_runs = STEADY.contains(pace_until(late)) && evidence.paces.is_none_or(|paces| paces.high > HOLD_PACE);
+        let is_like_runs = STEADY.contains(pace_until(late))
+            && evidence.paces.is_none_or(|paces| paces.high > HOLD_PACE);
         other_rate(evidence, rate, units).filter(|_| is_like_runs)
     } else {
-        other_shape(evidence, pace_until(late), pace_until(half)).map(str::to_owned).or_else(|| other_rate(evidence, rate, units))
+        other_shape(evidence, pace_until(late), pace_until(half))
+            .map(str::to_owned)
+            .or_else(|| other_rate(evidence, rate, units))
     };
     // A diagram's starts say nothing of where the rest forms, and the report says that by itself.
     if !evidence.has_shape {
-return Ok(by_pace);
-}
+        return Ok(by_pace);
+    }
     Ok(by_pace.or_else(|| other_temperatures(evidence, early, late)))
 }
 
 /// Whether `model` leaves the calibration in any way.
 pub fn is_beyond(evidence: &Evidence, model: &Model, units: &Units) -> Result<bool> {
     let parameters = model.setup().parameters();
-    let is_other_steel = other_gamma(evidence, parameters.get(Parameter::Gamma)).is_some() || is_other_austenite(evidence, parameters.get(Parameter::Austenite));
+    let is_other_steel = other_gamma(evidence, parameters.get(Parameter::Gamma)).is_some()
+        || is_other_austenite(evidence, parameters.get(Parameter::Austenite));
     Ok(is_other_steel || extrapolation(evidence, model, units)?.is_some())
 }

@@ -39,4 +39,3 @@ pub fn snapshots(model: &Model) -> Result<Vec<f64>> {
     times.dedup();
     Ok(times)
 }
-

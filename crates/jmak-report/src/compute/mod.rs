@@ -132,24 +132,33 @@ pub fn check_together(specs: &[Spec]) -> Result<()> {
 
 /// The parts of the model whose equations the page shows.
 fn topics(specs: &[Spec]) -> Vec<&'static str> {
-let mut topics = Vec::new();
-for experiment in specs.iter().map(|spec| &spec.experiment) {
-let setup = &experiment.setup;
-let calibrates = experiment.data.above.is_some();
-let uses_model = overview::uses_model(experiment) && !setup.is_additive();
-let all = [
-("kinetics", uses_model || calibrates),
-("specimen", setup.specimen().is_some()),
-("cooling", (setup.cooling().is_some() && uses_model) || calibrates),
-("sites", has_sites(setup) || calibrates || experiment.data.curve.is_some()),
-("boundaries", is_on_boundaries(setup) || calibrates),
-("handbook", setup.is_additive()),
-("steel", experiment.steel.is_some()),
-("structure", experiment.structure.is_some()),
-];
-topics.extend(all.into_iter().filter_map(|(topic, is_used)| is_used.then_some(topic)));
-}
-topics
+    let mut topics = Vec::new();
+    for experiment in specs.iter().map(|spec| &spec.experiment) {
+        let setup = &experiment.setup;
+        let calibrates = experiment.data.above.is_some();
+        let uses_model = overview::uses_model(experiment) && !setup.is_additive();
+        let all = [
+            ("kinetics", uses_model || calibrates),
+            ("specimen", setup.specimen().is_some()),
+            (
+                "cooling",
+                (setup.cooling().is_some() && uses_model) || calibrates,
+            ),
+            (
+                "sites",
+                has_sites(setup) || calibrates || experiment.data.curve.is_some(),
+            ),
+            ("boundaries", is_on_boundaries(setup) || calibrates),
+            ("handbook", setup.is_additive()),
+            ("steel", experiment.steel.is_some()),
+            ("structure", experiment.structure.is_some()),
+        ];
+        topics.extend(
+            all.into_iter()
+                .filter_map(|(topic, is_used)| is_used.then_some(topic)),
+        );
+    }
+    topics
 }
 
 pub fn document(specs: &[Spec], progress: Progress) -> Result<Document> {
@@ -183,7 +192,11 @@ pub fn document(specs: &[Spec], progress: Progress) -> Result<Document> {
     } else {
         format!("Report on {} experiments", specs.len())
     };
-    let document = Document { title, sections, topics: topics(specs) };
+    let document = Document {
+        title,
+        sections,
+        topics: topics(specs),
+    };
     let attachments = document
         .sections
         .iter()

@@ -3,9 +3,9 @@
 use jmak_model::{Lengths, Parameter};
 
 use super::Solved;
+use super::axes::time_label;
 use super::band::Spread;
 use super::horizon::{horizon, snapshots};
-use super::axes::{time_label};
 use crate::document::{Cell, Column, Section, Table};
 use crate::spec::Experiment;
 use crate::spec::figures::{PanelSpec, Subject};
@@ -170,14 +170,29 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
         answer += &format!(" The transformation has {}.", listed(&pace));
     }
     if let Some(spread) = Spread::of(solved.experiment, model)? {
-let phrase = |key| spread.phrase(Quantity::known(key), end, units).transpose();
-answer += &format!(" For a new specimen, the 95% band has {}.", listed(&["P", "diameter", "t50"].into_iter().filter_map(phrase).collect::<Result<Vec<_>>>()?));
-}
-if let Some(onset) = setup.cooling().and_then(|cooling| cooling.onset()).filter(|&onset| onset != 0.0) && let Some(since) = quoted("t50_from_ae3")? {
-let onset = time_label(jmak_base::number::rounded(onset, 4), units).markdown();
-answer += &format!(" Times are on the path's own clock, with any heating. From Ae3, which it passes at {onset}, the time to 50% is {since}.");
-}
-section.summary.push(answer.clone());
+        let phrase = |key| spread.phrase(Quantity::known(key), end, units).transpose();
+        answer += &format!(
+            " For a new specimen, the 95% band has {}.",
+            listed(
+                &["P", "diameter", "t50"]
+                    .into_iter()
+                    .filter_map(phrase)
+                    .collect::<Result<Vec<_>>>()?
+            )
+        );
+    }
+    if let Some(onset) = setup
+        .cooling()
+        .and_then(|cooling| cooling.onset())
+        .filter(|&onset| onset != 0.0)
+        && let Some(since) = quoted("t50_from_ae3")?
+    {
+        let onset = time_label(jmak_base::number::rounded(onset, 4), units).markdown();
+        answer += &format!(
+            " Times are on the path's own clock, with any heating. From Ae3, which it passes at {onset}, the time to 50% is {since}."
+        );
+    }
+    section.summary.push(answer.clone());
     section.prose(answer);
     let rows = if times.is_empty() { &[end][..] } else { &times };
     let has_sizes = setup.lengths() != Lengths::Undetermined;

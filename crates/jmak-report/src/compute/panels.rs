@@ -67,12 +67,14 @@ pub fn panel(spec: &PanelSpec, solved: Solved) -> Result<Panel> {
     );
     let plot = match &spec.subject {
         Subject::History(quantities) => {
-let mut plot = history(quantities, &variants, spec, units)?;
-if let [(_, model)] = &variants[..] && let Some(spread) = Spread::of(solved.experiment, model)? {
-spread.shade(&mut plot, quantities[0])?;
-}
-plot
-}
+            let mut plot = history(quantities, &variants, spec, units)?;
+            if let [(_, model)] = &variants[..]
+                && let Some(spread) = Spread::of(solved.experiment, model)?
+            {
+                spread.shade(&mut plot, quantities[0])?;
+            }
+            plot
+        }
         Subject::Geometry(lengths) => drawing::section_geometry(*lengths)?,
         Subject::Micrograph(time) => structure::micrograph(&variants[0].1, solved, *time)?,
         Subject::Sizes {
@@ -239,7 +241,15 @@ fn history(
                 .iter()
                 .copied()
                 .chain(begin)
-                .chain(model.setup().cooling().filter(|_| spec.setup.schedule.is_some()).iter().flat_map(|cooling| cooling.path()).map(|&[time, _]| time))
+                .chain(
+                    model
+                        .setup()
+                        .cooling()
+                        .filter(|_| spec.setup.schedule.is_some())
+                        .iter()
+                        .flat_map(|cooling| cooling.path())
+                        .map(|&[time, _]| time),
+                )
                 .collect::<Vec<_>>(),
         )?;
         let parts = [

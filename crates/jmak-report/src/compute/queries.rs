@@ -38,29 +38,36 @@ pub fn solve(experiment: &Experiment, times: &[f64]) -> Result<Table> {
     );
     keys.extend(setup.cooling().map(|_| "temperature"));
     let quantities: Vec<&Quantity> = keys.iter().map(|key| Quantity::known(key)).collect();
-let model = setup.solve()?;
-let spread = Spread::of(experiment, &model)?;
-let mut banded = Vec::new();
-if let Some(spread) = &spread {
-keys.extend(["P_low", "P_high"]);
-banded.push((spread, Quantity::known("P")));
-if spread.has_sizes() {
-keys.extend(["g_low", "g_high"]);
-banded.push((spread, Quantity::known("g")));
-}
-}
-let row = |_, &time: &f64| {
-let mut cells = vec![Cell::Given(time)];
-for quantity in &quantities {
-cells.push(Cell::number(quantity.at(&model, time)?));
-}
-for (spread, quantity) in &banded {
-let range = spread.range(quantity, time)?;
-cells.extend([range.map(|range| range.low), range.map(|range| range.high)].map(Cell::number));
-}
-Ok(cells)
-};
-Ok(Table::new("solve", "", ["t"].into_iter().chain(keys).map(Column::bare), in_order(times, row)?))
+    let model = setup.solve()?;
+    let spread = Spread::of(experiment, &model)?;
+    let mut banded = Vec::new();
+    if let Some(spread) = &spread {
+        keys.extend(["P_low", "P_high"]);
+        banded.push((spread, Quantity::known("P")));
+        if spread.has_sizes() {
+            keys.extend(["g_low", "g_high"]);
+            banded.push((spread, Quantity::known("g")));
+        }
+    }
+    let row = |_, &time: &f64| {
+        let mut cells = vec![Cell::Given(time)];
+        for quantity in &quantities {
+            cells.push(Cell::number(quantity.at(&model, time)?));
+        }
+        for (spread, quantity) in &banded {
+            let range = spread.range(quantity, time)?;
+            cells.extend(
+                [range.map(|range| range.low), range.map(|range| range.high)].map(Cell::number),
+            );
+        }
+        Ok(cells)
+    };
+    Ok(Table::new(
+        "solve",
+        "",
+        ["t"].into_iter().chain(keys).map(Column::bare),
+        in_order(times, row)?,
+    ))
 }
 
 /// The density at `points`, or at 201 points across the distribution if there are none.

@@ -1,9 +1,9 @@
 //! What a specimen's finite volume does to the size distribution.
 
 use super::Solved;
-use super::overview::results_table;
+use super::axes::time_label;
 use super::horizon::{horizon, snapshots};
-use super::axes::{time_label};
+use super::overview::results_table;
 use crate::document::Section;
 use crate::spec::figures::{PanelSpec, Subject};
 use crate::spec::quantity::{Quantity, Sizes};

@@ -2,10 +2,10 @@
 
 use jmak_base::error::Result;
 use jmak_base::label::Label;
-use jmak_steel::handbook::START_ERROR;
 use jmak_plot::{Plot, Series, trace};
+use jmak_steel::handbook::START_ERROR;
 
-use super::axes::{quantity_axis};
+use super::axes::quantity_axis;
 use crate::document::{Cell, Column, Figure, Panel, Section, Table};
 use crate::spec::Experiment;
 use crate::spec::quantity::Quantity;
@@ -75,7 +75,9 @@ pub fn level(section: &mut Section, experiment: &Experiment) {
             "**This is a handbook estimate,** from the composition alone (Li and others, 1998). On two real steels it missed the start of ferrite by {START_ERROR}\u{a0}K (root mean square), and by up to 53\u{a0}K in fast cooling. It has no grain sizes and no band; `jmak calibrate` on a diagram or on runs does better."
         ));
     }
-    let Some(evidence) = &experiment.evidence else { return };
+    let Some(evidence) = &experiment.evidence else {
+        return;
+    };
     let source = match evidence.source {
         "diagram" => "the points of a diagram",
         "both" => "dilatometer runs and the points of a diagram",
@@ -86,5 +88,7 @@ pub fn level(section: &mut Section, experiment: &Experiment) {
         (None, Some(runs)) => format!("It has no band, which needs at least {runs} runs."),
         (None, None) => "It was saved without a band; calibrate again to get one.".into(),
     };
-    section.conclude(format!("This prediction rests on a calibration to {source}. {band}"));
+    section.conclude(format!(
+        "This prediction rests on a calibration to {source}. {band}"
+    ));
 }

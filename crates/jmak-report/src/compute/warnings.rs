@@ -11,7 +11,11 @@ use crate::spec::Experiment;
 use crate::spec::treatment::Treatment;
 
 fn of_spec(experiment: &Experiment) -> Vec<String> {
-    let mut warnings: Vec<String> = experiment.doubts.iter().map(|doubt| escape_markdown(doubt)).collect();
+    let mut warnings: Vec<String> = experiment
+        .doubts
+        .iter()
+        .map(|doubt| escape_markdown(doubt))
+        .collect();
     if experiment.setup.is_additive() {
         warnings.push(format!("**This is a handbook estimate,** from the composition alone. It misses the start of ferrite by about {START_ERROR}\u{a0}K."));
     }
@@ -26,21 +30,38 @@ pub fn of_model(experiment: &Experiment, model: &Model) -> Result<Vec<String>> {
 pub fn of_holds(experiment: &Experiment) -> Vec<String> {
     let mut warnings = [of_spec(experiment), of_steel(experiment)].concat();
     if let Some(evidence) = &experiment.evidence {
-        warnings.extend((evidence.least_pace() > 0.0).then(|| "**No run was a hold,** so these times are extrapolated from cooling.".to_owned()));
-        warnings.extend(evidence.temperatures.map(|covered| format!("The calibration covers {:.0} to {:.0} °C, and other rows are extrapolated.", covered.low, covered.high)));
+        warnings.extend((evidence.least_pace() > 0.0).then(|| {
+            "**No run was a hold,** so these times are extrapolated from cooling.".to_owned()
+        }));
+        warnings.extend(evidence.temperatures.map(|covered| {
+            format!(
+                "The calibration covers {:.0} to {:.0} °C, and other rows are extrapolated.",
+                covered.low, covered.high
+            )
+        }));
     }
     warnings
 }
 
 /// Adds a warning if any of the `variants` of a figure leaves the calibration while the spec's own `model` does not.
-pub fn extend(warnings: &mut Vec<String>, experiment: &Experiment, variants: &[Treatment], model: &Model) -> Result<()> {
-    let Some(evidence) = &experiment.evidence else { return Ok(()) };
+pub fn extend(
+    warnings: &mut Vec<String>,
+    experiment: &Experiment,
+    variants: &[Treatment],
+    model: &Model,
+) -> Result<()> {
+    let Some(evidence) = &experiment.evidence else {
+        return Ok(());
+    };
     if is_beyond(evidence, model, &experiment.units)? {
         return Ok(());
     }
     for variant in variants {
         if is_beyond(evidence, &variant.solve_like(model)?, &experiment.units)? {
-            warnings.push("**Some of these curves extrapolate** beyond the conditions of the calibration.".into());
+            warnings.push(
+                "**Some of these curves extrapolate** beyond the conditions of the calibration."
+                    .into(),
+            );
             break;
         }
     }

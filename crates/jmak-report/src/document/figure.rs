@@ -60,8 +60,8 @@ pub struct Figure {
     pub(crate) title: String,
     pub(crate) caption: String,
     pub(crate) panels: Vec<Panel>,
-/// Those of the spec that made it, in Markdown, once it stands alone.
-pub(crate) warnings: Vec<String>,
+    /// Those of the spec that made it, in Markdown, once it stands alone.
+    pub(crate) warnings: Vec<String>,
 }
 
 impl Figure {
@@ -77,11 +77,11 @@ impl Figure {
             title: title.into(),
             caption: caption.into(),
             panels,
-warnings: Vec::new(),
-}
-}
+            warnings: Vec::new(),
+        }
+    }
 
-/// The name of a panel's anchor.
+    /// The name of a panel's anchor.
     pub(crate) fn name_of(&self, panel: &Panel) -> String {
         if panel.id.is_empty() {
             self.id.clone()

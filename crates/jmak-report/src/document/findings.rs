@@ -134,16 +134,16 @@ pub struct Analysed {
     pub file: String,
     pub cooling_rate: f64,
     pub hold: Option<Hold>,
-pub is_scaled: bool,
-pub is_finished: bool,
-pub milestones: Vec<Milestone>,
-/// The temperatures over which the two lines were fitted.
-pub parent: Option<Span>,
-pub product: Option<Span>,
-pub stages: Vec<Stage>,
-/// The stage that was read, counted from 0.
-pub stage: usize,
-pub austenitising: Option<Austenitising>,
+    pub is_scaled: bool,
+    pub is_finished: bool,
+    pub milestones: Vec<Milestone>,
+    /// The temperatures over which the two lines were fitted.
+    pub parent: Option<Span>,
+    pub product: Option<Span>,
+    pub stages: Vec<Stage>,
+    /// The stage that was read, counted from 0.
+    pub stage: usize,
+    pub austenitising: Option<Austenitising>,
 }
 
 /// The errors of one calibrated form over all runs.
@@ -152,8 +152,8 @@ pub struct CalibratedForm {
     pub key: &'static str,
     pub is_curved: bool,
     pub exponent: f64,
-pub shape_rmse: f64,
-pub is_at_bound: bool,
+    pub shape_rmse: f64,
+    pub is_at_bound: bool,
     pub fitted: Option<Misfit>,
     pub left_out: Option<Misfit>,
 }
@@ -161,12 +161,12 @@ pub is_at_bound: bool,
 /// One run of a calibration, or one curve of a diagram.
 #[derive(Clone, Debug)]
 pub struct CalibratedRun {
-pub file: String,
-pub condition: Condition,
-/// Its place in [`Findings::runs`], unless it is of a diagram.
-pub log: Option<usize>,
-pub fitted: Misfit,
-pub left_out: Option<Misfit>,
+    pub file: String,
+    pub condition: Condition,
+    /// Its place in [`Findings::runs`], unless it is of a diagram.
+    pub log: Option<usize>,
+    pub fitted: Misfit,
+    pub left_out: Option<Misfit>,
 }
 
 #[derive(Clone, Debug)]
@@ -174,8 +174,8 @@ pub struct Calibrated {
     pub chosen: CalibratedForm,
     pub forms: Vec<CalibratedForm>,
     pub runs: Vec<CalibratedRun>,
-/// The standard deviation of the logarithm of a specimen's time, if there are enough runs for a band.
-pub scatter: Option<f64>,
+    /// The standard deviation of the logarithm of a specimen's time, if there are enough runs for a band.
+    pub scatter: Option<f64>,
     pub estimates: Vec<Finding>,
     pub undetermined: Vec<&'static str>,
     pub ae3: f64,
@@ -214,9 +214,13 @@ impl Findings {
     pub fn estimates(&self) -> impl Iterator<Item = &Finding> {
         let lists = [
             self.fit.as_ref().map(|fit| &fit.estimates),
-self.calibration.as_ref().map(|calibration| &calibration.estimates),
-self.specimens.first().map(|specimen| &specimen.estimates),
-self.structure.as_ref().map(|structure| &structure.estimates),
+            self.calibration
+                .as_ref()
+                .map(|calibration| &calibration.estimates),
+            self.specimens.first().map(|specimen| &specimen.estimates),
+            self.structure
+                .as_ref()
+                .map(|structure| &structure.estimates),
         ];
         lists.into_iter().flatten().flatten()
     }

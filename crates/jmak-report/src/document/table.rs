@@ -102,8 +102,8 @@ pub struct Table {
     /// Empty if the rows are known by their numbers.
     row_keys: Vec<String>,
     pub(crate) rows: Vec<Vec<Cell>>,
-/// Those of the spec that made it, in Markdown, once it stands alone.
-pub(crate) warnings: Vec<String>,
+    /// Those of the spec that made it, in Markdown, once it stands alone.
+    pub(crate) warnings: Vec<String>,
 }
 
 impl Table {
@@ -118,7 +118,7 @@ impl Table {
             caption: caption.into(),
             columns: columns.into_iter().collect(),
             row_keys: Vec::new(),
-warnings: Vec::new(),
+            warnings: Vec::new(),
             rows,
         }
     }
@@ -154,10 +154,10 @@ warnings: Vec::new(),
     }
 
     pub(crate) fn with_warnings(self, warnings: Vec<String>) -> Self {
-Self { warnings, ..self }
-}
+        Self { warnings, ..self }
+    }
 
-pub(crate) fn with_prefix(self, prefix: &str) -> Self {
+    pub(crate) fn with_prefix(self, prefix: &str) -> Self {
         Self {
             id: format!("{prefix}{}", self.id),
             ..self

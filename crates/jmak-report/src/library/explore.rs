@@ -1,8 +1,8 @@
 //! One-line questions to a spec, for notebooks. Each is a thin call into what the command line uses.
 
-use crate::compute::study::runs::Runner;
 use super::notebook::tell_warnings;
 use crate::compute::cooling::ttt_table;
+use crate::compute::study::runs::Runner;
 use crate::compute::{Solved, panels, queries, warnings};
 use crate::document::markdown::to_text;
 use crate::document::{Figure, Table};
@@ -17,7 +17,7 @@ fn numbers(values: impl IntoIterator<Item = impl Into<f64>>) -> Vec<f64> {
 }
 
 fn as_text(warnings: &[String]) -> Vec<String> {
-warnings.iter().map(|warning| to_text(warning)).collect()
+    warnings.iter().map(|warning| to_text(warning)).collect()
 }
 
 impl Spec {
@@ -25,23 +25,32 @@ impl Spec {
     /// panel's YAML such as `"{plot: volume, at: 150, vary: {gamma: [0.25, 0.5]}}"`.
     pub fn plot(&self, panel: &str) -> Result<Figure> {
         let panel = self.panel(panel)?;
-let model = self.experiment.setup.solve()?;
-let drawn = panels::panel(&panel, Solved { experiment: &self.experiment, model: &model })?;
-let mut warnings = warnings::of_model(&self.experiment, &model)?;
-warnings::extend(&mut warnings, &self.experiment, &panel.setups()?, &model)?;
-Ok(Figure { warnings, ..Figure::new("plot", "", "", vec![drawn]) })
+        let model = self.experiment.setup.solve()?;
+        let drawn = panels::panel(
+            &panel,
+            Solved {
+                experiment: &self.experiment,
+                model: &model,
+            },
+        )?;
+        let mut warnings = warnings::of_model(&self.experiment, &model)?;
+        warnings::extend(&mut warnings, &self.experiment, &panel.setups()?, &model)?;
+        Ok(Figure {
+            warnings,
+            ..Figure::new("plot", "", "", vec![drawn])
+        })
     }
 
     /// One quantity at one time, such as `value("g", 150)`. A bare number cannot carry the spec's
-/// [`warnings`](Self::warnings), so they are printed.
+    /// [`warnings`](Self::warnings), so they are printed.
     pub fn value(&self, quantity: &str, time: impl Into<f64>) -> Result<f64> {
         let known = Quantity::named(quantity)?;
-let time = time.into();
-let setup = &self.experiment.setup;
+        let time = time.into();
+        let setup = &self.experiment.setup;
         known.check(setup, Some(time).filter(|_| !known.is_timeless()))?;
         let model = setup.solve()?;
-tell_warnings(&as_text(&warnings::of_model(&self.experiment, &model)?));
-known.at(&model, time)?.ok_or_else(|| {
+        tell_warnings(&as_text(&warnings::of_model(&self.experiment, &model)?));
+        known.at(&model, time)?.ok_or_else(|| {
             Error::input(format!(
                 "`{quantity}` has no value at t = {time}; ask for another time"
             ))
@@ -60,7 +69,13 @@ known.at(&model, time)?.ok_or_else(|| {
         time: impl Into<f64>,
         points: impl IntoIterator<Item = impl Into<f64>>,
     ) -> Result<Table> {
-        self.warned(queries::density(&self.experiment, of, time.into(), &numbers(points), None)?)
+        self.warned(queries::density(
+            &self.experiment,
+            of,
+            time.into(),
+            &numbers(points),
+            None,
+        )?)
     }
 
     /// The table that `jmak sweep` prints: a row for each run of the study.
@@ -69,19 +84,26 @@ known.at(&model, time)?.ok_or_else(|| {
         self.warned(runner.table(&runner.all(&|_, _| {})?))
     }
 
-        /// The table that `jmak ttt` prints, at `temperatures`, or at round ones if there are none.
-pub fn ttt(&self, temperatures: impl IntoIterator<Item = impl Into<f64>>) -> Result<Table> {
-Ok(ttt_table(&self.experiment, &numbers(temperatures))?.with_warnings(warnings::of_holds(&self.experiment)))
-}
+    /// The table that `jmak ttt` prints, at `temperatures`, or at round ones if there are none.
+    pub fn ttt(&self, temperatures: impl IntoIterator<Item = impl Into<f64>>) -> Result<Table> {
+        Ok(ttt_table(&self.experiment, &numbers(temperatures))?
+            .with_warnings(warnings::of_holds(&self.experiment)))
+    }
 
-/// What to know before trusting this spec's results, as sentences. Its figures and tables show them too.
-pub fn warnings(&self) -> Result<Vec<String>> {
-Ok(as_text(&warnings::of_model(&self.experiment, &self.experiment.setup.solve()?)?))
-}
+    /// What to know before trusting this spec's results, as sentences. Its figures and tables show them too.
+    pub fn warnings(&self) -> Result<Vec<String>> {
+        Ok(as_text(&warnings::of_model(
+            &self.experiment,
+            &self.experiment.setup.solve()?,
+        )?))
+    }
 
-fn warned(&self, table: Table) -> Result<Table> {
-Ok(table.with_warnings(warnings::of_model(&self.experiment, &self.experiment.setup.solve()?)?))
-}
+    fn warned(&self, table: Table) -> Result<Table> {
+        Ok(table.with_warnings(warnings::of_model(
+            &self.experiment,
+            &self.experiment.setup.solve()?,
+        )?))
+    }
 
     /// Computes the report that `jmak report` writes.
     pub fn report(&self) -> Result<Report> {

@@ -87,20 +87,37 @@ fn show_blocks(blocks: Vec<Block>) {
 
 /// Shows `block` under its `warnings`.
 fn show_warned(block: Block, warnings: &[String]) {
-show_blocks(warnings.iter().cloned().map(Block::Warning).chain([block]).collect());
+    show_blocks(
+        warnings
+            .iter()
+            .cloned()
+            .map(Block::Warning)
+            .chain([block])
+            .collect(),
+    );
 }
 
 /// Prints the `warnings` of a bare number. A loop that asks for many hears of them once.
 pub(super) fn tell_warnings(warnings: &[String]) {
-const QUIET: Duration = Duration::from_secs(1);
-static LAST: Mutex<Option<(String, Instant)>> = Mutex::new(None);
-let text: String = warnings.iter().map(|warning| format!("warning: {}\n", warning.replace("EVCXR_", "EVCXR\u{2060}_"))).collect();
-let earlier = LAST.lock().ok().and_then(|mut last| last.replace((text.clone(), Instant::now())));
-if earlier.is_some_and(|(told, when)| told == text && when.elapsed() < QUIET) {
-return;
-}
-// The kernel's standard error may arrive late, and under another cell.
-if std::env::var_os("EVCXR_IS_RUNTIME").is_some() { print!("{text}") } else { eprint!("{text}") }
+    const QUIET: Duration = Duration::from_secs(1);
+    static LAST: Mutex<Option<(String, Instant)>> = Mutex::new(None);
+    let text: String = warnings
+        .iter()
+        .map(|warning| format!("warning: {}\n", warning.replace("EVCXR_", "EVCXR\u{2060}_")))
+        .collect();
+    let earlier = LAST
+        .lock()
+        .ok()
+        .and_then(|mut last| last.replace((text.clone(), Instant::now())));
+    if earlier.is_some_and(|(told, when)| told == text && when.elapsed() < QUIET) {
+        return;
+    }
+    // The kernel's standard error may arrive late, and under another cell.
+    if std::env::var_os("EVCXR_IS_RUNTIME").is_some() {
+        print!("{text}")
+    } else {
+        eprint!("{text}")
+    }
 }
 
 impl Figure {

@@ -64,7 +64,11 @@ impl Report {
             self.document
                 .figures()
                 .map(|figure| (figure.id.as_str(), figure)),
-).map(|figure| Figure { warnings: self.document.warnings().cloned().collect(), ..figure })
+        )
+        .map(|figure| Figure {
+            warnings: self.document.warnings().cloned().collect(),
+            ..figure
+        })
     }
 
     /// The table with this id. The error lists the ids.
@@ -75,7 +79,8 @@ impl Report {
             self.document
                 .tables()
                 .map(|table| (table.id.as_str(), table)),
-).map(|table| table.with_warnings(self.document.warnings().cloned().collect()))
+        )
+        .map(|table| table.with_warnings(self.document.warnings().cloned().collect()))
     }
 
     /// The specs' checks, with their verdicts.
@@ -107,13 +112,16 @@ impl Report {
     /// `gamma` or `median_diameter`. A bare number cannot carry the report's warnings, so they are printed.
     pub fn estimate(&self, name: &str) -> Result<f64> {
         let finding = self.finding(name)?;
-super::notebook::tell_warnings(&self.warnings());
-Ok(finding.value)
+        super::notebook::tell_warnings(&self.warnings());
+        Ok(finding.value)
     }
 
     /// The 95% interval of that [`estimate`](Self::estimate).
     pub fn interval(&self, name: &str) -> Result<RangeInclusive<f64>> {
-        let interval = self.finding(name)?.interval.map(|ends| ends.low..=ends.high);
+        let interval = self
+            .finding(name)?
+            .interval
+            .map(|ends| ends.low..=ends.high);
         interval.ok_or_else(|| {
             Error::input(format!(
                 "the interval of `{name}` is undetermined; the report's warnings say why"

@@ -25,7 +25,7 @@ pub struct Slider {
     /// Each frame's caption and SVG.
     frames: Vec<(Label, String)>,
     description: String,
-warnings: Vec<String>,
+    warnings: Vec<String>,
 }
 
 fn at_time(panel: &PanelSpec, time: f64) -> Result<PanelSpec> {
@@ -177,9 +177,17 @@ impl Spec {
             .into_iter()
             .map(|value| symbol.clone().then(" = ").then(&with_unit(&value, &unit)));
         let mut warnings = warnings::of_model(experiment, &model)?;
-warnings::extend(&mut warnings, experiment, &specs.iter().map(|spec| spec.setup.clone()).collect::<Vec<_>>(), &model)?;
-Ok(Slider {
-warnings,
+        warnings::extend(
+            &mut warnings,
+            experiment,
+            &specs
+                .iter()
+                .map(|spec| spec.setup.clone())
+                .collect::<Vec<_>>(),
+            &model,
+        )?;
+        Ok(Slider {
+            warnings,
             frames: captions.zip(parallel::map(&drawn, Panel::svg)).collect(),
             description: drawn[0].description(),
         })
@@ -213,9 +221,24 @@ impl Slider {
             "<input type=\"range\" aria-label=\"Frame\" min=\"0\" max=\"{last}\" value=\"0\" \
              style=\"width:420px;max-width:100%\" oninput=\"{SHOW}\">"
         );
-        let warnings: Vec<String> = self.warnings.iter().map(|warning| format!("Warning: {}\n", to_text(warning))).collect();
-let shown: String = warnings.iter().map(|warning| format!("<p style=\"border-left:4px solid #e69f00;padding-left:10px\">{}</p>", jmak_base::text::escape_markup(warning))).collect();
-emit(&format!("<div>{shown}{frames}{input}</div>"), &format!("{}{self:?}", warnings.concat()));
+        let warnings: Vec<String> = self
+            .warnings
+            .iter()
+            .map(|warning| format!("Warning: {}\n", to_text(warning)))
+            .collect();
+        let shown: String = warnings
+            .iter()
+            .map(|warning| {
+                format!(
+                    "<p style=\"border-left:4px solid #e69f00;padding-left:10px\">{}</p>",
+                    jmak_base::text::escape_markup(warning)
+                )
+            })
+            .collect();
+        emit(
+            &format!("<div>{shown}{frames}{input}</div>"),
+            &format!("{}{self:?}", warnings.concat()),
+        );
     }
 }
 

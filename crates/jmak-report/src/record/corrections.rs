@@ -23,6 +23,9 @@ pub enum Concern {
     StudyWithGaps,
     NoisyPath,
     Calibration,
+    /// Dilatometer logs, whether they are only read, fitted or calibrated on.
+    RawRuns,
+    RawFit,
     File(Peculiarity),
 }
 
@@ -79,6 +82,27 @@ const CALIBRATED: &[Touched] = &[
     Sentences("rule misses by"),
     Sentences("The runs cover"),
     Sentences("are extrapolated"),
+    Sentences("with slopes per 100"),
+    Sentences("root mean square"),
+];
+
+const RUNS: &[Touched] = &[
+    Table("dilatometry"),
+    Table("holds"),
+    Table("lines"),
+    Panels("lever-*"),
+    Panels("transformed-*"),
+    Panels("measured-cct"),
+    Sentences("is half transformed"),
+    Sentences("Time counts from"),
+    Sentences("with the lines"),
+    Sentences("product's line"),
+    Sentences("also transforms in a hold"),
+    Sentences("off the hold"),
+    Sentences("cools more than once"),
+    Sentences("pauses or slows down"),
+    Sentences("push rod slips"),
+    Sentences("Wild readings"),
 ];
 
 const fn misread(peculiarity: Peculiarity, sentence: &'static str) -> Correction {
@@ -209,6 +233,27 @@ pub const CORRECTIONS: &[Correction] = &[
         sentence: "a run that is left out has no part in the calibration that predicts it, and the form is chosen without the left-out errors",
         concerns: Concern::Calibration,
         touches: CALIBRATED,
+    },
+    Correction {
+        number: 7,
+        release: "0.3.0",
+        sentence: "a dilatometer's log is cut into stages, and its lines are placed where they pass their checks",
+        concerns: Concern::RawRuns,
+        touches: RUNS,
+    },
+    Correction {
+        number: 7,
+        release: "0.3.0",
+        sentence: "a fit to a raw hold follows its new reading, and an unfinished hold's plateau is free",
+        concerns: Concern::RawFit,
+        touches: FITTED,
+    },
+    Correction {
+        number: 8,
+        release: "0.3.0",
+        sentence: "an image is read by its shapes and its stored values, and its gaps, specks and margins are mended",
+        concerns: Concern::File(Peculiarity::UncleanMask),
+        touches: EVERYTHING,
     },
 ];
 

@@ -23,8 +23,9 @@ pub fn to_json(recipe: &Recipe) -> Json {
     let Units {
         time,
         length,
-        temperature, ..
-} = &recipe.units;
+        temperature,
+        ..
+    } = &recipe.units;
     json!({
         "file": recipe.file,
         "settings": recipe.settings,
@@ -83,7 +84,7 @@ pub fn from_json(entry: &Json) -> Result<Recipe> {
             time: text(units, "time")?,
             length: text(units, "length")?,
             temperature: text(units, "temperature")?,
-..Units::default()
+            ..Units::default()
         },
         note: text(entry, "note")?,
         warnings: items(&entry["warnings"]).iter().map(word).collect(),

@@ -39,6 +39,8 @@ fn applies(concern: Concern, experiment: &Experiment, section: &Section) -> bool
             .cooling()
             .is_some_and(|cooling| cooling.has_steady_spread()),
         Concern::Calibration => data.above.is_some(),
+        Concern::RawRuns => !section.findings.runs.is_empty(),
+        Concern::RawFit => data.fit.is_some() && !section.findings.runs.is_empty(),
         Concern::File(peculiarity) => experiment.peculiarities.contains(&peculiarity),
     }
 }

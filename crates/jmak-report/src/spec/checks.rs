@@ -1,14 +1,13 @@
 //! The `checks` of a spec.
 
-
 use super::field::Field;
 use super::key::Key;
 use super::keys::check;
 use super::parameters::with_set;
 use super::prose::Prose;
 use super::quantity::Quantity;
-use super::values::stepped;
 use super::treatment::Treatment;
+use super::values::stepped;
 use super::variable::{Variable, changed};
 use crate::spec::limits::VALUES_A_CHECK;
 use jmak_base::error::Result;
@@ -123,7 +122,9 @@ impl CheckSpec {
                     field.forbid(&[check::at], "in a trend along t")?;
                 }
                 let mut values = stepped(&list, VALUES_A_CHECK, |value| match variable {
-                    Some(variable) => quantity.check(&changed(&setup, variable, value)?.setup, time),
+                    Some(variable) => {
+                        quantity.check(&changed(&setup, variable, value)?.setup, time)
+                    }
                     None => quantity.check(&setup, Some(value)),
                 })?;
                 if values.len() < 2 {

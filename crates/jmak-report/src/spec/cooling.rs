@@ -3,8 +3,8 @@
 use jmak_base::error::Result;
 use jmak_base::number::brief;
 use jmak_measure::{ALPHA, P_EQ, RHO_STAR, TEMPERATURE, TIME};
-use jmak_steel::{Schedule, Steel, Step};
 use jmak_model::{Cooling, RateTable, Setup};
+use jmak_steel::{Schedule, Steel, Step};
 
 use super::field::Field;
 use super::files::Reader;
@@ -107,18 +107,30 @@ fn read_schedule(field: &Field) -> Result<Schedule> {
 
 impl Reader<'_> {
     /// The path of `field` with its table of rates.
-    pub fn cooling(&mut self, field: &Field, steel: Option<&Steel>, has_sites: bool) -> Result<Treatment> {
+    pub fn cooling(
+        &mut self,
+        field: &Field,
+        steel: Option<&Steel>,
+        has_sites: bool,
+    ) -> Result<Treatment> {
         let table = field.require(cooling::table)?;
         let table = if table.is_map() {
-            self.rows(&table, TABLE_ROWS, [&TEMPERATURE, &ALPHA, &RHO_STAR, &P_EQ])?.build(RateTable::new)?
+            self.rows(&table, TABLE_ROWS, [&TEMPERATURE, &ALPHA, &RHO_STAR, &P_EQ])?
+                .build(RateTable::new)?
         } else {
             listed_table(&table, steel, has_sites)?
         };
         let (bottom, top) = table.span();
         let above = |above: &Field| {
-            Some(above.number()?).filter(|above| (bottom..top).contains(above)).ok_or_else(|| above.mismatch(&format!("within the table, from {bottom} to below {top}")))
+            Some(above.number()?)
+                .filter(|above| (bottom..top).contains(above))
+                .ok_or_else(|| {
+                    above.mismatch(&format!("within the table, from {bottom} to below {top}"))
+                })
         };
-        let lowest = field.optional(cooling::above, above)?.or(steel.map(|steel| steel.bainite_start().max(bottom)));
+        let lowest = field
+            .optional(cooling::above, above)?
+            .or(steel.map(|steel| steel.bainite_start().max(bottom)));
         self.path(&field.require(cooling::path)?, |points| match lowest {
             Some(lowest) => Cooling::programme(points, table, lowest),
             None => Cooling::new(points, table),
@@ -126,15 +138,24 @@ impl Reader<'_> {
     }
 
     /// The treatment that `build` makes of the points of `path`, in whichever way those are given.
-    pub fn path(&mut self, path: &Field, build: impl FnOnce(&[[f64; 2]]) -> jmak_model::Result<Cooling>) -> Result<Treatment> {
+    pub fn path(
+        &mut self,
+        path: &Field,
+        build: impl FnOnce(&[[f64; 2]]) -> jmak_model::Result<Cooling>,
+    ) -> Result<Treatment> {
         let mut schedule = None;
         let cooling = if !path.is_map() {
             from_list(&path.items(PATH_POINTS)?, path, Field::tuple, build)?.with_steady_spread()
         } else if schedule::ALL.iter().any(|&key| path.get(key).is_some()) {
             path.check(build(&schedule.insert(read_schedule(path)?).path()))?
         } else {
-            self.rows(path, PATH_POINTS, [&TIME, &TEMPERATURE])?.build(build)?.with_steady_spread()
+            self.rows(path, PATH_POINTS, [&TIME, &TEMPERATURE])?
+                .build(build)?
+                .with_steady_spread()
         };
-        Ok(Treatment { setup: Setup::default().with_cooling(cooling), schedule: schedule.map(Into::into) })
+        Ok(Treatment {
+            setup: Setup::default().with_cooling(cooling),
+            schedule: schedule.map(Into::into),
+        })
     }
 }

@@ -2,12 +2,12 @@
 
 use jmak_base::error::Result;
 use jmak_measure::{
-    CurveOptions, ImageKind, Measure, RunOptions, RunFile, SectionOptions, Transformation,
+    CurveOptions, ImageKind, Measure, RunFile, RunOptions, SectionOptions, Transformation,
 };
 use jmak_model::inference::Delay;
+use jmak_model::{Parameter, Setup};
 use jmak_steel::Steel;
 use jmak_steel::dilatometry::Choices;
-use jmak_model::{Parameter, Setup};
 
 use super::austenite::{intercept, place_is_boundaries};
 use super::field::Field;
@@ -40,9 +40,9 @@ pub struct Curve {
 pub struct RunSpec {
     pub file: String,
     pub content: RunFile,
-pub choices: Choices,
-/// The mean intercept of its austenite.
-pub austenite: Option<f64>,
+    pub choices: Choices,
+    /// The mean intercept of its austenite.
+    pub austenite: Option<f64>,
     /// Its specimen, as places in [`Data::micrographs`].
     pub micrographs: std::ops::Range<usize>,
 }
@@ -56,8 +56,8 @@ pub struct Data {
     pub above: Option<f64>,
     /// Whether that calibration keeps the spec's γ.
     pub holds_gamma: bool,
-/// Whether its nuclei must, or must not, lie on boundaries.
-pub on_boundaries: Option<bool>,
+    /// Whether its nuclei must, or must not, lie on boundaries.
+    pub on_boundaries: Option<bool>,
     /// The parameters to fit, unless the micrographs are only to be unfolded.
     pub fit: Option<Vec<Parameter>>,
 }
@@ -87,8 +87,11 @@ fn free_parameters(root: &Field, setup: &Setup, has_sizes: bool) -> Result<Vec<P
                     item.error("to fit `sites`, add `nucleation: {sites: 1}`; any value will do")
                 );
             }
-            Parameter::Austenite => return Err(item.error("`austenite` cannot be fitted; measure it, and leave it out of `fit`")),
-parameter => free.push(parameter),
+            Parameter::Austenite => {
+                return Err(item
+                    .error("`austenite` cannot be fitted; measure it, and leave it out of `fit`"));
+            }
+            parameter => free.push(parameter),
         }
     }
     Ok(free)
@@ -127,8 +130,8 @@ impl Data {
             let holds_gamma = given.is_some_and(|given| given.get(parameters::gamma).is_some());
             return Ok(Self {
                 holds_gamma,
-on_boundaries: place_is_boundaries(root)?,
-..Self::of_runs(root, &field, steel, reader)?
+                on_boundaries: place_is_boundaries(root)?,
+                ..Self::of_runs(root, &field, steel, reader)?
             });
         }
         field.forbid(&[data::above], "without `runs`")?;
@@ -167,7 +170,8 @@ on_boundaries: place_is_boundaries(root)?,
             .map(|item| reader.micrograph(item))
             .collect::<Result<_>>()?;
         let has_sizes = micrographs.iter().any(|micrograph| {
-            micrograph.observes("sizes") && !matches!(micrograph.fields[0].sizes, jmak_measure::Sizes::Absent)
+            micrograph.observes("sizes")
+                && !matches!(micrograph.fields[0].sizes, jmak_measure::Sizes::Absent)
         });
         Ok(Self {
             fit: request
@@ -179,64 +183,115 @@ on_boundaries: place_is_boundaries(root)?,
         })
     }
 
-    fn of_runs(root: &Field, field: &Field, steel: Option<&Steel>, reader: &mut Reader) -> Result<Self> {
-    if steel.is_none() {
-        field.forbid(&[data::above], "without `steel`, which asks for a calibration")?;
-    }
-    let above = field.optional(data::above, Field::number)?.or(steel.map(|steel| steel.bainite_start().round()));
-    if let Some((steel, above)) = steel.zip(above) && !(0.0..steel.ae3()).contains(&above) {
-        return Err(field.get(data::above).unwrap_or(*field).error(format!("`above` is {above}, but must be from 0 to below Ae3 = {:.0}", steel.ae3())));
-    }
-    let items = field.list(data::runs, RUNS)?;
-    if items.is_empty() {
-        return Err(field.error("`runs` is an empty list; give at least one"));
-    }
-    let mut found = Self { above, ..Self::default() };
-    for item in &items {
-        found.add_run(item, steel.is_some(), reader)?;
-    }
-    // The micrographs may have settled the unit of length by now.
-    let units = &mut reader.reading.units;
-    for (run, item) in found.runs.iter_mut().zip(&items) {
-        let Some(field) = item.get(run::austenite).or(root.get(spec::austenite)) else { continue };
-        if units.length.is_empty() {
-            units.length = "µm".into();
+    fn of_runs(
+        root: &Field,
+        field: &Field,
+        steel: Option<&Steel>,
+        reader: &mut Reader,
+    ) -> Result<Self> {
+        if steel.is_none() {
+            field.forbid(
+                &[data::above],
+                "without `steel`, which asks for a calibration",
+            )?;
         }
-        run.austenite = Some(intercept(&field, units)?);
-    }
-    let has_austenite = found.runs.iter().any(|run| run.austenite.is_some());
-    match found.runs.iter().position(|run| run.austenite.is_none()).filter(|_| has_austenite) {
+        let above = field
+            .optional(data::above, Field::number)?
+            .or(steel.map(|steel| steel.bainite_start().round()));
+        if let Some((steel, above)) = steel.zip(above)
+            && !(0.0..steel.ae3()).contains(&above)
+        {
+            return Err(field.get(data::above).unwrap_or(*field).error(format!(
+                "`above` is {above}, but must be from 0 to below Ae3 = {:.0}",
+                steel.ae3()
+            )));
+        }
+        let items = field.list(data::runs, RUNS)?;
+        if items.is_empty() {
+            return Err(field.error("`runs` is an empty list; give at least one"));
+        }
+        let mut found = Self {
+            above,
+            ..Self::default()
+        };
+        for item in &items {
+            found.add_run(item, steel.is_some(), reader)?;
+        }
+        // The micrographs may have settled the unit of length by now.
+        let units = &mut reader.reading.units;
+        for (run, item) in found.runs.iter_mut().zip(&items) {
+            let Some(field) = item.get(run::austenite).or(root.get(spec::austenite)) else {
+                continue;
+            };
+            if units.length.is_empty() {
+                units.length = "µm".into();
+            }
+            run.austenite = Some(intercept(&field, units)?);
+        }
+        let has_austenite = found.runs.iter().any(|run| run.austenite.is_some());
+        match found.runs.iter().position(|run| run.austenite.is_none()).filter(|_| has_austenite) {
         Some(index) => Err(items[index].error("this run has no `austenite`, while others have; give it one, or give one for all at the top of the spec")),
         None => Ok(found),
     }
-}
+    }
 
-fn add_run(&mut self, item: &Field, is_calibrated: bool, reader: &mut Reader) -> Result<()> {
-    let source = reader.source(item, item)?;
-    let content = reader.reading.run(&source, &run_options(item)?)?;
-    let choices = choices(item)?;
-    if matches!(content, RunFile::Diagram(_)) {
-        if !is_calibrated {
-            return Err(item.error(format!("{} holds points of a diagram, and no run; `jmak calibrate` takes it", source.name)));
+    fn add_run(&mut self, item: &Field, is_calibrated: bool, reader: &mut Reader) -> Result<()> {
+        let source = reader.source(item, item)?;
+        let content = reader.reading.run(&source, &run_options(item)?)?;
+        let choices = choices(item)?;
+        if matches!(content, RunFile::Diagram(_)) {
+            if !is_calibrated {
+                return Err(item.error(format!(
+                    "{} holds points of a diagram, and no run; `jmak calibrate` takes it",
+                    source.name
+                )));
+            }
+            item.forbid(
+                &[
+                    log::between,
+                    log::parent,
+                    log::product,
+                    log::hold_start,
+                    log::stage,
+                    run::kind,
+                    run::sections,
+                ],
+                "for the points of a diagram",
+            )?;
         }
-        item.forbid(&[log::between, log::parent, log::product, log::hold_start, log::stage, run::kind, run::sections], "for the points of a diagram")?;
+        let is_twin = |other: &&RunSpec| match (&other.content, &content) {
+            (RunFile::Log(first), RunFile::Log(second)) => {
+                first.rows.values == second.rows.values && other.choices == choices
+            }
+            (RunFile::Diagram(first), RunFile::Diagram(second)) => first
+                .iter()
+                .map(|part| &part.rows)
+                .eq(second.iter().map(|part| &part.rows)),
+            _ => false,
+        };
+        if let Some(twin) = self.runs.iter().find(is_twin).filter(|_| is_calibrated) {
+            return Err(item.error(format!(
+                "{} holds the same run as {}, which would defeat leaving one out; keep one",
+                source.name, twin.file
+            )));
+        }
+        let first = self.micrographs.len();
+        for specimen in item.list(run::sections, MICROGRAPHS)? {
+            specimen.forbid(
+                &[sections::time],
+                "in a run, whose micrographs are of the finished specimen",
+            )?;
+            self.micrographs.push(reader.micrograph(&specimen)?);
+        }
+        self.runs.push(RunSpec {
+            file: source.name,
+            content,
+            choices,
+            austenite: None,
+            micrographs: first..self.micrographs.len(),
+        });
+        Ok(())
     }
-    let is_twin = |other: &&RunSpec| match (&other.content, &content) {
-        (RunFile::Log(first), RunFile::Log(second)) => first.rows.values == second.rows.values && other.choices == choices,
-        (RunFile::Diagram(first), RunFile::Diagram(second)) => first.iter().map(|part| &part.rows).eq(second.iter().map(|part| &part.rows)),
-        _ => false,
-    };
-    if let Some(twin) = self.runs.iter().find(is_twin).filter(|_| is_calibrated) {
-        return Err(item.error(format!("{} holds the same run as {}, which would defeat leaving one out; keep one", source.name, twin.file)));
-    }
-    let first = self.micrographs.len();
-    for specimen in item.list(run::sections, MICROGRAPHS)? {
-        specimen.forbid(&[sections::time], "in a run, whose micrographs are of the finished specimen")?;
-        self.micrographs.push(reader.micrograph(&specimen)?);
-    }
-    self.runs.push(RunSpec { file: source.name, content, choices, austenite: None, micrographs: first..self.micrographs.len() });
-    Ok(())
-}
 
     pub fn is_empty(&self) -> bool {
         self.curve.is_none() && self.micrographs.is_empty() && self.runs.is_empty()
@@ -264,7 +319,7 @@ impl Micrograph {
 fn run_options(field: &Field) -> Result<RunOptions> {
     let column = |key| field.optional(key, Field::text);
     Ok(RunOptions {
-has_rate: field.get(run::cooling_rate).is_some(),
+        has_rate: field.get(run::cooling_rate).is_some(),
         time_column: column(log::time_column)?,
         temperature_column: column(log::temperature_column)?,
         length_column: column(log::length_column)?,
@@ -274,14 +329,14 @@ has_rate: field.get(run::cooling_rate).is_some(),
 
 fn choices(field: &Field) -> Result<Choices> {
     Ok(Choices {
-between: field.optional(log::between, Field::span)?,
-parent: field.optional(log::parent, Field::span)?,
-product: field.optional(log::product, Field::span)?,
-is_hold: field.chosen(run::kind)?.map(|kind| kind == "hold"),
-hold_start: field.optional(log::hold_start, Field::number)?,
-stage: field.optional(log::stage, |stage| Ok(stage.whole(1..=1_000_000)? - 1))?,
-cooling_rate: field.optional(run::cooling_rate, Field::positive)?,
-})
+        between: field.optional(log::between, Field::span)?,
+        parent: field.optional(log::parent, Field::span)?,
+        product: field.optional(log::product, Field::span)?,
+        is_hold: field.chosen(run::kind)?.map(|kind| kind == "hold"),
+        hold_start: field.optional(log::hold_start, Field::number)?,
+        stage: field.optional(log::stage, |stage| Ok(stage.whole(1..=1_000_000)? - 1))?,
+        cooling_rate: field.optional(run::cooling_rate, Field::positive)?,
+    })
 }
 
 impl Reader<'_> {
@@ -303,7 +358,7 @@ impl Reader<'_> {
         if matches!(measured, Transformation::Curve(_)) {
             field.forbid(
                 &[log::parent, log::product, log::hold_start, log::stage],
-"for a table of fractions, but only for a raw run",
+                "for a table of fractions, but only for a raw run",
             )?;
         }
         Ok(Curve {

@@ -32,10 +32,10 @@ pub struct Band {
 #[derive(Clone, Debug)]
 pub struct Evidence {
     pub has_sizes: bool,
-/// Otherwise only the start of ferrite was fitted.
-pub has_shape: bool,
-/// The austenite that the table was saved with, if that was not measured.
-pub assumed_austenite: Option<f64>,
+    /// Otherwise only the start of ferrite was fitted.
+    pub has_shape: bool,
+    /// The austenite that the table was saved with, if that was not measured.
+    pub assumed_austenite: Option<f64>,
     pub rates: Option<Span>,
     pub size_rates: Option<Span>,
     pub temperatures: Option<Span>,
@@ -54,42 +54,69 @@ impl Band {
     fn read(field: &Field) -> Result<Self> {
         let factor = |field: &Field, value: f64| match FACTORS.contains(value) {
             true => Ok(value),
-            false => Err(field.error(format!("the band's factor is {value}, but must be from {} to {}", FACTORS.low, FACTORS.high))),
+            false => Err(field.error(format!(
+                "the band's factor is {value}, but must be from {} to {}",
+                FACTORS.low, FACTORS.high
+            ))),
         };
-        let speed = |item: &Field| item.tuple().and_then(|[temperature, value]| Ok([temperature, factor(item, value)?]));
+        let speed = |item: &Field| {
+            item.tuple()
+                .and_then(|[temperature, value]| Ok([temperature, factor(item, value)?]))
+        };
         let list = field.require(band::speed)?;
-        let mut speeds: Vec<Point> = list.items(TABLE_ROWS)?.iter().map(speed).collect::<Result<_>>()?;
+        let mut speeds: Vec<Point> = list
+            .items(TABLE_ROWS)?
+            .iter()
+            .map(speed)
+            .collect::<Result<_>>()?;
         if speeds.is_empty() {
-            return Err(list.error("`speed` is an empty list; give at least one pair, or delete `band`"));
+            return Err(
+                list.error("`speed` is an empty list; give at least one pair, or delete `band`")
+            );
         }
         speeds.sort_by(|[first, _], [second, _]| first.total_cmp(second));
-        Ok(Self { speeds, volume: field.optional(band::volume, |volume| factor(volume, volume.number()?))? })
+        Ok(Self {
+            speeds,
+            volume: field.optional(band::volume, |volume| factor(volume, volume.number()?))?,
+        })
     }
 }
 
 impl Evidence {
     /// The least pace of a path that is like the runs: half of theirs, less a little for noise.
     pub fn least_pace(&self) -> f64 {
-        self.paces.map_or(f64::MIN, |paces| 0.5 * paces.low.min(1.0) - 0.05)
+        self.paces
+            .map_or(f64::MIN, |paces| 0.5 * paces.low.min(1.0) - 0.05)
     }
 
     pub fn read(field: &Field) -> Result<Self> {
-        let mark = |item: &Field| item.tuple().map(|[fraction, time, temperature]| Mark { fraction, time, temperature });
+        let mark = |item: &Field| {
+            item.tuple().map(|[fraction, time, temperature]| Mark {
+                fraction,
+                time,
+                temperature,
+            })
+        };
         Ok(Self {
             has_sizes: field.is_set(calibration::sizes)?,
             has_shape: field.is_set(calibration::shape)?,
-assumed_austenite: field.optional(calibration::assumed_austenite, Field::positive)?,
-rates: field.optional(calibration::rates, Field::span)?,
+            assumed_austenite: field.optional(calibration::assumed_austenite, Field::positive)?,
+            rates: field.optional(calibration::rates, Field::span)?,
             size_rates: field.optional(calibration::size_rates, Field::span)?,
             temperatures: field.optional(calibration::temperatures, Field::span)?,
             paces: field.optional(calibration::paces, Field::span)?,
             austenites: field.optional(calibration::austenites, Field::span)?,
             gamma: field.optional(calibration::gamma, Field::not_negative)?,
             error: field.optional(calibration::error, Field::not_negative)?,
-            measured: field.list(calibration::measured, TABLE_ROWS)?.iter().map(mark).collect::<Result<_>>()?,
+            measured: field
+                .list(calibration::measured, TABLE_ROWS)?
+                .iter()
+                .map(mark)
+                .collect::<Result<_>>()?,
             source: field.chosen(calibration::source)?.unwrap_or_default(),
             band: field.optional(calibration::band, Band::read)?,
-            runs_needed: field.optional(calibration::runs_needed, |runs| runs.whole(1..=100 * RUNS))?,
+            runs_needed: field
+                .optional(calibration::runs_needed, |runs| runs.whole(1..=100 * RUNS))?,
         })
     }
 }

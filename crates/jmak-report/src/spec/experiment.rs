@@ -3,11 +3,11 @@
 use jmak_base::error::{Error, Result};
 use jmak_base::units::{UNIT_CHARACTERS, Units, is_same_unit};
 use jmak_measure::{Peculiarity, Reading, Recipe};
-use jmak_steel::Steel;
 use jmak_model::{Lengths, Parameter, Specimen};
+use jmak_steel::Steel;
 
-use super::checks::CheckSpec;
 use super::austenite::{self, asks_for_handbook, place_is_boundaries};
+use super::checks::CheckSpec;
 use super::evidence::Evidence;
 use super::treatment::Treatment;
 
@@ -78,7 +78,7 @@ fn read_units(root: &Field) -> Result<Units> {
         time: unit(units::time)?,
         length: unit(units::length)?,
         temperature: unit(units::temperature)?,
-nuclei_per_area: false,
+        nuclei_per_area: false,
     };
     let runs = root.get(spec::data).and_then(|data| data.get(data::runs));
     if let Some(field) = root.get(spec::steel).or(runs) {
@@ -91,20 +91,27 @@ nuclei_per_area: false,
         units.temperature = "°C".into();
     }
     if (runs.is_some() || asks_for_handbook(root)) && units.time.is_empty() {
-units.time = "s".into();
-}
-if asks_for_handbook(root) && units.length.is_empty() {
-units.length = "µm".into();
-}
+        units.time = "s".into();
+    }
+    if asks_for_handbook(root) && units.length.is_empty() {
+        units.length = "µm".into();
+    }
     Ok(units)
 }
 
-    /// The path with its rates, or else a hold.
-fn read_path(root: &Field, steel: Option<&Steel>, has_sites: bool, reader: &mut Reader) -> Result<Treatment> {
+/// The path with its rates, or else a hold.
+fn read_path(
+    root: &Field,
+    steel: Option<&Steel>,
+    has_sites: bool,
+    reader: &mut Reader,
+) -> Result<Treatment> {
     if let Some(steel) = steel.filter(|_| asks_for_handbook(root)) {
         return reader.handbook(root, steel);
     }
-    let Some(cooling) = root.get(spec::cooling) else { return Ok(Treatment::default()) };
+    let Some(cooling) = root.get(spec::cooling) else {
+        return Ok(Treatment::default());
+    };
     match cooling.get(cooling::table) {
         None if has_runs(root) => Err(cooling.error("`cooling` needs a table of rates; save one with `jmak calibrate --save`, and put this path into the saved spec")),
         None if steel.is_some() && root.get(spec::data).is_none() => {
@@ -115,12 +122,14 @@ fn read_path(root: &Field, steel: Option<&Steel>, has_sites: bool, reader: &mut 
 }
 
 fn has_runs(root: &Field) -> bool {
-    root.get(spec::data).is_some_and(|data| data.get(data::runs).is_some())
+    root.get(spec::data)
+        .is_some_and(|data| data.get(data::runs).is_some())
 }
 
 /// `setup` with its austenite, if the kinetics depend on that. A calibration reads it for its runs instead.
 fn with_austenite(root: &Field, setup: Treatment, units: &mut Units) -> Result<Treatment> {
-    let is_needed = setup.is_additive() || (place_is_boundaries(root)? == Some(true) && !has_runs(root));
+    let is_needed =
+        setup.is_additive() || (place_is_boundaries(root)? == Some(true) && !has_runs(root));
     match root.get(spec::austenite) {
         Some(field) if is_needed => field.check(changed(&setup, Parameter::Austenite, austenite::intercept(&field, units)?)),
         None if is_needed => Err(root.require(spec::nucleation)?.error("nuclei on boundaries need the grain size; add `austenite: {intercept: 20}`, or `{astm: 8}`")),
@@ -130,25 +139,47 @@ fn with_austenite(root: &Field, setup: Treatment, units: &mut Units) -> Result<T
 }
 
 /// Warnings on keys that play no part, and on values that are beyond a formula's range.
-fn setup_doubts(root: &Field, setup: &Treatment, steel: Option<&Steel>, units: &Units) -> Vec<String> {
-    let has = |outer, inner| root.get(outer).is_some_and(|outer| outer.get(inner).is_some());
+fn setup_doubts(
+    root: &Field,
+    setup: &Treatment,
+    steel: Option<&Steel>,
+    units: &Units,
+) -> Vec<String> {
+    let has = |outer, inner| {
+        root.get(outer)
+            .is_some_and(|outer| outer.get(inner).is_some())
+    };
     let mut doubts: Vec<String> = steel.into_iter().flat_map(steel_doubts).collect();
     if has(spec::parameters, keys::parameters::alpha) && has(spec::nucleation, nucleation::sites) {
         doubts.push("`alpha` plays no part, because saturated sites replace it.".into());
     }
     if has_austenite(setup) {
-        doubts.extend(austenite::doubt(setup.parameters().get(Parameter::Austenite), units));
+        doubts.extend(austenite::doubt(
+            setup.parameters().get(Parameter::Austenite),
+            units,
+        ));
     } else if root.get(spec::austenite).is_some() && !has_runs(root) {
         doubts.push("`austenite` plays no part, because nuclei appear anywhere. Add `nucleation: {place: boundaries}`, with rates per boundary area.".into());
     }
-    doubts.extend(steel.filter(|_| setup.is_additive()).into_iter().flat_map(austenite::handbook_doubts));
+    doubts.extend(
+        steel
+            .filter(|_| setup.is_additive())
+            .into_iter()
+            .flat_map(austenite::handbook_doubts),
+    );
     doubts
 }
 
 /// The conditions of the experiment, and a sentence on its initial profile.
-fn read_setup(root: &Field, steel: Option<&Steel>, reader: &mut Reader) -> Result<(Treatment, Option<String>)> {
+fn read_setup(
+    root: &Field,
+    steel: Option<&Steel>,
+    reader: &mut Reader,
+) -> Result<(Treatment, Option<String>)> {
     let sites = match root.get(spec::nucleation) {
-        Some(field) if place_is_boundaries(root)?.is_none() => Some(field.require(nucleation::sites)?),
+        Some(field) if place_is_boundaries(root)?.is_none() => {
+            Some(field.require(nucleation::sites)?)
+        }
         field => field.and_then(|field| field.get(nucleation::sites)),
     };
     let mut setup = read_path(root, steel, sites.is_some(), reader)?;
@@ -161,15 +192,22 @@ fn read_setup(root: &Field, steel: Option<&Steel>, reader: &mut Reader) -> Resul
     }
     setup = with_austenite(root, setup, &mut reader.reading.units)?;
     let mut start = None;
-    if let Some((profile, sentence)) = root.optional(spec::initial, |initial| reader.profile(initial))?.flatten() {
+    if let Some((profile, sentence)) = root
+        .optional(spec::initial, |initial| reader.profile(initial))?
+        .flatten()
+    {
         setup = setup.map(|setup| setup.with_profile(profile));
         start = Some(sentence);
     }
     if let Some(field) = root.get(spec::specimen) {
         let volume = field.require(specimen::volume)?;
         let specimen = volume.check(Specimen::new(volume.number()?))?;
-        let specimen = if field.is_set(specimen::bounded)? { specimen.bounded() } else { specimen };
-setup = setup.map(|setup| setup.with_specimen(specimen));
+        let specimen = if field.is_set(specimen::bounded)? {
+            specimen.bounded()
+        } else {
+            specimen
+        };
+        setup = setup.map(|setup| setup.with_specimen(specimen));
     }
     Ok((setup, start))
 }
@@ -187,15 +225,22 @@ impl Experiment {
         let (setup, start) = read_setup(root, steel.as_ref(), &mut reader)?;
         let data = Data::read(root, &setup, steel.as_ref(), &mut reader)?;
         let Reading {
-mut units,
+            mut units,
             recipes,
             peculiarities,
             ..
         } = reader.reading;
         units.nuclei_per_area = is_on_boundaries(&setup);
-let has_sizes = !setup.is_additive() && evidence.as_ref().is_none_or(|evidence| evidence.has_sizes);
-let lengths = if has_sizes { units.length_in_mm().map_or(Lengths::Unnamed, Lengths::Millimetres) } else { Lengths::Undetermined };
-let setup = setup.map(|setup| setup.with_lengths(lengths));
+        let has_sizes =
+            !setup.is_additive() && evidence.as_ref().is_none_or(|evidence| evidence.has_sizes);
+        let lengths = if has_sizes {
+            units
+                .length_in_mm()
+                .map_or(Lengths::Unnamed, Lengths::Millimetres)
+        } else {
+            Lengths::Undetermined
+        };
+        let setup = setup.map(|setup| setup.with_lengths(lengths));
         if setup.cooling().is_none() {
             root.forbid(&[spec::calibration], "without `cooling`")?;
         }
@@ -210,8 +255,13 @@ let setup = setup.map(|setup| setup.with_lengths(lengths));
             .iter()
             .flat_map(|recipe| recipe.warnings.clone())
             .collect();
-doubts.extend(setup_doubts(root, &setup, steel.as_ref(), &units));
-doubts.extend(data.runs.iter().filter_map(|run| run.austenite).find_map(|intercept| austenite::doubt(intercept, &units)));
+        doubts.extend(setup_doubts(root, &setup, steel.as_ref(), &units));
+        doubts.extend(
+            data.runs
+                .iter()
+                .filter_map(|run| run.austenite)
+                .find_map(|intercept| austenite::doubt(intercept, &units)),
+        );
         let positive = |rate: f64| {
             if (1e-20..=1e20).contains(&rate) {
                 Ok(())

@@ -242,7 +242,9 @@ impl<'a> Field<'a> {
             .iter()
             .map(Self::number)
             .collect::<Result<Vec<_>>>()?;
-        let what = if self.name.ends_with("path") || ["points", "measured", "speed"].contains(&self.name) {
+        let what = if self.name.ends_with("path")
+            || ["points", "measured", "speed"].contains(&self.name)
+        {
             "each point of "
         } else {
             ""

@@ -9,8 +9,8 @@ use super::keys::{GEOMETRY, MICROGRAPH, axis, figure, geometry, panel, radii, ra
 use super::parameters::with_set;
 use super::prose::Prose;
 use super::quantity::{Quantity, Sizes, require_sizes};
-use super::values::stepped;
 use super::treatment::Treatment;
+use super::values::stepped;
 use super::variable::{Variable, changed};
 use crate::spec::limits::{CURVES_A_PANEL, LABEL_CHARACTERS, PANELS_A_SPEC};
 use jmak_base::error::Result;

@@ -185,11 +185,13 @@ impl Spec {
         );
         variable.check(&self.experiment.setup, value)?;
         let edited = self.edited(|tree| {
-assign(tree, variable, value);
-if variable == Parameter::Austenite.into() && !self.experiment.units.length.is_empty() {
-// An ASTM number may have implied the unit.
-*tree.entry(spec::units.name()).entry(keys::units::length.name()) = Node::text(&self.experiment.units.length);
-}
+            assign(tree, variable, value);
+            if variable == Parameter::Austenite.into() && !self.experiment.units.length.is_empty() {
+                // An ASTM number may have implied the unit.
+                *tree
+                    .entry(spec::units.name())
+                    .entry(keys::units::length.name()) = Node::text(&self.experiment.units.length);
+            }
             if let Some(free) = &self.experiment.data.fit {
                 let is_replaced = |free: Parameter| {
                     variable == free.into()
@@ -305,10 +307,13 @@ if variable == Parameter::Austenite.into() && !self.experiment.units.length.is_e
             .iter()
             .filter(|entry| !matches!(entry.1.value, Value::Null))
             .for_each(|(key, value)| *tree.entry(key.as_key()) = value.clone());
-        let parameters = used_parameters(setup).filter(|(parameter, _)| Parameter::ALL.contains(parameter));
-if !setup.is_additive() {
-*tree.entry(spec::parameters.name()) = Node::map(parameters.map(|(parameter, value)| (parameter.key(), Node::number(value))));
-}
+        let parameters =
+            used_parameters(setup).filter(|(parameter, _)| Parameter::ALL.contains(parameter));
+        if !setup.is_additive() {
+            *tree.entry(spec::parameters.name()) = Node::map(
+                parameters.map(|(parameter, value)| (parameter.key(), Node::number(value))),
+            );
+        }
         if let Some(study) = &self.experiment.study {
             let node = tree.entry(spec::study.name());
             *node.entry(study_keys::design.name()) =
@@ -373,10 +378,16 @@ if !setup.is_additive() {
 fn assign(tree: &mut Node, variable: Variable, value: f64) {
     match variable {
         Variable::Parameter(Parameter::Sites) => {
-            *tree.entry(spec::nucleation.name()).entry(keys::nucleation::sites.name()) = Node::number(value);
-            tree.entry(spec::parameters.name()).remove(Parameter::Alpha.key());
+            *tree
+                .entry(spec::nucleation.name())
+                .entry(keys::nucleation::sites.name()) = Node::number(value);
+            tree.entry(spec::parameters.name())
+                .remove(Parameter::Alpha.key());
         }
-        Variable::Parameter(Parameter::Austenite) => *tree.entry(spec::austenite.name()) = Node::under(keys::austenite::intercept, Node::number(value)),
+        Variable::Parameter(Parameter::Austenite) => {
+            *tree.entry(spec::austenite.name()) =
+                Node::under(keys::austenite::intercept, Node::number(value))
+        }
         Variable::Parameter(parameter) => {
             let parameters = tree.entry(spec::parameters.name());
             *parameters.entry(parameter.key()) = Node::number(value);

@@ -3,8 +3,8 @@
 use jmak_base::error::{Error, Result};
 use jmak_base::number::{brief, exact, readable};
 use jmak_measure::{DENSITY, VOLUME};
-use jmak_steel::{Steel, SteelDoubt};
 use jmak_model::{Parameter, Profile, equilibrium_fraction};
+use jmak_steel::{Steel, SteelDoubt};
 
 use super::field::Field;
 use super::files::Reader;
@@ -64,9 +64,12 @@ pub fn from_list<'a, Row, T, E: Into<Error>>(
     build: impl FnOnce(&[Row]) -> std::result::Result<T, E>,
 ) -> Result<T> {
     build(&items.iter().map(row).collect::<Result<Vec<_>>>()?).map_err(|error| {
-let mut error: Error = error.into();
-error.take_row(items.len()).map_or(field, |row| &items[row]).blame(error)
-})
+        let mut error: Error = error.into();
+        error
+            .take_row(items.len())
+            .map_or(field, |row| &items[row])
+            .blame(error)
+    })
 }
 
 pub fn read_steel(root: &Field) -> Result<Option<Steel>> {

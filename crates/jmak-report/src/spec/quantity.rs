@@ -74,17 +74,17 @@ fn mean_intercept(model: &Model, time: f64) -> jmak_model::Result<Option<f64>> {
     })
 }
 
-
-
 /// Refuses a setup whose grain sizes are not known.
 pub fn require_sizes(setup: &Setup, what: &str) -> Result<()> {
     if setup.lengths() != Lengths::Undetermined {
         return Ok(());
-} else if setup.is_additive() {
-return Err(Error::input(format!("{what} is undetermined, because a handbook estimate has no grain sizes; calibrate on runs with micrographs")));
-}
-Err(Error::input(format!(
-"{what} is undetermined, because this steel was calibrated without micrographs; add `sections` to its runs \
+    } else if setup.is_additive() {
+        return Err(Error::input(format!(
+            "{what} is undetermined, because a handbook estimate has no grain sizes; calibrate on runs with micrographs"
+        )));
+    }
+    Err(Error::input(format!(
+        "{what} is undetermined, because this steel was calibrated without micrographs; add `sections` to its runs \
          and calibrate again"
     )))
 }
@@ -181,12 +181,23 @@ pub static QUANTITIES: &[Quantity] = &[
         Needs::Nothing,
         |m, _| m.time_to(0.9),
     ),
-    quantity("t50_from_ae3", "Time from Ae3 to 50%", "Δ$t$₅₀", (0, 1), Needs::Nothing, |m, _| {
-let onset = m.setup().cooling().and_then(|cooling| cooling.onset()).unwrap_or_default();
-Ok(m.time_to(0.5)?.map(|time| time - onset))
-}),
-quantity(
-"temperature",
+    quantity(
+        "t50_from_ae3",
+        "Time from Ae3 to 50%",
+        "Δ$t$₅₀",
+        (0, 1),
+        Needs::Nothing,
+        |m, _| {
+            let onset = m
+                .setup()
+                .cooling()
+                .and_then(|cooling| cooling.onset())
+                .unwrap_or_default();
+            Ok(m.time_to(0.5)?.map(|time| time - onset))
+        },
+    ),
+    quantity(
+        "temperature",
         "Temperature",
         "$θ$",
         (0, 0),

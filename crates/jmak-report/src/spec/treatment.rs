@@ -16,7 +16,10 @@ pub struct Treatment {
 impl Treatment {
     /// The same steps, with a `change` to the setup that leaves its path alone.
     pub fn map(self, change: impl FnOnce(Setup) -> Setup) -> Self {
-        Self { setup: change(self.setup), ..self }
+        Self {
+            setup: change(self.setup),
+            ..self
+        }
     }
 }
 

@@ -6,8 +6,8 @@ use jmak_base::error::{Error, Result, unknown};
 use jmak_base::label::Label;
 use jmak_base::number::given;
 use jmak_base::units::Units;
-use jmak_steel::{Schedule, Step};
 use jmak_model::{Parameter, Parameters, Setup};
+use jmak_steel::{Schedule, Step};
 
 use super::key::step_variable;
 use super::treatment::Treatment;
@@ -24,7 +24,7 @@ fn describe(parameter: Parameter) -> (&'static str, &'static str) {
         Parameter::T0 => ("$t$₀", "Incubation time"),
         Parameter::Sigma0 => ("$σ$₀", "Initial spread"),
         Parameter::Sites => ("$N$₀", "Saturated sites"),
-Parameter::Austenite => ("$ℓ${A}", "Austenite intercept"),
+        Parameter::Austenite => ("$ℓ${A}", "Austenite intercept"),
         other => (other.key(), ""),
     }
 }
@@ -35,7 +35,10 @@ pub fn assignment(variable: impl Into<Variable>, value: f64) -> String {
 }
 
 pub fn all_parameters() -> impl Iterator<Item = Parameter> {
-    Parameter::ALL.iter().copied().chain([Parameter::Sites, Parameter::Austenite])
+    Parameter::ALL
+        .iter()
+        .copied()
+        .chain([Parameter::Sites, Parameter::Austenite])
 }
 
 pub fn has_sites(setup: &Setup) -> bool {
@@ -44,11 +47,11 @@ pub fn has_sites(setup: &Setup) -> bool {
 
 /// Whether the kinetics depend on the austenite's grain size.
 pub fn has_austenite(setup: &Setup) -> bool {
-setup.parameters().get(Parameter::Austenite) > 0.0
+    setup.parameters().get(Parameter::Austenite) > 0.0
 }
 
 pub fn is_on_boundaries(setup: &Setup) -> bool {
-has_austenite(setup) && !setup.is_additive()
+    has_austenite(setup) && !setup.is_additive()
 }
 
 pub fn parameter_keys() -> Vec<&'static str> {
@@ -58,9 +61,11 @@ pub fn parameter_keys() -> Vec<&'static str> {
 /// Why `parameter` plays no part in `setup`, if it plays none.
 pub fn why_unused(setup: &Setup, parameter: Parameter) -> Option<&'static str> {
     match parameter {
-Parameter::Austenite => (!has_austenite(setup)).then_some("without `nucleation: {place: boundaries}`"),
-_ if setup.is_additive() => Some("in a handbook estimate"),
-Parameter::RhoStar | Parameter::PEq | Parameter::Alpha if setup.cooling().is_some() => {
+        Parameter::Austenite => {
+            (!has_austenite(setup)).then_some("without `nucleation: {place: boundaries}`")
+        }
+        _ if setup.is_additive() => Some("in a handbook estimate"),
+        Parameter::RhoStar | Parameter::PEq | Parameter::Alpha if setup.cooling().is_some() => {
             Some("on a cooling path, whose table gives it")
         }
         Parameter::Alpha if has_sites(setup) => Some("with saturated sites"),
@@ -131,9 +136,7 @@ impl Setting {
     }
 
     fn schedule<'a>(&'a self, setup: &'a Treatment) -> Option<&'a Schedule> {
-        self.schedule
-            .as_deref()
-            .or(setup.schedule.as_deref())
+        self.schedule.as_deref().or(setup.schedule.as_deref())
     }
 
     /// The value of `variable`, or NaN if the schedule has no such number.
@@ -184,9 +187,16 @@ impl Setting {
     }
 
     pub fn applied_to(&self, setup: &Treatment) -> Result<Treatment> {
-let changed = setup.clone().map(|setup| setup.with_parameters(self.parameters));
-let Some((schedule, cooling)) = self.schedule.as_ref().zip(setup.cooling()) else { return Ok(changed) };
-Ok(Treatment { setup: changed.setup.with_cooling(cooling.along(&schedule.path())?), schedule: Some(Arc::clone(schedule)) })
+        let changed = setup
+            .clone()
+            .map(|setup| setup.with_parameters(self.parameters));
+        let Some((schedule, cooling)) = self.schedule.as_ref().zip(setup.cooling()) else {
+            return Ok(changed);
+        };
+        Ok(Treatment {
+            setup: changed.setup.with_cooling(cooling.along(&schedule.path())?),
+            schedule: Some(Arc::clone(schedule)),
+        })
     }
 }
 

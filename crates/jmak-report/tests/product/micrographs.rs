@@ -389,6 +389,27 @@ fn histograms_give_what_their_grains_give() {
             true,
         ),
         (
+            classes("Diameter (µm),Count\n", &|from| {
+                format!("{from}-{},{}", from + 1, sum(from, |_| 1.0))
+            }) + ">30,0\n",
+            "",
+            true,
+        ),
+        (
+            classes("Size class;Count\n", &|from| {
+                format!("{from},0 – {},0 µm;{}", from + 1, sum(from, |_| 1.0))
+            }),
+            "",
+            true,
+        ),
+        (
+            classes("Bin,Frequency\n", &|from| {
+                format!("{},{}", from + 1, sum(from, |_| 1.0))
+            }) + "More,0\n",
+            " --min-diameter 5",
+            true,
+        ),
+        (
             classes("Diameter,Probability\n", &|from| {
                 format!("{from}.5,{}", sum(from, |_| 1.0) / 800.0)
             }),
@@ -441,6 +462,28 @@ fn what_only_looks_like_section_sizes_is_not_unfolded() {
     ] {
         write(header, |at| format!("{at},{}", at * (40 - at)));
         folder.run("unfold table.csv").expect(2, &[cause]);
+    }
+    for header in ["Diameter,Count", "Bin,Frequency", "From,Count"] {
+        write(header, |at| {
+            if at == 7 {
+                "7,many".into()
+            } else {
+                format!("{at},{}", at * (40 - at))
+            }
+        });
+        folder
+            .run("unfold table.csv")
+            .expect(2, &["line 8", "`many`"]);
+        write(header, |at| {
+            if at == 7 {
+                "seven,3".into()
+            } else {
+                format!("{at},{}", at * (40 - at))
+            }
+        });
+        folder
+            .run("unfold table.csv")
+            .expect(2, &["line 8", "`seven`"]);
     }
     // The lengths are 1 to 39 in some order.
     write("Area,Mean,Angle,Length", |at| {

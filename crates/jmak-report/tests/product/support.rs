@@ -165,3 +165,14 @@ pub const COOLING: &str = "cooling:
     - {temperature: 650, alpha: 5e-3, rho_star: 0.4, p_eq: 0.8}
     - {temperature: 550, alpha: 2e-3, rho_star: 0.05, p_eq: 0.85}
 ";
+
+/// The seeds of a trial: `JMAK_TRIALS` or else `count` of them, from `JMAK_SEED` or 0 on.
+pub fn trial_seeds(count: u64) -> std::ops::Range<u64> {
+    let setting = |name| {
+        std::env::var(name)
+            .ok()
+            .map(|text| text.parse::<u64>().unwrap())
+    };
+    let first = setting("JMAK_SEED").unwrap_or(0);
+    first..first + setting("JMAK_TRIALS").unwrap_or(count)
+}

@@ -1,8 +1,10 @@
 //! The 95% band for a new specimen.
 //!
 //! The runs' own speeds are the residuals of a regression on the temperature. So a new specimen's speed has the prediction
-//! interval of that regression, which holds both the scatter and the doubt about the coefficients.
+//! interval of that regression, which holds both the scatter and the doubt about the coefficients. A run crosses many
+//! temperatures, so among those of the runs the doubt is taken as its mean. Beyond them it grows as the regression's does.
 
+use jmak_numerics::Span;
 use jmak_numerics::linear::{self, Matrix, apply, dot, products};
 use jmak_numerics::statistics::{root_mean_square, t_squared};
 
@@ -18,7 +20,7 @@ const LEAST_SCATTER: f64 = 0.02;
 /// A band is at most this factor wide on either side, which already means that nothing is known.
 const WIDEST: f64 = 1000.0;
 /// A run's speed is set mostly before half has formed, at about the temperature of this share.
-const DECISIVE_SHARE: f64 = 0.1;
+const DECISIVE_SHARE: f64 = 0.25;
 /// Sizes get a band from this many micrographs that were predicted while left out.
 const FEWEST_MICROGRAPHS: usize = 3;
 
@@ -30,6 +32,8 @@ pub struct Band {
     reference: f64,
     /// Of the regression's coefficients, over the square of the scatter.
     covariance: Matrix,
+    /// From the coldest of the runs' half-way temperatures to the hottest of their decisive ones.
+    covered: Span,
     /// The factor on the mean grain volume, where micrographs give one.
     pub volume_factor: Option<f64>,
 }
@@ -48,34 +52,76 @@ fn powers(temperature: f64, reference: f64, count: usize) -> Vec<f64> {
 
 impl Band {
     /// `ln_volume_errors` are those of the micrographs that were left out.
-    pub(super) fn of(fit: &Fitted, specimens: &[&Specimen], ln_volume_errors: &[f64]) -> Result<Self, Unbanded> {
+    pub(super) fn of(
+        fit: &Fitted,
+        specimens: &[&Specimen],
+        ln_volume_errors: &[f64],
+    ) -> Result<Self, Unbanded> {
         let reference = fit.chart.scales.reference;
-        let count = [Coefficient::Speed, Coefficient::Slope, Coefficient::Curvature].into_iter().filter(|&coefficient| fit.chart.has(coefficient)).count();
+        let count = [
+            Coefficient::Speed,
+            Coefficient::Slope,
+            Coefficient::Curvature,
+        ]
+        .into_iter()
+        .filter(|&coefficient| fit.chart.has(coefficient))
+        .count();
         let mut columns = vec![Vec::new(); count];
         let mut squares = 0.0;
-        for (specimen, ln_speed) in specimens.iter().zip(&fit.ln_speeds).filter(|(specimen, _)| specimen.is_active()) {
+        for (specimen, ln_speed) in specimens
+            .iter()
+            .zip(&fit.ln_speeds)
+            .filter(|(specimen, _)| specimen.is_active())
+        {
             squares += ln_speed * ln_speed;
-            for (column, power) in columns.iter_mut().zip(powers(specimen.moment(DECISIVE_SHARE).temperature, reference, count)) {
+            for (column, power) in columns.iter_mut().zip(powers(
+                specimen.moment(DECISIVE_SHARE).temperature,
+                reference,
+                count,
+            )) {
                 column.push(power);
             }
         }
         let runs = columns[0].len();
-        let too_few = Unbanded { runs_needed: (count + LEAST_FREEDOM).max(runs + 1) };
-        let freedom = runs.checked_sub(count).filter(|&freedom| freedom >= LEAST_FREEDOM).ok_or(too_few)?;
-        let volume_error = root_mean_square(ln_volume_errors.iter().copied()).filter(|_| ln_volume_errors.len() >= FEWEST_MICROGRAPHS);
+        let active = specimens.iter().filter(|specimen| specimen.is_active());
+        let covered = Span::of(active.flat_map(|specimen| {
+            [DECISIVE_SHARE, 0.5].map(|share| specimen.moment(share).temperature)
+        }))
+        .unwrap_or_default();
+        let too_few = Unbanded {
+            runs_needed: (count + LEAST_FREEDOM).max(runs + 1),
+        };
+        let freedom = runs
+            .checked_sub(count)
+            .filter(|&freedom| freedom >= LEAST_FREEDOM)
+            .ok_or(too_few)?;
+        let volume_error = root_mean_square(ln_volume_errors.iter().copied())
+            .filter(|_| ln_volume_errors.len() >= FEWEST_MICROGRAPHS);
         Ok(Self {
             scatter: (squares / freedom as f64).sqrt().max(LEAST_SCATTER),
             freedom,
             reference,
+            covered,
             covariance: linear::inverse(&products(&columns, &columns)).ok_or(too_few)?,
-            volume_factor: volume_error.map(|error| (t_squared(ln_volume_errors.len() - 1).sqrt() * error).exp().min(WIDEST)),
+            volume_factor: volume_error.map(|error| {
+                (t_squared(ln_volume_errors.len() - 1).sqrt() * error)
+                    .exp()
+                    .min(WIDEST)
+            }),
         })
     }
 
     /// How many times faster, or slower, a new specimen may be at `temperature`.
     pub fn speed_factor(&self, temperature: f64) -> f64 {
-        let powers = powers(temperature, self.reference, self.covariance.len());
-        let leverage = dot(&powers, &apply(&self.covariance, &powers)).max(0.0);
-        (self.scatter * (t_squared(self.freedom) * (1.0 + leverage)).sqrt()).exp().min(WIDEST)
+        let count = self.covariance.len();
+        let leverage_at = |temperature: f64| {
+            let powers = powers(temperature, self.reference, count);
+            dot(&powers, &apply(&self.covariance, &powers))
+        };
+        let beyond = leverage_at(temperature) - leverage_at(self.covered.clamp(temperature));
+        let leverage = count as f64 / (count + self.freedom) as f64 + beyond.max(0.0);
+        (self.scatter * (t_squared(self.freedom) * (1.0 + leverage)).sqrt())
+            .exp()
+            .min(WIDEST)
     }
 }

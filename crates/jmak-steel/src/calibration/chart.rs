@@ -85,11 +85,18 @@ impl Chart {
     }
 
     pub fn bounds(&self) -> Vec<Span> {
-        self.free.iter().map(|&coefficient| self.range(coefficient)).collect()
+        self.free
+            .iter()
+            .map(|&coefficient| self.range(coefficient))
+            .collect()
     }
 
     pub fn at_bounds(&self, values: &[f64]) -> Vec<Coefficient> {
-        let is_at_bound = |&coefficient: &Coefficient| self.range(coefficient).margin_of(self.get(coefficient, values)) < AT_BOUND;
+        let is_at_bound = |&coefficient: &Coefficient| {
+            self.range(coefficient)
+                .margin_of(self.get(coefficient, values))
+                < AT_BOUND
+        };
         self.free.iter().copied().filter(is_at_bound).collect()
     }
 
@@ -109,15 +116,29 @@ impl Chart {
 
     /// The coefficients that `values` have on the `other` chart.
     pub fn values_from(&self, other: &Self, values: &[f64]) -> Vec<f64> {
-        self.free.iter().map(|&coefficient| other.get(coefficient, values)).collect()
+        self.free
+            .iter()
+            .map(|&coefficient| other.get(coefficient, values))
+            .collect()
     }
 
     pub fn law(&self, values: &[f64]) -> Law {
         let get = |coefficient| self.get(coefficient, values);
         let ln_time = self.scales.time.ln() - get(Coefficient::Speed);
-        let trend = LnRate { reference: self.scales.reference, value: 0.0, slope: get(Coefficient::Slope), curvature: get(Coefficient::Curvature) };
+        let trend = LnRate {
+            reference: self.scales.reference,
+            value: 0.0,
+            slope: get(Coefficient::Slope),
+            curvature: get(Coefficient::Curvature),
+        };
         if self.form == Form::Classical {
-            return Law::Classical(Classical { exponent: get(Coefficient::Exponent), inverse_tau: LnRate { value: -ln_time, ..trend } });
+            return Law::Classical(Classical {
+                exponent: get(Coefficient::Exponent),
+                inverse_tau: LnRate {
+                    value: -ln_time,
+                    ..trend
+                },
+            });
         }
         let gamma = get(Coefficient::Exponent);
         let scale = get(Coefficient::Size).exp();
@@ -135,14 +156,29 @@ impl Chart {
             count /= EARLY_SHARE * ln_time.exp();
         }
         // Growth and nucleation have one slope, but for the split. Sites have none.
-        let share = if self.form.has_sites() { 1.0 / 3.0 } else { 1.0 / 4.0 };
+        let share = if self.form.has_sites() {
+            1.0 / 3.0
+        } else {
+            1.0 / 4.0
+        };
         let rho_star = LnRate {
             value: (radius * (1.0 - gamma)).ln() - (1.0 - gamma) * ln_time,
             slope: share * trend.slope + get(Coefficient::Split),
             curvature: share * trend.curvature,
             ..trend
         };
-        let nuclei = LnRate { value: count.ln(), slope: trend.slope - 3.0 * rho_star.slope, curvature: trend.curvature - 3.0 * rho_star.curvature, ..trend };
-        Law::Revisited(Revisited { form: self.form, gamma, nuclei, rho_star, austenite })
+        let nuclei = LnRate {
+            value: count.ln(),
+            slope: trend.slope - 3.0 * rho_star.slope,
+            curvature: trend.curvature - 3.0 * rho_star.curvature,
+            ..trend
+        };
+        Law::Revisited(Revisited {
+            form: self.form,
+            gamma,
+            nuclei,
+            rho_star,
+            austenite,
+        })
     }
 }

@@ -32,6 +32,9 @@ const CLEARLY_CLOSER: f64 = 0.75;
 /// A further coefficient is fitted only if a linear step promises this share of what it must gain.
 const PROMISING: f64 = 0.25;
 
+/// n ℓ² of about one nucleus for three austenite grains.
+const SPARSEST: f64 = 0.05;
+
 /// All that a calibration is told besides its runs.
 #[derive(Clone, Debug)]
 pub struct Conditions {
@@ -76,6 +79,12 @@ impl Candidate {
         self.fit.shape_rmse
     }
 
+    /// Nuclei that are too sparse to meet on a boundary could as well lie anywhere, and then it is the paper's form.
+    pub(super) fn is_meaningful(&self) -> bool {
+        !self.form().is_on_boundaries()
+            || self.fit.chart.get(Coefficient::Density, &self.fit.values) > SPARSEST.ln()
+    }
+
     pub(super) fn law(&self) -> Law {
         self.fit.law()
     }
@@ -100,7 +109,9 @@ impl Choice {
     }
 
     pub fn of(&self, form: Form) -> Option<&Candidate> {
-        self.candidates.iter().find(|candidate| candidate.form() == form)
+        self.candidates
+            .iter()
+            .find(|candidate| candidate.form() == form)
     }
 }
 
@@ -121,18 +132,43 @@ fn pooled_sigma(specimens: &[&Specimen]) -> Option<Estimate> {
         Measurement::Sizes(unfolding) => Some(unfolding.log_sd().map(|log_sd| (3.0 * log_sd).ln())),
         _ => None,
     };
-    let widths: Vec<Estimate> = specimens.iter().flat_map(|specimen| &specimen.micrographs).filter_map(ln_width).collect();
+    let widths: Vec<Estimate> = specimens
+        .iter()
+        .flat_map(|specimen| &specimen.micrographs)
+        .filter_map(ln_width)
+        .collect();
     let centre = mean(widths.iter().map(Estimate::value))?;
     let count = widths.len() as f64;
-    let within = Estimate::symmetric(centre, widths.iter().map(|width| (width.error() / count).powi(2)).sum(), AMPLE_FREEDOM);
-    let squares: f64 = widths.iter().map(|width| (width.value() - centre).powi(2)).sum();
+    let within = Estimate::symmetric(
+        centre,
+        widths
+            .iter()
+            .map(|width| (width.error() / count).powi(2))
+            .sum(),
+        AMPLE_FREEDOM,
+    );
+    let squares: f64 = widths
+        .iter()
+        .map(|width| (width.value() - centre).powi(2))
+        .sum();
     let between = Estimate::symmetric(centre, squares / (count * (count - 1.0)), widths.len() - 1);
-    Some(if between.high() > within.high() { between } else { within }.exp())
+    Some(
+        if between.high() > within.high() {
+            between
+        } else {
+            within
+        }
+        .exp(),
+    )
 }
 
 /// How far apart the temperatures lie at which `specimens` reach the `shares` of their ferrite.
 fn degrees_spanned(specimens: &[&Specimen], shares: &[f64]) -> f64 {
-    let temperatures = specimens.iter().flat_map(|specimen| shares.iter().map(|&share| specimen.moment(share).temperature));
+    let temperatures = specimens.iter().flat_map(|specimen| {
+        shares
+            .iter()
+            .map(|&share| specimen.moment(share).temperature)
+    });
     Span::of(temperatures).unwrap_or_default().width()
 }
 
@@ -150,16 +186,46 @@ struct Scope<'a> {
 }
 
 impl<'a> Scope<'a> {
-    fn of(conditions: &'a Conditions, specimens: &[&Specimen], sigma: f64) -> Result<Self, Unfitted> {
-        let active: Vec<&Specimen> = specimens.iter().copied().filter(|specimen| specimen.is_active()).collect();
-        let imaged: Vec<&Specimen> = specimens.iter().copied().filter(|specimen| specimen.has_sizes()).collect();
-        let temperature = mean(active.iter().map(|specimen| specimen.moment(0.5).temperature)).ok_or(Unfitted::NoFerrite)?;
-        let ln_volume = mean(imaged.iter().flat_map(|specimen| specimen.ln_volumes(sigma)).map(|volume| volume.value()));
-        let austenite = mean(specimens.iter().filter_map(|specimen| specimen.austenite).map(f64::ln)).map(f64::exp);
+    fn of(
+        conditions: &'a Conditions,
+        specimens: &[&Specimen],
+        sigma: f64,
+    ) -> Result<Self, Unfitted> {
+        let active: Vec<&Specimen> = specimens
+            .iter()
+            .copied()
+            .filter(|specimen| specimen.is_active())
+            .collect();
+        let imaged: Vec<&Specimen> = specimens
+            .iter()
+            .copied()
+            .filter(|specimen| specimen.has_sizes())
+            .collect();
+        let temperature = mean(
+            active
+                .iter()
+                .map(|specimen| specimen.moment(0.5).temperature),
+        )
+        .ok_or(Unfitted::NoFerrite)?;
+        let ln_volume = mean(
+            imaged
+                .iter()
+                .flat_map(|specimen| specimen.ln_volumes(sigma))
+                .map(|volume| volume.value()),
+        );
+        let austenite = mean(
+            specimens
+                .iter()
+                .filter_map(|specimen| specimen.austenite)
+                .map(f64::ln),
+        )
+        .map(f64::exp);
         let length = ln_volume.map(|ln_volume| (ln_volume / 3.0).exp());
         let scales = Scales {
             reference: (temperature / ROUND_DEGREES).round() * ROUND_DEGREES,
-            time: mean(active.iter().map(|specimen| specimen.half_time().ln())).unwrap_or_default().exp(),
+            time: mean(active.iter().map(|specimen| specimen.half_time().ln()))
+                .unwrap_or_default()
+                .exp(),
             length: length.map_or(1.0, |length| 0.5 * length),
             austenite: austenite.or(length).unwrap_or(NOMINAL_AUSTENITE),
         };
@@ -168,7 +234,11 @@ impl<'a> Scope<'a> {
             conditions,
             scales,
             has_slope,
-            has_shape: active.iter().map(|specimen| specimen.shape_worth()).sum::<f64>() >= FEWEST_FOR_SHAPE,
+            has_shape: active
+                .iter()
+                .map(|specimen| specimen.shape_worth())
+                .sum::<f64>()
+                >= FEWEST_FOR_SHAPE,
             may_curve: has_slope && active.len() >= FEWEST_FOR_CURVATURE,
             has_sizes: !imaged.is_empty(),
             has_size_trend: degrees_spanned(&imaged, &[0.5]) > 0.5 * DISTINCT,
@@ -180,7 +250,8 @@ impl<'a> Scope<'a> {
         let on_boundaries = self.conditions.on_boundaries;
         let wants_sites = self.conditions.given.get(Parameter::Sites) > 0.0;
         // Without a shape to go by, the form is the one that has suited a real steel.
-        let is_default = form.has_sites() && form.is_on_boundaries() == on_boundaries.unwrap_or(true);
+        let is_default =
+            form.has_sites() && form.is_on_boundaries() == on_boundaries.unwrap_or(true);
         form != Form::Classical
             && (form.has_sites() || !wants_sites)
             && on_boundaries.is_none_or(|wanted| wanted == form.is_on_boundaries())
@@ -198,50 +269,97 @@ impl<'a> Scope<'a> {
         let wanted = [
             (Coefficient::Speed, true),
             (Coefficient::Slope, self.has_slope),
-            (Coefficient::Exponent, self.may_fit_gamma(form) && !is_on_boundaries),
-            (Coefficient::Density, is_on_boundaries && (self.has_shape || (has_sizes && self.has_austenite))),
+            (
+                Coefficient::Exponent,
+                self.may_fit_gamma(form) && !is_on_boundaries,
+            ),
+            (
+                Coefficient::Density,
+                is_on_boundaries && (self.has_shape || (has_sizes && self.has_austenite)),
+            ),
             // A measured austenite sets the scale of all lengths on its boundaries.
-            (Coefficient::Size, has_sizes && !(is_on_boundaries && self.has_austenite)),
-            (Coefficient::Split, has_sizes && form.is_continuous() && self.has_size_trend),
+            (
+                Coefficient::Size,
+                has_sizes && !(is_on_boundaries && self.has_austenite),
+            ),
+            (
+                Coefficient::Split,
+                has_sizes && form.is_continuous() && self.has_size_trend,
+            ),
         ];
-        let free = wanted.into_iter().filter_map(|(coefficient, is_wanted)| is_wanted.then_some(coefficient)).collect();
-        Chart { form, free, scales: self.scales, gamma: self.conditions.held_gamma.unwrap_or(PARABOLIC) }
+        let free = wanted
+            .into_iter()
+            .filter_map(|(coefficient, is_wanted)| is_wanted.then_some(coefficient))
+            .collect();
+        Chart {
+            form,
+            free,
+            scales: self.scales,
+            gamma: self.conditions.held_gamma.unwrap_or(PARABOLIC),
+        }
     }
 
-    /// The coefficients that `chart` gets only if the runs clearly ask for them, each with what it must gain.
-    fn refinements(&self, chart: &Chart, runs: &Runs) -> Vec<(Coefficient, f64)> {
-        let for_shape = CLEARLY.max(-2.0 * runs.shape_worth() * CLEARLY_CLOSER.ln());
-        let mut refinements = Vec::new();
-        if self.may_curve {
-            refinements.push((Coefficient::Curvature, CLEARLY));
-        }
-        if self.may_fit_gamma(chart.form) {
-            refinements.push((Coefficient::Exponent, for_shape));
-        }
-        if self.has_shape && self.has_slope && chart.form.is_continuous() {
-            refinements.push((Coefficient::Split, for_shape));
-        }
-        refinements.retain(|&(coefficient, _)| !chart.has(coefficient));
-        refinements
+    /// The coefficients that `chart` gets only if the runs clearly ask for them.
+    fn refinements(&self, chart: &Chart) -> Vec<Coefficient> {
+        let wanted = [
+            (Coefficient::Curvature, self.may_curve),
+            (Coefficient::Exponent, self.may_fit_gamma(chart.form)),
+            (
+                Coefficient::Split,
+                self.has_shape && self.has_slope && chart.form.is_continuous(),
+            ),
+        ];
+        wanted
+            .into_iter()
+            .filter_map(|(coefficient, is_wanted)| {
+                (is_wanted && !chart.has(coefficient)).then_some(coefficient)
+            })
+            .collect()
     }
 
     fn candidate(&self, form: Form, runs: &Runs) -> Option<Candidate> {
         let chart = self.chart(form);
-        let refinements = self.refinements(&chart, runs);
+        let mut refinements = self.refinements(&chart);
         let mut charges = NEEDED * chart.free.len() as f64 + preference(form);
         let mut fit = runs.fit(chart)?;
-        for (coefficient, charge) in refinements {
-            let start = fit.freeing(coefficient);
-            let promise = runs.linearised(&start).and_then(|(residuals, columns)| linear_gain(&columns, &residuals));
-            if promise.is_some_and(|gain| gain > PROMISING * charge)
-                && let Some(refined) = runs.settled(start)
-                && refined.deviance + charge < fit.deviance
-            {
-                fit = refined;
-                charges += charge;
+        let for_shape = CLEARLY.max(-2.0 * runs.shape_worth() * CLEARLY_CLOSER.ln());
+        loop {
+            let promise = |coefficient| {
+                runs.linearised(&fit.freeing(coefficient))
+                    .and_then(|(residuals, columns)| linear_gain(&columns, &residuals))
+            };
+            let mut promises: Vec<(Coefficient, f64)> = refinements
+                .iter()
+                .filter_map(|&coefficient| Some((coefficient, promise(coefficient)?)))
+                .collect();
+            promises.retain(|&(coefficient, gain)| {
+                gain > PROMISING
+                    * if coefficient == Coefficient::Curvature {
+                        CLEARLY
+                    } else {
+                        for_shape
+                    }
+            });
+            // One coefficient can stand in for another, so the most promising comes first.
+            promises.sort_by(|(_, first), (_, second)| first.total_cmp(second));
+            let Some((coefficient, _)) = promises.pop() else {
+                break;
+            };
+            refinements = promises.into_iter().map(|(other, _)| other).collect();
+            if let Some(refined) = runs.settled(fit.freeing(coefficient)) {
+                let serves_timing = coefficient == Coefficient::Curvature
+                    && refined.timing_deviance + CLEARLY < fit.timing_deviance;
+                let charge = if serves_timing { CLEARLY } else { for_shape };
+                if refined.deviance + charge < fit.deviance {
+                    fit = refined;
+                    charges += charge;
+                }
             }
         }
-        Some(Candidate { score: fit.deviance + charges, fit })
+        Some(Candidate {
+            score: fit.deviance + charges,
+            fit,
+        })
     }
 }
 
@@ -257,19 +375,43 @@ fn preference(form: Form) -> f64 {
 
 /// The runs as `form` sees them.
 pub fn runs_for<'a>(form: Form, specimens: &'a [&'a Specimen], sigma: f64) -> Runs<'a> {
-    let ln_volumes = |specimen: &&Specimen| specimen.ln_volumes(sigma).filter(|_| form != Form::Classical).collect();
-    Runs { specimens, ln_volumes: specimens.iter().map(ln_volumes).collect() }
+    let ln_volumes = |specimen: &&Specimen| {
+        specimen
+            .ln_volumes(sigma)
+            .filter(|_| form != Form::Classical)
+            .collect()
+    };
+    Runs {
+        specimens,
+        ln_volumes: specimens.iter().map(ln_volumes).collect(),
+    }
 }
 
 /// Fits every form to `specimens`, and chooses the one that explains them best with few coefficients.
 pub fn choose(conditions: &Conditions, specimens: &[&Specimen]) -> Result<Choice, Unfitted> {
     let pooled_sigma = pooled_sigma(specimens);
-    let sigma = pooled_sigma.map_or(conditions.given.get(Parameter::Sigma0), |sigma| sigma.value());
+    let sigma = pooled_sigma.map_or(conditions.given.get(Parameter::Sigma0), |sigma| {
+        sigma.value()
+    });
     let scope = Scope::of(conditions, specimens, sigma)?;
-    let is_worth_fitting = |&form: &Form| scope.has_shape || form == Form::Classical || scope.may_be_chosen(form);
+    let is_worth_fitting =
+        |&form: &Form| scope.has_shape || form == Form::Classical || scope.may_be_chosen(form);
     let forms = Form::ALL.into_iter().filter(is_worth_fitting);
-    let candidates: Vec<Candidate> = forms.filter_map(|form| scope.candidate(form, &runs_for(form, specimens, sigma))).collect();
-    let allowed = (0..candidates.len()).filter(|&index| scope.may_be_chosen(candidates[index].form()));
-    let chosen = allowed.min_by(|&a, &b| candidates[a].score.total_cmp(&candidates[b].score)).ok_or(Unfitted::NoConvergence)?;
-    Ok(Choice { candidates, chosen, pooled_sigma, sigma: scope.has_sizes.then_some(sigma), has_shape: scope.has_shape })
+    let candidates: Vec<Candidate> = forms
+        .filter_map(|form| scope.candidate(form, &runs_for(form, specimens, sigma)))
+        .collect();
+    let allowed = (0..candidates.len()).filter(|&index| {
+        scope.may_be_chosen(candidates[index].form())
+            && (candidates[index].is_meaningful() || conditions.on_boundaries == Some(true))
+    });
+    let chosen = allowed
+        .min_by(|&a, &b| candidates[a].score.total_cmp(&candidates[b].score))
+        .ok_or(Unfitted::NoConvergence)?;
+    Ok(Choice {
+        candidates,
+        chosen,
+        pooled_sigma,
+        sigma: scope.has_sizes.then_some(sigma),
+        has_shape: scope.has_shape,
+    })
 }

@@ -36,7 +36,10 @@ pub enum Unknown {
 
 impl Unknown {
     fn is_logarithm(self) -> bool {
-        matches!(self, Self::Rate | Self::Nuclei | Self::RhoStar | Self::Austenite)
+        matches!(
+            self,
+            Self::Rate | Self::Nuclei | Self::RhoStar | Self::Austenite
+        )
     }
 
     /// Its value under `law`, or its logarithm.
@@ -68,21 +71,40 @@ impl Curvature {
         let (_, columns) = runs.linearised(&fit)?;
         let measurements = runs.shape_worth() as usize + runs.specimens.len();
         let freedom = measurements.saturating_sub(fit.values.len());
-        Some(Self { covariance: linear::inverse(&products(&columns, &columns))?, freedom, fit })
+        Some(Self {
+            covariance: linear::inverse(&products(&columns, &columns))?,
+            freedom,
+            fit,
+        })
     }
 
     /// The wider of the interval by curvature and that of the jackknife over the same form in the `folds`.
     pub fn estimate(&self, unknown: Unknown, folds: &[&Candidate]) -> Option<Estimate> {
         let Fitted { chart, values, .. } = &self.fit;
-        let value_of = |law: Law| law.revisited().map_or(f64::NAN, |law| unknown.of(law, chart.scales.reference));
+        let value_of = |law: Law| {
+            law.revisited()
+                .map_or(f64::NAN, |law| unknown.of(law, chart.scales.reference))
+        };
         let value = value_of(self.fit.law());
-        let slopes = gradient::<Infallible>(&|values| Ok(value_of(chart.law(values))), values, &chart.bounds()).ok()?;
-        let variance = Some(dot(&slopes, &apply(&self.covariance, &slopes))).filter(|&variance| variance > 0.0)?;
+        let slopes = gradient::<Infallible>(
+            &|values| Ok(value_of(chart.law(values))),
+            values,
+            &chart.bounds(),
+        )
+        .ok()?;
+        let variance = Some(dot(&slopes, &apply(&self.covariance, &slopes)))
+            .filter(|&variance| variance > 0.0)?;
         let by_curvature = Estimate::symmetric(value, variance, self.freedom);
         // A rate has another unit with another γ, and a fold with other coefficients estimates something else.
         let is_alike = |fold: &&&Candidate| fold.fit.chart.free == chart.free;
-        let others: Vec<f64> = folds.iter().filter(is_alike).map(|fold| value_of(fold.law())).collect();
-        let found = jackknife(value, &others).filter(|by_runs| by_runs.high() > by_curvature.high()).unwrap_or(by_curvature);
+        let others: Vec<f64> = folds
+            .iter()
+            .filter(is_alike)
+            .map(|fold| value_of(fold.law()))
+            .collect();
+        let found = jackknife(value, &others)
+            .filter(|by_runs| by_runs.high() > by_curvature.high())
+            .unwrap_or(by_curvature);
         let width = found.interval().width();
         match unknown {
             Unknown::Gamma => Some(found.map(|gamma| Span::new(0.0, 1.0).clamp(gamma))),
@@ -96,5 +118,9 @@ fn jackknife(value: f64, folds: &[f64]) -> Option<Estimate> {
     let centre = mean(folds.iter().copied()).filter(|_| folds.len() > 1)?;
     let count = folds.len() as f64;
     let squares: f64 = folds.iter().map(|fold| (fold - centre).powi(2)).sum();
-    Some(Estimate::symmetric(value, (count - 1.0) / count * squares, folds.len() - 1))
+    Some(Estimate::symmetric(
+        value,
+        (count - 1.0) / count * squares,
+        folds.len() - 1,
+    ))
 }

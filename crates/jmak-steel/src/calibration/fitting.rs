@@ -14,10 +14,10 @@ use super::specimen::Specimen;
 /// No curve's shape is trusted to be more exact than this fraction. Real ones scatter by about the second.
 const LEAST_SHAPE_ERROR: f64 = 0.005;
 const USUAL_SHAPE_ERROR: f64 = 0.02;
-/// Specimens of one steel scatter by about this in the logarithm of their times. That counts as this many further runs, so
+/// Specimens of one steel scatter by about this in the logarithm of their times. That counts as this share of a further run, so
 /// that a few which agree by chance are not taken for proof.
 const USUAL_SCATTER: f64 = 0.3;
-const PRIOR_RUNS: f64 = 1.0;
+const PRIOR_RUNS: f64 = 0.5;
 /// The step by which a speed's direction is found, and the most that a speed moves in one round.
 const SPEED_STEP: f64 = 1e-4;
 const SPEED_MOVES: Span = Span::new(-1.0, 1.0);
@@ -55,6 +55,8 @@ pub struct Fitted {
     pub shape_rmse: f64,
     /// −2 ln of the likelihood, but for a constant.
     pub deviance: f64,
+    /// The part of that which the scatter between the runs' speeds makes.
+    pub timing_deviance: f64,
 }
 
 impl Fitted {
@@ -65,7 +67,11 @@ impl Fitted {
     /// The same fit, with one more coefficient that has not moved yet.
     pub fn freeing(&self, coefficient: Coefficient) -> Self {
         let chart = self.chart.with(coefficient);
-        Self { values: chart.values_from(&self.chart, &self.values), chart, ..self.clone() }
+        Self {
+            values: chart.values_from(&self.chart, &self.values),
+            chart,
+            ..self.clone()
+        }
     }
 }
 
@@ -74,14 +80,20 @@ struct Direction(Vec<f64>);
 
 impl Runs<'_> {
     pub fn shape_worth(&self) -> f64 {
-        self.specimens.iter().map(|specimen| specimen.shape_worth()).sum()
+        self.specimens
+            .iter()
+            .map(|specimen| specimen.shape_worth())
+            .sum()
     }
 
     /// The residuals of one run's curve and then of its micrographs, in standard errors.
     fn residuals_of(&self, run: usize, law: &Law, ln_speed: f64, scatter: Scatter) -> Vec<f64> {
         let specimen = self.specimens[run];
         let marched = specimen.march(law, ln_speed);
-        let mut residuals: Vec<f64> = specimen.curve_residuals(&marched).map(|residual| residual / scatter.shape).collect();
+        let mut residuals: Vec<f64> = specimen
+            .curve_residuals(&marched)
+            .map(|residual| residual / scatter.shape)
+            .collect();
         residuals.extend(specimen.micrograph_residuals(&marched, &self.ln_volumes[run]));
         residuals
     }
@@ -91,17 +103,30 @@ impl Runs<'_> {
         let direction = |(run, &ln_speed): (usize, &f64)| {
             let here = self.residuals_of(run, &law, ln_speed, fit.scatter);
             let faster = self.residuals_of(run, &law, ln_speed + SPEED_STEP, fit.scatter);
-            Direction(faster.iter().zip(here).map(|(faster, here)| (faster - here) / SPEED_STEP).collect())
+            Direction(
+                faster
+                    .iter()
+                    .zip(here)
+                    .map(|(faster, here)| (faster - here) / SPEED_STEP)
+                    .collect(),
+            )
         };
         fit.ln_speeds.iter().enumerate().map(direction).collect()
     }
 
     /// One run's residuals under `law` once its speed has made its best move along `direction`, and that move.
-    fn after_best_move(&self, run: usize, law: &Law, fit: &Fitted, Direction(direction): &Direction) -> (Vec<f64>, f64) {
+    fn after_best_move(
+        &self,
+        run: usize,
+        law: &Law,
+        fit: &Fitted,
+        Direction(direction): &Direction,
+    ) -> (Vec<f64>, f64) {
         let ln_speed = fit.ln_speeds[run];
         let mut residuals = self.residuals_of(run, law, ln_speed, fit.scatter);
         let restraint = fit.scatter.timing.powi(-2);
-        let step = -(dot(&residuals, direction) + restraint * ln_speed) / (sum_of_squares(direction) + restraint);
+        let step = -(dot(&residuals, direction) + restraint * ln_speed)
+            / (sum_of_squares(direction) + restraint);
         for (residual, slope) in residuals.iter_mut().zip(direction) {
             *residual += step * slope;
         }
@@ -109,7 +134,12 @@ impl Runs<'_> {
         (residuals, step)
     }
 
-    fn projected(&self, fit: &Fitted, directions: &[Direction], values: &[f64]) -> Result<Vec<f64>, NoConvergence> {
+    fn projected(
+        &self,
+        fit: &Fitted,
+        directions: &[Direction],
+        values: &[f64],
+    ) -> Result<Vec<f64>, NoConvergence> {
         let law = fit.chart.law(values);
         let of_run = |(run, direction)| self.after_best_move(run, &law, fit, direction).0;
         Ok(directions.iter().enumerate().flat_map(of_run).collect())
@@ -119,7 +149,9 @@ impl Runs<'_> {
     pub fn linearised(&self, fit: &Fitted) -> Option<(Vec<f64>, Matrix)> {
         let directions = self.directions(fit);
         let residuals = |values: &[f64]| self.projected(fit, &directions, values);
-        residuals(&fit.values).ok().zip(jacobian(&residuals, &fit.values, &fit.chart.bounds()).ok())
+        residuals(&fit.values)
+            .ok()
+            .zip(jacobian(&residuals, &fit.values, &fit.chart.bounds()).ok())
     }
 
     /// `fit` with the errors that its residuals show, and its deviance under those.
@@ -129,26 +161,55 @@ impl Runs<'_> {
         let mut micrograph_squares = 0.0;
         for (run, specimen) in self.specimens.iter().enumerate() {
             let marched = specimen.march(&law, fit.ln_speeds[run]);
-            shape_squares += specimen.curve_residuals(&marched).map(|residual| residual * residual).sum::<f64>();
-            micrograph_squares += sum_of_squares(&specimen.micrograph_residuals(&marched, &self.ln_volumes[run]));
+            shape_squares += specimen
+                .curve_residuals(&marched)
+                .map(|residual| residual * residual)
+                .sum::<f64>();
+            micrograph_squares +=
+                sum_of_squares(&specimen.micrograph_residuals(&marched, &self.ln_volumes[run]));
         }
         let worth = self.shape_worth();
         let shape_rmse = (shape_squares / worth.max(1.0)).sqrt();
-        let shape = if worth > 0.0 { shape_rmse.hypot(LEAST_SHAPE_ERROR) } else { USUAL_SHAPE_ERROR };
+        let shape = if worth > 0.0 {
+            shape_rmse.hypot(LEAST_SHAPE_ERROR)
+        } else {
+            USUAL_SHAPE_ERROR
+        };
         let count = self.specimens.len() as f64 + PRIOR_RUNS;
-        let timing = ((sum_of_squares(&fit.ln_speeds) + PRIOR_RUNS * USUAL_SCATTER.powi(2)) / count).sqrt();
-        let deviance = 2.0 * (worth * shape.ln() + count * timing.ln()) + micrograph_squares;
-        Fitted { scatter: Scatter { shape, timing }, shape_rmse, deviance, ..fit }
+        let timing =
+            ((sum_of_squares(&fit.ln_speeds) + PRIOR_RUNS * USUAL_SCATTER.powi(2)) / count).sqrt();
+        let timing_deviance = 2.0 * count * timing.ln();
+        let deviance = 2.0 * worth * shape.ln() + timing_deviance + micrograph_squares;
+        Fitted {
+            scatter: Scatter { shape, timing },
+            shape_rmse,
+            deviance,
+            timing_deviance,
+            ..fit
+        }
     }
 
     fn round(&self, fit: &Fitted) -> Result<Fitted, NoConvergence> {
         let directions = self.directions(fit);
         let residuals = |values: &[f64]| self.projected(fit, &directions, values);
-        let values = minimise(&residuals, &fit.values, &fit.chart.bounds(), Patience::THREE_DIGITS)?.values;
+        let values = minimise(
+            &residuals,
+            &fit.values,
+            &fit.chart.bounds(),
+            Patience::THREE_DIGITS,
+        )?
+        .values;
         let law = fit.chart.law(&values);
-        let moved = |(run, direction)| fit.ln_speeds[run] + SPEED_MOVES.clamp(self.after_best_move(run, &law, fit, direction).1);
+        let moved = |(run, direction)| {
+            fit.ln_speeds[run]
+                + SPEED_MOVES.clamp(self.after_best_move(run, &law, fit, direction).1)
+        };
         let ln_speeds = directions.iter().enumerate().map(moved).collect();
-        Ok(self.reweighed(Fitted { values, ln_speeds, ..fit.clone() }))
+        Ok(self.reweighed(Fitted {
+            values,
+            ln_speeds,
+            ..fit.clone()
+        }))
     }
 
     /// The best fit near `start`.
@@ -167,18 +228,56 @@ impl Runs<'_> {
 
     /// The best fit of `chart`, from a start that needs no guess. At first all runs share one speed.
     pub fn fit(&self, chart: Chart) -> Option<Fitted> {
-        let scatter = Scatter { shape: USUAL_SHAPE_ERROR, timing: USUAL_SCATTER };
+        let scatter = Scatter {
+            shape: USUAL_SHAPE_ERROR,
+            timing: USUAL_SCATTER,
+        };
         let in_step = |values: &[f64]| -> Result<Vec<f64>, NoConvergence> {
             let law = chart.law(values);
-            Ok((0..self.specimens.len()).flat_map(|run| self.residuals_of(run, &law, 0.0, scatter)).collect())
+            Ok((0..self.specimens.len())
+                .flat_map(|run| self.residuals_of(run, &law, 0.0, scatter))
+                .collect())
         };
         let with_speed = |speed: f64| -> Vec<f64> {
-            chart.free.iter().map(|&coefficient| if coefficient == Coefficient::Speed { speed } else { chart.resting(coefficient) }).collect()
+            chart
+                .free
+                .iter()
+                .map(|&coefficient| {
+                    if coefficient == Coefficient::Speed {
+                        speed
+                    } else {
+                        chart.resting(coefficient)
+                    }
+                })
+                .collect()
         };
-        let misfits = FIRST_SPEEDS.map(|speed| (speed, in_step(&with_speed(speed)).map_or(f64::MAX, |residuals| sum_of_squares(&residuals))));
-        let (speed, _) = misfits.into_iter().min_by(|(_, first), (_, second)| first.total_cmp(second))?;
-        let values = minimise(&in_step, &with_speed(speed), &chart.bounds(), Patience::THREE_DIGITS).ok()?.values;
+        let misfits = FIRST_SPEEDS.map(|speed| {
+            (
+                speed,
+                in_step(&with_speed(speed))
+                    .map_or(f64::MAX, |residuals| sum_of_squares(&residuals)),
+            )
+        });
+        let (speed, _) = misfits
+            .into_iter()
+            .min_by(|(_, first), (_, second)| first.total_cmp(second))?;
+        let values = minimise(
+            &in_step,
+            &with_speed(speed),
+            &chart.bounds(),
+            Patience::THREE_DIGITS,
+        )
+        .ok()?
+        .values;
         let ln_speeds = vec![0.0; self.specimens.len()];
-        self.settled(Fitted { chart, values, ln_speeds, scatter, shape_rmse: f64::NAN, deviance: f64::NAN })
+        self.settled(Fitted {
+            chart,
+            values,
+            ln_speeds,
+            scatter,
+            shape_rmse: f64::NAN,
+            deviance: f64::NAN,
+            timing_deviance: f64::NAN,
+        })
     }
 }

@@ -64,7 +64,12 @@ pub struct Grid {
 impl Grid {
     pub fn new(steel: &Steel, path: &[Point], passage: Passage) -> Self {
         let temperature = |age: f64| value_at(path, passage.onset + age);
-        let mut grid = Self { onset: passage.onset, first_p_eq: steel.p_eq(temperature(0.0)), steps: Vec::new(), ferritic: 0 };
+        let mut grid = Self {
+            onset: passage.onset,
+            first_p_eq: steel.p_eq(temperature(0.0)),
+            steps: Vec::new(),
+            ferritic: 0,
+        };
         grid.extend(steel, &temperature, passage.end - passage.onset);
         grid.ferritic = grid.steps.len();
         grid.extend(steel, &temperature, passage.beyond - passage.onset);
@@ -95,8 +100,14 @@ impl Grid {
             false if age < EARLY * last_age => EARLY_GROWTH * age,
             false => last_age.min(GROWTH * age),
         };
-        let allowed = if is_first { FIRST_DEGREES * DEGREES } else { DEGREES };
-        while self.steps.len() < MOST_STEPS && next - age > SHORTEST * age.max(FIRST_IN_HOLD * last_age) {
+        let allowed = if is_first {
+            FIRST_DEGREES * DEGREES
+        } else {
+            DEGREES
+        };
+        while self.steps.len() < MOST_STEPS
+            && next - age > SHORTEST * age.max(FIRST_IN_HOLD * last_age)
+        {
             let change_to = |later: f64| (temperature(later) - temperature(age)).abs();
             let change = change_to(0.5 * (age + next)).max(change_to(next));
             if change <= 1.01 * allowed {
@@ -109,14 +120,26 @@ impl Grid {
 
     /// The times of the `fractions` of a march, with those.
     pub fn curve(&self, fractions: &[f64]) -> Vec<Point> {
-        let ages = [0.0].into_iter().chain(self.steps.iter().map(|step| step.age));
-        ages.zip(fractions).map(|(age, &fraction)| [self.onset + age, fraction]).collect()
+        let ages = [0.0]
+            .into_iter()
+            .chain(self.steps.iter().map(|step| step.age));
+        ages.zip(fractions)
+            .map(|(age, &fraction)| [self.onset + age, fraction])
+            .collect()
     }
 
     pub fn place(&self, time: f64) -> Place {
         let age = time - self.onset;
-        let step = self.steps.partition_point(|step| step.age < age).min(self.ferritic - 1);
-        let start = step.checked_sub(1).map_or(0.0, |before| self.steps[before].age);
-        Place { step, share: ((age - start) / (self.steps[step].age - start)).clamp(0.0, 1.0) }
+        let step = self
+            .steps
+            .partition_point(|step| step.age < age)
+            .min(self.ferritic - 1);
+        let start = step
+            .checked_sub(1)
+            .map_or(0.0, |before| self.steps[before].age);
+        Place {
+            step,
+            share: ((age - start) / (self.steps[step].age - start)).clamp(0.0, 1.0),
+        }
     }
 }

@@ -22,7 +22,13 @@ pub enum Form {
 }
 
 impl Form {
-    pub const ALL: [Self; 5] = [Self::Continuous, Self::SaturatedSites, Self::Classical, Self::Boundaries, Self::BoundarySites];
+    pub const ALL: [Self; 5] = [
+        Self::Continuous,
+        Self::SaturatedSites,
+        Self::Classical,
+        Self::Boundaries,
+        Self::BoundarySites,
+    ];
 
     pub fn has_sites(self) -> bool {
         matches!(self, Self::SaturatedSites | Self::BoundarySites)
@@ -55,7 +61,12 @@ impl LnRate {
     /// The same function, written about another temperature.
     pub fn about(&self, reference: f64) -> Self {
         let offset = (reference - self.reference) / DEGREES;
-        Self { reference, value: self.at(reference), slope: self.slope + 2.0 * offset * self.curvature, ..*self }
+        Self {
+            reference,
+            value: self.at(reference),
+            slope: self.slope + 2.0 * offset * self.curvature,
+            ..*self
+        }
     }
 }
 
@@ -74,7 +85,11 @@ pub struct Revisited {
 impl Revisited {
     /// α ρ*³, with α per volume.
     pub fn rate(&self) -> LnRate {
-        let per_volume = if self.form.is_on_boundaries() { (2.0 / self.austenite).ln() } else { 0.0 };
+        let per_volume = if self.form.is_on_boundaries() {
+            (2.0 / self.austenite).ln()
+        } else {
+            0.0
+        };
         LnRate {
             reference: self.nuclei.reference,
             value: per_volume + self.nuclei.value + 3.0 * self.rho_star.value,

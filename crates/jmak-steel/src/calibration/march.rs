@@ -60,7 +60,10 @@ fn scheil(steps: &[Step], law: &Classical, ln_speed: f64) -> Marched {
         fraction = fraction.max(-step.p_eq * (-spent.powf(law.exponent)).exp_m1());
         fractions.push(fraction);
     }
-    Marched { fractions, grains: f64::NAN }
+    Marched {
+        fractions,
+        grains: f64::NAN,
+    }
 }
 
 /// The gain in radius over each step, for each unit of (P_eq − P)/(1 − P).
@@ -106,23 +109,47 @@ fn mean_gap(gap: f64, rise: f64, closing: f64) -> f64 {
 fn revisited(steps: &[Step], first_p_eq: f64, law: &Revisited, individual: Individual) -> Marched {
     let is_on_boundaries = law.form.is_on_boundaries();
     // Nuclei on boundaries count per area, of which there is this much in a volume.
-    let per_volume = if is_on_boundaries { 2.0 / individual.austenite.unwrap_or(law.austenite) } else { 1.0 };
-    let mut clock = Clock { law, ln_factor: (1.0 - law.gamma) * individual.ln_speed, age: 0.0, ln_growth_age: f64::MIN, reading: 0.0 };
-    let mut w = if law.form.has_sites() { law.nuclei.value.exp() } else { 0.0 };
+    let per_volume = if is_on_boundaries {
+        2.0 / individual.austenite.unwrap_or(law.austenite)
+    } else {
+        1.0
+    };
+    let mut clock = Clock {
+        law,
+        ln_factor: (1.0 - law.gamma) * individual.ln_speed,
+        age: 0.0,
+        ln_growth_age: f64::MIN,
+        reading: 0.0,
+    };
+    let mut w = if law.form.has_sites() {
+        law.nuclei.value.exp()
+    } else {
+        0.0
+    };
     let mut moments = Moments::default();
     let mut screening = Screening::default();
     let mut unscreened = 1.0;
-    let mut marched = Marched { fractions: Vec::with_capacity(steps.len() + 1), grains: per_volume * w };
+    let mut marched = Marched {
+        fractions: Vec::with_capacity(steps.len() + 1),
+        grains: per_volume * w,
+    };
     let mut fraction: f64 = 0.0;
     let mut p_eq = first_p_eq;
     marched.fractions.push(fraction);
     for step in steps {
         let duration = step.age - clock.age;
         let free = clock.advance(step);
-        let born = if law.form.has_sites() { 0.0 } else { (law.nuclei.at(step.temperature) + individual.ln_speed).exp() * duration };
+        let born = if law.form.has_sites() {
+            0.0
+        } else {
+            (law.nuclei.at(step.temperature) + individual.ln_speed).exp() * duration
+        };
         let Moments { x, y } = moments;
         // For a known gain in radius, x, y and the mean of y follow exactly.
-        let grown = |radius: f64| Moments { x: x + radius * (w + 0.5 * born), y: y + radius * (2.0 * x + radius * (w + born / 3.0)) };
+        let grown = |radius: f64| Moments {
+            x: x + radius * (w + 0.5 * born),
+            y: y + radius * (2.0 * x + radius * (w + born / 3.0)),
+        };
         let mean_y = |radius: f64| y + radius * (x + radius * (w + 0.25 * born) / 3.0);
         let first_gap = p_eq - fraction;
         let rise = step.p_eq - p_eq;
@@ -133,7 +160,8 @@ fn revisited(steps: &[Step], first_p_eq: f64, law: &Revisited, individual: Indiv
         for pass in 0..PASSES {
             radius = free * gap / (1.0 - fraction - 0.5 * formed).max(gap).max(LEAST_LEFT);
             if is_on_boundaries && pass == 1 {
-                mean_unscreened = 0.5 * (unscreened + screening.share_after(radius, moments, grown(radius)));
+                mean_unscreened =
+                    0.5 * (unscreened + screening.share_after(radius, moments, grown(radius)));
             }
             let closing = 4.0 * PI * per_volume * mean_unscreened * free * mean_y(radius);
             gap = mean_gap(first_gap, rise, closing);

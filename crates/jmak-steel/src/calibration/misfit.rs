@@ -45,7 +45,11 @@ impl Specimen {
     pub fn predicted(&self, law: &Law) -> Vec<Point> {
         let marched = self.march(law, 0.0);
         let whole = self.whole(&marched);
-        self.grid.curve(&marched.fractions).into_iter().map(|[time, fraction]| [time, fraction / whole]).collect()
+        self.grid
+            .curve(&marched.fractions)
+            .into_iter()
+            .map(|[time, fraction]| [time, fraction / whole])
+            .collect()
     }
 
     pub fn cools(&self) -> bool {
@@ -53,31 +57,56 @@ impl Specimen {
         match self.kind {
             Kind::Fractions => early - late > COOLING_DEGREES && middle - late > LATE_DEGREES,
             Kind::Shares => false,
-            Kind::Marks => self.path.array_windows().any(|[[_, first], [_, second]]| first != second),
+            Kind::Marks => self
+                .path
+                .array_windows()
+                .any(|[[_, first], [_, second]]| first != second),
         }
     }
 
     /// The width `sigma` is given if the law has sizes.
     pub fn misfit(&self, law: &Law, sigma: Option<f64>) -> Misfit {
         let predicted = self.predicted(law);
-        let errors = self.rows.iter().map(|&[time, fraction]| value_at(&predicted, time) - fraction);
-        let individual = Individual { ln_speed: 0.0, austenite: self.austenite };
-        let extended = self.grid.curve(&march(&self.grid, self.grid.steps.len(), law, individual).fractions);
+        let errors = self
+            .rows
+            .iter()
+            .map(|&[time, fraction]| value_at(&predicted, time) - fraction);
+        let individual = Individual {
+            ln_speed: 0.0,
+            austenite: self.austenite,
+        };
+        let extended = self
+            .grid
+            .curve(&march(&self.grid, self.grid.steps.len(), law, individual).fractions);
         // A prediction that never gets as far misses by at least as far as it was followed.
         let [last_time, _] = extended[extended.len() - 1];
-        let missed_degrees = |[time, fraction]: Point| value_at(&self.path, rises_to(&extended, fraction).unwrap_or(last_time)) - value_at(&self.path, time);
+        let missed_degrees = |[time, fraction]: Point| {
+            value_at(
+                &self.path,
+                rises_to(&extended, fraction).unwrap_or(last_time),
+            ) - value_at(&self.path, time)
+        };
         let half_way = match self.kind {
-            Kind::Marks => self.rows.iter().copied().find(|[_, fraction]| (fraction - 0.5).abs() < NEAR_HALF),
+            Kind::Marks => self
+                .rows
+                .iter()
+                .copied()
+                .find(|[_, fraction]| (fraction - 0.5).abs() < NEAR_HALF),
             _ => rises_to(&self.rising, 0.5).map(|time| [time, 0.5]),
         };
-        let marks = self.rows.iter().copied().filter(|_| self.kind == Kind::Marks);
+        let marks = self
+            .rows
+            .iter()
+            .copied()
+            .filter(|_| self.kind == Kind::Marks);
         let measured_volume = sigma.and_then(|sigma| self.ln_volumes(sigma).next());
         let cools = self.cools();
         Misfit {
             rmse: root_mean_square(errors).unwrap_or_default(),
             half_temperature: half_way.filter(|_| cools).map(missed_degrees),
             marked_temperature: root_mean_square(marks.map(missed_degrees)).filter(|_| cools),
-            volume_ratio: measured_volume.map(|measured| (self.march(law, 0.0).ln_mean_volume() - measured.value()).exp()),
+            volume_ratio: measured_volume
+                .map(|measured| (self.march(law, 0.0).ln_mean_volume() - measured.value()).exp()),
         }
     }
 }

@@ -55,21 +55,57 @@ pub struct Calibration {
 
 impl Calibration {
     pub fn new(conditions: Conditions, runs: Vec<Measured>) -> Result<Self, Failure> {
-        let prepare = |(index, run)| Specimen::new(&conditions.steel, conditions.lowest, run).map_err(|cause| Failure::Run(index, cause));
-        let specimens: Vec<Specimen> = runs.into_iter().enumerate().map(prepare).collect::<Result<_, _>>()?;
-        let groups = if specimens.len() <= MOST_ALONE { specimens.len() } else { GROUPS };
+        let prepare = |(index, run)| {
+            Specimen::new(&conditions.steel, conditions.lowest, run)
+                .map_err(|cause| Failure::Run(index, cause))
+        };
+        let specimens: Vec<Specimen> = runs
+            .into_iter()
+            .enumerate()
+            .map(prepare)
+            .collect::<Result<_, _>>()?;
+        let groups = if specimens.len() <= MOST_ALONE {
+            specimens.len()
+        } else {
+            GROUPS
+        };
         // The group past the last is empty, so that its fold is the whole calibration.
         let without = |group: usize| {
-            let kept = specimens.iter().enumerate().filter(|(index, _)| index % groups != group);
-            choose(&conditions, &kept.map(|(_, specimen)| specimen).collect::<Vec<_>>())
+            let kept = specimens
+                .iter()
+                .enumerate()
+                .filter(|(index, _)| index % groups != group);
+            choose(
+                &conditions,
+                &kept.map(|(_, specimen)| specimen).collect::<Vec<_>>(),
+            )
         };
-        let mut folds: Vec<Result<Choice, Unfitted>> = (0..groups + 1).into_par_iter().with_max_len(1).map(without).collect();
-        let whole = folds.pop().unwrap_or(Err(Unfitted::NoFerrite)).map_err(|cause| match cause {
-            Unfitted::NoFerrite => Failure::NoFerrite,
-            Unfitted::NoConvergence => Failure::NoConvergence,
-        })?;
-        let law = *whole.chosen().law().revisited().ok_or(Failure::NoConvergence)?;
-        let mut calibration = Self { conditions, specimens, whole, law, folds: folds.into_iter().map(Result::ok).collect(), curvature: None };
+        let mut folds: Vec<Result<Choice, Unfitted>> = (0..groups + 1)
+            .into_par_iter()
+            .with_max_len(1)
+            .map(without)
+            .collect();
+        let whole =
+            folds
+                .pop()
+                .unwrap_or(Err(Unfitted::NoFerrite))
+                .map_err(|cause| match cause {
+                    Unfitted::NoFerrite => Failure::NoFerrite,
+                    Unfitted::NoConvergence => Failure::NoConvergence,
+                })?;
+        let law = *whole
+            .chosen()
+            .law()
+            .revisited()
+            .ok_or(Failure::NoConvergence)?;
+        let mut calibration = Self {
+            conditions,
+            specimens,
+            whole,
+            law,
+            folds: folds.into_iter().map(Result::ok).collect(),
+            curvature: None,
+        };
         calibration.curvature = calibration.curvature_with(None);
         Ok(calibration)
     }
@@ -82,7 +118,10 @@ impl Calibration {
         let fit = &self.chosen().fit;
         let specimens = self.all();
         let runs = runs_for(fit.chart.form, &specimens, self.whole.sigma.unwrap_or(1.0));
-        Curvature::of(freed.map_or(fit.clone(), |coefficient| fit.freeing(coefficient)), &runs)
+        Curvature::of(
+            freed.map_or(fit.clone(), |coefficient| fit.freeing(coefficient)),
+            &runs,
+        )
     }
 
     fn fold(&self, run: usize) -> Option<&Choice> {
@@ -105,7 +144,10 @@ impl Calibration {
 
     /// The best of the other forms that could have been chosen, and how much more deviance it has.
     pub fn runner_up(&self) -> Option<(&Candidate, f64)> {
-        let rivals = self.candidates().iter().filter(|rival| ![self.chosen().form(), Form::Classical].contains(&rival.form()));
+        let rivals = self.candidates().iter().filter(|rival| {
+            rival.is_meaningful()
+                && ![self.chosen().form(), Form::Classical].contains(&rival.form())
+        });
         let best = rivals.min_by(|a, b| a.score.total_cmp(&b.score))?;
         Some((best, best.score - self.chosen().score))
     }
@@ -132,12 +174,17 @@ impl Calibration {
 
     fn misfit(&self, run: usize, choice: &Choice, form: Option<Form>) -> Option<Misfit> {
         let candidate = form.map_or(Some(choice.chosen()), |form| choice.of(form))?;
-        Some(self.specimens[run].misfit(&candidate.law(), choice.sigma.filter(|_| candidate.form() != Form::Classical)))
+        Some(self.specimens[run].misfit(
+            &candidate.law(),
+            choice.sigma.filter(|_| candidate.form() != Form::Classical),
+        ))
     }
 
     /// How each run is missed by `form`, or by the chosen one, when that is fitted to all.
     pub fn fitted(&self, form: Option<Form>) -> Vec<Misfit> {
-        (0..self.specimens.len()).filter_map(|run| self.misfit(run, &self.whole, form)).collect()
+        (0..self.specimens.len())
+            .filter_map(|run| self.misfit(run, &self.whole, form))
+            .collect()
     }
 
     /// How each run is missed by the calibration on the others, which chooses its own form unless it is given one. Empty if
@@ -155,7 +202,13 @@ impl Calibration {
     /// The same from the calibration on the other runs, with its own form or the given one.
     pub fn left_out_curve(&self, run: usize, form: Option<Form>) -> Option<Vec<Point>> {
         let fold = self.fold(run)?;
-        Some(self.specimens[run].predicted(&form.map_or(Some(fold.chosen()), |form| fold.of(form))?.law()))
+        Some(
+            self.specimens[run].predicted(
+                &form
+                    .map_or(Some(fold.chosen()), |form| fold.of(form))?
+                    .law(),
+            ),
+        )
     }
 
     /// Whether the runs say anything about `unknown`, apart from the others.
@@ -167,7 +220,9 @@ impl Calibration {
             Unknown::RateSlope => has(Coefficient::Slope),
             Unknown::RateCurvature => has(Coefficient::Curvature),
             Unknown::Nuclei | Unknown::RhoStar => self.has_sizes(),
-            Unknown::NucleiSlope | Unknown::RhoStarSlope => self.has_sizes() && has(Coefficient::Split) && has(Coefficient::Slope),
+            Unknown::NucleiSlope | Unknown::RhoStarSlope => {
+                self.has_sizes() && has(Coefficient::Split) && has(Coefficient::Slope)
+            }
             Unknown::Austenite => self.chosen().form().is_on_boundaries() && has(Coefficient::Size),
         }
     }
@@ -178,35 +233,70 @@ impl Calibration {
         if !self.is_free(unknown) {
             return None;
         } else if unknown == Unknown::Gamma && !self.chosen().is_free(Coefficient::Exponent) {
-            return self.curvature_with(Some(Coefficient::Exponent))?.estimate(unknown, &[]);
+            return self
+                .curvature_with(Some(Coefficient::Exponent))?
+                .estimate(unknown, &[]);
         }
-        let folds: Vec<&Candidate> = self.folds.iter().flatten().filter_map(|fold| fold.of(self.chosen().form())).collect();
+        let folds: Vec<&Candidate> = self
+            .folds
+            .iter()
+            .flatten()
+            .filter_map(|fold| fold.of(self.chosen().form()))
+            .collect();
         self.curvature.as_ref()?.estimate(unknown, &folds)
     }
 
     pub fn band(&self) -> Result<Band, Unbanded> {
-        let ln_volume_errors: Vec<f64> = self.left_out(None).iter().filter_map(|run| run.volume_ratio).map(f64::ln).collect();
+        let ln_volume_errors: Vec<f64> = self
+            .left_out(None)
+            .iter()
+            .filter_map(|run| run.volume_ratio)
+            .map(f64::ln)
+            .collect();
         Band::of(&self.chosen().fit, &self.all(), &ln_volume_errors)
     }
 
     /// The table of rates from the lowest temperature to Ae3. Without sizes its α and ρ* are one choice of many.
     pub fn table(&self) -> jmak_model::Result<RateTable> {
         let Conditions { steel, lowest, .. } = &self.conditions;
-        let row = |temperature: f64| [temperature, self.law.nuclei.at(temperature).exp(), self.law.rho_star.at(temperature).exp(), steel.p_eq(temperature)];
+        let row = |temperature: f64| {
+            [
+                temperature,
+                self.law.nuclei.at(temperature).exp(),
+                self.law.rho_star.at(temperature).exp(),
+                steel.p_eq(temperature),
+            ]
+        };
         let temperatures = steel.table_temperatures(*lowest, self.law.rate().curvature);
         RateTable::new(&temperatures.into_iter().map(row).collect::<Vec<_>>())
     }
 
     /// The parameters that go with the table. Finished specimens cannot tell σ₀ from β₁, so the width is all σ₀'s.
     pub fn parameters(&self) -> jmak_model::Result<Parameters> {
-        let mut parameters = self.conditions.given.without(Parameter::Sites).without(Parameter::Austenite);
+        let mut parameters = self
+            .conditions
+            .given
+            .without(Parameter::Sites)
+            .without(Parameter::Austenite);
         let values = [
             (Parameter::Gamma, Some(self.law.gamma)),
             (Parameter::Beta0, Some(0.0)),
             (Parameter::Beta1, Some(0.0)),
             (Parameter::Sigma0, self.sigma().map(|sigma| sigma.value())),
-            (Parameter::Sites, self.law.form.has_sites().then(|| self.law.nuclei.value.exp())),
-            (Parameter::Austenite, self.law.form.is_on_boundaries().then_some(self.law.austenite)),
+            (
+                Parameter::Sites,
+                self.law
+                    .form
+                    .has_sites()
+                    .then(|| self.law.nuclei.value.exp()),
+            ),
+            (
+                Parameter::Austenite,
+                self.law
+                    .form
+                    .is_on_boundaries()
+                    .then_some(self.law.austenite),
+            ),
         ];
         for (parameter, value) in values {
             if let Some(value) = value {
@@ -217,8 +307,15 @@ impl Calibration {
     }
 
     pub fn coverage(&self) -> Coverage {
-        let active = || self.specimens.iter().filter(|specimen| specimen.is_active());
-        let mean_rate = |specimen: &Specimen| (self.conditions.steel.ae3() - specimen.moment(0.5).temperature) / specimen.half_time().max(TINY);
+        let active = || {
+            self.specimens
+                .iter()
+                .filter(|specimen| specimen.is_active())
+        };
+        let mean_rate = |specimen: &Specimen| {
+            (self.conditions.steel.ae3() - specimen.moment(0.5).temperature)
+                / specimen.half_time().max(TINY)
+        };
         let pace = |specimen: &Specimen| {
             let early = specimen.moment(0.1);
             let late = specimen.moment(0.9);
@@ -228,13 +325,23 @@ impl Calibration {
             let rate = (early.temperature - late.temperature) / (late.time - early.time).max(TINY);
             (rate / mean_rate(specimen).max(TINY)).max(0.0)
         };
-        let temperatures = active().flat_map(|specimen| [0.02, 0.98].map(|share| specimen.moment(share).temperature));
+        let temperatures = active()
+            .flat_map(|specimen| [0.02, 0.98].map(|share| specimen.moment(share).temperature));
         Coverage {
             temperatures: Span::of(temperatures).unwrap_or_default(),
             rates: Span::of(self.specimens.iter().map(mean_rate)).unwrap_or_default(),
-            size_rates: Span::of(self.specimens.iter().filter(|specimen| specimen.has_sizes()).map(mean_rate)),
+            size_rates: Span::of(
+                self.specimens
+                    .iter()
+                    .filter(|specimen| specimen.has_sizes())
+                    .map(mean_rate),
+            ),
             paces: Span::of(active().map(pace)).unwrap_or_default(),
-            austenites: Span::of(self.specimens.iter().filter_map(|specimen| specimen.austenite)),
+            austenites: Span::of(
+                self.specimens
+                    .iter()
+                    .filter_map(|specimen| specimen.austenite),
+            ),
         }
     }
 }

@@ -45,7 +45,10 @@ impl Screening {
 
     fn newest(&self, covered: f64, radius: f64, from: Moments, to: Moments) -> Term {
         let rate = PI * (from.x + to.x);
-        Term { weight: (covered - self.covered) * fading(0.5 * rate * radius), rate }
+        Term {
+            weight: (covered - self.covered) * fading(0.5 * rate * radius),
+            rate,
+        }
     }
 
     /// The free surface as a share of what it would be if nuclei never met, once the `radius` has been gained.
@@ -54,7 +57,11 @@ impl Screening {
             return 1.0;
         }
         let covered = -(-PI * to.y).exp_m1();
-        let older: f64 = self.terms.iter().map(|term| term.weight * fading(term.rate * radius)).sum();
+        let older: f64 = self
+            .terms
+            .iter()
+            .map(|term| term.weight * fading(term.rate * radius))
+            .sum();
         (covered + older + self.newest(covered, radius, from, to).weight) / (2.0 * PI * to.y)
     }
 
@@ -74,7 +81,10 @@ impl Screening {
         match self.terms.last_mut() {
             Some(last) if newest.rate < SAME_RATE * self.opened_at => {
                 let weight = last.weight + newest.weight;
-                *last = Term { weight, rate: (last.weight * last.rate + newest.weight * newest.rate) / weight };
+                *last = Term {
+                    weight,
+                    rate: (last.weight * last.rate + newest.weight * newest.rate) / weight,
+                };
             }
             _ => {
                 self.terms.push(newest);

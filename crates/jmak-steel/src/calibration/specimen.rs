@@ -104,31 +104,57 @@ pub struct Specimen {
 
 fn passage(steel: &Steel, lowest: f64, path: &[Point]) -> Result<Passage, Unusable> {
     jmak_model::check_path(path, Ok).map_err(Unusable::Path)?;
-    let followed = &path[jmak_model::last_austenite(path, steel.ae3()).map_err(Unusable::Path)?..];
+    let followed =
+        &path[jmak_model::last_austenite(path, steel.ae3()).map_err(Unusable::Path)?..];
     let [last_time, _] = path[path.len() - 1];
     let below = |temperature: f64| falls_below(followed, temperature).unwrap_or(last_time);
-    let passage = Passage { onset: below(steel.ae3()), end: below(lowest), beyond: below(lowest - BEYOND) };
-    if passage.end > passage.onset { Ok(passage) } else { Err(Unusable::MissesFerrite) }
+    let passage = Passage {
+        onset: below(steel.ae3()),
+        end: below(lowest),
+        beyond: below(lowest - BEYOND),
+    };
+    if passage.end > passage.onset {
+        Ok(passage)
+    } else {
+        Err(Unusable::MissesFerrite)
+    }
 }
 
 /// The points of a curve that lie where ferrite can form.
 fn ferritic_rows(points: &[Point], passage: Passage) -> Result<Vec<Point>, Unusable> {
     let times = Span::new(passage.onset, passage.end);
-    let mut rows: Vec<Point> = points.iter().filter(|&&[time, _]| times.contains(time)).copied().collect();
-    let start = points.first().map_or(passage.end, |&[time, _]| time.min(passage.end));
-    let forms_nothing = points.iter().all(|&[time, fraction]| time > passage.end || fraction < NOTHING);
+    let mut rows: Vec<Point> = points
+        .iter()
+        .filter(|&&[time, _]| times.contains(time))
+        .copied()
+        .collect();
+    let start = points
+        .first()
+        .map_or(passage.end, |&[time, _]| time.min(passage.end));
+    let forms_nothing = points
+        .iter()
+        .all(|&[time, fraction]| time > passage.end || fraction < NOTHING);
     if rows.len() < FEWEST_ROWS && forms_nothing && start > passage.onset {
         let step = (start - passage.onset) / FEWEST_ROWS as f64;
         rows.extend((0..=FEWEST_ROWS).map(|index| [passage.onset + step * index as f64, 0.0]));
     }
     rows.sort_by(|[first, _], [second, _]| first.total_cmp(second));
-    let duration = Span::of(rows.iter().map(|&[time, _]| time)).unwrap_or_default().width();
-    if rows.len() >= FEWEST_ROWS && duration > 0.0 { Ok(rows) } else { Err(Unusable::TooFewRows) }
+    let duration = Span::of(rows.iter().map(|&[time, _]| time))
+        .unwrap_or_default()
+        .width();
+    if rows.len() >= FEWEST_ROWS && duration > 0.0 {
+        Ok(rows)
+    } else {
+        Err(Unusable::TooFewRows)
+    }
 }
 
 fn thinned(rows: &[Point]) -> Vec<Point> {
     let times = Span::of(rows.iter().map(|&[time, _]| time)).unwrap_or_default();
-    let height = rows.iter().map(|&[_, fraction]| fraction).fold(LEAST_HEIGHT, f64::max);
+    let height = rows
+        .iter()
+        .map(|&[_, fraction]| fraction)
+        .fold(LEAST_HEIGHT, f64::max);
     let mut highest = 0.0_f64;
     let classify = |&[time, fraction]: &Point| {
         highest = highest.max(fraction);
@@ -136,8 +162,13 @@ fn thinned(rows: &[Point]) -> Vec<Point> {
         ((POINTS * along) as usize, [time, fraction])
     };
     let classified: Vec<(usize, Point)> = rows.iter().map(classify).collect();
-    let mean_point = |class: &[(usize, Point)]| [0, 1].map(|axis| mean(class.iter().map(|(_, point)| point[axis])).unwrap_or_default());
-    classified.chunk_by(|(first, _), (second, _)| first == second).map(mean_point).collect()
+    let mean_point = |class: &[(usize, Point)]| {
+        [0, 1].map(|axis| mean(class.iter().map(|(_, point)| point[axis])).unwrap_or_default())
+    };
+    classified
+        .chunk_by(|(first, _), (second, _)| first == second)
+        .map(mean_point)
+        .collect()
 }
 
 /// ln(−ln(1 − X)), which is straight in ln t for an Avrami curve.
@@ -147,18 +178,47 @@ fn avrami_scale(share: f64) -> f64 {
 
 impl Specimen {
     pub fn new(steel: &Steel, lowest: f64, measured: Measured) -> Result<Self, Unusable> {
-        let Measured { path, evidence, micrographs, austenite } = measured;
+        let Measured {
+            path,
+            evidence,
+            micrographs,
+            austenite,
+        } = measured;
         let passage = passage(steel, lowest, &path)?;
         let grid = Grid::new(steel, &path, passage);
         let (kind, rows) = match evidence {
             Evidence::Fractions(points) => (Kind::Fractions, ferritic_rows(&points, passage)?),
             Evidence::Shares(points) => (Kind::Shares, ferritic_rows(&points, passage)?),
-            Evidence::Marks(marks) => (Kind::Marks, marks.iter().map(|mark| [mark.time, mark.fraction]).collect()),
+            Evidence::Marks(marks) => (
+                Kind::Marks,
+                marks
+                    .iter()
+                    .map(|mark| [mark.time, mark.fraction])
+                    .collect(),
+            ),
         };
-        let target = |[time, fraction]: Point| Target { time, fraction, place: grid.place(time), p_eq: steel.p_eq(value_at(&path, time)) };
-        let points = if kind == Kind::Marks { rows.clone() } else { thinned(&rows) };
+        let target = |[time, fraction]: Point| Target {
+            time,
+            fraction,
+            place: grid.place(time),
+            p_eq: steel.p_eq(value_at(&path, time)),
+        };
+        let points = if kind == Kind::Marks {
+            rows.clone()
+        } else {
+            thinned(&rows)
+        };
         let targets = points.into_iter().map(target).collect();
-        Ok(Self { rising: never_falling(rows.iter().copied()), rows, targets, kind, grid, path, micrographs, austenite })
+        Ok(Self {
+            rising: never_falling(rows.iter().copied()),
+            rows,
+            targets,
+            kind,
+            grid,
+            path,
+            micrographs,
+            austenite,
+        })
     }
 
     /// How much ferrite it is known to form.
@@ -168,8 +228,12 @@ impl Specimen {
 
     /// When `share` of that has formed.
     pub fn moment(&self, share: f64) -> Moment {
-        let time = rises_to(&self.rising, share * self.formed()).unwrap_or(self.targets[self.targets.len() - 1].time);
-        Moment { time, temperature: value_at(&self.path, time) }
+        let time = rises_to(&self.rising, share * self.formed())
+            .unwrap_or(self.targets[self.targets.len() - 1].time);
+        Moment {
+            time,
+            temperature: value_at(&self.path, time),
+        }
     }
 
     /// From the onset until half its ferrite has formed.
@@ -179,17 +243,32 @@ impl Specimen {
 
     /// How many independent measurements of the shape its curve is worth. A diagram's first point only fixes the time.
     pub fn shape_worth(&self) -> f64 {
-        if self.kind == Kind::Marks { self.targets.len() as f64 - 1.0 } else { CURVE_WORTH }
+        if self.kind == Kind::Marks {
+            self.targets.len() as f64 - 1.0
+        } else {
+            CURVE_WORTH
+        }
     }
 
     pub fn march(&self, law: &Law, ln_speed: f64) -> Marched {
-        march(&self.grid, self.grid.ferritic, law, Individual { ln_speed, austenite: self.austenite })
+        march(
+            &self.grid,
+            self.grid.ferritic,
+            law,
+            Individual {
+                ln_speed,
+                austenite: self.austenite,
+            },
+        )
     }
 
     /// What the march must be divided by to compare with the measurements.
     pub fn whole(&self, marched: &Marched) -> f64 {
         match self.kind {
-            Kind::Shares => self.targets[self.targets.len() - 1].place.of(&marched.fractions).max(f64::MIN_POSITIVE),
+            Kind::Shares => self.targets[self.targets.len() - 1]
+                .place
+                .of(&marched.fractions)
+                .max(f64::MIN_POSITIVE),
             Kind::Fractions | Kind::Marks => 1.0,
         }
     }
@@ -201,7 +280,11 @@ impl Specimen {
         self.targets.iter().map(move |target| {
             let predicted = target.place.of(&marched.fractions) / whole;
             match self.kind {
-                Kind::Marks => MARK_WEIGHT * (avrami_scale(predicted / target.p_eq) - avrami_scale(target.fraction / target.p_eq)),
+                Kind::Marks => {
+                    MARK_WEIGHT
+                        * (avrami_scale(predicted / target.p_eq)
+                            - avrami_scale(target.fraction / target.p_eq))
+                }
                 Kind::Fractions | Kind::Shares => weight * (predicted - target.fraction),
             }
         })
@@ -209,24 +292,43 @@ impl Specimen {
 
     /// What its micrographs say of ln g. `sigma` turns an intercept into a mean volume.
     pub fn ln_volumes(&self, sigma: f64) -> impl Iterator<Item = Estimate> {
-        self.micrographs.iter().filter_map(move |measurement| match measurement {
-            Measurement::Sizes(unfolding) => Some(unfolding.mean_volume().map(f64::ln)),
-            Measurement::Intercept(length) => Some(length.map(|length| 3.0 * (length / mean_intercept(1.0, sigma)).ln())),
-            Measurement::Fraction(_) => None,
-        })
+        self.micrographs
+            .iter()
+            .filter_map(move |measurement| match measurement {
+                Measurement::Sizes(unfolding) => Some(unfolding.mean_volume().map(f64::ln)),
+                Measurement::Intercept(length) => {
+                    Some(length.map(|length| 3.0 * (length / mean_intercept(1.0, sigma)).ln()))
+                }
+                Measurement::Fraction(_) => None,
+            })
     }
 
     pub fn has_sizes(&self) -> bool {
-        self.micrographs.iter().any(|measurement| !matches!(measurement, Measurement::Fraction(_)))
+        self.micrographs
+            .iter()
+            .any(|measurement| !matches!(measurement, Measurement::Fraction(_)))
     }
 
     /// The misfits of its area fractions, and of these `ln_volumes`, in standard errors.
     pub fn micrograph_residuals(&self, marched: &Marched, ln_volumes: &[Estimate]) -> Vec<f64> {
-        let deviate = |predicted: f64, measured: &Estimate, error: f64| (predicted - measured.value()) / measured.error().hypot(error);
-        let fractions = self.micrographs.iter().filter_map(|measurement| match measurement {
-            Measurement::Fraction(measured) => Some(deviate(marched.last_fraction(), measured, FRACTION_ERROR)),
-            _ => None,
-        });
-        fractions.chain(ln_volumes.iter().map(|measured| deviate(marched.ln_mean_volume(), measured, SIZE_ERROR))).collect()
+        let deviate = |predicted: f64, measured: &Estimate, error: f64| {
+            (predicted - measured.value()) / measured.error().hypot(error)
+        };
+        let fractions = self
+            .micrographs
+            .iter()
+            .filter_map(|measurement| match measurement {
+                Measurement::Fraction(measured) => {
+                    Some(deviate(marched.last_fraction(), measured, FRACTION_ERROR))
+                }
+                _ => None,
+            });
+        fractions
+            .chain(
+                ln_volumes
+                    .iter()
+                    .map(|measured| deviate(marched.ln_mean_volume(), measured, SIZE_ERROR)),
+            )
+            .collect()
     }
 }

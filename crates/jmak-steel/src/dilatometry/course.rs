@@ -29,6 +29,9 @@ const MOST_GROWTH: f64 = 5.0;
 /// The slope for that is taken over the first this many degrees.
 const FIRST_DEGREES: f64 = 150.0;
 
+/// A hold's growth is judged from when it has come down to within this many degrees.
+const SETTLED: f64 = 2.0;
+
 /// The isothermal part of a run.
 #[derive(Clone, Copy, Debug)]
 pub struct Hold {
@@ -64,12 +67,17 @@ fn cycles(stages: &[Stage]) -> Vec<Range<usize>> {
             _ => {}
         }
     }
-    cycles.retain(|cycle| stages[cycle.start].first_temperature - coldest(&stages[cycle.clone()]) >= LEAST_COOLING);
+    cycles.retain(|cycle| {
+        stages[cycle.start].first_temperature - coldest(&stages[cycle.clone()]) >= LEAST_COOLING
+    });
     cycles
 }
 
 fn coldest(stages: &[Stage]) -> f64 {
-    stages.iter().map(|stage| stage.last_temperature).fold(f64::MAX, f64::min)
+    stages
+        .iter()
+        .map(|stage| stage.last_temperature)
+        .fold(f64::MAX, f64::min)
 }
 
 /// A log with its stages.
@@ -84,56 +92,112 @@ impl Programme<'_> {
     fn whole_signal(&self, cycle: &Range<usize>) -> f64 {
         let first = &self.stages[cycle.start];
         let cooling = during(self.samples, first.times);
-        let early = cooling.iter().take_while(|sample| sample.temperature > first.first_temperature - FIRST_DEGREES);
+        let early = cooling
+            .iter()
+            .take_while(|sample| sample.temperature > first.first_temperature - FIRST_DEGREES);
         match self.log.signal {
             Signal::Fraction => 1.0,
-            Signal::Length(_) => WHOLE_TRANSFORMATION * Line::through(early.map(|sample| [sample.temperature, sample.signal])).slope().abs(),
+            Signal::Length(_) => {
+                WHOLE_TRANSFORMATION
+                    * Line::through(early.map(|sample| [sample.temperature, sample.signal]))
+                        .slope()
+                        .abs()
+            }
         }
     }
 
     fn growth(&self, stage: usize) -> f64 {
-        let samples = during(self.samples, self.stages[stage].times);
-        if samples.len() < FEWEST_HOLD_ROWS { 0.0 } else { Growth::of(&condensed(samples)).amount() }
+        let Stage {
+            times,
+            first_temperature: level,
+            ..
+        } = self.stages[stage];
+        let samples = during(self.samples, times);
+        // Martensite forms for as long as the temperature still settles.
+        let settled = &samples[samples
+            .iter()
+            .position(|sample| sample.temperature < level + SETTLED)
+            .unwrap_or(0)..];
+        if settled.len() < FEWEST_HOLD_ROWS {
+            0.0
+        } else {
+            Growth::of(&condensed(settled)).amount()
+        }
     }
 
     /// The holds of `cycle`, each with its growth as a share of a whole transformation, the largest first.
     fn holds(&self, cycle: &Range<usize>) -> Vec<(usize, f64)> {
         let whole = self.whole_signal(cycle);
-        let holds = cycle.clone().filter(|&stage| self.stages[stage].kind == StageKind::Hold);
-        let mut holds: Vec<(usize, f64)> = holds.map(|stage| (stage, self.growth(stage) / whole)).collect();
+        let holds = cycle
+            .clone()
+            .filter(|&stage| self.stages[stage].kind == StageKind::Hold);
+        let mut holds: Vec<(usize, f64)> = holds
+            .map(|stage| (stage, self.growth(stage) / whole))
+            .collect();
         holds.sort_by(|(_, first), (_, second)| second.total_cmp(first));
         holds
     }
 
     fn transforming_holds(&self, cycle: &Range<usize>) -> Vec<usize> {
         let holds = self.holds(cycle).into_iter();
-        holds.filter(|(_, growth)| (LEAST_GROWTH..MOST_GROWTH).contains(growth)).map(|(stage, _)| stage).collect()
+        holds
+            .filter(|(_, growth)| (LEAST_GROWTH..MOST_GROWTH).contains(growth))
+            .map(|(stage, _)| stage)
+            .collect()
     }
 
     /// The cooling of `cycle` that leaves the austenite. Any hot hold before it only conditions the specimen.
     fn main_cooling(&self, cycle: &Range<usize>) -> usize {
-        let first_descent = cycle.clone().take_while(|&stage| !self.stages[stage].rises());
+        let first_descent = cycle
+            .clone()
+            .take_while(|&stage| !self.stages[stage].rises());
         let starts_hot = |&index: &usize| {
             let stage = &self.stages[index];
-            stage.kind == StageKind::Cooling && stage.first_temperature >= AUSTENITISING && stage.first_temperature - stage.last_temperature >= LEAST_COOLING
+            stage.kind == StageKind::Cooling
+                && stage.first_temperature >= AUSTENITISING
+                && stage.first_temperature - stage.last_temperature >= LEAST_COOLING
         };
-        first_descent.filter(starts_hot).last().unwrap_or(cycle.start)
+        first_descent
+            .filter(starts_hot)
+            .last()
+            .unwrap_or(cycle.start)
     }
 
     /// The stage that `choices` name, if they do.
-    fn named_stage(&self, cycles: &[Range<usize>], choices: &Choices) -> Result<Option<usize>, Refusal> {
+    fn named_stage(
+        &self,
+        cycles: &[Range<usize>],
+        choices: &Choices,
+    ) -> Result<Option<usize>, Refusal> {
         let is_only_stage = self.stages.len() == 1;
-        let is_in_cycle = |stage: usize| is_only_stage || cycles.iter().any(|cycle| cycle.contains(&stage));
-        let kind_of = |stage: usize| self.stages.get(stage).filter(|_| is_in_cycle(stage)).map(|stage| stage.kind);
+        let is_in_cycle =
+            |stage: usize| is_only_stage || cycles.iter().any(|cycle| cycle.contains(&stage));
+        let kind_of = |stage: usize| {
+            self.stages
+                .get(stage)
+                .filter(|_| is_in_cycle(stage))
+                .map(|stage| stage.kind)
+        };
         if let Some(stage) = choices.stage {
             return match (kind_of(stage), choices.is_hold) {
-                (Some(StageKind::Hold), None | Some(true)) | (Some(StageKind::Cooling), None | Some(false)) => Ok(Some(stage)),
+                (Some(StageKind::Hold), None | Some(true))
+                | (Some(StageKind::Cooling), None | Some(false)) => Ok(Some(stage)),
                 _ => Err(Refusal::UnreadableStage { stage }),
             };
         }
-        let Some(time) = choices.hold_start.filter(|_| choices.is_hold != Some(false)) else { return Ok(None) };
-        let lasts_past = |&stage: &usize| kind_of(stage) == Some(StageKind::Hold) && self.stages[stage].times.high > time;
-        (0..self.stages.len()).find(lasts_past).map(Some).ok_or(Refusal::NoHoldAfter { time })
+        let Some(time) = choices
+            .hold_start
+            .filter(|_| choices.is_hold != Some(false))
+        else {
+            return Ok(None);
+        };
+        let lasts_past = |&stage: &usize| {
+            kind_of(stage) == Some(StageKind::Hold) && self.stages[stage].times.high > time
+        };
+        (0..self.stages.len())
+            .find(lasts_past)
+            .map(Some)
+            .ok_or(Refusal::NoHoldAfter { time })
     }
 
     fn never_cools(&self) -> Refusal {
@@ -149,11 +213,21 @@ impl Programme<'_> {
     pub fn course(&self, choices: &Choices) -> Result<Course, Refusal> {
         let cycles = cycles(self.stages);
         let named = self.named_stage(&cycles, choices)?;
-        if let [Stage { kind: StageKind::Hold, .. }] = self.stages && choices.is_hold != Some(false) {
+        if let [
+            Stage {
+                kind: StageKind::Hold,
+                ..
+            },
+        ] = self.stages
+            && choices.is_hold != Some(false)
+        {
             return self.isothermal(choices);
         }
         let holds_named = |cycle: &&Range<usize>| named.is_none_or(|stage| cycle.contains(&stage));
-        let cycle = cycles.iter().rfind(holds_named).ok_or_else(|| self.never_cools())?;
+        let cycle = cycles
+            .iter()
+            .rfind(holds_named)
+            .ok_or_else(|| self.never_cools())?;
         let transforming = self.transforming_holds(cycle);
         let stage = match (named, choices.is_hold, transforming.first()) {
             (Some(stage), ..) | (None, None | Some(true), Some(&stage)) => stage,
@@ -162,43 +236,76 @@ impl Programme<'_> {
         };
         let mut course = self.cut(cycle, stage, choices)?;
         if named.is_none() {
-            let is_earlier_run = |earlier: &Range<usize>| earlier.start < cycle.start && coldest(&self.stages[earlier.clone()]) < EARLIER_RUN;
-            course.doubts.extend(cycles.iter().any(is_earlier_run).then_some(Doubt::EarlierCooling));
-            let others = transforming.into_iter().filter(|&other| other != stage && course.hold.is_some());
-            course.doubts.extend(others.map(|stage| Doubt::OtherHold { stage }));
+            let is_earlier_run = |earlier: &Range<usize>| {
+                earlier.start < cycle.start && coldest(&self.stages[earlier.clone()]) < EARLIER_RUN
+            };
+            course.doubts.extend(
+                cycles
+                    .iter()
+                    .any(is_earlier_run)
+                    .then_some(Doubt::EarlierCooling),
+            );
+            let others = transforming
+                .into_iter()
+                .filter(|&other| other != stage && course.hold.is_some());
+            course
+                .doubts
+                .extend(others.map(|stage| Doubt::OtherHold { stage }));
         }
         Ok(course)
     }
 
     fn isothermal(&self, choices: &Choices) -> Result<Course, Refusal> {
         let mut course = self.smoothed(0, self.samples.to_vec(), choices);
-        let times = Span::new(choices.hold_start.unwrap_or(self.stages[0].times.low), self.stages[0].times.high);
+        let times = Span::new(
+            choices.hold_start.unwrap_or(self.stages[0].times.low),
+            self.stages[0].times.high,
+        );
         course.hold = Some(self.hold(&course, times, false)?);
         Ok(course)
     }
 
-    fn cut(&self, cycle: &Range<usize>, stage: usize, choices: &Choices) -> Result<Course, Refusal> {
+    fn cut(
+        &self,
+        cycle: &Range<usize>,
+        stage: usize,
+        choices: &Choices,
+    ) -> Result<Course, Refusal> {
         let is_hold = self.stages[stage].kind == StageKind::Hold;
         let reheating = (cycle.start..stage).rfind(|&earlier| self.stages[earlier].rises());
         let first = match reheating {
             Some(_) if !is_hold => stage,
             _ => self.main_cooling(&(cycle.start..stage + 1)),
         };
-        let last = (stage..cycle.end).take_while(|&later| !self.stages[later].rises()).last().unwrap_or(stage);
-        let end = if last + 1 == self.stages.len() { f64::MAX } else { self.stages[last].times.high };
+        let last = (stage..cycle.end)
+            .take_while(|&later| !self.stages[later].rises())
+            .last()
+            .unwrap_or(stage);
+        let end = if last + 1 == self.stages.len() {
+            f64::MAX
+        } else {
+            self.stages[last].times.high
+        };
         let samples = during(self.samples, Span::new(self.end_of_soak(first), end));
         if samples.len() < FEWEST_ROWS || samples[0].time == samples[samples.len() - 1].time {
-            return Err(Refusal::TooFewRows { rows: samples.len(), needed: FEWEST_ROWS });
+            return Err(Refusal::TooFewRows {
+                rows: samples.len(),
+                needed: FEWEST_ROWS,
+            });
         }
         let mut course = self.smoothed(stage, samples.to_vec(), choices);
         if is_hold {
             // The course has been smoothed anew, which places the corners of its hold more exactly.
             let level = self.stages[stage].first_temperature;
-            let approach = &course.samples[index_at(&course.samples, self.stages[stage - 1].times.low)..];
+            let approach =
+                &course.samples[index_at(&course.samples, self.stages[stage - 1].times.low)..];
             let arrived = arrival(approach, level).map(|index| approach[index].time);
             let left = departure(&course.samples, level).map(|index| course.samples[index].time);
             let rough = self.stages[stage].times;
-            let times = Span::new(choices.hold_start.or(arrived).unwrap_or(rough.low), left.unwrap_or(rough.high));
+            let times = Span::new(
+                choices.hold_start.or(arrived).unwrap_or(rough.low),
+                left.unwrap_or(rough.high),
+            );
             course.hold = Some(self.hold(&course, times, reheating.is_some())?);
         }
         Ok(course)
@@ -207,35 +314,62 @@ impl Programme<'_> {
     /// The last time at which the specimen is still at the temperature from which `cooling` starts.
     fn end_of_soak(&self, cooling: usize) -> f64 {
         let start = self.stages[cooling.saturating_sub(1)].times.low;
-        let around = during(self.samples, Span::new(start, self.stages[cooling].times.high));
+        let around = during(
+            self.samples,
+            Span::new(start, self.stages[cooling].times.high),
+        );
         let usual = medians(around, |sample| sample.temperature);
         let start_level = self.stages[cooling].first_temperature;
         // The top of the soak, but not a ramp that comes down to it from above.
-        let near = usual.iter().rev().skip_while(|&&temperature| temperature < start_level - LEFT_SOAK);
-        let top = near.take_while(|&&temperature| (temperature - start_level).abs() < 2.0 * LEFT_SOAK).fold(start_level, |top, &temperature| top.max(temperature));
-        let last = usual.iter().rposition(|&temperature| temperature >= top - LEFT_SOAK);
+        let near = usual
+            .iter()
+            .rev()
+            .skip_while(|&&temperature| temperature < start_level - LEFT_SOAK);
+        let top = near
+            .take_while(|&&temperature| (temperature - start_level).abs() < 2.0 * LEFT_SOAK)
+            .fold(start_level, |top, &temperature| top.max(temperature));
+        let last = usual
+            .iter()
+            .rposition(|&temperature| temperature >= top - LEFT_SOAK);
         last.map_or(self.stages[cooling].times.low, |index| around[index].time)
     }
 
     fn smoothed(&self, stage: usize, mut samples: Vec<Sample>, choices: &Choices) -> Course {
         let mut path = smooth(&mut samples);
-        if let Some(rate) = choices.cooling_rate.filter(|_| !self.log.has_clock && self.stages[stage].kind == StageKind::Cooling) {
+        if let Some(rate) = choices
+            .cooling_rate
+            .filter(|_| !self.log.has_clock && self.stages[stage].kind == StageKind::Cooling)
+        {
             path = time_by_rate(&mut samples, rate);
         }
         let doubts = mend_signal(&mut samples);
-        Course { stage, samples, path, hold: None, doubts }
+        Course {
+            stage,
+            samples,
+            path,
+            hold: None,
+            doubts,
+        }
     }
 
     fn hold(&self, course: &Course, times: Span, follows_reheating: bool) -> Result<Hold, Refusal> {
         let samples = during(&course.samples, times);
         if samples.len() < FEWEST_HOLD_ROWS {
-            return Err(Refusal::TooFewRows { rows: samples.len(), needed: FEWEST_HOLD_ROWS });
+            return Err(Refusal::TooFewRows {
+                rows: samples.len(),
+                needed: FEWEST_HOLD_ROWS,
+            });
         }
-        let temperature = median(samples.iter().map(|sample| sample.temperature)).unwrap_or_default();
+        let temperature =
+            median(samples.iter().map(|sample| sample.temperature)).unwrap_or_default();
         if !self.log.has_clock {
             return Err(Refusal::HoldWithoutClock { temperature });
         }
-        Ok(Hold { temperature, times, follows_reheating })
+        Ok(Hold {
+            temperature,
+            times,
+            follows_reheating,
+        })
     }
 }
 

@@ -28,29 +28,59 @@ pub enum Doubt {
     /// The log holds an earlier run too.
     EarlierCooling,
     /// The specimen also transforms in the hold that is this stage, counted from 0.
-    OtherHold { stage: usize },
-    WildReadings { count: usize, first_time: f64 },
-    Slip { time: f64, temperature: f64 },
+    OtherHold {
+        stage: usize,
+    },
+    WildReadings {
+        count: usize,
+        first_time: f64,
+    },
+    Slip {
+        time: f64,
+        temperature: f64,
+    },
     /// The mean cooling rate is far below this usual one.
-    Pause { usual_rate: f64 },
+    Pause {
+        usual_rate: f64,
+    },
     /// The cooling rate that was given is not that of the log's own clock.
-    OtherRate { given: f64 },
+    OtherRate {
+        given: f64,
+    },
     /// The specimen is this many degrees off the hold while it transforms.
-    OffHold { degrees: f64 },
+    OffHold {
+        degrees: f64,
+    },
     /// This share has formed when the hold starts.
-    HeadStart { share: f64 },
+    HeadStart {
+        share: f64,
+    },
     /// The values are shares of what formed in the hold.
     Unscaled,
     /// The specimen still grows when the hold ends. An Avrami curve may say how complete it is.
-    UnfinishedHold { completeness: Option<f64> },
+    UnfinishedHold {
+        completeness: Option<f64>,
+    },
     /// Martensite still forms when the run ends, so the product's line is extrapolated.
     UnfinishedMartensite,
     /// Above the austenite's line, the length gains as much as this fraction would add.
-    GainAboveParent { share: f64, temperature: f64 },
+    GainAboveParent {
+        share: f64,
+        temperature: f64,
+    },
     /// The austenite expands by this strain per kelvin, which is no steel's.
-    Expansion { per_kelvin: f64 },
+    Expansion {
+        per_kelvin: f64,
+    },
     /// The length changes by this strain, which is more than a transformation gives.
-    LargeChange { strain: f64 },
+    LargeChange {
+        strain: f64,
+    },
+    /// The temperature or time of this percentage moves over the range with the lines.
+    Sensitive {
+        percent: u8,
+        range: Span,
+    },
     /// No placement of the lines passes every test, and the best fails this one.
     Fails(Failure),
 }
@@ -63,27 +93,47 @@ pub enum Phase {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Refusal {
-    TooFewRows { rows: usize, needed: usize },
-    NeverCools { first: f64, peak: f64, last: f64 },
+    TooFewRows {
+        rows: usize,
+        needed: usize,
+    },
+    NeverCools {
+        first: f64,
+        peak: f64,
+        last: f64,
+    },
     NeverTransforms,
     /// Nothing grows in the hold that is this stage, counted from 0.
-    NothingInHold { stage: usize },
+    NothingInHold {
+        stage: usize,
+    },
     /// The austenite lengthens as it cools.
     ReversedSign,
     /// The log ends before the transformation does.
     NoProductLine,
     /// The range that was given for a line holds too few rows.
-    EmptyRange { phase: Phase, range: Span },
+    EmptyRange {
+        phase: Phase,
+        range: Span,
+    },
     /// The ranges that were given put the product's line above the austenite's.
     LinesOutOfOrder,
     /// A hold was asked for, and the run has none.
     NoHold,
     /// No hold lasts past the time that was given as its start.
-    NoHoldAfter { time: f64 },
+    NoHoldAfter {
+        time: f64,
+    },
     /// The stage that was asked for is not a cooling or a hold, or is not of the kind that was asked for.
-    UnreadableStage { stage: usize },
+    UnreadableStage {
+        stage: usize,
+    },
     /// The log has a hold but no clock.
-    HoldWithoutClock { temperature: f64 },
+    HoldWithoutClock {
+        temperature: f64,
+    },
     /// The length changes by this strain, as when the specimen is deformed.
-    Deformed { strain: f64 },
+    Deformed {
+        strain: f64,
+    },
 }

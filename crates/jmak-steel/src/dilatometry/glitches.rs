@@ -33,7 +33,10 @@ pub fn medians(samples: &[Sample], value: fn(&Sample) -> f64) -> Vec<f64> {
 
 pub fn mend_temperatures(samples: &mut [Sample]) {
     let allowed = WILD_DEGREES + WILD_NOISES * temperature_noise(samples);
-    for (index, usual) in medians(samples, |sample| sample.temperature).into_iter().enumerate() {
+    for (index, usual) in medians(samples, |sample| sample.temperature)
+        .into_iter()
+        .enumerate()
+    {
         if (samples[index].temperature - usual).abs() > allowed {
             samples[index].temperature = usual;
         }
@@ -52,15 +55,26 @@ pub fn mend_signal(samples: &mut [Sample]) -> Vec<Doubt> {
             sample.signal = usual;
         }
     }
-    let wild = wild_times.first().map(|&first_time| Doubt::WildReadings { count: wild_times.len(), first_time });
-    wild.into_iter().chain(slip(samples, SLIP_SHARE * range + noise)).collect()
+    let wild = wild_times.first().map(|&first_time| Doubt::WildReadings {
+        count: wild_times.len(),
+        first_time,
+    });
+    wild.into_iter()
+        .chain(slip(samples, SLIP_SHARE * range + noise))
+        .collect()
 }
 
 fn slip(samples: &[Sample], least: f64) -> Option<Doubt> {
     let step = |from: &Sample, to: &Sample| (to.signal - from.signal).abs();
-    samples.array_windows().find_map(|[earlier, before, after, later]| {
-        let beside = step(earlier, before).max(step(after, later));
-        let is_slip = step(before, after) > least.max(SLIP_STEPS * beside) && (after.steady - before.steady).abs() < SLIP_DEGREES;
-        is_slip.then_some(Doubt::Slip { time: after.time, temperature: after.temperature })
-    })
+    samples
+        .array_windows()
+        .find_map(|[earlier, before, after, later]| {
+            let beside = step(earlier, before).max(step(after, later));
+            let is_slip = step(before, after) > least.max(SLIP_STEPS * beside)
+                && (after.steady - before.steady).abs() < SLIP_DEGREES;
+            is_slip.then_some(Doubt::Slip {
+                time: after.time,
+                temperature: after.temperature,
+            })
+        })
 }

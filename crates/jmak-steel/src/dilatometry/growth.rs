@@ -40,15 +40,31 @@ impl Growth {
             let means = points.windows(rows).map(|window| {
                 let [settled, _] = window[rows / 2];
                 let smallest = mean(window.iter().map(|&[_, signal]| signal)).unwrap_or(last);
-                Self { settled, smallest, last }
+                Self {
+                    settled,
+                    smallest,
+                    last,
+                }
             });
-            means.min_by(|a, b| a.smallest.total_cmp(&b.smallest)).unwrap_or(Self { settled: end, smallest: last, last })
+            means
+                .min_by(|a, b| a.smallest.total_cmp(&b.smallest))
+                .unwrap_or(Self {
+                    settled: end,
+                    smallest: last,
+                    last,
+                })
         };
         // Averaging helps while the noise hides the start, and does harm once it reaches into the growth.
         let single = averaged_over(1);
         let highest = single.smallest + AVERAGING_NOISES * noise(&points);
-        let widths = AVERAGED_ROWS.into_iter().filter(|rows| 4 * rows < points.len());
-        widths.map(averaged_over).take_while(|wider| wider.smallest < highest).last().unwrap_or(single)
+        let widths = AVERAGED_ROWS
+            .into_iter()
+            .filter(|rows| 4 * rows < points.len());
+        widths
+            .map(averaged_over)
+            .take_while(|wider| wider.smallest < highest)
+            .last()
+            .unwrap_or(single)
     }
 
     pub fn amount(self) -> f64 {
@@ -58,8 +74,12 @@ impl Growth {
 
 /// Whether a hold's `curve`, of the time since its start and the fraction, still rises at its end.
 pub fn is_unfinished(curve: &[Point]) -> bool {
-    let Some((&[_, first], &[end, _])) = curve.first().zip(curve.last()) else { return false };
-    let from = curve.partition_point(|&[time, _]| time < (1.0 - FINAL_SHARE) * end).min(curve.len().saturating_sub(3));
+    let Some((&[_, first], &[end, _])) = curve.first().zip(curve.last()) else {
+        return false;
+    };
+    let from = curve
+        .partition_point(|&[time, _]| time < (1.0 - FINAL_SHARE) * end)
+        .min(curve.len().saturating_sub(3));
     let tail = Line::through(curve[from..].iter().copied());
     let sure_rate = tail.slope() - 2.0 * tail.slope_error(noise(curve));
     sure_rate * end > STILL_GROWING * (tail.at(end) - first)
@@ -67,14 +87,31 @@ pub fn is_unfinished(curve: &[Point]) -> bool {
 
 /// The share of its plateau that an unfinished `curve` has reached, by the Avrami curve that fits it best.
 pub fn completeness(curve: &[Point]) -> Option<f64> {
-    let points: Vec<Point> = curve.iter().step_by(curve.len().div_ceil(AVRAMI_POINTS)).copied().collect();
+    let points: Vec<Point> = curve
+        .iter()
+        .step_by(curve.len().div_ceil(AVRAMI_POINTS))
+        .copied()
+        .collect();
     let &[end, last] = points.last()?;
     // The unknowns are the extended fraction at the end, the exponent, and the fraction at the end.
     let residuals = |unknowns: &[f64]| -> Result<Vec<f64>, NoConvergence> {
         let share = |time: f64| -(-unknowns[0] * (time / end).powf(unknowns[1])).exp_m1();
-        Ok(points.iter().map(|&[time, fraction]| unknowns[2] * share(time) / share(end) - fraction).collect())
+        Ok(points
+            .iter()
+            .map(|&[time, fraction]| unknowns[2] * share(time) / share(end) - fraction)
+            .collect())
     };
-    let bounds = [Span::new(0.01, 10.0), Span::new(0.3, 6.0), Span::new(0.0, 2.0)];
-    let best = minimise(&residuals, &[1.0, 2.0, last], &bounds, Patience::SEVEN_DIGITS).ok()?;
+    let bounds = [
+        Span::new(0.01, 10.0),
+        Span::new(0.3, 6.0),
+        Span::new(0.0, 2.0),
+    ];
+    let best = minimise(
+        &residuals,
+        &[1.0, 2.0, last],
+        &bounds,
+        Patience::SEVEN_DIGITS,
+    )
+    .ok()?;
     Some(-(-best.values[0]).exp_m1()).filter(|&share| share > LEAST_COMPLETENESS)
 }

@@ -40,14 +40,26 @@ fn ferrite_line(samples: &[Sample], rising: &[Slope]) -> Option<Baseline> {
 }
 
 /// The line above the last temperature at which the slope is still short of the austenite's.
-fn austenite_line(samples: &[Sample], rising: &[Slope], ferrite: Baseline, on_cooling: Option<f64>) -> Option<Baseline> {
+fn austenite_line(
+    samples: &[Sample],
+    rising: &[Slope],
+    ferrite: Baseline,
+    on_cooling: Option<f64>,
+) -> Option<Baseline> {
     let hottest = rising.last()?.value;
     let expected = on_cooling.unwrap_or(USUALLY_STEEPER * ferrite.slope());
-    let last_short = rising.iter().rfind(|slope| slope.value < RECOVERED * hottest.min(expected))?;
+    let last_short = rising
+        .iter()
+        .rfind(|slope| slope.value < RECOVERED * hottest.min(expected))?;
     let top = temperatures(samples).high;
     let range = Span::new((last_short.temperature + REACH).min(top - REACH), top);
-    let line = Baseline::fitted(samples, range).filter(|line| line.slope() > STEEPER * ferrite.slope())?;
-    Some(on_cooling.filter(|_| range.width() < SHORT_LINE).map_or(line, |slope| line.with_slope(slope)))
+    let line =
+        Baseline::fitted(samples, range).filter(|line| line.slope() > STEEPER * ferrite.slope())?;
+    Some(
+        on_cooling
+            .filter(|_| range.width() < SHORT_LINE)
+            .map_or(line, |slope| line.with_slope(slope)),
+    )
 }
 
 /// `None` unless `heating` shows the whole change to austenite. `on_cooling` is the austenite's slope in the same run.
@@ -59,16 +71,32 @@ pub fn austenitising(heating: &[Sample], on_cooling: Option<f64>) -> Option<Aust
     rising.reverse();
     let ferrite = ferrite_line(&samples, &rising).filter(|line| line.slope() > 0.0)?;
     let austenite = austenite_line(&samples, &rising, ferrite, on_cooling)?;
-    let lines = Lines { parent: ferrite, product: austenite };
+    let lines = Lines {
+        parent: ferrite,
+        product: austenite,
+    };
     let between = Span::new(ferrite.range.middle(), austenite.range.low + REACH);
-    if ferrite.range.high >= austenite.range.low || between.ends().iter().any(|&temperature| lines.gap(temperature) >= 0.0) {
+    if ferrite.range.high >= austenite.range.low
+        || between
+            .ends()
+            .iter()
+            .any(|&temperature| lines.gap(temperature) >= 0.0)
+    {
         return None;
     }
     samples.retain(|sample| between.contains(sample.temperature));
-    let shares = never_falling(samples.iter().map(|sample| [sample.temperature, lines.fraction(sample.temperature, sample.signal)]));
+    let shares = never_falling(samples.iter().map(|sample| {
+        [
+            sample.temperature,
+            lines.fraction(sample.temperature, sample.signal),
+        ]
+    }));
     let (&[_, first], &[_, last]) = shares.first().zip(shares.last())?;
     if first.abs() > STRAY || first >= START || (last - 1.0).abs() > STRAY {
         return None;
     }
-    Some(Austenitising { ac1: rises_to(&shares, START)?, ac3: rises_to(&shares, FINISH)? })
+    Some(Austenitising {
+        ac1: rises_to(&shares, START)?,
+        ac3: rises_to(&shares, FINISH)?,
+    })
 }

@@ -8,7 +8,7 @@ use super::findings::Failure;
 use super::lever::{Lines, Transformed};
 use super::lines::Baseline;
 use super::sample::Sample;
-use super::slopes::{REACH, Slope, within};
+use super::slopes::{REACH, STEP, Slope, within};
 
 /// The fractions are judged as the means of this many blocks of rows.
 const BLOCKS: usize = 80;
@@ -18,6 +18,8 @@ const STRAY: f64 = 0.04;
 const NOISE_REACH: f64 = 4.0;
 /// Under the austenite's line the slope varies by up to 0.2 in real runs, and under a gas wobble by over 0.4.
 const CROOKED: f64 = 0.3;
+const SHORT_LINE: f64 = 60.0;
+
 /// A stretch is straight if its slope keeps within this share of the austenite's for this many degrees.
 const STRAIGHT_SLOPES: f64 = 0.06;
 const STRAIGHT_DEGREES: f64 = 120.0;
@@ -30,10 +32,15 @@ impl Failure {
     /// How many times over it breaks its limit.
     pub(super) fn severity(self) -> f64 {
         match self {
-            Self::StartsAt(value) | Self::Undershoots(value) | Self::Falls(value) | Self::RisesWhileStraight(value) => value.abs() / STRAY,
+            Self::StartsAt(value)
+            | Self::Undershoots(value)
+            | Self::Falls(value)
+            | Self::RisesWhileStraight(value) => value.abs() / STRAY,
             Self::Overshoots(value) => (value - 1.0) / STRAY,
             Self::CrookedParent(variation) => variation / CROOKED,
-            Self::ProductSlope(ratio) => 1.0 - PRODUCT_SLOPES.margin_of(ratio) / PRODUCT_SLOPES.width(),
+            Self::ProductSlope(ratio) => {
+                1.0 - PRODUCT_SLOPES.margin_of(ratio) / PRODUCT_SLOPES.width()
+            }
             // A line that misses a whole product is worse than any doubt about its place.
             Self::TransformsBelowProduct(_) => 1.0 / STRAY,
         }
@@ -42,11 +49,19 @@ impl Failure {
 
 /// The fraction starts near 0, stays within 0 and 1, and hardly falls.
 pub fn of_fractions(fractions: &[Transformed]) -> Vec<Failure> {
-    let points: Vec<Point> = fractions.iter().map(|row| [row.time, row.fraction]).collect();
+    let points: Vec<Point> = fractions
+        .iter()
+        .map(|row| [row.time, row.fraction])
+        .collect();
     let rows = fractions.len().div_ceil(BLOCKS).max(1);
     let allowed = STRAY + NOISE_REACH * noise(&points) / (rows as f64).sqrt();
-    let means: Vec<f64> = fractions.chunks_exact(rows).filter_map(|block| mean(block.iter().map(|row| row.fraction))).collect();
-    let Some(range) = Span::of(means.iter().copied()) else { return Vec::new() };
+    let means: Vec<f64> = fractions
+        .chunks_exact(rows)
+        .filter_map(|block| mean(block.iter().map(|row| row.fraction)))
+        .collect();
+    let Some(range) = Span::of(means.iter().copied()) else {
+        return Vec::new();
+    };
     let mut highest = f64::MIN;
     let mut fall: f64 = 0.0;
     for &mean in &means {
@@ -54,7 +69,10 @@ pub fn of_fractions(fractions: &[Transformed]) -> Vec<Failure> {
         fall = fall.max(highest - mean);
     }
     // A quick transformation may be well under way within the first block.
-    let start = fractions[..rows].iter().map(|row| row.fraction).fold(f64::MAX, f64::min);
+    let start = fractions[..rows]
+        .iter()
+        .map(|row| row.fraction)
+        .fold(f64::MAX, f64::min);
     let mut failures = Vec::new();
     if start > allowed {
         failures.push(Failure::StartsAt(start));
@@ -72,13 +90,33 @@ pub fn of_fractions(fractions: &[Transformed]) -> Vec<Failure> {
 }
 
 fn variation(slopes: &[Slope]) -> f64 {
-    Span::of(slopes.iter().map(|slope| slope.value)).unwrap_or_default().width()
+    Span::of(slopes.iter().map(|slope| slope.value))
+        .unwrap_or_default()
+        .width()
 }
 
 /// The austenite's line lies on a straight part of the cooling that has these `slopes`.
 pub fn of_parent(parent: Baseline, slopes: &[Slope]) -> Option<Failure> {
-    let variation = variation(&within(slopes, parent.range)) / parent.slope();
+    // A short line hides its bend, so it is judged together with any straight stretch that follows it.
+    let is_short = parent.range.width() < SHORT_LINE && ends_straight(parent, slopes);
+    let judged = if is_short {
+        Span::new(parent.range.low - STRAIGHT_DEGREES, parent.range.high)
+    } else {
+        parent.range
+    };
+    let variation = variation(&within(slopes, judged)) / parent.slope();
     (variation > CROOKED).then_some(Failure::CrookedParent(variation))
+}
+
+/// Whether the cooling with these `slopes` has a long straight stretch below the `parent`'s line.
+pub fn ends_straight(parent: Baseline, slopes: &[Slope]) -> bool {
+    let below = within(slopes, Span::new(f64::MIN, parent.range.low));
+    below
+        .windows((STRAIGHT_DEGREES / STEP) as usize)
+        .any(|stretch| {
+            let usual = mean(stretch.iter().map(|slope| slope.value)).unwrap_or_default();
+            usual > 0.0 && variation(stretch) < CROOKED * usual
+        })
 }
 
 /// Nothing forms where the length is straight. If the lines say otherwise, the austenite's is tilted.
@@ -88,11 +126,19 @@ pub fn of_straight_parts(lines: &Lines, slopes: &[Slope], samples: &[Sample]) ->
     let allowed = STRAIGHT_SLOPES * scale;
     let mut rise: f64 = 0.0;
     for (index, top) in below.iter().enumerate() {
-        let count = (1..=below.len() - index).take_while(|&count| variation(&below[index..index + count]) < allowed).count();
-        let Some(stretch) = below.get(index..index + count).filter(|stretch| !stretch.is_empty()) else { continue };
+        let count = (1..=below.len() - index)
+            .take_while(|&count| variation(&below[index..index + count]) < allowed)
+            .count();
+        let Some(stretch) = below
+            .get(index..index + count)
+            .filter(|stretch| !stretch.is_empty())
+        else {
+            continue;
+        };
         let range = Span::new(stretch[count - 1].temperature, top.temperature);
         if range.width() >= STRAIGHT_DEGREES
-            && let Some(line) = Baseline::fitted(samples, range).filter(|line| line.slope() > MOSTLY_AUSTENITE * scale)
+            && let Some(line) = Baseline::fitted(samples, range)
+                .filter(|line| line.slope() > MOSTLY_AUSTENITE * scale)
         {
             let fraction = |temperature| lines.fraction(temperature, line.length(temperature));
             rise = rise.max(fraction(range.low) - fraction(range.high));
@@ -109,6 +155,11 @@ pub fn of_product(lines: &Lines, slopes: &[Slope]) -> Vec<Failure> {
     }
     let below = within(slopes, Span::new(f64::MIN, lines.product.range.low - REACH));
     let is_transforming = |slope: &&Slope| slope.value < PRODUCT_SLOPES.low * lines.parent.slope();
-    failures.extend(below.iter().find(is_transforming).map(|slope| Failure::TransformsBelowProduct(slope.temperature)));
+    failures.extend(
+        below
+            .iter()
+            .find(is_transforming)
+            .map(|slope| Failure::TransformsBelowProduct(slope.temperature)),
+    );
     failures
 }

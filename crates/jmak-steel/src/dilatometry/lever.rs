@@ -19,7 +19,11 @@ pub struct Transformed {
 
 impl Transformed {
     pub(super) fn at(sample: &Sample, fraction: f64) -> Self {
-        Self { time: sample.time, temperature: sample.temperature, fraction }
+        Self {
+            time: sample.time,
+            temperature: sample.temperature,
+            fraction,
+        }
     }
 }
 
@@ -48,7 +52,10 @@ impl Lines {
         let least_gap = OPEN_GAP * self.gap(self.parent.range.low);
         samples
             .iter()
-            .skip_while(|sample| sample.temperature > self.parent.range.high || self.gap(sample.temperature) < least_gap)
+            .skip_while(|sample| {
+                sample.temperature > self.parent.range.high
+                    || self.gap(sample.temperature) < least_gap
+            })
             .take_while(|sample| sample.temperature >= self.product.range.low)
             .map(|sample| Transformed::at(sample, self.fraction(sample.temperature, sample.signal)))
             .collect()
@@ -62,13 +69,20 @@ pub enum Lever {
     Between(Lines),
     /// A hold that starts untransformed counts from its smallest length. Without the product's line, its values are
     /// shares of what formed.
-    FromSmallest { hold: Hold, parent: Option<Baseline>, product: Option<Baseline> },
+    FromSmallest {
+        hold: Hold,
+        parent: Option<Baseline>,
+        product: Option<Baseline>,
+    },
 }
 
 /// The rows of `hold`, with their lengths as they would be at exactly its temperature.
 pub fn levelled(samples: &[Sample], hold: Hold, parent: Option<Baseline>) -> Vec<Sample> {
     let slope = parent.map_or(0.0, |parent| parent.slope());
-    let level = |sample: &Sample| Sample { signal: sample.signal + slope * (hold.temperature - sample.steady), ..*sample };
+    let level = |sample: &Sample| Sample {
+        signal: sample.signal + slope * (hold.temperature - sample.steady),
+        ..*sample
+    };
     during(samples, hold.times).iter().map(level).collect()
 }
 
@@ -88,18 +102,35 @@ impl Lever {
     }
 
     pub fn lines(&self) -> Option<Lines> {
-        Some(Lines { parent: self.parent()?, product: self.product()? })
+        Some(Lines {
+            parent: self.parent()?,
+            product: self.product()?,
+        })
     }
 
     pub fn fractions(&self, samples: &[Sample]) -> Vec<Transformed> {
         match *self {
             Self::Between(lines) => lines.fractions(samples),
-            Self::FromSmallest { hold, parent, product } => {
+            Self::FromSmallest {
+                hold,
+                parent,
+                product,
+            } => {
                 let samples = levelled(samples, hold, parent);
                 let growth = Growth::of(&super::sample::condensed(&samples));
-                let whole = product.map_or(growth.last, |product| product.length(hold.temperature)) - growth.smallest;
-                let fraction = |sample: &Sample| if sample.time < growth.settled { 0.0 } else { (sample.signal - growth.smallest) / whole };
-                samples.iter().map(|sample| Transformed::at(sample, fraction(sample))).collect()
+                let whole = product.map_or(growth.last, |product| product.length(hold.temperature))
+                    - growth.smallest;
+                let fraction = |sample: &Sample| {
+                    if sample.time < growth.settled {
+                        0.0
+                    } else {
+                        (sample.signal - growth.smallest) / whole
+                    }
+                };
+                samples
+                    .iter()
+                    .map(|sample| Transformed::at(sample, fraction(sample)))
+                    .collect()
             }
         }
     }
@@ -108,7 +139,9 @@ impl Lever {
     /// is from the rows `before` any hold, and the product's from those `after` it.
     pub fn variants(&self, before: &[Sample], after: &[Sample]) -> Vec<Self> {
         let versions = |line: Option<Baseline>, samples: &[Sample]| {
-            let halves = line.filter(|line| !line.is_extrapolated).map(|line| line.halves(samples));
+            let halves = line
+                .filter(|line| !line.is_extrapolated)
+                .map(|line| line.halves(samples));
             let mut versions = vec![line];
             versions.extend(halves.into_iter().flatten().filter(Option::is_some));
             versions
@@ -118,8 +151,14 @@ impl Lever {
         for parent in versions(self.parent(), before) {
             for &product in &products {
                 variants.extend(match *self {
-                    Self::Between(_) => parent.zip(product).map(|(parent, product)| Self::Between(Lines { parent, product })),
-                    Self::FromSmallest { hold, .. } => Some(Self::FromSmallest { hold, parent, product }),
+                    Self::Between(_) => parent
+                        .zip(product)
+                        .map(|(parent, product)| Self::Between(Lines { parent, product })),
+                    Self::FromSmallest { hold, .. } => Some(Self::FromSmallest {
+                        hold,
+                        parent,
+                        product,
+                    }),
                 });
             }
         }

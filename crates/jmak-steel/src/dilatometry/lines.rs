@@ -33,7 +33,7 @@ const COLD_END: f64 = 150.0;
 const COLD_LINE: f64 = 250.0;
 /// That is judged over this many degrees, whose upper half must be flatter by this share of the austenite's slope.
 const END_DEGREES: f64 = 100.0;
-const STILL_BENDING: f64 = 0.03;
+const STILL_BENDING: f64 = 0.01;
 
 /// One of the lever rule's straight lines.
 #[derive(Clone, Copy, Debug)]
@@ -47,10 +47,18 @@ pub struct Baseline {
 
 impl Baseline {
     pub(super) fn fitted(samples: &[Sample], range: Span) -> Option<Self> {
-        let inside = || samples.iter().filter(|sample| range.contains(sample.temperature));
+        let inside = || {
+            samples
+                .iter()
+                .filter(|sample| range.contains(sample.temperature))
+        };
         let line = Line::through(inside().map(|sample| [sample.temperature, sample.signal]));
         let range = Span::of(inside().map(|sample| sample.temperature))?;
-        (line.count() >= 3 && range.width() >= 0.25 * NARROWEST).then_some(Self { line, range, is_extrapolated: false })
+        (line.count() >= 3 && range.width() >= 0.25 * NARROWEST).then_some(Self {
+            line,
+            range,
+            is_extrapolated: false,
+        })
     }
 
     pub fn length(&self, temperature: f64) -> f64 {
@@ -64,13 +72,20 @@ impl Baseline {
     /// This line turned about its middle to have another `slope`.
     pub(super) fn with_slope(self, slope: f64) -> Self {
         let middle = self.range.middle();
-        Self { line: Line::with_slope([middle, self.length(middle)], slope), ..self }
+        Self {
+            line: Line::with_slope([middle, self.length(middle)], slope),
+            ..self
+        }
     }
 
     /// The lines over its lower and its upper half.
     pub(super) fn halves(&self, samples: &[Sample]) -> [Option<Self>; 2] {
         let middle = self.range.middle();
-        [Span::new(self.range.low, middle), Span::new(middle, self.range.high)].map(|half| Self::fitted(samples, half))
+        [
+            Span::new(self.range.low, middle),
+            Span::new(middle, self.range.high),
+        ]
+        .map(|half| Self::fitted(samples, half))
     }
 }
 
@@ -89,14 +104,23 @@ fn parent_range(slopes: &[Slope]) -> Option<ParentRange> {
         Some(count) => (slopes[count - 1].temperature + CLEARANCE).min(top - NARROWEST),
         None => slopes.last()?.temperature,
     };
-    Some(ParentRange { temperatures: Span::new(low, top.min(low + WIDEST_PARENT)), is_followed_by_bend: straight.is_some() })
+    Some(ParentRange {
+        temperatures: Span::new(low, top.min(low + WIDEST_PARENT)),
+        is_followed_by_bend: straight.is_some(),
+    })
 }
 
 /// Ranges for the austenite's line: from all `slopes`, and then without more and more of the hottest.
 pub fn parent_ranges(slopes: &[Slope]) -> Vec<ParentRange> {
-    let Some(top) = slopes.first().map(|slope| slope.temperature) else { return Vec::new() };
-    let skips = (0..).map(|step| SKIPPED * f64::from(step)).take_while(|&skip| skip <= MOST_SKIPPED_AT_TOP);
-    let mut ranges: Vec<ParentRange> = skips.filter_map(|skip| parent_range(&within(slopes, Span::new(f64::MIN, top - skip)))).collect();
+    let Some(top) = slopes.first().map(|slope| slope.temperature) else {
+        return Vec::new();
+    };
+    let skips = (0..)
+        .map(|step| SKIPPED * f64::from(step))
+        .take_while(|&skip| skip <= MOST_SKIPPED_AT_TOP);
+    let mut ranges: Vec<ParentRange> = skips
+        .filter_map(|skip| parent_range(&within(slopes, Span::new(f64::MIN, top - skip))))
+        .collect();
     ranges.dedup_by(|next, earlier| next.temperatures == earlier.temperatures);
     ranges
 }
@@ -105,11 +129,18 @@ pub fn parent_ranges(slopes: &[Slope]) -> Vec<ParentRange> {
 fn product_range(slopes: &[Slope], parent_slope: f64) -> Option<Span> {
     let bottom = slopes.first()?.temperature - REACH;
     let noise = jitter(&slopes[..slopes.len().min(JITTER_SLOPES)]) / parent_slope;
-    let high = match straight_part(slopes, PRODUCT_SAGS.clamp(SAG_IN_JITTERS * noise), Some(parent_slope)) {
+    let high = match straight_part(
+        slopes,
+        PRODUCT_SAGS.clamp(SAG_IN_JITTERS * noise),
+        Some(parent_slope),
+    ) {
         Some(count) => slopes[count - 1].temperature - CLEARANCE,
         None => slopes.last()?.temperature,
     };
-    Some(Span::new(bottom.max(high - WIDEST_PRODUCT), high.max(bottom + NARROWEST)))
+    Some(Span::new(
+        bottom.max(high - WIDEST_PRODUCT),
+        high.max(bottom + NARROWEST),
+    ))
 }
 
 /// Ranges for the product's line: from all `slopes`, and then without more and more of the coldest.
@@ -127,18 +158,41 @@ pub fn product_ranges(slopes: &[Slope], parent_slope: f64) -> Vec<Span> {
 
 /// The line that the specimen would reach, if martensite is still forming at the end of `samples`. Otherwise the `straight`
 /// line through that end is the product's.
-pub fn beyond_martensite(samples: &[Sample], slopes: &[Slope], straight: Baseline, parent_slope: f64) -> Option<Baseline> {
+pub fn beyond_martensite(
+    samples: &[Sample],
+    slopes: &[Slope],
+    straight: Baseline,
+    parent_slope: f64,
+) -> Option<Baseline> {
     let bottom = temperatures(samples).low;
     if bottom > COLD_END || straight.range.high > COLD_LINE {
         return None;
     }
     // The tail of the martensite reaches up to where the slope is least, just below its start.
-    let near_end = within(slopes, Span::new(bottom, bottom + END_DEGREES + 2.0 * REACH));
-    let steepest = near_end.iter().min_by(|a, b| a.value.total_cmp(&b.value))?.temperature;
-    let end = Baseline::fitted(samples, Span::new(bottom, (steepest - REACH).clamp(bottom + NARROWEST, bottom + END_DEGREES)))?;
-    let [Some(lower), Some(upper)] = end.halves(samples) else { return None };
+    let near_end = within(
+        slopes,
+        Span::new(bottom, bottom + END_DEGREES + 2.0 * REACH),
+    );
+    let steepest = near_end
+        .iter()
+        .min_by(|a, b| a.value.total_cmp(&b.value))?
+        .temperature;
+    let end = Baseline::fitted(
+        samples,
+        Span::new(
+            bottom,
+            (steepest - REACH).clamp(bottom + NARROWEST, bottom + END_DEGREES),
+        ),
+    )?;
+    let [Some(lower), Some(upper)] = end.halves(samples) else {
+        return None;
+    };
     let noise = signal_noise(samples);
-    let doubt = 3.0 * lower.line.slope_error(noise).hypot(upper.line.slope_error(noise));
+    let doubt = 3.0
+        * lower
+            .line
+            .slope_error(noise)
+            .hypot(upper.line.slope_error(noise));
     let is_bending = lower.slope() - upper.slope() > STILL_BENDING * parent_slope + doubt;
     is_bending.then(|| martensite_asymptote(samples, end.range, parent_slope))?
 }
@@ -146,17 +200,36 @@ pub fn beyond_martensite(samples: &[Sample], slopes: &[Slope], straight: Baselin
 /// Fits a line less the tail of Koistinen and Marburger's law over `range`. If the line's slope is no product's, the tail
 /// has another shape, and the usual slope serves.
 fn martensite_asymptote(samples: &[Sample], range: Span, parent_slope: f64) -> Option<Baseline> {
-    let inside: Vec<&Sample> = samples.iter().filter(|sample| range.contains(sample.temperature)).collect();
-    let column = |term: &dyn Fn(f64) -> f64| inside.iter().map(|sample| term(sample.temperature - range.low)).collect::<Vec<f64>>();
+    let inside: Vec<&Sample> = samples
+        .iter()
+        .filter(|sample| range.contains(sample.temperature))
+        .collect();
+    let column = |term: &dyn Fn(f64) -> f64| {
+        inside
+            .iter()
+            .map(|sample| term(sample.temperature - range.low))
+            .collect::<Vec<f64>>()
+    };
     let constant = column(&|_| 1.0);
     let tail = column(&|rise| (MARTENSITE_RATE * rise).exp());
     let coefficients = |columns: &[Vec<f64>], slope: f64| {
-        let lengths: Vec<f64> = inside.iter().map(|sample| sample.signal - slope * (sample.temperature - range.low)).collect();
+        let lengths: Vec<f64> = inside
+            .iter()
+            .map(|sample| sample.signal - slope * (sample.temperature - range.low))
+            .collect();
         let mut right: Vec<f64> = columns.iter().map(|column| dot(column, &lengths)).collect();
         linear::solve(&mut products(columns, columns), &mut right).map(|_| right)
     };
     let free = coefficients(&[column(&|rise| rise), constant.clone(), tail.clone()], 0.0)?;
-    let slope = if PURE_PRODUCT_SLOPES.contains(free[0] / parent_slope) { free[0] } else { USUAL_SLOPE * parent_slope };
+    let slope = if PURE_PRODUCT_SLOPES.contains(free[0] / parent_slope) {
+        free[0]
+    } else {
+        USUAL_SLOPE * parent_slope
+    };
     let length = coefficients(&[constant, tail], slope)?[0];
-    Some(Baseline { line: Line::with_slope([range.low, length], slope), range, is_extrapolated: true })
+    Some(Baseline {
+        line: Line::with_slope([range.low, length], slope),
+        range,
+        is_extrapolated: true,
+    })
 }

@@ -36,6 +36,9 @@ const GAIN_WINDOW: f64 = 150.0;
 const GAIN_DEGREES: f64 = 20.0;
 const GAIN_SHARE: f64 = 0.05;
 
+/// Martensite that has come this far is finished, even if its line allows for the rest.
+const FINISHED: f64 = 0.98;
+
 pub struct Placement {
     pub lever: Lever,
     pub failures: Vec<Failure>,
@@ -56,12 +59,18 @@ struct Parent {
 
 /// The rows that the austenite's line is from, and those of the product's.
 pub fn around(samples: &[Sample], hold: Option<Hold>) -> [&[Sample]; 2] {
-    let Some(hold) = hold else { return [samples; 2] };
+    let Some(hold) = hold else {
+        return [samples; 2];
+    };
     let start = index_at(samples, hold.times.low);
     let end = start + during(samples, hold.times).len();
     let before = &samples[..start];
     let coldest = (0..before.len()).min_by(|&a, &b| before[a].steady.total_cmp(&before[b].steady));
-    let descent = if hold.follows_reheating { &before[..coldest.unwrap_or(0)] } else { before };
+    let descent = if hold.follows_reheating {
+        &before[..coldest.unwrap_or(0)]
+    } else {
+        before
+    };
     [descent, &samples[end..]]
 }
 
@@ -75,11 +84,26 @@ struct Search<'a> {
 }
 
 /// The lever of the course with these `samples`. If every placement fails a test, it is the one that fails least.
-pub fn place(samples: &[Sample], hold: Option<Hold>, choices: &Choices) -> Result<Placement, Refusal> {
+pub fn place(
+    samples: &[Sample],
+    hold: Option<Hold>,
+    choices: &Choices,
+) -> Result<Placement, Refusal> {
     let [before, after] = around(samples, hold);
     let slopes_before = slopes(before);
-    let slopes_after = if hold.is_some() { slopes(after) } else { slopes_before.clone() };
-    let search = Search { samples, before, after, slopes_before, slopes_after, choices };
+    let slopes_after = if hold.is_some() {
+        slopes(after)
+    } else {
+        slopes_before.clone()
+    };
+    let search = Search {
+        samples,
+        before,
+        after,
+        slopes_before,
+        slopes_after,
+        choices,
+    };
     let parents = search.parents()?;
     if let Some(hold) = hold.filter(|_| parents.is_empty()) {
         return search.of_hold(hold, None, search.given_product()?);
@@ -96,7 +120,13 @@ pub fn place(samples: &[Sample], hold: Option<Hold>, choices: &Choices) -> Resul
                 Ok(placement) if placement.failures.is_empty() => return Ok(placement),
                 // The first placement knows most about whether there is anything to read.
                 Ok(_) if first_refusal.is_some() && best.is_none() => {}
-                Ok(placement) if best.as_ref().is_none_or(|best| placement.severity() < best.severity()) => best = Some(placement),
+                Ok(placement)
+                    if best
+                        .as_ref()
+                        .is_none_or(|best| placement.severity() < best.severity()) =>
+                {
+                    best = Some(placement)
+                }
                 Ok(_) => {}
                 Err(refusal) => drop(first_refusal.get_or_insert(refusal)),
             }
@@ -110,13 +140,25 @@ impl Search<'_> {
         let ranges = parent_ranges(&self.slopes_before);
         let mut parents: Vec<Parent> = match self.choices.parent {
             Some(range) => {
-                let line = Baseline::fitted(self.before, range).ok_or(Refusal::EmptyRange { phase: Phase::Parent, range })?;
+                let line = Baseline::fitted(self.before, range).ok_or(Refusal::EmptyRange {
+                    phase: Phase::Parent,
+                    range,
+                })?;
                 // A line that the user has placed says by itself what has formed below it.
-                vec![Parent { line, is_followed_by_bend: ranges.iter().any(|range| range.is_followed_by_bend) || self.choices.product.is_some() }]
+                vec![Parent {
+                    line,
+                    is_followed_by_bend: ranges.iter().any(|range| range.is_followed_by_bend)
+                        || self.choices.product.is_some(),
+                }]
             }
             None => ranges
                 .iter()
-                .filter_map(|range| Some(Parent { line: Baseline::fitted(self.before, range.temperatures)?, is_followed_by_bend: range.is_followed_by_bend }))
+                .filter_map(|range| {
+                    Some(Parent {
+                        line: Baseline::fitted(self.before, range.temperatures)?,
+                        is_followed_by_bend: range.is_followed_by_bend,
+                    })
+                })
                 .collect(),
         };
         let noise = SHRINKING_NOISES * signal_noise(self.before) / SHRINKING_DEGREES;
@@ -129,7 +171,12 @@ impl Search<'_> {
     }
 
     fn given_product(&self) -> Result<Option<Baseline>, Refusal> {
-        let fitted = |range| Baseline::fitted(self.after, range).ok_or(Refusal::EmptyRange { phase: Phase::Product, range });
+        let fitted = |range| {
+            Baseline::fitted(self.after, range).ok_or(Refusal::EmptyRange {
+                phase: Phase::Product,
+                range,
+            })
+        };
         self.choices.product.map(fitted).transpose()
     }
 
@@ -139,8 +186,13 @@ impl Search<'_> {
             return Ok(vec![Some(given)]);
         }
         let ranges = product_ranges(&self.slopes_after, parent.slope());
-        let mut lines: Vec<Baseline> = ranges.into_iter().filter_map(|range| Baseline::fitted(self.after, range)).collect();
-        if let Some(beyond) = lines.first().and_then(|&straight| beyond_martensite(self.after, &self.slopes_after, straight, parent.slope())) {
+        let mut lines: Vec<Baseline> = ranges
+            .into_iter()
+            .filter_map(|range| Baseline::fitted(self.after, range))
+            .collect();
+        if let Some(beyond) = lines.first().and_then(|&straight| {
+            beyond_martensite(self.after, &self.slopes_after, straight, parent.slope())
+        }) {
             lines = vec![beyond];
         }
         Ok(lines.into_iter().map(Some).chain([None]).collect())
@@ -150,43 +202,79 @@ impl Search<'_> {
         if !parent.is_followed_by_bend {
             return Err(Refusal::NeverTransforms);
         }
-        let lines = Lines { parent: parent.line, product: product.ok_or(Refusal::NoProductLine)? };
+        let lines = Lines {
+            parent: parent.line,
+            product: product.ok_or(Refusal::NoProductLine)?,
+        };
         let is_product_given = self.choices.product.is_some();
         let overlap = lines.product.range.high > lines.parent.range.low;
         if overlap && (is_product_given || self.choices.parent.is_some()) {
             return Err(Refusal::LinesOutOfOrder);
         } else if overlap || (lines.slope_ratio() < FLATTEST_LINE && !is_product_given) {
             return Err(Refusal::NoProductLine);
-        } else if lines.gap(lines.product.range.high) < LEAST_GAP * lines.parent.slope() || lines.gap(lines.parent.range.low) <= 0.0 {
+        } else if lines.gap(lines.product.range.high) < LEAST_GAP * lines.parent.slope()
+            || lines.gap(lines.parent.range.low) <= 0.0
+        {
             return Err(Refusal::NeverTransforms);
         }
         let mut placement = self.judged(Lever::Between(lines));
-        placement.doubts.extend(self.gain_above_parent(&lines));
+        placement
+            .doubts
+            .extend(self.gain_above_parent(lines.parent, lines.gap(lines.parent.range.low)));
         Ok(placement)
     }
 
-    fn of_hold(&self, hold: Hold, parent: Option<Parent>, product: Option<Baseline>) -> Result<Placement, Refusal> {
+    fn of_hold(
+        &self,
+        hold: Hold,
+        parent: Option<Parent>,
+        product: Option<Baseline>,
+    ) -> Result<Placement, Refusal> {
         let parent_line = parent.map(|parent| parent.line);
         let growth = Growth::of(&levelled(self.samples, hold, parent_line));
         if growth.amount() <= GROWTH_NOISES * signal_noise(during(self.samples, hold.times)) {
             return Err(Refusal::NeverTransforms);
         }
         let is_given = self.choices.product.is_some();
-        let scales = |&product: &Baseline| is_given || parent_line.is_some_and(|parent| self.can_scale(hold, Lines { parent, product }, growth));
+        let scales = |&product: &Baseline| {
+            is_given
+                || parent_line
+                    .is_some_and(|parent| self.can_scale(hold, Lines { parent, product }, growth))
+        };
         let product = product.filter(scales);
         // What the austenite's line says has formed on the way, as a share of the whole or else of all that forms.
-        let head_start = parent.filter(|parent| parent.is_followed_by_bend && !hold.follows_reheating).map_or(0.0, |parent| {
-            let untransformed = parent.line.length(hold.temperature);
-            let whole = product.map_or(growth.last, |product| product.length(hold.temperature));
-            (growth.smallest - untransformed) / (whole - untransformed)
-        });
+        let head_start = parent
+            .filter(|parent| parent.is_followed_by_bend && !hold.follows_reheating)
+            .map_or(0.0, |parent| {
+                let untransformed = parent.line.length(hold.temperature);
+                let whole = product.map_or(growth.last, |product| product.length(hold.temperature));
+                (growth.smallest - untransformed) / (whole - untransformed)
+            });
         let lever = match parent_line.zip(product) {
-            Some((parent, product)) if head_start > HEAD_START => Lever::Between(Lines { parent, product }),
-            _ => Lever::FromSmallest { hold, parent: parent_line, product },
+            Some((parent, product)) if head_start > HEAD_START => {
+                Lever::Between(Lines { parent, product })
+            }
+            _ => Lever::FromSmallest {
+                hold,
+                parent: parent_line,
+                product,
+            },
         };
         let mut placement = self.judged(lever);
         if head_start > HEAD_START {
-            placement.doubts.push(Doubt::HeadStart { share: head_start });
+            placement
+                .doubts
+                .push(Doubt::HeadStart { share: head_start });
+            // What forms on the way to a hold still forms as it arrives. Otherwise the line more likely lies on a gas wobble.
+            if parent_line
+                .is_some_and(|parent| invariants::ends_straight(parent, &self.slopes_before))
+            {
+                placement.failures.push(Failure::StartsAt(head_start));
+            }
+        } else if let Some(parent) = parent_line {
+            placement
+                .doubts
+                .extend(self.gain_above_parent(parent, growth.amount()));
         }
         if product.is_none() {
             placement.doubts.push(Doubt::Unscaled);
@@ -197,35 +285,75 @@ impl Search<'_> {
     /// Whether the product's line is that of the fully transformed specimen.
     fn can_scale(&self, hold: Hold, lines: Lines, growth: Growth) -> bool {
         let formed_later = (lines.product.length(hold.temperature) - growth.last) / growth.amount();
-        let has_shown_all = self.slopes_after.last().is_some_and(|coldest| coldest.temperature < ALL_MARTENSITE_SHOWN);
-        let steepest = if formed_later > FORMED_LATER || has_shown_all { PRODUCT_SLOPES.high } else { STEEPEST_PURE_LINE };
-        !hold.follows_reheating && formed_later > BELOW_HOLD && (FLATTEST_LINE_AFTER_HOLD..steepest).contains(&lines.slope_ratio())
+        let has_shown_all = self
+            .slopes_after
+            .last()
+            .is_some_and(|coldest| coldest.temperature < ALL_MARTENSITE_SHOWN);
+        let steepest = if formed_later > FORMED_LATER || has_shown_all {
+            PRODUCT_SLOPES.high
+        } else {
+            STEEPEST_PURE_LINE
+        };
+        !hold.follows_reheating
+            && formed_later > BELOW_HOLD
+            && (FLATTEST_LINE_AFTER_HOLD..steepest).contains(&lines.slope_ratio())
     }
 
     fn judged(&self, lever: Lever) -> Placement {
         let mut failures = invariants::of_fractions(&lever.fractions(self.samples));
-        failures.extend(lever.parent().and_then(|parent| invariants::of_parent(parent, &self.slopes_before)));
+        failures.extend(
+            lever
+                .parent()
+                .and_then(|parent| invariants::of_parent(parent, &self.slopes_before)),
+        );
         if let Some(lines) = lever.lines() {
             failures.extend(invariants::of_product(&lines, &self.slopes_after));
         }
         if let Lever::Between(lines) = &lever {
-            failures.extend(invariants::of_straight_parts(lines, &self.slopes_before, self.before));
+            failures.extend(invariants::of_straight_parts(
+                lines,
+                &self.slopes_before,
+                self.before,
+            ));
         }
-        let is_extrapolated = lever.product().is_some_and(|product| product.is_extrapolated);
-        Placement { lever, failures, doubts: Vec::from_iter(is_extrapolated.then_some(Doubt::UnfinishedMartensite)) }
+        let is_extrapolated = lever
+            .lines()
+            .zip(self.after.last())
+            .is_some_and(|(lines, last)| {
+                lines.product.is_extrapolated
+                    && lines.fraction(last.temperature, last.signal) < FINISHED
+            });
+        Placement {
+            lever,
+            failures,
+            doubts: Vec::from_iter(is_extrapolated.then_some(Doubt::UnfinishedMartensite)),
+        }
     }
 
-    /// A line below a first, small transformation would hide it.
-    fn gain_above_parent(&self, lines: &Lines) -> Option<Doubt> {
-        let scale = lines.parent.slope();
-        let above = within(&self.slopes_before, Span::new(lines.parent.range.middle(), f64::MAX));
+    /// A line below a first, small transformation would hide it. The `whole` transformation adds this much length.
+    fn gain_above_parent(&self, parent: Baseline, whole: f64) -> Option<Doubt> {
+        let scale = parent.slope();
+        let above = within(
+            &self.slopes_before,
+            Span::new(parent.range.middle(), f64::MAX),
+        );
         let gain_below = |top: &Slope| {
-            let window = within(&above, Span::new(top.temperature - GAIN_WINDOW, top.temperature));
-            let gain: f64 = window.iter().map(|slope| (scale - slope.value) * super::slopes::STEP).sum();
+            let window = within(
+                &above,
+                Span::new(top.temperature - GAIN_WINDOW, top.temperature),
+            );
+            let gain: f64 = window
+                .iter()
+                .map(|slope| (scale - slope.value) * super::slopes::STEP)
+                .sum();
             (gain, top.temperature - 0.5 * GAIN_WINDOW)
         };
-        let (gain, temperature) = above.iter().map(gain_below).max_by(|(first, _), (second, _)| first.total_cmp(second))?;
-        let share = gain / lines.gap(lines.parent.range.low);
-        (gain > GAIN_DEGREES * scale && share > GAIN_SHARE).then_some(Doubt::GainAboveParent { share, temperature })
+        let (gain, temperature) = above
+            .iter()
+            .map(gain_below)
+            .max_by(|(first, _), (second, _)| first.total_cmp(second))?;
+        let share = gain / whole;
+        (gain > GAIN_DEGREES * scale && share > GAIN_SHARE)
+            .then_some(Doubt::GainAboveParent { share, temperature })
     }
 }

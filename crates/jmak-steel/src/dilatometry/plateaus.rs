@@ -39,7 +39,9 @@ fn bands(samples: &[Sample]) -> Vec<Range<usize>> {
     let mut bands: Vec<Range<usize>> = Vec::new();
     for (index, sample) in samples.iter().enumerate() {
         match bands.last_mut() {
-            Some(band) if (sample.steady - samples[band.start].steady).abs() < BAND => band.end = index + 1,
+            Some(band) if (sample.steady - samples[band.start].steady).abs() < BAND => {
+                band.end = index + 1
+            }
             _ => bands.push(index..index + 1),
         }
     }
@@ -48,7 +50,10 @@ fn bands(samples: &[Sample]) -> Vec<Range<usize>> {
 
 /// From the first row of `band` to that of the next.
 fn times(samples: &[Sample], band: &Range<usize>) -> Span {
-    Span::new(samples[band.start].time, samples[band.end.min(samples.len() - 1)].time)
+    Span::new(
+        samples[band.start].time,
+        samples[band.end.min(samples.len() - 1)].time,
+    )
 }
 
 /// The usual rate at which `bands` are crossed. With few rows, one step may span several bands.
@@ -56,7 +61,8 @@ fn usual_rate(samples: &[Sample], bands: &[Range<usize>]) -> Option<f64> {
     let rate = |band: &Range<usize>| {
         let next = &samples[band.end.min(samples.len() - 1)];
         let first = &samples[band.start];
-        Some((next.steady - first.steady).abs() / (next.time - first.time)).filter(|rate| !rate.is_nan())
+        Some((next.steady - first.steady).abs() / (next.time - first.time))
+            .filter(|rate| !rate.is_nan())
     };
     median(bands.iter().filter_map(rate))
 }
@@ -64,7 +70,9 @@ fn usual_rate(samples: &[Sample], bands: &[Range<usize>]) -> Option<f64> {
 /// How far the temperature moves in the middle half of `times`.
 fn movement(path: &[Point], times: Span) -> f64 {
     let shares = (0..=8).map(|step| 0.25 + f64::from(step) / 16.0);
-    Span::of(shares.map(|share| value_at(path, times.low + share * times.width()))).unwrap_or_default().width()
+    Span::of(shares.map(|share| value_at(path, times.low + share * times.width())))
+        .unwrap_or_default()
+        .width()
 }
 
 fn level(samples: &[Sample]) -> f64 {
@@ -75,26 +83,43 @@ fn level(samples: &[Sample]) -> f64 {
 pub fn plateaus(samples: &[Sample], path: &[Point]) -> Vec<Plateau> {
     let bands = bands(samples);
     let mut found: Vec<Plateau> = Vec::new();
-    for (index, band) in bands.iter().enumerate().filter(|(_, band)| band.len() >= FEWEST_ROWS) {
+    for (index, band) in bands
+        .iter()
+        .enumerate()
+        .filter(|(_, band)| band.len() >= FEWEST_ROWS)
+    {
         let before = usual_rate(samples, &bands[index.saturating_sub(NEIGHBOURS)..index]);
-        let after = usual_rate(samples, &bands[index + 1..bands.len().min(index + 1 + NEIGHBOURS)]);
+        let after = usual_rate(
+            samples,
+            &bands[index + 1..bands.len().min(index + 1 + NEIGHBOURS)],
+        );
         let times = times(samples, band);
         let missed_degrees = times.width() * before.unwrap_or(0.0).max(after.unwrap_or(0.0));
-        let allowed = if missed_degrees > LONGEST_STALL { LEVEL } else { CONTROLLED };
+        let allowed = if missed_degrees > LONGEST_STALL {
+            LEVEL
+        } else {
+            CONTROLLED
+        };
         if !(missed_degrees > SHORTEST && movement(path, times) < allowed) {
             continue;
         }
         let temperature = level(&samples[band.clone()]);
         let continues = |last: &&mut Plateau| {
             let between = &samples[last.rows.end..band.start];
-            (last.temperature - temperature).abs() < SAME_PLATEAU && between.iter().all(|sample| (sample.steady - temperature).abs() < SETTLING)
+            (last.temperature - temperature).abs() < SAME_PLATEAU
+                && between
+                    .iter()
+                    .all(|sample| (sample.steady - temperature).abs() < SETTLING)
         };
         match found.last_mut().filter(continues) {
             Some(last) => {
                 last.rows.end = band.end;
                 last.temperature = level(&samples[last.rows.clone()]);
             }
-            None => found.push(Plateau { rows: band.clone(), temperature }),
+            None => found.push(Plateau {
+                rows: band.clone(),
+                temperature,
+            }),
         }
     }
     found
@@ -104,18 +129,26 @@ pub fn plateaus(samples: &[Sample], path: &[Point]) -> Vec<Plateau> {
 pub fn arrival(samples: &[Sample], temperature: f64) -> Option<usize> {
     let side = (samples.first()?.steady - temperature).signum();
     let distance = |sample: &Sample| side * (sample.steady - temperature);
-    let first_within = |degrees: f64| samples.iter().position(|sample| distance(sample) <= degrees);
+    let first_within = |degrees: f64| {
+        samples
+            .iter()
+            .position(|sample| distance(sample) <= degrees)
+    };
     let far = &samples[first_within(APPROACH)?];
     let near = first_within(SETTLING)?;
-    let look_ahead = LOOK_AHEAD * (samples[near].time - far.time) / (distance(far) - distance(&samples[near]));
+    let look_ahead =
+        LOOK_AHEAD * (samples[near].time - far.time) / (distance(far) - distance(&samples[near]));
     let has_slowed = |sample: &Sample| {
         let later = samples.get(super::sample::index_at(samples, sample.time + look_ahead));
         look_ahead > 0.0 && later.is_some_and(|later| distance(sample) - distance(later) < ARRIVED)
     };
-    (near..samples.len()).find(|&index| distance(&samples[index]) <= ARRIVED || has_slowed(&samples[index]))
+    (near..samples.len())
+        .find(|&index| distance(&samples[index]) <= ARRIVED || has_slowed(&samples[index]))
 }
 
 /// The last index at which `samples` are still at `temperature`.
 pub fn departure(samples: &[Sample], temperature: f64) -> Option<usize> {
-    samples.iter().rposition(|sample| (sample.steady - temperature).abs() <= ARRIVED)
+    samples
+        .iter()
+        .rposition(|sample| (sample.steady - temperature).abs() <= ARRIVED)
 }

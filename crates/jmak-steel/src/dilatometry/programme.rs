@@ -71,7 +71,11 @@ fn turning_points(samples: &[Sample]) -> Vec<usize> {
         if steady(index) >= steady(hottest) {
             hottest = index;
         }
-        let needed_rise = if is_rising == Some(false) && steady(coldest) > COLDEST_UNDERSHOOT { UNDERSHOOT } else { TURN };
+        let needed_rise = if is_rising == Some(false) && steady(coldest) > COLDEST_UNDERSHOOT {
+            UNDERSHOOT
+        } else {
+            TURN
+        };
         if is_rising != Some(true) && steady(index) - steady(coldest) > needed_rise {
             turns.extend(is_rising.map(|_| coldest));
             is_rising = Some(true);
@@ -102,20 +106,33 @@ impl Builder<'_> {
             let to = samples[last].steady;
             let kind = if to < from {
                 StageKind::Cooling
-            } else if to >= self.austenitising || !self.stages.iter().any(|stage| stage.kind == StageKind::Cooling) {
+            } else if to >= self.austenitising
+                || !self
+                    .stages
+                    .iter()
+                    .any(|stage| stage.kind == StageKind::Cooling)
+            {
                 StageKind::Heating
             } else {
                 StageKind::Reheating
             };
             if (to - from).abs() >= SHORTEST_RAMP {
                 let times = Span::new(samples[first].time, samples[last].time);
-                self.stages.push(Stage { kind, times, first_temperature: from, last_temperature: to });
+                self.stages.push(Stage {
+                    kind,
+                    times,
+                    first_temperature: from,
+                    last_temperature: to,
+                });
             }
         }
     }
 
     fn add_plateau(&mut self, rows: Range<usize>, temperature: f64) {
-        let follows_cooling = self.stages.last().is_some_and(|stage| stage.kind == StageKind::Cooling);
+        let follows_cooling = self
+            .stages
+            .last()
+            .is_some_and(|stage| stage.kind == StageKind::Cooling);
         let kind = if temperature < COLDEST_HOLD {
             StageKind::Rest
         } else if temperature >= self.austenitising && !follows_cooling {
@@ -123,8 +140,16 @@ impl Builder<'_> {
         } else {
             StageKind::Hold
         };
-        let times = Span::new(self.samples[rows.start].time, self.samples[rows.end - 1].time);
-        self.stages.push(Stage { kind, times, first_temperature: temperature, last_temperature: temperature });
+        let times = Span::new(
+            self.samples[rows.start].time,
+            self.samples[rows.end - 1].time,
+        );
+        self.stages.push(Stage {
+            kind,
+            times,
+            first_temperature: temperature,
+            last_temperature: temperature,
+        });
     }
 
     /// The rows of `plateau` from its arrival to its departure, given the row at which the last one ended.
@@ -132,7 +157,10 @@ impl Builder<'_> {
         let approach = &self.samples[last_end..plateau.rows.end];
         let turns = turning_points(approach);
         let ramp_start = last_end + turns[turns.len() - 2];
-        let arrived = arrival(&self.samples[ramp_start..plateau.rows.end], plateau.temperature);
+        let arrived = arrival(
+            &self.samples[ramp_start..plateau.rows.end],
+            plateau.temperature,
+        );
         let start = arrived.map_or(plateau.rows.start, |index| ramp_start + index);
         let left = departure(&self.samples[start..plateau.rows.end], plateau.temperature);
         start..left.map_or(plateau.rows.end, |index| start + index + 1)
@@ -146,10 +174,19 @@ pub fn stages(log: &[Sample]) -> Vec<Stage> {
     let range = temperatures(&samples);
     if range.high - level < ISOTHERMAL && level - range.low < ISOTHERMAL {
         let times = Span::new(log[0].time, log[log.len() - 1].time);
-        return vec![Stage { kind: StageKind::Hold, times, first_temperature: level, last_temperature: level }];
+        return vec![Stage {
+            kind: StageKind::Hold,
+            times,
+            first_temperature: level,
+            last_temperature: level,
+        }];
     }
     let path = smooth(&mut samples);
-    let mut builder = Builder { samples: &samples, austenitising: AUSTENITISING.min(range.high - NEAR_PEAK), stages: Vec::new() };
+    let mut builder = Builder {
+        samples: &samples,
+        austenitising: AUSTENITISING.min(range.high - NEAR_PEAK),
+        stages: Vec::new(),
+    };
     let mut last_end = 0;
     for plateau in plateaus(&samples, &path) {
         let rows = builder.refined(&plateau, last_end);

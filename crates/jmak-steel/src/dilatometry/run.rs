@@ -27,6 +27,14 @@ const RATE_PARTS: u8 = 15;
 const PAUSE: f64 = 2.0;
 /// A given rate that is this factor off the log's own is not that of this run.
 const OTHER_RATE: f64 = 1.1;
+/// A hold that is this complete is finished.
+const FINISHED: f64 = 0.97;
+
+/// A result is flagged if it moves by more than this with the lines: in degrees, or in a hold as a share of the time.
+const SENSITIVE_START: f64 = 30.0;
+const SENSITIVE_HALF: f64 = 12.0;
+const SENSITIVE_TIME: f64 = 0.2;
+
 /// A hold is flagged if it is further than this from its temperature, while these shares of its product form.
 const OFF_HOLD: f64 = 5.0;
 const ACTIVE: Span = Span::new(0.05, 0.9);
@@ -75,32 +83,68 @@ fn rising(fractions: &[Transformed]) -> Vec<Point> {
 /// The lever of `course`, whose doubts it adds to.
 fn lever_of(course: &mut Course, gauge: Gauge, choices: &Choices) -> Result<Lever, Refusal> {
     let samples = condensed(&course.samples);
-    let placement = placement::place(&samples, course.hold, choices).map_err(|refusal| match (refusal, course.hold) {
-        (Refusal::NeverTransforms, Some(_)) => Refusal::NothingInHold { stage: course.stage },
-        (refusal, _) => refusal,
+    let placement = placement::place(&samples, course.hold, choices).map_err(|refusal| {
+        match (refusal, course.hold) {
+            (Refusal::NeverTransforms, Some(_)) => Refusal::NothingInHold {
+                stage: course.stage,
+            },
+            (refusal, _) => refusal,
+        }
     })?;
     let change = match placement.lever {
-        Lever::Between(lines) => lines.gap(0.5 * (lines.parent.range.low + lines.product.range.high)),
-        Lever::FromSmallest { hold, parent, .. } => Growth::of(&levelled(&samples, hold, parent)).amount(),
+        Lever::Between(lines) => {
+            lines.gap(0.5 * (lines.parent.range.low + lines.product.range.high))
+        }
+        Lever::FromSmallest { hold, parent, .. } => {
+            Growth::of(&levelled(&samples, hold, parent)).amount()
+        }
     };
-    course.doubts.extend(size::check(change, placement.lever.parent(), gauge)?);
+    course
+        .doubts
+        .extend(size::check(change, placement.lever.parent(), gauge)?);
     course.doubts.extend(placement.doubts);
-    course.doubts.extend(placement.failures.into_iter().map(Doubt::Fails));
+    course
+        .doubts
+        .extend(placement.failures.into_iter().map(Doubt::Fails));
     Ok(placement.lever)
 }
 
 impl Run {
     /// The rows of `log` must move forward in time.
     pub fn new(log: Log, choices: &Choices) -> Result<Self, Unreadable> {
-        let wanted = log.rows.iter().filter(|&&[time, ..]| choices.between.is_none_or(|times| times.contains(time)));
-        let mut samples: Vec<Sample> = wanted.map(|&[time, temperature, signal]| Sample { time, temperature, steady: temperature, signal }).collect();
+        let wanted = log
+            .rows
+            .iter()
+            .filter(|&&[time, ..]| choices.between.is_none_or(|times| times.contains(time)));
+        let mut samples: Vec<Sample> = wanted
+            .map(|&[time, temperature, signal]| Sample {
+                time,
+                temperature,
+                steady: temperature,
+                signal,
+            })
+            .collect();
         if samples.len() < FEWEST_ROWS || samples[0].time == samples[samples.len() - 1].time {
-            let refusal = Refusal::TooFewRows { rows: samples.len(), needed: FEWEST_ROWS };
-            return Err(Unreadable { refusal, stages: Vec::new() });
+            let refusal = Refusal::TooFewRows {
+                rows: samples.len(),
+                needed: FEWEST_ROWS,
+            };
+            return Err(Unreadable {
+                refusal,
+                stages: Vec::new(),
+            });
         }
         glitches::mend_temperatures(&mut samples);
         let stages = stages(&samples);
-        Self::read(&Programme { log, samples: &samples, stages: &stages }, choices).map_err(|refusal| Unreadable { refusal, stages })
+        Self::read(
+            &Programme {
+                log,
+                samples: &samples,
+                stages: &stages,
+            },
+            choices,
+        )
+        .map_err(|refusal| Unreadable { refusal, stages })
     }
 
     fn read(programme: &Programme, choices: &Choices) -> Result<Self, Refusal> {
@@ -109,30 +153,76 @@ impl Run {
             Signal::Length(gauge) => Some(lever_of(&mut course, gauge, choices)?),
             Signal::Fraction => None,
         };
-        let Course { stage, samples, path, hold, mut doubts } = course;
+        let Course {
+            stage,
+            samples,
+            path,
+            hold,
+            mut doubts,
+        } = course;
         let fractions: Vec<Transformed> = match &lever {
             Some(lever) => lever.fractions(&samples),
-            None => samples.iter().map(|sample| Transformed::at(sample, sample.signal)).collect(),
+            None => samples
+                .iter()
+                .map(|sample| Transformed::at(sample, sample.signal))
+                .collect(),
         };
         let rising = rising(&fractions);
-        let formed = Span::of(rising.iter().map(|&[_, fraction]| fraction)).unwrap_or_default().width();
+        let formed = Span::of(rising.iter().map(|&[_, fraction]| fraction))
+            .unwrap_or_default()
+            .width();
         if formed < LEAST_FRACTION || !fractions.iter().all(|row| row.fraction.is_finite()) {
             return Err(Refusal::NeverTransforms);
         }
         if lever.is_none() {
-            doubts.extend(invariants::of_fractions(&fractions).into_iter().map(Doubt::Fails));
+            doubts.extend(
+                invariants::of_fractions(&fractions)
+                    .into_iter()
+                    .map(Doubt::Fails),
+            );
         }
-        let heating = programme.stages[..stage].iter().rfind(|stage| stage.kind == StageKind::Heating);
+        let heating = programme.stages[..stage]
+            .iter()
+            .rfind(|stage| stage.kind == StageKind::Heating);
         let austenitising = heating.zip(lever).and_then(|(heating, lever)| {
-            austenitising(during(programme.samples, heating.times), lever.parent().map(|parent| parent.slope()))
+            austenitising(
+                during(programme.samples, heating.times),
+                lever.parent().map(|parent| parent.slope()),
+            )
         });
-        let mut run = Self { stages: programme.stages.to_vec(), stage, samples, path, hold, lever, fractions, rising, austenitising, doubts };
+        let mut run = Self {
+            stages: programme.stages.to_vec(),
+            stage,
+            samples,
+            path,
+            hold,
+            lever,
+            fractions,
+            rising,
+            austenitising,
+            doubts,
+        };
         let more = match hold {
             Some(hold) => run.doubts_of_hold(hold),
             None => run.doubts_of_rate(choices.cooling_rate),
         };
         run.doubts.extend(more);
+        run.doubts.extend(run.doubt_of_lines());
         Ok(run)
+    }
+
+    /// The second route to a result is the same lever with each half of each line.
+    fn doubt_of_lines(&self) -> Option<Doubt> {
+        let [early, half] = <[_; 2]>::try_from(self.ranges(&[0.1, 0.5])).ok()?;
+        let sensitive = |percent, range: Option<Span>, allowed: f64| {
+            range
+                .filter(|range| range.width() > allowed)
+                .map(|range| Doubt::Sensitive { percent, range })
+        };
+        match self.hold {
+            Some(_) => sensitive(50, half, SENSITIVE_TIME * self.reaches(0.5)?),
+            None => sensitive(50, half, SENSITIVE_HALF).or(sensitive(10, early, SENSITIVE_START)),
+        }
     }
 
     fn doubts_of_rate(&self, given: Option<f64>) -> Vec<Doubt> {
@@ -140,19 +230,33 @@ impl Run {
         let usual_rate = median(self.cooling_rates(RATE_PARTS)).unwrap_or(rate);
         let pause = (usual_rate > PAUSE * rate).then_some(Doubt::Pause { usual_rate });
         let other = given.filter(|given| (given / rate).ln().abs() > OTHER_RATE.ln());
-        pause.into_iter().chain(other.map(|given| Doubt::OtherRate { given })).collect()
+        pause
+            .into_iter()
+            .chain(other.map(|given| Doubt::OtherRate { given }))
+            .collect()
     }
 
     fn doubts_of_hold(&self, hold: Hold) -> Vec<Doubt> {
         let mut doubts = Vec::new();
         let curve = self.held_curve();
         if growth::is_unfinished(&curve) {
-            doubts.push(Doubt::UnfinishedHold { completeness: growth::completeness(&curve) });
+            // A push rod's drift keeps a finished hold rising, but does not change the shape of its curve.
+            let completeness = growth::completeness(&curve);
+            doubts.extend(
+                completeness
+                    .is_none_or(|share| share < FINISHED)
+                    .then_some(Doubt::UnfinishedHold { completeness }),
+            );
         }
         let [_, formed] = self.rising[self.rising.len() - 1];
-        if let (Some(from), Some(to)) = (self.time_at(ACTIVE.low), self.time_at(ACTIVE.high * formed)) {
+        if let (Some(from), Some(to)) =
+            (self.time_at(ACTIVE.low), self.time_at(ACTIVE.high * formed))
+        {
             let active = during(during(&self.samples, hold.times), Span::new(from, to));
-            let degrees = active.iter().map(|sample| (sample.steady - hold.temperature).abs()).fold(0.0, f64::max);
+            let degrees = active
+                .iter()
+                .map(|sample| (sample.steady - hold.temperature).abs())
+                .fold(0.0, f64::max);
             doubts.extend((degrees > OFF_HOLD).then_some(Doubt::OffHold { degrees }));
         }
         doubts
@@ -174,7 +278,9 @@ impl Run {
 
     /// Temperature and signal from the end of the soak on.
     pub fn signal(&self) -> impl Iterator<Item = Point> {
-        self.samples.iter().map(|sample| [sample.temperature, sample.signal])
+        self.samples
+            .iter()
+            .map(|sample| [sample.temperature, sample.signal])
     }
 
     /// Time and temperature from the end of the soak on, without their noise.
@@ -188,9 +294,12 @@ impl Run {
 
     /// The time since the start of the hold, and the fraction.
     pub fn held_curve(&self) -> Vec<Point> {
-        let Some(Hold { times, .. }) = self.hold else { return Vec::new() };
+        let Some(Hold { times, .. }) = self.hold else {
+            return Vec::new();
+        };
         let held = self.fractions.iter().filter(|row| times.contains(row.time));
-        held.map(|row| [row.time - times.low, row.fraction]).collect()
+        held.map(|row| [row.time - times.low, row.fraction])
+            .collect()
     }
 
     pub fn parent(&self) -> Option<Baseline> {
@@ -215,7 +324,12 @@ impl Run {
     }
 
     pub fn is_finished(&self) -> bool {
-        !self.doubts.iter().any(|doubt| matches!(doubt, Doubt::UnfinishedHold { .. } | Doubt::UnfinishedMartensite))
+        !self.doubts.iter().any(|doubt| {
+            matches!(
+                doubt,
+                Doubt::UnfinishedHold { .. } | Doubt::UnfinishedMartensite
+            )
+        })
     }
 
     /// The mean rate from 800 to 500 °C, or over as much of that as the run covers; otherwise over all of it.
@@ -227,12 +341,25 @@ impl Run {
     fn cooling_rates(&self, parts: u8) -> Vec<f64> {
         let [_, first] = self.path[0];
         let [_, last] = self.path[self.path.len() - 1];
-        let whole = Span::new(self.hold.map_or(last, |hold| hold.temperature), first).widened(-RATE_MARGIN);
-        let usual = Span::new(whole.low.max(RATE_RANGE.low), whole.high.min(RATE_RANGE.high));
-        let range = if usual.width() > SHORTEST_RATE_RANGE { usual } else { whole };
+        let whole =
+            Span::new(self.hold.map_or(last, |hold| hold.temperature), first).widened(-RATE_MARGIN);
+        let usual = Span::new(
+            whole.low.max(RATE_RANGE.low),
+            whole.high.min(RATE_RANGE.high),
+        );
+        let range = if usual.width() > SHORTEST_RATE_RANGE {
+            usual
+        } else {
+            whole
+        };
         let fall = range.width() / f64::from(parts);
-        let time = |part: u8| self.time_below(range.high - fall * f64::from(part)).unwrap_or(f64::NAN);
-        (0..parts).map(|part| fall / (time(part + 1) - time(part))).collect()
+        let time = |part: u8| {
+            self.time_below(range.high - fall * f64::from(part))
+                .unwrap_or(f64::NAN)
+        };
+        (0..parts)
+            .map(|part| fall / (time(part + 1) - time(part)))
+            .collect()
     }
 
     /// The time at which the specimen first falls below `temperature`, or the start if it is colder than that.
@@ -264,11 +391,20 @@ impl Run {
     pub fn ranges(&self, shares: &[f64]) -> Vec<Option<Span>> {
         let samples = condensed(&self.samples);
         let [before, after] = placement::around(&samples, self.hold);
-        let variants = self.lever.iter().flat_map(|lever| lever.variants(before, after));
-        let curves: Vec<Vec<Point>> = variants.map(|lever| rising(&lever.fractions(&samples))).collect();
+        let variants = self
+            .lever
+            .iter()
+            .flat_map(|lever| lever.variants(before, after));
+        let curves: Vec<Vec<Point>> = variants
+            .map(|lever| rising(&lever.fractions(&samples)))
+            .collect();
         let range = |&share: &f64| {
             self.reaches(share)?;
-            Span::of(curves.iter().filter_map(|curve| self.result(rises_to(curve, share)?)))
+            Span::of(
+                curves
+                    .iter()
+                    .filter_map(|curve| self.result(rises_to(curve, share)?)),
+            )
         };
         shares.iter().map(range).collect()
     }

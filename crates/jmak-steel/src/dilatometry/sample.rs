@@ -22,7 +22,10 @@ pub struct Sample {
 }
 
 pub fn against_time(samples: &[Sample], value: fn(&Sample) -> f64) -> Vec<Point> {
-    samples.iter().map(|sample| [sample.time, value(sample)]).collect()
+    samples
+        .iter()
+        .map(|sample| [sample.time, value(sample)])
+        .collect()
 }
 
 /// The noise of a `value`, from a few stretches if the log is long.
@@ -30,7 +33,11 @@ fn noise_of(samples: &[Sample], value: fn(&Sample) -> f64) -> f64 {
     const STRETCH: usize = 100;
     let stride = samples.len().div_ceil(MANY_ROWS).max(1);
     let some = samples.chunks(STRETCH).step_by(stride).flatten();
-    noise(&some.map(|sample| [sample.time, value(sample)]).collect::<Vec<_>>())
+    noise(
+        &some
+            .map(|sample| [sample.time, value(sample)])
+            .collect::<Vec<_>>(),
+    )
 }
 
 pub fn signal_noise(samples: &[Sample]) -> f64 {
@@ -57,7 +64,8 @@ pub fn during(samples: &[Sample], times: Span) -> &[Sample] {
 }
 
 fn mean(samples: &[Sample]) -> Sample {
-    let mean_of = |value: fn(&Sample) -> f64| samples.iter().map(value).sum::<f64>() / samples.len() as f64;
+    let mean_of =
+        |value: fn(&Sample) -> f64| samples.iter().map(value).sum::<f64>() / samples.len() as f64;
     let times = Span::new(samples[0].time, samples[samples.len() - 1].time);
     Sample {
         time: times.clamp(mean_of(|sample| sample.time)),
@@ -80,7 +88,8 @@ pub fn condensed(samples: &[Sample]) -> Vec<Sample> {
     let mut rest = &samples[1..samples.len() - 1];
     while let Some(first) = rest.first() {
         let is_near = |sample: &&Sample| {
-            (sample.temperature - first.temperature).abs() <= temperature_step && (sample.signal - first.signal).abs() <= signal_step
+            (sample.temperature - first.temperature).abs() <= temperature_step
+                && (sample.signal - first.signal).abs() <= signal_step
         };
         let (group, later) = rest.split_at(rest.iter().take(most_rows).take_while(is_near).count());
         rows.push(mean(group));
@@ -92,7 +101,9 @@ pub fn condensed(samples: &[Sample]) -> Vec<Sample> {
 
 /// Gives each sample its steady temperature, and returns those as a path of few points.
 pub fn smooth(samples: &mut [Sample]) -> Vec<Point> {
-    let path = smoothed(&against_time(&condensed(samples), |sample| sample.temperature));
+    let path = smoothed(&against_time(&condensed(samples), |sample| {
+        sample.temperature
+    }));
     for sample in samples {
         sample.steady = polyline::value_at(&path, sample.time);
     }

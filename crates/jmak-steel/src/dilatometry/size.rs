@@ -32,7 +32,8 @@ pub fn check(change: f64, parent: Option<Baseline>, gauge: Gauge) -> Result<Vec<
     let mut doubts = Vec::from_iter((strain > LARGE).then_some(Doubt::LargeChange { strain }));
     if let (Some(parent), Gauge::Strain(unit)) = (parent, gauge) {
         let per_kelvin = parent.slope() * unit;
-        doubts.extend((!EXPANSIONS.contains(per_kelvin)).then_some(Doubt::Expansion { per_kelvin }));
+        doubts
+            .extend((!EXPANSIONS.contains(per_kelvin)).then_some(Doubt::Expansion { per_kelvin }));
     }
     Ok(doubts)
 }

@@ -33,9 +33,14 @@ fn with_reach(points: &[Point], range: Span, reach: f64) -> Vec<Slope> {
         let centre = range.high - REACH - STEP * step as f64;
         let first = points.partition_point(|&[temperature, _]| temperature > centre + reach);
         let end = points.partition_point(|&[temperature, _]| temperature >= centre - reach);
-        let [[hottest, _], _, .., [coldest, _]] = points[first..end] else { return None };
+        let [[hottest, _], _, .., [coldest, _]] = points[first..end] else {
+            return None;
+        };
         let line = || Line::through(points[first..end].iter().copied());
-        (hottest - coldest > 0.5 * reach).then(|| Slope { temperature: centre, value: line().slope() })
+        (hottest - coldest > 0.5 * reach).then(|| Slope {
+            temperature: centre,
+            value: line().slope(),
+        })
     };
     let steps = ((range.width() - REACH) / STEP).min(MOST_STEPS) as usize;
     (0..steps).filter_map(slope).collect()
@@ -43,12 +48,20 @@ fn with_reach(points: &[Point], range: Span, reach: f64) -> Vec<Slope> {
 
 /// How much `slopes` usually change over three steps, which is mostly their noise.
 pub fn jitter(slopes: &[Slope]) -> f64 {
-    median(slopes.array_windows().map(|[first, _, _, last]| (last.value - first.value).abs())).unwrap_or(f64::NAN)
+    median(
+        slopes
+            .array_windows()
+            .map(|[first, _, _, last]| (last.value - first.value).abs()),
+    )
+    .unwrap_or(f64::NAN)
 }
 
 /// The slopes of `samples`, from the hottest down.
 pub fn slopes(samples: &[Sample]) -> Vec<Slope> {
-    let mut points: Vec<Point> = samples.iter().map(|sample| [sample.temperature, sample.signal]).collect();
+    let mut points: Vec<Point> = samples
+        .iter()
+        .map(|sample| [sample.temperature, sample.signal])
+        .collect();
     points.sort_by(|[first, _], [second, _]| second.total_cmp(first));
     let range = super::sample::temperatures(samples);
     let mut found = Vec::new();
@@ -64,7 +77,11 @@ pub fn slopes(samples: &[Sample]) -> Vec<Slope> {
 
 /// The slopes whose temperatures lie in `range`.
 pub fn within(slopes: &[Slope], range: Span) -> Vec<Slope> {
-    slopes.iter().filter(|slope| range.contains(slope.temperature)).copied().collect()
+    slopes
+        .iter()
+        .filter(|slope| range.contains(slope.temperature))
+        .copied()
+        .collect()
 }
 
 /// How many of `slopes` belong to the straight part that they start with, or `None` if all do. It ends where they sag by
@@ -72,10 +89,19 @@ pub fn within(slopes: &[Slope], range: Span) -> Vec<Slope> {
 pub fn straight_part(slopes: &[Slope], sag: f64, scale: Option<f64>) -> Option<usize> {
     (2..slopes.len()).find_map(|index| {
         let (earlier, later) = slopes.split_at(index);
-        let usual = median(earlier[index.saturating_sub(REMEMBERED)..].iter().map(|slope| slope.value))?;
+        let usual = median(
+            earlier[index.saturating_sub(REMEMBERED)..]
+                .iter()
+                .map(|slope| slope.value),
+        )?;
         let deficit = |slope: &Slope| (usual - slope.value) / scale.unwrap_or(usual);
         let lasting = STEP * later.iter().take(LOOKED_AHEAD).map(deficit).sum::<f64>();
         let sags = deficit(&later[0]) > sag && lasting > LASTING_DEGREES * sag;
-        sags.then(|| earlier.iter().rposition(|slope| deficit(slope) < ONSET * sag).map_or(1, |last| last + 1))
+        sags.then(|| {
+            earlier
+                .iter()
+                .rposition(|slope| deficit(slope) < ONSET * sag)
+                .map_or(1, |last| last + 1)
+        })
     })
 }

@@ -26,15 +26,34 @@ impl Avrami {
     /// Fits `curve`, with time counted from `start`.
     pub(super) fn fit(curve: &Curve, start: f64) -> Result<Self> {
         let half_time = curve.half_time_since(start);
-        let with = |values: &[f64]| Self { tau: half_time * values[0].exp(), exponent: values[1], plateau: values[2], rmse: 0.0 };
+        let with = |values: &[f64]| Self {
+            tau: half_time * values[0].exp(),
+            exponent: values[1],
+            plateau: values[2],
+            rmse: 0.0,
+        };
         let residuals = |values: &[f64]| -> Result<Vec<f64>> {
             let trial = with(values);
-            Ok(curve.points.iter().map(|&[time, fraction]| trial.fraction(time - start) - fraction).collect())
+            Ok(curve
+                .points
+                .iter()
+                .map(|&[time, fraction]| trial.fraction(time - start) - fraction)
+                .collect())
         };
         let bounds = [LN_TAUS, EXPONENTS, curve.plateaus];
-        let search = |exponent| minimise(&residuals, &[FIRST_LN_TAU, exponent, curve.level], &bounds, Patience::TO_ROUNDING);
+        let search = |exponent| {
+            minimise(
+                &residuals,
+                &[FIRST_LN_TAU, exponent, curve.level],
+                &bounds,
+                Patience::TO_ROUNDING,
+            )
+        };
         let best = best_of(FIRST_EXPONENTS.map(search))?;
-        Ok(Self { rmse: (best.squares / curve.points.len() as f64).sqrt(), ..with(&best.values) })
+        Ok(Self {
+            rmse: (best.squares / curve.points.len() as f64).sqrt(),
+            ..with(&best.values)
+        })
     }
 
     /// The fitted fraction at `time`.

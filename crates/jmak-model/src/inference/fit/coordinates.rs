@@ -57,7 +57,10 @@ impl Coordinate {
             Rate => Rate.parameters(nuclei).iter().any(is_free),
             other => other.parameters(nuclei).iter().all(is_free),
         };
-        [Rate, PEq, Gamma, Size, Variance, Beta1, Beta0, Incubation].into_iter().filter(is_needed).collect()
+        [Rate, PEq, Gamma, Size, Variance, Beta1, Beta0, Incubation]
+            .into_iter()
+            .filter(is_needed)
+            .collect()
     }
 
     /// The parameters that move with this coordinate.
@@ -102,20 +105,25 @@ impl Chart {
         use Coordinate::*;
         // On boundaries, the shape of the curve tells few fast grains from many slow ones.
         let is_on_boundaries = self.base.parameters.boundary_area().is_some();
-        matches!(coordinate, Rate | PEq | Scale | Gamma | Delay) || (coordinate == Size && is_on_boundaries)
+        matches!(coordinate, Rate | PEq | Scale | Gamma | Delay)
+            || (coordinate == Size && is_on_boundaries)
     }
 
     /// This chart with only the coordinates that a fraction curve depends on.
     pub fn of_curve(&self) -> Self {
         let mut chart = self.clone();
-        chart.coordinates.retain(|&coordinate| self.shapes_curve(coordinate));
+        chart
+            .coordinates
+            .retain(|&coordinate| self.shapes_curve(coordinate));
         chart
     }
 
     /// This chart with the delay as the last of the curve's coordinates.
     pub fn with_delay(&self) -> Self {
         let mut chart = self.clone();
-        chart.coordinates.insert(self.of_curve().coordinates.len(), Coordinate::Delay);
+        chart
+            .coordinates
+            .insert(self.of_curve().coordinates.len(), Coordinate::Delay);
         chart
     }
 
@@ -140,12 +148,19 @@ impl Chart {
     }
 
     pub fn bounds(&self) -> Vec<Span> {
-        self.coordinates.iter().map(|&coordinate| self.range(coordinate)).collect()
+        self.coordinates
+            .iter()
+            .map(|&coordinate| self.range(coordinate))
+            .collect()
     }
 
     /// The coordinates that `trial` puts at a bound.
     pub fn pinned(&self, trial: &Trial) -> Vec<Coordinate> {
-        let is_pinned = |&coordinate: &Coordinate| self.range(coordinate).margin_of(self.value(coordinate, trial)) < AT_BOUND;
+        let is_pinned = |&coordinate: &Coordinate| {
+            self.range(coordinate)
+                .margin_of(self.value(coordinate, trial))
+                < AT_BOUND
+        };
         self.coordinates.iter().copied().filter(is_pinned).collect()
     }
 
@@ -154,12 +169,16 @@ impl Chart {
         let gamma = parameters.get(Parameter::Gamma);
         let ln_time = self.time.ln();
         match coordinate {
-            Coordinate::Rate => ln_rate(parameters) + Nucleation::of(parameters).exponent(gamma) * ln_time,
+            Coordinate::Rate => {
+                ln_rate(parameters) + Nucleation::of(parameters).exponent(gamma) * ln_time
+            }
             Coordinate::Delay => trial.delay / self.time,
             Coordinate::PEq => parameters.get(Parameter::PEq),
             Coordinate::Scale => trial.scale,
             Coordinate::Gamma => gamma,
-            Coordinate::Size => (parameters.get(Parameter::RhoStar) / self.length).ln() + (1.0 - gamma) * ln_time,
+            Coordinate::Size => {
+                (parameters.get(Parameter::RhoStar) / self.length).ln() + (1.0 - gamma) * ln_time
+            }
             Coordinate::Variance => parameters.get(Parameter::Sigma0).powi(2),
             Coordinate::Beta1 => parameters.get(Parameter::Beta1) / self.given_t0(),
             Coordinate::Beta0 => parameters.get(Parameter::Beta0) * self.time,
@@ -169,14 +188,26 @@ impl Chart {
 
     /// The coordinates of `trial`, kept within their bounds.
     pub fn locate(&self, trial: &Trial) -> Vec<f64> {
-        self.coordinates.iter().map(|&coordinate| self.range(coordinate).clamp(self.value(coordinate, trial))).collect()
+        self.coordinates
+            .iter()
+            .map(|&coordinate| self.range(coordinate).clamp(self.value(coordinate, trial)))
+            .collect()
     }
 
     pub fn trial(&self, values: &[f64]) -> Result<Trial> {
-        let mut assignments: Vec<(Coordinate, f64)> = self.coordinates.iter().copied().zip(values.iter().copied()).collect();
+        let mut assignments: Vec<(Coordinate, f64)> = self
+            .coordinates
+            .iter()
+            .copied()
+            .zip(values.iter().copied())
+            .collect();
         // The rate comes last, because it needs γ and ρ*.
         assignments.sort_by_key(|(coordinate, _)| *coordinate == Coordinate::Rate);
-        assignments.into_iter().try_fold(self.base, |trial, (coordinate, value)| self.moved(trial, coordinate, value))
+        assignments
+            .into_iter()
+            .try_fold(self.base, |trial, (coordinate, value)| {
+                self.moved(trial, coordinate, value)
+            })
     }
 
     fn moved(&self, trial: Trial, coordinate: Coordinate, value: f64) -> Result<Trial> {
@@ -184,30 +215,52 @@ impl Chart {
         let gamma = parameters.get(Parameter::Gamma);
         let ln_time = self.time.ln();
         let (parameter, new) = match coordinate {
-            Coordinate::Delay => return Ok(Trial { delay: value * self.time, ..trial }),
-            Coordinate::Scale => return Ok(Trial { scale: value, ..trial }),
+            Coordinate::Delay => {
+                return Ok(Trial {
+                    delay: value * self.time,
+                    ..trial
+                });
+            }
+            Coordinate::Scale => {
+                return Ok(Trial {
+                    scale: value,
+                    ..trial
+                });
+            }
             Coordinate::Rate => {
-                let change = value - Nucleation::of(&parameters).exponent(gamma) * ln_time - ln_rate(&parameters);
+                let change = value
+                    - Nucleation::of(&parameters).exponent(gamma) * ln_time
+                    - ln_rate(&parameters);
                 if self.nuclei_are_free {
                     (self.nuclei(), parameters.get(self.nuclei()) * change.exp())
                 } else {
-                    (Parameter::RhoStar, parameters.get(Parameter::RhoStar) * (change / 3.0).exp())
+                    (
+                        Parameter::RhoStar,
+                        parameters.get(Parameter::RhoStar) * (change / 3.0).exp(),
+                    )
                 }
             }
             Coordinate::PEq => (Parameter::PEq, value),
             Coordinate::Gamma => (Parameter::Gamma, value),
-            Coordinate::Size => (Parameter::RhoStar, self.length * (value - (1.0 - gamma) * ln_time).exp()),
+            Coordinate::Size => (
+                Parameter::RhoStar,
+                self.length * (value - (1.0 - gamma) * ln_time).exp(),
+            ),
             Coordinate::Variance => (Parameter::Sigma0, value.sqrt()),
             Coordinate::Beta1 => (Parameter::Beta1, value * self.given_t0()),
             Coordinate::Beta0 => (Parameter::Beta0, value / self.time),
             Coordinate::Incubation => (Parameter::T0, self.time * value.exp()),
         };
-        Ok(Trial { parameters: parameters.with(parameter, new)?, ..trial })
+        Ok(Trial {
+            parameters: parameters.with(parameter, new)?,
+            ..trial
+        })
     }
 }
 
 /// ln(α ρ*³), with α per volume.
 pub(super) fn ln_rate(parameters: &Parameters) -> f64 {
     let nuclei = parameters.get(Nucleation::of(parameters).parameter());
-    (nuclei * parameters.boundary_area().unwrap_or(1.0)).ln() + 3.0 * parameters.get(Parameter::RhoStar).ln()
+    (nuclei * parameters.boundary_area().unwrap_or(1.0)).ln()
+        + 3.0 * parameters.get(Parameter::RhoStar).ln()
 }

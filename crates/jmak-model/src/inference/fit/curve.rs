@@ -55,8 +55,18 @@ fn mean_fraction(points: &[Point]) -> f64 {
 }
 
 fn check_point([time, fraction]: Point) -> Result<f64> {
-    require("the time", time, (0.0..=1e30).contains(&time), "at least 0, counted from the start of the hold")?;
-    require("the fraction", fraction, NOISY_FRACTIONS.contains(fraction), "from 0 to 1, give or take noise")
+    require(
+        "the time",
+        time,
+        (0.0..=1e30).contains(&time),
+        "at least 0, counted from the start of the hold",
+    )?;
+    require(
+        "the fraction",
+        fraction,
+        NOISY_FRACTIONS.contains(fraction),
+        "from 0 to 1, give or take noise",
+    )
 }
 
 impl Curve {
@@ -67,7 +77,9 @@ impl Curve {
         let mut points = points.to_vec();
         points.sort_by(|[first, _], [second, _]| first.total_cmp(second));
         let started = &points[points.partition_point(|&[time, _]| time == 0.0)..];
-        let times = started.chunk_by(|[first, _], [second, _]| first == second).count();
+        let times = started
+            .chunk_by(|[first, _], [second, _]| first == second)
+            .count();
         if times < FEWEST_TIMES {
             return Err(Error::Unsuitable(format!(
                 "too few points: the curve has {times} times after 0, and a fit needs {FEWEST_TIMES}; measure more"
@@ -81,14 +93,21 @@ impl Curve {
             ));
         }
         // Counting the points below the half is robust against noise.
-        let below_half = started.iter().filter(|&&[_, fraction]| fraction < 0.5 * level).count();
+        let below_half = started
+            .iter()
+            .filter(|&&[_, fraction]| fraction < 0.5 * level)
+            .count();
         let [half_time, _] = started[below_half.min(started.len() - 1)];
         Ok(Self {
             ln_times: points.iter().map(|[time, _]| time.ln()).collect(),
             level: level.min(1.0),
             half_time,
             points,
-            plateaus: if is_open_ended { OPEN_PLATEAUS } else { FRACTIONS },
+            plateaus: if is_open_ended {
+                OPEN_PLATEAUS
+            } else {
+                FRACTIONS
+            },
         })
     }
 
@@ -96,7 +115,10 @@ impl Curve {
     pub fn thinned(&self, count: usize) -> Result<Self> {
         let stride = self.points.len().div_ceil(count);
         let points: Vec<Point> = self.points.iter().step_by(stride).copied().collect();
-        Ok(Self { plateaus: self.plateaus, ..Self::new(&points, false)? })
+        Ok(Self {
+            plateaus: self.plateaus,
+            ..Self::new(&points, false)?
+        })
     }
 
     pub fn half_time_since(&self, start: f64) -> f64 {
@@ -107,21 +129,38 @@ impl Curve {
         let kinetics = match Kinetics::held(&trial.parameters, None)? {
             Kinetics::Isothermal(kinetics) => kinetics,
             marched => {
-                let fraction = |&[time, _]: &Point| if time > trial.delay { marched.at(time - trial.delay).fraction } else { 0.0 };
+                let fraction = |&[time, _]: &Point| {
+                    if time > trial.delay {
+                        marched.at(time - trial.delay).fraction
+                    } else {
+                        0.0
+                    }
+                };
                 return Ok(self.points.iter().map(fraction).collect());
             }
         };
         let fraction = |(&[time, _], &ln_time): (&Point, &f64)| {
-            let ln_age = if trial.delay == 0.0 { ln_time } else { (time - trial.delay).max(0.0).ln() };
+            let ln_age = if trial.delay == 0.0 {
+                ln_time
+            } else {
+                (time - trial.delay).max(0.0).ln()
+            };
             kinetics.fraction(ln_age)
         };
-        Ok(self.points.iter().zip(&self.ln_times).map(fraction).collect())
+        Ok(self
+            .points
+            .iter()
+            .zip(&self.ln_times)
+            .map(fraction)
+            .collect())
     }
 
     /// Model minus measurement at each point.
     pub fn residuals(&self, trial: &Trial) -> Result<Vec<f64>> {
         let pairs = self.fractions(trial)?.into_iter().zip(&self.points);
-        Ok(pairs.map(|(modelled, [_, measured])| trial.scale * modelled - measured).collect())
+        Ok(pairs
+            .map(|(modelled, [_, measured])| trial.scale * modelled - measured)
+            .collect())
     }
 
     pub fn rmse(&self, trial: &Trial) -> Result<f64> {
@@ -130,26 +169,53 @@ impl Curve {
 
     /// Works out the noise about the `best` fit on `chart`.
     pub fn weights(&self, chart: &Chart, best: &Trial) -> Result<Weights> {
-        let columns = jacobian(&|values| self.residuals(&chart.trial(values)?), &chart.locate(best), &chart.bounds())?;
+        let columns = jacobian(
+            &|values| self.residuals(&chart.trial(values)?),
+            &chart.locate(best),
+            &chart.bounds(),
+        )?;
         let rmse = self.rmse(best)?.max(SMALLEST_NOISE);
         if columns.is_empty() {
-            return Ok(Weights { noise: rmse, widening: 1.0, scores: Matrix::new() });
+            return Ok(Weights {
+                noise: rmse,
+                widening: 1.0,
+                scores: Matrix::new(),
+            });
         }
         let scores = score_covariance(&columns, &self.residuals(best)?, 0.1 * SMALLEST_NOISE).ok_or_else(|| {
             Error::Unsuitable("too few points lie on the rising part of the curve to fit it; measure during the transformation".into())
         })?;
-        let variances = columns.iter().enumerate().map(|(index, column)| scores[index][index] / sum_of_squares(column));
+        let variances = columns
+            .iter()
+            .enumerate()
+            .map(|(index, column)| scores[index][index] / sum_of_squares(column));
         let noise = mean(variances).unwrap_or_default().sqrt().max(rmse);
-        Ok(Weights { noise, widening: noise / rmse, scores })
+        Ok(Weights {
+            noise,
+            widening: noise / rmse,
+            scores,
+        })
     }
 
     pub fn flags(&self, trial: &Trial) -> Result<Vec<Flag>> {
         let p_eq = trial.parameters.get(Parameter::PEq);
-        let shares: Vec<f64> = self.fractions(trial)?.iter().map(|fraction| fraction / p_eq).collect();
+        let shares: Vec<f64> = self
+            .fractions(trial)?
+            .iter()
+            .map(|fraction| fraction / p_eq)
+            .collect();
         let last_share = shares[shares.len() - 1];
-        let rising = shares.iter().filter(|&&share| share > RISING.low * last_share && share < RISING.high).count();
+        let rising = shares
+            .iter()
+            .filter(|&&share| share > RISING.low * last_share && share < RISING.high)
+            .count();
         let average = mean_fraction(&self.points);
-        let variance = mean(self.points.iter().map(|[_, fraction]| (fraction - average).powi(2))).unwrap_or_default();
+        let variance = mean(
+            self.points
+                .iter()
+                .map(|[_, fraction]| (fraction - average).powi(2)),
+        )
+        .unwrap_or_default();
         let explained = (1.0 - self.rmse(trial)?.powi(2) / variance).max(0.0);
         let mut flags = Vec::new();
         if last_share < LEVELLED_OFF {

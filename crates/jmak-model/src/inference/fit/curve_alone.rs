@@ -35,36 +35,58 @@ struct Found {
 
 /// Coordinates on `chart` whose curve passes through the half-way point of `curve`.
 fn start(curve: &Curve, chart: &Chart, gamma: f64, delay: f64) -> Result<Vec<f64>> {
-    let mut trial = Trial { delay, ..chart.base };
+    let mut trial = Trial {
+        delay,
+        ..chart.base
+    };
     if chart.has(Coordinate::Gamma) {
         trial.parameters = trial.parameters.with(Parameter::Gamma, gamma)?;
     }
     if chart.has(Coordinate::PEq) {
-        trial.parameters = trial.parameters.with(Parameter::PEq, FRACTIONS.clamp(curve.level))?;
+        trial.parameters = trial
+            .parameters
+            .with(Parameter::PEq, FRACTIONS.clamp(curve.level))?;
     }
     let mut values = chart.locate(&trial);
-    let place_of = |wanted: Coordinate| chart.coordinates.iter().position(|&coordinate| coordinate == wanted);
+    let place_of = |wanted: Coordinate| {
+        chart
+            .coordinates
+            .iter()
+            .position(|&coordinate| coordinate == wanted)
+    };
     if let Some(size) = place_of(Coordinate::Size) {
         values[size] = 0.0;
     }
     if let Some(rate) = place_of(Coordinate::Rate) {
         // At this rate the half-way time is of the order of the chart's own, in any units.
         values[rate] = 0.0;
-        let half_time = Kinetics::held(&chart.trial(&values)?.parameters, None)?.age_at_share(0.5).unwrap_or(chart.time);
-        let exponent = Nucleation::of(&trial.parameters).exponent(trial.parameters.get(Parameter::Gamma));
+        let half_time = Kinetics::held(&chart.trial(&values)?.parameters, None)?
+            .age_at_share(0.5)
+            .unwrap_or(chart.time);
+        let exponent =
+            Nucleation::of(&trial.parameters).exponent(trial.parameters.get(Parameter::Gamma));
         values[rate] = exponent * (half_time / curve.half_time_since(delay)).ln();
     }
     Ok(values)
 }
 
-fn search_from(curve: &Curve, chart: &Chart, start: &[f64], patience: Patience) -> Result<Solution> {
+fn search_from(
+    curve: &Curve,
+    chart: &Chart,
+    start: &[f64],
+    patience: Patience,
+) -> Result<Solution> {
     let residuals = |values: &[f64]| curve.residuals(&chart.trial(values)?);
     minimise(&residuals, start, &chart.bounds(), patience).or_else(|_| {
         // Gains far below the smallest noise mean nothing, and a constant of that size ends a search for them.
         let floor = 10.0 * SMALLEST_NOISE;
-        let with_floor = |values: &[f64]| -> Result<Vec<f64>> { Ok([residuals(values)?, vec![floor]].concat()) };
+        let with_floor =
+            |values: &[f64]| -> Result<Vec<f64>> { Ok([residuals(values)?, vec![floor]].concat()) };
         let found = minimise(&with_floor, start, &chart.bounds(), patience)?;
-        Ok(Solution { squares: (found.squares - floor * floor).max(0.0), ..found })
+        Ok(Solution {
+            squares: (found.squares - floor * floor).max(0.0),
+            ..found
+        })
     })
 }
 
@@ -73,15 +95,25 @@ fn search(curve: &Curve, chart: &Chart, delays: &[f64], patience: Patience) -> R
     let mut searches = Vec::new();
     for &delay in delays {
         for gamma in FIRST_GAMMAS {
-            searches.push(start(curve, chart, gamma, delay).and_then(|start| search_from(curve, chart, &start, patience)));
+            searches.push(
+                start(curve, chart, gamma, delay)
+                    .and_then(|start| search_from(curve, chart, &start, patience)),
+            );
         }
     }
     let best = best_of(searches)?;
-    Ok(Found { trial: chart.trial(&best.values)?, squares: best.squares })
+    Ok(Found {
+        trial: chart.trial(&best.values)?,
+        squares: best.squares,
+    })
 }
 
 fn first_delays(curve: &Curve) -> [f64; 2] {
-    let waiting = curve.points.iter().filter(|&&[_, fraction]| fraction < NOT_STARTED * curve.level).count();
+    let waiting = curve
+        .points
+        .iter()
+        .filter(|&&[_, fraction]| fraction < NOT_STARTED * curve.level)
+        .count();
     let [last_waiting, _] = curve.points[waiting.saturating_sub(1)];
     [0.0, FIRST_DELAY * last_waiting]
 }
@@ -89,7 +121,12 @@ fn first_delays(curve: &Curve) -> [f64; 2] {
 /// Whether a linear step towards a delay promises enough. This quick look spares most curves a second search.
 fn may_gain(curve: &Curve, delayed: &Chart, best: &Trial) -> bool {
     let remaining_share = || {
-        let columns = jacobian(&|values| curve.residuals(&delayed.trial(values)?), &delayed.locate(best), &delayed.bounds()).ok()?;
+        let columns = jacobian(
+            &|values| curve.residuals(&delayed.trial(values)?),
+            &delayed.locate(best),
+            &delayed.bounds(),
+        )
+        .ok()?;
         let residuals = curve.residuals(best).ok()?;
         Some(1.0 - linear_gain(&columns, &residuals)? / sum_of_squares(&residuals))
     };
@@ -103,7 +140,12 @@ fn gains_when_thinned(curve: &Curve, delayed: &Chart, best: &Trial) -> Result<bo
     }
     let sample = curve.thinned(QUICK_POINTS)?;
     let before = sum_of_squares(&sample.residuals(best)?);
-    let late = search(&sample, delayed, &first_delays(curve), Patience::SEVEN_DIGITS)?;
+    let late = search(
+        &sample,
+        delayed,
+        &first_delays(curve),
+        Patience::SEVEN_DIGITS,
+    )?;
     let noise = sample.weights(delayed, &late.trial)?.noise;
     Ok((before - late.squares) / noise.powi(2) > 0.5 * DELAY_ERRORS.powi(2))
 }
@@ -111,7 +153,10 @@ fn gains_when_thinned(curve: &Curve, delayed: &Chart, best: &Trial) -> Result<bo
 /// The fit with a delay, if that is clearly better than the `punctual` one.
 fn noticed_delay(curve: &Curve, delayed: &Chart, punctual: &Found) -> Option<CurveFit> {
     let is_exact = punctual.squares <= curve.points.len() as f64 * SMALLEST_NOISE.powi(2);
-    if is_exact || !may_gain(curve, delayed, &punctual.trial) || !gains_when_thinned(curve, delayed, &punctual.trial).unwrap_or(true) {
+    if is_exact
+        || !may_gain(curve, delayed, &punctual.trial)
+        || !gains_when_thinned(curve, delayed, &punctual.trial).unwrap_or(true)
+    {
         return None;
     }
     let late = search(curve, delayed, &first_delays(curve), Patience::TO_ROUNDING).ok()?;
@@ -119,8 +164,13 @@ fn noticed_delay(curve: &Curve, delayed: &Chart, punctual: &Found) -> Option<Cur
         return None;
     }
     let weights = curve.weights(delayed, &late.trial).ok()?;
-    let is_significant = (punctual.squares - late.squares) / weights.noise.powi(2) > DELAY_ERRORS.powi(2);
-    is_significant.then_some(CurveFit { best: late.trial, weights, has_delay: true })
+    let is_significant =
+        (punctual.squares - late.squares) / weights.noise.powi(2) > DELAY_ERRORS.powi(2);
+    is_significant.then_some(CurveFit {
+        best: late.trial,
+        weights,
+        has_delay: true,
+    })
 }
 
 /// Fits the coordinates of `chart`, which are all the curve's, and weighs its residuals.
@@ -128,11 +178,21 @@ pub(super) fn fit(curve: &Curve, chart: &Chart, delay: Delay) -> Result<CurveFit
     let delayed = chart.with_delay();
     if delay == Delay::Fitted {
         let best = search(curve, &delayed, &first_delays(curve), Patience::TO_ROUNDING)?.trial;
-        return Ok(CurveFit { best, weights: curve.weights(&delayed, &best)?, has_delay: true });
+        return Ok(CurveFit {
+            best,
+            weights: curve.weights(&delayed, &best)?,
+            has_delay: true,
+        });
     }
     let punctual = search(curve, chart, &[chart.base.delay], Patience::TO_ROUNDING)?;
-    if delay == Delay::Noticed && let Some(late) = noticed_delay(curve, &delayed, &punctual) {
+    if delay == Delay::Noticed
+        && let Some(late) = noticed_delay(curve, &delayed, &punctual)
+    {
         return Ok(late);
     }
-    Ok(CurveFit { best: punctual.trial, weights: curve.weights(chart, &punctual.trial)?, has_delay: false })
+    Ok(CurveFit {
+        best: punctual.trial,
+        weights: curve.weights(chart, &punctual.trial)?,
+        has_delay: false,
+    })
 }

@@ -37,10 +37,12 @@ pub(super) fn singular() -> Error {
 
 impl Data<'_> {
     pub fn unfoldings(&self) -> impl Iterator<Item = &Unfolding> {
-        self.specimens.iter().filter_map(|specimen| match &specimen.measurement {
-            Measurement::Sizes(unfolding) => Some(unfolding),
-            _ => None,
-        })
+        self.specimens
+            .iter()
+            .filter_map(|specimen| match &specimen.measurement {
+                Measurement::Sizes(unfolding) => Some(unfolding),
+                _ => None,
+            })
     }
 
     pub fn specimen_residuals(&self, trial: &Trial) -> Result<Vec<f64>> {
@@ -56,8 +58,12 @@ impl Data<'_> {
             let mean_volume = state.mean_volume().ok_or_else(singular)?;
             let sigma = state.sigma().ok_or_else(singular)?;
             match measurement {
-                Measurement::Sizes(unfolding) => residuals.extend(unfolding.deviates(mean_volume, sigma)),
-                Measurement::Fraction(measured) => residuals.push((state.fraction() - measured.value()) / measured.error()),
+                Measurement::Sizes(unfolding) => {
+                    residuals.extend(unfolding.deviates(mean_volume, sigma))
+                }
+                Measurement::Fraction(measured) => {
+                    residuals.push((state.fraction() - measured.value()) / measured.error())
+                }
                 Measurement::Intercept(measured) => {
                     let ratio = mean_intercept(mean_volume, sigma) / measured.value();
                     residuals.push(ratio.ln() / measured.map(f64::ln).error());
@@ -71,13 +77,22 @@ impl Data<'_> {
     pub fn residuals(&self, trial: &Trial) -> Result<Vec<f64>> {
         let mut residuals = self.specimen_residuals(trial)?;
         if let Some(WeighedCurve { curve, weights }) = &self.curve {
-            residuals.extend(curve.residuals(trial)?.iter().map(|residual| residual / weights.noise));
+            residuals.extend(
+                curve
+                    .residuals(trial)?
+                    .iter()
+                    .map(|residual| residual / weights.noise),
+            );
         }
         Ok(residuals)
     }
 
     pub fn jacobian(&self, chart: &Chart, trial: &Trial) -> Result<Matrix> {
-        jacobian(&|values| self.residuals(&chart.trial(values)?), &chart.locate(trial), &chart.bounds())
+        jacobian(
+            &|values| self.residuals(&chart.trial(values)?),
+            &chart.locate(trial),
+            &chart.bounds(),
+        )
     }
 
     pub fn best(&self, chart: &Chart, start: &Trial) -> Result<Trial> {
@@ -87,16 +102,34 @@ impl Data<'_> {
                 residuals.extend(floor);
                 Ok(residuals)
             };
-            minimise(&residuals, &chart.locate(start), &chart.bounds(), Patience::TO_ROUNDING)
+            minimise(
+                &residuals,
+                &chart.locate(start),
+                &chart.bounds(),
+                Patience::TO_ROUNDING,
+            )
         };
         chart.trial(&search(None).or_else(|_| search(Some(FLOOR)))?.values)
     }
 
     /// The covariances of the coordinates whose Jacobian has `columns`. The errors of its first `specimen_rows` are
     /// `widened` by a factor.
-    pub fn covariances(&self, columns: &[Vec<f64>], specimen_rows: usize, widened: f64) -> Option<Covariances> {
+    pub fn covariances(
+        &self,
+        columns: &[Vec<f64>],
+        specimen_rows: usize,
+        widened: f64,
+    ) -> Option<Covariances> {
         let plain = linear::inverse(&products(columns, columns))?;
-        let of_specimens: Matrix = columns.iter().map(|column| column[..specimen_rows].iter().map(|entry| entry * widened).collect()).collect();
+        let of_specimens: Matrix = columns
+            .iter()
+            .map(|column| {
+                column[..specimen_rows]
+                    .iter()
+                    .map(|entry| entry * widened)
+                    .collect()
+            })
+            .collect();
         let mut scores = products(&of_specimens, &of_specimens);
         if let Some(WeighedCurve { weights, .. }) = &self.curve {
             for (row, of_curve) in scores.iter_mut().zip(&weights.scores) {

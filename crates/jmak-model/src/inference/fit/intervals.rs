@@ -59,8 +59,12 @@ struct Probe {
 impl Intervals<'_> {
     /// How far the misfit at `values` exceeds the least, as a share of what is `allowed`.
     fn excess(&self, values: &[f64], allowed: f64) -> f64 {
-        let residuals = self.chart.trial(values).and_then(|trial| self.data.residuals(&trial));
-        (residuals.map_or(f64::INFINITY, |residuals| sum_of_squares(&residuals)) - self.misfit) / allowed
+        let residuals = self
+            .chart
+            .trial(values)
+            .and_then(|trial| self.data.residuals(&trial));
+        (residuals.map_or(f64::INFINITY, |residuals| sum_of_squares(&residuals)) - self.misfit)
+            / allowed
     }
 
     /// `None` if its variance is singular, or its interval too wide.
@@ -80,20 +84,40 @@ impl Intervals<'_> {
         let allowed = t_squared(self.freedom) * variance / plain_variance;
         let end = |side: f64, limit: f64| {
             let distance_of = |values: &[f64]| Ok(side * (value_at(values)? - value));
-            let stepped = self.best.iter().zip(&direction).map(|(best, slope)| best + side * margin * slope / plain_variance);
-            let by_curvature: Vec<f64> = stepped.zip(&bounds).map(|(value, bound)| bound.clamp(value)).collect();
-            let has_arrived = distance_of(&by_curvature).is_ok_and(|distance| (distance / margin - 1.0).abs() < ARRIVED);
-            let is_quadratic = has_arrived && (1.0 / QUADRATIC..QUADRATIC).contains(&self.excess(&by_curvature, allowed));
+            let stepped = self
+                .best
+                .iter()
+                .zip(&direction)
+                .map(|(best, slope)| best + side * margin * slope / plain_variance);
+            let by_curvature: Vec<f64> = stepped
+                .zip(&bounds)
+                .map(|(value, bound)| bound.clamp(value))
+                .collect();
+            let has_arrived = distance_of(&by_curvature)
+                .is_ok_and(|distance| (distance / margin - 1.0).abs() < ARRIVED);
+            let is_quadratic = has_arrived
+                && (1.0 / QUADRATIC..QUADRATIC).contains(&self.excess(&by_curvature, allowed));
             let room = (limit - value).abs().min(2.0 * widest);
-            let distance = if is_quadratic { margin } else { self.profile(&distance_of, margin.min(0.1 * widest), room, allowed) };
+            let distance = if is_quadratic {
+                margin
+            } else {
+                self.profile(&distance_of, margin.min(0.1 * widest), room, allowed)
+            };
             value + side * distance.min(room)
         };
         let interval = Span::new(end(-1.0, range.low), end(1.0, range.high));
-        Ok((interval.width() > 0.0 && interval.width() <= widest).then(|| Estimate::within(value, interval)))
+        Ok((interval.width() > 0.0 && interval.width() <= widest)
+            .then(|| Estimate::within(value, interval)))
     }
 
     /// The largest distance at which the best misfit exceeds the least by `allowed`, or `room` if there is none.
-    fn profile(&self, distance_of: &dyn Fn(&[f64]) -> Result<f64>, first: f64, room: f64, allowed: f64) -> f64 {
+    fn profile(
+        &self,
+        distance_of: &dyn Fn(&[f64]) -> Result<f64>,
+        first: f64,
+        room: f64,
+        allowed: f64,
+    ) -> f64 {
         let mut inside = Probe::default();
         let mut outside: Option<Probe> = None;
         let mut start = self.best.clone();
@@ -104,16 +128,27 @@ impl Intervals<'_> {
             }
             let held_at_target = |values: &[f64]| -> Result<Vec<f64>> {
                 let mut residuals = self.data.residuals(&self.chart.trial(values)?)?;
-                residuals.push(STIFFNESS * allowed.sqrt() * (distance_of(values)? - target) / target);
+                residuals
+                    .push(STIFFNESS * allowed.sqrt() * (distance_of(values)? - target) / target);
                 Ok(residuals)
             };
-            let Ok(found) = minimise(&held_at_target, &start, &self.chart.bounds(), Patience::ROUGHLY) else { break };
+            let Ok(found) = minimise(
+                &held_at_target,
+                &start,
+                &self.chart.bounds(),
+                Patience::ROUGHLY,
+            ) else {
+                break;
+            };
             let reached = distance_of(&found.values).unwrap_or(0.0);
             let excess = self.excess(&found.values, allowed);
             if excess < -BETTER {
                 self.better.set(self.chart.trial(&found.values).ok());
             }
-            let probe = Probe { distance: target, level: excess.max(0.0).sqrt() };
+            let probe = Probe {
+                distance: target,
+                level: excess.max(0.0).sqrt(),
+            };
             if (probe.level - 1.0).abs() < LEVEL_TOLERANCE && reached > 0.0 {
                 return reached / probe.level;
             } else if probe.level > 1.0 {

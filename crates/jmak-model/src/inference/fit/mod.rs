@@ -68,8 +68,16 @@ fn chart(base: Trial, free: &[Parameter], curve: Option<&Curve>, specimens: &[Qu
         coordinates: Coordinate::spanning(free, nuclei),
         base,
         nuclei_are_free: free.contains(&nuclei),
-        time: curve.map_or_else(|| times().fold(0.0, f64::max), |curve| curve.half_time_since(base.delay)),
-        length: base.parameters.boundary_area().map(f64::recip).or(specimens.iter().find_map(length_of)).unwrap_or(1.0),
+        time: curve.map_or_else(
+            || times().fold(0.0, f64::max),
+            |curve| curve.half_time_since(base.delay),
+        ),
+        length: base
+            .parameters
+            .boundary_area()
+            .map(f64::recip)
+            .or(specimens.iter().find_map(length_of))
+            .unwrap_or(1.0),
         latest_t0: times().map(|time| time - base.delay).fold(1e30, f64::min),
     }
 }
@@ -77,14 +85,24 @@ fn chart(base: Trial, free: &[Parameter], curve: Option<&Curve>, specimens: &[Qu
 /// Brings the specimens in, and returns the coordinates that all the data leave open.
 fn fit_specimens(data: &Data, chart: &mut Chart, best: &mut Trial) -> Result<Vec<Dropped>> {
     if data.specimens.is_empty() {
-        let unseen = chart.coordinates.iter().filter(|&&coordinate| !chart.shapes_curve(coordinate));
-        let dropped = unseen.map(|&coordinate| Dropped { coordinate, partners: Vec::new() }).collect();
+        let unseen = chart
+            .coordinates
+            .iter()
+            .filter(|&&coordinate| !chart.shapes_curve(coordinate));
+        let dropped = unseen
+            .map(|&coordinate| Dropped {
+                coordinate,
+                partners: Vec::new(),
+            })
+            .collect();
         *chart = chart.of_curve();
         return Ok(dropped);
     }
     if data.curve.is_none() {
         // The width is σ₀'s to explain, before any kinetic parameter that happens to affect it.
-        chart.coordinates.sort_by_key(|&coordinate| coordinate != Coordinate::Variance);
+        chart
+            .coordinates
+            .sort_by_key(|&coordinate| coordinate != Coordinate::Variance);
     }
     determined::fit_jointly(data, chart, best)
 }
@@ -93,8 +111,16 @@ impl Fit {
     /// Fits the `free` parameters to one isothermal hold, and holds the others as `given`. No starting guess is needed.
     ///
     /// `curve` has points of `[time, fraction]` and may be empty. Each micrograph comes with its time.
-    pub fn new(given: Parameters, free: &[Parameter], curve: &[[f64; 2]], micrographs: &[(f64, Unfolding)]) -> Result<Self> {
-        let specimen = |(time, unfolding): &(f64, Unfolding)| Quenched { time: *time, measurement: Measurement::Sizes(unfolding.clone()) };
+    pub fn new(
+        given: Parameters,
+        free: &[Parameter],
+        curve: &[[f64; 2]],
+        micrographs: &[(f64, Unfolding)],
+    ) -> Result<Self> {
+        let specimen = |(time, unfolding): &(f64, Unfolding)| Quenched {
+            time: *time,
+            measurement: Measurement::Sizes(unfolding.clone()),
+        };
         let observed = Observed {
             curve: (!curve.is_empty() || micrographs.is_empty()).then(|| curve.to_vec()),
             is_open_ended: false,
@@ -107,9 +133,15 @@ impl Fit {
     /// The same for any kind of measurement.
     #[doc(hidden)]
     pub fn of(mut given: Parameters, free: &[Parameter], observed: &Observed) -> Result<Self> {
-        let curve = observed.curve.as_ref().map(|points| Curve::new(points, observed.is_open_ended)).transpose()?;
+        let curve = observed
+            .curve
+            .as_ref()
+            .map(|points| Curve::new(points, observed.is_open_ended))
+            .transpose()?;
         if curve.is_none() && observed.specimens.is_empty() {
-            return Err(Error::Unsuitable("a fit needs at least one observation".into()));
+            return Err(Error::Unsuitable(
+                "a fit needs at least one observation".into(),
+            ));
         }
         let delay = match observed.delay {
             Delay::Given(time) => require("the delay", time, true, "finite")?,
@@ -117,28 +149,41 @@ impl Fit {
         };
         let mut free = free.to_vec();
         if free.contains(&Parameter::Austenite) {
-            return Err(Error::Unsuitable("the austenite's size cannot be fitted; measure it, or give any value".into()));
+            return Err(Error::Unsuitable(
+                "the austenite's size cannot be fitted; measure it, or give any value".into(),
+            ));
         }
         if observed.is_open_ended && free.contains(&Parameter::PEq) {
             // A curve without a scale says nothing of P_eq, so it is described as the share of its own plateau.
             free.retain(|&parameter| parameter != Parameter::PEq);
             given = given.with(Parameter::PEq, 1.0)?;
         }
-        let mut best = Trial { parameters: given, delay, scale: 1.0 };
+        let mut best = Trial {
+            parameters: given,
+            delay,
+            scale: 1.0,
+        };
         let mut chart = chart(best, &free, curve.as_ref(), &observed.specimens);
         if observed.is_open_ended {
             chart.coordinates.insert(0, Coordinate::Scale);
         }
-        let mut data = Data { curve: None, specimens: &observed.specimens };
+        let mut data = Data {
+            curve: None,
+            specimens: &observed.specimens,
+        };
         let mut noticed_delay = None;
         if let Some(curve) = curve {
             let alone = curve_alone::fit(&curve, &chart.of_curve(), observed.delay)?;
             if alone.has_delay {
                 chart = chart.with_delay();
-                noticed_delay = (observed.delay == Delay::Noticed).then_some(Flag::Delayed(alone.best.delay));
+                noticed_delay =
+                    (observed.delay == Delay::Noticed).then_some(Flag::Delayed(alone.best.delay));
             }
             best = alone.best;
-            data.curve = Some(WeighedCurve { curve, weights: alone.weights });
+            data.curve = Some(WeighedCurve {
+                curve,
+                weights: alone.weights,
+            });
         }
         let dropped = fit_specimens(&data, &mut chart, &mut best)?;
         let mut fit = Self::settled(data, &chart, best, &free, &dropped)?;
@@ -146,7 +191,13 @@ impl Fit {
         Ok(fit)
     }
 
-    fn settled(mut data: Data, chart: &Chart, mut best: Trial, free: &[Parameter], dropped: &[Dropped]) -> Result<Self> {
+    fn settled(
+        mut data: Data,
+        chart: &Chart,
+        mut best: Trial,
+        free: &[Parameter],
+        dropped: &[Dropped],
+    ) -> Result<Self> {
         for _ in 0..MOST_RESTARTS {
             match summary::summarise(&data, chart, &best, free, dropped)? {
                 Outcome::Improved(better) => best = data.best(chart, &better)?,
@@ -155,8 +206,11 @@ impl Fit {
                     return Ok(Self {
                         best,
                         summary,
-                        rmse: weighed.map(|weighed| weighed.curve.rmse(&best)).transpose()?,
-                        avrami: weighed.and_then(|weighed| Avrami::fit(&weighed.curve, best.delay).ok()),
+                        rmse: weighed
+                            .map(|weighed| weighed.curve.rmse(&best))
+                            .transpose()?,
+                        avrami: weighed
+                            .and_then(|weighed| Avrami::fit(&weighed.curve, best.delay).ok()),
                         widening: weighed.map(|weighed| weighed.weights.widening),
                     });
                 }
@@ -175,7 +229,11 @@ impl Fit {
 
     /// The estimate of `parameter`, if it was free and the data determine it.
     pub fn estimate(&self, parameter: Parameter) -> Option<Estimate> {
-        self.summary.estimates.iter().find(|(estimated, _)| *estimated == parameter).map(|(_, estimate)| *estimate)
+        self.summary
+            .estimates
+            .iter()
+            .find(|(estimated, _)| *estimated == parameter)
+            .map(|(_, estimate)| *estimate)
     }
 
     /// The estimate of α ρ*³, or of N₀ ρ*³ with saturated sites, if it was free and the data determine it.

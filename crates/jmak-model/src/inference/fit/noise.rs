@@ -37,8 +37,14 @@ struct Whitened<const LANES: usize> {
 }
 
 /// A Kalman filter, which whitens all the `series` in one pass.
-fn whiten<const LANES: usize>(series: &[&[f64]], Wander { correlation, share }: Wander) -> Whitened<LANES> {
-    let mut whitened = Whitened { sums: [[0.0; LANES]; LANES], ln_determinant: 0.0 };
+fn whiten<const LANES: usize>(
+    series: &[&[f64]],
+    Wander { correlation, share }: Wander,
+) -> Whitened<LANES> {
+    let mut whitened = Whitened {
+        sums: [[0.0; LANES]; LANES],
+        ln_determinant: 0.0,
+    };
     let mut predicted = [0.0; LANES];
     let mut surprise = [0.0; LANES];
     let mut uncertainty = share;
@@ -58,25 +64,44 @@ fn whiten<const LANES: usize>(series: &[&[f64]], Wander { correlation, share }: 
         }
         for lane in 0..LANES {
             predicted[lane] = correlation * (predicted[lane] + gain * surprise[lane]);
-            whitened.sums[lane] = from_fn(|other| whitened.sums[lane][other] + weight * surprise[lane] * surprise[other]);
+            whitened.sums[lane] = from_fn(|other| {
+                whitened.sums[lane][other] + weight * surprise[lane] * surprise[other]
+            });
         }
-        uncertainty = correlation.powi(2) * uncertainty * (1.0 - gain) + share * (1.0 - correlation.powi(2));
+        uncertainty =
+            correlation.powi(2) * uncertainty * (1.0 - gain) + share * (1.0 - correlation.powi(2));
     }
     whitened
 }
 
 /// The last of `series` is the residuals, and the others are the Jacobian's columns.
-fn restricted_likelihood<const LANES: usize>(series: &[&[f64]], wander: Wander) -> Option<Likelihood> {
+fn restricted_likelihood<const LANES: usize>(
+    series: &[&[f64]],
+    wander: Wander,
+) -> Option<Likelihood> {
     let unknowns = series.len() - 1;
-    let freedom = series[0].len().checked_sub(unknowns).filter(|&freedom| freedom > 0)? as f64;
-    let Whitened { sums, ln_determinant } = whiten::<LANES>(series, wander);
+    let freedom = series[0]
+        .len()
+        .checked_sub(unknowns)
+        .filter(|&freedom| freedom > 0)? as f64;
+    let Whitened {
+        sums,
+        ln_determinant,
+    } = whiten::<LANES>(series, wander);
     let with_residuals = sums[unknowns];
     let mut coefficients = with_residuals[..unknowns].to_vec();
-    let mut normal: Matrix = sums[..unknowns].iter().map(|row| row[..unknowns].to_vec()).collect();
+    let mut normal: Matrix = sums[..unknowns]
+        .iter()
+        .map(|row| row[..unknowns].to_vec())
+        .collect();
     let determinant = linear::solve(&mut normal, &mut coefficients)?;
-    let squares = (with_residuals[unknowns] - dot(&coefficients, &with_residuals)).max(f64::MIN_POSITIVE);
+    let squares =
+        (with_residuals[unknowns] - dot(&coefficients, &with_residuals)).max(f64::MIN_POSITIVE);
     let logarithm = -0.5 * (ln_determinant + determinant.ln() + freedom * squares.ln());
-    logarithm.is_finite().then_some(Likelihood { logarithm, variance: squares / freedom })
+    logarithm.is_finite().then_some(Likelihood {
+        logarithm,
+        variance: squares / freedom,
+    })
 }
 
 /// `column` multiplied by the AR(1) correlation matrix, in one pass each way.
@@ -88,7 +113,11 @@ fn correlated(column: &[f64], correlation: f64) -> Vec<f64> {
     let forward = column.iter().scan(0.0, carry);
     let backward: Vec<f64> = column.iter().rev().scan(0.0, carry).collect();
     // Both passes count the entry itself.
-    forward.zip(backward.iter().rev()).zip(column).map(|((forward, backward), entry)| forward + backward - entry).collect()
+    forward
+        .zip(backward.iter().rev())
+        .zip(column)
+        .map(|((forward, backward), entry)| forward + backward - entry)
+        .collect()
 }
 
 /// JᵀΣJ under one wander, with the logarithm of that wander's posterior weight.
@@ -99,31 +128,67 @@ struct Hypothesis {
 
 /// JᵀΣJ, for one to six Jacobian `columns` J and the covariance Σ that `residuals` suggest, with noise of at least
 /// `floor`.
-pub(super) fn score_covariance(columns: &[Vec<f64>], residuals: &[f64], floor: f64) -> Option<Matrix> {
-    let series: Vec<&[f64]> = columns.iter().map(Vec::as_slice).chain([residuals]).collect();
+pub(super) fn score_covariance(
+    columns: &[Vec<f64>],
+    residuals: &[f64],
+    floor: f64,
+) -> Option<Matrix> {
+    let series: Vec<&[f64]> = columns
+        .iter()
+        .map(Vec::as_slice)
+        .chain([residuals])
+        .collect();
     // A fixed width lets the filter vectorise.
-    let likelihood_of = if series.len() <= 4 { restricted_likelihood::<4> } else { restricted_likelihood::<7> };
+    let likelihood_of = if series.len() <= 4 {
+        restricted_likelihood::<4>
+    } else {
+        restricted_likelihood::<7>
+    };
     let size = columns.len();
-    let matrix = |entry: &dyn Fn(usize, usize) -> f64| -> Matrix { (0..size).map(|row| (0..size).map(|column| entry(row, column)).collect()).collect() };
+    let matrix = |entry: &dyn Fn(usize, usize) -> f64| -> Matrix {
+        (0..size)
+            .map(|row| (0..size).map(|column| entry(row, column)).collect())
+            .collect()
+    };
     let white = products(columns, columns);
     let hypothesis = |wander: Wander, prior: f64, wandering: &Matrix| {
         let likelihood = likelihood_of(&series, wander)?;
         let variance = likelihood.variance.max(floor * floor);
         Some(Hypothesis {
             ln_weight: likelihood.logarithm + prior.ln(),
-            scores: matrix(&|row, column| variance * ((1.0 - wander.share) * white[row][column] + wander.share * wandering[row][column])),
+            scores: matrix(&|row, column| {
+                variance
+                    * ((1.0 - wander.share) * white[row][column]
+                        + wander.share * wandering[row][column])
+            }),
         })
     };
     let mut hypotheses = Vec::from_iter(hypothesis(Wander::default(), WHITE_PRIOR, &white));
     let prior = (1.0 - WHITE_PRIOR) / (LENGTHS * SHARES.len()) as f64;
     for ln_length in steps(0.0, (residuals.len() as f64 / 2.0).ln(), LENGTHS - 1) {
         let correlation = (-(-ln_length).exp()).exp();
-        let spread: Matrix = columns.iter().map(|column| correlated(column, correlation)).collect();
+        let spread: Matrix = columns
+            .iter()
+            .map(|column| correlated(column, correlation))
+            .collect();
         let wandering = products(columns, &spread);
-        hypotheses.extend(SHARES.iter().filter_map(|&share| hypothesis(Wander { correlation, share }, prior, &wandering)));
+        hypotheses.extend(
+            SHARES
+                .iter()
+                .filter_map(|&share| hypothesis(Wander { correlation, share }, prior, &wandering)),
+        );
     }
-    let likeliest = hypotheses.iter().map(|hypothesis| hypothesis.ln_weight).reduce(f64::max)?;
+    let likeliest = hypotheses
+        .iter()
+        .map(|hypothesis| hypothesis.ln_weight)
+        .reduce(f64::max)?;
     let weight = |hypothesis: &Hypothesis| (hypothesis.ln_weight - likeliest).exp();
     let total: f64 = hypotheses.iter().map(weight).sum();
-    Some(matrix(&|row, column| hypotheses.iter().map(|hypothesis| weight(hypothesis) * hypothesis.scores[row][column]).sum::<f64>() / total))
+    Some(matrix(&|row, column| {
+        hypotheses
+            .iter()
+            .map(|hypothesis| weight(hypothesis) * hypothesis.scores[row][column])
+            .sum::<f64>()
+            / total
+    }))
 }

@@ -41,7 +41,8 @@ pub(super) enum Outcome {
 
 /// How many standard errors the micrographs lie from the model, if that is more than chance explains.
 fn disagreement(data: &Data, chart: &Chart, residuals: &[f64]) -> Option<f64> {
-    let is_theirs = |&&coordinate: &&Coordinate| data.curve.is_none() || !chart.shapes_curve(coordinate);
+    let is_theirs =
+        |&&coordinate: &&Coordinate| data.curve.is_none() || !chart.shapes_curve(coordinate);
     let fitted = chart.coordinates.iter().filter(is_theirs).count();
     let freedom = residuals.len().saturating_sub(fitted).max(1) as f64;
     let chi_squared = sum_of_squares(residuals);
@@ -51,7 +52,10 @@ fn disagreement(data: &Data, chart: &Chart, residuals: &[f64]) -> Option<f64> {
 
 fn freedom(data: &Data, chart: &Chart) -> usize {
     let unknowns = chart.of_curve().coordinates.len();
-    let of_curve = data.curve.as_ref().and_then(|weighed| weighed.curve.points.len().checked_sub(unknowns));
+    let of_curve = data
+        .curve
+        .as_ref()
+        .and_then(|weighed| weighed.curve.points.len().checked_sub(unknowns));
     let of_sections = data.unfoldings().map(|unfolding| unfolding.freedom()).min();
     of_curve.or(of_sections).unwrap_or(FREEDOM_OF_IMAGES)
 }
@@ -63,12 +67,21 @@ struct Estimator<'a> {
 }
 
 impl Estimator<'_> {
-    fn within(&self, of: &dyn Fn(&Trial) -> f64, range: Span, widest: f64) -> Result<Option<Estimate>> {
-        self.intervals.as_ref().map_or(Ok(None), |intervals| intervals.estimate(Estimand { of, range, widest }))
+    fn within(
+        &self,
+        of: &dyn Fn(&Trial) -> f64,
+        range: Span,
+        widest: f64,
+    ) -> Result<Option<Estimate>> {
+        self.intervals.as_ref().map_or(Ok(None), |intervals| {
+            intervals.estimate(Estimand { of, range, widest })
+        })
     }
 
     fn by_logarithm(&self, ln_of: &dyn Fn(&Trial) -> f64) -> Result<Option<Estimate>> {
-        Ok(self.within(ln_of, Span::UNBOUNDED, WIDEST_LOGARITHM)?.map(Estimate::exp))
+        Ok(self
+            .within(ln_of, Span::UNBOUNDED, WIDEST_LOGARITHM)?
+            .map(Estimate::exp))
     }
 
     fn parameter(&self, parameter: Parameter) -> Result<Option<Estimate>> {
@@ -76,18 +89,33 @@ impl Estimator<'_> {
         let not_negative = Span::new(0.0, f64::MAX);
         match parameter {
             Parameter::Sigma0 => {
-                let variance = self.within(&|trial| value(trial).powi(2), VARIANCES, WIDEST_VARIANCE)?;
+                let variance =
+                    self.within(&|trial| value(trial).powi(2), VARIANCES, WIDEST_VARIANCE)?;
                 Ok(variance.map(|variance| variance.map(f64::sqrt)))
             }
-            Parameter::PEq | Parameter::Gamma => self.within(&value, Span::new(0.0, 1.0), WIDEST_FRACTION),
-            Parameter::Beta0 => self.within(&value, not_negative, WIDEST_VARIANCE / self.chart.time),
-            Parameter::Beta1 => self.within(&value, not_negative, WIDEST_VARIANCE * self.chart.given_t0()),
+            Parameter::PEq | Parameter::Gamma => {
+                self.within(&value, Span::new(0.0, 1.0), WIDEST_FRACTION)
+            }
+            Parameter::Beta0 => {
+                self.within(&value, not_negative, WIDEST_VARIANCE / self.chart.time)
+            }
+            Parameter::Beta1 => self.within(
+                &value,
+                not_negative,
+                WIDEST_VARIANCE * self.chart.given_t0(),
+            ),
             _ => self.by_logarithm(&|trial| value(trial).ln()),
         }
     }
 }
 
-pub(super) fn summarise(data: &Data, chart: &Chart, best: &Trial, free: &[Parameter], dropped: &[Dropped]) -> Result<Outcome> {
+pub(super) fn summarise(
+    data: &Data,
+    chart: &Chart,
+    best: &Trial,
+    free: &[Parameter],
+    dropped: &[Dropped],
+) -> Result<Outcome> {
     let mut summary = Summary::default();
     let open_groups = inseparable(dropped, free, chart.nuclei());
     for group in &open_groups {
@@ -98,17 +126,33 @@ pub(super) fn summarise(data: &Data, chart: &Chart, best: &Trial, free: &[Parame
     }
     let specimen_residuals = data.specimen_residuals(best)?;
     let disagreement = disagreement(data, chart, &specimen_residuals);
-    summary.flags.extend(disagreement.map(Flag::SectionsDisagree));
+    summary
+        .flags
+        .extend(disagreement.map(Flag::SectionsDisagree));
     if let Some(weighed) = &data.curve {
         summary.flags.extend(weighed.curve.flags(best)?);
     }
 
-    let covariances = data.covariances(&data.jacobian(chart, best)?, specimen_residuals.len(), disagreement.unwrap_or(1.0));
+    let covariances = data.covariances(
+        &data.jacobian(chart, best)?,
+        specimen_residuals.len(),
+        disagreement.unwrap_or(1.0),
+    );
     let misfit = sum_of_squares(&data.residuals(best)?);
-    let intervals = covariances.map(|covariances| Intervals { data, chart, best: chart.locate(best), misfit, covariances, freedom: freedom(data, chart), better: None.into() });
+    let intervals = covariances.map(|covariances| Intervals {
+        data,
+        chart,
+        best: chart.locate(best),
+        misfit,
+        covariances,
+        freedom: freedom(data, chart),
+        better: None.into(),
+    });
     let estimator = Estimator { intervals, chart };
 
-    let rate_is_open = dropped.iter().any(|dropped| dropped.partners.contains(&Coordinate::Rate));
+    let rate_is_open = dropped
+        .iter()
+        .any(|dropped| dropped.partners.contains(&Coordinate::Rate));
     if chart.has(Coordinate::Rate) && !rate_is_open {
         summary.rate = estimator.by_logarithm(&|trial| ln_rate(&trial.parameters))?;
         if summary.rate.is_none() {
@@ -118,7 +162,11 @@ pub(super) fn summarise(data: &Data, chart: &Chart, best: &Trial, free: &[Parame
     if chart.has(Coordinate::Delay) {
         summary.delay = estimator.within(&|trial| trial.delay, Span::UNBOUNDED, chart.time)?;
     }
-    let pinned: Vec<Parameter> = chart.pinned(best).iter().flat_map(|pinned| pinned.parameters(chart.nuclei())).collect();
+    let pinned: Vec<Parameter> = chart
+        .pinned(best)
+        .iter()
+        .flat_map(|pinned| pinned.parameters(chart.nuclei()))
+        .collect();
     let mut estimable: Vec<Parameter> = free.to_vec();
     estimable.retain(|parameter| !open_groups.iter().any(|group| group.contains(parameter)));
     estimable.sort();
@@ -133,6 +181,8 @@ pub(super) fn summarise(data: &Data, chart: &Chart, best: &Trial, free: &[Parame
             summary.flags.push(Flag::AtBound(parameter));
         }
     }
-    let better = estimator.intervals.and_then(|intervals| intervals.better.get());
+    let better = estimator
+        .intervals
+        .and_then(|intervals| intervals.better.get());
     Ok(better.map_or(Outcome::Settled(summary), Outcome::Improved))
 }

@@ -1,10 +1,10 @@
 //! The likelihood of sections under log-normal spheres, as a function of the cut spheres' centre μ + σ² and of ln σ.
 
 use crate::distribution::{LogNormalSections, Tilted};
-use jmak_numerics::least_squares::{NoConvergence, Patience, Solution, jacobian, minimise};
-use jmak_numerics::Span;
-use jmak_numerics::linear::{self, Matrix};
 use crate::numerics::{root_within, steps};
+use jmak_numerics::Span;
+use jmak_numerics::least_squares::{NoConvergence, Patience, Solution, jacobian, minimise};
+use jmak_numerics::linear::{self, Matrix};
 
 /// The range searched for the standard deviation of ln d.
 pub(super) const SIGMA_RANGE: (f64, f64) = (0.005, 3.0);
@@ -222,9 +222,15 @@ impl Likelihood {
             let [by_centre, by_width] = self.score(place(x));
             Ok::<_, NoConvergence>(vec![by_centre * unit, by_width])
         };
-        let bounds = [Span::new(-30.0, 30.0), Span::new(low - ln_sigma + 1.0, high - ln_sigma + 1.0)];
+        let bounds = [
+            Span::new(-30.0, 30.0),
+            Span::new(low - ln_sigma + 1.0, high - ln_sigma + 1.0),
+        ];
         // A score of 0 is the test of convergence.
-        let Solution { values: best, squares: misfit } = minimise(&score, &[1.0, 1.0], &bounds, Patience::ONE_ROUND).ok()?;
+        let Solution {
+            values: best,
+            squares: misfit,
+        } = minimise(&score, &[1.0, 1.0], &bounds, Patience::ONE_ROUND).ok()?;
         let hessian = jacobian(&score, &best, &bounds).ok()?;
         let is_top =
             hessian[0][0] < 0.0 && hessian[0][0] * hessian[1][1] > hessian[0][1] * hessian[1][0];

@@ -14,12 +14,12 @@ pub use saltykov::SizeClass;
 use sample::Sample;
 
 use super::Estimate;
-use jmak_numerics::Span;
-use jmak_numerics::statistics::t_squared;
 use crate::distribution::{Distribution, LogNormalSections};
 use crate::error::{Error, Result, require, require_size};
-use jmak_numerics::linear::{Matrix, dot, products};
 use crate::numerics::normal;
+use jmak_numerics::Span;
+use jmak_numerics::linear::{Matrix, dot, products};
+use jmak_numerics::statistics::t_squared;
 
 const FEWEST_SECTIONS: usize = 10;
 /// The curvature gives the intervals while it predicts the likelihood at their ends within this factor.
@@ -415,7 +415,13 @@ impl Unfolding {
                     .abs()
                     .max(ln_square.high() - ln_square.value())
             };
-            ln_square = Estimate::within(value, Span::new(value - margin(modelled.low()), value + margin(modelled.high())));
+            ln_square = Estimate::within(
+                value,
+                Span::new(
+                    value - margin(modelled.low()),
+                    value + margin(modelled.high()),
+                ),
+            );
         }
         ln_square.map(|ln_square| {
             -(ln_square + (PI / 4.0 * unit_in_mm * unit_in_mm).ln()) / LN_2 - 2.954

@@ -26,7 +26,12 @@ impl Estimates {
     }
 
     fn add_parameter(&mut self, parameter: Parameter, units: &Units, estimate: Option<Estimate>) {
-        self.add(parameter.key(), Variable::from(parameter).label(), &units.of(parameter), estimate);
+        self.add(
+            parameter.key(),
+            Variable::from(parameter).label(),
+            &units.of(parameter),
+            estimate,
+        );
     }
 
     pub fn of(calibration: &Calibration, units: &Units) -> Self {
@@ -35,24 +40,60 @@ impl Estimates {
         let mut all = Self::default();
         let (label, unit) = rate_label(form.has_sites(), units);
         all.add("rate", label, &unit, estimate(Unknown::Rate));
-        all.add("rate_slope", Label::plain("Slope of its logarithm"), "", estimate(Unknown::RateSlope));
+        all.add(
+            "rate_slope",
+            Label::plain("Slope of its logarithm"),
+            "",
+            estimate(Unknown::RateSlope),
+        );
         if calibration.is_free(Unknown::RateCurvature) {
-            all.add("rate_curvature", Label::plain("Curvature of its logarithm"), "", estimate(Unknown::RateCurvature));
+            all.add(
+                "rate_curvature",
+                Label::plain("Curvature of its logarithm"),
+                "",
+                estimate(Unknown::RateCurvature),
+            );
         }
-        let units = &Units { nuclei_per_area: form.is_on_boundaries(), ..units.clone() };
+        let units = &Units {
+            nuclei_per_area: form.is_on_boundaries(),
+            ..units.clone()
+        };
         if calibration.is_free(Unknown::Gamma) || !calibration.has_shape() {
             all.add_parameter(Parameter::Gamma, units, estimate(Unknown::Gamma));
         }
-        all.add_parameter(if form.has_sites() { Parameter::Sites } else { Parameter::Alpha }, units, estimate(Unknown::Nuclei));
+        all.add_parameter(
+            if form.has_sites() {
+                Parameter::Sites
+            } else {
+                Parameter::Alpha
+            },
+            units,
+            estimate(Unknown::Nuclei),
+        );
         all.add_parameter(Parameter::RhoStar, units, estimate(Unknown::RhoStar));
         if !form.has_sites() {
-            all.add("alpha_slope", Label::markup("Slope of ln $α$"), "", estimate(Unknown::NucleiSlope));
-            all.add("rho_star_slope", Label::markup("Slope of ln $ρ$*"), "", estimate(Unknown::RhoStarSlope));
+            all.add(
+                "alpha_slope",
+                Label::markup("Slope of ln $α$"),
+                "",
+                estimate(Unknown::NucleiSlope),
+            );
+            all.add(
+                "rho_star_slope",
+                Label::markup("Slope of ln $ρ$*"),
+                "",
+                estimate(Unknown::RhoStarSlope),
+            );
         }
         if calibration.is_free(Unknown::Austenite) {
             all.add_parameter(Parameter::Austenite, units, estimate(Unknown::Austenite));
         }
-        all.add("sigma0", Label::markup("Log-volume spread $σ$"), "", calibration.sigma());
+        all.add(
+            "sigma0",
+            Label::markup("Log-volume spread $σ$"),
+            "",
+            calibration.sigma(),
+        );
         all
     }
 }

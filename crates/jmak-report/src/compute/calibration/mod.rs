@@ -22,7 +22,11 @@ use crate::document::{Block, Section};
 use crate::spec::{Experiment, Spec};
 
 /// The errors of `candidate`. They are left out with the given `form`, or else with the one that the other runs choose.
-fn summed_up(calibration: &Calibration, candidate: &Candidate, form: Option<Form>) -> CalibratedForm {
+fn summed_up(
+    calibration: &Calibration,
+    candidate: &Candidate,
+    form: Option<Form>,
+) -> CalibratedForm {
     CalibratedForm {
         key: forms::key(candidate.form()),
         is_curved: candidate.is_free(Coefficient::Curvature),
@@ -34,7 +38,13 @@ fn summed_up(calibration: &Calibration, candidate: &Candidate, form: Option<Form
     }
 }
 
-fn findings(calibration: &Calibration, sources: &[Source], estimates: Estimates, steel: &Steel, above: f64) -> Calibrated {
+fn findings(
+    calibration: &Calibration,
+    sources: &[Source],
+    estimates: Estimates,
+    steel: &Steel,
+    above: f64,
+) -> Calibrated {
     let left_out = calibration.left_out(None);
     let run = |(index, (source, fitted)): (usize, (&Source, Misfit))| CalibratedRun {
         file: source.file.to_owned(),
@@ -45,8 +55,17 @@ fn findings(calibration: &Calibration, sources: &[Source], estimates: Estimates,
     };
     Calibrated {
         chosen: summed_up(calibration, calibration.chosen(), None),
-        forms: calibration.candidates().iter().map(|candidate| summed_up(calibration, candidate, Some(candidate.form()))).collect(),
-        runs: sources.iter().zip(calibration.fitted(None)).enumerate().map(run).collect(),
+        forms: calibration
+            .candidates()
+            .iter()
+            .map(|candidate| summed_up(calibration, candidate, Some(candidate.form())))
+            .collect(),
+        runs: sources
+            .iter()
+            .zip(calibration.fitted(None))
+            .enumerate()
+            .map(run)
+            .collect(),
         scatter: calibration.band().ok().map(|band| band.scatter),
         ae3: steel.ae3(),
         reference: calibration.reference(),
@@ -57,7 +76,14 @@ fn findings(calibration: &Calibration, sources: &[Source], estimates: Estimates,
     }
 }
 
-pub fn report(section: &mut Section, experiment: &Experiment, steel: &Steel, above: f64, analyses: &[Analysis], specimens: &[Measured]) -> Result<()> {
+pub fn report(
+    section: &mut Section,
+    experiment: &Experiment,
+    steel: &Steel,
+    above: f64,
+    analyses: &[Analysis],
+    specimens: &[Measured],
+) -> Result<()> {
     let units = &experiment.units;
     let given = experiment.setup.parameters();
     // What is said of a diagram's points comes after the answer.
@@ -67,12 +93,25 @@ pub fn report(section: &mut Section, experiment: &Experiment, steel: &Steel, abo
         steel: steel.clone(),
         lowest: above,
         given,
-        held_gamma: experiment.data.holds_gamma.then(|| given.get(Parameter::Gamma)),
+        held_gamma: experiment
+            .data
+            .holds_gamma
+            .then(|| given.get(Parameter::Gamma)),
         on_boundaries: experiment.data.on_boundaries,
     };
-    let measured = sources.iter().map(|source| source.measured.clone()).collect();
-    let calibration = Calibration::new(conditions, measured).map_err(|failure| sources::failure(failure, &sources, steel, above))?;
-    let found = findings(&calibration, &sources, Estimates::of(&calibration, units), steel, above);
+    let measured = sources
+        .iter()
+        .map(|source| source.measured.clone())
+        .collect();
+    let calibration = Calibration::new(conditions, measured)
+        .map_err(|failure| sources::failure(failure, &sources, steel, above))?;
+    let found = findings(
+        &calibration,
+        &sources,
+        Estimates::of(&calibration, units),
+        steel,
+        above,
+    );
 
     verdict::error(section, &calibration, &found);
     verdict::form(section, &calibration);
@@ -94,7 +133,11 @@ pub fn report(section: &mut Section, experiment: &Experiment, steel: &Steel, abo
         section.figure(figure);
     }
     section.figure(figure::runs(&calibration, &sources, above, units));
-    section.blocks.push(Block::Download(format!("{}calibrated.yaml", section.prefix), "the calibrated steel as a spec", yaml.clone()));
+    section.blocks.push(Block::Download(
+        format!("{}calibrated.yaml", section.prefix),
+        "the calibrated steel as a spec",
+        yaml.clone(),
+    ));
     section.fitted_yaml = Some(yaml);
     section.findings.calibration = Some(found);
     Ok(())

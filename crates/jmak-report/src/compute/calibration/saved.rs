@@ -35,17 +35,31 @@ fn shown(value: f64, digits: usize) -> String {
 }
 
 fn list(values: &[f64]) -> String {
-    format!("[{}]", values.iter().map(|&value| shown(value, ROUGH)).collect::<Vec<_>>().join(", "))
+    format!(
+        "[{}]",
+        values
+            .iter()
+            .map(|&value| shown(value, ROUGH))
+            .collect::<Vec<_>>()
+            .join(", ")
+    )
 }
 
 /// Where a cooling reaches the fractions that a CCT diagram marks, or the points of a diagram's own.
 fn marks(source: &Source, analyses: &[Analysis]) -> Vec<Mark> {
     let points = match (source.condition, source.log) {
         (Condition::Hold(_), _) => Vec::new(),
-        (_, Some(log)) => MARKED_FRACTIONS.into_iter().filter_map(|fraction| Some([analyses[log].run.time_at(fraction)?, fraction])).collect(),
+        (_, Some(log)) => MARKED_FRACTIONS
+            .into_iter()
+            .filter_map(|fraction| Some([analyses[log].run.time_at(fraction)?, fraction]))
+            .collect(),
         (_, None) => source.points(),
     };
-    let mark = |[time, fraction]: [f64; 2]| Mark { fraction, time: time - source.origin, temperature: value_at(&source.measured.path, time) };
+    let mark = |[time, fraction]: [f64; 2]| Mark {
+        fraction,
+        time: time - source.origin,
+        temperature: value_at(&source.measured.path, time),
+    };
     points.into_iter().map(mark).collect()
 }
 
@@ -54,18 +68,42 @@ fn kinetics(calibration: &Calibration, parameters: Parameters, coverage: &Covera
     let form = calibration.chosen().form();
     let mut yaml = format!("parameters:\n  gamma: {}\n", value(Parameter::Gamma));
     if calibration.has_sizes() {
-        let origin = if calibration.sigma().is_some() { "the width in the micrographs" } else { "NOT determined by the data" };
-        yaml += &format!("  sigma0: {}  # {origin}\n  beta1: 0  # finished specimens cannot show how the width grew\n", value(Parameter::Sigma0));
+        let origin = if calibration.sigma().is_some() {
+            "the width in the micrographs"
+        } else {
+            "NOT determined by the data"
+        };
+        yaml += &format!(
+            "  sigma0: {}  # {origin}\n  beta1: 0  # finished specimens cannot show how the width grew\n",
+            value(Parameter::Sigma0)
+        );
     }
-    let mut nucleation = Vec::from_iter(form.is_on_boundaries().then(|| "place: boundaries".to_owned()));
-    nucleation.extend(form.has_sites().then(|| format!("sites: {}", value(Parameter::Sites))));
+    let mut nucleation = Vec::from_iter(
+        form.is_on_boundaries()
+            .then(|| "place: boundaries".to_owned()),
+    );
+    nucleation.extend(
+        form.has_sites()
+            .then(|| format!("sites: {}", value(Parameter::Sites))),
+    );
     if !nucleation.is_empty() {
-        let remark = if form.has_sites() && !calibration.has_sizes() { ARBITRARY } else { "" };
+        let remark = if form.has_sites() && !calibration.has_sizes() {
+            ARBITRARY
+        } else {
+            ""
+        };
         yaml += &format!("nucleation: {{{}}}{remark}\n", nucleation.join(", "));
     }
     if form.is_on_boundaries() {
-        let remark = if coverage.austenites.is_some() { "as measured" } else { "NOT measured: another value counts only as a multiple of this one" };
-        yaml += &format!("austenite: {{intercept: {}}}  # {remark}\n", value(Parameter::Austenite));
+        let remark = if coverage.austenites.is_some() {
+            "as measured"
+        } else {
+            "NOT measured: another value counts only as a multiple of this one"
+        };
+        yaml += &format!(
+            "austenite: {{intercept: {}}}  # {remark}\n",
+            value(Parameter::Austenite)
+        );
     }
     yaml
 }
@@ -74,15 +112,38 @@ fn cooling(calibration: &Calibration, table: &RateTable, steel: &Steel, rates: S
     let soak = SOAK_MARGIN * (steel.ae3() / SOAK_MARGIN + 1.0).ceil();
     let rate = rounded((rates.low * rates.high).sqrt(), 1).clamp(1e-6, 1e6);
     let (lowest, _) = table.span();
-    let mut yaml = String::from("cooling:\n  # Replace this path by yours: pairs of time and temperature, {file: log.csv}, or steps such as\n");
+    let mut yaml = String::from(
+        "cooling:\n  # Replace this path by yours: pairs of time and temperature, {file: log.csv}, or steps such as\n",
+    );
     yaml += "  # {start: 900, steps: [{cool: 20, to: 680}, {hold: 60}, {cool: 20, to: 25}]}\n";
-    yaml += &format!("  path: [{}, {}]\n", list(&[0.0, soak]), list(&[(soak - ROOM) / rate, ROOM]));
-    yaml += &format!("  above: {}  # no ferrite forms below this\n", shown(lowest, EXACT));
-    yaml += &format!("  table:{}\n", if calibration.has_sizes() { "" } else { ARBITRARY });
+    yaml += &format!(
+        "  path: [{}, {}]\n",
+        list(&[0.0, soak]),
+        list(&[(soak - ROOM) / rate, ROOM])
+    );
+    yaml += &format!(
+        "  above: {}  # no ferrite forms below this\n",
+        shown(lowest, EXACT)
+    );
+    yaml += &format!(
+        "  table:{}\n",
+        if calibration.has_sizes() {
+            ""
+        } else {
+            ARBITRARY
+        }
+    );
     for row in table.named_rows().into_iter().rev() {
-        let [temperature, alpha, rho_star, p_eq] = [row.temperature, row.alpha, row.rho_star, row.p_eq].map(|value| shown(value, EXACT));
-        let alpha = if calibration.chosen().form().has_sites() { String::new() } else { format!("alpha: {alpha}, ") };
-        yaml += &format!("    - {{temperature: {temperature}, {alpha}rho_star: {rho_star}, p_eq: {p_eq}}}\n");
+        let [temperature, alpha, rho_star, p_eq] =
+            [row.temperature, row.alpha, row.rho_star, row.p_eq].map(|value| shown(value, EXACT));
+        let alpha = if calibration.chosen().form().has_sites() {
+            String::new()
+        } else {
+            format!("alpha: {alpha}, ")
+        };
+        yaml += &format!(
+            "    - {{temperature: {temperature}, {alpha}rho_star: {rho_star}, p_eq: {p_eq}}}\n"
+        );
     }
     yaml
 }
@@ -94,18 +155,50 @@ fn coverage_keys(calibration: &Calibration, coverage: &Coverage, sources: &[Sour
         _ => "both",
     };
     // A hold counts as one even if some of its ferrite formed on the way there.
-    let has_hold = sources.iter().any(|source| matches!(source.condition, Condition::Hold(_)));
-    let least_pace = if has_hold && coverage.paces.low < HOLD_PACE { 0.0 } else { coverage.paces.low };
+    let has_hold = sources
+        .iter()
+        .any(|source| matches!(source.condition, Condition::Hold(_)));
+    let least_pace = if has_hold && coverage.paces.low < HOLD_PACE {
+        0.0
+    } else {
+        coverage.paces.low
+    };
     let paces = [least_pace, coverage.paces.high].map(|pace| (100.0 * pace).round() / 100.0);
     let mut yaml = format!("  source: {source}\n  sizes: {}\n", calibration.has_sizes());
-    yaml += &format!("  rates: {}\n  temperatures: {}\n", list(&coverage.rates.ends()), list(&coverage.temperatures.ends()));
-    yaml += &format!("  paces: {}  # 1 is steady cooling, and 0 a hold\n", list(&paces));
-    yaml += &format!("  gamma: {}\n", shown(calibration.chosen().exponent(), EXACT));
-    yaml.extend(coverage.size_rates.map(|rates| format!("  size_rates: {}\n", list(&rates.ends()))));
-    yaml.extend(coverage.austenites.map(|intercepts| format!("  austenites: {}\n", list(&intercepts.ends()))));
-    yaml.extend((!calibration.has_shape()).then_some("  shape: false  # only the start of ferrite was fitted\n"));
-let error = Misfit::overall(&calibration.left_out(None)).filter(|_| calibration.has_shape());
-    yaml.extend(error.map(|misfit| format!("  error: {}  # in P, of runs that were left out\n", shown(misfit.rmse, 3))));
+    yaml += &format!(
+        "  rates: {}\n  temperatures: {}\n",
+        list(&coverage.rates.ends()),
+        list(&coverage.temperatures.ends())
+    );
+    yaml += &format!(
+        "  paces: {}  # 1 is steady cooling, and 0 a hold\n",
+        list(&paces)
+    );
+    yaml += &format!(
+        "  gamma: {}\n",
+        shown(calibration.chosen().exponent(), EXACT)
+    );
+    yaml.extend(
+        coverage
+            .size_rates
+            .map(|rates| format!("  size_rates: {}\n", list(&rates.ends()))),
+    );
+    yaml.extend(
+        coverage
+            .austenites
+            .map(|intercepts| format!("  austenites: {}\n", list(&intercepts.ends()))),
+    );
+    yaml.extend(
+        (!calibration.has_shape())
+            .then_some("  shape: false  # only the start of ferrite was fitted\n"),
+    );
+    let error = Misfit::overall(&calibration.left_out(None)).filter(|_| calibration.has_shape());
+    yaml.extend(error.map(|misfit| {
+        format!(
+            "  error: {}  # in P, of runs that were left out\n",
+            shown(misfit.rmse, 3)
+        )
+    }));
     yaml
 }
 
@@ -116,35 +209,73 @@ fn band(calibration: &Calibration, table: &RateTable) -> String {
     };
     let (lowest, highest) = table.span();
     let mut yaml = String::from("  band:  # 95% for a new specimen\n");
-    yaml.extend(band.volume_factor.map(|factor| format!("    volume: {}\n", shown(factor, ROUGH))));
+    yaml.extend(
+        band.volume_factor
+            .map(|factor| format!("    volume: {}\n", shown(factor, ROUGH))),
+    );
     yaml += "    speed:  # temperature, and how many times faster or slower\n";
     for temperature in spaced(lowest, highest, BAND_ROWS, false).into_iter().rev() {
-        yaml += &format!("      - {}\n", list(&[temperature, band.speed_factor(temperature)]));
+        yaml += &format!(
+            "      - {}\n",
+            list(&[temperature, band.speed_factor(temperature)])
+        );
     }
     yaml
 }
 
-pub fn spec(calibration: &Calibration, experiment: &Experiment, steel: &Steel, sources: &[Source], analyses: &[Analysis]) -> Result<String> {
+pub fn spec(
+    calibration: &Calibration,
+    experiment: &Experiment,
+    steel: &Steel,
+    sources: &[Source],
+    analyses: &[Analysis],
+) -> Result<String> {
     let table = calibration.table()?;
     let coverage = calibration.coverage();
     let has_lengths = calibration.has_sizes() || coverage.austenites.is_some();
-    let length = if has_lengths { experiment.units.length.clone() } else { String::new() };
-    let mut yaml = saved_head("A calibrated steel", &Units { length, ..experiment.units.clone() });
-    let contents: String = steel.contents().map(|(symbol, content)| format!("{symbol}: {}, ", exact(content))).collect();
+    let length = if has_lengths {
+        experiment.units.length.clone()
+    } else {
+        String::new()
+    };
+    let mut yaml = saved_head(
+        "A calibrated steel",
+        &Units {
+            length,
+            ..experiment.units.clone()
+        },
+    );
+    let contents: String = steel
+        .contents()
+        .map(|(symbol, content)| format!("{symbol}: {}, ", exact(content)))
+        .collect();
     yaml += &format!("steel: {{{contents}ae3: {}}}\n", shown(steel.ae3(), EXACT));
     let parameters = calibration.parameters()?;
-yaml += &kinetics(calibration, parameters, &coverage);
+    yaml += &kinetics(calibration, parameters, &coverage);
     yaml += &cooling(calibration, &table, steel, coverage.rates);
     yaml += "calibration:  # what the table rests on; predictions beyond it are flagged\n";
     yaml += &coverage_keys(calibration, &coverage, sources);
     if calibration.chosen().form().is_on_boundaries() && coverage.austenites.is_none() {
-yaml += &format!("  assumed_austenite: {}\n", shown(parameters.get(Parameter::Austenite), EXACT));
-}
-yaml += &band(calibration, &table);
+        yaml += &format!(
+            "  assumed_austenite: {}\n",
+            shown(parameters.get(Parameter::Austenite), EXACT)
+        );
+    }
+    yaml += &band(calibration, &table);
 
     let (lowest, _) = table.span();
-    let marks = sources.iter().flat_map(|source| marks(source, analyses)).filter(|mark| mark.time > 0.0 && mark.temperature >= lowest);
-    let measured: String = marks.map(|mark| format!("    - {}\n", list(&[mark.fraction, mark.time, mark.temperature]))).collect();
+    let marks = sources
+        .iter()
+        .flat_map(|source| marks(source, analyses))
+        .filter(|mark| mark.time > 0.0 && mark.temperature >= lowest);
+    let measured: String = marks
+        .map(|mark| {
+            format!(
+                "    - {}\n",
+                list(&[mark.fraction, mark.time, mark.temperature])
+            )
+        })
+        .collect();
     if !measured.is_empty() {
         yaml += &format!("  measured:  # fraction, time since Ae3, temperature\n{measured}");
     }

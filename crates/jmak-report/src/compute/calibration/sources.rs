@@ -34,54 +34,135 @@ impl Source<'_> {
     pub fn points(&self) -> Vec<Point> {
         match &self.measured.evidence {
             Evidence::Fractions(points) | Evidence::Shares(points) => points.clone(),
-            Evidence::Marks(marks) => marks.iter().map(|mark| [mark.time, mark.fraction]).collect(),
+            Evidence::Marks(marks) => marks
+                .iter()
+                .map(|mark| [mark.time, mark.fraction])
+                .collect(),
         }
     }
 }
 
 fn of_log<'a>(analysis: &Analysis<'a>, index: usize, steel: &Steel) -> Source<'a> {
     let run = &analysis.run;
-    let points = run.fractions().iter().map(|row| [row.time, row.fraction]).collect();
-    let evidence = if run.is_scaled() { Evidence::Fractions(points) } else { Evidence::Shares(points) };
+    let points = run
+        .fractions()
+        .iter()
+        .map(|row| [row.time, row.fraction])
+        .collect();
+    let evidence = if run.is_scaled() {
+        Evidence::Fractions(points)
+    } else {
+        Evidence::Shares(points)
+    };
     Source {
         file: analysis.file,
         condition: analysis.condition(),
         log: Some(index),
-        origin: run.hold().map(|hold| hold.times.low).or(run.time_below(steel.ae3())).unwrap_or(run.path()[0][0]),
-        measured: calibration::Measured { path: run.path().to_vec(), evidence, micrographs: Vec::new(), austenite: None },
+        origin: run
+            .hold()
+            .map(|hold| hold.times.low)
+            .or(run.time_below(steel.ae3()))
+            .unwrap_or(run.path()[0][0]),
+        measured: calibration::Measured {
+            path: run.path().to_vec(),
+            evidence,
+            micrographs: Vec::new(),
+            austenite: None,
+        },
     }
 }
 
 fn diagram(parts: &[Points], steel: &Steel, above: f64) -> Diagram {
     let mut points = Vec::new();
     for part in parts {
-        let condition = if part.are_held { Condition::Hold } else { Condition::Cooling };
-        points.extend(part.rows.iter().map(|&[given, reached_at, fraction]| DiagramPoint { condition: condition(given), reached_at, fraction }));
+        let condition = if part.are_held {
+            Condition::Hold
+        } else {
+            Condition::Cooling
+        };
+        points.extend(
+            part.rows
+                .iter()
+                .map(|&[given, reached_at, fraction]| DiagramPoint {
+                    condition: condition(given),
+                    reached_at,
+                    fraction,
+                }),
+        );
     }
-    Diagram::new(&points, parts.iter().any(|part| part.are_named), steel, above)
+    Diagram::new(
+        &points,
+        parts.iter().any(|part| part.are_named),
+        steel,
+        above,
+    )
 }
 
-fn tell_of(section: &mut Section, file: &str, diagram: &Diagram, steel: &Steel, above: f64, units: &Units) {
+fn tell_of(
+    section: &mut Section,
+    file: &str,
+    diagram: &Diagram,
+    steel: &Steel,
+    above: f64,
+    units: &Units,
+) {
     let file = escape_markdown(file);
     let reasons = [
-        (Omitted::AboveAe3, format!("at or above Ae3 = {:.0} °C, where no ferrite forms. If the diagram's Ae3 is higher, give `ae3`", steel.ae3())),
-        (Omitted::BelowFerrite, format!("below {above:.0} °C, where the product is bainite. If it is ferrite, lower `above`")),
-        (Omitted::BeyondEquilibrium, "with more than ferrite can reach there, so that they mark the end of another product".into()),
+        (
+            Omitted::AboveAe3,
+            format!(
+                "at or above Ae3 = {:.0} °C, where no ferrite forms. If the diagram's Ae3 is higher, give `ae3`",
+                steel.ae3()
+            ),
+        ),
+        (
+            Omitted::BelowFerrite,
+            format!(
+                "below {above:.0} °C, where the product is bainite. If it is ferrite, lower `above`"
+            ),
+        ),
+        (
+            Omitted::BeyondEquilibrium,
+            "with more than ferrite can reach there, so that they mark the end of another product"
+                .into(),
+        ),
     ];
     for (reason, words) in reasons {
         let omitted = diagram.omitted.iter().filter(|(_, cause)| *cause == reason);
-        let names: Vec<String> = omitted.map(|(point, _)| format!("{} at {}", percent(point.fraction), condition_name(point.condition, units))).collect();
+        let names: Vec<String> = omitted
+            .map(|(point, _)| {
+                format!(
+                    "{} at {}",
+                    percent(point.fraction),
+                    condition_name(point.condition, units)
+                )
+            })
+            .collect();
         if !names.is_empty() {
             let some = escape_markdown(&listed(&names[..names.len().min(3)]));
-            section.warn(format!("{file}: left out {}, such as {some}, {words}.", counted(names.len(), "point")));
+            section.warn(format!(
+                "{file}: left out {}, such as {some}, {words}.",
+                counted(names.len(), "point")
+            ));
         }
     }
-    let meaning = if diagram.has_shares { "shares of the equilibrium fraction at each temperature" } else { "fractions of the whole specimen" };
+    let meaning = if diagram.has_shares {
+        "shares of the equilibrium fraction at each temperature"
+    } else {
+        "fractions of the whole specimen"
+    };
     section.remark(format!("The points of {file} are taken for {meaning}."));
 }
 
 /// All runs of `experiment`, in its order. What is left out of a diagram is told in `section`.
-pub fn all<'a>(section: &mut Section, experiment: &'a Experiment, steel: &Steel, above: f64, analyses: &[Analysis<'a>], specimens: &[Measured]) -> Result<Vec<Source<'a>>> {
+pub fn all<'a>(
+    section: &mut Section,
+    experiment: &'a Experiment,
+    steel: &Steel,
+    above: f64,
+    analyses: &[Analysis<'a>],
+    specimens: &[Measured],
+) -> Result<Vec<Source<'a>>> {
     let mut sources = Vec::new();
     let mut logs = analyses.iter().enumerate();
     for run in &experiment.data.runs {
@@ -89,12 +170,34 @@ pub fn all<'a>(section: &mut Section, experiment: &'a Experiment, steel: &Steel,
         if let RunFile::Diagram(parts) = &run.content {
             let diagram = diagram(parts, steel, above);
             if diagram.curves.is_empty() {
-                return Err(Error::input(format!("{}: no point lies where ferrite forms, from {above:.0} °C to Ae3 = {:.0} °C; check the composition, `ae3` and `above`", run.file, steel.ae3())));
+                return Err(Error::input(format!(
+                    "{}: no point lies where ferrite forms, from {above:.0} °C to Ae3 = {:.0} °C; check the composition, `ae3` and `above`",
+                    run.file,
+                    steel.ae3()
+                )));
             }
-            tell_of(section, &run.file, &diagram, steel, above, &experiment.units);
+            tell_of(
+                section,
+                &run.file,
+                &diagram,
+                steel,
+                above,
+                &experiment.units,
+            );
             for curve in diagram.curves {
-                let measured = calibration::Measured { path: curve.path, evidence: Evidence::Marks(curve.marks), micrographs: Vec::new(), austenite: None };
-                sources.push(Source { file: &run.file, condition: curve.condition, log: None, origin: 0.0, measured });
+                let measured = calibration::Measured {
+                    path: curve.path,
+                    evidence: Evidence::Marks(curve.marks),
+                    micrographs: Vec::new(),
+                    austenite: None,
+                };
+                sources.push(Source {
+                    file: &run.file,
+                    condition: curve.condition,
+                    log: None,
+                    origin: 0.0,
+                    measured,
+                });
             }
         } else if let Some((index, analysis)) = logs.next() {
             let mut source = of_log(analysis, index, steel);

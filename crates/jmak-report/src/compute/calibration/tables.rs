@@ -18,19 +18,36 @@ fn has_points(found: &Calibrated) -> bool {
 }
 
 fn degrees_cell(misfit: Option<Misfit>, found: &Calibrated) -> Cell {
-    error_cell(misfit.and_then(|misfit| if has_points(found) { misfit.marked_temperature } else { misfit.half_temperature }))
+    error_cell(misfit.and_then(|misfit| {
+        if has_points(found) {
+            misfit.marked_temperature
+        } else {
+            misfit.half_temperature
+        }
+    }))
 }
 
 fn degrees_column(found: &Calibrated) -> (&'static str, &'static str) {
-    if has_points(found) { ("point_temperature", "Left out: points (K)") } else { ("half_temperature", "Left out: 50% (K)") }
+    if has_points(found) {
+        ("point_temperature", "Left out: points (K)")
+    } else {
+        ("half_temperature", "Left out: 50% (K)")
+    }
 }
 
 pub fn forms(calibration: &Calibration, found: &Calibrated) -> Table {
     let row = |(candidate, errors): (&Candidate, &CalibratedForm)| {
         let curved = if errors.is_curved { ", curved" } else { "" };
-        let chosen = if errors.key == found.chosen.key { " (chosen)" } else { "" };
+        let chosen = if errors.key == found.chosen.key {
+            " (chosen)"
+        } else {
+            ""
+        };
         let cells = vec![
-            Cell::text(&format!("{}{curved}{chosen}", forms::title(candidate.form()))),
+            Cell::text(&format!(
+                "{}{curved}{chosen}",
+                forms::title(candidate.form())
+            )),
             error_cell(errors.left_out.map(|misfit| misfit.rmse)),
             degrees_cell(errors.left_out, found),
             error_cell(errors.fitted.map(|misfit| misfit.rmse)),
@@ -40,14 +57,34 @@ pub fn forms(calibration: &Calibration, found: &Calibrated) -> Table {
         ];
         (errors.key, cells)
     };
-    let columns = [("form", "Form"), ("left_out", "Left out: $P$"), degrees_column(found), ("fitted", "Fitted: $P$"), ("shape", "Shape: $P$"), ("exponent", "$γ$ or $n$"), ("bound", "")];
+    let columns = [
+        ("form", "Form"),
+        ("left_out", "Left out: $P$"),
+        degrees_column(found),
+        ("fitted", "Fitted: $P$"),
+        ("shape", "Shape: $P$"),
+        ("exponent", "$γ$ or $n$"),
+        ("bound", ""),
+    ];
     let caption = "Root-mean-square errors of each form, with every run counting equally. The shape's is what remains once each run has its own speed. These left-out errors had no part in the choice, and the lowest of them would flatter.";
-    Table::keyed("forms", caption, columns.map(Column::titled), calibration.candidates().iter().zip(&found.forms).map(row))
+    Table::keyed(
+        "forms",
+        caption,
+        columns.map(Column::titled),
+        calibration.candidates().iter().zip(&found.forms).map(row),
+    )
 }
 
 pub fn runs(found: &Calibrated, units: &Units) -> Table {
-    let has_sizes = found.runs.iter().any(|run| run.fitted.volume_ratio.is_some());
-    let ratio_cell = |misfit: Option<Misfit>| misfit.and_then(|misfit| misfit.volume_ratio).map_or(Cell::Empty, |ratio| Cell::Uncertain(ratio, 0.1));
+    let has_sizes = found
+        .runs
+        .iter()
+        .any(|run| run.fitted.volume_ratio.is_some());
+    let ratio_cell = |misfit: Option<Misfit>| {
+        misfit
+            .and_then(|misfit| misfit.volume_ratio)
+            .map_or(Cell::Empty, |ratio| Cell::Uncertain(ratio, 0.1))
+    };
     let row = |run: &CalibratedRun| {
         let mut cells = vec![
             Cell::text(&run.file),
@@ -61,14 +98,30 @@ pub fn runs(found: &Calibrated, units: &Units) -> Table {
         }
         cells
     };
-    let mut columns = vec![("file", "Run"), ("condition", "At"), ("left_out", "Left out: $P$"), degrees_column(found), ("fitted", "Fitted: $P$")];
-    let mut caption = "The errors in each run. Left out, it is predicted by a whole calibration on the others.".to_owned();
+    let mut columns = vec![
+        ("file", "Run"),
+        ("condition", "At"),
+        ("left_out", "Left out: $P$"),
+        degrees_column(found),
+        ("fitted", "Fitted: $P$"),
+    ];
+    let mut caption =
+        "The errors in each run. Left out, it is predicted by a whole calibration on the others."
+            .to_owned();
     if !has_points(found) {
         caption += " That of the 50% temperature is predicted minus measured.";
     }
     if has_sizes {
-        columns.extend([("left_out_volume", "Left out: $g$"), ("fitted_volume", "Fitted: $g$")]);
+        columns.extend([
+            ("left_out_volume", "Left out: $g$"),
+            ("fitted_volume", "Fitted: $g$"),
+        ]);
         caption += " That of *g* is predicted over measured.";
     }
-    Table::new("left-out", caption, columns.into_iter().map(Column::titled), found.runs.iter().map(row).collect())
+    Table::new(
+        "left-out",
+        caption,
+        columns.into_iter().map(Column::titled),
+        found.runs.iter().map(row).collect(),
+    )
 }

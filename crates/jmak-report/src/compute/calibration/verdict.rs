@@ -30,47 +30,81 @@ const ROUGH: f64 = 1000.0;
 
 /// `0.06 in P and 9 K in the 50% temperature`. Starts alone say nothing of P.
 fn errors(misfit: Misfit, has_shape: bool) -> String {
-    let degrees = |error: Option<f64>, of: &str| error.map(|error| format!("{}\u{a0}K in {of}", readable(error, 2)));
-    let mut parts = Vec::from_iter((has_shape || misfit.marked_temperature.is_none()).then(|| format!("{} in *P*", readable(misfit.rmse, 2))));
-    parts.extend(degrees(misfit.marked_temperature, "the diagram's temperatures").or(degrees(misfit.half_temperature, "the 50% temperature")));
+    let degrees = |error: Option<f64>, of: &str| {
+        error.map(|error| format!("{}\u{a0}K in {of}", readable(error, 2)))
+    };
+    let mut parts = Vec::from_iter(
+        (has_shape || misfit.marked_temperature.is_none())
+            .then(|| format!("{} in *P*", readable(misfit.rmse, 2))),
+    );
+    parts.extend(
+        degrees(misfit.marked_temperature, "the diagram's temperatures")
+            .or(degrees(misfit.half_temperature, "the 50% temperature")),
+    );
     listed(&parts)
 }
 
 fn against_classical(misfit: Misfit, classical: Misfit, has_shape: bool, runs: usize) -> String {
-    let degrees = misfit.marked_temperature.zip(classical.marked_temperature).filter(|_| !has_shape);
-    let ratio = degrees.map_or(misfit.rmse / classical.rmse, |(model, classical)| model / classical);
+    let degrees = misfit
+        .marked_temperature
+        .zip(classical.marked_temperature)
+        .filter(|_| !has_shape);
+    let ratio = degrees.map_or(misfit.rmse / classical.rmse, |(model, classical)| {
+        model / classical
+    });
     // By chance alone, the logarithm of a ratio of two errors over n runs scatters by about 1/√n.
     let beyond_chance = SOMEWHAT.min((-(runs as f64).powf(-0.5)).exp());
     let verdict = match ratio {
         _ if ratio < CLEARLY && runs >= FEWEST_RUNS => "so the model is clearly better",
         _ if ratio < beyond_chance => "so the model is somewhat better on these runs",
-        _ if ratio > 1.0 / beyond_chance => "so it predicts these fractions better, though it has no grain sizes",
+        _ if ratio > 1.0 / beyond_chance => {
+            "so it predicts these fractions better, though it has no grain sizes"
+        }
         _ => "which is about as good on these runs, though it has no grain sizes",
     };
-    format!(" Classical Avrami with Scheil's rule misses by {}, {verdict}.", errors(classical, has_shape))
+    format!(
+        " Classical Avrami with Scheil's rule misses by {}, {verdict}.",
+        errors(classical, has_shape)
+    )
 }
 
 /// Says how well a run that is left out is predicted.
 pub fn error(section: &mut Section, calibration: &Calibration, found: &Calibrated) {
     let runs = found.runs.len();
     let Some(misfit) = found.chosen.left_out else {
-        let cause = if runs == 1 { "there is no other run to predict it from" } else { "the others do not fix the model once one is left out" };
+        let cause = if runs == 1 {
+            "there is no other run to predict it from"
+        } else {
+            "the others do not fix the model once one is left out"
+        };
         return section.warn(format!("**The error of a prediction is undetermined.** No run could be left out, because {cause}. Add runs at other rates."));
     };
     let has_shape = calibration.has_shape();
-    let classical = found.forms.iter().find(|form| form.key == forms::key(Form::Classical)).and_then(|form| form.left_out);
+    let classical = found
+        .forms
+        .iter()
+        .find(|form| form.key == forms::key(Form::Classical))
+        .and_then(|form| form.left_out);
     let together = match calibration.left_out_together() {
         1 => String::new(),
         count => format!(", left out up to {count} at a time"),
     };
-    let noun = if found.runs.iter().all(|run| run.log.is_none()) { "curve of the diagram" } else { "run" };
+    let noun = if found.runs.iter().all(|run| run.log.is_none()) {
+        "curve of the diagram"
+    } else {
+        "run"
+    };
     section.conclude(format!(
         "**A {noun} that is left out is predicted with an error of {}** (root mean square over {}{together}).{}",
         errors(misfit, has_shape),
         counted(runs, noun.split(' ').next().unwrap_or(noun)),
         classical.map(|classical| against_classical(misfit, classical, has_shape, runs)).unwrap_or_default()
     ));
-    if misfit.rmse > POOR || misfit.marked_temperature.is_some_and(|error| error > POOR_DEGREES) {
+    if misfit.rmse > POOR
+        || misfit
+            .marked_temperature
+            .is_some_and(|error| error > POOR_DEGREES)
+    {
         section.warn("**The calibration predicts its own runs poorly.** Check the composition, the lever rule's lines and `above`, and add runs.");
     }
     if runs < FEWEST_RUNS {
@@ -91,12 +125,23 @@ pub fn form(section: &mut Section, calibration: &Calibration) {
     let reason = match calibration.runner_up() {
         None => "No other form converged.".into(),
         Some((rival, margin)) => {
-            let shapes = format!("It misses the curves' shape by {}, and {} by {}", readable(chosen.shape_rmse(), 2), forms::name(rival.form()), readable(rival.shape_rmse(), 2));
+            let shapes = format!(
+                "It misses the curves' shape by {}, and {} by {}",
+                readable(chosen.shape_rmse(), 2),
+                forms::name(rival.form()),
+                readable(rival.shape_rmse(), 2)
+            );
             match margin {
-                _ if margin < 0.0 => format!("{shapes}, which the runs favour but the spec rules out."),
+                _ if margin < 0.0 => {
+                    format!("{shapes}, which the runs favour but the spec rules out.")
+                }
                 _ if margin < DECISIVE => format!("{shapes}; the runs hardly tell the two apart."),
-                _ if chosen.shape_rmse() < SOMEWHAT * rival.shape_rmse() => format!("{shapes}, so it suits the data clearly better."),
-                _ => format!("{shapes}, but it needs fewer coefficients or leaves less scatter between specimens."),
+                _ if chosen.shape_rmse() < SOMEWHAT * rival.shape_rmse() => {
+                    format!("{shapes}, so it suits the data clearly better.")
+                }
+                _ => format!(
+                    "{shapes}, but it needs fewer coefficients or leaves less scatter between specimens."
+                ),
             }
         }
     };
@@ -124,7 +169,11 @@ fn size_limits(section: &mut Section, calibration: &Calibration) {
     if calibration.chosen().form().is_continuous() && !calibration.is_free(Unknown::NucleiSlope) {
         section.warn("**How the grain size changes with the cooling rate is assumed, not measured.** Add a micrograph from a clearly different rate.");
     }
-    let is_rough = |unknown| calibration.estimate(unknown).is_none_or(|estimate| estimate.high() > ROUGH * estimate.low());
+    let is_rough = |unknown| {
+        calibration
+            .estimate(unknown)
+            .is_none_or(|estimate| estimate.high() > ROUGH * estimate.low())
+    };
     if is_rough(Unknown::Nuclei) || is_rough(Unknown::RhoStar) {
         section.warn("**Grain sizes are only rough away from the runs that have micrographs,** because the data barely separate nucleation from growth. Add micrographs at more rates.");
     }
@@ -143,19 +192,40 @@ fn coefficient_name(coefficient: Coefficient) -> &'static str {
 }
 
 /// Says what the data cannot fix, and where the calibration holds.
-pub fn limits(section: &mut Section, calibration: &Calibration, found: &Calibrated, experiment: &Experiment, steel: &Steel) {
+pub fn limits(
+    section: &mut Section,
+    calibration: &Calibration,
+    found: &Calibrated,
+    experiment: &Experiment,
+    steel: &Steel,
+) {
     size_limits(section, calibration);
     let chosen = calibration.chosen();
     if experiment.data.holds_gamma {
-        section.remark(format!("*γ* is held at {}, as given.", readable(chosen.exponent(), 5)));
+        section.remark(format!(
+            "*γ* is held at {}, as given.",
+            readable(chosen.exponent(), 5)
+        ));
     } else if calibration.has_shape() && !chosen.is_free(Coefficient::Exponent) {
         section.remark("*γ* stays at 0.5, the value of diffusion, since the runs do not clearly ask for another. Its interval is the one that it would have if it were free.");
     }
-    let names = [("rate", "the rate"), ("rate_slope", "the rate's change with temperature"), ("gamma", "*γ*")];
-    let is_open = |key: &str| found.undetermined.contains(&key) && (key != "gamma" || calibration.has_shape());
-    let open: Vec<&str> = names.into_iter().filter_map(|(key, name)| is_open(key).then_some(name)).collect();
+    let names = [
+        ("rate", "the rate"),
+        ("rate_slope", "the rate's change with temperature"),
+        ("gamma", "*γ*"),
+    ];
+    let is_open = |key: &str| {
+        found.undetermined.contains(&key) && (key != "gamma" || calibration.has_shape())
+    };
+    let open: Vec<&str> = names
+        .into_iter()
+        .filter_map(|(key, name)| is_open(key).then_some(name))
+        .collect();
     if !open.is_empty() {
-        section.warn(format!("The runs leave {} undetermined. Add runs that transform at other temperatures.", listed(&open)));
+        section.warn(format!(
+            "The runs leave {} undetermined. Add runs that transform at other temperatures.",
+            listed(&open)
+        ));
     }
     for coefficient in chosen.at_bounds() {
         section.warn(format!(
@@ -168,7 +238,11 @@ pub fn limits(section: &mut Section, calibration: &Calibration, found: &Calibrat
         section.warn(caution);
     }
     let [slow, fast] = coverage.rates.ends().map(|rate| readable(rate, 2));
-    let rates = if slow == fast { format!("a mean cooling rate of {fast}") } else { format!("mean cooling rates from {slow} to {fast}") };
+    let rates = if slow == fast {
+        format!("a mean cooling rate of {fast}")
+    } else {
+        format!("mean cooling rates from {slow} to {fast}")
+    };
     section.conclude(format!(
         "The runs cover {}, and formed their ferrite between {:.0} and {:.0} °C. Predictions beyond that are flagged.",
         escape_markdown(&with_unit(&rates, &experiment.units.cooling_rate())),

@@ -47,13 +47,28 @@ impl Diagrams<'_> {
     }
 
     fn rates_between(&self, slowest: f64, fastest: f64) -> Vec<f64> {
-        spaced(slowest, fastest, if is_on_boundaries(&self.setup) { SLOW_RATES } else { RATES }, true)
+        spaced(
+            slowest,
+            fastest,
+            if is_on_boundaries(&self.setup) {
+                SLOW_RATES
+            } else {
+                RATES
+            },
+            true,
+        )
     }
 
     /// From well below to well above the rates that the table was calibrated on.
     pub fn calibrated_rates(&self) -> Option<Vec<f64>> {
-        let rates = self.evidence?.rates.filter(|rates| rates.low > 1e-10 && rates.high < 1e10)?;
-        Some(self.rates_between(decade(0.7 * rates.low, f64::floor), decade(1.4 * rates.high, f64::ceil)))
+        let rates = self
+            .evidence?
+            .rates
+            .filter(|rates| rates.low > 1e-10 && rates.high < 1e10)?;
+        Some(self.rates_between(
+            decade(0.7 * rates.low, f64::floor),
+            decade(1.4 * rates.high, f64::ceil),
+        ))
     }
 
     /// Three decades around the rate that crosses the table in `nose_time`.
@@ -63,29 +78,61 @@ impl Diagrams<'_> {
     }
 
     fn cooled(&self, rate: f64) -> Result<Cooled> {
-        let path = [[0.0, self.temperatures.high], [self.duration(rate), self.temperatures.low]];
-        let setup: Setup = self.setup.clone().with_cooling(Cooling::new(&path, self.table.clone())?);
+        let path = [
+            [0.0, self.temperatures.high],
+            [self.duration(rate), self.temperatures.low],
+        ];
+        let setup: Setup = self
+            .setup
+            .clone()
+            .with_cooling(Cooling::new(&path, self.table.clone())?);
         let ends = match self.band.map(|band| band.ends(&setup)) {
             Some([slow, fast]) => Some([slow.solve()?, fast.solve()?]),
             None => None,
         };
-        Ok(Cooled { rate, model: setup.solve()?, ends })
+        Ok(Cooled {
+            rate,
+            model: setup.solve()?,
+            ends,
+        })
     }
 
     pub fn cct(&self, mut rates: Vec<f64>) -> Result<Figure> {
         rates.sort_by(|a, b| b.total_cmp(a));
         let runs = in_order(&rates, |_, &rate| self.cooled(rate))?;
-        let mut panels = vec![self.contours(&runs, &drawn_rates(&rates))?, Panel::new("fraction", "The fraction at the end of cooling.", self.final_fractions(&runs)?)];
+        let mut panels = vec![
+            self.contours(&runs, &drawn_rates(&rates))?,
+            Panel::new(
+                "fraction",
+                "The fraction at the end of cooling.",
+                self.final_fractions(&runs)?,
+            ),
+        ];
         if self.setup.lengths() != Lengths::Undetermined {
-            panels.push(Panel::new("size", "The diameter of a sphere of the mean volume *g*, at the end of cooling.", self.final_diameters(&runs)?));
+            panels.push(Panel::new(
+                "size",
+                "The diameter of a sphere of the mean volume *g*, at the end of cooling.",
+                self.final_diameters(&runs)?,
+            ));
         }
         let end = with_unit(&given(self.temperatures.low), &self.units.temperature);
-        let mut caption = format!("Cooling at constant rates from {} to {end}.", readable(self.temperatures.high, 5));
+        let mut caption = format!(
+            "Cooling at constant rates from {} to {end}.",
+            readable(self.temperatures.high, 5)
+        );
         if let Some(covered) = self.evidence.and_then(|evidence| evidence.rates) {
             let fastest = with_unit(&readable(covered.high, 2), &self.units.cooling_rate());
-            caption += &format!(" Rates outside {} to {fastest} are extrapolated.", readable(covered.low, 2));
+            caption += &format!(
+                " Rates outside {} to {fastest} are extrapolated.",
+                readable(covered.low, 2)
+            );
         }
-        Ok(Figure::new("cct", "CCT diagram", escape_markdown(&caption), panels))
+        Ok(Figure::new(
+            "cct",
+            "CCT diagram",
+            escape_markdown(&caption),
+            panels,
+        ))
     }
 
     fn on_path(&self, rate: f64, time: f64) -> Point {
@@ -98,13 +145,24 @@ impl Diagrams<'_> {
     }
 
     /// The band of the line at `share`. A slow specimen that does not get there is drawn to the end of its path.
-    fn contour_band(&self, runs: &[Cooled], share: f64, times: Span, colour: usize) -> Result<Option<Series>> {
+    fn contour_band(
+        &self,
+        runs: &[Cooled],
+        share: f64,
+        times: Span,
+        colour: usize,
+    ) -> Result<Option<Series>> {
         let mut early = Vec::new();
         let mut late = Vec::new();
         for Cooled { rate, ends, .. } in runs {
-            if let Some([slow, fast]) = ends && let Some(first) = self.reached(fast, *rate, share)? {
+            if let Some([slow, fast]) = ends
+                && let Some(first) = self.reached(fast, *rate, share)?
+            {
                 early.push(first);
-                late.push(self.reached(slow, *rate, share)?.unwrap_or(self.on_path(*rate, self.duration(*rate))));
+                late.push(
+                    self.reached(slow, *rate, share)?
+                        .unwrap_or(self.on_path(*rate, self.duration(*rate))),
+                );
             }
         }
         Ok((early.len() > 1).then(|| self.shaded(early, late, times, colour)))
@@ -112,7 +170,12 @@ impl Diagrams<'_> {
 
     /// The fractions of the measured points: the usual ones of runs, or else up to three that a diagram gave.
     fn marked_fractions(&self) -> Vec<f64> {
-        let Some(evidence) = self.evidence.filter(|evidence| !evidence.measured.is_empty()) else { return Vec::new() };
+        let Some(evidence) = self
+            .evidence
+            .filter(|evidence| !evidence.measured.is_empty())
+        else {
+            return Vec::new();
+        };
         if evidence.source == "runs" {
             return MARKED_FRACTIONS.to_vec();
         }
@@ -120,88 +183,235 @@ impl Diagrams<'_> {
         fractions.sort_by(f64::total_cmp);
         fractions.dedup();
         if fractions.len() > MARKED_FRACTIONS.len() {
-            fractions = vec![fractions[0], fractions[fractions.len() / 2], fractions[fractions.len() - 1]];
+            fractions = vec![
+                fractions[0],
+                fractions[fractions.len() / 2],
+                fractions[fractions.len() - 1],
+            ];
         }
         fractions
     }
 
     /// Lines of equal fraction over the paths of the `drawn` rates. Both lists start with the fastest.
     fn contours(&self, runs: &[Cooled], drawn: &[f64]) -> Result<Panel> {
-        let times = decades(0.1 * self.duration(runs[0].rate), self.duration(runs[runs.len() - 1].rate));
-        let path = |&rate: &f64| Series::guide(spaced(times.low, self.duration(rate), PATH_POINTS, true).into_iter().map(|time| self.on_path(rate, rounded(time, 6))).collect());
+        let times = decades(
+            0.1 * self.duration(runs[0].rate),
+            self.duration(runs[runs.len() - 1].rate),
+        );
+        let path = |&rate: &f64| {
+            Series::guide(
+                spaced(times.low, self.duration(rate), PATH_POINTS, true)
+                    .into_iter()
+                    .map(|time| self.on_path(rate, rounded(time, 6)))
+                    .collect(),
+            )
+        };
         let mut series: Vec<Series> = drawn.iter().map(path).collect();
         let [first, last] = [drawn[0], drawn[drawn.len() - 1]].map(|rate| readable(rate, 3));
-        series[0].label = Label::plain(&with_unit(&format!("{first} to {last}"), &self.units.cooling_rate()));
+        series[0].label = Label::plain(&with_unit(
+            &format!("{first} to {last}"),
+            &self.units.cooling_rate(),
+        ));
 
-        let ceiling = self.table.named_rows().iter().map(|row| row.p_eq).fold(0.0, f64::max);
+        let ceiling = self
+            .table
+            .named_rows()
+            .iter()
+            .map(|row| row.p_eq)
+            .fold(0.0, f64::max);
         let marked = self.marked_fractions();
-        let shares: Vec<f64> = if marked.is_empty() { SHARES.to_vec() } else { marked.iter().map(|fraction| fraction / ceiling).collect() };
+        let shares: Vec<f64> = if marked.is_empty() {
+            SHARES.to_vec()
+        } else {
+            marked.iter().map(|fraction| fraction / ceiling).collect()
+        };
         let is_drawn = |share: f64| (1e-9..LARGEST_SHARE).contains(&share);
-        for (index, &share) in shares.iter().enumerate().filter(|&(_, &share)| is_drawn(share)) {
-            let point = |run: &Cooled| Ok(self.reached(&run.model, run.rate, share)?.unwrap_or([f64::NAN; 2]));
+        for (index, &share) in shares
+            .iter()
+            .enumerate()
+            .filter(|&(_, &share)| is_drawn(share))
+        {
+            let point = |run: &Cooled| {
+                Ok(self
+                    .reached(&run.model, run.rate, share)?
+                    .unwrap_or([f64::NAN; 2]))
+            };
             let points = runs.iter().map(point).collect::<Result<Vec<_>>>()?;
             if points.iter().any(|[time, _]| time.is_finite()) {
-                series.push(Series::line(index, Label::markup("$P$ = ").then(&readable(share * ceiling, 3)), points));
+                series.push(Series::line(
+                    index,
+                    Label::markup("$P$ = ").then(&readable(share * ceiling, 3)),
+                    points,
+                ));
             }
         }
         for (index, &fraction) in marked.iter().enumerate() {
-            let marks = self.evidence.iter().flat_map(|evidence| &evidence.measured).filter(|mark| mark.fraction == fraction);
+            let marks = self
+                .evidence
+                .iter()
+                .flat_map(|evidence| &evidence.measured)
+                .filter(|mark| mark.fraction == fraction);
             let points: Vec<Point> = marks.map(|mark| [mark.time, mark.temperature]).collect();
             let label = Label::plain(&format!("{}, measured", given(fraction)));
-            series.extend((!points.is_empty()).then(|| Series::symbols(index, label, points).keyed(format!("measured-{}", index + 1))));
+            series.extend((!points.is_empty()).then(|| {
+                Series::symbols(index, label, points).keyed(format!("measured-{}", index + 1))
+            }));
         }
-        let curves: Vec<_> = drawn.iter().map(|&rate| (rate, move |temperature: f64| Some((self.temperatures.high - temperature) / rate))).collect();
+        let curves: Vec<_> = drawn
+            .iter()
+            .map(|&rate| {
+                (rate, move |temperature: f64| {
+                    Some((self.temperatures.high - temperature) / rate)
+                })
+            })
+            .collect();
         let notes = rate_labels(&curves, &series, times, self.temperatures);
         let middle = shares.len() / 2;
-        let band = if is_drawn(shares[middle]) { self.contour_band(runs, shares[middle], times, middle)? } else { None };
+        let band = if is_drawn(shares[middle]) {
+            self.contour_band(runs, shares[middle], times, middle)?
+        } else {
+            None
+        };
 
-        let levels = if marked.is_empty() { "Where the fraction reaches 1%, 50% and 90% of the table's largest equilibrium fraction" } else { "Lines are predicted, and symbols measured" };
-        let rates = with_unit(&listed(&drawn.iter().map(|&rate| readable(rate, 4)).collect::<Vec<_>>()), &self.units.cooling_rate());
-        let mut caption = escape_markdown(&format!("{levels}. From the left, the grey paths have rates of {rates}."));
-        caption.extend(band.is_some().then(|| format!(" The band is that of *P* = {}, for a new specimen.", readable(shares[middle] * ceiling, 3))));
+        let levels = if marked.is_empty() {
+            "Where the fraction reaches 1%, 50% and 90% of the table's largest equilibrium fraction"
+        } else {
+            "Lines are predicted, and symbols measured"
+        };
+        let rates = with_unit(
+            &listed(
+                &drawn
+                    .iter()
+                    .map(|&rate| readable(rate, 4))
+                    .collect::<Vec<_>>(),
+            ),
+            &self.units.cooling_rate(),
+        );
+        let mut caption = escape_markdown(&format!(
+            "{levels}. From the left, the grey paths have rates of {rates}."
+        ));
+        caption.extend(band.is_some().then(|| {
+            format!(
+                " The band is that of *P* = {}, for a new specimen.",
+                readable(shares[middle] * ceiling, 3)
+            )
+        }));
         series.splice(0..0, band);
-        Ok(Panel::new("diagram", caption, Plot { notes, ..self.plot(times, series) }))
+        Ok(Panel::new(
+            "diagram",
+            caption,
+            Plot {
+                notes,
+                ..self.plot(times, series)
+            },
+        ))
     }
 
     fn final_fractions(&self, runs: &[Cooled]) -> Result<Plot> {
         let mut values = Vec::new();
         for Cooled { rate, model, ends } in runs {
-            let last = |model: &Model| model.state(self.duration(*rate)).map(|state| state.fraction());
-            let range = ends.as_ref().map(|[slow, fast]| last(slow).and_then(|slow| Ok([slow, last(fast)?]))).transpose()?;
+            let last = |model: &Model| {
+                model
+                    .state(self.duration(*rate))
+                    .map(|state| state.fraction())
+            };
+            let range = ends
+                .as_ref()
+                .map(|[slow, fast]| last(slow).and_then(|slow| Ok([slow, last(fast)?])))
+                .transpose()?;
             values.push((last(model)?, range));
         }
-        Ok(self.against_rate(runs, Axis::new("P", Label::markup("Final ferrite fraction $P$"), ""), values))
+        Ok(self.against_rate(
+            runs,
+            Axis::new("P", Label::markup("Final ferrite fraction $P$"), ""),
+            values,
+        ))
     }
 
     fn final_diameters(&self, runs: &[Cooled]) -> Result<Plot> {
         let factor = self.band.and_then(|band| band.volume).map(f64::cbrt);
         let mut values = Vec::new();
         for run in runs {
-            let size = run.model.state(self.duration(run.rate))?.mean_volume().map_or(f64::NAN, diameter);
-            values.push((size, factor.filter(|_| size.is_finite()).map(|factor| [size / factor, size * factor])));
+            let size = run
+                .model
+                .state(self.duration(run.rate))?
+                .mean_volume()
+                .map_or(f64::NAN, diameter);
+            values.push((
+                size,
+                factor
+                    .filter(|_| size.is_finite())
+                    .map(|factor| [size / factor, size * factor]),
+            ));
         }
-        Ok(self.against_rate(runs, Axis::new("diameter", Label::plain("Final grain diameter"), &self.units.length), values))
+        Ok(self.against_rate(
+            runs,
+            Axis::new(
+                "diameter",
+                Label::plain("Final grain diameter"),
+                &self.units.length,
+            ),
+            values,
+        ))
     }
 
     /// `values` has for each run a result, and the ends of its band.
     fn against_rate(&self, runs: &[Cooled], y: Axis, values: Vec<(f64, Option<[f64; 2]>)>) -> Plot {
         let ascending = || runs.iter().zip(&values).rev();
-        let points: Vec<Point> = ascending().map(|(run, &(value, _))| [run.rate, value]).collect();
-        let mark = if runs.len() > FEW_RATES { Mark::Line(0) } else { Mark::Dots };
+        let points: Vec<Point> = ascending()
+            .map(|(run, &(value, _))| [run.rate, value])
+            .collect();
+        let mark = if runs.len() > FEW_RATES {
+            Mark::Line(0)
+        } else {
+            Mark::Dots
+        };
         let mut series = match self.evidence.and_then(|evidence| evidence.rates) {
             None => vec![Series::new(Label::default(), mark, 0, points)],
             Some(covered) => {
-                let covered = Span::new((1.0 - RATE_TOLERANCE) * covered.low, (1.0 + RATE_TOLERANCE) * covered.high);
-                let inside = points.iter().filter(|&&[rate, _]| covered.contains(rate)).copied().collect();
-                let beyond = if mark == Mark::Dots { Mark::Symbols(0) } else { Mark::Line(3) };
-                vec![Series::new(Label::plain("Extrapolated"), beyond, 0, points), Series::new(Label::plain("Calibrated"), mark, 0, inside).keyed("calibrated")]
+                let covered = Span::new(
+                    (1.0 - RATE_TOLERANCE) * covered.low,
+                    (1.0 + RATE_TOLERANCE) * covered.high,
+                );
+                let inside = points
+                    .iter()
+                    .filter(|&&[rate, _]| covered.contains(rate))
+                    .copied()
+                    .collect();
+                let beyond = if mark == Mark::Dots {
+                    Mark::Symbols(0)
+                } else {
+                    Mark::Line(3)
+                };
+                vec![
+                    Series::new(Label::plain("Extrapolated"), beyond, 0, points),
+                    Series::new(Label::plain("Calibrated"), mark, 0, inside).keyed("calibrated"),
+                ]
             }
         };
-        let (points, ranges): (Vec<Point>, Vec<_>) = ascending().filter_map(|(run, &(value, range))| Some(([run.rate, value], range?))).unzip();
+        let (points, ranges): (Vec<Point>, Vec<_>) = ascending()
+            .filter_map(|(run, &(value, range))| Some(([run.rate, value], range?)))
+            .unzip();
         if points.len() > 1 {
-            series.insert(0, Series { ranges, ..Series::new(band::label(), Mark::Band(band::OPACITY), 0, points) }.keyed("band"));
+            series.insert(
+                0,
+                Series {
+                    ranges,
+                    ..Series::new(band::label(), Mark::Band(band::OPACITY), 0, points)
+                }
+                .keyed("band"),
+            );
         }
-        Plot::new(Axis::new("rate", Label::plain("Cooling rate"), &self.units.cooling_rate()).logarithmic(true), y, series)
+        Plot::new(
+            Axis::new(
+                "rate",
+                Label::plain("Cooling rate"),
+                &self.units.cooling_rate(),
+            )
+            .logarithmic(true),
+            y,
+            series,
+        )
     }
 }
 

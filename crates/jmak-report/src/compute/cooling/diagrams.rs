@@ -29,7 +29,9 @@ impl<'a> Diagrams<'a> {
         let (coldest, hottest) = table.span();
         Some(Self {
             table,
-            setup: setup.kinetics_with(setup.parameters()).with_lengths(setup.lengths()),
+            setup: setup
+                .kinetics_with(setup.parameters())
+                .with_lengths(setup.lengths()),
             units: &experiment.units,
             evidence: experiment.evidence.as_ref(),
             band: experiment.band(),
@@ -39,15 +41,41 @@ impl<'a> Diagrams<'a> {
 
     /// The table's temperatures against the logarithm of time.
     pub fn plot(&self, times: Span, series: Vec<Series>) -> Plot {
-        let x = time_axis(self.units).spanning(times.low, times.high).logarithmic(true);
-        Plot::new(x, temperature_axis(self.units).spanning(self.temperatures.low, self.temperatures.high), series)
+        let x = time_axis(self.units)
+            .spanning(times.low, times.high)
+            .logarithmic(true);
+        Plot::new(
+            x,
+            temperature_axis(self.units).spanning(self.temperatures.low, self.temperatures.high),
+            series,
+        )
     }
 
     /// The band between two curves of time and temperature, in the `colour` of the line that it is about.
-    pub fn shaded(&self, first: Vec<Point>, second: Vec<Point>, times: Span, colour: usize) -> Series {
-        let outline = first.into_iter().chain(second.into_iter().rev()).filter(|point| point.iter().all(|value| value.is_finite()));
-        let within = |[time, temperature]: Point| [times.clamp(rounded(time, 6)), self.temperatures.clamp(rounded(temperature, 6))];
-        Series::new(band::label(), Mark::Area(band::OPACITY), colour, outline.map(within).collect()).keyed("band")
+    pub fn shaded(
+        &self,
+        first: Vec<Point>,
+        second: Vec<Point>,
+        times: Span,
+        colour: usize,
+    ) -> Series {
+        let outline = first
+            .into_iter()
+            .chain(second.into_iter().rev())
+            .filter(|point| point.iter().all(|value| value.is_finite()));
+        let within = |[time, temperature]: Point| {
+            [
+                times.clamp(rounded(time, 6)),
+                self.temperatures.clamp(rounded(temperature, 6)),
+            ]
+        };
+        Series::new(
+            band::label(),
+            Mark::Area(band::OPACITY),
+            colour,
+            outline.map(within).collect(),
+        )
+        .keyed("band")
     }
 }
 

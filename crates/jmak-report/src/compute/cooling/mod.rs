@@ -73,13 +73,23 @@ fn rate_table(table: &RateTable, setup: &Setup, units: &Units, cell: fn(f64) -> 
 
 /// The CCT diagram of a calibrated `experiment`.
 pub fn calibrated_cct(experiment: &Experiment) -> Result<Option<Figure>> {
-    Diagrams::of(experiment).and_then(|diagrams| Some(diagrams.cct(diagrams.calibrated_rates()?))).transpose()
+    Diagrams::of(experiment)
+        .and_then(|diagrams| Some(diagrams.cct(diagrams.calibrated_rates()?)))
+        .transpose()
 }
 
 fn describe_path(section: &mut Section, cooling: &Cooling, experiment: &Experiment) {
     if !experiment.setup.is_additive() {
-        let onset = cooling.onset().map(|onset| format!("The onset, from which *t*₀ and the growth law count, is at *t* = {}.", brief(onset)));
-        section.prose(format!("Cooling paths are jmak's extension, not part of the paper. {}", onset.unwrap_or_default()));
+        let onset = cooling.onset().map(|onset| {
+            format!(
+                "The onset, from which *t*₀ and the growth law count, is at *t* = {}.",
+                brief(onset)
+            )
+        });
+        section.prose(format!(
+            "Cooling paths are jmak's extension, not part of the paper. {}",
+            onset.unwrap_or_default()
+        ));
     }
     if cooling.onset().is_none() {
         section.warn("**Nothing transforms.** The path spends no time at a temperature at which the table's equilibrium fraction is above 0.");
@@ -91,18 +101,28 @@ fn describe_path(section: &mut Section, cooling: &Cooling, experiment: &Experime
     if cooling.has_steady_spread() {
         section.prose("The path is a noisy log, so the width of the size distribution is taken along a smoothed copy.");
     }
-    if let Some(error) = experiment.evidence.as_ref().and_then(|evidence| evidence.error) {
+    if let Some(error) = experiment
+        .evidence
+        .as_ref()
+        .and_then(|evidence| evidence.error)
+    {
         section.prose(format!("In the calibration, runs that were left out were predicted with an error of {} in *P* (root mean square).", readable(error, 2)));
     }
 }
 
 pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
     let experiment = solved.experiment;
-    let Some((cooling, diagrams)) = experiment.setup.cooling().zip(Diagrams::of(experiment)) else { return Ok(()) };
+    let Some((cooling, diagrams)) = experiment.setup.cooling().zip(Diagrams::of(experiment)) else {
+        return Ok(());
+    };
     describe_path(section, cooling, experiment);
     let holds = diagrams.holds()?;
     if let Some(nose) = holds.nose().filter(|_| diagrams.temperatures.width() > 0.0) {
-        let rates = experiment.cooling_rates.clone().or_else(|| diagrams.calibrated_rates()).unwrap_or_else(|| diagrams.default_rates(nose.time));
+        let rates = experiment
+            .cooling_rates
+            .clone()
+            .or_else(|| diagrams.calibrated_rates())
+            .unwrap_or_else(|| diagrams.default_rates(nose.time));
         let (ttt, cct) = rayon::join(|| holds.figure(&nose), || diagrams.cct(rates));
         section.figure(ttt?);
         section.figure(cct?);
@@ -110,8 +130,17 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
     }
     if !experiment.setup.is_additive() {
         // With a steel, the rows are computed and not the user's own.
-        let cell = if experiment.steel.is_some() { Cell::Number } else { Cell::Given };
-        section.table(rate_table(cooling.table(), &experiment.setup, &experiment.units, cell));
+        let cell = if experiment.steel.is_some() {
+            Cell::Number
+        } else {
+            Cell::Given
+        };
+        section.table(rate_table(
+            cooling.table(),
+            &experiment.setup,
+            &experiment.units,
+            cell,
+        ));
     }
     Ok(())
 }

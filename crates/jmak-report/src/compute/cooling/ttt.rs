@@ -42,60 +42,115 @@ pub struct Holds<'a> {
 impl Diagrams<'_> {
     /// The hold at `temperature`, if anything forms there.
     fn held(&self, temperature: f64) -> Result<Option<Model>> {
-        let parameters = self.table.parameters_at(temperature, self.setup.parameters())?;
-        Ok(parameters.map(|parameters| self.setup.kinetics_with(parameters).solve()).transpose()?)
+        let parameters = self
+            .table
+            .parameters_at(temperature, self.setup.parameters())?;
+        Ok(parameters
+            .map(|parameters| self.setup.kinetics_with(parameters).solve())
+            .transpose()?)
     }
 
     pub fn isotherm(&self, temperature: f64) -> Result<Option<Isotherm>> {
-        Ok(self.held(temperature)?.map(|model| Isotherm::of(&model, temperature)).transpose()?.flatten())
+        Ok(self
+            .held(temperature)?
+            .map(|model| Isotherm::of(&model, temperature))
+            .transpose()?
+            .flatten())
     }
 
     /// The time that a hold takes to reach `share` of its equilibrium fraction, if it has one.
     fn time_to(&self, temperature: f64, share: f64) -> Result<Option<f64>> {
-        let time = self.held(temperature)?.map(|model| model.time_to(share)).transpose()?.flatten();
+        let time = self
+            .held(temperature)?
+            .map(|model| model.time_to(share))
+            .transpose()?
+            .flatten();
         Ok(time.filter(|time| (1e-60..1e60).contains(time)))
     }
 
     pub fn holds(&self) -> Result<Holds<'_>> {
         let Span { low, high } = self.temperatures;
         let is_slow = is_on_boundaries(&self.setup);
-        let mut temperatures = spaced(low, high, if is_slow { GRID_HOLDS } else { NOSE_HOLDS }, false);
+        let mut temperatures = spaced(
+            low,
+            high,
+            if is_slow { GRID_HOLDS } else { NOSE_HOLDS },
+            false,
+        );
         if is_slow {
-            temperatures.extend(NEAR_TOP.map(|share| self.temperatures.clamp(rounded(high - share * (high - low), 7))));
+            temperatures.extend(NEAR_TOP.map(|share| {
+                self.temperatures
+                    .clamp(rounded(high - share * (high - low), 7))
+            }));
             temperatures.sort_by(f64::total_cmp);
         }
         let grid = in_order(&temperatures, |_, &temperature| self.isotherm(temperature))?;
-        Ok(Holds { diagrams: self, grid: grid.into_iter().flatten().collect() })
+        Ok(Holds {
+            diagrams: self,
+            grid: grid.into_iter().flatten().collect(),
+        })
     }
 }
 
 impl Holds<'_> {
     /// Time and temperature of the share with this `index`, at the temperatures of the grid.
     fn on_grid(&self, index: usize) -> impl Iterator<Item = Point> {
-        self.grid.iter().map(move |hold| [hold.times[index], hold.temperature])
+        self.grid
+            .iter()
+            .map(move |hold| [hold.times[index], hold.temperature])
     }
 
     pub fn nose(&self) -> Option<Nose> {
         let slowest = self.on_grid(1).map(|[time, _]| time).fold(0.0, f64::max);
-        let fastest = self.on_grid(1).min_by(|[first, _], [second, _]| first.total_cmp(second));
-        fastest.map(|[time, temperature]| Nose { time, slowest, temperature })
+        let fastest = self
+            .on_grid(1)
+            .min_by(|[first, _], [second, _]| first.total_cmp(second));
+        fastest.map(|[time, temperature]| Nose {
+            time,
+            slowest,
+            temperature,
+        })
     }
 
     fn curve(&self, index: usize) -> Result<Series> {
         let diagrams = self.diagrams;
         let points = if is_on_boundaries(&diagrams.setup) {
-            self.on_grid(index).map(|point| point.map(|value| rounded(value, 7))).collect()
+            self.on_grid(index)
+                .map(|point| point.map(|value| rounded(value, 7)))
+                .collect()
         } else {
-            let kinks: Vec<f64> = diagrams.table.named_rows().iter().map(|row| row.temperature).collect();
+            let kinks: Vec<f64> = diagrams
+                .table
+                .named_rows()
+                .iter()
+                .map(|row| row.temperature)
+                .collect();
             let range = (diagrams.temperatures.low, diagrams.temperatures.high);
-            let times = trace(|temperature| diagrams.time_to(temperature, SHARES[index]), range, [false, true], &kinks)?;
-            times.into_iter().map(|[temperature, time]| [time, temperature]).collect()
+            let times = trace(
+                |temperature| diagrams.time_to(temperature, SHARES[index]),
+                range,
+                [false, true],
+                &kinks,
+            )?;
+            times
+                .into_iter()
+                .map(|[temperature, time]| [time, temperature])
+                .collect()
         };
-        Ok(Series::line(index, Label::plain(&percent(SHARES[index])).and(&Label::markup(" of $P${eq}")), points))
+        Ok(Series::line(
+            index,
+            Label::plain(&percent(SHARES[index])).and(&Label::markup(" of $P${eq}")),
+            points,
+        ))
     }
 
     fn reading(&self, nose: &Nose) -> String {
-        let Diagrams { units, evidence, setup, .. } = self.diagrams;
+        let Diagrams {
+            units,
+            evidence,
+            setup,
+            ..
+        } = self.diagrams;
         let soonest = escape_markdown(&format!(
             "Half of it is reached soonest near {}, after {}.",
             with_unit(&brief(nose.temperature), &units.temperature),
@@ -103,25 +158,58 @@ impl Holds<'_> {
         ));
         match evidence {
             None => soonest,
-            Some(evidence) if evidence.least_pace() > 0.0 && !is_on_boundaries(setup) => "**No run was a hold, so this diagram is an extrapolation, and may be far off.**".into(),
-            Some(_) => soonest + " It follows from the calibrated rates, and is an extrapolation unless the runs included such holds.",
+            Some(evidence) if evidence.least_pace() > 0.0 && !is_on_boundaries(setup) => {
+                "**No run was a hold, so this diagram is an extrapolation, and may be far off.**"
+                    .into()
+            }
+            Some(_) => {
+                soonest
+                    + " It follows from the calibrated rates, and is an extrapolation unless the runs included such holds."
+            }
         }
     }
 
     pub fn figure(&self, nose: &Nose) -> Result<Figure> {
         let diagrams = self.diagrams;
         let mut series = in_order(&SHARES, |index, _| self.curve(index))?;
-        let first = Span::of(series[0].points.iter().map(|&[time, _]| time)).map_or(nose.time, |times| times.low);
+        let first = Span::of(series[0].points.iter().map(|&[time, _]| time))
+            .map_or(nose.time, |times| times.low);
         // Calibrated rates may rise steeply to the table's end, and the axis must still reach where the runs formed ferrite.
-        let hottest = diagrams.evidence.and_then(|evidence| evidence.temperatures).map(|covered| diagrams.temperatures.clamp(covered.high));
-        let calibrated = hottest.map(|hottest| diagrams.time_to(hottest, 0.5)).transpose()?.flatten().unwrap_or_default();
-        let times = decades(first, (PAST_SLOWEST * nose.slowest).min(PAST_NOSE * nose.time).max(calibrated));
+        let hottest = diagrams
+            .evidence
+            .and_then(|evidence| evidence.temperatures)
+            .map(|covered| diagrams.temperatures.clamp(covered.high));
+        let calibrated = hottest
+            .map(|hottest| diagrams.time_to(hottest, 0.5))
+            .transpose()?
+            .flatten()
+            .unwrap_or_default();
+        let times = decades(
+            first,
+            (PAST_SLOWEST * nose.slowest)
+                .min(PAST_NOSE * nose.time)
+                .max(calibrated),
+        );
         if let Some(band) = diagrams.band {
             let level = usize::from(diagrams.evidence.is_some_and(|evidence| evidence.has_shape));
-            let end = |side: f64| self.on_grid(level).map(|[time, temperature]| [time * band.speed_at(temperature).powf(side), temperature]).collect();
+            let end = |side: f64| {
+                self.on_grid(level)
+                    .map(|[time, temperature]| {
+                        [time * band.speed_at(temperature).powf(side), temperature]
+                    })
+                    .collect()
+            };
             series.insert(0, diagrams.shaded(end(-1.0), end(1.0), times, level));
         }
-        let caption = format!("The time that a hold takes to reach a share of its own equilibrium fraction. {}", self.reading(nose));
-        Ok(Figure::new("ttt", "TTT diagram", caption, vec![Panel::new("", "", diagrams.plot(times, series))]))
+        let caption = format!(
+            "The time that a hold takes to reach a share of its own equilibrium fraction. {}",
+            self.reading(nose)
+        );
+        Ok(Figure::new(
+            "ttt",
+            "TTT diagram",
+            caption,
+            vec![Panel::new("", "", diagrams.plot(times, series))],
+        ))
     }
 }

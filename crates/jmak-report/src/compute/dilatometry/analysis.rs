@@ -25,47 +25,83 @@ pub struct Analysis<'a> {
     pub run: Run,
 }
 
-fn gauge(unit: &str, is_strain: bool) -> Gauge {
-    let ratio = unit.split_once('/').and_then(|(change, length)| Some(metres(change)? / metres(length)?));
+fn gauge(unit: &str, log: &Log) -> Gauge {
+    let ratio = unit
+        .split_once('/')
+        .and_then(|(change, length)| Some(metres(change)? / metres(length)?));
     match unit {
         "%" | "percent" | "pct" => Gauge::Strain(0.01),
         "ppm" | "µε" | "με" => Gauge::Strain(1e-6),
-        _ if is_strain => Gauge::BareStrain,
-        _ => ratio.map(Gauge::Strain).or(metres(unit).map(Gauge::Metres)).unwrap_or(Gauge::Unknown),
+        _ if log.has_stress => Gauge::Strain(1.0),
+        _ if log.is_strain => Gauge::BareStrain,
+        _ => ratio
+            .map(Gauge::Strain)
+            .or(metres(unit).map(Gauge::Metres))
+            .unwrap_or(Gauge::Unknown),
     }
 }
 
 fn check_rows(rows: &[[f64; 3]], signal: Signal) -> Result<()> {
-    let path: Vec<[f64; 2]> = rows.iter().map(|&[time, temperature, _]| [time, temperature]).collect();
+    let path: Vec<[f64; 2]> = rows
+        .iter()
+        .map(|&[time, temperature, _]| [time, temperature])
+        .collect();
     jmak_model::check_path(&path, Ok)?;
     let (name, range, expected) = match signal {
         Signal::Fraction => ("the fraction", FRACTIONS, "from 0 to 1, give or take noise"),
         Signal::Length(_) => ("the length", LENGTHS, "below 1e30"),
     };
     for (row, &[.., value]) in rows.iter().enumerate() {
-        jmak_model::require(name, value, range.contains(value), expected).map_err(|error| Error::from(error).in_row(row))?;
+        jmak_model::require(name, value, range.contains(value), expected)
+            .map_err(|error| Error::from(error).in_row(row))?;
     }
     Ok(())
 }
 
 impl<'a> Analysis<'a> {
     pub fn of(file: &'a str, log: &'a Log, choices: &Choices) -> Result<Self> {
-        let signal = log.length_unit.as_ref().map_or(Signal::Fraction, |unit| Signal::Length(gauge(unit, log.is_strain)));
+        let signal = log
+            .length_unit
+            .as_ref()
+            .map_or(Signal::Fraction, |unit| Signal::Length(gauge(unit, log)));
         let run = log.rows.build(|rows| {
             check_rows(rows, signal)?;
-            Run::new(dilatometry::Log { rows, signal, has_clock: log.has_clock }, choices).map_err(|cause| Error::input(wording::refusal(&cause)))
+            Run::new(
+                dilatometry::Log {
+                    rows,
+                    signal,
+                    has_clock: log.has_clock,
+                },
+                choices,
+            )
+            .map_err(|cause| Error::input(wording::refusal(&cause)))
         })?;
         Ok(Self { file, log, run })
     }
 
     /// The runs of `data` that are logs, in order.
     pub fn all(data: &'a Data) -> Result<Vec<Self>> {
-        let logs: Vec<_> = data.runs.iter().filter_map(|run| if let RunFile::Log(log) = &run.content { Some((run, log)) } else { None }).collect();
-        in_order(&logs, |_, &(run, log)| Self::of(&run.file, log, &run.choices))
+        let logs: Vec<_> = data
+            .runs
+            .iter()
+            .filter_map(|run| {
+                if let RunFile::Log(log) = &run.content {
+                    Some((run, log))
+                } else {
+                    None
+                }
+            })
+            .collect();
+        in_order(&logs, |_, &(run, log)| {
+            Self::of(&run.file, log, &run.choices)
+        })
     }
 
     pub fn condition(&self) -> Condition {
-        self.run.hold().map_or_else(|| Condition::Cooling(self.run.cooling_rate()), |hold| Condition::Hold(hold.temperature))
+        self.run.hold().map_or_else(
+            || Condition::Cooling(self.run.cooling_rate()),
+            |hold| Condition::Hold(hold.temperature),
+        )
     }
 
     pub fn name(&self, units: &Units) -> String {
@@ -75,14 +111,23 @@ impl<'a> Analysis<'a> {
     pub fn found(&self) -> Analysed {
         let run = &self.run;
         let shares = PERCENTAGES.map(|percent| f64::from(percent) / 100.0);
-        let milestone = |((percent, share), range)| Milestone { percent, at: run.reaches(share), range };
+        let milestone = |((percent, share), range)| Milestone {
+            percent,
+            at: run.reaches(share),
+            range,
+        };
         Analysed {
             file: self.file.to_owned(),
             cooling_rate: run.cooling_rate(),
             hold: run.hold(),
             is_scaled: run.is_scaled(),
             is_finished: run.is_finished(),
-            milestones: PERCENTAGES.into_iter().zip(shares).zip(run.ranges(&shares)).map(milestone).collect(),
+            milestones: PERCENTAGES
+                .into_iter()
+                .zip(shares)
+                .zip(run.ranges(&shares))
+                .map(milestone)
+                .collect(),
             parent: run.parent().map(|line| line.range),
             product: run.product().map(|line| line.range),
             stages: run.stages().to_vec(),
@@ -95,6 +140,14 @@ impl<'a> Analysis<'a> {
 impl Analysed {
     /// One of the [`PERCENTAGES`].
     pub fn milestone(&self, percent: u8) -> Milestone {
-        self.milestones.iter().copied().find(|milestone| milestone.percent == percent).unwrap_or(Milestone { percent, at: None, range: None })
+        self.milestones
+            .iter()
+            .copied()
+            .find(|milestone| milestone.percent == percent)
+            .unwrap_or(Milestone {
+                percent,
+                at: None,
+                range: None,
+            })
     }
 }

@@ -17,9 +17,6 @@ use crate::document::Section;
 use crate::document::findings::Analysed;
 use crate::spec::Experiment;
 
-/// A 10% or 50% temperature that moves by more than this with the lines is flagged.
-const SENSITIVE: f64 = 30.0;
-
 pub fn report(section: &mut Section, experiment: &Experiment, analyses: &[Analysis]) {
     if analyses.is_empty() {
         return;
@@ -28,36 +25,45 @@ pub fn report(section: &mut Section, experiment: &Experiment, analyses: &[Analys
     if is_calibrated {
         section.heading("From the raw runs to fractions");
     }
-    describe(section, analyses, experiment.steel.as_ref().map(|steel| steel.ae3()), &experiment.units);
+    describe(
+        section,
+        analyses,
+        experiment.steel.as_ref().map(|steel| steel.ae3()),
+        &experiment.units,
+    );
     if !is_calibrated {
-        let halves = analyses.iter().zip(&section.findings.runs).filter_map(|(analysis, run)| half_way(analysis, run, &experiment.units));
+        let halves = analyses
+            .iter()
+            .zip(&section.findings.runs)
+            .filter_map(|(analysis, run)| half_way(analysis, run, &experiment.units));
         section.summary.extend(halves);
     }
 }
 
 fn half_way(analysis: &Analysis, run: &Analysed, units: &Units) -> Option<String> {
     let at = run.milestone(50).at?;
-    let when = if run.hold.is_some() { format!("after {}", with_unit(&readable(at, 3), &units.time)) } else { format!("at {at:.0} °C") };
-    Some(escape_markdown(&format!("{} ({}) is half transformed {when}.", run.file, analysis.name(units))))
-}
-
-fn doubts(analysis: &Analysis, run: &Analysed) -> Vec<String> {
-    let mut doubts: Vec<String> = analysis.run.doubts().iter().map(|&doubt| wording::doubt(doubt, &analysis.run)).collect();
-    let sensitive = [50, 10].into_iter().find_map(|percent| Some((percent, run.milestone(percent).range.filter(|range| range.width() > SENSITIVE)?)));
-    if let Some((percent, range)) = sensitive.filter(|_| run.hold.is_none()) {
-        doubts.push(format!(
-            "the {percent}% temperature moves from {:.0} to {:.0} °C with the lines. Check them in the figure, and choose others with `parent` and `product`.",
-            range.low, range.high
-        ));
-    }
-    doubts
+    let when = if run.hold.is_some() {
+        format!("after {}", with_unit(&readable(at, 3), &units.time))
+    } else {
+        format!("at {at:.0} °C")
+    };
+    Some(escape_markdown(&format!(
+        "{} ({}) is half transformed {when}.",
+        run.file,
+        analysis.name(units)
+    )))
 }
 
 /// Warns of each doubt once, with all the files that it concerns.
-fn warn(section: &mut Section, analyses: &[Analysis], runs: &[Analysed]) {
+fn warn(section: &mut Section, analyses: &[Analysis]) {
     let mut all: Vec<(String, Vec<String>)> = Vec::new();
-    for (analysis, run) in analyses.iter().zip(runs) {
-        for doubt in doubts(analysis, run) {
+    for analysis in analyses {
+        for doubt in analysis
+            .run
+            .doubts()
+            .iter()
+            .map(|&doubt| wording::doubt(doubt, &analysis.run))
+        {
             let file = escape_markdown(analysis.file);
             match all.iter_mut().find(|(known, _)| *known == doubt) {
                 Some((_, files)) => files.push(file),
@@ -73,12 +79,22 @@ fn warn(section: &mut Section, analyses: &[Analysis], runs: &[Analysed]) {
 /// The tables and figures of `analyses`. A CCT diagram's time counts from `ae3`, if that is known.
 pub fn describe(section: &mut Section, analyses: &[Analysis], ae3: Option<f64>, units: &Units) {
     let runs: Vec<Analysed> = analyses.iter().map(Analysis::found).collect();
-    for table in [tables::coolings(&runs, units), tables::holds(&runs, units), tables::austenitising(&runs)].into_iter().flatten() {
+    for table in [
+        tables::coolings(&runs, units),
+        tables::holds(&runs, units),
+        tables::austenitising(&runs),
+    ]
+    .into_iter()
+    .flatten()
+    {
         section.table(table);
     }
-    warn(section, analyses, &runs);
+    warn(section, analyses);
     section.table(tables::stages(&runs, analyses, units));
-    if analyses.iter().any(|analysis| analysis.log.length_unit.is_some()) {
+    if analyses
+        .iter()
+        .any(|analysis| analysis.log.length_unit.is_some())
+    {
         section.remark("The lever rule counts every product, so the fraction is ferrite only above the start of pearlite or bainite. It also ignores the expansion of austenite as carbon enters it.");
         section.table(tables::lines(&runs));
     }
@@ -87,6 +103,9 @@ pub fn describe(section: &mut Section, analyses: &[Analysis], ae3: Option<f64>, 
     if let Some(figure) = cct::figure(analyses, &runs, ae3, units) {
         section.figure(figure);
     }
-    section.attachments.push((format!("data/{}transformation.csv", section.prefix), tables::csv(analyses)));
+    section.attachments.push((
+        format!("data/{}transformation.csv", section.prefix),
+        tables::csv(analyses),
+    ));
     section.findings.runs = runs;
 }

@@ -33,33 +33,84 @@ pub fn stage_name(kind: StageKind) -> &'static str {
 
 /// `hold at 400 °C`, or `cooling from 900 to 400 °C`.
 pub fn stage_phrase(stage: &Stage) -> String {
-    let Stage { kind, first_temperature: first, last_temperature: last, .. } = *stage;
-    if first == last { format!("{} at {first:.0} °C", stage_name(kind)) } else { format!("{} from {first:.0} to {last:.0} °C", stage_name(kind)) }
+    let Stage {
+        kind,
+        first_temperature: first,
+        last_temperature: last,
+        ..
+    } = *stage;
+    if first == last {
+        format!("{} at {first:.0} °C", stage_name(kind))
+    } else {
+        format!("{} from {first:.0} to {last:.0} °C", stage_name(kind))
+    }
 }
 
 fn all_stages(stages: &[Stage]) -> String {
-    let numbered = stages.iter().zip(1..).take(LISTED_STAGES).map(|(stage, number)| format!("{number}, {}", stage_phrase(stage)));
-    let more = if stages.len() > LISTED_STAGES { "; …" } else { "" };
-    format!("Its stages are {}{more}", numbered.collect::<Vec<_>>().join("; "))
+    let numbered = stages
+        .iter()
+        .zip(1..)
+        .take(LISTED_STAGES)
+        .map(|(stage, number)| format!("{number}, {}", stage_phrase(stage)));
+    let more = if stages.len() > LISTED_STAGES {
+        "; …"
+    } else {
+        ""
+    };
+    format!(
+        "Its stages are {}{more}",
+        numbered.collect::<Vec<_>>().join("; ")
+    )
 }
 
 fn failure(failure: Failure, has_lines: bool) -> String {
     let (what, option) = match failure {
-        Failure::StartsAt(value) => (format!("The fraction starts at {value:.2}, and not near 0"), "parent"),
-        Failure::Undershoots(value) => (format!("The fraction falls to {}, below 0", readable(value, 2)), "parent"),
-        Failure::Overshoots(value) => (format!("The fraction overshoots to {value:.2}, above 1"), "product"),
+        Failure::StartsAt(value) => (
+            format!("The fraction starts at {value:.2}, and not near 0"),
+            "parent",
+        ),
+        Failure::Undershoots(value) => (
+            format!("The fraction falls to {}, below 0", readable(value, 2)),
+            "parent",
+        ),
+        Failure::Overshoots(value) => (
+            format!("The fraction overshoots to {value:.2}, above 1"),
+            "product",
+        ),
         Failure::Falls(value) => (format!("The fraction falls back by {value:.2}"), "product"),
-        Failure::RisesWhileStraight(value) => (format!("The fraction rises by {value:.2} where the length is straight"), "parent"),
-        Failure::CrookedParent(share) => (format!("The slope varies by {:.0}% under the austenite's line", 100.0 * share), "parent"),
-        Failure::TransformsBelowProduct(temperature) => (format!("The specimen still transforms at {temperature:.0} °C, below the product's line"), "product"),
+        Failure::RisesWhileStraight(value) => (
+            format!("The fraction rises by {value:.2} where the length is straight"),
+            "parent",
+        ),
+        Failure::CrookedParent(share) => (
+            format!(
+                "The slope varies by {:.0}% under the austenite's line",
+                100.0 * share
+            ),
+            "parent",
+        ),
+        Failure::TransformsBelowProduct(temperature) => (
+            format!(
+                "The specimen still transforms at {temperature:.0} °C, below the product's line"
+            ),
+            "product",
+        ),
         Failure::ProductSlope(ratio) => {
-            let cause = if ratio < USUAL_SLOPE { "the transformation probably still goes on there" } else { "austenite probably remains there" };
+            let cause = if ratio < USUAL_SLOPE {
+                "the transformation probably still goes on there"
+            } else {
+                "austenite probably remains there"
+            };
             return format!(
                 "The product's line has {ratio:.2} of the austenite's slope, where about {USUAL_SLOPE} is usual, so {cause}. The fractions are then shares of what has formed by that line. `product` moves it."
             );
         }
     };
-    if has_lines { format!("{what}. Check the lines in the figure, and place one with `{option}`.") } else { format!("{what}. Check the column of fractions.") }
+    if has_lines {
+        format!("{what}. Check the lines in the figure, and place one with `{option}`.")
+    } else {
+        format!("{what}. Check the column of fractions.")
+    }
 }
 
 pub fn doubt(doubt: Doubt, run: &Run) -> String {
@@ -91,7 +142,12 @@ pub fn doubt(doubt: Doubt, run: &Run) -> String {
         ),
         Doubt::Expansion { per_kelvin } => format!("The austenite expands by {} a kelvin, where a steel has about 2.3 × 10⁻⁵. Check the column of lengths and its unit.", readable(per_kelvin, 2)),
         Doubt::LargeChange { strain } => format!("The length changes by about {}, where a transformation gives 1% at most. Check that the specimen was not loaded.", percent((1000.0 * strain).round() / 1000.0)),
-        Doubt::Fails(test) => failure(test, run.parent().is_some()),
+        Doubt::Sensitive { percent, range } => {
+let [low, high] = range.ends().map(|end| readable(end, 3));
+let moves = if run.hold().is_some() { format!("time moves from {low} to {high}") } else { format!("temperature moves from {:.0} to {:.0} °C", range.low, range.high) };
+format!("the {percent}% {moves} with the lines. Check them in the figure, and choose others with `parent` and `product`.")
+}
+Doubt::Fails(test) => failure(test, run.parent().is_some()),
     }
 }
 

@@ -8,24 +8,22 @@ use std::f64::consts::LN_2;
 
 use comparison::{Comparison, form_key};
 use curve::{Curve, Judged};
-pub use saved::saved_head;
 use jmak_base::error::Result;
 use jmak_base::label::Label;
 use jmak_base::number::readable;
 use jmak_base::text::{escape_markdown, listed};
 use jmak_base::units::Units;
 use jmak_model::inference::{Delay, Fit, Flag, Observed, Quenched};
+pub use saved::saved_head;
 
 use jmak_model::{Distribution, Model, Parameter, Setup};
 
-use super::axes::{time_label};
-use super::{dilatometry, sentence};
+use super::axes::time_label;
 use super::sizes::{Measured, section_plot};
+use super::{dilatometry, sentence};
 use crate::document::findings::{Finding, Fitted, FittedForm};
 use crate::document::{Block, Figure, Panel, Section};
 use crate::spec::Experiment;
-
-
 
 use crate::spec::variable::{Variable, all_parameters, assignment, used_parameters};
 
@@ -39,10 +37,10 @@ pub fn rate_label(has_sites: bool, units: &Units) -> (Label, String) {
     (
         Label::markup(&format!("Rate {symbol} $ρ$*³")),
         if units.time.is_empty() || (units.nuclei_per_area && units.length.is_empty()) {
-String::new()
-} else if units.nuclei_per_area {
-format!("{} {}³ᵞ⁻{power}", units.length, units.time)
-} else {
+            String::new()
+        } else if units.nuclei_per_area {
+            format!("{} {}³ᵞ⁻{power}", units.length, units.time)
+        } else {
             format!("{}³ᵞ⁻{power}", units.time)
         },
     )
@@ -78,7 +76,12 @@ fn observed(curve: Option<&Curve>, specimens: &[Measured]) -> Result<Observed> {
     let mut quenched = Vec::new();
     for specimen in specimens {
         let time = specimen.micrograph.time.unwrap_or_default();
-        quenched.extend(specimen.measurements()?.into_iter().map(|measurement| Quenched { time, measurement }));
+        quenched.extend(
+            specimen
+                .measurements()?
+                .into_iter()
+                .map(|measurement| Quenched { time, measurement }),
+        );
     }
     Ok(Observed {
         curve: curve.map(|curve| curve.points.clone()),
@@ -90,14 +93,28 @@ fn observed(curve: Option<&Curve>, specimens: &[Measured]) -> Result<Observed> {
 
 /// The parameters that bear on the measurements but are not fitted, with their values.
 fn held(setup: &Setup, free: &[Parameter], has_specimens: bool) -> Vec<String> {
-    let only_spreads = [Parameter::Beta0, Parameter::Beta1, Parameter::T0, Parameter::Sigma0];
-    let is_held = |parameter: &Parameter| !free.contains(parameter) && (has_specimens || !only_spreads.contains(parameter));
-    used_parameters(setup).filter(|(parameter, _)| is_held(parameter)).map(|(parameter, value)| assignment(parameter, value)).collect()
+    let only_spreads = [
+        Parameter::Beta0,
+        Parameter::Beta1,
+        Parameter::T0,
+        Parameter::Sigma0,
+    ];
+    let is_held = |parameter: &Parameter| {
+        !free.contains(parameter) && (has_specimens || !only_spreads.contains(parameter))
+    };
+    used_parameters(setup)
+        .filter(|(parameter, _)| is_held(parameter))
+        .map(|(parameter, value)| assignment(parameter, value))
+        .collect()
 }
 
 /// Warns of the held parameters that an earlier fit left open, and returns them.
 fn inherited(section: &mut Section, experiment: &Experiment, free: &[Parameter]) -> Vec<Parameter> {
-    let inherited: Vec<Parameter> = all_parameters().filter(|parameter| !free.contains(parameter) && experiment.undetermined.contains(&parameter.key())).collect();
+    let inherited: Vec<Parameter> = all_parameters()
+        .filter(|parameter| {
+            !free.contains(parameter) && experiment.undetermined.contains(&parameter.key())
+        })
+        .collect();
     if !inherited.is_empty() {
         section.warn(format!(
             "**The estimates rest on arbitrary values of {},** which an earlier fit left undetermined. Add them to `fit`, or give measured values and delete `undetermined`.",
@@ -107,7 +124,12 @@ fn inherited(section: &mut Section, experiment: &Experiment, free: &[Parameter])
     inherited
 }
 
-pub fn report(section: &mut Section, experiment: &Experiment, free: &[Parameter], specimens: &[Measured]) -> Result<()> {
+pub fn report(
+    section: &mut Section,
+    experiment: &Experiment,
+    free: &[Parameter],
+    specimens: &[Measured],
+) -> Result<()> {
     let units = &experiment.units;
     let given = experiment.setup.parameters();
     let curve = experiment.data.curve.as_ref().map(Curve::of).transpose()?;
@@ -120,24 +142,52 @@ pub fn report(section: &mut Section, experiment: &Experiment, free: &[Parameter]
     let fit = fit?;
     let model = Setup::new(fit.parameters()).solve()?;
 
-    let is_known = |key: &str| !(curve.as_ref().is_some_and(Curve::is_share) && key == Parameter::PEq.key());
-    let estimates: Vec<Finding> = findings(&fit, units).into_iter().filter(|finding| is_known(finding.key)).collect();
-    estimates_and_flags(section, &fit, &estimates, &held(&Setup::new(given), free, !specimens.is_empty()), specimens.is_empty());
-    let mut undetermined: Vec<Parameter> = free.iter().copied().filter(|&parameter| fit.estimate(parameter).is_none() || !is_known(parameter.key())).collect();
+    let is_known =
+        |key: &str| !(curve.as_ref().is_some_and(Curve::is_share) && key == Parameter::PEq.key());
+    let estimates: Vec<Finding> = findings(&fit, units)
+        .into_iter()
+        .filter(|finding| is_known(finding.key))
+        .collect();
+    estimates_and_flags(
+        section,
+        &fit,
+        &estimates,
+        &held(&Setup::new(given), free, !specimens.is_empty()),
+        specimens.is_empty(),
+    );
+    let mut undetermined: Vec<Parameter> = free
+        .iter()
+        .copied()
+        .filter(|&parameter| fit.estimate(parameter).is_none() || !is_known(parameter.key()))
+        .collect();
     let mut found = Fitted {
         points: curve.as_ref().map_or(0, |curve| curve.points.len()),
         rmse: fit.rmse(),
         estimates,
-        undetermined: undetermined.iter().map(|parameter| parameter.key()).collect(),
+        undetermined: undetermined
+            .iter()
+            .map(|parameter| parameter.key())
+            .collect(),
         avrami: fit.avrami(),
         forms: Vec::new(),
         better_form: None,
     };
     if let Some((curve, rmse)) = curve.as_ref().zip(fit.rmse()) {
-        let asked = Judged { fit: fit.clone(), rmse };
-        let comparison = Comparison { curve, asked: &asked, rival: rival.as_ref() };
+        let asked = Judged {
+            fit: fit.clone(),
+            rmse,
+        };
+        let comparison = Comparison {
+            curve,
+            asked: &asked,
+            rival: rival.as_ref(),
+        };
         comparison.report(section, &model, units)?;
-        let form = |Judged { fit, rmse }: &Judged| FittedForm { key: form_key(fit), rmse: *rmse, estimates: findings(fit, units) };
+        let form = |Judged { fit, rmse }: &Judged| FittedForm {
+            key: form_key(fit),
+            rmse: *rmse,
+            estimates: findings(fit, units),
+        };
         found.forms = [&asked].into_iter().chain(&rival).map(form).collect();
         found.better_form = comparison.better().map(|better| form_key(&better.fit));
         if let Some(analysis) = &curve.analysis {
@@ -148,7 +198,11 @@ pub fn report(section: &mut Section, experiment: &Experiment, free: &[Parameter]
     section.figure(sections_figure(specimens, &fit, &model, units)?);
     undetermined.extend(inherited(section, experiment, free));
     let yaml = saved::fitted_spec(model.setup(), free, &undetermined, units);
-    section.blocks.push(Block::Download(format!("{}fitted.yaml", section.prefix), "the fitted parameters as a spec", yaml.clone()));
+    section.blocks.push(Block::Download(
+        format!("{}fitted.yaml", section.prefix),
+        "the fitted parameters as a spec",
+        yaml.clone(),
+    ));
     section.findings.fit = Some(found);
     section.fitted_yaml = Some(yaml);
     Ok(())
@@ -231,4 +285,3 @@ fn sections_figure(
         panels,
     ))
 }
-

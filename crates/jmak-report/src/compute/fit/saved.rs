@@ -14,16 +14,36 @@ const DIGITS: usize = 7;
 
 /// The version, `title` and units of a saved spec.
 pub fn saved_head(title: &str, units: &Units) -> String {
-    let named = [(keys::units::time, &units.time), (keys::units::length, &units.length)].into_iter().filter(|(_, unit)| !unit.is_empty());
-    let head = [(spec::version, Node::number(1.0)), (spec::title, Node::text(title)), (spec::units, Node::map(named.map(|(key, unit)| (key.name(), Node::text(unit)))))];
+    let named = [
+        (keys::units::time, &units.time),
+        (keys::units::length, &units.length),
+    ]
+    .into_iter()
+    .filter(|(_, unit)| !unit.is_empty());
+    let head = [
+        (spec::version, Node::number(1.0)),
+        (spec::title, Node::text(title)),
+        (
+            spec::units,
+            Node::map(named.map(|(key, unit)| (key.name(), Node::text(unit)))),
+        ),
+    ];
     yaml::write(&Node::map(head.map(|(key, value)| (key.name(), value))))
 }
 
-pub fn fitted_spec(setup: &Setup, free: &[Parameter], undetermined: &[Parameter], units: &Units) -> String {
+pub fn fitted_spec(
+    setup: &Setup,
+    free: &[Parameter],
+    undetermined: &[Parameter],
+    units: &Units,
+) -> String {
     let line = |key: &str, parameter: Parameter| {
         let value = setup.parameters().get(parameter);
         let (value, origin) = match (free.contains(&parameter), undetermined.contains(&parameter)) {
-            (_, true) => (rounded(value, DIGITS), "NOT determined by the data: one choice that reproduces the fit"),
+            (_, true) => (
+                rounded(value, DIGITS),
+                "NOT determined by the data: one choice that reproduces the fit",
+            ),
             (true, _) => (rounded(value, DIGITS), "fitted"),
             _ => (value, "not fitted"),
         };
@@ -31,10 +51,19 @@ pub fn fitted_spec(setup: &Setup, free: &[Parameter], undetermined: &[Parameter]
     };
     let mut yaml = saved_head("Fitted parameters", units);
     if !undetermined.is_empty() {
-        yaml += &format!("undetermined: [{}]\n", undetermined.iter().map(|parameter| parameter.key()).collect::<Vec<_>>().join(", "));
+        yaml += &format!(
+            "undetermined: [{}]\n",
+            undetermined
+                .iter()
+                .map(|parameter| parameter.key())
+                .collect::<Vec<_>>()
+                .join(", ")
+        );
     }
     yaml += "parameters:\n";
-    for (parameter, _) in used_parameters(setup).filter(|(parameter, _)| Parameter::ALL.contains(parameter)) {
+    for (parameter, _) in
+        used_parameters(setup).filter(|(parameter, _)| Parameter::ALL.contains(parameter))
+    {
         yaml += &line(parameter.key(), parameter);
     }
     if has_sites(setup) || has_austenite(setup) {
@@ -44,7 +73,10 @@ pub fn fitted_spec(setup: &Setup, free: &[Parameter], undetermined: &[Parameter]
         yaml += &line("sites", Parameter::Sites);
     }
     if has_austenite(setup) {
-        yaml += &format!("  place: boundaries\naustenite:\n{}", line("intercept", Parameter::Austenite));
+        yaml += &format!(
+            "  place: boundaries\naustenite:\n{}",
+            line("intercept", Parameter::Austenite)
+        );
     }
     yaml
 }

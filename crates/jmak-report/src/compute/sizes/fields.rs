@@ -145,8 +145,9 @@ fn scatter(section: &mut Section, fields: &[&Finding], pooled: &Finding) -> Stri
         return String::new();
     }
     let deviate = |own: &&Finding| {
-        own.interval
-            .map(|Span { low, high }| (own.value / pooled.value).ln() * 2.0 * 1.96 / (high / low).ln())
+        own.interval.map(|Span { low, high }| {
+            (own.value / pooled.value).ln() * 2.0 * 1.96 / (high / low).ln()
+        })
     };
     let chi_squared: f64 = fields
         .iter()
@@ -159,7 +160,10 @@ fn scatter(section: &mut Section, fields: &[&Finding], pooled: &Finding) -> Stri
         let between = Estimate::ratio(
             &fields
                 .iter()
-                .map(|own| Ratio { numerator: own.value, denominator: 1.0 })
+                .map(|own| Ratio {
+                    numerator: own.value,
+                    denominator: 1.0,
+                })
                 .collect::<Vec<_>>(),
         );
         let wider = between.map(|between| {

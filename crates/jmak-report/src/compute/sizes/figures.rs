@@ -45,17 +45,28 @@ pub fn pictures(id: &str, fields: &[Field], units: &Units) -> Figure {
                 ", its top left part"
             }
         );
-        Panel::new(
-            &(index + 1).to_string(),
-            caption,
-            micrograph(
-                &picture.regions,
-                picture.width,
-                picture.pixel_size,
-                &units.length,
-                fill,
-            ),
-        )
+        let mut plot = micrograph(
+            &picture.regions,
+            picture.width,
+            picture.pixel_size,
+            &units.length,
+            fill,
+        );
+        if !picture.mended.is_empty() {
+            plot.series.push(
+                Series::new(Label::default(), Mark::Dots, 1, picture.mended.clone())
+                    .keyed("mended"),
+            );
+        }
+        Panel::new(&(index + 1).to_string(), caption, plot)
+    };
+    let is_mended = pictures
+        .iter()
+        .any(|(_, picture)| !picture.mended.is_empty());
+    let dots = if is_mended {
+        " Dots mark places where gaps were closed or specks filled in."
+    } else {
+        ""
     };
     let more = if pictures.len() > PICTURES {
         format!(
@@ -67,7 +78,7 @@ pub fn pictures(id: &str, fields: &[Field], units: &Units) -> Figure {
     };
     let caption = format!(
         "The sizes come from the light grains. The blue ones touch the edge or lie below the detection limit, and \
-         any other phase is dark.{more}"
+         any other phase is dark.{dots}{more}"
     );
     Figure::new(
         &format!("{id}-image"),

@@ -4,9 +4,8 @@ use jmak_base::error::{Error, Result};
 use jmak_base::label::Label;
 use jmak_base::units::Units;
 use jmak_measure::{Field, Sizes};
-use jmak_numerics::Ratio;
 use jmak_model::inference::{Estimate, Measurement, Unfolding};
-
+use jmak_numerics::Ratio;
 
 use crate::document::findings::Finding;
 
@@ -104,12 +103,10 @@ impl<'a> Measured<'a> {
     }
 
     pub fn pooled(micrograph: &'a Micrograph, fields: &[Field], limit: f64) -> Result<Self> {
-        let parts = |of: fn(&Field) -> &Vec<Ratio>| {
-            fields.iter().flat_map(of).copied().collect::<Vec<_>>()
-        };
+        let parts =
+            |of: fn(&Field) -> &Vec<Ratio>| fields.iter().flat_map(of).copied().collect::<Vec<_>>();
         let ratio = |of: fn(&Field) -> &Vec<Ratio>| {
-            Estimate::ratio(&parts(of))
-                .filter(|_| fields.iter().all(|field| !of(field).is_empty()))
+            Estimate::ratio(&parts(of)).filter(|_| fields.iter().all(|field| !of(field).is_empty()))
         };
         let mut found = Self {
             micrograph,
@@ -136,8 +133,13 @@ impl<'a> Measured<'a> {
                 if found.intercept.is_none() && found.fraction.is_some() {
                     return Ok(found);
                 }
-                found.count =
-                    Some(intercepts.iter().map(|part| part.denominator).sum::<f64>().round() as usize);
+                found.count = Some(
+                    intercepts
+                        .iter()
+                        .map(|part| part.denominator)
+                        .sum::<f64>()
+                        .round() as usize,
+                );
                 return Ok(Self {
                     intercept: Some(Estimate::ratio(&intercepts).ok_or_else(|| Error::input("the intercepts are too few, or all alike; measure at least three different ones"))?),
                     ..found
@@ -154,22 +156,51 @@ impl<'a> Measured<'a> {
 
     /// What a fit takes from this specimen.
     pub fn measurements(&self) -> Result<Vec<Measurement>> {
-let micrograph = self.micrograph;
-let sizes = self.unfolding.clone().filter(|_| micrograph.observes("sizes"));
-if sizes.is_some() && self.count.is_none() {
-return Err(Error::input(format!("{} holds only shares, so a fit cannot weigh it; give the number of grains with `count`", micrograph.name())));
-}
-let wants_intercept = if micrograph.observe.is_empty() { sizes.is_none() } else { micrograph.observes("intercept") };
-let all = [
-("sizes", sizes.map(Measurement::Sizes)),
-("intercept", self.intercept.filter(|_| wants_intercept).map(Measurement::Intercept)),
-("fraction", self.fraction.filter(|_| micrograph.observes("fraction")).map(Measurement::Fraction)),
-];
-match all.iter().find(|(what, measurement)| measurement.is_none() && micrograph.observe.contains(what)) {
-Some((what, _)) => Err(Error::input(format!("{} gives no {what} for the fit to observe", micrograph.name()))),
-None => Ok(all.into_iter().filter_map(|(_, measurement)| measurement).collect()),
-}
-}
+        let micrograph = self.micrograph;
+        let sizes = self
+            .unfolding
+            .clone()
+            .filter(|_| micrograph.observes("sizes"));
+        if sizes.is_some() && self.count.is_none() {
+            return Err(Error::input(format!(
+                "{} holds only shares, so a fit cannot weigh it; give the number of grains with `count`",
+                micrograph.name()
+            )));
+        }
+        let wants_intercept = if micrograph.observe.is_empty() {
+            sizes.is_none()
+        } else {
+            micrograph.observes("intercept")
+        };
+        let all = [
+            ("sizes", sizes.map(Measurement::Sizes)),
+            (
+                "intercept",
+                self.intercept
+                    .filter(|_| wants_intercept)
+                    .map(Measurement::Intercept),
+            ),
+            (
+                "fraction",
+                self.fraction
+                    .filter(|_| micrograph.observes("fraction"))
+                    .map(Measurement::Fraction),
+            ),
+        ];
+        match all
+            .iter()
+            .find(|(what, measurement)| measurement.is_none() && micrograph.observe.contains(what))
+        {
+            Some((what, _)) => Err(Error::input(format!(
+                "{} gives no {what} for the fit to observe",
+                micrograph.name()
+            ))),
+            None => Ok(all
+                .into_iter()
+                .filter_map(|(_, measurement)| measurement)
+                .collect()),
+        }
+    }
 
     pub fn findings(&self, units: &Units) -> Result<Vec<Finding>> {
         let (plain, in_mm) = (

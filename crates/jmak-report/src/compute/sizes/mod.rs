@@ -12,7 +12,7 @@ use jmak_base::text::{escape_markdown, with_unit};
 use jmak_base::units::Units;
 pub use measured::Measured;
 
-use super::axes::{time_label};
+use super::axes::time_label;
 use crate::document::Section;
 use crate::document::findings::{Finding, Specimen};
 use crate::spec::Experiment;

@@ -69,11 +69,17 @@ pub fn micrographs(
             plan.micrograph(structure.at(model, time)?, &units.length),
         ))
     };
-    let old_boundaries = if structure.has_boundaries() { " Lines in the austenite are its own boundaries." } else { "" };
-Ok(Figure::new(
-"micrographs",
+    let old_boundaries = if structure.has_boundaries() {
+        " Lines in the austenite are its own boundaries."
+    } else {
+        ""
+    };
+    Ok(Figure::new(
+        "micrographs",
         "Simulated micrographs",
-        format!("One plane of the box as it grows. Ferrite is light, and austenite dark.{old_boundaries}"),
+        format!(
+            "One plane of the box as it grows. Ferrite is light, and austenite dark.{old_boundaries}"
+        ),
         in_order(&times, panel)?,
     ))
 }
@@ -193,8 +199,9 @@ fn histogram(
         } else {
             (0.5 * (ends[0] + ends[1]), ends[1] - ends[0])
         };
-        let [density, low, high] = [0.0, -1.96, 1.96].map(|errors| (count + errors * count.sqrt()).max(0.0) / (width * sizes.len() as f64));
-(middle, Estimate::within(density, Span::new(low, high)))
+        let [density, low, high] = [0.0, -1.96, 1.96]
+            .map(|errors| (count + errors * count.sqrt()).max(0.0) / (width * sizes.len() as f64));
+        (middle, Estimate::within(density, Span::new(low, high)))
     };
     let mut series = Vec::new();
     for (index, (name, distribution)) in curves.iter().enumerate() {
@@ -241,13 +248,7 @@ pub fn distributions(solved: Solved, plan: &Plan, sample: &Sample, sigma: f64) -
         .collect::<Result<Vec<_>>>()?;
     let least = PI / 6.0 * sample.smallest.powi(3);
     let (by_volume, largest) = histogram(&sample.counted_volumes(), least, true, &volumes, 1.0)?;
-    let (by_section, widest) = histogram(
-        &sample.sections,
-        sample.smallest,
-        false,
-        &sections,
-        2.0,
-    )?;
+    let (by_section, widest) = histogram(&sample.sections, sample.smallest, false, &sections, 2.0)?;
     let y = |name, unit: &str| Axis {
         from: Some(0.0),
         ..Axis::new("density", Label::markup(name), unit)

@@ -55,8 +55,10 @@ impl Plan {
         // In a box for that many, the grains of a small fraction would be too small to resolve.
         let room = (GRAINS / state.grains()).min(ALL_GRAINS / model.state(end)?.grains());
         let intercept = model.setup().parameters().get(Parameter::Austenite);
-let for_austenite = (AUSTENITE_INTERCEPTS * intercept).min(2.0 * WIDEST * size).max(2.0 * intercept);
-let side = spec
+        let for_austenite = (AUSTENITE_INTERCEPTS * intercept)
+            .min(2.0 * WIDEST * size)
+            .max(2.0 * intercept);
+        let side = spec
             .side
             .unwrap_or_else(|| rounded(room.cbrt().min(WIDEST * size).max(for_austenite), 2));
         let voxels = spec
@@ -80,19 +82,39 @@ let side = spec
     }
 
     pub fn micrograph(&self, snapshot: Snapshot, unit: &str) -> Plot {
-        let section = |snapshot: Snapshot| snapshot.section(0.5 * self.voxel(), self.view, MICROGRAPH_PIXELS);
-let mut labels = section(snapshot);
-if let Some(austenite) = snapshot.austenite() {
-snapshot.number_austenite(&mut labels, &section(austenite));
-}
-let fill = |label: u32| if label as usize > snapshot.nuclei().len() { Fill::Dark } else { Fill::Light };
-jmak_plot::micrograph(&labels, MICROGRAPH_PIXELS, self.view / MICROGRAPH_PIXELS as f64, unit, fill)
+        let section =
+            |snapshot: Snapshot| snapshot.section(0.5 * self.voxel(), self.view, MICROGRAPH_PIXELS);
+        let mut labels = section(snapshot);
+        if let Some(austenite) = snapshot.austenite() {
+            snapshot.number_austenite(&mut labels, &section(austenite));
+        }
+        let fill = |label: u32| {
+            if label as usize > snapshot.nuclei().len() {
+                Fill::Dark
+            } else {
+                Fill::Light
+            }
+        };
+        jmak_plot::micrograph(
+            &labels,
+            MICROGRAPH_PIXELS,
+            self.view / MICROGRAPH_PIXELS as f64,
+            unit,
+            fill,
+        )
     }
 
     /// A row for each grain, given the voxel `counts` of the austenite and of each.
     pub fn csv(&self, snapshot: Snapshot, counts: &[u64]) -> String {
         let has_boundaries = snapshot.austenite().is_some();
-let mut text = format!("id,x,y,z,birth,volume{}\n", if has_boundaries { ",austenite_1,austenite_2" } else { "" });
+        let mut text = format!(
+            "id,x,y,z,birth,volume{}\n",
+            if has_boundaries {
+                ",austenite_1,austenite_2"
+            } else {
+                ""
+            }
+        );
         for (id, nucleus) in (1..).zip(snapshot.nuclei()) {
             text += &id.to_string();
             for value in nucleus
@@ -104,9 +126,9 @@ let mut text = format!("id,x,y,z,birth,volume{}\n", if has_boundaries { ",austen
                 push_exact(&mut text, Some(value));
             }
             if has_boundaries {
-text += &format!(",{},{}", nucleus.between[0], nucleus.between[1]);
-}
-text.push('\n');
+                text += &format!(",{},{}", nucleus.between[0], nucleus.between[1]);
+            }
+            text.push('\n');
         }
         text
     }
@@ -137,4 +159,3 @@ text.push('\n');
         few_grains.into_iter().chain(few_voxels).collect()
     }
 }
-

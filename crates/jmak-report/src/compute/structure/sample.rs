@@ -37,26 +37,52 @@ impl Sample {
     /// The volumes alone, from the voxel `counts` of a box of `voxels`³.
     pub fn of_volumes(plan: &Plan, snapshot: Snapshot, counts: &[u64], voxels: usize) -> Self {
         let voxel_volume = (plan.side / voxels as f64).powi(3);
-        let along = |position: f64| ((PARTS_A_SIDE as f64 * position / plan.side) as usize).min(PARTS_A_SIDE - 1);
+        let along = |position: f64| {
+            ((PARTS_A_SIDE as f64 * position / plan.side) as usize).min(PARTS_A_SIDE - 1)
+        };
         let grain = |(nucleus, &count): (&jmak_grow::Nucleus, &u64)| Grain {
-            part: nucleus.position.iter().fold(0, |part, &position| PARTS_A_SIDE * part + along(position)),
+            part: nucleus
+                .position
+                .iter()
+                .fold(0, |part, &position| PARTS_A_SIDE * part + along(position)),
             volume: count as f64 * voxel_volume,
         };
-        let grains = snapshot.nuclei().iter().zip(&counts[1..]).map(grain).collect();
-        Self { grains, sections: Vec::new(), box_volume: plan.side.powi(3), smallest: COUNTED * plan.voxel() }
+        let grains = snapshot
+            .nuclei()
+            .iter()
+            .zip(&counts[1..])
+            .map(grain)
+            .collect();
+        Self {
+            grains,
+            sections: Vec::new(),
+            box_volume: plan.side.powi(3),
+            smallest: COUNTED * plan.voxel(),
+        }
     }
 
     pub fn of(plan: &Plan, snapshot: Snapshot, counts: &[u64]) -> Self {
         let sample = Self::of_volumes(plan, snapshot, counts, plan.voxels);
         let sections_of = |plane: usize| {
             let mut areas = vec![0_u32; counts.len()];
-            for grain in snapshot.section((plane as f64 + 0.5) / PLANES as f64 * plan.side, plan.side, plan.voxels) {
+            for grain in snapshot.section(
+                (plane as f64 + 0.5) / PLANES as f64 * plan.side,
+                plan.side,
+                plan.voxels,
+            ) {
                 areas[grain as usize] += 1;
             }
-            let diameters = areas[1..].iter().map(|&pixels| 2.0 * plan.voxel() * (f64::from(pixels) / PI).sqrt());
-            diameters.filter(|&diameter| diameter >= sample.smallest).collect::<Vec<_>>()
+            let diameters = areas[1..]
+                .iter()
+                .map(|&pixels| 2.0 * plan.voxel() * (f64::from(pixels) / PI).sqrt());
+            diameters
+                .filter(|&diameter| diameter >= sample.smallest)
+                .collect::<Vec<_>>()
         };
-        Self { sections: parallel::each(PLANES, sections_of).concat(), ..sample }
+        Self {
+            sections: parallel::each(PLANES, sections_of).concat(),
+            ..sample
+        }
     }
 
     /// How many grains were born.
@@ -65,18 +91,34 @@ impl Sample {
     }
 
     /// The value `of` the sums of the grains' `terms` and of the share of the box that they are from, by the jackknife.
-    fn jackknife<const N: usize>(&self, terms: impl Fn(f64) -> [f64; N], of: impl Fn([f64; N], f64) -> f64) -> Estimate {
+    fn jackknife<const N: usize>(
+        &self,
+        terms: impl Fn(f64) -> [f64; N],
+        of: impl Fn([f64; N], f64) -> f64,
+    ) -> Estimate {
         let mut parts = [[0.0; N]; PARTS];
         for grain in &self.grains {
             for (sum, term) in parts[grain.part].iter_mut().zip(terms(grain.volume)) {
                 *sum += term;
             }
         }
-        let totals: [f64; N] = std::array::from_fn(|term| parts.iter().map(|part| part[term]).sum());
+        let totals: [f64; N] =
+            std::array::from_fn(|term| parts.iter().map(|part| part[term]).sum());
         let kept_share = 1.0 - 1.0 / PARTS as f64;
-        let without = parts.map(|part| of(std::array::from_fn(|term| totals[term] - part[term]), kept_share));
+        let without = parts.map(|part| {
+            of(
+                std::array::from_fn(|term| totals[term] - part[term]),
+                kept_share,
+            )
+        });
         let mean = without.iter().sum::<f64>() / PARTS as f64;
-        let margin = T_95 * (kept_share * without.iter().map(|value| (value - mean).powi(2)).sum::<f64>()).sqrt();
+        let margin = T_95
+            * (kept_share
+                * without
+                    .iter()
+                    .map(|value| (value - mean).powi(2))
+                    .sum::<f64>())
+            .sqrt();
         let value = of(totals, 1.0);
         Estimate::within(value, Span::new((value - margin).max(0.0), value + margin))
     }
@@ -87,11 +129,18 @@ impl Sample {
     }
 
     pub fn counted_volumes(&self) -> Vec<f64> {
-        self.grains.iter().map(|grain| grain.volume).filter(|&volume| self.counts(volume) > 0.0).collect()
+        self.grains
+            .iter()
+            .map(|grain| grain.volume)
+            .filter(|&volume| self.counts(volume) > 0.0)
+            .collect()
     }
 
     pub fn per_volume(&self, term: impl Fn(f64) -> f64) -> Estimate {
-        self.jackknife(|volume| [term(volume)], |[sum], share| sum / (share * self.box_volume))
+        self.jackknife(
+            |volume| [term(volume)],
+            |[sum], share| sum / (share * self.box_volume),
+        )
     }
 
     pub fn ratio(&self, terms: impl Fn(f64) -> [f64; 2]) -> Estimate {
@@ -112,7 +161,13 @@ impl Sample {
 
     /// The standard deviation of ln D.
     pub fn log_sd(&self) -> Estimate {
-        let powers = |volume: f64| [0, 1, 2].map(|power| self.counts(volume) * diameter(volume).max(self.smallest).ln().powi(power));
-        self.jackknife(powers, |[count, sum, squares], _| (squares / count - (sum / count).powi(2)).sqrt())
+        let powers = |volume: f64| {
+            [0, 1, 2].map(|power| {
+                self.counts(volume) * diameter(volume).max(self.smallest).ln().powi(power)
+            })
+        };
+        self.jackknife(powers, |[count, sum, squares], _| {
+            (squares / count - (sum / count).powi(2)).sqrt()
+        })
     }
 }

@@ -4,9 +4,9 @@ use jmak_model::Parameter;
 
 use super::Results;
 use super::scales::{is_wide, spread_out};
+use crate::compute::axes::{quantity_axis, time_axis, variable_axis};
 use crate::compute::in_order;
 use crate::compute::panels::{self};
-use crate::compute::axes::{quantity_axis, time_axis, variable_axis};
 use crate::document::{Figure, Panel, Section};
 use crate::spec::figures::{PanelSpec, Subject};
 use crate::spec::quantity::{Quantity, Sizes};
@@ -39,8 +39,6 @@ pub fn report(section: &mut Section, results: &Results) -> Result<()> {
         Design::Sensitivity => Ok(()),
     }
 }
-
-
 
 /// The tiny grains of a schedule that is cut short have a density that flattens all the others on a linear axis.
 fn unflatten(plot: &mut Plot) {

@@ -9,10 +9,10 @@ use jmak_plot::{INK, Mark, Plot, Series, contour};
 use super::Results;
 use super::maps::Plane;
 use super::runs::Run;
-use crate::parallel::in_order;
 use crate::compute::band::Spread;
 use crate::compute::cautions::late_nuclei;
 use crate::document::{Cell, Column, Figure, Panel, Section, Table};
+use crate::parallel::in_order;
 use crate::spec::quantity::Quantity;
 use crate::spec::study::{Aim, Demand, Design, Goal};
 
@@ -37,27 +37,40 @@ impl Results<'_> {
             * if demand.is_lower { 1.0 } else { -1.0 }
     }
 
-        /// What was varied, with its values in `run`, in Markdown.
-fn setting_of(&self, run: &Run) -> String {
-listed(&self.study.factors.iter().map(|factor| self.shown(run, Aim::Varied(factor.variable)).join(" = ")).collect::<Vec<_>>())
-}
+    /// What was varied, with its values in `run`, in Markdown.
+    fn setting_of(&self, run: &Run) -> String {
+        listed(
+            &self
+                .study
+                .factors
+                .iter()
+                .map(|factor| self.shown(run, Aim::Varied(factor.variable)).join(" = "))
+                .collect::<Vec<_>>(),
+        )
+    }
 
-/// Whether `run` meets the demands that have a band at both its ends, and the bands of those. `None` if none has one.
-fn holds_across_band(&self, run: &Run, goal: &Goal) -> Result<Option<(bool, String)>> {
-let experiment = self.solved.experiment;
-let model = self.runner.model(&run.setting)?;
-let Some(spread) = Spread::of(experiment, &model)? else { return Ok(None) };
-let time = self.runner.time_of(&model);
-let mut holds = true;
-let mut bands = Vec::new();
-for demand in &goal.demands {
-if let Some(range) = spread.range(demand.result, time)? {
-holds &= if demand.is_lower { range.low >= demand.bound } else { range.high <= demand.bound };
-bands.extend(spread.phrase(demand.result, time, &experiment.units)?);
-}
-}
-Ok((!bands.is_empty()).then(|| (holds, listed(&bands))))
-}
+    /// Whether `run` meets the demands that have a band at both its ends, and the bands of those. `None` if none has one.
+    fn holds_across_band(&self, run: &Run, goal: &Goal) -> Result<Option<(bool, String)>> {
+        let experiment = self.solved.experiment;
+        let model = self.runner.model(&run.setting)?;
+        let Some(spread) = Spread::of(experiment, &model)? else {
+            return Ok(None);
+        };
+        let time = self.runner.time_of(&model);
+        let mut holds = true;
+        let mut bands = Vec::new();
+        for demand in &goal.demands {
+            if let Some(range) = spread.range(demand.result, time)? {
+                holds &= if demand.is_lower {
+                    range.low >= demand.bound
+                } else {
+                    range.high <= demand.bound
+                };
+                bands.extend(spread.phrase(demand.result, time, &experiment.units)?);
+            }
+        }
+        Ok((!bands.is_empty()).then(|| (holds, listed(&bands))))
+    }
 
     /// The symbol of `aim` and its value in `run`, in Markdown.
     fn shown(&self, run: &Run, aim: Aim) -> [String; 2] {
@@ -136,9 +149,13 @@ counted(fitting.len(), "run"),
             };
             ties.into_iter().for_each(|ties| section.conclude(ties));
             let mut ranked = fitting.clone();
-ranked.sort_by(|a, b| cost(a).total_cmp(&cost(b)).then(margin(b).total_cmp(&margin(a))));
-across_band(section, results, goal, &ranked)?;
-best_run(section, results, best)?;
+            ranked.sort_by(|a, b| {
+                cost(a)
+                    .total_cmp(&cost(b))
+                    .then(margin(b).total_cmp(&margin(a)))
+            });
+            across_band(section, results, goal, &ranked)?;
+            best_run(section, results, best)?;
         }
     }
     if let Some(plane) = Plane::through(results, best.unwrap_or(&results.baseline))
@@ -173,22 +190,40 @@ best_run(section, results, best)?;
 }
 
 /// Says whether the best of the `ranked` runs meets the goal for any new specimen, or else which does.
-fn across_band(section: &mut Section, results: &Results, goal: &Goal, ranked: &[&Run]) -> Result<()> {
-let Some((holds, bands)) = results.holds_across_band(ranked[0], goal)? else { return Ok(()) };
-if holds {
-section.conclude(format!("It meets the goal across the 95% band for a new specimen, which has {bands}."));
-return Ok(());
-}
-let mut remedy = format!("None of the best {} does.", counted(ranked.len().min(MOST_BANDED), "run"));
-for runs in ranked[1..ranked.len().min(MOST_BANDED)].chunks(BANDED_TOGETHER) {
-let verdicts = in_order(runs, |_, run| results.holds_across_band(run, goal))?;
-if let Some(index) = verdicts.iter().position(|verdict| matches!(verdict, Some((true, _)))) {
-remedy = format!("The best run that does has {}.", results.setting_of(runs[index]));
-break;
-}
-}
-section.warn(format!("**The best run does not meet the goal across the 95% band** for a new specimen, which has {bands}. {remedy}"));
-Ok(())
+fn across_band(
+    section: &mut Section,
+    results: &Results,
+    goal: &Goal,
+    ranked: &[&Run],
+) -> Result<()> {
+    let Some((holds, bands)) = results.holds_across_band(ranked[0], goal)? else {
+        return Ok(());
+    };
+    if holds {
+        section.conclude(format!(
+            "It meets the goal across the 95% band for a new specimen, which has {bands}."
+        ));
+        return Ok(());
+    }
+    let mut remedy = format!(
+        "None of the best {} does.",
+        counted(ranked.len().min(MOST_BANDED), "run")
+    );
+    for runs in ranked[1..ranked.len().min(MOST_BANDED)].chunks(BANDED_TOGETHER) {
+        let verdicts = in_order(runs, |_, run| results.holds_across_band(run, goal))?;
+        if let Some(index) = verdicts
+            .iter()
+            .position(|verdict| matches!(verdict, Some((true, _))))
+        {
+            remedy = format!(
+                "The best run that does has {}.",
+                results.setting_of(runs[index])
+            );
+            break;
+        }
+    }
+    section.warn(format!("**The best run does not meet the goal across the 95% band** for a new specimen, which has {bands}. {remedy}"));
+    Ok(())
 }
 
 fn best_run(section: &mut Section, results: &Results, best: &Run) -> Result<()> {

@@ -6,8 +6,8 @@ use jmak_base::text::listed;
 use jmak_plot::{Axis, Heat, Plot};
 
 use super::Results;
-use super::scales::{is_wide, spread_out};
 use super::runs::Run;
+use super::scales::{is_wide, spread_out};
 use crate::compute::axes::{quantity_axis, variable_axis};
 use crate::document::{Figure, Panel, Section};
 use crate::spec::quantity::Quantity;

@@ -8,7 +8,7 @@ mod scales;
 mod sensitivity;
 mod sobol;
 
-use super::axes::{time_label};
+use super::axes::time_label;
 use super::{Progress, Solved};
 use crate::document::{Block, Cell, Column, Section, Table};
 use crate::parallel;
@@ -295,10 +295,14 @@ fn outcome(section: &mut Section, results: &Results) {
             )
         }));
     }
-    let clock = if results.runner.setup.cooling().is_some() { " They are on the path's own clock, with any heating." } else { "" };
-let caption = format!(
-"What came of it, at {}. The two times are those to 50% and 90% of the equilibrium fraction.{clock}",
-results.when()
+    let clock = if results.runner.setup.cooling().is_some() {
+        " They are on the path's own clock, with any heating."
+    } else {
+        ""
+    };
+    let caption = format!(
+        "What came of it, at {}. The two times are those to 50% and 90% of the equilibrium fraction.{clock}",
+        results.when()
     );
     let columns = [("result", "Result"), ("baseline", "Baseline")]
         .into_iter()

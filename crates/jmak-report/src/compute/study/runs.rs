@@ -96,11 +96,15 @@ impl<'a> Runner<'a> {
     }
 
     /// The time of a run's results.
-pub fn time_of(&self, model: &Model) -> f64 {
-model.setup().cooling().filter(|_| self.study.is_at_end).map_or(self.study.time, |cooling| cooling.span().1)
-}
+    pub fn time_of(&self, model: &Model) -> f64 {
+        model
+            .setup()
+            .cooling()
+            .filter(|_| self.study.is_at_end)
+            .map_or(self.study.time, |cooling| cooling.span().1)
+    }
 
-fn compute(&self, run: &mut Run) -> Result<()> {
+    fn compute(&self, run: &mut Run) -> Result<()> {
         let model = self.model(&run.setting)?;
         let time = self.time_of(&model);
         let (state, has_sizes) = (
@@ -155,7 +159,9 @@ fn compute(&self, run: &mut Run) -> Result<()> {
 
     /// Runs in one parallel job: enough to hide its overhead, and few enough for a lively progress bar.
     fn batch(&self) -> usize {
-        if self.setup.cooling().is_some() || has_austenite(self.setup) || self
+        if self.setup.cooling().is_some()
+            || has_austenite(self.setup)
+            || self
                 .setup
                 .specimen()
                 .is_some_and(|specimen| specimen.is_bounded())
@@ -207,7 +213,8 @@ fn compute(&self, run: &mut Run) -> Result<()> {
             .filter(|sites| has_sites(self.setup) || varied.clone().any(|own| own == *sites));
         sites
             .into_iter()
-            .chain(varied.filter(|variable| variable.is_step())).chain(has_austenite(self.setup).then_some(Parameter::Austenite.into()))
+            .chain(varied.filter(|variable| variable.is_step()))
+            .chain(has_austenite(self.setup).then_some(Parameter::Austenite.into()))
     }
 
     /// Columns were added over time, and only ever at the end.

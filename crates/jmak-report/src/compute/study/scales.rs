@@ -18,4 +18,3 @@ pub fn spread_out(values: &[f64], most: usize) -> Vec<usize> {
             .collect()
     }
 }
-

@@ -1,0 +1,119 @@
+//! Margins and data bars: blank bands at the sides, against which the structure ends abruptly.
+
+use super::pixels::{Image, runs};
+
+/// A data bar's lettering leaves it at least this share of its own colour. It is sought within the second share of a side.
+const MOSTLY_BLANK: f64 = 0.6;
+const DEEPEST_BAR: f64 = 0.3;
+
+/// If lines cross this many runs on average, none is blank by chance. Nor is one of a value that covers under half.
+const CROWDED: f64 = 16.0;
+const RARE: f64 = 0.5;
+
+/// This many lines inside a margin must already look like the rest.
+const FIRST_LINES: usize = 3;
+
+/// At least this many lines are left.
+const SHORTEST_SIDE: usize = 8;
+
+/// The structure is judged by this many of its lines.
+const JUDGED_LINES: usize = 24;
+
+fn share(line: &[u32], value: u32) -> f64 {
+    line.iter().filter(|&&pixel| pixel == value).count() as f64 / line.len() as f64
+}
+
+fn mean(lines: &[Vec<u32>], of: impl Fn(&[u32]) -> f64) -> f64 {
+    lines.iter().map(|line| of(line)).sum::<f64>() / lines.len() as f64
+}
+
+/// How many of `count` lines, from one side inwards, are a margin.
+fn depth(count: usize, line: &dyn Fn(usize) -> Vec<u32>) -> usize {
+    let blank_value = |index: usize| {
+        Some(line(index))
+            .filter(|line| runs(line).count() == 1)
+            .map(|line| line[0])
+    };
+    let Some(value) = blank_value(0) else {
+        return 0;
+    };
+    let plain = (0..count)
+        .take_while(|&index| blank_value(index) == Some(value))
+        .count();
+    let far = (plain..count)
+        .rev()
+        .take_while(|&index| blank_value(index).is_some())
+        .count();
+    let end = count - far;
+    if plain + SHORTEST_SIDE + FIRST_LINES > end {
+        return 0;
+    }
+    // The innermost blank line beyond any lettering comes first.
+    let mut depths = vec![plain];
+    let mut blankness = 0.0;
+    for index in
+        plain..((DEEPEST_BAR * count as f64) as usize).min(end - SHORTEST_SIDE - FIRST_LINES)
+    {
+        let share = share(&line(index), value);
+        blankness += share;
+        if share == 1.0 && blankness > MOSTLY_BLANK * (index + 1 - plain) as f64 {
+            depths.push(index + 1);
+        } else if blankness < 0.5 * MOSTLY_BLANK * (index + 1 - plain) as f64 {
+            break;
+        }
+    }
+    let is_margin = |&depth: &usize| {
+        let rest: Vec<Vec<u32>> = (0..JUDGED_LINES)
+            .map(|step| line(depth + (end - depth) * (2 * step + 1) / (2 * JUDGED_LINES)))
+            .collect();
+        let first: Vec<Vec<u32>> = (depth..depth + FIRST_LINES).map(line).collect();
+        let usual = mean(&rest, |line| share(line, value));
+        let crossings = |lines: &[Vec<u32>]| mean(lines, |line| runs(line).count() as f64);
+        // Where the edge's grains were cleared, or few grains lie in a wide matrix, the structure sets in by degrees.
+        let is_abrupt = 1.0 - mean(&first, |line| share(line, value)) > 0.5 * (1.0 - usual)
+            && (usual < RARE || crossings(&first) > 0.5 * crossings(&rest));
+        is_abrupt && (usual < RARE || crossings(&rest) > CROWDED)
+    };
+    let innermost = depths[depths.len() - 1];
+    [innermost, plain].into_iter().find(is_margin).unwrap_or(0)
+}
+
+fn cut_rows(image: &mut Image) {
+    let top = depth(image.height(), &|index| image.row(index));
+    image.values.drain(..top * image.width);
+    let height = image.height();
+    let bottom = depth(height, &|index| image.row(height - 1 - index));
+    image.values.truncate((height - bottom) * image.width);
+}
+
+fn cut_columns(image: &mut Image) {
+    let left = depth(image.width, &|index| image.column(index));
+    let right = depth(image.width - left, &|index| {
+        image.column(image.width - 1 - index)
+    });
+    let width = image.width - left - right;
+    if width < image.width {
+        let height = image.height();
+        for row in 0..height {
+            image.values.copy_within(
+                row * image.width + left..(row + 1) * image.width - right,
+                row * width,
+            );
+        }
+        image.values.truncate(height * width);
+        image.width = width;
+    }
+}
+
+/// Cuts them off. One may lie inside another, as a data bar does in a frame.
+pub fn cut(image: &mut Image) {
+    const MOST_NESTED: usize = 3;
+    for _ in 0..MOST_NESTED {
+        let pixels = image.values.len();
+        cut_rows(image);
+        cut_columns(image);
+        if image.values.len() == pixels {
+            break;
+        }
+    }
+}

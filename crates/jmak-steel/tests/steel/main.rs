@@ -1,0 +1,9 @@
+//! The steel laboratory, against formulas by hand and against synthetic steels and logs whose truth is known.
+
+mod calibration;
+mod composition;
+mod dilatometry;
+
+#[allow(dead_code)]
+#[path = "../../../jmak-model/tests/model/support.rs"]
+mod support;
