@@ -240,10 +240,8 @@ mod tests {
                 0.125,
                 f64::from(random.u16(..)) + 0.5,
             ][random.usize(..5)];
-            let (value, digits) = (
-                -mantissa * 10f64.powi(random.i32(-25..25)),
-                random.usize(1..12),
-            );
+            let value = -mantissa * 10f64.powi(random.i32(-25..25));
+            let digits = random.usize(1..12);
             assert_eq!(
                 Ok(rounded(value, digits)),
                 format!("{value:.*e}", digits - 1).parse(),

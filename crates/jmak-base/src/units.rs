@@ -209,7 +209,7 @@ impl Units {
         unit: &str,
         notes: &mut Vec<String>,
     ) -> Result<Conversion> {
-        let (key, own) = match dimension {
+        let (key, current) = match dimension {
             Dimension::Time => ("time", &mut self.time),
             Dimension::Length => ("length", &mut self.length),
             Dimension::Temperature => ("temperature", &mut self.temperature),
@@ -226,31 +226,31 @@ impl Units {
                 quoted(unit)
             )));
         }
-        match (known(unit), known(own)) {
-            _ if unit.is_empty() && !own.is_empty() => notes.push(format!(
-                "The file names no unit of {key}, so {own} is assumed."
+        match (known(unit), known(current)) {
+            _ if unit.is_empty() && !current.is_empty() => notes.push(format!(
+                "The file names no unit of {key}, so {current} is assumed."
             )),
-            (found, _) if own.is_empty() => {
-                *own = found
+            (found, _) if current.is_empty() => {
+                *current = found
                     .map_or(unit, |found| found.1)
                     .chars()
                     .take(UNIT_CHARACTERS)
                     .collect()
             }
             (Some(from), Some(to)) if from.1 != to.1 && from.0 == to.0 => {
-                notes.push(format!("Converted from {} to {own}.", from.1));
+                notes.push(format!("Converted from {} to {current}.", from.1));
                 return Ok(Conversion {
                     factor: crate::number::rounded(from.3 / to.3, 15),
                     offset: (from.4 - to.4) / to.3,
                 });
             }
             (Some(from), Some(to)) if from.1 == to.1 => {}
-            _ if unit == own => {}
+            _ if unit == current => {}
             _ => {
                 return Err(Error::input(format!(
                     "the file's unit {} cannot be converted to {}; {}change `units: {{{key}: …}}`",
                     quoted(unit),
-                    quoted(own),
+                    quoted(current),
                     if is_pixels(unit) {
                         "give --pixel-size (`pixel_size` in a spec), or "
                     } else {

@@ -49,7 +49,7 @@ pub fn replace_with<T>(
     };
     let filled = file.and_then(|mut file| fill(&mut file));
     let _guard = writing();
-    partial_files().retain(|own| *own != partial);
+    partial_files().retain(|path| *path != partial);
     filled
         .and_then(|value| fs::rename(&partial, path).map(|()| value))
         .map_err(|cause| {

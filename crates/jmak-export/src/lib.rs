@@ -64,7 +64,8 @@ impl Exporter {
 }
 
 fn png(tree: &usvg::Tree) -> Option<Vec<u8>> {
-    let (scale, size) = (PNG_DPI / SVG_DPI, tree.size());
+    let scale = PNG_DPI / SVG_DPI;
+    let size = tree.size();
     let mut pixmap = tiny_skia::Pixmap::new(
         (size.width() * scale) as u32,
         (size.height() * scale) as u32,
@@ -77,7 +78,8 @@ fn png(tree: &usvg::Tree) -> Option<Vec<u8>> {
     );
 
     // Stating the resolution makes the image print at the SVG's size.
-    let (mut bytes, per_metre) = (Vec::new(), (PNG_DPI / 0.0254).round() as u32);
+    let mut bytes = Vec::new();
+    let per_metre = (PNG_DPI / 0.0254).round() as u32;
     let mut encoder = png::Encoder::new(&mut bytes, pixmap.width(), pixmap.height());
     encoder.set_color(png::ColorType::Rgb);
     encoder.set_compression(png::Compression::Default);

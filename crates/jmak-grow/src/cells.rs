@@ -35,7 +35,8 @@ impl Cells {
         reach: [f64; 3],
         mut visit: impl FnMut(&[u32], [f64; 3], f64),
     ) {
-        let (width, across) = (self.width(), self.across as i64);
+        let width = self.width();
+        let across = self.across as i64;
         let along = |axis: usize| {
             let [first, last] = [-reach[axis], reach[axis]]
                 .map(|offset| ((point[axis] + offset) / width).floor() as i64);

@@ -87,7 +87,8 @@ impl Nuclei {
         count: usize,
         good_enough: f64,
     ) -> f64 {
-        let (mut best, mut radius) = (limit, 0.75 * self.generations[0].cells.width());
+        let mut best = limit;
+        let mut radius = 0.75 * self.generations[0].cells.width();
         loop {
             self.near(
                 point,

@@ -56,16 +56,13 @@ pub fn cull(
     else {
         return;
     };
-    let (radius, towards) = (
-        length(half),
-        owner.offset(centre).map(|along| along / owner_distance),
-    );
-    let (bulge, latest) = (
-        0.5 * radius * radius / owner_distance,
-        (first + radius).min(reach) + radius + 1e-6,
-    );
+    let radius = length(half);
+    let towards = owner.offset(centre).map(|along| along / owner_distance);
+    let bulge = 0.5 * radius * radius / owner_distance;
+    let latest = (first + radius).min(reach) + radius + 1e-6;
     for (candidate, arrival, distance) in arrivals.filter(|arrival| arrival.1 <= latest) {
-        let (offset, per_distance) = (candidate.offset(centre), 1.0 / distance);
+        let offset = candidate.offset(centre);
+        let per_distance = 1.0 / distance;
         let tilt: f64 = (0..3)
             .map(|axis| half[axis] * (offset[axis] * per_distance - towards[axis]).abs())
             .sum();
@@ -110,25 +107,21 @@ pub fn fill(candidates: &[Candidate], corner: [f64; 3], reach: f64, places: &mut
         .iter()
         .map(|candidate| candidate.arrival(corner))
         .fold(reach, f64::min);
-    let (zero, farthest) = (
-        earliest - 13.0,
-        candidates
-            .iter()
-            .map(|candidate| length(candidate.offset(corner)))
-            .fold(0.0, f64::max),
-    );
+    let zero = earliest - 13.0;
+    let farthest = candidates
+        .iter()
+        .map(|candidate| length(candidate.offset(corner)))
+        .fold(0.0, f64::max);
     let doubt = (1.5e-3 + 1e-6 * farthest) as f32;
     let numbered =
         |arrival: f32, place: u32| f32::from_bits(arrival.to_bits() & !NUMBER_BITS | place);
     let mut firsts = [[numbered((reach - zero).min(1e3) as f32, 0); LAYER]; SIDE];
     let mut seconds = [[f32::MAX; LAYER]; SIDE];
     for (candidate, place) in candidates.iter().zip(1..) {
-        let ([x, y, z], lag) = (
-            candidate.offset(corner).map(|start| {
-                std::array::from_fn::<f32, SIDE, _>(|step| (start + step as f64).powi(2) as f32)
-            }),
-            (candidate.lag - zero) as f32,
-        );
+        let [x, y, z] = candidate.offset(corner).map(|start| {
+            std::array::from_fn::<f32, SIDE, _>(|step| (start + step as f64).powi(2) as f32)
+        });
+        let lag = (candidate.lag - zero) as f32;
         let mut flat = [0.0; LAYER];
         flat.chunks_exact_mut(SIDE)
             .zip(y)

@@ -54,10 +54,8 @@ impl Strip<'_> {
         ) else {
             return;
         };
-        let (corner, sides) = (
-            [0, 1, 2].map(|axis| self.corner[axis] + start[axis] as f64),
-            [0, 1, 2].map(|axis| size.min(extent[axis] - start[axis])),
-        );
+        let corner = [0, 1, 2].map(|axis| self.corner[axis] + start[axis] as f64);
+        let sides = [0, 1, 2].map(|axis| size.min(extent[axis] - start[axis]));
         let half = [size, size, sides[2]].map(|side| 0.5 * (side - 1) as f64);
         tile::cull(
             candidates,
@@ -164,7 +162,8 @@ impl Snapshot<'_> {
 
     /// The grains that may own a point within `half` of `centre`, in voxels of `size`.
     fn gather(&self, centre: [f64; 3], half: [f64; 3], size: f64, found: &mut Vec<Candidate>) {
-        let (point, radius) = (centre.map(|along| along * size), length(half) * size);
+        let point = centre.map(|along| along * size);
+        let radius = length(half) * size;
         let first = self
             .grains
             .first_arrival(point, self.reach, self.count, f64::MIN);
@@ -199,10 +198,8 @@ impl Snapshot<'_> {
         with_labels: bool,
     ) -> Vec<Vec<u32>> {
         let strip = |first_row: usize| {
-            let (rows, corner) = (
-                BLOCK.min(voxels - first_row),
-                [0.5, first_row as f64 + 0.5, height],
-            );
+            let rows = BLOCK.min(voxels - first_row);
+            let corner = [0.5, first_row as f64 + 0.5, height];
             let labels = vec![
                 0;
                 if with_labels {
@@ -222,7 +219,8 @@ impl Snapshot<'_> {
                 austenite: 0,
                 distances: Vec::new(),
             };
-            let (mut candidates, mut scratch) = (Vec::new(), [const { Vec::new() }; 3]);
+            let mut candidates = Vec::new();
+            let mut scratch = [const { Vec::new() }; 3];
             for first in (0..voxels).step_by(BLOCK) {
                 let half =
                     [BLOCK.min(voxels - first), rows, depth].map(|side| 0.5 * (side - 1) as f64);
@@ -255,7 +253,8 @@ impl Snapshot<'_> {
 
     /// How many of `voxels`³ the austenite has, and then each grain.
     pub fn count(&self, voxels: usize) -> Vec<u64> {
-        let (counts, size) = (self.counters(), self.grains.side / voxels as f64);
+        let counts = self.counters();
+        let size = self.grains.side / voxels as f64;
         (0..voxels)
             .into_par_iter()
             .step_by(BLOCK)

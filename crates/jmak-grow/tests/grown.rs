@@ -107,10 +107,8 @@ fn every_voxel_has_the_owner_that_a_brute_force_search_finds() {
                 .min_by(|a, b| a.0.total_cmp(&b.0))
                 .map_or(0, |first| first.1)
         };
-        let ((found, counts), expected) = (
-            labels(snapshot, voxels),
-            (0..voxels.pow(3)).map(owner).collect::<Vec<u32>>(),
-        );
+        let (found, counts) = labels(snapshot, voxels);
+        let expected = (0..voxels.pow(3)).map(owner).collect::<Vec<u32>>();
         assert!(
             found == expected && expected.iter().any(|&grain| grain > 0),
             "case {seed}"
@@ -130,10 +128,8 @@ fn every_voxel_has_the_owner_that_a_brute_force_search_finds() {
 fn measure(model: &Model, time: f64, side: f64) -> [f64; 3] {
     let structure = Structure::grow(model, side, 7, time).unwrap();
     let counts = structure.at(model, time).unwrap().count(200);
-    let (grains, filled) = (
-        (counts.len() - 1) as f64,
-        counts[1..].iter().sum::<u64>() as f64,
-    );
+    let grains = (counts.len() - 1) as f64;
+    let filled = counts[1..].iter().sum::<u64>() as f64;
     let squares: f64 = counts[1..]
         .iter()
         .map(|&count| (count as f64).powi(2))

@@ -210,7 +210,8 @@ pub fn is_from_excel(sheet: &Sheet) -> bool {
 impl Histogram {
     /// Why it cannot be unfolded, with the remedy.
     pub fn objection(&self, sheet: &Sheet) -> Option<String> {
-        let (size, amount) = (self.columns[0].1, self.columns[self.columns.len() - 1].1);
+        let size = self.columns[0].1;
+        let amount = self.columns[self.columns.len() - 1].1;
         let is_even = || spacing(&sheet.sample(&[size]).concat()).is_some_and(|(_, log)| !log);
         let (index, fault) = match &sheet.columns()[amount] {
             _ if sheet.columns()[size].has_word("g astm") => {

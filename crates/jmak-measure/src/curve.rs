@@ -43,10 +43,8 @@ fn is_something_else(column: &Column) -> bool {
 
 /// The columns of times and of fractions. A table of just two may have any titles that do not say otherwise.
 fn choose(sheet: &Sheet, options: &CurveOptions) -> Result<[usize; 2]> {
-    let (mut numeric, open) = (
-        sheet.numeric(|_| true),
-        sheet.numeric(|column| !is_something_else(column)),
-    );
+    let mut numeric = sheet.numeric(|_| true);
+    let open = sheet.numeric(|column| !is_something_else(column));
     if numeric.len() == 3 && sheet.columns()[numeric[0]].is_counter && !sheet.layout.has_titles {
         let doubt = "either counts the rows or is the time; choose the column of times with";
         sheet.find(options.run.time_column.as_deref().ok_or_else(|| {
@@ -155,10 +153,8 @@ impl Reading {
 /// Warns of several runs in one table. A table that runs backwards throughout is one run.
 fn restart(sheet: &Sheet, extract: &Extract) -> Option<String> {
     let times = extract.values(TIME.name)?;
-    let (steps, (first, last)) = (
-        || times.windows(2).map(|pair| pair[1] - pair[0]),
-        extent(times.iter().copied())?,
-    );
+    let steps = || times.windows(2).map(|pair| pair[1] - pair[0]);
+    let (first, last) = extent(times.iter().copied())?;
     let line = extract.lines[1 + steps()
         .position(|step| step < -0.3 * (last - first))
         .filter(|_| steps().any(|step| step > 0.0))?];
@@ -181,7 +177,9 @@ fn drifting_temperature(sheet: &Sheet, time: usize) -> Option<String> {
     extract.retain(TIME.name, "", |time| time >= 0.0);
     let (low, high) =
         extent(extract.values(TEMPERATURE.name)?).filter(|(low, high)| high - low > ISOTHERMAL)?;
-    let (name, low, high) = (sheet.describe(column), brief(low), brief(high));
+    let name = sheet.describe(column);
+    let low = brief(low);
+    let high = brief(high);
     Some(format!(
         "{}: {name} ranges from {low} to {high}, but the fit assumes one temperature. Keep only the isothermal hold.",
         sheet.name

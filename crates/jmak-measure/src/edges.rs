@@ -40,10 +40,8 @@ pub fn place_columns(sheet: &Sheet) -> Option<Vec<(&'static str, usize)>> {
             .map(|(role, names)| Some((*role, called(names)?)))
             .collect::<Option<Vec<_>>>()
     };
-    let (left, top): (&[&str], &[&str]) = (
-        &["box left", "bx", "left", "x min", "xmin", "min x", "bbox 1"],
-        &["box top", "by", "top", "y min", "ymin", "min y", "bbox 0"],
-    );
+    let left: &[&str] = &["box left", "bx", "left", "x min", "xmin", "min x", "bbox 1"];
+    let top: &[&str] = &["box top", "by", "top", "y min", "ymin", "min y", "bbox 0"];
     let is_position = |column: &Column| {
         column.has_word("position") && column.has_word("x") && column.has_word("y")
     };
@@ -137,11 +135,12 @@ pub fn weights(
     field: [f64; 2],
     pixel: Option<f64>,
 ) -> Result<Vec<f64>> {
-    let (boxes, marks) = (boxes(extract, diameters)?, extract.values(EDGE));
+    let boxes = boxes(extract, diameters)?;
+    let marks = extract.values(EDGE);
     let reach = [0, 1].map(|axis| {
         boxes
             .iter()
-            .map(|own| 0.5 * (own[axis] + own[axis + 2]))
+            .map(|bounds| 0.5 * (bounds[axis] + bounds[axis + 2]))
             .fold(0.0, f64::max)
     });
     if (0..2).any(|axis| {
@@ -156,10 +155,10 @@ pub fn weights(
     let margin = pixel.map_or(2e-4 * field[0].max(field[1]), |pixel| 0.5 * pixel);
     // A field is cut on all sides alike. Centres alone do not show that.
     let is_lopsided = |axis: &usize| {
-        boxes.iter().filter(|own| own[*axis] < margin).count() >= 5
+        boxes.iter().filter(|bounds| bounds[*axis] < margin).count() >= 5
             && boxes
                 .iter()
-                .all(|own| own[axis + 2] <= field[*axis] - margin)
+                .all(|bounds| bounds[axis + 2] <= field[*axis] - margin)
     };
     if let Some(axis) = (0..2)
         .find(is_lopsided)
@@ -169,12 +168,18 @@ pub fn weights(
             "the field's {} is given as {}, but no grain reaches beyond {}; give its size in the unit of the results",
             ["width", "height"][axis],
             brief(field[axis]),
-            brief(boxes.iter().map(|own| own[axis + 2]).fold(0.0, f64::max))
+            brief(
+                boxes
+                    .iter()
+                    .map(|bounds| bounds[axis + 2])
+                    .fold(0.0, f64::max)
+            )
         )));
     }
-    let of_grain = |(index, own): (usize, &[f64; 4])| {
-        let touches = (0..2).any(|axis| own[axis] < margin || own[axis + 2] > field[axis] - margin);
-        let size = [0, 1].map(|axis| (own[axis + 2] - own[axis]).min(0.9 * field[axis]));
+    let of_grain = |(index, bounds): (usize, &[f64; 4])| {
+        let touches =
+            (0..2).any(|axis| bounds[axis] < margin || bounds[axis + 2] > field[axis] - margin);
+        let size = [0, 1].map(|axis| (bounds[axis + 2] - bounds[axis]).min(0.9 * field[axis]));
         if marks.as_ref().map_or(touches, |marks| marks[index] != 0.0) {
             0.0
         } else {
@@ -209,11 +214,13 @@ pub fn share_on_edge(sheet: &Sheet) -> Option<f64> {
         &[],
     )
     .ok()?;
-    let far = [2, 3].map(|side| boxes.iter().map(|own| own[side]).fold(0.0, f64::max));
+    let far = [2, 3].map(|side| boxes.iter().map(|bounds| bounds[side]).fold(0.0, f64::max));
     Some(share(
         boxes
             .iter()
-            .map(|own| (0..2).any(|axis| own[axis] <= 0.0 || own[axis + 2] >= 0.9998 * far[axis]))
+            .map(|bounds| {
+                (0..2).any(|axis| bounds[axis] <= 0.0 || bounds[axis + 2] >= 0.9998 * far[axis])
+            })
             .collect(),
     ))
 }

@@ -126,7 +126,8 @@ impl Extract {
                 ))
             })
             .collect::<Result<Vec<_>>>()?;
-        let (mut cells, mut lines) = (vec![Vec::new(); columns.len()], Vec::new());
+        let mut cells = vec![Vec::new(); columns.len()];
+        let mut lines = Vec::new();
         let omissions = sheet.scan(&notations, phase, |line, values| {
             cells
                 .iter_mut()
@@ -163,8 +164,9 @@ impl Extract {
     /// Follows a stored recipe. What it makes of a cell may never change, whatever the readers learn.
     pub fn replay(source: &Source, recipe: Recipe) -> Result<Self> {
         let body = Body::as_recorded(source, &recipe.settings)?;
-        let (mut cells, mut lines, mut is_readable) =
-            (vec![Vec::new(); recipe.columns.len()], Vec::new(), true);
+        let mut cells = vec![Vec::new(); recipe.columns.len()];
+        let mut lines = Vec::new();
+        let mut is_readable = true;
         body.each_row(|row| {
             let run = recipe
                 .rows
@@ -238,7 +240,8 @@ impl Extract {
     /// The converted numbers of `role`, if a column has it.
     pub fn values(&self, role: &str) -> Option<Vec<f64>> {
         let place = self.place(role)?;
-        let (taken, mut clock) = (&self.recipe.columns[place], Clock::default());
+        let taken = &self.recipe.columns[place];
+        let mut clock = Clock::default();
         Some(
             self.cells[place]
                 .iter()

@@ -31,41 +31,44 @@ pub(crate) fn settle_fraction(
     given: Option<bool>,
     is_chosen: bool,
 ) -> Result<&'static str> {
-    let (index, values) = (extract.taken(FRACTION).index, extract.require(FRACTION)?);
-    let (own, name) = (&sheet.columns()[index], sheet.describe(index));
-    let (large, largest) = (
-        values
-            .iter()
-            .filter(|&&value| value > LARGEST_FRACTION)
-            .count(),
-        values.iter().copied().fold(0.0, f64::max),
-    );
+    let index = extract.taken(FRACTION).index;
+    let values = extract.require(FRACTION)?;
+    let column = &sheet.columns()[index];
+    let name = sheet.describe(index);
+    let large = values
+        .iter()
+        .filter(|&&value| value > LARGEST_FRACTION)
+        .count();
+    let largest = values.iter().copied().fold(0.0, f64::max);
     // One stray value must not turn a column of fractions into percentages.
     let seem_so = 5 * large > values.len();
     let percent = match given {
-        _ if is_unit(&own.unit) && !is_percent(own) => {
+        _ if is_unit(&column.unit) && !is_percent(column) => {
             let remedy = "a raw run needs its temperatures too, or else turn the signal into a fraction first";
             return Err(sheet.error(format!(
                 "{name} is in {}, so it is no fraction; {remedy}",
-                quoted(&own.unit)
+                quoted(&column.unit)
             )));
         }
         Some(given) => given,
-        None if is_percent(own) && large == 0 => {
+        None if is_percent(column) && large == 0 => {
             return Err(sheet.error(format!(
                 "{name} says percent but reaches only {}; {ASK_PERCENT}",
                 brief(largest)
             )));
         }
         None if seem_so
-            && !(is_percent(own) || is_fraction(own) || own.title.is_empty() || is_chosen) =>
+            && !(is_percent(column)
+                || is_fraction(column)
+                || column.title.is_empty()
+                || is_chosen) =>
         {
             return Err(sheet.error(format!(
                 "{name} reaches {}, so it holds percentages or no fractions at all; {ASK_PERCENT}",
                 brief(largest)
             )));
         }
-        None => is_percent(own) || seem_so,
+        None => is_percent(column) || seem_so,
     };
     extract.taken(FRACTION).factor = if percent { 0.01 } else { 1.0 };
     Ok(if percent { "percentages" } else { "fractions" })

@@ -191,7 +191,8 @@ impl Reading {
             let doubt = "a row could not be used, so the histogram lacks a class. If that is empty, write 0.";
             self.warnings.push(format!("{}: {doubt}", sheet.name));
         }
-        let (sizes, amount) = (&columns[..columns.len() - 1], columns[columns.len() - 1]);
+        let sizes = &columns[..columns.len() - 1];
+        let amount = columns[columns.len() - 1];
         let scale = self.length_scale(
             sheet,
             length_unit(sheet, sizes[0].1, *measure)?,
@@ -209,8 +210,8 @@ impl Reading {
             .recipe
             .settings
             .insert("classes".into(), measure.name().into());
-        let own = &sheet.columns()[amount.1];
-        if own.unit == "%" || own.has_word("percent fraction share %") {
+        let amounts = &sheet.columns()[amount.1];
+        if amounts.unit == "%" || amounts.has_word("percent fraction share %") {
             extract
                 .recipe
                 .settings
@@ -296,7 +297,8 @@ impl Reading {
 
     fn decide_grains(&mut self, sheet: &Sheet, options: &SectionOptions) -> Result<Extract> {
         let (index, measure) = self.size_column(sheet, options)?;
-        let (role, unit) = (measure.name(), length_unit(sheet, index, measure)?);
+        let role = measure.name();
+        let unit = length_unit(sheet, index, measure)?;
         let edge_columns = if measure == Measure::Intercept {
             Vec::new()
         } else {
@@ -315,12 +317,13 @@ impl Reading {
             scale
         };
         for &(role, index) in edge_columns.iter().filter(|column| column.0 != EDGE) {
-            let own = sheet.unit(index)?;
-            let is_like_sizes = own.is_empty() || (metres(own).is_none() && !is_pixels(own));
+            let place_unit = sheet.unit(index)?;
+            let is_like_sizes =
+                place_unit.is_empty() || (metres(place_unit).is_none() && !is_pixels(place_unit));
             extract.taken(role).factor = if is_like_sizes {
                 scale
             } else {
-                self.length_scale(sheet, own, options, &mut Vec::new())?
+                self.length_scale(sheet, place_unit, options, &mut Vec::new())?
             };
         }
         if let Some((mark, line)) = extract
@@ -368,18 +371,16 @@ impl Reading {
                 unfolding. The estimates hold only for a single slice.";
             self.warnings.push(format!("{}: {doubt}", sheet.name));
         }
-        let (own, noun) = (
-            &sheet.columns()[index].unit,
-            if measure == Measure::Intercept {
-                "intercept"
-            } else {
-                "grain"
-            },
-        );
-        let unit = if own.is_empty() {
+        let file_unit = &sheet.columns()[index].unit;
+        let noun = if measure == Measure::Intercept {
+            "intercept"
+        } else {
+            "grain"
+        };
+        let unit = if file_unit.is_empty() {
             String::new()
         } else {
-            format!(" in {own}")
+            format!(" in {file_unit}")
         };
         extract.sentences.insert(
             0,

@@ -37,14 +37,13 @@ impl Reading {
         extract: &Extract,
         is_named: bool,
     ) -> Result<()> {
-        let (lost, used) = (extract.omissions.lost, extract.lines.len());
+        let lost = extract.omissions.lost;
+        let used = extract.lines.len();
         if lost <= 3 || lost as f64 <= TOLERABLE_LOSS * (lost + used) as f64 {
             return Ok(());
         }
-        let (share, account) = (
-            format!("{lost} of {}", counted(lost + used, "row")),
-            extract.omissions.sentences().collect::<Vec<_>>().join(" "),
-        );
+        let share = format!("{lost} of {}", counted(lost + used, "row"));
+        let account = extract.omissions.sentences().collect::<Vec<_>>().join(" ");
         if is_named {
             self.warnings
                 .push(format!("{}: {share} could not be used.", sheet.name));
@@ -71,11 +70,9 @@ impl Reading {
         else {
             return Ok(());
         };
-        let (index, column, values) = (
-            taken.index,
-            &sheet.columns()[taken.index],
-            extract.require(wanted.name)?,
-        );
+        let index = taken.index;
+        let column = &sheet.columns()[taken.index];
+        let values = extract.require(wanted.name)?;
         let (low, high) = extent(values.iter().copied()).unwrap_or((0.0, HOTTEST.start));
         let is_used = |other: usize| {
             extract
@@ -92,10 +89,10 @@ impl Reading {
         };
         // A column that rises on every row, and that nothing else explains, is more likely the time than a count is.
         let is_rival = |other: &usize| {
-            let own = &sheet.columns()[*other];
+            let rival = &sheet.columns()[*other];
             !is_used(*other)
-                && !own.is_counter
-                && (own.title.is_empty() || TEMPERATURE.matches(own))
+                && !rival.is_counter
+                && (rival.title.is_empty() || TEMPERATURE.matches(rival))
                 && rises(other)
         };
         let starts_at_zero = |other: &usize| {
@@ -192,10 +189,8 @@ impl Reading {
             }
             _ => Ok(Conversion::NONE),
         };
-        let (conversion, taken) = (
-            conversion.map_err(|error| error.at(sheet.path))?,
-            extract.taken(wanted.name),
-        );
+        let conversion = conversion.map_err(|error| error.at(sheet.path))?;
+        let taken = extract.taken(wanted.name);
         (taken.factor, taken.offset) = (conversion.factor, conversion.offset);
         if wanted.name == TEMPERATURE.name && sheet.columns()[index].has_word(wanted.lesser) {
             self.warnings.push(format!(

@@ -77,10 +77,8 @@ fn disagreement(sheet: &Sheet, first: Candidate, second: Candidate) -> Option<f6
         .collect();
     ratios.sort_by(f64::total_cmp);
     extent(ratios.iter().copied())?;
-    let (middle, scatter) = (
-        quantile(&ratios, 0.5),
-        quantile(&ratios, 0.75) - quantile(&ratios, 0.25),
-    );
+    let middle = quantile(&ratios, 0.5);
+    let scatter = quantile(&ratios, 0.75) - quantile(&ratios, 0.25);
     (middle.abs() > (0.02 + 5.0 * scatter).min(0.2)).then(|| middle.exp())
 }
 

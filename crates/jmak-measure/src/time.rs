@@ -17,14 +17,12 @@ impl Reading {
     /// Whether `12:30` is hours and minutes, rather than minutes and seconds.
     fn has_hours_first(&self, sheet: &Sheet, index: usize) -> Result<bool> {
         let column = &sheet.columns()[index];
-        let (title, unit) = (
-            column.title.to_lowercase(),
-            if column.unit.is_empty() {
-                &self.units.time
-            } else {
-                &column.unit
-            },
-        );
+        let title = column.title.to_lowercase();
+        let unit = if column.unit.is_empty() {
+            &self.units.time
+        } else {
+            &column.unit
+        };
         let has_decimals = sheet
             .sample(&[index])
             .iter()
@@ -44,12 +42,11 @@ impl Reading {
     /// Converts the times of `extract`, and counts those of a clock from the first row.
     pub(crate) fn settle_time(&mut self, sheet: &Sheet, extract: &mut Extract) -> Result<()> {
         let index = extract.taken(TIME.name).index;
-        let (form, name) = (sheet.time_form(index), sheet.describe(index));
+        let form = sheet.time_form(index);
+        let name = sheet.describe(index);
         let cells = extract.require(TIME.name)?;
-        let (first, (low, high)) = (
-            cells.first().copied().unwrap_or(0.0),
-            extent(cells.iter().copied()).unwrap_or_default(),
-        );
+        let first = cells.first().copied().unwrap_or(0.0);
+        let (low, high) = extent(cells.iter().copied()).unwrap_or_default();
         let (unit, period) = match form {
             None => (sheet.unit(index)?, 0.0),
             Some(TimeForm::TwoParts) if self.has_hours_first(sheet, index)? => ("min", 1440.0),

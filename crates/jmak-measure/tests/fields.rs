@@ -16,7 +16,8 @@ type Circle = [f64; 3];
 /// Circles at random, over the field and a margin around it. One that would touch another goes into the next field, so
 /// that no size is favoured.
 fn fields(random: &mut Rng, count: usize) -> Vec<Vec<Circle>> {
-    let (mut fields, margin): (Vec<Vec<Circle>>, _) = (Vec::new(), 2.0 * MEDIAN);
+    let mut fields: Vec<Vec<Circle>> = Vec::new();
+    let margin = 2.0 * MEDIAN;
     while fields.iter().map(Vec::len).sum::<usize>() < count {
         let normal = (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (TAU * random.f64()).cos();
         let radius = ((0.5 * MEDIAN * (LOG_SD * normal).exp()).powi(2)
@@ -59,17 +60,19 @@ fn image(circles: &[Circle]) -> Vec<u8> {
 #[test]
 fn with_two_fifths_on_an_edge_the_median_is_unbiased_and_its_interval_covers() {
     const TRIALS: usize = 300;
-    let (mut random, options) = (
-        Rng::with_seed(81),
-        SectionOptions {
-            image: Some(ImageKind::Labels),
-            pixel_size: Some(1.0),
-            ..SectionOptions::default()
-        },
-    );
-    let (mut covered, mut sums, mut on_edge, mut all) = (0, [0.0; 2], 0, 0);
+    let mut random = Rng::with_seed(81);
+    let options = SectionOptions {
+        image: Some(ImageKind::Labels),
+        pixel_size: Some(1.0),
+        ..SectionOptions::default()
+    };
+    let mut covered = 0;
+    let mut sums = [0.0; 2];
+    let mut on_edge = 0;
+    let mut all = 0;
     for _ in 0..TRIALS {
-        let (mut diameters, mut weights) = (Vec::new(), Vec::new());
+        let mut diameters = Vec::new();
+        let mut weights = Vec::new();
         for bytes in fields(&mut random, 300)
             .iter()
             .filter(|field| field.len() > 1)
@@ -106,10 +109,8 @@ fn with_two_fifths_on_an_edge_the_median_is_unbiased_and_its_interval_covers() {
         covered += usize::from((medians[0].low()..=medians[0].high()).contains(&MEDIAN));
         sums = [0, 1].map(|kind| sums[kind] + medians[kind].value());
     }
-    let ([corrected, plain], share) = (
-        sums.map(|sum| sum / (TRIALS as f64 * MEDIAN) - 1.0),
-        on_edge as f64 / all as f64,
-    );
+    let [corrected, plain] = sums.map(|sum| sum / (TRIALS as f64 * MEDIAN) - 1.0);
+    let share = on_edge as f64 / all as f64;
     println!(
         "{share:.2} on an edge: bias {corrected:.3} ({plain:.3} uncorrected), {covered} of {TRIALS} covered"
     );

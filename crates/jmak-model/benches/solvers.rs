@@ -25,11 +25,11 @@ struct Plain([f64; 4], f64);
 impl FirstOrderSystem for Plain {
     fn derivative(&self, ln_t: f64, v: &[f64], rates: &mut [f64]) {
         let [rho_star, p_eq, alpha, gamma] = self.0;
-        let (t, left, free) = (ln_t.exp(), (-v[2]).exp(), rho_star * (-gamma * ln_t).exp());
-        let (rho, closing) = (
-            free * p_eq * left / (1.0 - p_eq + p_eq * left),
-            4.0 * PI * free * v[1],
-        );
+        let t = ln_t.exp();
+        let left = (-v[2]).exp();
+        let free = rho_star * (-gamma * ln_t).exp();
+        let rho = free * p_eq * left / (1.0 - p_eq + p_eq * left);
+        let closing = 4.0 * PI * free * v[1];
         let u = left * (closing / -(-v[2]).exp_m1() - alpha / v[3]);
         rates.copy_from_slice(
             &[

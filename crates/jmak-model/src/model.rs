@@ -346,7 +346,8 @@ impl Model {
         let t0 = self.get(Parameter::T0);
         let start_volume = self.kinetics.at(t0).mean_volume();
         let moment = |age: f64| {
-            let (progress, spread) = (self.kinetics.at(age), self.spread(age));
+            let progress = self.kinetics.at(age);
+            let spread = self.spread(age);
             let shift = (progress.mean_volume() / start_volume).ln() - spread;
             Moment {
                 age,
@@ -373,7 +374,8 @@ impl Model {
     }
 
     fn evolved(&self, age: f64) -> Result<Distribution> {
-        let (mean, spread) = (self.kinetics.at(age).mean_volume(), self.spread(age));
+        let mean = self.kinetics.at(age).mean_volume();
+        let spread = self.spread(age);
         match &self.setup.profile {
             Some(profile) => profile.evolved(
                 self.kinetics.at(self.get(Parameter::T0)).mean_volume(),

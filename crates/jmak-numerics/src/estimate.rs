@@ -74,7 +74,8 @@ impl Estimate {
     /// The estimate of a function of this quantity that only rises or only falls.
     #[doc(hidden)]
     pub fn map(self, f: impl Fn(f64) -> f64) -> Self {
-        let (first, second) = (f(self.low), f(self.high));
+        let first = f(self.low);
+        let second = f(self.high);
         Self {
             value: f(self.value),
             low: first.min(second),

@@ -196,7 +196,8 @@ impl Canvas {
     /// Text whose capitals are centred on `at`, made smaller if it would be wider than `room`.
     pub fn text(&mut self, label: &Label, at: Point, anchor: Anchor, size: f64, room: f64) {
         let size = size.min(room / typeset::width(label)) * ZOOM;
-        let ((x, y), drop) = (fine(at), (0.36 * size) as i32);
+        let (x, y) = fine(at);
+        let drop = (0.36 * size) as i32;
         let place = match anchor {
             Anchor::Start => format!("x=\"{x}\" y=\"{}\"", y + drop),
             Anchor::Middle => format!("x=\"{x}\" y=\"{}\" text-anchor=\"middle\"", y + drop),

@@ -53,10 +53,8 @@ impl Frame {
 
     pub fn bars(&self, series: &Series, width: f64) -> Vec<Rect> {
         let bar = |&[x, y]: &Point| {
-            let ([left, top], [right, bottom]) = (
-                self.rect.clamp(self.place([x - 0.5 * width, y.max(0.0)])),
-                self.rect.clamp(self.place([x + 0.5 * width, y.min(0.0)])),
-            );
+            let [left, top] = self.rect.clamp(self.place([x - 0.5 * width, y.max(0.0)]));
+            let [right, bottom] = self.rect.clamp(self.place([x + 0.5 * width, y.min(0.0)]));
             Rect {
                 left,
                 top,

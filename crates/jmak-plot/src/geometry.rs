@@ -51,11 +51,13 @@ impl Rect {
         if !from.iter().chain(&to).all(|value| value.is_finite()) {
             return None;
         }
-        let (mut enter, mut leave) = (0.0_f64, 1.0_f64);
+        let mut enter = 0.0_f64;
+        let mut leave = 1.0_f64;
         for (axis, low, high) in [(0, self.left, self.right), (1, self.top, self.bottom)] {
             let run = to[axis] - from[axis];
             if run != 0.0 {
-                let (first, second) = ((low - from[axis]) / run, (high - from[axis]) / run);
+                let first = (low - from[axis]) / run;
+                let second = (high - from[axis]) / run;
                 (enter, leave) = (enter.max(first.min(second)), leave.min(first.max(second)));
             } else if !(low..=high).contains(&from[axis]) {
                 return None;
@@ -89,7 +91,8 @@ impl Rect {
 
 /// The distance from `point` to the segment between `from` and `to`.
 pub fn distance(point: Point, from: Point, to: Point) -> f64 {
-    let (run, rise) = (to[0] - from[0], to[1] - from[1]);
+    let run = to[0] - from[0];
+    let rise = to[1] - from[1];
     let share = (((point[0] - from[0]) * run + (point[1] - from[1]) * rise)
         / (run * run + rise * rise).max(f64::MIN_POSITIVE))
     .clamp(0.0, 1.0);

@@ -34,10 +34,8 @@ pub fn widest(ticks: &Ticks) -> f64 {
 
 /// The borders of the cells around ascending `values`, of which there are at least two.
 pub fn edges(values: &[f64], axis: &Axis) -> Vec<f64> {
-    let (positions, log): (Vec<f64>, _) = (
-        (0..values.len()).map(|index| index as f64).collect(),
-        axis.log,
-    );
+    let positions: Vec<f64> = (0..values.len()).map(|index| index as f64).collect();
+    let log = axis.log;
     let centres = if axis.categories.is_empty() {
         values
     } else {
@@ -187,12 +185,11 @@ impl Layout {
         let legend = Some(Legend::shapes(plot))
             .filter(|shapes| !shapes.is_empty())
             .map(Legend::above);
-        let (top, side) = (
-            legend.as_ref().map_or(0.0, |legend| legend.rect.bottom) + MARGIN,
-            WIDTH - 2.0 * MARGIN,
-        );
+        let top = legend.as_ref().map_or(0.0, |legend| legend.rect.bottom) + MARGIN;
+        let side = WIDTH - 2.0 * MARGIN;
         let aspect = (y.high - y.low) / (x.high - x.low);
-        let (width, height) = (side / aspect.max(1.0), side * aspect.min(1.0));
+        let width = side / aspect.max(1.0);
+        let height = side * aspect.min(1.0);
         let rect = Rect {
             left: 0.5 * (WIDTH - width),
             top,

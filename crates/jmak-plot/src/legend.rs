@@ -31,7 +31,8 @@ impl Legend {
         let entries = entries(plot);
         let shape = |columns: usize| {
             let rows = entries.len().div_ceil(columns);
-            let (mut offsets, mut right) = (Vec::new(), 0.0);
+            let mut offsets = Vec::new();
+            let mut right = 0.0;
             for column in entries.chunks(rows) {
                 offsets.push(if offsets.is_empty() {
                     0.0
@@ -120,10 +121,8 @@ impl Legend {
 
     pub fn draw(&self, canvas: &mut Canvas, plot: &Plot) {
         for (index, series) in entries(plot).into_iter().enumerate() {
-            let (left, middle) = (
-                self.rect.left + self.offsets[index / self.rows],
-                self.rect.top + ((index % self.rows) as f64 + 0.5) * ROW,
-            );
+            let left = self.rect.left + self.offsets[index / self.rows];
+            let middle = self.rect.top + ((index % self.rows) as f64 + 0.5) * ROW;
             marks::sample(
                 canvas,
                 series,

@@ -72,7 +72,7 @@ pub fn obstacles(plot: &Plot, frame: &Frame) -> Vec<[Point; 2]> {
             .collect::<Vec<_>>()
     };
     let of_series = |series: &Series| {
-        let own: Vec<[Point; 2]> = match series.mark {
+        let strokes: Vec<[Point; 2]> = match series.mark {
             Mark::Dots | Mark::Symbols(_) => {
                 frame.dots(series).into_iter().map(|dot| [dot; 2]).collect()
             }
@@ -87,13 +87,11 @@ pub fn obstacles(plot: &Plot, frame: &Frame) -> Vec<[Point; 2]> {
                 .flat_map(|piece| segments(piece))
                 .collect(),
         };
-        own.into_iter().chain(frame.spans(series))
+        strokes.into_iter().chain(frame.spans(series))
     };
     let notes = plot.notes.iter().map(|note| {
-        let ([x, y], half) = (
-            frame.place(note.at),
-            0.5 * TICK_FONT * typeset::width(&note.label),
-        );
+        let [x, y] = frame.place(note.at);
+        let half = 0.5 * TICK_FONT * typeset::width(&note.label);
         [-half, half].map(|side| [x + note.offset[0] * FONT + side, y - note.offset[1] * FONT])
     });
     plot.series

@@ -14,7 +14,8 @@ pub fn micrograph(
     unit: &str,
     fill: impl Fn(u32) -> Fill,
 ) -> Plot {
-    let (found, height) = (outlines(labels, width), (labels.len() / width) as f64);
+    let found = outlines(labels, width);
+    let height = (labels.len() / width) as f64;
     let series = |(wanted, key): (Fill, &str)| {
         let corners = found
             .iter()

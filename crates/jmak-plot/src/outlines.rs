@@ -11,7 +11,8 @@ const STEPS: [[isize; 2]; 4] = [[1, 0], [0, 1], [-1, 0], [0, -1]];
 /// Each closed outline of `labels`, rows of `width` in which 0 is no region, with its label. Corners are in pixels
 /// from the top left. Neighbours get the same corners along their common boundary.
 pub fn outlines(labels: &[u32], width: usize) -> Vec<(u32, Vec<Point>)> {
-    let (columns, rows) = (width as isize, (labels.len() / width) as isize);
+    let columns = width as isize;
+    let rows = (labels.len() / width) as isize;
     let at = |x: isize, y: isize| {
         if (0..columns).contains(&x) && (0..rows).contains(&y) {
             labels[(y * columns + x) as usize]
@@ -33,14 +34,17 @@ pub fn outlines(labels: &[u32], width: usize) -> Vec<(u32, Vec<Point>)> {
             .count();
         changes > 2 || ([0, columns].contains(&corner[0]) && [0, rows].contains(&corner[1]))
     };
-    let (mut has_top, mut found) = (vec![false; labels.len()], Vec::new());
+    let mut has_top = vec![false; labels.len()];
+    let mut found = Vec::new();
     for (index, &label) in labels.iter().enumerate() {
         let start = [index as isize % columns, index as isize / columns];
         if label == 0 || has_top[index] || at(start[0], start[1] - 1) == label {
             continue;
         }
         // The middles of the pixels' sides lie closer to the true boundary than their corners do.
-        let (mut corner, mut side, mut path) = (start, 0, Vec::new());
+        let mut corner = start;
+        let mut side = 0;
+        let mut path = Vec::new();
         loop {
             if side == 0 {
                 has_top[(corner[1] * columns + corner[0]) as usize] = true;
@@ -79,7 +83,9 @@ fn simplified(mut path: Vec<(Point, bool)>) -> Vec<Point> {
     let first = path.iter().position(|point| point.1).unwrap_or_else(lowest);
     path.rotate_left(first);
     path.push((path[0].0, true));
-    let (mut kept, mut ends, mut last) = (vec![path[0].0], Vec::new(), 0);
+    let mut kept = vec![path[0].0];
+    let mut ends = Vec::new();
+    let mut last = 0;
     ends.extend((1..path.len()).rev().filter(|&index| path[index].1));
     // Douglas and Peucker's method, with ties broken alike from either side.
     while let Some(&end) = ends.last() {

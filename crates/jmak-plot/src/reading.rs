@@ -95,7 +95,8 @@ fn follows(first: &[Vec<Point>], second: &[Vec<Point>], reach: f64) -> bool {
 /// The markup of the series `key`, from its own tag on.
 fn group<'a>(svg: &'a str, key: &str) -> Option<&'a str> {
     let at = svg.find(&format!(" data-series=\"{key}\""))?;
-    let (rest, mut depth) = (&svg[svg[..at].rfind('<')?..], 0);
+    let rest = &svg[svg[..at].rfind('<')?..];
+    let mut depth = 0;
     let end = rest.match_indices('<').map(|found| found.0).find(|&at| {
         depth += i32::from(rest[at..].starts_with("<g")) - i32::from(rest[at..].starts_with("</g"));
         depth <= 0
@@ -191,7 +192,8 @@ fn shows_heat(svg: &str, frame: &Frame, plot: &Plot, heat: &Heat) -> bool {
         .filter_map(tile)
         .partition(|tile| tile.0[0] < frame.rect.right);
     let scale = Scale::fit(&heat.colours, heat.values.iter().copied(), [0.0; 2]);
-    let (xs, ys) = (edges(&heat.xs, &plot.x), edges(&heat.ys, &plot.y));
+    let xs = edges(&heat.xs, &plot.x);
+    let ys = edges(&heat.ys, &plot.y);
     let corners = xs
         .windows(2)
         .flat_map(|x| ys.windows(2).map(move |y| [[x[0], y[0]], [x[1], y[1]]]));
@@ -251,7 +253,8 @@ fn texts(svg: &str) -> Vec<(&str, String)> {
 
 /// Whether the numbers beside each axis stand where the frame puts them.
 fn has_true_ticks(svg: &str, frame: &Frame, plot: &Plot) -> bool {
-    let (texts, rect) = (texts(svg), frame.rect);
+    let texts = texts(svg);
+    let rect = frame.rect;
     let powers = texts.iter().filter_map(|(_, text)| {
         // The space before a unit may be drawn as a shift.
         let mut parts = text
@@ -292,7 +295,7 @@ fn has_true_ticks(svg: &str, frame: &Frame, plot: &Plot) -> bool {
             .get((scale.low + share * (scale.high - scale.low)).round() as usize);
         category
             .and_then(|name| read_shown(&name.text()))
-            .is_some_and(|own| (own.0 - value).abs() <= 1e-3 * value.abs())
+            .is_some_and(|tick| (tick.0 - value).abs() <= 1e-3 * value.abs())
     })
 }
 
@@ -422,7 +425,7 @@ impl Series {
             x,
             y,
         };
-        let [own, others] = [self, other].map(|series| frame.curve(&series.points));
-        follows(&own, &others, TOLERANCE) && follows(&others, &own, TOLERANCE)
+        let [these, others] = [self, other].map(|series| frame.curve(&series.points));
+        follows(&these, &others, TOLERANCE) && follows(&others, &these, TOLERANCE)
     }
 }

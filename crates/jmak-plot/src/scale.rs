@@ -36,13 +36,15 @@ impl Scale {
     pub fn fit(axis: &Axis, values: impl IntoIterator<Item = f64>, margins: [f64; 2]) -> Self {
         let log = axis.log;
         let usable = |value: &f64| value.abs() <= LARGEST && (!log || *value >= 1.0 / LARGEST);
-        let (from, to) = (axis.from.filter(usable), axis.to.filter(usable));
+        let from = axis.from.filter(usable);
+        let to = axis.to.filter(usable);
         let (smallest, largest) = extent(values.into_iter().filter(usable)).unwrap_or(if log {
             (1.0, 10.0)
         } else {
             (0.0, 1.0)
         });
-        let (mut low, mut high) = (from.unwrap_or(smallest), to.unwrap_or(largest));
+        let mut low = from.unwrap_or(smallest);
+        let mut high = to.unwrap_or(largest);
         let starts_at_zero =
             from.is_none() && !log && low >= 0.0 && low < 0.25 * high && margins[0] > 0.0;
         if starts_at_zero {
@@ -268,7 +270,8 @@ mod tests {
     fn every_range_gets_at_least_two_true_and_short_labels() {
         let mut random = fastrand::Rng::with_seed(2);
         for _ in 0..5000 {
-            let (log, low) = (random.bool(), 10f64.powf(60.0 * random.f64() - 30.0));
+            let log = random.bool();
+            let low = 10f64.powf(60.0 * random.f64() - 30.0);
             let high = low
                 * (1.0
                     + 10f64.powf(if random.bool() {

@@ -23,7 +23,8 @@ fn shade(share: f64) -> RGBColor {
 impl Plot {
     /// The SVG, with `title` as its accessible name.
     pub fn svg(&self, title: &str) -> String {
-        let (layout, mut canvas) = (Layout::of(self), Canvas::default());
+        let layout = Layout::of(self);
+        let mut canvas = Canvas::default();
         let frame = &layout.frame;
         if let Some((heat, (scale, ticks))) = self.heat.as_ref().zip(layout.colour_bar.as_ref()) {
             draw_heat(&mut canvas, self, frame, heat, scale, ticks);
@@ -86,7 +87,8 @@ impl Plot {
     }
 
     fn draw_axes(&self, canvas: &mut Canvas, layout: &Layout) {
-        let (frame, rect) = (&layout.frame, layout.frame.rect);
+        let frame = &layout.frame;
+        let rect = layout.frame.rect;
         let x_tick = |value: f64, length: f64| {
             [0.0, length]
                 .map(|offset| [frame.place([value, frame.y.low])[0], rect.bottom + offset])
@@ -141,7 +143,8 @@ impl Plot {
             .map(|step| step * decade)
             .find(|&length| length <= quarter)
             .unwrap_or(decade);
-        let (rect, y) = (frame.rect, frame.rect.bottom + 10.0);
+        let rect = frame.rect;
+        let y = frame.rect.bottom + 10.0;
         let left = rect.right - 0.25 * rect.width() * length / quarter;
         canvas.rules(&[rect.outline()], RULE);
         canvas.tiles([([[left, y - 1.5], [rect.right, y + 1.5]], INK)]);
@@ -158,7 +161,8 @@ fn draw_heat(
     scale: &Scale,
     ticks: &Ticks,
 ) {
-    let (xs, ys) = (edges(&heat.xs, &plot.x), edges(&heat.ys, &plot.y));
+    let xs = edges(&heat.xs, &plot.x);
+    let ys = edges(&heat.ys, &plot.y);
     let cells = xs.windows(2).flat_map(|x| {
         ys.windows(2)
             .map(move |y| [frame.place([x[0], y[1]]), frame.place([x[1], y[0]])])

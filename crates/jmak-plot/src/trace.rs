@@ -62,7 +62,8 @@ fn refine(
             .map_or(0.0, |(low, high)| {
                 TOLERANCE * (high - low).max(1e-4 * high.abs())
             });
-        let (mut finer, mut still_rough) = (vec![points[0]], Vec::new());
+        let mut finer = vec![points[0]];
+        let mut still_rough = Vec::new();
         for (ends, rough) in points.windows(2).zip(is_rough) {
             let x = if rough && points.len() < MAX_POINTS {
                 middle(ends[0][0], ends[1][0], 0.5)

@@ -56,7 +56,9 @@ pub fn width(label: &Label) -> f64 {
 
 /// The contents of a `<text>` element whose font is `size` units high.
 pub fn spans(label: &Label, size: f64) -> String {
-    let (mut markup, mut level, mut owes_space) = (String::new(), 0.0, false);
+    let mut markup = String::new();
+    let mut level = 0.0;
+    let mut owes_space = false;
     for (text, italic, rise) in pieces(label) {
         let mut attributes = String::new();
         if rise != level {

@@ -15,10 +15,8 @@ pub fn label_image(
     pixel: (f64, &str),
     comment: &str,
 ) -> Result<Vec<u8>> {
-    let (mut numbers, do_fit) = (
-        HashMap::from([(0, 0)]),
-        labels.iter().all(|&label| label <= u32::from(u16::MAX)),
-    );
+    let mut numbers = HashMap::from([(0, 0)]);
+    let do_fit = labels.iter().all(|&label| label <= u32::from(u16::MAX));
     let mut number = |&label: &u32| {
         let next = numbers.len() as u32;
         u16::try_from(if do_fit {

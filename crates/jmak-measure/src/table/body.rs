@@ -38,7 +38,8 @@ impl Row<'_> {
 
     /// A cell's number, or its time in seconds. Yes and no count as 1 and 0, for columns that flag edge grains.
     pub fn number(&self, column: usize, notation: Notation) -> Option<f64> {
-        let (cell, typed) = (self.text(column), self.typed(column));
+        let cell = self.text(column);
+        let typed = self.typed(column);
         if let Typed::Number(value) | Typed::Time(value, _) = typed
             && !matches!(notation, Notation::RangeFrom | Notation::RangeTo)
         {
@@ -86,8 +87,9 @@ impl<'a> Body<'a> {
         let text = narrowed(text);
         let head = head_of(&text);
         // Spreadsheets obey a `sep=` line, and users paste it above files that have another separator.
-        let declared = split::declared(head)
-            .filter(|&byte| byte != b' ' && head.bytes().filter(|own| *own == byte).count() > 2);
+        let declared = split::declared(head).filter(|&byte| {
+            byte != b' ' && head.bytes().filter(|found| *found == byte).count() > 2
+        });
         let separator = declared.map_or_else(|| split::detect(head), Separator::Byte);
         Ok((
             Self::Text(text, separator),

@@ -65,7 +65,9 @@ fn with_colons(text: &str) -> Option<(f64, TimeForm)> {
 
 /// `1h 2min 3s`, or ISO 8601's `PT2M3S`.
 fn with_units(text: &str) -> Option<f64> {
-    let (mut rest, mut total, mut parts) = (text.strip_prefix("PT").unwrap_or(text), 0.0, 0);
+    let mut rest = text.strip_prefix("PT").unwrap_or(text);
+    let mut total = 0.0;
+    let mut parts = 0;
     while !rest.is_empty() {
         let (number, after) = rest.split_at(rest.find(char::is_alphabetic)?);
         let (unit, after) = after.split_at(

@@ -61,7 +61,8 @@ pub struct Head<'a> {
 impl<'a> Head<'a> {
     /// `None` if `body` starts with no numbers.
     pub fn of(body: &'a Body) -> Option<Self> {
-        let (text, separator) = (body.head(), body.separator());
+        let text = body.head();
+        let separator = body.separator();
         let lines: Vec<&str> = text.unwrap_or_default().lines().collect();
         let mut rows: Vec<(usize, Vec<String>)> = Vec::new();
         body.each_row(|row| {
@@ -197,7 +198,7 @@ impl<'a> Head<'a> {
                 Some(cells_of(line, self.separator))
             }
         };
-        let own = header.and_then(|index| match self.separator {
+        let in_header = header.and_then(|index| match self.separator {
             Separator::Spaces => split(self.lines[self.rows[index].0 - 1]),
             _ => Some(self.rows[index].1.clone()),
         });
@@ -210,7 +211,7 @@ impl<'a> Head<'a> {
                 .find_map(|line| comment(line))?;
             split(last).filter(|titles| titles.len() == self.width && !has_number(titles))
         };
-        own.or_else(commented).unwrap_or_default()
+        in_header.or_else(commented).unwrap_or_default()
     }
 
     /// Whether the first column has no title, as ImageJ and R leave their row numbers.
@@ -242,10 +243,8 @@ impl<'a> Head<'a> {
         } else if self.separator != Separator::Spaces || cells.len() + untitled == self.width {
             return [vec![String::new(); untitled], cells.clone()].concat();
         }
-        let (data, mut units) = (
-            word_spans(self.lines[self.rows[first_row].0 - 1]),
-            vec![String::new(); self.width],
-        );
+        let data = word_spans(self.lines[self.rows[first_row].0 - 1]);
+        let mut units = vec![String::new(); self.width];
         for (unit, [start, end]) in cells.iter().zip(word_spans(self.lines[line - 1])) {
             let gap = |column: &usize| {
                 data[*column][0]
@@ -329,8 +328,9 @@ impl<'a> Head<'a> {
 
 /// Where each word of `line` starts and ends, in characters.
 fn word_spans(line: &str) -> Vec<[usize; 2]> {
-    let (characters, mut at, mut spans): (Vec<char>, _, _) =
-        (line.chars().collect(), 0, Vec::new());
+    let characters: Vec<char> = line.chars().collect();
+    let mut at = 0;
+    let mut spans = Vec::new();
     for run in characters.chunk_by(|a, b| a.is_whitespace() == b.is_whitespace()) {
         spans.extend((!run[0].is_whitespace()).then_some([at, at + run.len()]));
         at += run.len();

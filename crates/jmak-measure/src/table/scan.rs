@@ -63,10 +63,8 @@ impl Omissions {
                 .map(usize::to_string)
                 .collect::<Vec<_>>()
                 .join(", ");
-            let (plural, more) = (
-                if *count > 1 { "s" } else { "" },
-                if *count > lines.len() { ", …" } else { "" },
-            );
+            let plural = if *count > 1 { "s" } else { "" };
+            let more = if *count > lines.len() { ", …" } else { "" };
             format!(
                 "Left out {} {reason} (line{plural} {shown}{more}).",
                 counted(*count, "row")
@@ -111,7 +109,9 @@ impl Sheet<'_> {
         } else if let Some(is_comma) = self.decimal_comma {
             return Ok(Notation::of_mark(is_comma));
         }
-        let (mut own, mut all, mut rows) = (Evidence::default(), Evidence::default(), 0);
+        let mut in_column = Evidence::default();
+        let mut all = Evidence::default();
+        let mut rows = 0;
         self.each_row(|row| {
             rows += 1;
             let written = |index: &usize| {
@@ -119,15 +119,19 @@ impl Sheet<'_> {
             };
             Some(column)
                 .filter(written)
-                .inspect(|&column| own.add(row.line, row.text(column)));
+                .inspect(|&column| in_column.add(row.line, row.text(column)));
             (0..row.cells.len())
                 .take_while(|_| rows <= HEAD.0)
                 .filter(written)
                 .for_each(|index| all.add(row.line, row.text(index)));
-            rows < HEAD.0 || own.verdict().is_none()
+            rows < HEAD.0 || in_column.verdict().is_none()
         });
-        let Some((line, cell)) = own.open.as_ref().filter(|_| own.verdict().is_none()) else {
-            return Ok(Notation::of_mark(own.verdict().unwrap_or(false)));
+        let Some((line, cell)) = in_column
+            .open
+            .as_ref()
+            .filter(|_| in_column.verdict().is_none())
+        else {
+            return Ok(Notation::of_mark(in_column.verdict().unwrap_or(false)));
         };
         let has_comma = cell.contains(',');
         let usual = if has_comma {
@@ -136,7 +140,7 @@ impl Sheet<'_> {
             Some(false)
         };
         match all.verdict().or(usual) {
-            Some(is_comma) if is_comma != has_comma || !own.has_whole_numbers => {
+            Some(is_comma) if is_comma != has_comma || !in_column.has_whole_numbers => {
                 Ok(Notation::of_mark(is_comma))
             }
             Some(false) if all.verdict().is_some() => Ok(Notation::Point),
@@ -156,7 +160,8 @@ impl Sheet<'_> {
     /// The order of day and month matters only if the date changes, and then one of them makes the log far too long.
     fn date_order(&self, column: usize) -> Result<Notation> {
         let span = |notation| {
-            let (mut ends, mut is_valid) = (None, true);
+            let mut ends = None;
+            let mut is_valid = true;
             self.each_row(|row| {
                 match row.number(column, notation) {
                     Some(time) => ends = Some((ends.map_or(time, |ends: (f64, f64)| ends.0), time)),
@@ -182,7 +187,8 @@ impl Sheet<'_> {
     pub fn distinct(&self, column: usize, most: usize) -> Vec<String> {
         let mut found: Vec<String> = Vec::new();
         self.each_row(|row| {
-            let (cells, cell) = (row.cells, row.text(column));
+            let cells = row.cells;
+            let cell = row.text(column);
             let is_new = !is_missing(cell)
                 && found.iter().all(|known| known != cell)
                 && cell != self.columns()[column].title;
@@ -204,7 +210,8 @@ impl Sheet<'_> {
             .iter()
             .map(|&column| self.notation(column).unwrap_or(Notation::Point))
             .collect();
-        let (mut found, mut rows) = (Vec::new(), 0..HEAD.0);
+        let mut found = Vec::new();
+        let mut rows = 0..HEAD.0;
         self.each_row(|row| {
             let numbers = columns
                 .iter()
@@ -228,8 +235,12 @@ impl Sheet<'_> {
         mut keep: impl FnMut(usize, &[f64]),
     ) -> Result<Omissions> {
         let mut omissions = Omissions::default();
-        let (mut values, mut rows, mut failure, mut footer, mut labels, mut empty) =
-            (Vec::new(), 0, None, None, Vec::new(), 0);
+        let mut values = Vec::new();
+        let mut rows = 0;
+        let mut failure = None;
+        let mut footer = None;
+        let mut labels = Vec::new();
+        let mut empty = 0;
         let mut is_past_end = false;
         self.body.each_row(|row| {
             let line = row.line;
@@ -260,7 +271,7 @@ impl Sheet<'_> {
                 }
                 // In a column of names, a label that recurs may as well be a class of grains.
                 Ok(Found::Summary(column, label))
-                    if labels.contains(&label) && self.columns().get(column).is_some_and(|own| !own.is_numeric) =>
+                    if labels.contains(&label) && self.columns().get(column).is_some_and(|labelled| !labelled.is_numeric) =>
                 {
                     let doubt = "labels several rows, which may be summaries or measurements; delete or rename them";
                     failure = Some(self.error_at(line, format!("{} {doubt}", quoted(row.text(column)))));
@@ -296,12 +307,10 @@ impl Sheet<'_> {
         columns: &[(usize, Notation)],
         values: &mut Vec<f64>,
     ) -> Result<Found> {
-        let (line, cells, width, separator) = (
-            row.line,
-            row.cells,
-            self.columns().len(),
-            self.body.separator(),
-        );
+        let line = row.line;
+        let cells = row.cells;
+        let width = self.columns().len();
+        let separator = self.body.separator();
         let has_excess = |is_number: fn(&str) -> bool| {
             !self.layout.ends_in_list && cells.iter().skip(width).any(|cell| is_number(cell))
         };
@@ -376,9 +385,10 @@ impl Sheet<'_> {
         column: usize,
         notation: Notation,
     ) -> std::result::Result<f64, &'static str> {
-        let (cell, own) = (row.text(column), &self.columns()[column]);
+        let cell = row.text(column);
+        let title = &self.columns()[column];
         if notation == Notation::Point
-            && !own.holds_times
+            && !title.holds_times
             && matches!(row.typed(column), super::workbook::Typed::Text)
             && let Ok(value @ f64::MIN..=f64::MAX) = cell.parse()
         {
@@ -386,18 +396,20 @@ impl Sheet<'_> {
         }
         let unit = numbers::split_unit(cell).1;
         match row.number(column, notation) {
-            Some(_) if cell.contains(':') && !own.holds_times => {
+            Some(_) if cell.contains(':') && !title.holds_times => {
                 Err("is a time, unlike the rest of the column; correct it")
             }
             Some(value)
-                if own.holds_times
+                if title.holds_times
                     && value != 0.0
                     && row.time_form(column).is_none()
                     && unit.is_empty() =>
             {
                 Err("is a plain number among times; write them all alike")
             }
-            Some(value) if unit.is_empty() || own.holds_times || is_same_unit(unit, &own.unit) => {
+            Some(value)
+                if unit.is_empty() || title.holds_times || is_same_unit(unit, &title.unit) =>
+            {
                 Ok(value)
             }
             Some(_) => Err("is in another unit than the rest of the column; use one unit"),

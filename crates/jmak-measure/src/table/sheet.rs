@@ -44,7 +44,8 @@ fn uncalculated(body: &Body) -> String {
 
 impl<'a> Sheet<'a> {
     pub fn open(source: &'a Source) -> Result<Self> {
-        let (name, path) = (source.name.as_str(), source.path.as_str());
+        let name = source.name.as_str();
+        let path = source.path.as_str();
         let (body, opening) = Body::open(source).map_err(|error| error.at(path))?;
         let hint = uncalculated(&body);
         let layout = Head::of(&body)

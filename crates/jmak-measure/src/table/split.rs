@@ -39,7 +39,9 @@ fn tidy(cell: &str) -> &str {
 /// Calls `visit` with the number and cells of each row of `text` until it returns false.
 pub fn each_row(text: &str, separator: Separator, mut visit: impl FnMut(usize, &[&str]) -> bool) {
     let mut lines = text.split_inclusive('\n').enumerate();
-    let (mut offset, mut cells, mut record) = (0, Vec::new(), StringRecord::new());
+    let mut offset = 0;
+    let mut cells = Vec::new();
+    let mut record = StringRecord::new();
     while let Some((index, line)) = lines.next() {
         let rest = &text[offset..];
         offset += line.len();
@@ -134,11 +136,9 @@ pub fn detect(head: &str) -> Separator {
             filled().filter(|cell| is_number(cell)).count() as f64 / filled().count().max(1) as f64,
         )
     };
-    let (comma, spaces, whole) = (
-        score(Separator::Byte(b',')),
-        score(Separator::Spaces),
-        score(Separator::Nothing),
-    );
+    let comma = score(Separator::Byte(b','));
+    let spaces = score(Separator::Spaces);
+    let whole = score(Separator::Nothing);
     for byte in [b'\t', b';', b'|'] {
         let (rows, divided, share) = score(Separator::Byte(byte));
         // Tabs that only align columns, or that stand beside spaces, count as spaces.

@@ -63,7 +63,7 @@ impl Column {
     pub fn has_word(&self, words: &str) -> bool {
         words
             .split(' ')
-            .any(|word| self.words.iter().any(|own| own == word))
+            .any(|word| self.words.iter().any(|known| known == word))
     }
 
     /// Whether its whole name is one of `names`.
@@ -81,7 +81,8 @@ impl Column {
 
 /// The name and unit in `Area (µm²)`, `t [in s]` or `alpha (1/(mm³ s))`.
 fn in_brackets(title: &str) -> Option<(String, &str)> {
-    let (mut groups, mut open) = (Vec::new(), Vec::new());
+    let mut groups = Vec::new();
+    let mut open = Vec::new();
     for (at, c) in title.char_indices() {
         match c {
             '(' | '[' | '{' => open.push(at),
@@ -96,11 +97,9 @@ fn in_brackets(title: &str) -> Option<(String, &str)> {
     // JMatPro writes the programme after the unit, as in `TIME(s)-Cooling_2.0(C/s)`, so a plain unit comes first.
     groups.sort_by_key(|&(start, end)| is_unit(title[start + 1..end].trim()));
     groups.into_iter().rev().find_map(|(start, end)| {
-        let (before, inside, after) = (
-            &title[..start],
-            title[start + 1..end].trim(),
-            &title[end + 1..],
-        );
+        let before = &title[..start];
+        let inside = title[start + 1..end].trim();
+        let after = &title[end + 1..];
         let inside = inside.strip_prefix("in ").unwrap_or(inside);
         // An unknown word may be a unit, and then must not be mixed with others. A phrase is a remark.
         let is_remark = "ecd eq equivalent circle filled mean avg random"

@@ -109,7 +109,8 @@ mod excel {
 
     impl Builder<'_> {
         fn put(&mut self, (row, column): (u32, u32), (text, typed): (String, Typed)) -> Result<()> {
-            let (line, column) = (row as usize + 1, column as usize);
+            let line = row as usize + 1;
+            let column = column as usize;
             if text.is_empty() {
                 return Ok(());
             }
@@ -146,10 +147,8 @@ mod excel {
         name: &str,
         builder: &mut Builder,
     ) -> Result<()> {
-        let (mut cells, mut blanks) = (
-            workbook.worksheet_cells_reader(name).map_err(damaged)?,
-            Vec::new(),
-        );
+        let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
+        let mut blanks = Vec::new();
         while let Some(cell) = cells.next_cell().map_err(damaged)? {
             let (text, typed) = described(&cell.get_value().clone().into());
             blanks.extend(
@@ -236,7 +235,8 @@ mod excel {
         if let Some(wanted) = wanted.filter(|wanted| !names.contains(wanted)) {
             return Err(Error::input(unknown("sheet", wanted, &names)));
         }
-        let (mut tables, mut room) = (Vec::new(), WORKBOOK_CELLS);
+        let mut tables = Vec::new();
+        let mut room = WORKBOOK_CELLS;
         for sheet in sheets.iter().filter(|sheet| {
             wanted.map_or(sheet.visible == SheetVisible::Visible, |name| {
                 sheet.name == name

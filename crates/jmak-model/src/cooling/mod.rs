@@ -81,7 +81,8 @@ impl Leg {
     /// ∫α dt from `start` to `end`.
     #[doc(hidden)]
     pub fn nuclei(&self, start: f64, end: f64) -> f64 {
-        let (from, to) = (self.rates(start).ln_alpha, self.rates(end).ln_alpha);
+        let from = self.rates(start).ln_alpha;
+        let to = self.rates(end).ln_alpha;
         let mean_factor = if from == to {
             1.0
         } else {
@@ -275,7 +276,8 @@ impl Cooling {
     pub(crate) fn legs(&self) -> impl Iterator<Item = Leg> {
         let mut is_spent = false;
         let cut = move |ends: &[[f64; 2]]| {
-            let ([start, first], [end, last]) = (ends[0], ends[1]);
+            let [start, first] = ends[0];
+            let [end, last] = ends[1];
             let rows = &self.table.rows;
             is_spent |= first < rows[0].0 - SPENT;
             let low = rows.partition_point(|row| row.0 <= first.min(last));

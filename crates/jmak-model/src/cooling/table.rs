@@ -15,11 +15,11 @@ pub(crate) struct Rates {
 
 impl Rates {
     pub fn towards(&self, other: &Self, share: f64) -> Self {
-        let mix = |own: f64, other: f64| {
+        let mix = |this: f64, other: f64| {
             if share >= 1.0 {
                 other
             } else {
-                own + (other - own) * share
+                this + (other - this) * share
             }
         };
         Self {
@@ -97,10 +97,8 @@ impl RateTable {
                     p_eq == 0.0 || Parameter::PEq.check(p_eq).is_ok(),
                     "a fraction from 0 to 1",
                 )?;
-                let (ln_alpha, ln_rho_star) = (
-                    Parameter::Alpha.check(alpha)?.ln(),
-                    Parameter::RhoStar.check(rho_star)?.ln(),
-                );
+                let ln_alpha = Parameter::Alpha.check(alpha)?.ln();
+                let ln_rho_star = Parameter::RhoStar.check(rho_star)?.ln();
                 sorted.insert(
                     place,
                     (

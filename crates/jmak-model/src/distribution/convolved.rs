@@ -68,10 +68,8 @@ impl Kernel {
 
 impl Convolved {
     pub fn new(start: Arc<Panels>, shift: f64, width: f64) -> Self {
-        let (low, high) = (
-            start.list[0].low - 15.0 * width,
-            start.list[start.list.len() - 1].high + 15.0 * width,
-        );
+        let low = start.list[0].low - 15.0 * width;
+        let high = start.list[start.list.len() - 1].high + 15.0 * width;
         let cells = 2.0 * (high - low) / width;
         let is_worthwhile = start.list.len() > MANY_PANELS && cells <= MOST_CELLS;
         let interpolant =
@@ -85,7 +83,8 @@ impl Convolved {
     }
 
     fn integral(&self, y: f64, kernel: Kernel) -> f64 {
-        let (centre, panels) = (y - self.shift, &self.start.list);
+        let centre = y - self.shift;
+        let panels = &self.start.list;
         let width = self.width.max(NARROWEST);
         let span = |panel: &Panel| ((panel.low - centre) / width, (panel.high - centre) / width);
         let add = |sum: f64, panel: &Panel| {
@@ -161,7 +160,8 @@ impl Shape for Convolved {
                 .and_then(|interpolant| interpolant.at(y, |y| exact(y).ln()));
             return interpolated.map_or_else(|| exact(y), f64::exp);
         }
-        let (start, panels) = (y - self.shift, &self.start.list);
+        let start = y - self.shift;
+        let panels = &self.start.list;
         let inside = panels
             .get(panels.partition_point(|panel| panel.high < start))
             .is_some_and(|panel| panel.low <= start);
@@ -186,7 +186,8 @@ impl Shape for Convolved {
             .iter()
             .flat_map(|panel| [panel.low, panel.high])
             .collect();
-        let (low, high) = (knots[0], knots[knots.len() - 1]);
+        let low = knots[0];
+        let high = knots[knots.len() - 1];
         knots.extend(steps(-12.0, 0.0, 6).map(|z| low + z * self.width));
         knots.extend(
             steps(0.0, 14.0 + (2.0 * self.width).min(24.0), 8).map(|z| high + z * self.width),

@@ -38,7 +38,8 @@ impl Gridded {
     }
 
     fn within(&self, index: usize, y: f64) -> f64 {
-        let ((left, low), (right, high)) = (self.points[index], self.points[index + 1]);
+        let (left, low) = self.points[index];
+        let (right, high) = self.points[index + 1];
         let share = (y - left) / (right - left);
         low * (1.0 - share) + high * share
     }

@@ -158,7 +158,8 @@ impl LogNormalSections {
         let peak = unclamped.max(0.0);
         let depth = (peak - unclamped) / sigma;
         let reach = sigma * ((depth * depth + 72.0).sqrt() - depth);
-        let (low, high) = (arc_ln_cosh(peak - 8.5 * sigma), arc_ln_cosh(peak + reach));
+        let low = arc_ln_cosh(peak - 8.5 * sigma);
+        let high = arc_ln_cosh(peak + reach);
         let step = ((high - low) / 26.0).min(0.3).max((high - low) / 4000.0);
         let exponent =
             |ln_cosh: f64| -0.5 * ((y + ln_cosh - self.centre) / sigma).powi(2) - tilt * ln_cosh;

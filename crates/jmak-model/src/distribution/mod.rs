@@ -167,7 +167,8 @@ impl Distribution {
         let above = knots
             .partition_point(|&y| excess(y) < 0.0)
             .clamp(1, knots.len() - 1);
-        let (low, high) = (knots[above - 1], knots[above]);
+        let low = knots[above - 1];
+        let high = knots[above];
         Ok(root_within(1e-9 * (high - low), low, high, excess))
     }
 

@@ -29,7 +29,8 @@ impl Formula {
                 let after = points
                     .partition_point(|point| point[0] <= volume)
                     .clamp(1, points.len() - 1);
-                let ([left, low], [right, high]) = (points[after - 1], points[after]);
+                let [left, low] = points[after - 1];
+                let [right, high] = points[after];
                 low + (high - low) * ((volume - left) / (right - left)).clamp(0.0, 1.0)
             }
         };
@@ -61,7 +62,8 @@ impl Panels {
         let mut list = Vec::new();
         for ends in volumes.windows(2).filter(|ends| ends[1] > ends[0]) {
             // An interval that starts at ν = 0 holds no mass worth counting below 1e-14 of its end.
-            let (low, high) = (ends[0].max(1e-14 * ends[1]).ln(), ends[1].ln());
+            let low = ends[0].max(1e-14 * ends[1]).ln();
+            let high = ends[1].ln();
             let edges: Vec<f64> =
                 steps(low, high, ((high - low) / WIDEST_PANEL) as usize + 1).collect();
             list.extend(edges.windows(2).map(|edge| {

@@ -263,10 +263,8 @@ impl Cooled {
                 .unwrap_or_default();
         };
         let step = &self.steps[index];
-        let (length, share) = (
-            step.end - step.start,
-            (age - step.start) / (step.end - step.start),
-        );
+        let length = step.end - step.start;
+        let share = (age - step.start) / (step.end - step.start);
         let follow = |total: f64, rate: &Polynomial| {
             (
                 total + length * rate.integral(share),
@@ -309,7 +307,8 @@ impl Cooled {
     }
 
     pub fn age_at_fraction(&self, fraction: f64) -> Option<f64> {
-        let (end, excess) = (self.final_age(), |age| self.at(age).fraction - fraction);
+        let end = self.final_age();
+        let excess = |age| self.at(age).fraction - fraction;
         if self.steps.is_empty() || excess(end) < 0.0 {
             return None;
         }
@@ -337,10 +336,8 @@ impl Cooled {
                 .checked_sub(1)?,
         )?;
         // α is exponential in time along a leg, so its integral has a closed inverse.
-        let (plain, slope) = (
-            (wanted - nuclei) / leg.first.ln_alpha.exp(),
-            (leg.last.ln_alpha - leg.first.ln_alpha) / (leg.end - leg.start),
-        );
+        let plain = (wanted - nuclei) / leg.first.ln_alpha.exp();
+        let slope = (leg.last.ln_alpha - leg.first.ln_alpha) / (leg.end - leg.start);
         let age = leg.start
             + if slope == 0.0 {
                 plain

@@ -104,15 +104,14 @@ pub(crate) struct MasterCurve {
 
 impl MasterCurve {
     pub fn solve(form: Form) -> Result<Self> {
-        let (
-            Form {
-                p_eq,
-                gamma,
-                nucleation,
-            },
-            (of_x, of_y),
-        ) = (form, form.powers());
-        let (n, q1) = (nucleation.exponent(gamma), p_eq - 1.0);
+        let Form {
+            p_eq,
+            gamma,
+            nucleation,
+        } = form;
+        let (of_x, of_y) = form.powers();
+        let n = nucleation.exponent(gamma);
+        let q1 = p_eq - 1.0;
         let x1 = of_x * q1 / (n + of_x);
         let y1 = of_y * (q1 + x1) / (n + of_y);
         let first_slopes = [
@@ -122,7 +121,8 @@ impl MasterCurve {
             (1.0 - gamma) * q1 / (n + 1.0 - gamma),
         ];
 
-        let (mut ln_v, mut x) = (FIRST_V.ln(), 1.0 + x1 * FIRST_V);
+        let mut ln_v = FIRST_V.ln();
+        let mut x = 1.0 + x1 * FIRST_V;
         let mut values = first_slopes.map(|slope| 1.0 + slope * FIRST_V);
         let mut steps = Vec::with_capacity(40);
         while steps.len() < MAX_STEPS {
@@ -174,7 +174,8 @@ impl MasterCurve {
 
     /// The closed form once nucleation has stopped, and growth too unless P_eq = 1.
     fn after_end(&self, ln_v: f64) -> Point {
-        let (past, end) = (ln_v - self.end, self.at_end);
+        let past = ln_v - self.end;
+        let end = self.at_end;
         let grains = end.grains * (-self.form.nucleation.power() * past / self.exponent()).exp();
         if self.form.p_eq == 1.0 {
             return Point::new(ln_v, [1.0, 1.0, grains, 1.0]);
@@ -213,23 +214,25 @@ impl MasterCurve {
 
 /// The Taylor series about `ln_v` of the stored variables, and of X.
 fn expand(form: Form, ln_v: f64, x0: f64, values: Lanes, left: f64) -> (Step, Series) {
-    let (
-        Form {
-            p_eq,
-            gamma,
-            nucleation,
-        },
-        (of_x, of_y),
-    ) = (form, form.powers());
-    let (per_n, of_w) = (1.0 / nucleation.exponent(gamma), nucleation.power());
+    let Form {
+        p_eq,
+        gamma,
+        nucleation,
+    } = form;
+    let (of_x, of_y) = form.powers();
+    let per_n = 1.0 / nucleation.exponent(gamma);
+    let of_w = nucleation.power();
     let per_remaining = 1.0 / (1.0 - p_eq + p_eq * left);
     // The four products are q·E, Y·v, vY·E and q·X. Their factors lie side by side, so they vectorise.
     let [mut first, mut second] = [[[0.0; 4]; ORDER + 1]; 2];
-    let (mut terms, mut x) = ([[0.0; 4]; ORDER + 1], [0.0; ORDER + 1]);
-    let (mut v, mut e) = (ln_v.exp(), left);
+    let mut terms = [[0.0; 4]; ORDER + 1];
+    let mut x = [0.0; ORDER + 1];
+    let mut v = ln_v.exp();
+    let mut e = left;
     (x[0], terms[0]) = (x0, values);
     for k in 0..ORDER {
-        let (per_order, [y, lambda, m, z]) = (1.0 / (k + 1) as f64, terms[k]);
+        let per_order = 1.0 / (k + 1) as f64;
+        let [y, lambda, m, z] = terms[k];
         second[k] = [e, v, e, x[k]];
         // Each product's k-th term, but for the part with the first factor's own k-th term.
         let older = (0..k).rev().fold([0.0; 4], |sum, j| {

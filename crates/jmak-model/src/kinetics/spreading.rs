@@ -17,7 +17,8 @@ pub(crate) struct Spreading {
 
 impl Spreading {
     pub fn new(kinetics: &Kinetics, t0: f64) -> Self {
-        let (mut age, mut total) = (t0, 0.0);
+        let mut age = t0;
+        let mut total = 0.0;
         let mut totals = Vec::with_capacity(32);
         totals.push((age, total));
         loop {

@@ -42,7 +42,8 @@ impl Interpolant {
             (series[TERMS - 2].abs() + series[TERMS - 1].abs() < TOLERANCE).then_some(series)
         });
         // Clenshaw's recurrence.
-        let (series, local) = (series.as_ref()?, 2.0 * place.fract() - 1.0);
+        let series = series.as_ref()?;
+        let local = 2.0 * place.fract() - 1.0;
         let (next, after) = series[1..]
             .iter()
             .rev()

@@ -12,7 +12,8 @@ const MAX_HALVINGS: u32 = 12;
 
 /// The rule's points and weights on `[low, high]`.
 pub(crate) fn nodes(low: f64, high: f64) -> [(f64, f64); 8] {
-    let (middle, half) = (0.5 * (low + high), 0.5 * (high - low));
+    let middle = 0.5 * (low + high);
+    let half = 0.5 * (high - low);
     std::array::from_fn(|i| {
         let (node, weight) = HALF_RULE[i / 2];
         (
@@ -62,7 +63,8 @@ fn refine(
     f: &impl Fn(f64) -> f64,
 ) -> f64 {
     let middle = 0.5 * (low + high);
-    let (left, right) = (panel(low, middle, f), panel(middle, high, f));
+    let left = panel(low, middle, f);
+    let right = panel(middle, high, f);
     if halvings > 0 && (left + right - whole).abs() > tolerance {
         refine(low, middle, left, tolerance, halvings - 1, f)
             + refine(middle, high, right, tolerance, halvings - 1, f)

@@ -35,10 +35,8 @@ pub(super) struct Cells {
 impl Cells {
     pub fn new(start: &Distribution, wall: f64, resolution: f64) -> Result<Self> {
         let [mean, variance, _] = start.shape().cumulants();
-        let (low, high) = (
-            start.log_quantile(OUTSIDE)?,
-            start.log_quantile(1.0 - OUTSIDE)?,
-        );
+        let low = start.log_quantile(OUTSIDE)?;
+        let high = start.log_quantile(1.0 - OUTSIDE)?;
         let width = variance.sqrt() / resolution;
         let edge = wall.min(high + width);
         let count = (((edge - low) / width) as usize + 2).max(3);
@@ -116,7 +114,8 @@ impl Cells {
         let reach = self.reach(spread);
         self.extend_left(((self.left - (self.mean - reach[0])) / self.width).ceil() as usize);
 
-        let (gain, first_wall) = ((spread - self.spread).max(0.0), self.wall);
+        let gain = (spread - self.spread).max(0.0);
+        let first_wall = self.wall;
         let full_step = COURANT * self.width * self.width;
         let count = (gain / full_step).ceil().max(1.0);
         let mut scratch = Vec::new();
@@ -169,8 +168,10 @@ impl Cells {
             self.values[last] *= old_width / self.last_width();
             while self.values.len() < count {
                 // Split as a density that falls linearly to 0 at the edge would.
-                let (total, last) = (self.last_width(), self.values.len() - 1);
-                let (value, rest) = (self.values[last], (total - width) / total);
+                let total = self.last_width();
+                let last = self.values.len() - 1;
+                let value = self.values[last];
+                let rest = (total - width) / total;
                 self.values[last] = value * (1.0 + rest);
                 self.values.push(value * rest);
             }
@@ -179,8 +180,11 @@ impl Cells {
     }
 
     fn diffuse(&mut self, gain: f64, next: &mut Vec<f64>) {
-        let (old, width, last_width) = (&self.values, self.width, self.last_width());
-        let (last, ratio) = (old.len() - 1, gain / (width * width));
+        let old = &self.values;
+        let width = self.width;
+        let last_width = self.last_width();
+        let last = old.len() - 1;
+        let ratio = gain / (width * width);
         next.resize(old.len(), 0.0);
         for (new, near) in next[1..].iter_mut().zip(old.windows(3)) {
             *new = ratio * (near[0] + near[2]) + (1.0 - 2.0 * ratio) * near[1];
@@ -196,7 +200,8 @@ impl Cells {
 
     fn coarsen(&mut self) {
         self.extend_left(if self.values.len() < 6 { 6 } else { 0 } + self.values.len() % 2);
-        let (last, last_width) = (self.values.len() - 1, self.last_width());
+        let last = self.values.len() - 1;
+        let last_width = self.last_width();
         let end = (self.values[last - 1] * self.width + self.values[last] * last_width)
             / (self.width + last_width);
         self.values = self.values[..last - 1]
@@ -209,7 +214,8 @@ impl Cells {
 
     /// The solution as a distribution of volumes, with ln ν = ξ + `shift`.
     pub fn distribution(&self, shift: f64) -> Distribution {
-        let (last, last_width) = (self.values.len() - 1, self.last_width());
+        let last = self.values.len() - 1;
+        let last_width = self.last_width();
         let mut points = vec![(self.left + shift, self.values[0])];
         points.extend(
             self.values[..last]
@@ -258,7 +264,8 @@ mod tests {
                 }
                 Ok((cells.mass() - exact_mass(0.4, 1.2, speed, 0.2)).abs())
             };
-            let (coarse, fine) = (error(15.0)?, error(120.0)?);
+            let coarse = error(15.0)?;
+            let fine = error(120.0)?;
             let order = (coarse / fine).log2() / 3.0;
             assert!(
                 (1.8..2.3).contains(&order) && fine < 2e-5,
@@ -303,7 +310,8 @@ mod tests {
     fn an_erratic_wall_never_makes_a_density_negative_or_adds_mass() -> Result<()> {
         let mut random = fastrand::Rng::with_seed(7);
         let mut cells = Cells::new(&Distribution::log_normal(0.0, 0.4)?, 0.5, 20.0)?;
-        let (mut spread, mut mass) = (0.0, cells.mass());
+        let mut spread = 0.0;
+        let mut mass = cells.mass();
         for _ in 0..2000 {
             spread += 0.002 * random.f64().powi(6);
             cells.advance(spread, 0.3 + spread + random.f64());

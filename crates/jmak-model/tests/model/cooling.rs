@@ -33,12 +33,11 @@ fn a_constant_path_gives_the_isothermal_result() -> Result<()> {
             set.get(P::RhoStar),
             set.get(P::PEq),
         ];
-        let (held, plain) = (
-            cooled(&changes, &[[0.0, 700.0], [1e9, 700.0]], &[row]).solve()?,
-            model(&changes),
-        );
+        let held = cooled(&changes, &[[0.0, 700.0], [1e9, 700.0]], &[row]).solve()?;
+        let plain = model(&changes);
         for t in [3.0, 20.0, 150.0, 1e4, 1e9] {
-            let (actual, expected) = (held.state(t)?, plain.state(t)?);
+            let actual = held.state(t)?;
+            let expected = plain.state(t)?;
             assert_close(
                 actual.fraction(),
                 expected.fraction(),
@@ -76,10 +75,8 @@ fn holds_quenches_and_reheating_match_dop853() {
         let mut path = vec![[0.0, 850.0], [30.0, 700.0]];
         for _ in 0..6 {
             let [time, temperature] = path[path.len() - 1];
-            let (later, other) = (
-                time + log_uniform(&mut random, 0.01, 60.0),
-                550.0 + 300.0 * random.f64(),
-            );
+            let later = time + log_uniform(&mut random, 0.01, 60.0);
+            let other = 550.0 + 300.0 * random.f64();
             path.push(
                 [
                     [later, temperature],

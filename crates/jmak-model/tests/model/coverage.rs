@@ -54,14 +54,14 @@ fn fits(
     noise: [f64; 3],
     delay: f64,
 ) -> Result<()> {
-    let (mut random, mut tally) = (Rng::with_seed(seed), Tally::default());
+    let mut random = Rng::with_seed(seed);
+    let mut tally = Tally::default();
     for _ in 0..120 {
-        let (p_eq, gamma) = (0.3 + 0.6 * random.f64(), 0.2 + 0.6 * random.f64());
+        let p_eq = 0.3 + 0.6 * random.f64();
+        let gamma = 0.2 + 0.6 * random.f64();
         let truth = model(&format!("alpha=1e-4 p_eq={p_eq} gamma={gamma}"));
-        let (end, start) = (
-            truth.time_to(reached)?.unwrap(),
-            delay * truth.time_to(0.5)?.unwrap(),
-        );
+        let end = truth.time_to(reached)?.unwrap();
+        let start = delay * truth.time_to(0.5)?.unwrap();
         let mut points: Vec<_> = curve(&truth, &mut random, count, end, noise)
             .into_iter()
             .map(|[time, fraction]| [time + start, fraction])
@@ -125,8 +125,9 @@ fn tally_sizes(tally: &mut Tally, unfolded: Option<Unfolding>) {
 #[test]
 fn a_detection_limit_that_hides_half_the_sections_or_more() {
     for (limit, case) in [(28.0, "half hidden"), (36.0, "70% hidden")] {
-        let (mut random, mut tally, mut astm) =
-            (Rng::with_seed(56), Tally::default(), Tally::default());
+        let mut random = Rng::with_seed(56);
+        let mut tally = Tally::default();
+        let mut astm = Tally::default();
         for _ in 0..300 {
             let unfolded = Unfolding::new(cut_log_normal(&mut random, 400, 30.0, 0.4), limit).ok();
             // The sections' mean area is (π/6) e^(2μ + 4σ²).
@@ -144,7 +145,8 @@ fn a_detection_limit_that_hides_half_the_sections_or_more() {
 #[test]
 fn histograms_by_number_and_by_area() {
     for (by_area, case) in [(false, "classes by number"), (true, "classes by area")] {
-        let (mut random, mut tally) = (Rng::with_seed(57), Tally::default());
+        let mut random = Rng::with_seed(57);
+        let mut tally = Tally::default();
         for _ in 0..200 {
             let mut classes: Vec<[f64; 3]> = (0..25)
                 .map(|class| [8.0 * f64::from(class), 8.0 * f64::from(class + 1), 0.0])

@@ -74,7 +74,8 @@ fn assert_consistent(distribution: &Distribution, what: &str) -> Result<()> {
 fn every_density_integrates_to_its_distribution_function() -> Result<()> {
     for (index, model) in models().iter().enumerate() {
         for t in [0.3387, 0.34, 150.0] {
-            let (volumes, what) = (model.volumes(t)?, format!("model {index} at {t}"));
+            let volumes = model.volumes(t)?;
+            let what = format!("model {index} at {t}");
             assert_close(
                 volumes.mean(),
                 model.state(t)?.mean_volume().unwrap(),
@@ -100,9 +101,11 @@ fn the_fokker_planck_residual_vanishes() -> Result<()> {
     for model in models() {
         for _ in 0..30 {
             let t = log_uniform(&mut random, 0.4, 100.0);
-            let (now, u) = (model.volumes(t)?, model.state(t)?.drift().unwrap());
+            let now = model.volumes(t)?;
+            let u = model.state(t)?.drift().unwrap();
             let v = now.quantile(0.02 + 0.96 * random.f64())?;
-            let (dt, dv) = (1e-5 * t, 2e-4 * v);
+            let dt = 1e-5 * t;
+            let dv = 2e-4 * v;
             let weighted = |power: i32, offset: f64| {
                 (v + offset * dv).powi(power) * now.density(v + offset * dv)
             };
@@ -139,7 +142,8 @@ fn the_area_fraction_equals_the_volume_fraction() -> Result<()> {
 #[test]
 fn the_section_count_matches_the_papers_integral() -> Result<()> {
     let model = model("");
-    let (radii, grains) = (model.volumes(150.0)?.radii()?, model.state(150.0)?.grains());
+    let radii = model.volumes(150.0)?.radii()?;
+    let grains = model.state(150.0)?.grains();
     let chi = |eta: f64| {
         2.0 * grains
             * eta
@@ -163,7 +167,8 @@ fn both_section_quadratures_agree() -> Result<()> {
     for _ in 0..300 {
         let sigma = log_uniform(&mut random, 1e-3, 2.5);
         let spheres = Distribution::log_normal(0.0, sigma)?;
-        let (fast, general) = (spheres.sections()?, spheres.cut_off(1e50)?.sections()?);
+        let fast = spheres.sections()?;
+        let general = spheres.cut_off(1e50)?.sections()?;
         for eta in [
             log_uniform(&mut random, 1e-6, 1.0),
             (sigma * (18.0 * random.f64() - 10.0)).exp(),
@@ -229,10 +234,8 @@ fn a_finely_tabulated_profile_evolves_like_the_coarse_one() -> Result<()> {
                 .collect::<Vec<_>>(),
         )
     };
-    let (coarse, fine) = (
-        Setup::default().with_profile(tent(2)?).solve()?,
-        Setup::default().with_profile(tent(1000)?).solve()?,
-    );
+    let coarse = Setup::default().with_profile(tent(2)?).solve()?;
+    let fine = Setup::default().with_profile(tent(1000)?).solve()?;
     for t in [0.339, 150.0] {
         for share in [1e-8, 0.1, 0.5, 0.999] {
             let volume = coarse.volumes(t)?.quantile(share)?;

@@ -56,11 +56,9 @@ fn covers(estimate: Option<Estimate>, truth: f64) -> usize {
 fn an_exact_curve_gives_its_parameters_without_a_guess() -> Result<()> {
     let mut random = Rng::with_seed(15);
     for _ in 0..40 {
-        let (rate, p_eq, gamma) = (
-            log_uniform(&mut random, 1e-14, 1e4),
-            0.05 + 0.94 * random.f64(),
-            0.02 + 0.95 * random.f64(),
-        );
+        let rate = log_uniform(&mut random, 1e-14, 1e4);
+        let p_eq = 0.05 + 0.94 * random.f64();
+        let gamma = 0.02 + 0.95 * random.f64();
         let truth = model(&format!("alpha={rate} p_eq={p_eq} gamma={gamma}"));
         let fit = Fit::new(
             Parameters::default(),
@@ -93,7 +91,8 @@ fn an_exact_curve_gives_its_parameters_without_a_guess() -> Result<()> {
 /// Of 300 trials 285 should cover, with a standard deviation of 3.8.
 #[test]
 fn intervals_cover_the_truth_whether_or_not_residuals_are_correlated() -> Result<()> {
-    let (truth, mut random) = (model(TRUTH), Rng::with_seed(16));
+    let truth = model(TRUTH);
+    let mut random = Rng::with_seed(16);
     for noise in [[0.005, 0.0, 0.0], [0.0, 0.005, 0.9], [0.003, 0.005, 0.97]] {
         let mut covered = [0; 3];
         for _ in 0..300 {
@@ -119,7 +118,8 @@ fn intervals_cover_the_truth_whether_or_not_residuals_are_correlated() -> Result
 /// Of 200 trials 190 should cover, with a standard deviation of 3.1.
 #[test]
 fn a_micrograph_separates_alpha_from_rho_star_and_gives_the_spread() -> Result<()> {
-    let (truth, mut random) = (model(TRUTH), Rng::with_seed(17));
+    let truth = model(TRUTH);
+    let mut random = Rng::with_seed(17);
     let free = [P::RhoStar, P::Alpha, P::PEq, P::Gamma, P::Sigma0];
     let mut covered = [0; 5];
     for _ in 0..200 {
@@ -147,7 +147,8 @@ fn a_micrograph_separates_alpha_from_rho_star_and_gives_the_spread() -> Result<(
 
 #[test]
 fn what_the_data_cannot_separate_gets_no_estimate() -> Result<()> {
-    let (truth, mut random) = (model(TRUTH), Rng::with_seed(18));
+    let truth = model(TRUTH);
+    let mut random = Rng::with_seed(18);
     let points = curve(&truth, &mut random, 200, 250.0, [0.003, 0.0, 0.0]);
     let [start, middle, end] =
         [0.34, 60.0, 250.0].map(|t| micrograph(&truth, &mut random, t, 20_000));
@@ -211,7 +212,8 @@ fn what_the_data_cannot_separate_gets_no_estimate() -> Result<()> {
 
 #[test]
 fn any_choice_of_free_parameters_gives_a_finite_answer() -> Result<()> {
-    let (truth, mut random) = (model(TRUTH), Rng::with_seed(21));
+    let truth = model(TRUTH);
+    let mut random = Rng::with_seed(21);
     let points = curve(&truth, &mut random, 60, 250.0, [0.003, 0.0, 0.0]);
     let micrographs = [20.0, 250.0].map(|t| micrograph(&truth, &mut random, t, 500));
     for _ in 0..300 {
@@ -253,7 +255,8 @@ fn any_choice_of_free_parameters_gives_a_finite_answer() -> Result<()> {
 
 #[test]
 fn doubtful_fits_are_flagged() -> Result<()> {
-    let (truth, mut random) = (model(TRUTH), Rng::with_seed(19));
+    let truth = model(TRUTH);
+    let mut random = Rng::with_seed(19);
     let flags = |points: &[[f64; 2]]| {
         Fit::new(Parameters::default(), &KINETIC, points, &[]).map(|fit| fit.flags().to_vec())
     };

@@ -50,7 +50,8 @@ struct Plain {
 impl FirstOrderSystem for Plain {
     fn derivative(&self, ln_t: f64, v: &[f64], rates: &mut [f64]) {
         let [rho_star, p_eq, alpha, gamma] = self.values;
-        let (t, left) = (ln_t.exp(), (-v[2]).exp());
+        let t = ln_t.exp();
+        let left = (-v[2]).exp();
         let free = rho_star * t.powf(-gamma);
         let rho = if p_eq == 1.0 {
             free
@@ -76,7 +77,8 @@ impl FirstOrderSystem for Plain {
 fn integrate(set: &Parameters, end: f64) -> Vec<f64> {
     let values @ [rho_star, p_eq, alpha, gamma] =
         [P::RhoStar, P::PEq, P::Alpha, P::Gamma].map(|p| set.get(p));
-    let (t, t0) = (1e-14_f64, set.get(P::T0));
+    let t = 1e-14_f64;
+    let t0 = set.get(P::T0);
     let reach = rho_star * p_eq * t.powf(1.0 - gamma);
     let x = alpha * reach * t / (2.0 - gamma);
     let y = 2.0 * reach * x / (3.0 - 2.0 * gamma);
@@ -112,9 +114,11 @@ fn agrees_with_dop853_over_the_valid_range() -> Result<()> {
     let mut random = Rng::with_seed(1);
     for _ in 0..150 {
         let changes = random_changes(&mut random);
-        let (set, model) = (parameters(&changes), model(&changes));
+        let set = parameters(&changes);
+        let model = model(&changes);
         for t in [set.get(P::T0) * log_uniform(&mut random, 1.001, 1e4), 1e9] {
-            let (expected, state) = (integrate(&set, t), model.state(t)?);
+            let expected = integrate(&set, t);
+            let state = model.state(t)?;
             assert_close(
                 state.fraction(),
                 -set.get(P::PEq) * (-expected[2]).exp_m1(),
@@ -144,10 +148,8 @@ fn results_do_not_depend_on_the_units() -> Result<()> {
     let mut random = Rng::with_seed(2);
     for _ in 0..200 {
         let set = parameters(&format!("{} beta0=0.002", random_changes(&mut random)));
-        let (length, time) = (
-            log_uniform(&mut random, 1e-9, 1e6),
-            log_uniform(&mut random, 1e-6, 1e6),
-        );
+        let length = log_uniform(&mut random, 1e-9, 1e6);
+        let time = log_uniform(&mut random, 1e-6, 1e6);
         let factors = [
             (P::RhoStar, length * time.powf(set.get(P::Gamma) - 1.0)),
             (P::Alpha, 1.0 / (length.powi(3) * time)),
@@ -159,10 +161,8 @@ fn results_do_not_depend_on_the_units() -> Result<()> {
             .iter()
             .try_fold(set, |set, &(p, factor)| set.with(p, set.get(p) * factor))?;
         let t = set.get(P::T0) * log_uniform(&mut random, 1.01, 1e5);
-        let (before, after) = (
-            Setup::new(set).solve()?.state(t)?,
-            Setup::new(scaled).solve()?.state(t * time)?,
-        );
+        let before = Setup::new(set).solve()?.state(t)?;
+        let after = Setup::new(scaled).solve()?.state(t * time)?;
         assert_close(after.fraction(), before.fraction(), 1e-11, set);
         assert_close(
             after.mean_volume().unwrap(),
@@ -180,7 +180,8 @@ fn rates_are_the_derivatives_of_their_quantities() -> Result<()> {
     let mut random = Rng::with_seed(3);
     for _ in 0..100 {
         let changes = random_changes(&mut random);
-        let (model, share) = (model(&changes), 0.01 + 0.9 * random.f64());
+        let model = model(&changes);
+        let share = 0.01 + 0.9 * random.f64();
         let t = model.time_to(share)?.unwrap();
         let [before, now, after] =
             [1.0 - 1e-5, 1.0, 1.0 + 1e-5].map(|factor| model.state(t * factor).unwrap());

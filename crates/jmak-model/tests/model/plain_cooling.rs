@@ -14,7 +14,8 @@ struct Plain<'a> {
 
 impl FirstOrderSystem for Plain<'_> {
     fn derivative(&self, s: f64, v: &[f64], rates: &mut [f64]) {
-        let ([start, first], [end, last]) = (self.ends[0], self.ends[1]);
+        let [start, first] = self.ends[0];
+        let [end, last] = self.ends[1];
         let temperature = first + (last - first) * (self.onset + s * s - start) / (end - start);
         let rows = self
             .table
@@ -68,16 +69,14 @@ pub fn integrate(
     let last = early.into_iter().chain(later).fold(
         vec![0.0, 0.0, 0.0, 0.0, 0.0, 1.0],
         |from, (ends, start, end, spreading)| {
-            let (system, first, last) = (
-                Plain {
-                    ends,
-                    table,
-                    onset,
-                    spreading,
-                },
-                (start - onset).sqrt(),
-                (end - onset).sqrt(),
-            );
+            let system = Plain {
+                ends,
+                table,
+                onset,
+                spreading,
+            };
+            let first = (start - onset).sqrt();
+            let last = (end - onset).sqrt();
             let solver = Ivp::first_order(&system, first, last, &from)
                 .method(method)
                 .rtol(tolerance)

@@ -28,11 +28,9 @@ fn the_papers_values_give_the_reference() -> Result<()> {
 fn both_solvers_keep_the_closed_form_and_agree() -> Result<()> {
     let mut random = Rng::with_seed(41);
     for trial in 0..60 {
-        let (sites, rho_star, gamma) = (
-            log_uniform(&mut random, 1e-5, 1.0),
-            log_uniform(&mut random, 0.1, 3.0),
-            0.8 * random.f64(),
-        );
+        let sites = log_uniform(&mut random, 1e-5, 1.0);
+        let rho_star = log_uniform(&mut random, 0.1, 3.0);
+        let gamma = 0.8 * random.f64();
         let p_eq = if trial % 6 == 0 {
             1.0
         } else {

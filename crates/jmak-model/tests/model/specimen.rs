@@ -11,7 +11,8 @@ fn a_distant_wall_leaves_the_closed_form() -> Result<()> {
         .with_specimen(Specimen::new(1e12)?.bounded());
     for setup in [base.clone(), base.with_profile(compact())] {
         let model = setup.solve()?;
-        let (bounded, free) = (model.volumes(150.0)?, model.unbounded_volumes(150.0)?);
+        let bounded = model.volumes(150.0)?;
+        let free = model.unbounded_volumes(150.0)?;
         assert_close(bounded.mass(), 1.0, 1e-8, "mass");
         assert_close(bounded.mean(), free.mean(), 1e-4, "mean");
         for share in [0.01, 0.5, 0.99] {
@@ -69,11 +70,9 @@ fn the_bounded_solution_lies_below_the_unbounded_one_and_only_loses_mass() -> Re
             .solve()?;
         let mut mass = 1.0;
         for t in [26.0, 40.0, 80.0, 200.0] {
-            let (bounded, free, wall) = (
-                model.volumes(t)?,
-                model.unbounded_volumes(t)?,
-                model.largest_volume(t)?,
-            );
+            let bounded = model.volumes(t)?;
+            let free = model.unbounded_volumes(t)?;
+            let wall = model.largest_volume(t)?;
             assert!(
                 bounded.mass() <= mass + 1e-12 && bounded.mass() <= free.cdf(wall) + 1e-5,
                 "mass at {t}"

@@ -78,11 +78,9 @@ pub fn random_changes(random: &mut Rng) -> String {
         0.01 + 0.99 * random.f64(),
     ][random.usize(..5)];
     let gamma = [0.0, 0.99, 0.99 * random.f64(), 0.99 * random.f64()][random.usize(..4)];
-    let (alpha, rho_star, t0) = (
-        log_uniform(random, 1e-6, 1.0),
-        log_uniform(random, 0.1, 3.0),
-        log_uniform(random, 1e-3, 3.0),
-    );
+    let alpha = log_uniform(random, 1e-6, 1.0);
+    let rho_star = log_uniform(random, 0.1, 3.0);
+    let t0 = log_uniform(random, 1e-3, 3.0);
     format!("p_eq={p_eq} gamma={gamma} alpha={alpha} rho_star={rho_star} t0={t0}")
 }
 
@@ -94,7 +92,8 @@ pub fn cut_spheres(
     mut diameter: impl FnMut(&mut Rng) -> f64,
 ) -> Vec<f64> {
     let cut = || {
-        let (diameter, twice_distance) = (diameter(random), largest * random.f64());
+        let diameter = diameter(random);
+        let twice_distance = largest * random.f64();
         (twice_distance < diameter)
             .then(|| (diameter * diameter - twice_distance * twice_distance).sqrt())
     };

@@ -33,7 +33,8 @@ fn intervals_cover_the_truth_95_times_in_100() -> Result<()> {
     let mut random = Rng::with_seed(11);
     let truths = [30.0, 0.4, PI / 6.0 * 30f64.powi(3) * (4.5 * 0.16f64).exp()];
     for limit in [0.0, 15.0] {
-        let (mut covered, mut rejected) = ([0; 3], 0);
+        let mut covered = [0; 3];
+        let mut rejected = 0;
         for _ in 0..1000 {
             let unfolded = Unfolding::new(cut_log_normal(&mut random, 200, 30.0, 0.4), limit)?;
             for (i, estimate) in [

@@ -65,7 +65,8 @@ pub fn dilatometer_log(model: &Model, rows: usize, random: &mut Rng) -> Result<S
         (0..count).map(move |row| from + (to - from) * row as f64 / count as f64)
     };
     for time in step(0.0, 212.5, rows / 6).chain(step(212.5, cooling.span().1, rows)) {
-        let (temperature, ferrite) = (cooling.temperature(time)?, model.state(time)?.fraction());
+        let temperature = cooling.temperature(time)?;
+        let ferrite = model.state(time)?.fraction();
         let rise = |from: f64, to: f64| {
             0.5 - 0.5 * (PI * ((temperature - from) / (to - from)).clamp(0.0, 1.0)).cos()
         };
@@ -95,11 +96,9 @@ pub fn grain_table(
     random: &mut Rng,
 ) -> Result<String> {
     let radii = model.volumes(time)?.radii()?;
-    let (mut table, mut found, slab) = (
-        String::from("# Synthetic data\nGrain,Area (µm²)\n"),
-        0,
-        radii.quantile(1.0 - 1e-9)?,
-    );
+    let mut table = String::from("# Synthetic data\nGrain,Area (µm²)\n");
+    let mut found = 0;
+    let slab = radii.quantile(1.0 - 1e-9)?;
     while found < count {
         let area =
             PI * (radii.quantile(random.f64().max(1e-12))?.powi(2) - (slab * random.f64()).powi(2));

@@ -36,10 +36,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     .solve()?;
     let mut random = Rng::with_seed(1);
 
-    let (mut curve, mut wander) = (
-        String::from("# Synthetic data\nTime (s),Ferrite fraction\n"),
-        0.0,
-    );
+    let mut curve = String::from("# Synthetic data\nTime (s),Ferrite fraction\n");
+    let mut wander = 0.0;
     for time in 0..=QUENCH {
         wander = 0.9 * wander + 0.0012 * normal(&mut random);
         writeln!(

@@ -21,7 +21,8 @@ use crate::spec::tree::Node;
 
 /// Refuses to overwrite a file unless it is one of ours.
 fn check_free(path: &Path) -> Result<()> {
-    let (mut start, signature) = (Vec::new(), jmak_grow::SIGNATURE.as_bytes());
+    let mut start = Vec::new();
+    let signature = jmak_grow::SIGNATURE.as_bytes();
     let read = path.is_file()
         && File::open(path)
             .and_then(|file| file.take(1 << 25).read_to_end(&mut start))

@@ -165,7 +165,8 @@ fn build(specs: &[Spec], request: &arguments::Report) -> Outcome {
 
 /// Goes on after a bad spec, so that one run shows them all.
 fn check(request: &Specs) -> Outcome {
-    let (mut specs, mut errors) = (Vec::new(), Vec::new());
+    let mut specs = Vec::new();
+    let mut errors = Vec::new();
     for path in paths_of(request)? {
         match load_one(&path).and_then(|spec| overridden(spec, &request.overrides)) {
             Ok(spec) => {
@@ -262,7 +263,8 @@ fn is_same_folder(folder: &Path, report: &Path) -> bool {
 }
 
 fn diff(old: &Path, new: &Path, out: Option<&Path>) -> Outcome {
-    let (old, new) = (Stored::read(old)?, Stored::read(new)?);
+    let old = Stored::read(old)?;
+    let new = Stored::read(new)?;
     let review::Comparison {
         report,
         sentence,

@@ -30,17 +30,17 @@ fn export(renderings: &[Rendering], formats: &[&str]) -> Result<Vec<(String, Vec
         }
     }
     let exporter = Exporter::default();
-    let file = |(own, format): (&Rendering, &str)| {
+    let file = |(rendering, format): (&Rendering, &str)| {
         Ok((
-            format!("figures/{}.{format}", file_stem(&own.name)),
+            format!("figures/{}.{format}", file_stem(&rendering.name)),
             exporter
-                .convert(&own.svg, format)
-                .map_err(|error| error.at(&own.name))?,
+                .convert(&rendering.svg, format)
+                .map_err(|error| error.at(&rendering.name))?,
         ))
     };
     let wanted: Vec<_> = renderings
         .iter()
-        .flat_map(|own| formats.iter().map(move |format| (own, *format)))
+        .flat_map(|rendering| formats.iter().map(move |format| (rendering, *format)))
         .collect();
     parallel::in_order(&wanted, |_, &pair| file(pair))
 }

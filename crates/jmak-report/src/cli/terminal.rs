@@ -51,7 +51,9 @@ pub fn with_progress<T>(work: impl FnOnce(Progress) -> T) -> T {
     if !io::stderr().is_terminal() {
         return work(&|_, _| {});
     }
-    let (start, done, bar) = (Instant::now(), AtomicU64::new(0), OnceLock::new());
+    let start = Instant::now();
+    let done = AtomicU64::new(0);
+    let bar = OnceLock::new();
     let result = work(&|more, total| {
         let done = done.fetch_add(more as u64, Ordering::Relaxed) + more as u64;
         if start.elapsed() > PATIENCE {

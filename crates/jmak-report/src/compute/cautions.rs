@@ -151,7 +151,8 @@ fn noisy_onset(model: &Model, cooling: &Cooling, start: f64) -> Result<Option<St
 
 fn reheating(model: &Model, cooling: &Cooling) -> Result<Option<String>> {
     for &[time, _] in cooling.path() {
-        let (fraction, equilibrium) = (model.state(time)?.fraction(), model.equilibrium(time)?);
+        let fraction = model.state(time)?.fraction();
+        let equilibrium = model.equilibrium(time)?;
         if fraction > equilibrium + DISSOLVING {
             let [time, fraction, equilibrium] = [time, fraction, equilibrium].map(brief);
             return Ok(Some(format!(
@@ -206,10 +207,8 @@ fn idle_parts(cooling: &Cooling) -> Vec<String> {
     else {
         return Vec::new();
     };
-    let (path, start) = (
-        cooling.path(),
-        cooling.temperature(onset).unwrap_or_default(),
-    );
+    let path = cooling.path();
+    let start = cooling.temperature(onset).unwrap_or_default();
     let mut earlier = path
         .iter()
         .take_while(|point| point[0] < onset)
@@ -236,10 +235,8 @@ fn idle_parts(cooling: &Cooling) -> Vec<String> {
 
 /// Whether a path for a steel, which is in °C, ends at room temperature in kelvin.
 fn seems_kelvin(cooling: &Cooling) -> bool {
-    let (path, rooms) = (
-        cooling.path(),
-        [273.0, 273.15, 293.0, 293.15, 298.0, 298.15, 303.0, 303.15],
-    );
+    let path = cooling.path();
+    let rooms = [273.0, 273.15, 293.0, 293.15, 298.0, 298.15, 303.0, 303.15];
     rooms.contains(&path[path.len() - 1][1]) && path.iter().any(|point| point[1] > 1000.0)
 }
 

@@ -18,10 +18,8 @@ fn shown(value: Option<f64>) -> String {
 }
 
 pub fn verdict(check: &CheckSpec, solved: Solved) -> Result<Verdict> {
-    let (model, time) = (
-        check.setup.solve_like(solved.model)?,
-        check.time.unwrap_or_default(),
-    );
+    let model = check.setup.solve_like(solved.model)?;
+    let time = check.time.unwrap_or_default();
     let value_of = |quantity: &Quantity| quantity.at(&model, time);
     let target = |target: Target| match target {
         Target::Number(number) => Ok((Some(number), given(number))),
@@ -33,17 +31,15 @@ pub fn verdict(check: &CheckSpec, solved: Solved) -> Result<Verdict> {
         }),
     };
 
-    let (own, base) = (
-        check.setup.parameters(),
-        solved.experiment.setup.parameters(),
-    );
+    let changed_set = check.setup.parameters();
+    let base = solved.experiment.setup.parameters();
     let changes = all_parameters()
-        .filter(|&p| own.get(p) != base.get(p))
+        .filter(|&p| changed_set.get(p) != base.get(p))
         .map(|p| {
             Variable::from(p)
                 .symbol()
                 .then(" = ")
-                .then(&given(own.get(p)))
+                .then(&given(changed_set.get(p)))
         });
     let setting = Label::join(
         check
@@ -102,7 +98,8 @@ pub fn verdict(check: &CheckSpec, solved: Solved) -> Result<Verdict> {
             )
         }
         Test::Equals(expected, tolerance) => {
-            let (value, (expected, name)) = (value_of(check.quantity)?, target(*expected)?);
+            let value = value_of(check.quantity)?;
+            let (expected, name) = target(*expected)?;
             let (allowed, margin) = match *tolerance {
                 Tolerance::Relative(share) => (
                     share * expected.unwrap_or_default().abs(),
@@ -125,11 +122,9 @@ pub fn verdict(check: &CheckSpec, solved: Solved) -> Result<Verdict> {
             )
         }
         Test::Between { above, below } => {
-            let (value, above, below) = (
-                value_of(check.quantity)?,
-                above.map(target).transpose()?,
-                below.map(target).transpose()?,
-            );
+            let value = value_of(check.quantity)?;
+            let above = above.map(target).transpose()?;
+            let below = below.map(target).transpose()?;
             let holds = |bound: &Option<(Option<f64>, String)>, test: fn(f64, f64) -> bool| {
                 bound
                     .as_ref()

@@ -18,7 +18,9 @@ pub fn section_geometry(
     }: Geometry,
 ) -> Result<Plot> {
     let (near, delta) = centre_band(eta, delta_eta, r, delta_r)?;
-    let (far, outer, gap) = (near + delta, r + delta_r, 0.11 * (r + delta_r));
+    let far = near + delta;
+    let outer = r + delta_r;
+    let gap = 0.11 * (r + delta_r);
     let on_circle = |centre: f64, radius: f64, angle: f64| {
         [centre + radius * angle.cos(), radius * angle.sin()]
     };
@@ -27,8 +29,10 @@ pub fn section_geometry(
             .map(|step| on_circle(centre, radius, PI * f64::from(step) / 90.0))
             .collect()
     };
-    let (beside, below) = ((near - r).min(far - outer) - gap, -gap);
-    let (end, top) = ([far + outer + gap, 0.0], [0.0, outer + 0.5 * gap]);
+    let beside = (near - r).min(far - outer) - gap;
+    let below = -gap;
+    let end = [far + outer + gap, 0.0];
+    let top = [0.0, outer + 0.5 * gap];
 
     let guides = [
         [[beside - 0.3 * gap, 0.0], end],

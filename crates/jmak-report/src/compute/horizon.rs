@@ -16,7 +16,8 @@ pub fn horizon(model: &Model) -> Result<f64> {
 
 /// Round times at 10%, 50% and 90% of the transformation and at the horizon, where there is a distribution.
 pub fn snapshots(model: &Model) -> Result<Vec<f64>> {
-    let (end, mut times) = (horizon(model)?, Vec::new());
+    let end = horizon(model)?;
+    let mut times = Vec::new();
     for share in [0.1, 0.5, 0.9] {
         times.extend(
             model

@@ -38,7 +38,7 @@ pub fn parameters(section: &mut Section, experiment: &Experiment, first: Option<
         first.units == experiment.units
             && first.data.is_empty()
             && used_parameters(&experiment.setup)
-                .all(|own| used_parameters(&first.setup).any(|other| other.0 == own.0))
+                .all(|used| used_parameters(&first.setup).any(|other| other.0 == used.0))
     });
     if let Some(first) = comparable {
         let differing = used_parameters(&experiment.setup)
@@ -105,10 +105,8 @@ pub fn results_table(
     keys: &[&str],
     times: &[f64],
 ) -> Result<Table> {
-    let (units, quantities) = (
-        &solved.experiment.units,
-        keys.iter().map(|key| Quantity::known(key)),
-    );
+    let units = &solved.experiment.units;
+    let quantities = keys.iter().map(|key| Quantity::known(key));
     let row = |&time: &f64| {
         [Ok(Cell::Given(time))]
             .into_iter()
@@ -136,12 +134,11 @@ pub fn results_table(
 }
 
 pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
-    let (model, setup, units) = (
-        solved.model,
-        &solved.experiment.setup,
-        &solved.experiment.units,
-    );
-    let (end, times) = (horizon(model)?, snapshots(model)?);
+    let model = solved.model;
+    let setup = &solved.experiment.setup;
+    let units = &solved.experiment.units;
+    let end = horizon(model)?;
+    let times = snapshots(model)?;
     let quoted = |key: &str| -> Result<Option<String>> {
         let quantity = Quantity::known(key);
         let value = quantity.at(model, end)?;

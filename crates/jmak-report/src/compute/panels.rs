@@ -61,10 +61,8 @@ pub fn panel(spec: &PanelSpec, solved: Solved) -> Result<Panel> {
         .iter()
         .map(|setup| Ok(setup.solve_like(solved.model)?))
         .collect::<Result<Vec<_>>>()?;
-    let (variants, units): (Vec<_>, _) = (
-        names.into_iter().zip(models).collect(),
-        &solved.experiment.units,
-    );
+    let variants: Vec<_> = names.into_iter().zip(models).collect();
+    let units = &solved.experiment.units;
     let plot = match &spec.subject {
         Subject::History(quantities) => {
             let mut plot = history(quantities, &variants, spec, units)?;
@@ -170,10 +168,8 @@ fn history(
             );
         }
     }
-    let (cooling, to) = (
-        spec.setup.cooling(),
-        spec.x.to.map_or_else(|| latest(variants), Ok)?,
-    );
+    let cooling = spec.setup.cooling();
+    let to = spec.x.to.map_or_else(|| latest(variants), Ok)?;
     let earliest = |stage: usize| {
         extent(milestones.iter().skip(stage).step_by(6).copied()).map_or(to, |times| times.0)
     };
@@ -400,10 +396,8 @@ fn densities(
     let outlines = super::in_order(curves, outline)?;
     let span =
         |of: fn(&Outline) -> f64| extent(outlines.iter().flatten().map(of)).unwrap_or((1.0, 1.0));
-    let (low, high) = (
-        span(|outline| outline.visible[0]).0,
-        span(|outline| outline.visible[1]).1,
-    );
+    let low = span(|outline| outline.visible[0]).0;
+    let high = span(|outline| outline.visible[1]).1;
     let log = spec.x.log.unwrap_or(
         spec.x.from.is_none()
             && spec.x.to.is_none()

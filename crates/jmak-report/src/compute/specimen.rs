@@ -15,8 +15,10 @@ use jmak_base::text::{escape_markdown, with_unit};
 const MATTERS: f64 = 1e-3;
 
 pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
-    let (model, experiment) = (solved.model, solved.experiment);
-    let (setup, units) = (&experiment.setup, &experiment.units);
+    let model = solved.model;
+    let experiment = solved.experiment;
+    let setup = &experiment.setup;
+    let units = &experiment.units;
     let (Some(specimen), Some(start)) = (setup.specimen(), setup.distribution_start()) else {
         return Ok(());
     };

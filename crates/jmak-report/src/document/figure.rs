@@ -25,7 +25,8 @@ impl Panel {
 
     /// What it shows, for those who cannot see it.
     pub fn description(&self) -> String {
-        let (x, y) = (self.plot.x.label.text(), self.plot.y.label.text());
+        let x = self.plot.x.label.text();
+        let y = self.plot.y.label.text();
         match (&self.plot.heat, self.plot.style) {
             (Some(heat), _) => format!("{} over {x} and {y}", heat.colours.label.text()),
             (_, Style::Axes) => format!("{y} against {x}"),

@@ -130,7 +130,8 @@ fn unbroken<'a>(events: impl Iterator<Item = Event<'a>>) -> Vec<Event<'a>> {
 }
 
 pub fn to_html(text: &str) -> String {
-    let (text, mut link_is_kept) = (printable(text), false);
+    let text = printable(text);
+    let mut link_is_kept = false;
     // The page's own headings are of level 1 and 2.
     let lower = |level: HeadingLevel| {
         HeadingLevel::try_from(level as usize + 2).unwrap_or(HeadingLevel::H6)

@@ -18,10 +18,8 @@ const MOST_ROWS: usize = 60;
 /// Shows `html`, or `text` in a viewer that has no HTML.
 pub(super) fn emit(html: &str, text: &str) {
     // Users' text must not start a line with one of the kernel's markers.
-    let (html, text) = (
-        html.replace('\n', "&#10;"),
-        printable(text.trim_end()).replace("EVCXR_", "EVCXR\u{2060}_"),
-    );
+    let html = html.replace('\n', "&#10;");
+    let text = printable(text.trim_end()).replace("EVCXR_", "EVCXR\u{2060}_");
     println!(
         "EVCXR_BEGIN_CONTENT text/html\n{html}\nEVCXR_END_CONTENT\nEVCXR_BEGIN_CONTENT text/plain\n{text}\n\
          EVCXR_END_CONTENT"

@@ -63,10 +63,8 @@ fn common_x(plots: &[Panel], given: &AxisSpec) -> AxisSpec {
         .iter()
         .filter(|panel| panel.plot.x.log == log)
         .filter_map(|panel| panel.plot.x.from);
-    let (from, to) = (
-        extent(starts).map(|ends| ends.0),
-        extent(plots.iter().filter_map(|panel| panel.plot.x.to)).map(|ends| ends.1),
-    );
+    let from = extent(starts).map(|ends| ends.0);
+    let to = extent(plots.iter().filter_map(|panel| panel.plot.x.to)).map(|ends| ends.1);
     AxisSpec {
         from,
         to,
@@ -76,9 +74,8 @@ fn common_x(plots: &[Panel], given: &AxisSpec) -> AxisSpec {
 }
 
 fn with_common_y(panels: &mut [Panel], given: &AxisSpec) {
-    let (log, plots) = (panels[0].plot.y.log, || {
-        panels.iter().map(|panel| &panel.plot)
-    });
+    let log = panels[0].plot.y.log;
+    let plots = || panels.iter().map(|panel| &panel.plot);
     let heights = plots()
         .flat_map(|plot: &Plot| &plot.series)
         .flat_map(|series| &series.points)
@@ -123,7 +120,8 @@ impl Spec {
                 "a slider takes from 2 values to the limit of {FRAMES}"
             )));
         }
-        let (base, experiment) = (self.panel(panel)?, &*self.experiment);
+        let base = self.panel(panel)?;
+        let experiment = &*self.experiment;
         let variable = (over != "t")
             .then(|| Variable::used(&base.setup, over))
             .transpose()?;
@@ -134,10 +132,8 @@ impl Spec {
             }),
             None => at_time(&base, value),
         };
-        let (mut specs, model) = (
-            values.iter().map(frame).collect::<Result<Vec<_>>>()?,
-            experiment.setup.solve()?,
-        );
+        let mut specs = values.iter().map(frame).collect::<Result<Vec<_>>>()?;
+        let model = experiment.setup.solve()?;
         let draw = |specs: &[PanelSpec]| {
             parallel::in_order(specs, |_, spec| {
                 panels::panel(
@@ -209,14 +205,13 @@ impl Slider {
                 caption.html()
             )
         };
-        let (frames, last) = (
-            self.frames
-                .iter()
-                .enumerate()
-                .map(frame)
-                .collect::<String>(),
-            self.frames.len() - 1,
-        );
+        let frames = self
+            .frames
+            .iter()
+            .enumerate()
+            .map(frame)
+            .collect::<String>();
+        let last = self.frames.len() - 1;
         let input = format!(
             "<input type=\"range\" aria-label=\"Frame\" min=\"0\" max=\"{last}\" value=\"0\" \
              style=\"width:420px;max-width:100%\" oninput=\"{SHOW}\">"

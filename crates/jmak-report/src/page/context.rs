@@ -146,12 +146,16 @@ fn check(verdict: &Verdict, number: usize) -> Json {
 }
 
 pub fn document(document: &Document, renderings: &[Rendering], as_images: bool) -> Json {
-    let (mut renderings, mut tables, mut figures, mut checks) = (renderings.iter(), 0, 0, 0);
+    let mut renderings = renderings.iter();
+    let mut tables = 0;
+    let mut figures = 0;
+    let mut checks = 0;
     let next = |count: &mut usize| {
         *count += 1;
         *count
     };
-    let (mut sections, mut failures) = (Vec::new(), Vec::new());
+    let mut sections = Vec::new();
+    let mut failures = Vec::new();
     for section in &document.sections {
         let block = |block: &Block| match block {
             Block::Heading(text) => json!({"kind": "heading", "text": text}),
@@ -161,12 +165,12 @@ pub fn document(document: &Document, renderings: &[Rendering], as_images: bool) 
                 let link = data_link("text/plain", text);
                 json!({"kind": "download", "name": name, "meaning": meaning, "text": text, "link": link})
             }
-            Block::Table(own) => table(own, next(&mut tables)),
-            Block::Figure(own) => figure(own, next(&mut figures), &mut renderings, as_images),
+            Block::Table(shown) => table(shown, next(&mut tables)),
+            Block::Figure(shown) => figure(shown, next(&mut figures), &mut renderings, as_images),
             Block::Checks(verdicts) => {
                 let verdicts: Vec<Json> = verdicts
                     .iter()
-                    .map(|own| check(own, next(&mut checks)))
+                    .map(|shown| check(shown, next(&mut checks)))
                     .collect();
                 failures.extend(
                     verdicts

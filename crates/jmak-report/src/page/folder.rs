@@ -75,11 +75,13 @@ pub fn report(
         .iter()
         .filter_map(|path| path.canonicalize().ok())
         .collect();
-    let (mut aside, mut renamed) = (Vec::new(), Vec::new());
+    let mut aside = Vec::new();
+    let mut renamed = Vec::new();
     let staging = folder.join(STAGING);
     // Not in parallel: the pool's threads may be waiting for the locks that this one holds.
     for (index, (name, hash)) in previous.iter().flatten().enumerate() {
-        let (path, successor) = (folder.join(name), files.iter().find(|file| file.0 == *name));
+        let path = folder.join(name);
+        let successor = files.iter().find(|file| file.0 == *name);
         let Ok(found) = fs::read(&path) else { continue };
         let is_users =
             *hash != sha256(&found) || path.canonicalize().is_ok_and(|path| inputs.contains(&path));
@@ -110,7 +112,8 @@ fn stage(
     fs::create_dir(staging).map_err(|cause| Error::writing(folder, cause))?;
     let mut moves = aside;
     for (index, (name, contents)) in files.iter().enumerate() {
-        let (target, staged) = (folder.join(name), staging.join(format!("new-{index}")));
+        let target = folder.join(name);
+        let staged = staging.join(format!("new-{index}"));
         fs::write(&staged, contents).map_err(|cause| Error::writing(&target, cause))?;
         make_parent(&target)?;
         if is_taken(&target) && moves.iter().all(|(from, _)| *from != target) {

@@ -104,12 +104,12 @@ impl Templates {
         let failure =
             |error: Error| minijinja::Error::new(ErrorKind::InvalidOperation, error.to_string());
         environment.set_loader(move |name| {
-            let own = folder
+            let replacement = folder
                 .as_ref()
                 .filter(|_| jmak_base::files::stays_inside(name))
                 .map(|folder| folder.join(name))
                 .filter(|path| path.is_file());
-            match own {
+            match replacement {
                 Some(path) => own_template(&path).map(Some).map_err(failure),
                 None => Ok(assets::TEMPLATES
                     .iter()

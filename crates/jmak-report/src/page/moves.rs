@@ -15,10 +15,8 @@ pub type Move = (PathBuf, PathBuf);
 
 /// Makes every move within `folder`. Call [`restore`] afterwards, whatever the outcome.
 pub fn make(folder: &Path, moves: &[Move]) -> Result<()> {
-    let (journal, draft) = (
-        folder.join(STAGING).join(JOURNAL),
-        folder.join(STAGING).join("draft"),
-    );
+    let journal = folder.join(STAGING).join(JOURNAL);
+    let draft = folder.join(STAGING).join("draft");
     let relative = |path: &PathBuf| {
         path.strip_prefix(folder)
             .unwrap_or(path)

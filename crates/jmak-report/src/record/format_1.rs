@@ -67,11 +67,11 @@ fn key(label: &Json) -> String {
 }
 
 pub fn results(results: &Json) -> Results {
-    let table = |(id, own): (&String, &Json)| {
+    let table = |(id, entry): (&String, &Json)| {
         let is_numbered = NUMBERED
             .iter()
             .any(|name| id == name || id.ends_with(&format!("-{name}")))
-            && own["columns"][1] != "Key";
+            && entry["columns"][1] != "Key";
         let row = |(cells, number): (&Json, usize)| {
             (
                 if is_numbered {
@@ -84,8 +84,8 @@ pub fn results(results: &Json) -> Results {
         };
         StoredTable {
             id: id.clone(),
-            columns: items(&own["columns"]).iter().map(key).collect(),
-            rows: items(&own["rows"]).iter().zip(1..).map(row).collect(),
+            columns: items(&entry["columns"]).iter().map(key).collect(),
+            rows: items(&entry["rows"]).iter().zip(1..).map(row).collect(),
         }
     };
     Results {

@@ -180,10 +180,8 @@ impl Record {
         if record.contains('<') {
             return Err(damaged("it holds markup"));
         }
-        let (record, page): (Json, _) = (
-            serde_json::from_str(record).map_err(damaged)?,
-            [before, after].concat(),
-        );
+        let record: Json = serde_json::from_str(record).map_err(damaged)?;
+        let page = [before, after].concat();
         let format = record["format"]
             .as_u64()
             .filter(|&format| format > 0)
@@ -274,7 +272,8 @@ fn name(entry: &Json) -> Result<String> {
 }
 
 fn unpacked(entries: &[Json]) -> Result<Files> {
-    let (mut files, mut room) = (Files::default(), 2 * DATA_BYTES as usize);
+    let mut files = Files::default();
+    let mut room = 2 * DATA_BYTES as usize;
     for entry in entries {
         let packed = BASE64_STANDARD
             .decode(text(entry, "deflate")?)

@@ -8,16 +8,16 @@ use serde_json::{Value as Json, json};
 use super::{damaged, entries, items, text};
 
 pub fn to_json(recipe: &Recipe) -> Json {
-    let column = |own: &Taken| {
+    let column = |taken: &Taken| {
         json!({
-            "role": own.role,
-            "column": own.index + 1,
-            "unit": own.unit,
-            "notation": own.notation,
-            "period": own.period,
-            "origin": own.origin,
-            "factor": own.factor,
-            "offset": own.offset,
+            "role": taken.role,
+            "column": taken.index + 1,
+            "unit": taken.unit,
+            "notation": taken.notation,
+            "period": taken.period,
+            "origin": taken.origin,
+            "factor": taken.factor,
+            "offset": taken.offset,
         })
     };
     let Units {
@@ -46,27 +46,25 @@ pub fn from_json(entry: &Json) -> Result<Recipe> {
             .map(|value| value as usize)
             .ok_or_else(unreadable)
     };
-    let column = |own: &Json| {
+    let column = |column: &Json| {
         let [period, origin, factor, offset] = ["period", "origin", "factor", "offset"]
-            .map(|key| own[key].as_f64().ok_or_else(unreadable));
-        let index = whole(&own["column"])?
+            .map(|key| column[key].as_f64().ok_or_else(unreadable));
+        let index = whole(&column["column"])?
             .checked_sub(1)
             .ok_or_else(unreadable)?;
         Ok(Taken {
-            role: text(own, "role")?,
+            role: text(column, "role")?,
             index,
-            unit: text(own, "unit")?,
-            notation: text(own, "notation")?,
+            unit: text(column, "unit")?,
+            notation: text(column, "notation")?,
             period: period?,
             origin: origin?,
             factor: factor?,
             offset: offset?,
         })
     };
-    let (word, units) = (
-        |value: &Json| value.as_str().unwrap_or_default().to_owned(),
-        &entry["units"],
-    );
+    let word = |value: &Json| value.as_str().unwrap_or_default().to_owned();
+    let units = &entry["units"];
     Ok(Recipe {
         file: text(entry, "file")?,
         settings: entries(&entry["settings"])

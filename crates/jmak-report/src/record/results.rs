@@ -76,8 +76,8 @@ impl StoredTable {
     pub fn place(&self, row: &str, column: &str) -> Option<(usize, usize)> {
         self.rows
             .iter()
-            .position(|own| own.0 == row)
-            .zip(self.columns.iter().position(|own| own == column))
+            .position(|known| known.0 == row)
+            .zip(self.columns.iter().position(|known| known == column))
     }
 
     pub fn cell(&self, row: &str, column: &str) -> Option<&Json> {
@@ -121,10 +121,8 @@ impl StoredPanel {
 
 /// Single precision is far finer than any drawing, and half as long.
 fn written(numbers: &[f64]) -> String {
-    let (mut text, mut buffer) = (
-        String::with_capacity(10 * numbers.len()),
-        ryu::Buffer::new(),
-    );
+    let mut text = String::with_capacity(10 * numbers.len());
+    let mut buffer = ryu::Buffer::new();
     for &number in numbers {
         let digits = if !number.is_finite() {
             GAP
@@ -145,10 +143,10 @@ impl Results {
             tables: document.tables().map(StoredTable::of).collect(),
             checks: document
                 .verdicts()
-                .map(|own| StoredCheck {
-                    claim: own.claim.clone(),
-                    passed: own.passed,
-                    values: own.values.clone(),
+                .map(|verdict| StoredCheck {
+                    claim: verdict.claim.clone(),
+                    passed: verdict.passed,
+                    values: verdict.values.clone(),
                 })
                 .collect(),
             panels: document
@@ -167,41 +165,42 @@ impl Results {
     }
 
     pub(super) fn to_json(&self) -> Json {
-        let table = |own: &StoredTable| json!({"columns": own.columns, "rows": own.rows.iter().cloned().collect::<Json>()});
-        let panel = |own: &StoredPanel| {
-            own.lists
+        let table = |table: &StoredTable| json!({"columns": table.columns, "rows": table.rows.iter().cloned().collect::<Json>()});
+        let panel = |panel: &StoredPanel| {
+            panel
+                .lists
                 .iter()
                 .map(|(key, numbers)| (key.as_str(), written(numbers)))
                 .collect::<Json>()
         };
         json!({
-            "tables": self.tables.iter().map(|own| (own.id.as_str(), table(own))).collect::<Json>(),
-            "checks": self.checks.iter().map(|own| json!({
-                "claim": own.claim,
-                "passed": own.passed,
-                "values": own.values,
+            "tables": self.tables.iter().map(|stored| (stored.id.as_str(), table(stored))).collect::<Json>(),
+            "checks": self.checks.iter().map(|stored| json!({
+                "claim": stored.claim,
+                "passed": stored.passed,
+                "values": stored.values,
             })).collect::<Json>(),
-            "series": self.panels.iter().map(|own| (own.name.as_str(), panel(own))).collect::<Json>(),
+            "series": self.panels.iter().map(|stored| (stored.name.as_str(), panel(stored))).collect::<Json>(),
         })
     }
 
     pub(super) fn checks_in(results: &Json) -> Vec<StoredCheck> {
-        let check = |own: &Json| StoredCheck {
-            claim: own["claim"].as_str().unwrap_or_default().into(),
-            passed: own["passed"] == true,
-            values: items(&own["values"]).iter().map(Json::as_f64).collect(),
+        let check = |entry: &Json| StoredCheck {
+            claim: entry["claim"].as_str().unwrap_or_default().into(),
+            passed: entry["passed"] == true,
+            values: items(&entry["values"]).iter().map(Json::as_f64).collect(),
         };
         items(&results["checks"]).iter().map(check).collect()
     }
 
     pub(super) fn from_json(results: &Json) -> Result<Self> {
-        let table = |(id, own): (&String, &Json)| StoredTable {
+        let table = |(id, entry): (&String, &Json)| StoredTable {
             id: id.clone(),
-            columns: items(&own["columns"])
+            columns: items(&entry["columns"])
                 .iter()
                 .map(|key| key.as_str().unwrap_or_default().to_owned())
                 .collect(),
-            rows: entries(&own["rows"])
+            rows: entries(&entry["rows"])
                 .map(|(key, cells)| (key.clone(), items(cells).to_vec()))
                 .collect(),
         };
@@ -222,10 +221,10 @@ impl Results {
                 numbers.ok_or_else(|| damaged("a series is no list of numbers"))?,
             ))
         };
-        let panel = |(name, own): (&String, &Json)| {
+        let panel = |(name, entry): (&String, &Json)| {
             Ok(StoredPanel {
                 name: name.clone(),
-                lists: entries(own).map(list).collect::<Result<_>>()?,
+                lists: entries(entry).map(list).collect::<Result<_>>()?,
             })
         };
         Ok(Self {

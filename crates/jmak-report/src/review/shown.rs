@@ -73,22 +73,20 @@ fn wrong_cells(
             stored.id
         )];
     }
-    let own = |row: &str, column: &str| {
+    let computed_cell = |row: &str, column: &str| {
         let table = fresh?;
         table
             .rows
-            .get((0..table.rows.len()).find(|&own| table.row_key(own) == row)?)?
-            .get(table.columns.iter().position(|own| own.key == column)?)
+            .get((0..table.rows.len()).find(|&known| table.row_key(known) == row)?)?
+            .get(table.columns.iter().position(|known| known.key == column)?)
     };
     let wrong = |(markup, (row, column, value)): (&&str, (&str, &str, &serde_json::Value))| {
-        let (inner, cell) = (
-            markup.split_once('>').unwrap_or_default().1,
-            own(row, column),
-        );
+let inner = markup.split_once('>').unwrap_or_default().1;
+let cell = computed_cell(row, column);
         let text = inner.split('<').next().unwrap_or_default().trim();
         let change = within(markup, "<small>", "<")
             .zip(cell.and_then(Cell::change))
-            .filter(|(shown, own)| shown != own);
+            .filter(|(shown, computed)| shown != computed);
         let is_right = match value.as_f64() {
             Some(value) => {
                 shows_value(text, value, cell, is_format_1)
@@ -121,7 +119,8 @@ fn wrong_cells(
 
 /// The page's tables and verdicts against the record's. `document` tells how many digits each cell should have.
 pub fn tables_and_checks(page: &str, record: &Record, document: &Document) -> Vec<String> {
-    let (tables, mut problems) = (parts(page, "table-"), Vec::new());
+let tables = parts(page, "table-");
+let mut problems = Vec::new();
     for (id, markup) in &tables {
         match record.results.table(id) {
             Some(stored) => problems.extend(wrong_cells(
@@ -193,7 +192,9 @@ fn tables_agree(stored: &str, fresh: &str) -> bool {
             })
             .collect()
     };
-    let (stored, fresh, mut largest) = (numbers(stored), numbers(fresh), [0.0_f64; 4]);
+let stored = numbers(stored);
+let fresh = numbers(fresh);
+let mut largest = [0.0_f64; 4];
     fresh
         .iter()
         .for_each(|&(column, value)| largest[column] = largest[column].max(value.abs()));
@@ -227,7 +228,8 @@ fn wrong_in_panel(markup: &str, plot: &Plot) -> Option<String> {
 
 /// The page's panels and downloads against the recomputed `document`.
 pub fn drawings(page: &str, record: &Record, document: &Document) -> Vec<String> {
-    let (panels, mut problems) = (parts(page, "panel-"), Vec::new());
+let panels = parts(page, "panel-");
+let mut problems = Vec::new();
     let plots: HashMap<String, &Plot> = document
         .panels()
         .map(|(name, panel)| (name, &panel.plot))

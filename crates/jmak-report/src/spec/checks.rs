@@ -93,10 +93,8 @@ impl CheckSpec {
                 TESTS.map(|key| key.name()).join(", ")
             )));
         };
-        let (main, context) = (
-            field.require(TESTS[first])?,
-            format!("beside `{}`", TESTS[first].name()),
-        );
+        let main = field.require(TESTS[first])?;
+        let context = format!("beside `{}`", TESTS[first].name());
         if main.name != "above" {
             field.forbid(&TESTS[first + 1..], &context)?;
         }

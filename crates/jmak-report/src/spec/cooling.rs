@@ -65,11 +65,10 @@ fn listed_table(field: &Field, steel: Option<&Steel>, has_sites: bool) -> Result
 
 fn read_schedule(field: &Field) -> Result<Schedule> {
     field.forbid(&[file::ALL, columns::ALL].concat(), "beside `steps`")?;
-    let (start, list) = (
-        field.require(schedule::start)?.number()?,
-        field.require(schedule::steps)?,
-    );
-    let (items, temperature) = (list.items(SCHEDULE_STEPS)?, std::cell::Cell::new(start));
+    let start = field.require(schedule::start)?.number()?;
+    let list = field.require(schedule::steps)?;
+    let items = list.items(SCHEDULE_STEPS)?;
+    let temperature = std::cell::Cell::new(start);
     let step = |item: &Field| {
         if let Some(time) = item.get(step::hold) {
             return item
@@ -84,12 +83,12 @@ fn read_schedule(field: &Field) -> Result<Schedule> {
         if is_heating {
             item.forbid(&[step::cool], "beside `heat`")?;
         }
-        let (rate, end) = (
-            item.require(if is_heating { step::heat } else { step::cool })?
-                .number()?,
-            item.require(step::to)?,
-        );
-        let (to, from) = (end.number()?, temperature.replace(end.number()?));
+        let rate = item
+            .require(if is_heating { step::heat } else { step::cool })?
+            .number()?;
+        let end = item.require(step::to)?;
+        let to = end.number()?;
+        let from = temperature.replace(end.number()?);
         if to != from && (to > from) != is_heating {
             return Err(end.mismatch(&format!(
                 "{} the step's start, {}; or write `{}`",

@@ -135,10 +135,8 @@ impl Data {
             });
         }
         field.forbid(&[data::above], "without `runs`")?;
-        let (curve, items) = (
-            field.get(data::fraction),
-            field.list(data::sections, MICROGRAPHS)?,
-        );
+        let curve = field.get(data::fraction);
+        let items = field.list(data::sections, MICROGRAPHS)?;
         let request = root.get(spec::fit).or(curve);
         if let Some(request) = request {
             let is_plain = setup.profile().is_none()

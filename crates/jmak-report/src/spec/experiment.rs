@@ -214,10 +214,8 @@ fn read_setup(
 
 impl Experiment {
     pub fn read(root: &Field, files: &Files) -> Result<Self> {
-        let (steel, evidence) = (
-            read_steel(root)?,
-            root.optional(spec::calibration, Evidence::read)?,
-        );
+        let steel = read_steel(root)?;
+        let evidence = root.optional(spec::calibration, Evidence::read)?;
         let mut reader = Reader {
             files,
             reading: Reading::new(read_units(root)?, &files.recipes),

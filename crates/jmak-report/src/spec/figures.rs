@@ -98,7 +98,9 @@ fn identifier(field: &Field) -> Result<String> {
 
 impl FigureSpec {
     pub fn read_all(field: &Field, setup: &Treatment) -> Result<Vec<Self>> {
-        let (mut figures, mut taken, mut panel_count) = (Vec::new(), HashSet::new(), 0);
+        let mut figures = Vec::new();
+        let mut taken = HashSet::new();
+        let mut panel_count = 0;
         for item in field.items(PANELS_A_SPEC)? {
             let figure = Self::read(&item, setup)?;
             if let Some(id) = figure.id.as_ref().filter(|&id| !taken.insert(id.clone())) {
@@ -182,10 +184,8 @@ impl AxisSpec {
             value if value.abs() > 1e200 => Err(field.mismatch("at most 1e200 in size")),
             value => Ok(value),
         };
-        let (from, to) = (
-            field.optional(range::from, end)?,
-            field.optional(range::to, end)?,
-        );
+        let from = field.optional(range::from, end)?;
+        let to = field.optional(range::to, end)?;
         if from
             .zip(to)
             .is_some_and(|(from, to)| to - from <= 1e-9 * to.abs().max(1e-200))

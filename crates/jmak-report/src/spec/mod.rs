@@ -73,7 +73,8 @@ impl Spec {
     /// Reads and checks a spec file, and the data files that it names.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let (bytes, shown) = (read(path, SPEC_BYTES)?, path.display().to_string());
+        let bytes = read(path, SPEC_BYTES)?;
+        let shown = path.display().to_string();
         let (decoded, guessed) = decode(&bytes).map_err(|error| error.at(&shown))?;
         let spec = Self::parse(
             &shown,
@@ -129,7 +130,9 @@ impl Spec {
     fn check(mut tree: Node, origin: Arc<Origin>, mut files: Files) -> Result<Self> {
         experiment::check_keys(&Field::root(&tree, &origin))?;
         tree.remove(spec::definitions.name());
-        let (mut outcome, mut is_verbatim, mut used) = (Ok(()), true, Vec::new());
+        let mut outcome = Ok(());
+        let mut is_verbatim = true;
+        let mut used = Vec::new();
         // Files inside the folder come first, so that no file from outside takes one of their names.
         for inside in [true, false] {
             tree.walk(&mut |node| {
@@ -150,7 +153,8 @@ impl Spec {
         outcome?;
         files.contents.retain(|name, _| used.contains(name));
         let experiment = Arc::new(Experiment::read(&Field::root(&tree, &origin), &files)?);
-        let (name, sha256) = (plain_name(&origin.path), sha256(origin.text.as_bytes()));
+        let name = plain_name(&origin.path);
+        let sha256 = sha256(origin.text.as_bytes());
         Ok(Self {
             name,
             origin,
@@ -179,10 +183,8 @@ impl Spec {
     /// This spec with one parameter changed, as `--set` changes it. A fit then holds it at that value. The numbers of a
     /// schedule, such as `hold_2`, can be set too.
     pub fn set(&self, parameter: &str, value: impl Into<f64>) -> Result<Self> {
-        let (variable, value) = (
-            Variable::used(&self.experiment.setup, parameter)?,
-            value.into() + 0.0,
-        );
+        let variable = Variable::used(&self.experiment.setup, parameter)?;
+        let value = value.into() + 0.0;
         variable.check(&self.experiment.setup, value)?;
         let edited = self.edited(|tree| {
             assign(tree, variable, value);
@@ -298,10 +300,8 @@ impl Spec {
 
     /// The spec with its format version and every default that bears on the results spelt out.
     pub(crate) fn resolved(&self) -> Node {
-        let (setup, mut tree) = (
-            &self.experiment.setup,
-            Node::under(spec::version, Node::number(experiment::VERSION as f64)),
-        );
+        let setup = &self.experiment.setup;
+        let mut tree = Node::under(spec::version, Node::number(experiment::VERSION as f64));
         self.tree
             .entries()
             .iter()
@@ -346,7 +346,8 @@ impl Spec {
         let tree = read(path, SPEC_BYTES)
             .ok()
             .and_then(|bytes| yaml::parse(&decode(&bytes).ok()?.0, keys::SPEC).ok());
-        let (folder, mut named) = (path.parent().unwrap_or(Path::new("")), Vec::new());
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let mut named = Vec::new();
         tree.into_iter().for_each(|mut tree| {
             tree.walk(&mut |node| {
                 named.extend(

@@ -28,7 +28,8 @@ impl Prose {
     pub fn read(field: &Field, setup: &Treatment) -> Result<Self> {
         let text = field.text()?;
         let literal = field.check(markdown::literal_ranges(&text))?;
-        let (mut pieces, mut done) = (Vec::new(), 0);
+        let mut pieces = Vec::new();
+        let mut done = 0;
         for (start, _) in text.match_indices("{{") {
             let enclosing = literal.get(literal.partition_point(|range| range.end <= start));
             if start < done || enclosing.is_some_and(|range| range.contains(&start)) {
@@ -88,10 +89,8 @@ fn placeholder(request: &str, setup: &Treatment) -> Result<Piece> {
     let (key, time) = subject
         .split_once(" at ")
         .map_or((subject, None), |(key, time)| (key, Some(time)));
-    let (quantity, time) = (
-        Quantity::named(key)?,
-        time.map(|time| parse_number("at", time)).transpose()?,
-    );
+    let quantity = Quantity::named(key)?;
+    let time = time.map(|time| parse_number("at", time)).transpose()?;
     if time.is_none() && !quantity.is_timeless() {
         return Err(Error::input(format!(
             "give a time, as in `{{{{{key} at 150}}}}`"

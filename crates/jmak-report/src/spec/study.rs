@@ -95,13 +95,11 @@ impl Goal {
                 });
             }
         }
-        let (name, varied) = (
-            aim.text()?,
-            factors
-                .iter()
-                .map(|factor| factor.variable.key())
-                .collect::<Vec<_>>(),
-        );
+        let name = aim.text()?;
+        let varied = factors
+            .iter()
+            .map(|factor| factor.variable.key())
+            .collect::<Vec<_>>();
         let aim = match varied.iter().position(|key| *key == name) {
             Some(_) if demands.is_empty() => {
                 return Err(aim.error(format!(
@@ -189,10 +187,8 @@ impl StudySpec {
             "sensitivity" => Design::Sensitivity,
             _ => Design::OneAtATime,
         };
-        let (is_sampled, context) = (
-            matches!(design, Design::Sample | Design::Sensitivity),
-            format!("with `design: {name}`"),
-        );
+        let is_sampled = matches!(design, Design::Sample | Design::Sensitivity);
+        let context = format!("with `design: {name}`");
         if !is_sampled {
             field.forbid(&[study::samples, study::seed], &context)?;
         }
@@ -241,10 +237,8 @@ impl StudySpec {
         let samples =
             field.or_default(study::samples, |samples| samples.whole(fewest..=SWEEP_RUNS))?;
         let seed = field.or_default(study::seed, |seed| seed.whole(0..=u32::MAX as usize))? as u32;
-        let (goal, is_at_end) = (
-            field.optional(study::goal, |goal| Goal::read(goal, setup, &factors))?,
-            varies_steps && field.get(study::at).is_none(),
-        );
+        let goal = field.optional(study::goal, |goal| Goal::read(goal, setup, &factors))?;
+        let is_at_end = varies_steps && field.get(study::at).is_none();
         let results = results(setup, goal.as_ref());
 
         let counts = factors.iter().map(|factor| factor.values.len() as f64);
@@ -311,7 +305,7 @@ impl StudySpec {
             match self.design {
                 Design::OneAtATime => index
                     .checked_sub(lengths.take(position).sum())
-                    .and_then(|own| factor.values.get(own).copied()),
+                    .and_then(|step| factor.values.get(step).copied()),
                 Design::Grid => Some(
                     factor.values[index / lengths.skip(position + 1).product::<usize>()
                         % factor.values.len()],

@@ -40,11 +40,10 @@ fn random_experiments_in_any_units_give_sound_reports() {
     let mut random = fastrand::Rng::with_seed(4);
     for trial in 0..40 {
         let mut power = |low: f64, high: f64| 10f64.powf(low + (high - low) * random.f64());
-        let (length, time) = (power(-9.0, 4.0), power(-6.0, 6.0));
-        let (gamma, p_eq) = (
-            [0.0, 0.5, 0.99][trial % 3],
-            [1.0, 0.45, 0.01, 0.999][trial % 4],
-        );
+        let length = power(-9.0, 4.0);
+        let time = power(-6.0, 6.0);
+        let gamma = [0.0, 0.5, 0.99][trial % 3];
+        let p_eq = [1.0, 0.45, 0.01, 0.999][trial % 4];
         let values = [
             ("rho_star", length * time.powf(gamma - 1.0)),
             ("alpha", 1e-3 / (length.powi(3) * time)),

@@ -55,15 +55,11 @@ fn damaged(mut bytes: Vec<u8>, random: &mut Rng) -> Vec<u8> {
             .rposition(|part| part == b"jmak-record")
             .filter(|_| random.bool())
             .unwrap_or(0);
-        let (reach, length) = (
-            [400, 3000, bytes.len() - focus][random.usize(..3)],
-            [3, 40, 2000][random.usize(..3)],
-        );
+        let reach = [400, 3000, bytes.len() - focus][random.usize(..3)];
+        let length = [3, 40, 2000][random.usize(..3)];
         let at = (focus + random.usize(..=reach)).min(bytes.len());
-        let (end, token) = (
-            (at + random.usize(..length)).min(bytes.len()),
-            TOKENS[random.usize(..TOKENS.len())].bytes(),
-        );
+        let end = (at + random.usize(..length)).min(bytes.len());
+        let token = TOKENS[random.usize(..TOKENS.len())].bytes();
         match random.u8(..8) {
             0 => drop(bytes.drain(at..end)),
             1 => drop(bytes.splice(at..at, bytes[at..end].to_vec())),
@@ -109,10 +105,8 @@ fn limited(folder: &Folder, line: &str) -> Outcome {
 }
 
 fn fuzz(folder: &Folder, samples: &[(&str, Vec<u8>)]) {
-    let (seed, rounds) = (
-        setting("JMAK_FUZZ_SEED", 1),
-        setting("JMAK_FUZZ_ROUNDS", 25),
-    );
+    let seed = setting("JMAK_FUZZ_SEED", 1);
+    let rounds = setting("JMAK_FUZZ_ROUNDS", 25);
     let mut random = Rng::with_seed(seed);
     for (line, sample) in (0..rounds).flat_map(|_| samples) {
         let input = damaged(sample.clone(), &mut random);
@@ -211,10 +205,8 @@ fn verify() {
     folder
         .run("unfold measurements/synthetic-grains.csv --out report")
         .expect(0, &[]);
-    let (page, old) = (
-        folder.read("report/index.html"),
-        include_bytes!("../stored/0.1.0-study.html"),
-    );
+    let page = folder.read("report/index.html");
+    let old = include_bytes!("../stored/0.1.0-study.html");
     folder.write("old.html", old);
     let samples = [
         ("verify input", of_another_edition(&page).into_bytes()),

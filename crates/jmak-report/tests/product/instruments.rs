@@ -253,7 +253,8 @@ fn times_in_any_notation_give_the_same_fit() {
             format!("{time},{fraction}")
         }),
     );
-    let (expected, clock) = (fit("plain.csv", ""), |time: &str, start: u32| {
+    let expected = fit("plain.csv", "");
+    let clock = |time: &str, start: u32| {
         let second = (start + number(time) as u32) % 86_400;
         format!(
             "{}:{:02}:{:02}",
@@ -261,7 +262,7 @@ fn times_in_any_notation_give_the_same_fit() {
             second / 60 % 60,
             second % 60
         )
-    });
+    };
     let signed = |fraction: &str, form: fn(&str) -> String| {
         fraction.strip_prefix('-').map_or(fraction.to_owned(), form)
     };

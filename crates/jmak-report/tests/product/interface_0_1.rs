@@ -178,8 +178,8 @@ fn inference() -> jmak_model::Result<()> {
             .iter()
             .all(|own| own.low() < own.value() && own.value() < own.high())
     );
-    let (goodness, classes): (Goodness, Vec<SizeClass>) =
-        (unfolded.goodness(), unfolded.saltykov(8)?);
+    let goodness: Goodness = unfolded.goodness();
+    let classes: Vec<SizeClass> = unfolded.saltykov(8)?;
     assert!(
         goodness.p_value() > 0.5
             && goodness.largest_gap() < 0.01

@@ -9,6 +9,7 @@ mod fuzz;
 mod growing;
 mod instruments;
 mod interface_0_1;
+mod interface_0_2;
 #[cfg(unix)]
 mod interruptions;
 #[path = "../../examples/synthesise/laboratory.rs"]
@@ -19,6 +20,7 @@ mod masks;
 mod measurements;
 mod micrographs;
 mod output_folder;
+mod predictions;
 mod raw_runs;
 mod review;
 mod steel;

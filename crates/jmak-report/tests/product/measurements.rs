@@ -342,7 +342,8 @@ fn a_curve_is_not_made_of_unrelated_columns() {
 #[test]
 fn doubtful_measurements_get_a_warning() {
     let folder = Folder::with_examples();
-    let (points, grains) = (rows(&folder, "dilatometer"), rows(&folder, "grains"));
+    let points = rows(&folder, "dilatometer");
+    let grains = rows(&folder, "grains");
     let curve = table("", &points, |time, fraction| {
         format!("{time},{fraction},{}", 800.0 - number(time))
     });

@@ -49,7 +49,8 @@ fn voronoi(seed: u64, count: u8) -> Vec<(u8, f64)> {
 
 #[test]
 fn labels_colours_and_boundaries_give_the_same_grains() {
-    let (folder, cells) = (Folder::new(), voronoi(1, 120));
+    let folder = Folder::new();
+    let cells = voronoi(1, 120);
     let is_boundary = |at: usize| {
         [1, SIDE].iter().any(|step| {
             (at % SIDE + 1 < SIDE || *step == SIDE)
@@ -176,7 +177,8 @@ fn a_phase_mask_gives_its_area_fraction_which_enters_a_fit() {
 
 #[test]
 fn photographs_and_huge_images_are_refused() {
-    let (folder, mut random) = (Folder::new(), fastrand::Rng::with_seed(3));
+    let folder = Folder::new();
+    let mut random = fastrand::Rng::with_seed(3);
     let mut photograph = png(
         png::ColorType::Grayscale,
         &voronoi(3, 60)
@@ -269,12 +271,11 @@ fn a_table_with_boxes_or_centres_gets_the_edge_correction() {
     let cut = |centre: f64, across: f64| {
         [centre - 0.5 * across, centre + 0.5 * across].map(|end| end.clamp(0.0, 60.0))
     };
-    let (mut boxes, mut centres) = (
-        "Area,BX,BY,Width,Height\n".to_owned(),
-        "Area,X,Y\n".to_owned(),
-    );
+    let mut boxes = "Area,BX,BY,Width,Height\n".to_owned();
+    let mut centres = "Area,X,Y\n".to_owned();
     for [area, across, x, y] in placed {
-        let ([left, right], [top, bottom]) = (cut(x, across), cut(y, across));
+        let [left, right] = cut(x, across);
+        let [top, bottom] = cut(y, across);
         if right > left && bottom > top {
             let area = area * (right - left) * (bottom - top) / (across * across);
             boxes += &format!("{area},{left},{top},{},{}\n", right - left, bottom - top);
@@ -501,7 +502,8 @@ fn what_only_looks_like_section_sizes_is_not_unfolded() {
 
 #[test]
 fn only_a_real_second_phase_gives_an_area_fraction() {
-    let (folder, cells) = (Folder::new(), voronoi(2, 200));
+    let folder = Folder::new();
+    let cells = voronoi(2, 200);
     let unfold = |name: &str, options: &str, paint: &dyn Fn(usize, u8) -> u8| {
         let pixels: Vec<u8> = cells
             .iter()

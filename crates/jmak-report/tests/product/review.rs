@@ -35,7 +35,8 @@ fn extracted_specs_and_data_rebuild_the_report() {
 
 #[test]
 fn verifying_touches_nothing_that_the_report_names() {
-    let (folder, page) = (Folder::with_examples(), page_of(STUDY, ""));
+    let folder = Folder::with_examples();
+    let page = page_of(STUDY, "");
     folder.write(
         "reads.html",
         page.replace(
@@ -199,10 +200,8 @@ fn an_honest_report_verifies_at_any_scale() {
             "{time: min, length: mm}",
             "{length: Å}",
         ][round % 4];
-        let (alpha, rho_star) = (
-            10f64.powf(12.0 * random.f64() - 9.0),
-            10f64.powf(4.0 * random.f64() - 2.0),
-        );
+        let alpha = 10f64.powf(12.0 * random.f64() - 9.0);
+        let rho_star = 10f64.powf(4.0 * random.f64() - 2.0);
         let study = [
             "",
             "study: {design: grid, vary: {gamma: [0.2, 0.5], p_eq: [0.3, 0.6]}}",

@@ -22,7 +22,8 @@ const STEPPED: [[f64; 2]; 8] = [
 /// The first set is the shipped example. The others have 1,000 sections a micrograph.
 #[test]
 fn three_raw_runs_with_micrographs_predict_an_unseen_programme() -> Result<(), Error> {
-    let (folder, truth) = (Folder::with_examples(), steel(&STEPPED)?);
+    let folder = Folder::with_examples();
+    let truth = steel(&STEPPED)?;
     for seed in 0..8 {
         let mut random = fastrand::Rng::with_seed(seed);
         for (name, rate) in [("slow", 1.0), ("medium", 5.0), ("fast", 20.0)]
@@ -217,7 +218,8 @@ fn without_micrographs_no_size_is_shown_and_extrapolation_is_flagged() {
 
 #[test]
 fn a_noisy_log_of_a_whole_programme_gives_the_clean_width() -> Result<(), Error> {
-    let (folder, mut random) = (Folder::new(), fastrand::Rng::with_seed(5));
+    let folder = Folder::new();
+    let mut random = fastrand::Rng::with_seed(5);
     let clean = Spec::from_yaml(COOLING)?
         .with("cooling: {above: 550, path: [[0, 20], [100, 900], [160, 900], [240, 700], [280, 700], [730, 25]]}")?;
     let log = clean.solve((0..=7300).map(|row| f64::from(row) / 10.0))?;
@@ -247,7 +249,8 @@ fn a_study_varies_a_schedule_and_names_the_best_run() -> Result<(), Error> {
     let folder = Folder::with_examples();
     let spec = Spec::load(folder.path("schedule.yaml"))?
         .with("study: {vary: {to_1: {steps: 4}, hold_2: {steps: 5}}}")?;
-    let (runs, report) = (spec.sweep()?, spec.report()?);
+    let runs = spec.sweep()?;
+    let report = spec.report()?;
     let [to, hold, fraction, diameter, intercept, astm] = [
         "to_1",
         "hold_2",

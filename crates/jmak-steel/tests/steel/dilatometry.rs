@@ -1,9 +1,7 @@
 //! The lever rule on synthetic logs whose fraction is a known function.
 
 use fastrand::Rng;
-use jmak_steel::dilatometry::{
-    Choices, Doubt, Gauge, Log, Refusal, Run, Signal, StageKind, Unreadable,
-};
+use jmak_steel::dilatometry::{Choices, Gauge, Log, Refusal, Run, Signal, StageKind, Unreadable};
 
 use crate::support::*;
 
@@ -15,7 +13,8 @@ fn log(
     rows: u32,
     fraction: impl Fn(f64, f64) -> f64,
 ) -> Vec<[f64; 3]> {
-    let (clock, noise) = (5000.0 * random.f64(), random.f64());
+    let clock = 5000.0 * random.f64();
+    let noise = random.f64();
     let points = path.windows(2).flat_map(|leg| {
         (0..rows).map(move |row| {
             [0, 1].map(|axis| {
@@ -63,15 +62,11 @@ const SOAKED: [[f64; 2]; 3] = [[0.0, 25.0], [100.0, 950.0], [400.0, 950.0]];
 fn a_cooling_run_gives_its_rate_and_temperatures() -> Result<()> {
     let mut random = Rng::with_seed(61);
     for _ in 0..100 {
-        let (rate, middle, width) = (
-            log_uniform(&mut random, 0.1, 100.0),
-            330.0 + 400.0 * random.f64(),
-            8.0 + 12.0 * random.f64(),
-        );
-        let (path, rows) = (
-            [&SOAKED[..], &[[400.0 + 900.0 / rate, 50.0]]].concat(),
-            random.u32(300..3000),
-        );
+        let rate = log_uniform(&mut random, 0.1, 100.0);
+        let middle = 330.0 + 400.0 * random.f64();
+        let width = 8.0 + 12.0 * random.f64();
+        let path = [&SOAKED[..], &[[400.0 + 900.0 / rate, 50.0]]].concat();
+        let rows = random.u32(300..3000);
         let run = read(
             &log(&mut random, &path, rows, |_, temperature| {
                 logistic((middle - temperature) / width)
@@ -80,10 +75,8 @@ fn a_cooling_run_gives_its_rate_and_temperatures() -> Result<()> {
         )?;
         assert_close(run.cooling_rate(), rate, 0.01, "the rate");
         for share in [0.1, 0.5, 0.9_f64] {
-            let (found, expected) = (
-                run.reaches(share).unwrap(),
-                middle - width * (share / (1.0 - share)).ln(),
-            );
+            let found = run.reaches(share).unwrap();
+            let expected = middle - width * (share / (1.0 - share)).ln();
             assert!(
                 run.hold().is_none()
                     && (found - expected).abs() < if share == 0.5 { 1.5 } else { 4.0 },
@@ -98,11 +91,10 @@ fn a_cooling_run_gives_its_rate_and_temperatures() -> Result<()> {
 fn a_hold_gives_its_temperature_and_times() -> Result<()> {
     let mut random = Rng::with_seed(62);
     for _ in 0..60 {
-        let (held, tau) = (
-            420.0 + 280.0 * random.f64(),
-            log_uniform(&mut random, 30.0, 1000.0),
-        );
-        let (start, rows) = (400.0 + (950.0 - held) / 50.0, random.u32(300..2000));
+        let held = 420.0 + 280.0 * random.f64();
+        let tau = log_uniform(&mut random, 30.0, 1000.0);
+        let start = 400.0 + (950.0 - held) / 50.0;
+        let rows = random.u32(300..2000);
         let path = [
             &SOAKED[..],
             &[
@@ -222,7 +214,9 @@ fn glitches_and_earlier_cycles_are_named() -> Result<()> {
     let clean = log(&mut Rng::with_seed(66), &path, 1000, |_, temperature| {
         logistic((650.0 - temperature) / 12.0)
     });
-    let (mut spiked, mut slipped, mut twice) = (clean.clone(), clean.clone(), clean.clone());
+    let mut spiked = clean.clone();
+    let mut slipped = clean.clone();
+    let mut twice = clean.clone();
     spiked[2100][2] = 9999.0;
     slipped[2900..].iter_mut().for_each(|row| row[2] -= 10.0);
     twice.extend(clean.iter().map(|row| [row[0] + 600.0, row[1], row[2]]));

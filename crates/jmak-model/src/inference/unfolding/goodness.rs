@@ -28,7 +28,9 @@ impl Goodness {
 impl Unfolding {
     /// Tests the fit against the sections.
     pub fn goodness(&self) -> Goodness {
-        let (fitted, sample, count) = (self.fitted_sections(), &*self.sample, self.count());
+        let fitted = self.fitted_sections();
+        let sample = &*self.sample;
+        let count = self.count();
         let detected = fitted.tail(self.limit);
         let share_below = |diameter: f64| 1.0 - fitted.tail(diameter) / detected;
         // The measured share, the fitted share and the variance of the first, in each class.
@@ -46,12 +48,15 @@ impl Unfolding {
                     .chain((1..classes).map(edge))
                     .chain([count])
                     .collect();
-                let (mut each, expected) = (sample.each(), 1.0 / classes as f64);
+                let mut each = sample.each();
+                let expected = 1.0 / classes as f64;
                 let class = |ends: &[usize]| {
                     let [share, squares] = each
                         .by_ref()
                         .take(ends[1].saturating_sub(ends[0]))
-                        .fold([0.0; 2], |sum, own| [sum[0] + own[1], sum[1] + own[2]]);
+                        .fold([0.0; 2], |sum, class| {
+                            [sum[0] + class[1], sum[1] + class[2]]
+                        });
                     [
                         share,
                         expected,
@@ -101,17 +106,13 @@ impl Unfolding {
                         1.0 - share_below(diameter)
                     }
                 };
-                let (total, mut merged, mut open, mut gap) = (
-                    classes.iter().map(|class| class[2]).sum::<f64>(),
-                    Vec::new(),
-                    [0.0; 3],
-                    (0.0, 0.0_f64),
-                );
+                let total = classes.iter().map(|class| class[2]).sum::<f64>();
+                let mut merged = Vec::new();
+                let mut open = [0.0; 3];
+                let mut gap = (0.0, 0.0_f64);
                 for (class, _) in classes.iter().zip(shares) {
-                    let (expected, by_number) = (
-                        above(class[0]) - above(class[1]),
-                        share_below(class[1]) - share_below(class[0]),
-                    );
+                    let expected = above(class[0]) - above(class[1]);
+                    let by_number = share_below(class[1]) - share_below(class[0]);
                     open = [
                         open[0] + class[2] / total,
                         open[1] + expected,

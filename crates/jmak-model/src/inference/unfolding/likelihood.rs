@@ -49,9 +49,12 @@ impl Likelihood {
             * (top_spread / 10.0)
                 .clamp(0.002, 0.05)
                 .max((sorted_logs[count - 1] - sorted_logs[0]) / 5000.0);
-        let (mut terms, mut first, total) = (Vec::new(), 0, (0..count).map(&weight).sum::<f64>());
+        let mut terms = Vec::new();
+        let mut first = 0;
+        let total = (0..count).map(&weight).sum::<f64>();
         while first < count {
-            let (rest, number) = (&sorted_logs[first..], (sorted_logs[first] / width).floor());
+            let rest = &sorted_logs[first..];
+            let number = (sorted_logs[first] / width).floor();
             let class = &rest[..rest
                 .partition_point(|y| (y / width).floor() == number)
                 .max(1)];
@@ -60,10 +63,11 @@ impl Likelihood {
                     .iter()
                     .enumerate()
                     .map(|(at, &y)| terms(y, weight(first + at)))
-                    .fold([0.0; 3], |sum, own| [0, 1, 2].map(|i| sum[i] + own[i]))
+                    .fold([0.0; 3], |sum, part| [0, 1, 2].map(|i| sum[i] + part[i]))
             };
             let [size, moment, squares] = sums(&|y, weight| [weight, weight * y, weight * weight]);
-            let (mean, squares) = (moment / size, squares / (total * total));
+            let mean = moment / size;
+            let squares = squares / (total * total);
             let [variance, third, _] = sums(&|y, weight| {
                 [
                     weight * (y - mean).powi(2),
@@ -117,10 +121,11 @@ impl Likelihood {
         };
         let detected = above(self.ln_limit.unwrap_or(f64::NEG_INFINITY));
         terms.iter().map(move |term| {
-            let own = if term.low == term.high {
+            let chance = if term.low == term.high {
                 sections.ln_density(term.low)
             } else {
-                let (from, to) = (above(term.low), above(term.high));
+                let from = above(term.low);
+                let to = above(term.high);
                 let beyond = (to.ln_value - from.ln_value).exp().min(1.0 - 1e-14);
                 Tilted {
                     ln_value: from.ln_value + (-beyond).ln_1p(),
@@ -131,8 +136,8 @@ impl Likelihood {
             (
                 term,
                 Tilted {
-                    ln_value: own.ln_value - detected.ln_value,
-                    gradient: [0, 1].map(|i| own.gradient[i] - detected.gradient[i]),
+                    ln_value: chance.ln_value - detected.ln_value,
+                    gradient: [0, 1].map(|i| chance.gradient[i] - detected.gradient[i]),
                 },
             )
         })
@@ -141,14 +146,14 @@ impl Likelihood {
     /// The mean log-likelihood.
     pub fn value(&self, at: Pair) -> f64 {
         self.each(&self.terms, at)
-            .map(|(term, own)| term.share * own.ln_value)
+            .map(|(term, chance)| term.share * chance.ln_value)
             .sum()
     }
 
     fn score(&self, at: Pair) -> Pair {
         self.each(&self.terms, at)
-            .fold([0.0; 2], |sum, (term, own)| {
-                [0, 1].map(|i| sum[i] + term.share * own.gradient[i])
+            .fold([0.0; 2], |sum, (term, chance)| {
+                [0, 1].map(|i| sum[i] + term.share * chance.gradient[i])
             })
     }
 
@@ -156,13 +161,13 @@ impl Likelihood {
     pub fn score_variance(&self, at: Pair) -> Matrix {
         let mut terms: Vec<_> = self
             .each(&self.terms, at)
-            .map(|(term, own)| (term.squares, own.gradient))
+            .map(|(term, chance)| (term.squares, chance.gradient))
             .collect();
         // A few large sections hold much of the area, and a sample that happens to lack them would claim too much.
         if !self.possible.is_empty() {
             let expected = self
                 .each(&self.possible, at)
-                .map(|(term, own)| (own.ln_value.exp() * term.squares, own.gradient));
+                .map(|(term, chance)| (chance.ln_value.exp() * term.squares, chance.gradient));
             terms = expected
                 .filter(|(squares, gradient)| {
                     *squares > 0.0 && (gradient[0] + gradient[1]).is_finite()
@@ -182,11 +187,9 @@ impl Likelihood {
 
     /// The centres between which the best one lies for `ln_sigma`.
     fn centres(&self, ln_sigma: f64) -> (f64, f64) {
-        let (sigma, first, last) = (
-            ln_sigma.exp(),
-            self.terms[0],
-            self.terms[self.terms.len() - 1],
-        );
+        let sigma = ln_sigma.exp();
+        let first = self.terms[0];
+        let last = self.terms[self.terms.len() - 1];
         (
             first.high - 12.0 * sigma,
             last.high + sigma * (3.0 + 2.0 * sigma),
@@ -204,7 +207,8 @@ impl Likelihood {
     pub fn locate(&self) -> Pair {
         let score = |ln_sigma: f64| self.score([self.best_centre(ln_sigma), ln_sigma])[1];
         // Coming from the wide side avoids the false maximum at σ = 0, where equal spheres give a spike.
-        let (mut low, mut high) = (SIGMA_RANGE.1.ln() - 0.5, SIGMA_RANGE.1.ln());
+        let mut low = SIGMA_RANGE.1.ln() - 0.5;
+        let mut high = SIGMA_RANGE.1.ln();
         while low - 0.5 > SIGMA_RANGE.0.ln() && score(low) < 0.0 {
             (low, high) = (low - 0.5, low);
         }
@@ -214,7 +218,8 @@ impl Likelihood {
 
     /// The best pair near a given one, and the inverse of the information in one section.
     pub fn maximise(&self, [centre, ln_sigma]: Pair) -> Option<(Pair, Matrix)> {
-        let (low, high) = (SIGMA_RANGE.0.ln(), SIGMA_RANGE.1.ln());
+        let low = SIGMA_RANGE.0.ln();
+        let high = SIGMA_RANGE.1.ln();
         // The unknowns start at 1, because the optimiser sizes its first step by them.
         let unit = ln_sigma.exp();
         let place = |x: &[f64]| [centre + (x[0] - 1.0) * unit, ln_sigma + x[1] - 1.0];
@@ -234,10 +239,8 @@ impl Likelihood {
         let hessian = jacobian(&score, &best, &bounds).ok()?;
         let is_top =
             hessian[0][0] < 0.0 && hessian[0][0] * hessian[1][1] > hessian[0][1] * hessian[1][0];
-        let (inverse, scales) = (
-            linear::inverse(&hessian).filter(|_| is_top && misfit <= 1e-12)?,
-            [unit, 1.0],
-        );
+        let inverse = linear::inverse(&hessian).filter(|_| is_top && misfit <= 1e-12)?;
+        let scales = [unit, 1.0];
         Some((
             place(&best),
             (0..2)
@@ -275,10 +278,9 @@ impl Likelihood {
         let slices = steps(0.0, std::f64::consts::PI, 16)
             .map(|angle| first + (last - first) * 0.5 * (1.0 - angle.cos()));
         let sides = |ln_sigma: f64| {
-            let (middle, sigma, excess) =
-                (self.best_centre(ln_sigma), ln_sigma.exp(), |centre: f64| {
-                    self.value([centre, ln_sigma]) - level
-                });
+            let middle = self.best_centre(ln_sigma);
+            let sigma = ln_sigma.exp();
+            let excess = |centre: f64| self.value([centre, ln_sigma]) - level;
             let room = sigma * (1.0 + 30.0 * drop.sqrt());
             let is_inside = excess(middle) > 0.0;
             [(middle - room, middle), (middle, middle + room)].map(|(low, high)| {

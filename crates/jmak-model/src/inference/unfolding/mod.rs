@@ -141,22 +141,18 @@ impl Unfolding {
         };
         let all: f64 = classes.iter().map(by_number).sum();
         classes.retain(|class| class[0] >= limit * (1.0 - 1e-9));
-        let (kept, filled) = (
-            classes.iter().map(by_number).sum::<f64>(),
-            classes.iter().filter(|class| class[2] > 0.0).count(),
-        );
+        let kept = classes.iter().map(by_number).sum::<f64>();
+        let filled = classes.iter().filter(|class| class[2] > 0.0).count();
         if filled < 4 {
             return Err(Error::Unsuitable(format!(
                 "too few classes: unfolding needs 4 that hold sections, and there are {filled}; use narrower ones"
             )));
         }
-        let (shares, limit) = (
-            classes
-                .iter()
-                .map(|class| by_number(class) / kept)
-                .collect(),
-            classes[0][0],
-        );
+        let shares = classes
+            .iter()
+            .map(|class| by_number(class) / kept)
+            .collect();
+        let limit = classes[0][0];
         Self::fit(
             Sample::Classes {
                 classes,
@@ -191,7 +187,8 @@ impl Unfolding {
                 .map(|row| row.iter().map(|entry| entry / count as f64).collect())
                 .collect(),
         };
-        let (sigma, is_binned) = (best[1].exp(), matches!(sample, Sample::Classes { .. }));
+        let sigma = best[1].exp();
+        let is_binned = matches!(sample, Sample::Classes { .. });
         let mut unfolding = Self {
             sample: Arc::new(sample),
             limit,
@@ -218,13 +215,12 @@ impl Unfolding {
         best: Pair,
         inverse: &Matrix,
     ) -> Vec<Pair> {
-        let (t_squared, top) = (t_squared(self.freedom()), likelihood.value(best));
+        let t_squared = t_squared(self.freedom());
+        let top = likelihood.value(best);
         // For a gradient: the step to the end of its interval, and the fall of the likelihood that is expected there.
         let step = |gradient: Pair| {
-            let (direction, variance) = (
-                [0, 1].map(|i| dot(&inverse[i], &gradient)),
-                self.covariance_of(&gradient, &gradient),
-            );
+            let direction = [0, 1].map(|i| dot(&inverse[i], &gradient));
+            let variance = self.covariance_of(&gradient, &gradient);
             let plain = dot(&direction, &gradient);
             (
                 direction.map(|slope| slope * (t_squared * variance).sqrt() / plain),
@@ -357,14 +353,10 @@ impl Unfolding {
     /// How far a model's g and σ lie from this micrograph's, as two independent standard normal deviates.
     pub(super) fn deviates(&self, mean_volume: f64, volume_sigma: f64) -> [f64; 2] {
         let (ln_diameter, gradient) = self.combination(0.0, 1.5);
-        let (ln_volume, gradient) = (
-            3.0 * ln_diameter + (PI / 6.0).ln(),
-            gradient.map(|slope| 3.0 * slope),
-        );
-        let (width_variance, shared) = (
-            self.covariance[1][1],
-            self.covariance_of(&gradient, &[0.0, 1.0]),
-        );
+        let ln_volume = 3.0 * ln_diameter + (PI / 6.0).ln();
+        let gradient = gradient.map(|slope| 3.0 * slope);
+        let width_variance = self.covariance[1][1];
+        let shared = self.covariance_of(&gradient, &[0.0, 1.0]);
         let width_error = (volume_sigma / (3.0 * self.sigma)).ln();
         let volume_error = mean_volume.ln() - ln_volume - shared / width_variance * width_error;
         let volume_variance =
@@ -402,10 +394,8 @@ impl Unfolding {
         let mut ln_square =
             Estimate::symmetric(mean.ln(), scatter * count / (count - 1.0), self.count() - 1);
         if self.limit > 0.0 {
-            let (fitted, ln_limit) = (
-                LogNormalSections::of_spheres(self.mu, self.sigma),
-                self.limit.ln(),
-            );
+            let fitted = LogNormalSections::of_spheres(self.mu, self.sigma);
+            let ln_limit = self.limit.ln();
             let value = mean.ln() + fitted.ln_above(ln_limit).ln_value
                 - fitted.ln_area_above(ln_limit).ln_value;
             // The fitted mean of d² is (2/3) e^(2μ + 4σ²). Its interval holds the doubt about how many are hidden.

@@ -65,7 +65,7 @@ impl Sample {
     pub fn share_below(&self, diameter: f64) -> f64 {
         match self {
             Self::Sections { sorted, totals } => {
-                let below = sorted.partition_point(|&own| own < diameter);
+                let below = sorted.partition_point(|&other| other < diameter);
                 totals
                     .get(below)
                     .map_or(below as f64 / sorted.len() as f64, |total| {
@@ -89,10 +89,8 @@ impl Sample {
         match self {
             Self::Sections { sorted, totals } if totals.is_empty() => {
                 let place = share * (sorted.len() - 1) as f64;
-                let (low, high) = (
-                    sorted[place.floor() as usize],
-                    sorted[place.ceil() as usize],
-                );
+                let low = sorted[place.floor() as usize];
+                let high = sorted[place.ceil() as usize];
                 (low + place.fract() * (high - low)).clamp(low, high)
             }
             Self::Sections { sorted, totals } => {
@@ -123,9 +121,8 @@ impl Sample {
                 is_by_area,
                 count,
             } => {
-                let (total, filled) = (classes.iter().map(|class| class[2]).sum::<f64>(), || {
-                    classes.iter().zip(shares).filter(|class| *class.1 > 0.0)
-                });
+                let total = classes.iter().map(|class| class[2]).sum::<f64>();
+                let filled = || classes.iter().zip(shares).filter(|class| *class.1 > 0.0);
                 let whole = |(class, by_number): (&[f64; 3], &f64)| {
                     let share = class[2] / total;
                     Term {
@@ -145,12 +142,10 @@ impl Sample {
                             squares: 0.0,
                         })
                 };
-                let (mean_square, top) = (
-                    filled()
-                        .map(|(class, share)| share * middle(class).powi(2))
-                        .sum::<f64>(),
-                    classes[classes.len() - 1][1],
-                );
+                let mean_square = filled()
+                    .map(|(class, share)| share * middle(class).powi(2))
+                    .sum::<f64>();
+                let top = classes[classes.len() - 1][1];
                 let beyond = (0..12).map(|step| {
                     [
                         top * 1.15_f64.powi(step),

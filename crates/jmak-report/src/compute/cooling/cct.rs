@@ -417,7 +417,8 @@ impl Diagrams<'_> {
 
 /// Of descending `rates`, all if they are few, and otherwise the powers of ten among them, or their ends.
 fn drawn_rates(rates: &[f64]) -> Vec<f64> {
-    let (fastest, slowest) = (rates[0], rates[rates.len() - 1]);
+    let fastest = rates[0];
+    let slowest = rates[rates.len() - 1];
     let powers = (-20..=20).rev().map(|power| rounded(10f64.powi(power), 1));
     match powers
         .filter(|rate| (slowest..=fastest).contains(rate))

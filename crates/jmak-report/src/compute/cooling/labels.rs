@@ -18,7 +18,8 @@ pub fn rate_labels(
     times: Span,
     temperatures: Span,
 ) -> Vec<Note> {
-    let (mut notes, mut taken): (_, Vec<(u8, Point)>) = (Vec::new(), Vec::new());
+    let mut notes = Vec::new();
+    let mut taken: Vec<(u8, Point)> = Vec::new();
     // In characters and lines.
     let placed = |[time, temperature]: Point| {
         let across = (time / times.low).ln() / (times.high / times.low).ln();

@@ -2,16 +2,97 @@
 
 use jmak_base::error::Result;
 use jmak_base::label::Label;
-use jmak_base::number::percent;
+use jmak_base::number::{percent, rounded};
 use jmak_base::units::Units;
-use jmak_model::inference::Estimate;
-use jmak_numerics::{Ratio, Span};
+use jmak_numerics::{Estimate, Ratio, Span};
 use jmak_plot::{Axis, Plot, Series};
 
-use super::Measured;
-use crate::compute::in_order;
+use super::measured::Measured;
 use crate::document::findings::Finding;
 use crate::document::{Cell, Column, Figure, Panel, Section, Table};
+use crate::parallel::in_order;
+
+/// Fewer fields than this are each named along the axis.
+const NAMED_FIELDS: usize = 15;
+
+/// The normal deviates of a 95% interval, and of the 99% point.
+const NORMAL_95: f64 = 1.96;
+const NORMAL_99: f64 = 2.326;
+
+/// What one field gives by itself. It has no findings if it has too few grains.
+#[derive(Default)]
+struct Alone {
+    count: Option<usize>,
+    findings: Vec<Finding>,
+}
+
+fn table(id: &str, files: &[String], fields: &[Alone], pooled: &Finding) -> Table {
+    let row = |(index, field): (usize, &Alone)| {
+        let mut cells = vec![
+            Cell::text(&(index + 1).to_string()),
+            Cell::text(&files[index]),
+            field
+                .count
+                .map_or(Cell::Empty, |count| Cell::Given(count as f64)),
+        ];
+        cells.extend(
+            field
+                .findings
+                .first()
+                .map_or([const { Cell::Empty }; 3], Finding::cells),
+        );
+        cells
+    };
+    let mut columns = [("field", "Field"), ("file", "File"), ("count", "Count")]
+        .map(Column::titled)
+        .to_vec();
+    columns.push(Column::new(
+        "value",
+        pooled.label.clone().in_unit(&pooled.unit),
+    ));
+    columns.extend([("low", "95% from"), ("high", "95% to")].map(Column::titled));
+    Table::new(
+        id,
+        "Each field alone. One with too few grains has no estimate, but counts in the pool.",
+        columns,
+        fields.iter().enumerate().map(row).collect(),
+    )
+}
+
+fn plot(fields: &[Alone], pooled: &Finding) -> Plot {
+    // The places of named fields count from 0.
+    let are_named = fields.len() < NAMED_FIELDS;
+    let first_place = f64::from(!are_named);
+    let mut each = Series::symbols(0, Label::plain("Each field"), Vec::new()).keyed("fields");
+    for (index, field) in fields.iter().enumerate() {
+        if let Some(finding) = field.findings.first() {
+            each.points
+                .push([first_place + index as f64, finding.value]);
+            each.ranges
+                .push(finding.interval.map_or([finding.value; 2], Span::ends));
+        }
+    }
+    let places = Span::new(first_place, first_place + (fields.len() - 1) as f64).widened(0.5);
+    let level = Series::line(
+        1,
+        Label::plain("Pooled"),
+        places.ends().map(|place| [place, pooled.value]).to_vec(),
+    )
+    .keyed("pooled");
+    let categories = (1..=fields.len())
+        .filter(|_| are_named)
+        .map(|number| Label::plain(&number.to_string()))
+        .collect();
+    let x = Axis {
+        categories,
+        ..Axis::new("field", Label::plain("Field"), "").spanning(places.low, places.high)
+    };
+    Plot::new(
+        x,
+        Axis::new(pooled.key, pooled.label.clone(), &pooled.unit),
+        vec![level, each],
+    )
+}
 
 /// Shows the first of each field's findings beside the `pooled` one, and returns them all.
 pub fn report(
@@ -21,132 +102,56 @@ pub fn report(
     pooled: &Finding,
     units: &Units,
 ) -> Result<Vec<(String, Vec<Finding>)>> {
-    let (fields, limit) = (
-        &specimen.micrograph.fields,
-        specimen.unfolding.as_ref().map_or(0.0, |own| own.limit()),
-    );
-    if fields.len() < 2 {
+    let micrograph = specimen.micrograph;
+    if micrograph.fields.len() < 2 {
         return Ok(Vec::new());
     }
-    // A field may have too few grains to stand alone.
-    let alone = in_order(fields, |_, field| {
-        match Measured::pooled(specimen.micrograph, std::slice::from_ref(field), limit) {
-            Ok(own) => Ok((own.count, own.findings(units)?)),
-            Err(_) => Ok((None, Vec::new())),
+    let limit = specimen
+        .unfolding
+        .as_ref()
+        .map_or(0.0, |unfolding| unfolding.limit());
+    let fields = in_order(&micrograph.fields, |_, field| {
+        match Measured::pooled(micrograph, std::slice::from_ref(field), limit) {
+            Ok(measured) => Ok(Alone {
+                count: measured.count,
+                findings: measured.findings(units)?,
+            }),
+            Err(_) => Ok(Alone::default()),
         }
     })?;
-    let row = |(index, (count, findings)): (usize, &(Option<usize>, Vec<Finding>))| {
-        let names = [
-            Cell::text(&(index + 1).to_string()),
-            Cell::text(&fields[index].file),
-            count.map_or(Cell::Empty, |count| Cell::Given(count as f64)),
-        ];
-        names
-            .into_iter()
-            .chain(
-                findings
-                    .first()
-                    .map_or([const { Cell::Empty }; 3], Finding::cells),
-            )
-            .collect()
-    };
-    let columns = [("field", "Field"), ("file", "File"), ("count", "Count")]
-        .map(Column::titled)
-        .into_iter()
-        .chain([Column::new(
-            "value",
-            pooled.label.clone().in_unit(&pooled.unit),
-        )])
-        .chain([("low", "95% from"), ("high", "95% to")].map(Column::titled));
-    section.table(Table::new(
-        &format!("{id}-fields"),
-        "Each field alone. One with too few grains has no estimate, but counts in the pool.",
-        columns,
-        alone.iter().enumerate().map(row).collect(),
-    ));
-
-    // Few fields are named along the axis, whose places then count from 0.
-    let first = i32::from(fields.len() >= 15);
-    let own: Vec<(f64, &Finding)> = alone
-        .iter()
-        .zip(first..)
-        .filter_map(|(own, number)| Some((f64::from(number), own.1.first()?)))
-        .collect();
-    let scatter = scatter(
-        section,
-        &own.iter().map(|own| own.1).collect::<Vec<_>>(),
-        pooled,
-    );
-    let ends = [-0.5, fields.len() as f64 - 0.5].map(|end| end + f64::from(first));
-    let each = Series::symbols(
-        0,
-        Label::plain("Each field"),
-        own.iter()
-            .map(|(number, finding)| [*number, finding.value])
-            .collect(),
-    );
-    let series = vec![
-        Series::line(
-            1,
-            Label::plain("Pooled"),
-            ends.map(|end| [end, pooled.value]).to_vec(),
-        )
-        .keyed("pooled"),
-        Series {
-            ranges: own
-                .iter()
-                .map(|own| own.1.interval.map_or([own.1.value; 2], Span::ends))
-                .collect(),
-            ..each
-        }
-        .keyed("fields"),
-    ];
-    let categories = (1..=fields.len())
-        .filter(|_| first == 0)
-        .map(|number| Label::plain(&number.to_string()))
-        .collect();
-    let x = Axis {
-        categories,
-        ..Axis::new("field", Label::plain("Field"), "").spanning(ends[0], ends[1])
-    };
-    let panel = Panel::new(
-        "",
-        "",
-        Plot::new(
-            x,
-            Axis::new(pooled.key, pooled.label.clone(), &pooled.unit),
-            series,
-        ),
-    );
-    section.figure(Figure::new(
-        &format!("{id}-fields"),
-        "The scatter between fields",
-        format!("Whiskers are 95% intervals. {scatter}"),
-        vec![panel],
-    ));
-    Ok(fields
+    let files: Vec<String> = micrograph
+        .fields
         .iter()
         .map(|field| field.file.clone())
-        .zip(alone.into_iter().map(|own| own.1))
+        .collect();
+    let id = format!("{id}-fields");
+    section.table(table(&id, &files, &fields, pooled));
+    let scatter = scatter(
+        section,
+        &fields
+            .iter()
+            .filter_map(|field| field.findings.first())
+            .collect::<Vec<_>>(),
+        pooled,
+    );
+    section.figure(Figure::new(
+        &id,
+        "The scatter between fields",
+        format!("Whiskers are 95% intervals. {scatter}"),
+        vec![Panel::new("", "", plot(&fields, pooled))],
+    ));
+    Ok(files
+        .into_iter()
+        .zip(fields.into_iter().map(|field| field.findings))
         .collect())
 }
 
-/// A sentence on how the fields differ. Warns if that is more than counting explains.
-fn scatter(section: &mut Section, fields: &[&Finding], pooled: &Finding) -> String {
-    let count = fields.len() as f64;
-    let mean = fields.iter().map(|own| own.value.ln()).sum::<f64>() / count;
-    let spread = (fields
-        .iter()
-        .map(|own| (own.value.ln() - mean).powi(2))
-        .sum::<f64>()
-        / (count - 1.0))
-        .sqrt();
-    if fields.len() < 2 {
-        return String::new();
-    }
-    let deviate = |own: &&Finding| {
-        own.interval.map(|Span { low, high }| {
-            (own.value / pooled.value).ln() * 2.0 * 1.96 / (high / low).ln()
+/// Whether `fields` differ from the `pooled` value by more than their intervals allow, at the 99% point of χ² by Wilson
+/// and Hilferty's approximation.
+fn differ(fields: &[&Finding], pooled: &Finding) -> bool {
+    let deviate = |field: &&Finding| {
+        field.interval.map(|ends| {
+            (field.value / pooled.value).ln() * 2.0 * NORMAL_95 / (ends.high / ends.low).ln()
         })
     };
     let chi_squared: f64 = fields
@@ -154,32 +159,42 @@ fn scatter(section: &mut Section, fields: &[&Finding], pooled: &Finding) -> Stri
         .filter_map(deviate)
         .map(|deviate| deviate * deviate)
         .sum();
-    // The 99% point of χ², by Wilson and Hilferty's approximation.
-    let ninth = 2.0 / (9.0 * (count - 1.0));
-    if chi_squared > (count - 1.0) * (1.0 - ninth + 2.326 * ninth.sqrt()).powi(3) {
-        let between = Estimate::ratio(
-            &fields
-                .iter()
-                .map(|own| Ratio {
-                    numerator: own.value,
-                    denominator: 1.0,
-                })
-                .collect::<Vec<_>>(),
-        );
-        let wider = between.map(|between| {
+    let freedom = fields.len() as f64 - 1.0;
+    let ninth = 2.0 / (9.0 * freedom);
+    chi_squared > freedom * (1.0 - ninth + NORMAL_99 * ninth.sqrt()).powi(3)
+}
+
+/// A sentence on how the fields differ. Warns if that is more than counting explains.
+fn scatter(section: &mut Section, fields: &[&Finding], pooled: &Finding) -> String {
+    if fields.len() < 2 {
+        return String::new();
+    }
+    if differ(fields, pooled) {
+        let values: Vec<Ratio> = fields
+            .iter()
+            .map(|field| Ratio {
+                numerator: field.value,
+                denominator: 1.0,
+            })
+            .collect();
+        let mean = Estimate::ratio(&values).map(|mean| {
             format!(
                 " The fields' mean is {}.",
-                Finding::new(pooled.key, Label::default(), &pooled.unit, between).phrase()
+                Finding::new(pooled.key, Label::default(), &pooled.unit, mean).phrase()
             )
         });
-        section.warn(format!(
-            "**The fields differ by more than counting explains,** so the pooled intervals are too narrow for the \
-             specimen as a whole.{}",
-            wider.unwrap_or_default()
-        ));
+        section.warn(format!("**The fields differ by more than counting explains,** so the pooled intervals are too narrow for the specimen as a whole.{}", mean.unwrap_or_default()));
     }
+    let logarithms = || fields.iter().map(|field| field.value.ln());
+    let count = fields.len() as f64;
+    let mean = logarithms().sum::<f64>() / count;
+    let spread = (logarithms()
+        .map(|logarithm| (logarithm - mean).powi(2))
+        .sum::<f64>()
+        / (count - 1.0))
+        .sqrt();
     format!(
         "The fields' standard deviation is {}.",
-        percent(jmak_base::number::rounded(spread, 2))
+        percent(rounded(spread, 2))
     )
 }

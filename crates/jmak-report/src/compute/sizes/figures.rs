@@ -95,10 +95,8 @@ pub fn pictures(id: &str, fields: &[Field], units: &Units) -> Figure {
 
 /// The fitted spheres by number, by surface area and by volume.
 fn weighted_plot(unfolding: &Unfolding, units: &Units) -> Result<Plot> {
-    let (mu, sd) = (
-        unfolding.median_diameter().value().ln(),
-        unfolding.log_sd().value(),
-    );
+    let mu = unfolding.median_diameter().value().ln();
+    let sd = unfolding.log_sd().value();
     let end = round_up((mu + 3.0 * sd * sd + 2.5 * sd).exp());
     let curve = |(index, (name, power)): (usize, (&str, f64))| {
         let spheres = Distribution::log_normal(mu + power * sd * sd, sd)?;
@@ -220,11 +218,9 @@ pub fn section_plot(
     name: &str,
     units: &Units,
 ) -> Result<Plot> {
-    let (size, limit, count) = (
-        |share| measured_size(unfolding, share),
-        unfolding.limit(),
-        unfolding.count() as f64,
-    );
+    let size = |share| measured_size(unfolding, share);
+    let limit = unfolding.limit();
+    let count = unfolding.count() as f64;
     let span = size(1.0).min(3.0 * size(0.995)) - limit;
     // The Freedman-Diaconis rule, kept to between 6 and 60 bars.
     let width =
@@ -249,13 +245,15 @@ pub fn section_plot(
 }
 
 fn quantile_plot(unfolding: &Unfolding, units: &Units) -> Result<Plot> {
-    let (sections, fitted) = (unfolding.sections(), unfolding.fitted_sections());
-    let (count, hidden) = (sections.len().min(100), fitted.cdf(unfolding.limit()));
+    let sections = unfolding.sections();
+    let fitted = unfolding.fitted_sections();
+    let count = sections.len().min(100);
+    let hidden = fitted.cdf(unfolding.limit());
     let point = |step: usize| {
         let rank = step * (sections.len() - 1) / (count - 1);
         // A section stands for the middle of its own step in the measured shares, which edge weights make unequal.
-        let tied = sections.partition_point(|&own| own < sections[rank])
-            ..sections.partition_point(|&own| own <= sections[rank]);
+        let tied = sections.partition_point(|&section| section < sections[rank])
+            ..sections.partition_point(|&section| section <= sections[rank]);
         let [below, above] = [sections[rank], sections[rank].next_up()]
             .map(|diameter| unfolding.measured_share(diameter));
         let share =

@@ -31,7 +31,8 @@ fn unlike() -> Error {
 }
 
 fn unfold_sections(fields: &[Field], limit: f64) -> Result<Unfolding> {
-    let (mut all, mut all_weights) = (Vec::new(), Vec::new());
+    let mut all = Vec::new();
+    let mut all_weights = Vec::new();
     for field in fields {
         let Sizes::Sections { diameters, weights } = &field.sizes else {
             return Err(unlike());
@@ -203,10 +204,8 @@ impl<'a> Measured<'a> {
     }
 
     pub fn findings(&self, units: &Units) -> Result<Vec<Finding>> {
-        let (plain, in_mm) = (
-            |key, name, estimate| Finding::new(key, Label::markup(name), "", estimate),
-            units.length_in_mm(),
-        );
+        let plain = |key, name, estimate| Finding::new(key, Label::markup(name), "", estimate);
+        let in_mm = units.length_in_mm();
         let length =
             |key, name, estimate| Finding::new(key, Label::markup(name), &units.length, estimate);
         let mut findings = Vec::new();

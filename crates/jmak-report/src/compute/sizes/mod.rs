@@ -99,7 +99,8 @@ fn describe(
     specimen: &Measured,
     units: &Units,
 ) -> Result<Specimen> {
-    let (micrograph, estimates) = (specimen.micrograph, specimen.findings(units)?);
+    let micrograph = specimen.micrograph;
+    let estimates = specimen.findings(units)?;
     let name = escape_markdown(&micrograph.name());
     section.table(Finding::table(
         id,
@@ -124,7 +125,8 @@ fn describe(
         )),
         _ => {}
     }
-    let (mut goodness, mut classes) = (None, Vec::new());
+    let mut goodness = None;
+    let mut classes = Vec::new();
     if let Some(unfolding) = &specimen.unfolding {
         match specimen.count {
             Some(_) => goodness = Some(trust::judge(section, &name, unfolding)),

@@ -16,8 +16,10 @@ const MISSED: f64 = 8.0;
 
 /// Says how far to trust the log-normal. Returns its test, and whether it passed.
 pub fn judge(section: &mut Section, file: &str, unfolding: &Unfolding) -> (Goodness, bool) {
-    let (goodness, count) = (unfolding.goodness(), unfolding.count());
-    let (p_value, gap) = (goodness.p_value(), goodness.largest_gap());
+    let goodness = unfolding.goodness();
+    let count = unfolding.count();
+    let p_value = goodness.p_value();
+    let gap = goodness.largest_gap();
     let shown = if p_value < 1e-6 {
         "< 10⁻⁶".into()
     } else {

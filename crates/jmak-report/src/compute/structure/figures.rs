@@ -23,14 +23,12 @@ const CLASSES: usize = 16;
 
 /// Round times at which the model reaches `shares` of its transformation, if they are before the end, and the end.
 fn times_until_end(solved: Solved, plan: &Plan, shares: &[f64]) -> Result<Vec<f64>> {
-    let (mut times, digits) = (
-        Vec::new(),
-        if solved.model.setup().cooling().is_some() {
-            3
-        } else {
-            2
-        },
-    );
+    let mut times = Vec::new();
+    let digits = if solved.model.setup().cooling().is_some() {
+        3
+    } else {
+        2
+    };
     for &share in shares {
         let time = solved
             .model
@@ -51,7 +49,8 @@ pub fn micrographs(
     structure: &Structure,
     given: &[f64],
 ) -> Result<Figure> {
-    let (model, units) = (solved.model, &solved.experiment.units);
+    let model = solved.model;
+    let units = &solved.experiment.units;
     let times = if given.is_empty() {
         times_until_end(solved, plan, &[0.1, 0.4, 0.8])?
     } else {
@@ -99,7 +98,8 @@ fn measured(name: &str, points: Vec<(f64, Estimate)>) -> Series {
 }
 
 pub fn kinetics(solved: Solved, plan: &Plan, structure: &Structure) -> Result<Figure> {
-    let (model, units) = (solved.model, &solved.experiment.units);
+    let model = solved.model;
+    let units = &solved.experiment.units;
     let start = model
         .setup()
         .cooling()
@@ -233,10 +233,8 @@ fn histogram(
 
 /// `sigma` is the width that matches the counted grains.
 pub fn distributions(solved: Solved, plan: &Plan, sample: &Sample, sigma: f64) -> Result<Figure> {
-    let (units, distribution) = (
-        &solved.experiment.units,
-        solved.model.unbounded_volumes(plan.time)?,
-    );
+    let units = &solved.experiment.units;
+    let distribution = solved.model.unbounded_volumes(plan.time)?;
     let widened = Distribution::log_normal(distribution.mean().ln() - 0.5 * sigma * sigma, sigma)?;
     let volumes = [
         ("Model".to_owned(), distribution),

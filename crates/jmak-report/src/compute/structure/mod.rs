@@ -33,7 +33,8 @@ pub fn micrograph(model: &Model, solved: Solved, time: Option<f64>) -> Result<Pl
 }
 
 pub fn report(section: &mut Section, solved: Solved, spec: &StructureSpec) -> Result<()> {
-    let (model, plan) = (solved.model, Plan::new(spec, solved.model)?);
+    let model = solved.model;
+    let plan = Plan::new(spec, solved.model)?;
     let structure = plan.grow(
         model,
         spec.snapshots.iter().copied().fold(plan.time, f64::max),

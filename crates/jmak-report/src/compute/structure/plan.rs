@@ -135,10 +135,8 @@ impl Plan {
 
     /// Warnings on too few grains or voxels, in Markdown.
     pub fn cautions(&self, counts: &[u64]) -> Vec<String> {
-        let (grains, filled) = (
-            counts[1..].iter().filter(|&&count| count > 0).count(),
-            counts[1..].iter().sum::<u64>(),
-        );
+        let grains = counts[1..].iter().filter(|&&count| count > 0).count();
+        let filled = counts[1..].iter().sum::<u64>();
         let across = diameter(filled as f64 / grains as f64);
         let few_grains = (grains < FEW_GRAINS).then(|| {
             format!(

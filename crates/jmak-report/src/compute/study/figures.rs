@@ -55,12 +55,11 @@ fn unflatten(plot: &mut Plot) {
 }
 
 fn families(section: &mut Section, results: &Results) -> Result<()> {
-    let (setup, time, is_at_end) = (
-        &results.solved.experiment.setup,
-        results.study.time,
-        results.study.is_at_end,
-    );
-    let (mut fractions, mut volumes) = (Vec::new(), Vec::new());
+    let setup = &results.solved.experiment.setup;
+    let time = results.study.time;
+    let is_at_end = results.study.is_at_end;
+    let mut fractions = Vec::new();
+    let mut volumes = Vec::new();
     for factor in &results.study.factors {
         let can_run = |&value: &f64| {
             changed(setup, factor.variable, value).is_ok_and(|setup| {
@@ -83,10 +82,8 @@ fn families(section: &mut Section, results: &Results) -> Result<()> {
         .into_iter()
         .map(|index| usable[index])
         .collect();
-        let (id, caption) = (
-            factor.variable.key().replace('_', "-"),
-            format!("Varying {}.", factor.variable.symbol().markdown()),
-        );
+        let id = factor.variable.key().replace('_', "-");
+        let caption = format!("Varying {}.", factor.variable.symbol().markdown());
         let panel = |subject| PanelSpec {
             vary: Some((factor.variable, values.clone())),
             ..PanelSpec::new(&id, &caption, subject, setup)
@@ -147,10 +144,8 @@ fn families(section: &mut Section, results: &Results) -> Result<()> {
 }
 
 fn bands(section: &mut Section, results: &Results) -> Result<()> {
-    let (units, setup) = (
-        &results.solved.experiment.units,
-        &results.solved.experiment.setup,
-    );
+    let units = &results.solved.experiment.units;
+    let setup = &results.solved.experiment.setup;
     let times = spaced(
         setup.cooling().map_or(0.0, |cooling| cooling.span().0),
         results.study.time,
@@ -203,7 +198,7 @@ fn bands(section: &mut Section, results: &Results) -> Result<()> {
                 .collect(),
             ..Series::new(Label::plain(name), Mark::Band(opacity), 2, median.clone())
         };
-        let own = times
+        let baseline_points = times
             .iter()
             .zip(&baseline[which])
             .map(|(&time, &value)| [time, value])
@@ -212,7 +207,7 @@ fn bands(section: &mut Section, results: &Results) -> Result<()> {
             band("5–95%", 0.05, 0.25),
             band("25–75%", 0.25, 0.55),
             Series::line(0, Label::plain("Median"), median.clone()),
-            Series::line(1, Label::plain("Baseline"), own),
+            Series::line(1, Label::plain("Baseline"), baseline_points),
         ];
         let x = time_axis(units).spanning(times[0], results.study.time);
         let last = series[0]
@@ -271,10 +266,8 @@ fn rank_correlation(points: &[[f64; 2]]) -> f64 {
 }
 
 fn scatter_plots(section: &mut Section, results: &Results) {
-    let (units, runs) = (
-        &results.solved.experiment.units,
-        &results.runs[..results.runs.len().min(SCATTER_RUNS)],
-    );
+    let units = &results.solved.experiment.units;
+    let runs = &results.runs[..results.runs.len().min(SCATTER_RUNS)];
     let mut panels = Vec::new();
     for (output, quantity) in results
         .drawn_outputs()

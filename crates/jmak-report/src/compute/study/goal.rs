@@ -163,10 +163,8 @@ counted(fitting.len(), "run"),
     {
         let mut panels: Vec<Panel> = Vec::new();
         for quantity in goal.results() {
-            let (id, plot) = (
-                quantity.key.to_lowercase().replace('_', "-"),
-                contour_map(&plane, quantity, goal, best),
-            );
+            let id = quantity.key.to_lowercase().replace('_', "-");
+            let plot = contour_map(&plane, quantity, goal, best);
             let has_range = plot
                 .heat
                 .as_ref()
@@ -227,7 +225,8 @@ fn across_band(
 }
 
 fn best_run(section: &mut Section, results: &Results, best: &Run) -> Result<()> {
-    let (units, factors) = (&results.solved.experiment.units, &results.study.factors);
+    let units = &results.solved.experiment.units;
+    let factors = &results.study.factors;
     let setting = factors.iter().map(|factor| {
         (
             factor.variable.key(),

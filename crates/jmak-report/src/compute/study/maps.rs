@@ -62,10 +62,8 @@ impl<'a> Plane<'a> {
 
     /// A cell for each run, on the variables' own scales.
     pub fn map(&self, quantity: &Quantity) -> Plot {
-        let (factors, units) = (
-            &self.results.study.factors,
-            &self.results.solved.experiment.units,
-        );
+        let factors = &self.results.study.factors;
+        let units = &self.results.solved.experiment.units;
         let offset = |place: usize, index: usize| {
             index
                 * factors[place + 1..]
@@ -73,13 +71,12 @@ impl<'a> Plane<'a> {
                     .map(|factor| factor.values.len())
                     .product::<usize>()
         };
-        let (first, [(across, columns), (up, rows)]) = (
-            self.held
-                .iter()
-                .map(|held| offset(held.0, held.1))
-                .sum::<usize>(),
-            &self.sides,
-        );
+        let first = self
+            .held
+            .iter()
+            .map(|held| offset(held.0, held.1))
+            .sum::<usize>();
+        let [(across, columns), (up, rows)] = &self.sides;
         let runs = columns.iter().flat_map(|&column| {
             rows.iter()
                 .map(move |&row| first + offset(*across, column) + offset(*up, row))
@@ -173,10 +170,8 @@ pub fn report(section: &mut Section, results: &Results) {
             .heat
             .as_ref()
             .filter(|heat| super::varies(heat.values.iter().copied()))?;
-        let (x, y) = (
-            with_listed_values(plot.x.clone(), &heat.xs, is_thinned[0]),
-            with_listed_values(plot.y.clone(), &heat.ys, is_thinned[1]),
-        );
+        let x = with_listed_values(plot.x.clone(), &heat.xs, is_thinned[0]);
+        let y = with_listed_values(plot.y.clone(), &heat.ys, is_thinned[1]);
         Some(Panel::new(
             &quantity.key.to_lowercase(),
             format!("{}.", quantity.label().markdown()),

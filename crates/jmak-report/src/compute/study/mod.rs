@@ -60,7 +60,7 @@ impl Results<'_> {
         self.study
             .results
             .iter()
-            .position(|own| own.key == quantity.key)
+            .position(|result| result.key == quantity.key)
             .unwrap_or(0)
     }
 
@@ -157,10 +157,8 @@ pub fn report(
 
 fn values_of(factor: &Factor, study: &StudySpec) -> String {
     let (low, high) = extent(factor.values.iter().copied()).unwrap_or_default();
-    let (range, scale) = (
-        format!("{} to {}", given(low), given(high)),
-        if factor.log { "logarithmic" } else { "linear" },
-    );
+    let range = format!("{} to {}", given(low), given(high));
+    let scale = if factor.log { "logarithmic" } else { "linear" };
     match factor.values.len() {
         _ if study.is_sampled() => format!("{range}, uniform on a {scale} scale"),
         ..=6 => factor
@@ -177,7 +175,8 @@ fn values_of(factor: &Factor, study: &StudySpec) -> String {
 }
 
 fn varied(section: &mut Section, results: &Results) {
-    let (study, units) = (results.study, &results.solved.experiment.units);
+    let study = results.study;
+    let units = &results.solved.experiment.units;
     let design = match study.design {
         Design::OneAtATime => "varying one parameter at a time".to_owned(),
         Design::Grid => "on a full grid".to_owned(),
@@ -244,7 +243,8 @@ fn outcome(section: &mut Section, results: &Results) {
     let has_gaps = results
         .outputs()
         .any(|(output, _)| results.missing(output) > 0);
-    let (mut rows, mut ranges) = (Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut ranges = Vec::new();
     for (output, quantity) in results.outputs() {
         let mut sorted: Vec<f64> = results
             .values(output)
@@ -252,12 +252,10 @@ fn outcome(section: &mut Section, results: &Results) {
             .collect();
         sorted.sort_unstable_by(f64::total_cmp);
         // A time that a run did not reach is later than all that were. Any other missing value could be anywhere.
-        let (missing, are_late) = (
-            results.missing(output),
-            quantity.is_timeless()
-                && !results.study.is_at_end
-                && results.runs.iter().all(|run| run.failure.is_none()),
-        );
+        let missing = results.missing(output);
+        let are_late = quantity.is_timeless()
+            && !results.study.is_at_end
+            && results.runs.iter().all(|run| run.failure.is_none());
         let level = |share: f64| {
             let place = share * (sorted.len() + missing).saturating_sub(1) as f64;
             let last = sorted.len().checked_sub(1)? as f64;
@@ -279,7 +277,11 @@ fn outcome(section: &mut Section, results: &Results) {
         );
         let cells = [name, Cell::number(results.baseline.outputs[output])]
             .into_iter()
-            .chain(levels.iter().map(|own| Cell::number(level(own.2))));
+            .chain(
+                levels
+                    .iter()
+                    .map(|quantile| Cell::number(level(quantile.2))),
+            );
         rows.push((
             quantity.key,
             cells
@@ -321,10 +323,8 @@ fn outcome(section: &mut Section, results: &Results) {
 
 /// Warns of runs that failed, lack a result, or leave the calibration.
 fn gaps(section: &mut Section, results: &Results) {
-    let (count, all) = (
-        |test: fn(&Run) -> bool| results.runs.iter().filter(|run| test(run)).count(),
-        counted(results.runs.len(), "run"),
-    );
+    let count = |test: fn(&Run) -> bool| results.runs.iter().filter(|run| test(run)).count();
+    let all = counted(results.runs.len(), "run");
     let figure = |count: usize| {
         counted(count, "run")
             .split(' ')

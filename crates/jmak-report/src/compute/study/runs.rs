@@ -107,10 +107,8 @@ impl<'a> Runner<'a> {
     fn compute(&self, run: &mut Run) -> Result<()> {
         let model = self.model(&run.setting)?;
         let time = self.time_of(&model);
-        let (state, has_sizes) = (
-            model.state(time)?,
-            self.setup.lengths() != Lengths::Undetermined,
-        );
+        let state = model.state(time)?;
+        let has_sizes = self.setup.lengths() != Lengths::Undetermined;
         let [grains, volume, sigma] = [Some(state.grains()), state.mean_volume(), state.sigma()]
             .map(|size| size.filter(|_| has_sizes));
         let values = [
@@ -194,7 +192,8 @@ impl<'a> Runner<'a> {
 
     pub fn all(&self, progress: Progress) -> Result<Vec<Run>> {
         if self.study.runs > crate::spec::limits::REPORT_RUNS {
-            let (runs, limit) = (self.study.runs, crate::spec::limits::REPORT_RUNS);
+            let runs = self.study.runs;
+            let limit = crate::spec::limits::REPORT_RUNS;
             return Err(Error::input(format!(
                 "the study has {runs} runs, more than the limit of {limit} for a report; `jmak sweep` streams more"
             )));
@@ -209,8 +208,9 @@ impl<'a> Runner<'a> {
     /// The variables that have no column among the paper's parameters.
     fn further_variables(&self) -> impl Iterator<Item = Variable> {
         let varied = self.study.factors.iter().map(|factor| factor.variable);
-        let sites = Some(Parameter::Sites.into())
-            .filter(|sites| has_sites(self.setup) || varied.clone().any(|own| own == *sites));
+        let sites = Some(Parameter::Sites.into()).filter(|sites| {
+            has_sites(self.setup) || varied.clone().any(|variable| variable == *sites)
+        });
         sites
             .into_iter()
             .chain(varied.filter(|variable| variable.is_step()))
@@ -304,7 +304,8 @@ impl<'a> Runner<'a> {
     /// Writes the table as it is computed, in constant memory. Returns the number of failed runs.
     pub fn stream(&self, output: &mut dyn Write, progress: Progress) -> std::io::Result<usize> {
         output.write_all(self.header().as_bytes())?;
-        let (block, mut failed) = (128 * self.batch(), 0);
+        let block = 128 * self.batch();
+        let mut failed = 0;
         for first in (0..self.study.runs).step_by(block) {
             let summarise = |runs: Vec<Run>| {
                 (

@@ -61,8 +61,10 @@ pub fn report(section: &mut Section, results: &Results) {
         .map(|factor| factor.variable.symbol())
         .collect();
     let symbols: Vec<String> = labels.iter().map(Label::markdown).collect();
-    let (mut readings, mut rows, mut panels, mut widest) =
-        (Vec::new(), Vec::new(), Vec::new(), 0.0_f64);
+    let mut readings = Vec::new();
+    let mut rows = Vec::new();
+    let mut panels = Vec::new();
+    let mut widest = 0.0_f64;
     for (output, quantity) in results.main_outputs() {
         let Some(found) = indices(&results.values(output).collect::<Vec<_>>(), labels.len())
             .filter(|_| results.missing(output) == 0)

@@ -73,11 +73,9 @@ mod tests {
             x.sin() + 7.0 * y.sin().powi(2) + 0.1 * z.powi(4) * x.sin()
         };
         let found = super::indices(&(0..study.runs).map(ishigami).collect::<Vec<_>>(), 3).unwrap();
-        let (first, second, joint) = (
-            0.5 * (1.0 + 0.1 * PI.powi(4) / 5.0).powi(2),
-            49.0 / 8.0,
-            0.01 * PI.powi(8) * 8.0 / 225.0,
-        );
+        let first = 0.5 * (1.0 + 0.1 * PI.powi(4) / 5.0).powi(2);
+        let second = 49.0 / 8.0;
+        let joint = 0.01 * PI.powi(8) * 8.0 / 225.0;
         for (found, exact) in
             found
                 .iter()

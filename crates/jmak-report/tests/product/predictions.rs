@@ -1,0 +1,413 @@
+//! The three levels of evidence, from a composition to a band, and nuclei on boundaries in every command.
+
+use std::fmt::Write;
+
+use crate::support::*;
+
+const HANDBOOK: &str = "steel: {C: 0.18, Mn: 0.73, Si: 0.16}\naustenite: {astm: 6}\ncooling: {path: [[0, 900], [80, 100]]}\n";
+const STEEL: &str = "--steel C=0.18,Mn=0.73,Si=0.16";
+const BOUNDARIES: &str = "units: {length: µm}\nnucleation: {place: boundaries}\naustenite: {intercept: 20}\nparameters: {alpha: 0.01}\n";
+
+fn only(outcome: &Outcome, column: &str) -> f64 {
+    outcome.column(column)[0].unwrap()
+}
+
+/// The temperature at which `spec` reaches `fraction` as it cools from 900 °C at `rate`.
+fn reaches(spec: &str, rate: f64, fraction: f64) -> f64 {
+    let spec = jmak_report::Spec::from_yaml(spec)
+        .unwrap()
+        .with(&format!(
+            "cooling: {{path: [[0, 900], [{}, 500]]}}",
+            400.0 / rate
+        ))
+        .unwrap();
+    let fractions = spec
+        .solve((0..4000).map(|step| f64::from(step) / 10.0 / rate))
+        .unwrap()
+        .column("P")
+        .unwrap();
+    900.0
+        - fractions
+            .iter()
+            .position(|&formed| formed >= Some(fraction))
+            .unwrap() as f64
+            / 10.0
+}
+
+#[test]
+fn a_composition_gives_a_handbook_estimate_without_sizes() {
+    let folder = Folder::with_spec(HANDBOOK);
+    folder.run("report spec.yaml --out report").expect(0, &[]);
+    let page = folder.read("report/index.html");
+    assert!(
+        page.contains("This is a handbook estimate")
+            && page.contains("Scheil")
+            && !page.contains("Grain sizes")
+    );
+    assert_eq!(
+        folder.read("report/data/ttt-table.csv"),
+        folder.run("ttt spec.yaml").expect(0, &["handbook"]).output
+    );
+    folder.run("verify report").expect(0, &["Verified:"]);
+    assert_eq!(folder.run("solve spec.yaml --at 30").column("g"), [None]);
+    // Li's times go with 2^(−0.41 G), and G falls by 2 when the intercept doubles.
+    let [fine, coarse] = [20, 40].map(|intercept| {
+        only(
+            &folder.run(&format!(
+                "ttt spec.yaml --temperatures 700 --set austenite={intercept}"
+            )),
+            "t50",
+        )
+    });
+    assert_close(coarse / fine, 0.82_f64.exp2(), 1e-4);
+    folder
+        .run("density spec.yaml --at 30")
+        .expect(2, &["handbook"]);
+    folder
+        .run("ttt spec.yaml --temperatures 300")
+        .expect(2, &["outside the range"]);
+    folder.write("spec.yaml", HANDBOOK.replace("C: 0.18", "C: 0.05"));
+    folder
+        .run("solve spec.yaml --at 30")
+        .expect(0, &["C = 0.05% is outside the range"]);
+    folder.write("spec.yaml", HANDBOOK.replace("austenite: {astm: 6}\n", ""));
+    folder.run("check spec.yaml").expect(2, &["austenite"]);
+}
+
+#[test]
+fn a_diagram_is_read_in_any_layout_and_fixes_only_what_it_can() {
+    let folder = Folder::new();
+    let rates = [0.3, 1.0, 3.0, 10.0, 20.0];
+    let points = rates.map(|rate| [0.01, 0.5].map(|fraction| reaches(HANDBOOK, rate, fraction)));
+    let write = |name: &str, header: &str, row: &dyn Fn(f64, [f64; 2]) -> String| {
+        folder.write(
+            name,
+            rates
+                .iter()
+                .zip(points)
+                .fold(format!("{header}\n"), |text, (&rate, point)| {
+                    text + &row(rate, point)
+                }),
+        );
+        folder
+            .run(&format!("calibrate {name} {STEEL} --json --out report"))
+            .expect(0, &[])
+            .json()
+    };
+    let long = write(
+        "long.csv",
+        "Cooling rate (K/s),Temperature (°C),Fraction",
+        &|rate, [start, half]| format!("{rate},{start},0.01\n{rate},{half},0.5\n"),
+    );
+    assert!(
+        long["left_out"]["temperature_points"].as_f64().unwrap() < 15.0
+            && long["runs"].as_array().unwrap().len() == 5,
+        "{long}"
+    );
+    let others = [
+        write(
+            "wide.csv",
+            "Rate (°C/min);Ferrite start (°C);50% (°C);Bainite start (°C)",
+            &|rate, [start, half]| format!("{};{start};{half};500\n", 60.0 * rate),
+        ),
+        write(
+            "words.csv",
+            "Cooling rate,Stage,T (K)",
+            &|rate, [start, half]| {
+                format!(
+                    "{rate},start,{}\n{rate},50%,{}\n",
+                    start + 273.15,
+                    half + 273.15
+                )
+            },
+        ),
+    ];
+    for other in others {
+        assert_close(
+            other["estimates"]["rate"]["value"].as_f64(),
+            long["estimates"]["rate"]["value"].as_f64().unwrap(),
+            1e-3,
+        );
+    }
+    folder.run("verify report").expect(0, &["Verified:"]);
+    let starts = write(
+        "starts.csv",
+        "Cooling rate (K/s),Fs (°C),Ff (°C)",
+        &|rate, [start, _]| format!("{rate},{start},{}\n", if rate < 2.0 { "640" } else { "" }),
+    );
+    assert!(
+        starts["estimates"]["gamma"].is_null()
+            && starts["warnings"]
+                .to_string()
+                .contains("when ferrite starts")
+            && starts["warnings"].to_string().contains("left out 2 points")
+    );
+    folder
+        .run("dilatometry long.csv")
+        .expect(2, &["points of a diagram"]);
+}
+
+#[test]
+fn a_table_of_holds_calibrates_to_itself() {
+    let folder = Folder::with_spec(HANDBOOK);
+    let table = folder.run("ttt spec.yaml --temperatures 640,670,700,730,760");
+    folder.write("holds.csv", &table.output);
+    folder
+        .run(&format!("calibrate holds.csv {STEEL} --save steel.yaml"))
+        .expect(0, &["curve of the diagram"]);
+    assert_close(
+        only(&folder.run("ttt steel.yaml --temperatures 700"), "t50"),
+        table.column("t50")[2].unwrap(),
+        0.25,
+    );
+}
+
+/// Runs of fractions from a steel with nuclei on boundaries, whose specimens are so many times faster.
+fn write_runs(folder: &Folder, speeds: &[f64]) -> String {
+    let mut names = Vec::new();
+    for (index, (speed, rate)) in speeds.iter().zip([0.5, 1.5, 4.0, 10.0, 25.0]).enumerate() {
+        let row = |temperature: f64| {
+            format!(
+                "{{temperature: {temperature}, rho_star: {}}}",
+                speed.sqrt() * 0.5 * (0.016 * (700.0 - temperature)).exp()
+            )
+        };
+        let cooling = format!(
+            "cooling: {{path: [[0, 900], [{}, 550]], table: [{}, {}]}}",
+            350.0 / rate,
+            row(850.0),
+            row(550.0)
+        );
+        let spec = jmak_report::Spec::from_yaml(&format!(
+            "steel: {{C: 0.18, Mn: 0.73, Si: 0.16}}\nnucleation: {{place: boundaries, sites: 0.01}}\naustenite: 20\n{cooling}"
+        ));
+        let times = || (0..350).map(|step| f64::from(step) / rate);
+        let mut text = String::from("Time (s),Temperature (°C),Fraction\n");
+        for (time, fraction) in
+            times().zip(spec.unwrap().solve(times()).unwrap().column("P").unwrap())
+        {
+            writeln!(text, "{time},{},{}", 900.0 - rate * time, fraction.unwrap()).unwrap();
+        }
+        names.push(format!("{index}.csv"));
+        folder.write(&names[index], text);
+    }
+    names.join(" ")
+}
+
+#[test]
+fn a_calibrated_steel_carries_its_band_and_its_austenite() {
+    let folder = Folder::new();
+    let runs = write_runs(&folder, &[1.2, 0.8, 1.1, 0.85, 1.1]);
+    let brief = folder
+        .run(&format!(
+            "calibrate {runs} {STEEL} --austenite 20 --save steel.yaml"
+        ))
+        .expect(
+            0,
+            &["on boundaries", "Specimens scatter", "All 5 files", "Next:"],
+        );
+    assert!((brief.output + &brief.messages).lines().count() < 14);
+    let solved = folder.run("solve steel.yaml --at 50").expect(0, &[]);
+    assert!(
+        only(&solved, "P_low") + 0.02 < only(&solved, "P")
+            && only(&solved, "P") + 0.02 < only(&solved, "P_high"),
+        "{solved:?}"
+    );
+    assert!(!solved.messages.contains("another austenite"));
+    let finer = folder
+        .run("solve steel.yaml --at 50 --set austenite=10")
+        .expect(0, &["another austenite"]);
+    assert!(only(&finer, "P") > only(&solved, "P"));
+
+    let goal = |least: f64| {
+        let study = format!(
+            "cooling: {{path: {{start: 900, steps: [{{cool: 50, to: 700}}, {{hold: 10}}]}}}}\nstudy: {{vary: {{hold_2: {{from: 5, to: 400, steps: 20}}}}, goal: {{minimise: hold_2, at_least: {{P: {least}}}}}}}"
+        );
+        jmak_report::Spec::load(folder.path("steel.yaml"))
+            .unwrap()
+            .with(&study)
+            .unwrap()
+            .report()
+            .unwrap()
+    };
+    assert!(
+        goal(0.6)
+            .warnings()
+            .concat()
+            .contains("The best run that does has")
+    );
+    assert!(
+        goal(0.001)
+            .to_html()
+            .unwrap()
+            .contains("It meets the goal across the 95% band")
+    );
+    folder.run("report steel.yaml --out report").expect(0, &[]);
+    for figure in ["kinetics-fraction", "ttt", "cct-diagram", "cct-fraction"] {
+        assert!(
+            folder
+                .read(&format!("report/figures/{figure}.svg"))
+                .contains("95% band"),
+            "{figure}"
+        );
+    }
+    folder.run("verify report").expect(0, &["Verified:"]);
+
+    folder
+        .run(&format!(
+            "calibrate 0.csv 2.csv 4.csv {STEEL} --save few.yaml"
+        ))
+        .expect(0, &["no band, which needs at least 4 runs"]);
+    assert!(
+        !folder
+            .run("solve few.yaml --at 50")
+            .output
+            .contains("P_low")
+    );
+}
+
+#[test]
+fn boundaries_work_wherever_the_plain_model_does() {
+    let folder = Folder::with_spec(&format!(
+        "{BOUNDARIES}study: {{design: grid, vary: {{austenite: [10, 20], gamma: [0.4, 0.5]}}}}"
+    ));
+    let swept = folder.run("sweep spec.yaml").expect(0, &[]);
+    assert_eq!(
+        swept.column("austenite"),
+        [10.0, 10.0, 20.0, 20.0].map(Some)
+    );
+    assert_eq!(
+        swept.column("g")[1],
+        folder
+            .run("solve spec.yaml --at 150 --set austenite=10")
+            .column("g")[0]
+    );
+    folder.run("report spec.yaml --out report").expect(0, &[]);
+    folder.run("verify report").expect(0, &["Verified:"]);
+
+    folder.write("spec.yaml", BOUNDARIES);
+    let times: Vec<String> = (1..100).map(|step| (2 * step).to_string()).collect();
+    let curve = folder.run(&format!(
+        "solve spec.yaml --at {} --set alpha=0.003 --set rho_star=0.8",
+        times.join(",")
+    ));
+    folder.write("curve.csv", curve.output);
+    folder.write(
+        "fit.yaml",
+        format!(
+            "{BOUNDARIES}data: {{fraction: {{file: curve.csv, column: P}}}}\nfit: [alpha, rho_star]"
+        ),
+    );
+    assert_close(
+        folder
+            .run("fit fit.yaml --json --save fitted.yaml")
+            .expect(0, &[])
+            .estimate("rho_star"),
+        0.8,
+        1e-3,
+    );
+    assert_close(
+        only(&folder.run("solve fitted.yaml --at 2"), "P"),
+        only(
+            &folder.run("solve spec.yaml --at 2 --set alpha=0.003 --set rho_star=0.8"),
+            "P",
+        ),
+        1e-3,
+    );
+
+    let grown = folder
+        .run("grow spec.yaml --at 30 --box 80 --voxels 64 --damask damask --out grown")
+        .expect(0, &[]);
+    assert!(
+        (grown.column("volume").iter().flatten().sum::<f64>() / 80f64.powi(3)
+            - only(&folder.run("solve spec.yaml --at 30"), "P"))
+        .abs()
+            < 0.01
+    );
+    assert!(
+        grown.column("austenite_1") != grown.column("austenite_2")
+            && folder
+                .read("grown/figures/micrographs-1.svg")
+                .contains("austenite-grains")
+    );
+    folder.run("verify grown").expect(0, &["Verified:"]);
+    folder
+        .run("grow --at 30 --damask plain")
+        .expect(2, &["unit of length"]);
+    folder
+        .run("solve --at 1 --set austenite=20")
+        .expect(2, &["place: boundaries"]);
+    folder.write("spec.yaml", "nucleation: {place: boundaries}");
+    folder.run("check spec.yaml").expect(2, &["add `austenite"]);
+}
+
+#[test]
+fn a_log_without_a_clock_needs_its_rate_and_a_counter_is_never_offered() {
+    let folder = Folder::with_examples();
+    let timed = folder
+        .run("dilatometry steel/synthetic-medium.csv --json")
+        .json();
+    let log = folder.read("steel/synthetic-medium.csv");
+    let rows = log
+        .lines()
+        .skip(2)
+        .zip(1..)
+        .map(|(line, number)| format!("{number},{}\n", line.split_once(',').unwrap().1));
+    folder.write("run.csv", format!("No.,T,dL\n{}", rows.collect::<String>()));
+    assert!(
+        !folder
+            .run("dilatometry run.csv")
+            .expect(2, &["--cooling-rate"])
+            .messages
+            .contains("No.")
+    );
+    let found = folder
+        .run("dilatometry run.csv --cooling-rate 5 --json")
+        .expect(0, &[])
+        .json();
+    assert_close(found["runs"][0]["cooling_rate"].as_f64(), 5.0, 1e-9);
+    assert_close(
+        found["runs"][0]["temperatures"]["50"].as_f64(),
+        timed["runs"][0]["temperatures"]["50"].as_f64().unwrap(),
+        1e-3,
+    );
+    let refused = folder
+        .run("dilatometry steel/synthetic-medium.csv --stage 2")
+        .expect(2, &["--stage", "2, soak at 950"]);
+    assert!(!refused.messages.contains("`stage`"));
+}
+
+/// The truth is Avrami's curve with n = 2 and τ = 1000 s, of which the log shows 56%.
+#[test]
+fn an_unfinished_hold_has_its_plateau_above_the_last_reading() {
+    let folder = Folder::new();
+    let row = |step: u32| {
+        let time = 0.25 * f64::from(step);
+        let temperature = (900.0 - 50.0 * time).max(650.0);
+        let fraction = -(-((time - 5.0).max(0.0) / 1000.0).powi(2)).exp_m1();
+        format!(
+            "{time},{temperature},{:.4}\n",
+            0.23 * temperature + 45.0 * fraction
+        )
+    };
+    folder.write(
+        "hold.csv",
+        format!(
+            "Time (s),Temperature (°C),Length (µm)\n{}",
+            (0..3640).map(row).collect::<String>()
+        ),
+    );
+    assert_eq!(
+        folder
+            .run("dilatometry hold.csv --json")
+            .expect(0, &["unfinished", "56%"])
+            .json()["runs"][0]["finished"],
+        false
+    );
+    let avrami = folder.run("fit hold.csv --json").expect(0, &[]).json()["avrami"].take();
+    assert_close(avrami["n"].as_f64(), 2.0, 0.01);
+    assert_close(avrami["tau"].as_f64(), 1000.0, 0.01);
+    let table = Folder::with_examples()
+        .run("fit measurements/synthetic-dilatometer.csv --between 0,200 --json");
+    assert_eq!(table.expect(0, &[]).json()["n"], 201);
+}
