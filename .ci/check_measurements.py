@@ -2,12 +2,16 @@
 
 The files come from GrainSizeTools (marcoalopez, Apache-2.0), gfmanager (lhalb, MIT), STAMP (jwestraadt, MIT),
 bainite-model (DanielDosSantosAvila, MIT), Dilatometry-analysis (Nassehk, GPL-3.0), steel_dilatometer_analysis
-(JoshUoM, MIT), pkynetics (PPeitsch, MIT) and grain-size-analysis-tools (NIST).
+(JoshUoM, MIT), pkynetics (PPeitsch, MIT), grain-size-analysis-tools (NIST), PhD and diltools (arthursn),
+unet-metallography (sidav, MIT), and Collins and others, Metals 13 (2023) 1168 (CC BY 4.0).
 """
 
+import csv
 import json
+import math
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
 from contextlib import chdir
 from pathlib import Path
@@ -32,6 +36,17 @@ RUNS = {1: [(703, 723), (668, 675)], 5: [(656, 663), (613, 616)], 25: [(618, 624
 RUNS |= {40: [(613, 622), (563, 566)]}
 # Those ranges are rounded to whole degrees, and jmak places its own lines.
 DEGREES = 1.5
+# The temperature at which half has formed, which may be missed by 5 K, and the time of that in a hold, by 10%.
+MARTENSITES = [
+    (["dil805_sa540_1Ks.asc"], 265),
+    (["dil805_cq60_quench.asc"], 343),
+    (["dil805_no_time_1Ks.asc", "--cooling-rate", "1"], 262),
+]
+HOLDS = {"holds/hold_300C.asc": 320, "holds/quench_170C_hold_375C.asc": 21}
+# The mean intercept in pixels, along rows and columns.
+MASKS = {"masks/titanium_open_lines.tif": 32.6, "masks/antialiased.png": 34.0}
+EN3B = {"C": 0.18, "Mn": 0.73, "Si": 0.16, "Ni": 0.04, "Cr": 0.06, "Mo": 0.01, "Cu": 0.11}
+STARTS = "en3b_ferrite_starts.csv"
 REFUSALS = [
     (["unfold", "mipar_GOO220_51_BatchMeas.csv"], "no per-grain size column"),
     (["unfold", "micrograph/etched.tif"], "segmented first"),
@@ -76,10 +91,45 @@ def kinetics(jmak: Path) -> Results:
         is_within = all(low - DEGREES < at < high + DEGREES for at, (low, high) in zip(reached, ranges, strict=True))
         is_as_fast = abs(own["cooling_rate"] / rate - 1) < 0.01
         yield f"{own['file']}: {reached[0]:.1f} and {reached[1]:.1f} °C", is_within and is_as_fast
-    half = ask(jmak, "dilatometry", "dil805_sa540_1Ks.asc")["runs"][0]["temperatures"]["50"]
-    yield f"martensite: half at {half:.1f} °C", abs(half - 265) < 5
-    error = ask(jmak, "calibrate", *files, *STEEL)["left_out"]["temperature_50"]
-    yield f"a run that is left out: {error:.1f} K", error < 14
+    left_out = ask(jmak, "calibrate", *files, *STEEL)["left_out"]
+    in_p, in_kelvin = left_out["rmse"], left_out["temperature_50"]
+    yield f"a run that is left out: {in_p:.3f} in P and {in_kelvin:.1f} K", in_p <= 0.07 and in_kelvin <= 10
+
+
+def other_runs(jmak: Path) -> Results:
+    for arguments, expected in MARTENSITES:
+        half = ask(jmak, "dilatometry", *arguments)["runs"][0]["temperatures"]["50"]
+        yield f"{arguments[0]}: half at {half:.1f} °C", abs(half - expected) < 5
+    for file, expected in HOLDS.items():
+        half = ask(jmak, "dilatometry", file)["runs"][0]["times"]["50"]
+        yield f"{file}: half after {half:.1f} s", abs(half / expected - 1) < 0.1
+
+
+def masks(jmak: Path) -> Results:
+    for file, expected in MASKS.items():
+        intercept = ask(jmak, "unfold", file)["mean_intercept"]
+        yield f"{file}: intercept {intercept:.1f}", abs(intercept / expected - 1) < 0.03
+
+
+def handbook_start(jmak: Path, rate: float) -> float:
+    """The temperature at which the handbook estimate reaches 1% ferrite."""
+    cooling = {"path": [[0, 900], [400 / rate, 500]]}
+    times = ",".join(str(quarters / 4 / rate) for quarters in range(1600))
+    with tempfile.TemporaryDirectory() as name:
+        spec = Path(name) / "spec.yaml"
+        spec.write_text(json.dumps({"steel": EN3B, "austenite": {"astm": 5.6}, "cooling": cooling}))
+        table = subprocess.run([jmak, "solve", spec, "--at", times], capture_output=True, text=True, check=True).stdout
+    return next(float(row["temperature"]) for row in csv.DictReader(table.splitlines()) if float(row["P"]) >= 0.01)
+
+
+def ferrite_starts(jmak: Path) -> Results:
+    rows = list(csv.reader(Path(STARTS).read_text().splitlines()))[1:]
+    errors = [handbook_start(jmak, float(rate)) - float(start) for rate, start, _ in rows]
+    error = math.hypot(*errors) / math.sqrt(len(errors))
+    yield f"starts by the handbook: {error:.1f} K, at worst {max(map(abs, errors)):.0f} K", error < 22
+    steel = ",".join(f"{symbol}={content}" for symbol, content in EN3B.items())
+    error = ask(jmak, "calibrate", STARTS, "--steel", steel)["left_out"]["temperature_points"]
+    yield f"a start that is left out: {error:.1f} K", error < 10
 
 
 def refusals(jmak: Path) -> Results:
@@ -93,7 +143,8 @@ def main(jmak: Path, folder: Path) -> int:
         print("SKIPPED: the real measurement files are not here. JMAK_MEASUREMENTS names their folder.")
         return SKIPPED
     with chdir(folder):
-        results = [*grain_sizes(jmak), *kinetics(jmak), *refusals(jmak)]
+        checks = (grain_sizes, masks, kinetics, other_runs, ferrite_starts, refusals)
+        results = [result for check in checks for result in check(jmak)]
     for line, passed in results:
         print("ok    " if passed else "FAILED", line)
     return int(not all(passed for _, passed in results))

@@ -9,8 +9,8 @@ use crate::fraction::{FRACTION, is_fraction, is_percent, settle_fraction};
 use crate::reading::Reading;
 use crate::run::{Log, RunOptions, is_raw};
 use crate::source::Source;
+use crate::table::wanted::{TEMPERATURE, TIME};
 use crate::table::{Column, Sheet};
-use crate::wanted::{TEMPERATURE, TIME};
 
 /// A hold whose temperature spans more degrees than this is not isothermal.
 const ISOTHERMAL: f64 = 20.0;
@@ -59,7 +59,7 @@ fn choose(sheet: &Sheet, options: &CurveOptions) -> Result<[usize; 2]> {
     let first_of_two = (numeric.len() == 2 && open.first() == numeric.first()).then(|| numeric[0]);
     let time = sheet.choose(
         options.run.time_column.as_deref(),
-        |column| TIME.is_best(sheet, column),
+        |column| sheet.is_best(&TIME, column),
         first_of_two,
         "time",
         TIME_OPTION,
@@ -166,7 +166,7 @@ fn restart(sheet: &Sheet, extract: &Extract) -> Option<String> {
 
 fn drifting_temperature(sheet: &Sheet, time: usize) -> Option<String> {
     let column = *sheet
-        .numeric(|column| TEMPERATURE.is_best(sheet, column))
+        .numeric(|column| sheet.is_best(&TEMPERATURE, column))
         .first()?;
     let mut extract = Extract::scan(
         sheet,

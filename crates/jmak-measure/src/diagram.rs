@@ -11,8 +11,8 @@ use crate::fraction::{FRACTION, is_fraction, is_percent};
 use crate::reading::Reading;
 use crate::run::{Log, RunOptions};
 use crate::source::Source;
+use crate::table::wanted::{LENGTH, TEMPERATURE, TIME};
 use crate::table::{Column, Sheet};
-use crate::wanted::{LENGTH, TEMPERATURE, TIME};
 
 /// What a start and a finish are taken for.
 const START: f64 = 0.01;

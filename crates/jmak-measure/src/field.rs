@@ -113,6 +113,8 @@ pub struct Picture {
     /// Whether each region was counted.
     pub is_counted: Vec<bool>,
     pub is_whole: bool,
+    /// Whether lines that close no grains are shown, in the value of another phase.
+    pub has_open_lines: bool,
     /// Some of the places at which gaps were closed or specks filled in, from the bottom left corner.
     pub mended: Vec<[f64; 2]>,
 }

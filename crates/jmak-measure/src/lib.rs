@@ -13,7 +13,7 @@ mod diagram;
 mod edges;
 mod extract;
 mod field;
-mod formats;
+
 mod fraction;
 mod grains;
 mod image;
@@ -27,7 +27,6 @@ mod source;
 mod table;
 mod time;
 mod untitled;
-mod wanted;
 
 pub use curve::{CurveOptions, Transformation};
 pub use diagram::{Points, RunFile};
@@ -41,4 +40,4 @@ pub use peculiarity::Peculiarity;
 pub use reading::Reading;
 pub use run::{Log, RunOptions};
 pub use source::Source;
-pub use wanted::{ALPHA, DENSITY, P_EQ, RHO_STAR, TEMPERATURE, TIME, VOLUME, Wanted};
+pub use table::wanted::{ALPHA, DENSITY, P_EQ, RHO_STAR, TEMPERATURE, TIME, VOLUME, Wanted};

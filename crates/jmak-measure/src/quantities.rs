@@ -7,9 +7,9 @@ use jmak_base::units::{Conversion, Dimension};
 use crate::extract::{Extract, Rows};
 use crate::reading::Reading;
 use crate::source::Source;
+use crate::table::wanted::{TEMPERATURE, TIME, Unit, Wanted};
 use crate::table::{Column, Sheet};
 use crate::untitled::untitled_columns;
-use crate::wanted::{TEMPERATURE, TIME, Unit, Wanted};
 
 /// The highest reading of a steel's heat treatment lies in this range, in °C, K or °F.
 const HOTTEST: std::ops::Range<f64> = 100.0..3000.0;
@@ -226,7 +226,7 @@ impl Reading {
                     wanted.name,
                     sheet.choose(
                         given.as_deref(),
-                        |column| wanted.is_best(sheet, column),
+                        |column| sheet.is_best(wanted, column),
                         in_order,
                         wanted.name,
                         &option(wanted),

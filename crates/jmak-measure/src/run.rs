@@ -6,9 +6,9 @@ use jmak_base::number::extent;
 use crate::extract::{Extract, Rows};
 use crate::fraction::{FRACTION, is_fraction, settle_fraction};
 use crate::reading::Reading;
+use crate::table::wanted::{LENGTH, TEMPERATURE, TIME};
 use crate::table::{Column, Sheet};
 use crate::untitled::{temperature_among, untitled_columns};
-use crate::wanted::{LENGTH, TEMPERATURE, TIME};
 
 const TIME_OPTION: &str = "--time-column (`time_column` in a spec)";
 const TEMPERATURE_OPTION: &str = "--temperature-column (`temperature_column` in a spec)";
@@ -94,7 +94,7 @@ fn looks_like_fraction(values: &[f64]) -> bool {
 
 fn is_length(sheet: &Sheet, column: &Column) -> bool {
     let could_be = |column: &Column| {
-        LENGTH.is_best(sheet, column) && !TIME.matches(column) && !TEMPERATURE.matches(column)
+        sheet.is_best(&LENGTH, column) && !TIME.matches(column) && !TEMPERATURE.matches(column)
     };
     let has_length_unit =
         || jmak_base::units::metres(&column.unit).is_some() && sheet.numeric(could_be).is_empty();
@@ -118,7 +118,7 @@ pub(crate) fn is_raw(sheet: &Sheet) -> bool {
 
 /// The column of times, or `None` if the log has none and the cooling rate stands in for it.
 fn time_column(sheet: &Sheet, options: &RunOptions, guess: Option<usize>) -> Result<Option<usize>> {
-    let is_time = |column: &Column| TIME.is_best(sheet, column);
+    let is_time = |column: &Column| sheet.is_best(&TIME, column);
     let guess = guess.filter(|&index| !(options.has_rate && sheet.columns()[index].is_counter));
     if options.time_column.is_some()
         || guess.is_some()
@@ -196,7 +196,7 @@ impl Reading {
             None => temperature_among(sheet, &others)
                 .filter(|_| time.is_none() && !sheet.layout.has_titles),
         };
-        let is_temperature = |column: &Column| TEMPERATURE.is_best(sheet, column);
+        let is_temperature = |column: &Column| sheet.is_best(&TEMPERATURE, column);
         let temperature = sheet.choose(
             options.temperature_column.as_deref(),
             is_temperature,

@@ -7,8 +7,8 @@ use jmak_base::units::{Dimension, is_same_unit};
 use crate::extract::Extract;
 use crate::peculiarity::Peculiarity;
 use crate::reading::Reading;
+use crate::table::wanted::TIME;
 use crate::table::{Sheet, TimeForm};
-use crate::wanted::TIME;
 
 /// Plain times that start this many times later than they last are the readings of a clock.
 const LATE_START: f64 = 20.0;

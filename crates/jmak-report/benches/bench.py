@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import openpyxl
-from bench_steel import calibration
+from bench_steel import boundaries, calibration, long_log, prediction
 from bench_structures import label_image, structures
 from scipy_baseline import STUDIES, T0, state
 from timing import HERE, JMAK, ROOT, Cost, cost, output, show
@@ -23,7 +23,7 @@ def paper(folder: Path) -> None:
     peer = cost(sys.executable, HERE / "scipy_baseline.py", "report", folder)
     for name, ours, theirs in [("wall", own.wall, peer.wall), ("CPU", own.cpu, peer.cpu)]:
         result = f"{1e3 * ours:.0f} ms against SciPy's {theirs:.2f} s: {theirs / ours:.0f}x"
-        show(f"Paper report, {name} time", result, "50x", theirs / ours >= 50)
+        show(f"Paper report, {name} time", result, "100x", theirs / ours >= 100)
     show("Paper report, memory", f"{own.megabytes:.0f} MB against {peer.megabytes:.0f} MB", "50 MB", own.megabytes < 50)
 
 
@@ -38,7 +38,7 @@ def sweeps(folder: Path, ivp_run: float) -> None:
     scipy_run = (cost(*baseline, "500").wall - cost(*baseline, "0").wall) / 500
     ratio = scipy_run / (small.wall / 1e5)
     result = f"{1e5 / small.wall:,.0f} runs/s against SciPy's {1 / scipy_run:.0f}: {ratio:.0f}x"
-    show(f"Sweep of a sample, {os.cpu_count()} cores", result, "300x", ratio >= 300)
+    show(f"Sweep of a sample, {os.cpu_count()} cores", result, "1000x", ratio >= 1000)
     ratio = ivp_run / (small.cpu / 1e5)
     result = f"{10 * small.cpu:.1f} µs a run against ivp's {1e6 * ivp_run:.1f}: {ratio:.1f}x"
     show("Sweep of a sample, per core", result, "2x", ratio >= 2)
@@ -111,6 +111,9 @@ def main() -> None:
         sweeps(Path(name), seconds["ivp_run"])
         measurements(Path(name), [Path(file) for file in sys.argv[1:]])
         calibration(Path(name))
+        boundaries(Path(name))
+        prediction(Path(name))
+        long_log(Path(name))
         label_image(Path(name))
         structures(Path(name))
     solvers(seconds)

@@ -37,6 +37,10 @@ def structures(folder: Path) -> None:
     ours = cost(*grow, "256", repeats=10).wall
     result = f"{1e3 * ours:.0f} ms against the k-d tree's {peer['seconds']:.1f} s: {peer['seconds'] / ours:.0f}x"
     show(f"Grow, 256³ voxels and {len(counts):,} grains", result, "20x", peer["seconds"] / ours >= 20)
+    sites = "{place: boundaries, sites: 0.04}"
+    (on_faces := folder / "faces.yaml").write_text(f"{{parameters: {{p_eq: 0.9}}, nucleation: {sites}, austenite: 10}}")
+    slower = cost(JMAK, "grow", on_faces, *grow[3:], "256", repeats=10).wall
+    show("Grow, the same on boundaries", f"{1e3 * slower:.0f} ms ({slower / ours:.1f} times)", "2x", slower < 2 * ours)
     finer = cost(*grow, "512").wall
     show("Grow, 512³ voxels", f"{finer:.2f} s ({finer / ours:.1f} times 256³)", "linear", finer < 9 * ours)
     large = cost(*grow, "1024", "--vti", folder / "large.vti", repeats=1)

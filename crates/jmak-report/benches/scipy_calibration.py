@@ -1,6 +1,6 @@
 """What a researcher would write with SciPy instead of `jmak calibrate`: `scipy_calibration.py FILE...`.
 
-Like jmak, it fits three forms, each straight and curved, to raw cooling runs, and again without each run. But its lever
+It fits three of jmak's five forms, each straight and curved, to raw cooling runs, and again without each run. Its lever
 lines and its start are given, and it has no intervals or report. It prints JSON, so that the benchmark can compare.
 """
 
@@ -16,7 +16,7 @@ from scipy.optimize import least_squares
 CARBON, MANGANESE, LOWEST = 0.1, 1.5, 560.0
 AE3 = 910 - 203 * CARBON**0.5 - 30 * MANGANESE
 POINTS = 60
-# The range of each form's exponent, in the order in which jmak lists them.
+# The range of each form's exponent.
 FORMS = {"continuous": (0, 0.99), "sites": (0, 0.9), "classical": (0.3, 6)}
 
 
@@ -77,7 +77,7 @@ def main(*paths: str) -> None:
         best = [2 if form == "classical" else 0.6, -4, -1]
         for curvature in ([], [-0.1]):
             best, error = calibrate(form, [*best, *curvature], runs)
-            found.append({"exponent": best[0], "left_out": error, "seconds": time.perf_counter() - start})
+            found.append({"form": form, "left_out": error, "seconds": time.perf_counter() - start})
     print(json.dumps(found))
 
 

@@ -41,6 +41,8 @@ pub struct Grains {
     pub gaps: Gaps,
     /// The pixels at which gaps were closed.
     pub seams: Vec<u32>,
+    /// Whether each pixel lies on a line, if the lines are open. The regions then hardly show them.
+    pub open_lines: Option<Vec<bool>>,
     /// The crossings of open lines, for each pixel of a test line.
     idle_density: f64,
 }
@@ -126,6 +128,8 @@ impl Grains {
             regions,
             gaps,
             seams,
+            open_lines: matches!(gaps, Gaps::Open(_))
+                .then(|| pixels.iter().map(|&class| class == Class::Line).collect()),
             idle_density,
         })
     }

@@ -2,19 +2,21 @@
 
 mod body;
 mod clock;
+mod formats;
 mod header;
 mod numbers;
 mod scan;
 mod sheet;
 mod split;
 mod title;
+pub mod wanted;
 mod workbook;
 
 pub use body::Body;
 pub use clock::{Clock, TimeForm};
-pub use header::{Head, Layout};
-pub use numbers::{Notation, RANGE_FROM, RANGE_TO, is_number, split_range};
+
+pub use numbers::{Notation, RANGE_FROM, RANGE_TO, split_range};
 pub use scan::Omissions;
 pub use sheet::Sheet;
-pub use split::{Separator, comment};
+
 pub use title::Column;

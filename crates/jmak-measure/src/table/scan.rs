@@ -10,8 +10,8 @@ use super::numbers::{self, Evidence, Notation, is_missing, is_number, is_open_cl
 use super::sheet::Sheet;
 use super::split::{self, Separator};
 use super::workbook::Typed;
-use crate::formats::starts_list;
 use crate::limits::DATA_ROWS;
+use crate::table::formats::starts_list;
 
 /// Labels of the rows that tools append to their measurements.
 const SUMMARIES: &str = "mean,sd,min,max,total,totals,subtotal,grand total,sum,average,avg,median,std,stdev,stddev,\

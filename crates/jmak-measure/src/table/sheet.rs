@@ -7,9 +7,10 @@ use jmak_base::error::{Error, Result, quoted};
 use super::body::Body;
 use super::header::{Head, Layout};
 use super::title::Column;
+use super::wanted::Wanted;
 use super::workbook::Typed;
-use crate::formats;
 use crate::source::Source;
+use crate::table::formats;
 
 pub struct Sheet<'a> {
     /// The file as reports name it, and as the user did.
@@ -158,6 +159,12 @@ impl<'a> Sheet<'a> {
                 self.describe_all(several)
             ))),
         }
+    }
+
+    /// Whether `column` holds what is `wanted`, and no other column does so better.
+    pub fn is_best(&self, wanted: &Wanted, column: &Column) -> bool {
+        wanted.is_prime(column)
+            || (wanted.matches(column) && self.numeric(|other| wanted.is_prime(other)).is_empty())
     }
 
     /// The columns of numbers that pass `test`.

@@ -1,5 +1,6 @@
 //! Messages name the keys of a spec. A user who typed flags is told of flags instead.
 
+use std::path::Path;
 use std::sync::OnceLock;
 
 use clap::parser::ValueSource;
@@ -26,7 +27,7 @@ pub fn remember(program: &Command, matches: &ArgMatches) {
         .get_positionals()
         .flat_map(|argument| matches.get_raw(argument.get_id().as_str()))
         .flatten();
-    let has_spec = files.any(|file| super::specs::is_spec(file.as_ref()));
+    let has_spec = files.any(|file| is_spec(file.as_ref()));
     let is_typed = |argument: &&clap::Arg| {
         matches.value_source(argument.get_id().as_str()) == Some(ValueSource::CommandLine)
     };
@@ -59,4 +60,10 @@ pub fn in_flags(mut message: String) -> String {
         }
     }
     message
+}
+
+pub fn is_spec(file: &Path) -> bool {
+    file.extension().is_some_and(|extension| {
+        extension.eq_ignore_ascii_case("yaml") || extension.eq_ignore_ascii_case("yml")
+    })
 }

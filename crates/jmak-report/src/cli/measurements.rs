@@ -9,8 +9,9 @@ use jmak_model::Parameter;
 use serde_json::Value as Json;
 
 use super::arguments::{Calibrate, Fit, Output, Runs, Unfold};
+use super::flag_names::is_spec;
 use super::output::{conclude, write};
-use super::specs::{is_spec, load_one, overridden};
+use super::specs::{load_one, overridden};
 use super::terminal::{print, tell};
 use super::{Outcome, json, notes};
 use crate::document::findings::Findings;

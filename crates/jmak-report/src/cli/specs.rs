@@ -46,12 +46,6 @@ pub fn overridden(spec: Spec, overrides: &Overrides) -> Result<Spec> {
     })
 }
 
-pub fn is_spec(file: &Path) -> bool {
-    file.extension().is_some_and(|extension| {
-        extension.eq_ignore_ascii_case("yaml") || extension.eq_ignore_ascii_case("yml")
-    })
-}
-
 pub fn load_one(path: &Path) -> Result<Spec> {
     Spec::load(path).inspect(|spec| tell_how_read(spec, path))
 }

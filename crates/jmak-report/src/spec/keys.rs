@@ -5,8 +5,7 @@ use jmak_steel::Steel;
 
 use super::key::Kind::{self, *};
 use super::key::{Key, keys};
-use super::quantity::{Quantity, Sizes};
-use super::study::result_keys;
+use super::quantity::{Quantity, Sizes, result_keys};
 use super::variable::parameter_keys;
 
 pub const DESIGNS: &[&str] = &["one-at-a-time", "grid", "sample", "sensitivity"];

@@ -9,6 +9,26 @@ use jmak_base::label::Label;
 use jmak_base::units::Units;
 use jmak_steel::handbook::astm_of_intercept;
 
+/// What the runs of a study give. Every run has the first [`ALWAYS`], and the study says which of the rest.
+pub const RESULTS: [&str; 11] = [
+    "P",
+    "N",
+    "g",
+    "sigma",
+    "t50",
+    "t90",
+    "tail",
+    "mass",
+    "diameter",
+    "mean_intercept",
+    "astm_number",
+];
+pub const ALWAYS: usize = 6;
+
+pub fn result_keys() -> Vec<&'static str> {
+    RESULTS.to_vec()
+}
+
 /// What a quantity needs before it has a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Needs {

@@ -4,33 +4,13 @@ use jmak_model::{Lengths, Parameter};
 
 use super::field::Field;
 use super::keys::{self, goal, study};
-use super::quantity::Quantity;
+use super::quantity::{Quantity, RESULTS};
 use super::treatment::Treatment;
 use super::values::{ends, stepped};
 use super::variable::{Setting, Variable};
 use crate::spec::limits::{BOUNDED_RUNS, COOLING_WORK, STEPS_A_FACTOR, SWEEP_RUNS};
 use jmak_base::error::{Result, unknown};
 use jmak_base::number::between;
-
-/// What runs give. Every run has the first [`ALWAYS`], and [`StudySpec::results`] says which of the rest.
-pub const RESULTS: [&str; 11] = [
-    "P",
-    "N",
-    "g",
-    "sigma",
-    "t50",
-    "t90",
-    "tail",
-    "mass",
-    "diameter",
-    "mean_intercept",
-    "astm_number",
-];
-pub const ALWAYS: usize = 6;
-
-pub fn result_keys() -> Vec<&'static str> {
-    RESULTS.to_vec()
-}
 
 /// A result's bound, and whether it is a lower one.
 #[derive(Clone, Copy, Debug)]

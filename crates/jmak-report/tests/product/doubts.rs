@@ -103,6 +103,9 @@ fn parts_of_a_programme_that_do_not_count_are_named() -> Result<(), Error> {
     }
     let from_cold = "cooling: {path: {start: 25, steps: [{heat: 10, to: 950}, {cool: 5, to: 25}]}}";
     assert_eq!(warnings(&steel.with(from_cold)?), "");
+    // Ae3 is 800.8 °C, so the first cycle peaks just above it.
+    let barely = "cooling: {path: [[0, 25], [80, 803], [200, 25], [300, 950], [480, 25]]}";
+    assert!(warnings(&steel.with(barely)?).contains("last cooling from austenite"));
     Ok(())
 }
 

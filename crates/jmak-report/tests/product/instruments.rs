@@ -217,7 +217,7 @@ fn grain_tables_of_known_programs_give_the_same_sizes() {
     );
     folder
         .run("unfold grains.txt")
-        .expect(2, &["`Area`", "`Diameter`", "--column"]);
+        .expect(0, &["warning", "0.25 times those of", "--column"]);
     assert_close(
         folder
             .run("unfold grains.txt --column Area --json")

@@ -155,20 +155,12 @@ fn the_files_of_no_folder_form_a_circle() {
             {
                 left.remove(&unused);
             }
-            if !left.is_empty() {
-                println!(
-                    "CIRCLE {name}/{}: {:?}",
-                    folder.join("/"),
-                    left.iter()
-                        .map(|(k, v)| (
-                            k,
-                            v.iter()
-                                .filter(|o| left.contains_key(*o))
-                                .collect::<Vec<_>>()
-                        ))
-                        .collect::<Vec<_>>()
-                );
-            }
+            assert!(
+                left.is_empty(),
+                "a circle in {name}/{}: {:?}",
+                folder.join("/"),
+                left.keys()
+            );
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The library gives what the command line gives.
 
 use jmak_report::{Error, Report, Spec};
+use rayon::prelude::*;
 
 use crate::support::*;
 
@@ -93,5 +94,25 @@ fn a_slider_has_a_frame_for_each_value_and_refuses_what_cannot_slide() -> Result
             .contains("slide a parameter")
             && spec.slider("P", "gamma", 0..1000).is_err()
     );
+    Ok(())
+}
+
+/// A writer holds a lock. If it waited for the thread pool meanwhile, its thread could take up another writer, and hang.
+#[test]
+fn reports_can_replace_each_other_from_the_threads_of_one_pool() -> Result<(), Error> {
+    const WRITERS: usize = 24;
+    const PATIENCE: std::time::Duration = std::time::Duration::from_secs(300);
+    let folder = Folder::new();
+    let out = folder.path("report");
+    let report = Spec::default().report()?;
+    let (sender, receiver) = std::sync::mpsc::channel();
+    std::thread::spawn(move || {
+        let written = (0..WRITERS)
+            .into_par_iter()
+            .filter(|_| report.write(&out).is_ok());
+        sender.send(written.count())
+    });
+    assert_eq!(receiver.recv_timeout(PATIENCE), Ok(WRITERS));
+    folder.run("verify report").expect(0, &["Verified:"]);
     Ok(())
 }

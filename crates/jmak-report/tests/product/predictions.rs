@@ -99,10 +99,18 @@ fn a_diagram_is_read_in_any_layout_and_fixes_only_what_it_can() {
         "Cooling rate (K/s),Temperature (°C),Fraction",
         &|rate, [start, half]| format!("{rate},{start},0.01\n{rate},{half},0.5\n"),
     );
+    // The fastest cooling lies beyond the nose, where the others say nothing, and the calibration must own up to that.
+    let left_out = |run: usize| {
+        long["runs"][run]["left_out"]["temperature_points"]
+            .as_f64()
+            .unwrap()
+    };
+    assert!((0..4).all(|run| left_out(run) < 15.0), "{long}");
     assert!(
-        long["left_out"]["temperature_points"].as_f64().unwrap() < 15.0
-            && long["runs"].as_array().unwrap().len() == 5,
-        "{long}"
+        left_out(4) < 15.0
+            || long["warnings"]
+                .to_string()
+                .contains("predicts its own runs poorly")
     );
     let others = [
         write(

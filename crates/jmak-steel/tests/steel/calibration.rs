@@ -398,3 +398,32 @@ fn one_kelvin_of_noise_moves_sigma_by_under_five_percent() -> Result<()> {
     assert!(worst < 0.05);
     Ok(())
 }
+
+#[test]
+fn a_hold_whose_ferrite_starts_on_the_ramp_is_a_hold_without_a_half_temperature() -> Result<()> {
+    let mut random = Rng::with_seed(14);
+    let hold = truth(
+        ON_BOUNDARIES,
+        1.0,
+        &[[0.0, 900.0], [130.0, 700.0], [400.0, 700.0]],
+    )?;
+    let on_ramp = hold.state(130.0)?.fraction() / hold.state(400.0)?.fraction();
+    assert!((0.15..0.45).contains(&on_ramp), "{on_ramp}");
+    let mut runs = vec![run(&hold, 0.0, &mut random)];
+    for rate in [1.0, 5.0] {
+        runs.push(run(
+            &truth(ON_BOUNDARIES, 1.0, &ramp(rate))?,
+            0.0,
+            &mut random,
+        ));
+    }
+    let calibration = calibrate(runs);
+    let has_half: Vec<bool> = calibration
+        .fitted(None)
+        .iter()
+        .map(|misfit| misfit.half_temperature.is_some())
+        .collect();
+    assert_eq!(has_half, [false, true, true]);
+    assert!(calibration.coverage().paces.low < 0.4);
+    Ok(())
+}

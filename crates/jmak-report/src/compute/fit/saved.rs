@@ -28,7 +28,11 @@ pub fn saved_head(title: &str, units: &Units) -> String {
             Node::map(named.map(|(key, unit)| (key.name(), Node::text(unit)))),
         ),
     ];
-    yaml::write(&Node::map(head.map(|(key, value)| (key.name(), value))))
+    let written = yaml::write(&Node::map(head.map(|(key, value)| (key.name(), value))));
+    written.replace(
+        "\nunits:\n",
+        "\nunits:  # these only label the numbers below, so changing them converts nothing\n",
+    )
 }
 
 pub fn fitted_spec(

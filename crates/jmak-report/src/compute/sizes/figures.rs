@@ -37,12 +37,17 @@ pub fn pictures(id: &str, fields: &[Field], units: &Units) -> Figure {
             }
         };
         let caption = format!(
-            "{}{}.",
+            "{}{}.{}",
             escape_markdown(file),
             if picture.is_whole {
                 ""
             } else {
                 ", its top left part"
+            },
+            if picture.has_open_lines {
+                " Its open lines are dark."
+            } else {
+                ""
             }
         );
         let mut plot = micrograph(

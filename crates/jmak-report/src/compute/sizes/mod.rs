@@ -21,7 +21,7 @@ use crate::spec::Experiment;
 const ONLY: &str = "unfolding";
 /// The ASTM numbers of grains from about 1.5 mm down to 0.1 µm.
 const USUAL_ASTM: std::ops::Range<f64> = -4.0..24.0;
-/// `docs/reference/methods.md` has the measurement.
+/// `docs/methods/unfolding.md` has the measurement.
 const SHAPE_BIAS: &str = "Grains are not spheres, and the intervals do not allow for that. \
     In grown structures with fractions from 0.07 to 1, unfolding missed the median diameter by −7% to +10%, \
     the mean volume by −13% to +17%, and the standard deviation of ln D by −31% to +17%.";

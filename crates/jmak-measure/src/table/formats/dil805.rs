@@ -6,8 +6,11 @@
 use jmak_base::units::{Dimension, dimension_of, is_unit};
 
 use crate::peculiarity::Peculiarity;
-use crate::table::{Column, Head, Layout, Separator, comment, is_number};
-use crate::wanted::{LENGTH, TEMPERATURE, TIME, Wanted};
+use crate::table::header::{Head, Layout};
+use crate::table::numbers::is_number;
+use crate::table::split::{Separator, comment};
+use crate::table::title::Column;
+use crate::table::wanted::{LENGTH, TEMPERATURE, TIME, Wanted};
 
 /// `line` with plain spaces and hyphens, where a word processor has put in its own.
 fn plain(line: &str) -> String {

@@ -2,7 +2,7 @@
 
 use jmak_base::units::{Dimension, dimension_of};
 
-use crate::table::{Column, Sheet};
+use super::title::Column;
 
 /// How the unit of a column is dealt with.
 #[derive(Clone, Copy)]
@@ -95,11 +95,8 @@ impl Wanted {
         }
     }
 
-    /// Whether `column` holds this quantity, and no column of `sheet` does so better.
-    pub(crate) fn is_best(&self, sheet: &Sheet, column: &Column) -> bool {
-        let is_prime = |column: &Column| {
-            self.matches(column) && !column.has_word(self.lesser) && !column.holds_times
-        };
-        is_prime(column) || (self.matches(column) && sheet.numeric(is_prime).is_empty())
+    /// Whether `column` holds this quantity itself, and not a relative of it.
+    pub(crate) fn is_prime(&self, column: &Column) -> bool {
+        self.matches(column) && !column.has_word(self.lesser) && !column.holds_times
     }
 }

@@ -8,7 +8,7 @@ mod oim;
 
 pub use dream3d::starts_list;
 
-use crate::table::{Head, Layout};
+use crate::table::header::{Head, Layout};
 
 /// The layout of the table that starts with `head`: by a known format, or else by the general guess.
 pub fn layout(head: Head) -> Option<Layout> {

@@ -1,7 +1,7 @@
 //! The Results table of ImageJ and Fiji. It names no units: sizes are in those of the image's calibration, or pixels.
 
 use crate::peculiarity::Peculiarity;
-use crate::table::Layout;
+use crate::table::header::Layout;
 
 /// Names that hardly any other program uses.
 const OWN_NAMES: [&str; 8] = [

@@ -1,7 +1,9 @@
 //! The grain file of EDAX OIM, whose columns are named in comments such as `# Column 8-9: Position`.
 
 use crate::peculiarity::Peculiarity;
-use crate::table::{Head, Layout, comment, is_number};
+use crate::table::header::{Head, Layout};
+use crate::table::numbers::is_number;
+use crate::table::split::comment;
 
 /// Its orientations, positions and shapes fill about 40.
 const MOST_COLUMNS: usize = 1000;

@@ -1,7 +1,7 @@
 //! The feature table of DREAM.3D: a count, a header from `Feature_ID` on, and the rows. Each list of neighbours follows
 //! as a table of its own, with the same first title.
 
-use crate::table::{Head, Layout};
+use crate::table::header::{Head, Layout};
 
 const FIRST_TITLE: &str = "Feature_ID";
 

@@ -1,7 +1,7 @@
 //! Tables of the properties of MTEX's grains, under MTEX's own names.
 
 use crate::peculiarity::Peculiarity;
-use crate::table::Layout;
+use crate::table::header::Layout;
 
 /// Names that hardly any other program uses.
 const OWN_NAMES: [&str; 7] = [
