@@ -16,7 +16,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-RUN_BY_OTHER_STEPS = ("cargo test --workspace", "cargo install ", "just dist", "pip install ", "just notebook")
+RUN_BY_OTHER_STEPS = ("cargo test ", "JMAK_TRIALS=", "cargo install ", "just dist", "pip install ", "just notebook")
 # Another machine's mathematics library may change the last digits of a number in full precision.
 LONG_NUMBER = re.compile(r"\d+\.\d{9,}")
 

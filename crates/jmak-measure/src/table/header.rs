@@ -139,6 +139,23 @@ impl<'a> Head<'a> {
                 .count()
     }
 
+    /// Whether the row at `index` is the first of the data under a header, but has a slip such as `~750` in it.
+    fn is_damaged_data(&self, index: usize) -> bool {
+        let cells = &self.rows[index].1;
+        let is_value = |cell: &String| is_number(cell) || numbers::split_range(cell).is_some();
+        let is_meant_as_value = |cell: &String| {
+            cell.contains(|c: char| c.is_ascii_digit())
+                || is_missing(cell)
+                || numbers::is_formula_error(cell)
+                || cell.parse::<f64>().is_ok()
+        };
+        let is_under_titles = index.checked_sub(1).is_some_and(|above| {
+            let titles = &self.rows[above].1;
+            titles.len() == cells.len() && !has_number(titles) && self.spans(titles)
+        });
+        is_under_titles && cells.iter().any(is_value) && cells.iter().all(is_meant_as_value)
+    }
+
     /// The row of titles. Above the first row of data may stand titles, settings and a header.
     fn header(&self, first_fit: usize) -> Option<usize> {
         let rows = &self.rows;
@@ -169,7 +186,7 @@ impl<'a> Head<'a> {
             .or_else(|| {
                 (0..first_fit)
                     .rev()
-                    .find(|&index| !is_unit_row(&rows[index].1))
+                    .find(|&index| !is_unit_row(&rows[index].1) && !self.is_damaged_data(index))
                     .filter(|&index| self.spans(&rows[index].1) && !is_all_numbers(index))
             })
     }

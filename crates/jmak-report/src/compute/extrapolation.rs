@@ -1,6 +1,6 @@
 //! Whether a prediction leaves the conditions that its steel was calibrated on.
 //!
-//! `docs/methods/calibration.md` explains the mean rate and the pace.
+//! `docs/methods/predictions.md` explains the mean rate and the pace.
 
 use jmak_base::error::Result;
 use jmak_base::number::readable;

@@ -149,6 +149,16 @@ fn readers() {
             .fold(head.to_owned(), |text, index| text + &row(index) + "\n")
             .into_bytes()
     };
+    folder.write(
+        "old.html",
+        include_bytes!("../stored/0.2.0-release-mask-with-gaps.html"),
+    );
+    folder.run("verify old.html --extract old").expect(0, &[]);
+    let extracted = folder.files("old").into_values();
+    let mask_with_gaps = extracted
+        .into_iter()
+        .find(|bytes| bytes.starts_with(b"\x89PNG"))
+        .unwrap();
     let samples = [
         (
             "unfold input",
@@ -195,6 +205,15 @@ fn readers() {
             file("steel/synthetic-medium.csv"),
         ),
         ("solve input --at 30", file("schedule.yaml")),
+        ("solve input --at 30", file("austenite.yaml")),
+        ("ttt input", file("handbook.yaml")),
+        ("dilatometry input", file("steel/synthetic-hold.csv")),
+        ("unfold input", mask_with_gaps),
+        (
+            "calibrate input --steel C=0.1,Mn=1.5",
+            b"Cooling rate (K/s),Start (C),50% (C)\n0.2,771,750\n1,752,722\n3,741,701\n10,712,\n"
+                .to_vec(),
+        ),
     ];
     fuzz(&folder, &samples);
 }

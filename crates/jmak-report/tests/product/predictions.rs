@@ -419,3 +419,22 @@ fn an_unfinished_hold_has_its_plateau_above_the_last_reading() {
         .run("fit measurements/synthetic-dilatometer.csv --between 0,200 --json");
     assert_eq!(table.expect(0, &[]).json()["n"], 201);
 }
+
+#[test]
+fn a_slip_in_a_tables_first_row_is_named() {
+    let folder = Folder::new();
+    folder.write(
+        "points.csv",
+        "Cooling rate (K/s),Start (°C)\n0.2,ca 771\n1,752\n3,741\n10,712\n",
+    );
+    folder
+        .run(&format!("calibrate points.csv {STEEL}"))
+        .expect(2, &["line 2", "`ca 771`"]);
+    folder.write(
+        "classes.csv",
+        "Diameter (µm),Count\n0-5,ca 12\n5-10,55\n10-15,80\n15-20,41\n20-25,12\n",
+    );
+    folder
+        .run("unfold classes.csv")
+        .expect(2, &["line 2", "`ca 12`"]);
+}

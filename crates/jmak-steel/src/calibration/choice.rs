@@ -20,8 +20,9 @@ const DISTINCT: f64 = 15.0;
 const ROUND_DEGREES: f64 = 10.0;
 /// The austenite's intercept where none was measured. Fractions do not depend on it.
 const NOMINAL_AUSTENITE: f64 = 20.0;
-/// A shape is fitted from this many independent measurements of it on, and a curvature from this many runs.
-const FEWEST_FOR_SHAPE: f64 = 3.0;
+/// A shape is fitted from this many independent measurements of it on: one to fit, and one to check. A curvature is fitted
+/// from this many runs on.
+const FEWEST_FOR_SHAPE: f64 = 2.0;
 const FEWEST_FOR_CURVATURE: usize = 3;
 /// Akaike's charge on the deviance for each coefficient that a form needs.
 const NEEDED: f64 = 2.0;

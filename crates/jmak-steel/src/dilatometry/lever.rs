@@ -149,19 +149,30 @@ impl Lever {
         let products = versions(self.product(), after);
         let mut variants = Vec::new();
         for parent in versions(self.parent(), before) {
-            for &product in &products {
-                variants.extend(match *self {
-                    Self::Between(_) => parent
-                        .zip(product)
-                        .map(|(parent, product)| Self::Between(Lines { parent, product })),
-                    Self::FromSmallest { hold, .. } => Some(Self::FromSmallest {
-                        hold,
-                        parent,
-                        product,
-                    }),
-                });
-            }
+            variants.extend(
+                products
+                    .iter()
+                    .filter_map(|&product| self.with_lines(parent, product)),
+            );
         }
         variants
+    }
+
+    pub(super) fn with_lines(
+        &self,
+        parent: Option<Baseline>,
+        product: Option<Baseline>,
+    ) -> Option<Self> {
+        Some(match *self {
+            Self::Between(_) => Self::Between(Lines {
+                parent: parent?,
+                product: product?,
+            }),
+            Self::FromSmallest { hold, .. } => Self::FromSmallest {
+                hold,
+                parent,
+                product,
+            },
+        })
     }
 }

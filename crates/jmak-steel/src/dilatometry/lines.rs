@@ -34,6 +34,8 @@ const COLD_LINE: f64 = 250.0;
 /// That is judged over this many degrees, whose upper half must be flatter by this share of the austenite's slope.
 const END_DEGREES: f64 = 100.0;
 const STILL_BENDING: f64 = 0.01;
+/// A tail of martensite that is too faint to show as a bend still flattens a cold line by this share of that slope.
+const HIDDEN_TAIL: f64 = 0.035;
 
 /// One of the lever rule's straight lines.
 #[derive(Clone, Copy, Debug)]
@@ -76,6 +78,12 @@ impl Baseline {
             line: Line::with_slope([middle, self.length(middle)], slope),
             ..self
         }
+    }
+
+    /// This product's line as it would be without a hidden tail of martensite, if it is cold enough to have one.
+    pub(super) fn without_hidden_tail(self, parent: Self) -> Option<Self> {
+        (!self.is_extrapolated && self.range.high <= COLD_LINE)
+            .then(|| self.with_slope(self.slope() + HIDDEN_TAIL * parent.slope()))
     }
 
     /// The lines over its lower and its upper half.

@@ -34,6 +34,9 @@ const FINISHED: f64 = 0.97;
 const SENSITIVE_START: f64 = 30.0;
 const SENSITIVE_HALF: f64 = 12.0;
 const SENSITIVE_TIME: f64 = 0.2;
+/// A hidden tail of martensite is a bias and no scatter, so less of it is allowed.
+const BIASED_HALF: f64 = 5.0;
+const BIASED_TIME: f64 = 0.1;
 
 /// A hold is flagged if it is further than this from its temperature, while these shares of its product form.
 const OFF_HOLD: f64 = 5.0;
@@ -207,7 +210,8 @@ impl Run {
             None => run.doubts_of_rate(choices.cooling_rate),
         };
         run.doubts.extend(more);
-        run.doubts.extend(run.doubt_of_lines());
+        run.doubts
+            .extend(run.doubt_of_lines().or_else(|| run.doubt_of_cold_line()));
         Ok(run)
     }
 
@@ -223,6 +227,19 @@ impl Run {
             Some(_) => sensitive(50, half, SENSITIVE_TIME * self.reaches(0.5)?),
             None => sensitive(50, half, SENSITIVE_HALF).or(sensitive(10, early, SENSITIVE_START)),
         }
+    }
+
+    /// A cold product's line is extended far up to the 50% point, where a small error in its slope counts for much.
+    fn doubt_of_cold_line(&self) -> Option<Doubt> {
+        let lever = self.lever?;
+        let lines = lever.lines()?;
+        let product = lines.product.without_hidden_tail(lines.parent)?;
+        let other = lever.with_lines(Some(lines.parent), Some(product))?;
+        let curve = rising(&other.fractions(&condensed(&self.samples)));
+        let half = self.reaches(0.5)?;
+        let range = Span::of([half, self.result(rises_to(&curve, 0.5)?)?])?;
+        let allowed = self.hold.map_or(BIASED_HALF, |_| BIASED_TIME * half);
+        (range.width() > allowed).then_some(Doubt::Sensitive { percent: 50, range })
     }
 
     fn doubts_of_rate(&self, given: Option<f64>) -> Vec<Doubt> {

@@ -248,7 +248,7 @@ fn estimates_and_flags(
                     && parameters.len() == 2
                     && parameters[0] == Parameter::RhoStar =>
             {
-                section.remark(escape_markdown(&flag.to_string()))
+                section.conclude(escape_markdown(&flag.to_string()))
             }
             _ => section.warn(sentence(&flag.to_string())),
         }
