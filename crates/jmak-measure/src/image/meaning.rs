@@ -58,8 +58,13 @@ pub struct Meaning {
 
 /// What may be wrong with a meaning.
 pub enum Doubt {
-    DarkIslands { dark: u32, light: u32 },
+    DarkIslands {
+        dark: u32,
+        light: u32,
+    },
     FewColours(usize),
+    /// The other phase of a phase mask has thin parts that could be lines.
+    HiddenLines,
 }
 
 /// The values by their area, the largest first.
@@ -300,6 +305,10 @@ pub fn meaning(
         return Ok(plain);
     }
     let grains = chosen.map_or_else(|| ferrite(&shapes, lines.is_some(), image, doubts), Ok)?;
+    let may_hide_lines = |shape: &Shape| shape.value != grains && shape.may_have_lines();
+    if areas.len() == 2 && options.image.is_none() && shapes.iter().any(may_hide_lines) {
+        doubts.push(Doubt::HiddenLines);
+    }
     Ok(Meaning {
         kind: ImageKind::Phase,
         grains: Some(grains),

@@ -16,6 +16,8 @@ const LONG: usize = 4;
 /// They are drawn with one width, so that crossings of about that length are this many times as common as those three
 /// to four times as long. What is left of a phase between its grains tapers instead.
 const EVEN: f64 = 3.5;
+/// Much of a phase in the value of the lines can hide them down to this.
+const NEARLY_EVEN: f64 = 1.8;
 
 /// A row or a column crosses at least this many of them, on average.
 const LEAST_LINES: f64 = 1.0;
@@ -87,6 +89,15 @@ impl Shape {
 
     /// Whether it draws lines, which may have gaps, and may share their value with a phase.
     pub fn has_lines(&self) -> bool {
+        self.is_drawn(EVEN)
+    }
+
+    /// Whether lines could be hidden in it.
+    pub fn may_have_lines(&self) -> bool {
+        self.is_drawn(NEARLY_EVEN)
+    }
+
+    fn is_drawn(&self, evenness: f64) -> bool {
         let width = self.line_width();
         let in_long_parts: usize = self
             .parts
@@ -100,7 +111,7 @@ impl Shape {
         let density = |shortest: usize, longest: usize| {
             self.count_between(shortest, longest) / (longest + 1 - shortest) as f64
         };
-        let is_even = density(width, oblique) > EVEN * density(2 * oblique, 3 * oblique);
+        let is_even = density(width, oblique) > evenness * density(2 * oblique, 3 * oblique);
         self.thickness() < THIN
             && is_even
             && 2 * in_long_parts > self.pixels

@@ -107,6 +107,7 @@ pub fn doubt(doubt: &Doubt) -> String {
                 "the dark islands ({dark}) are taken for the ferrite. Choose with --phase {dark} or --phase {light} (`phase` in a spec)."
             )
         }
+        Doubt::HiddenLines => "the other phase has thin parts that could be drawn lines. They are counted as that phase, which lowers P if they are lines. Draw any lines in a third colour, or confirm with --image phase (`image` in a spec).".to_owned(),
         Doubt::FewColours(count) => format!(
             "its {count} colours are taken to tell grains apart, and neighbours of one colour are one grain. If they are phases, choose one with --phase (`phase` in a spec)."
         ),

@@ -81,7 +81,8 @@ fn judge(seed: u64) -> Verdict {
 
 #[test]
 fn raw_runs_are_read_rightly_or_flagged() {
-    let verdicts: Vec<Verdict> = trial_seeds(60).into_par_iter().map(judge).collect();
+    // With fewer, a single warning would be over 5% of the undisturbed runs.
+    let verdicts: Vec<Verdict> = trial_seeds(200).into_par_iter().map(judge).collect();
     let count =
         |test: fn(&Verdict) -> bool| verdicts.iter().filter(|verdict| test(verdict)).count() as f64;
     let right = count(|verdict| verdict.is_right) / verdicts.len() as f64;

@@ -35,7 +35,7 @@ const COLD_LINE: f64 = 250.0;
 const END_DEGREES: f64 = 100.0;
 const STILL_BENDING: f64 = 0.01;
 /// A tail of martensite that is too faint to show as a bend still flattens a cold line by this share of that slope.
-const HIDDEN_TAIL: f64 = 0.035;
+const HIDDEN_TAIL: f64 = 0.03;
 
 /// One of the lever rule's straight lines.
 #[derive(Clone, Copy, Debug)]
