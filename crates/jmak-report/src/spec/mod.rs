@@ -221,7 +221,6 @@ impl Spec {
 
     /// This spec with `yaml` laid over it: maps merge key by key, `null` removes a key, and all else replaces. Other
     /// `units` only relabel the numbers, and convert none.
-
     pub fn with(&self, yaml: &str) -> Result<Self> {
         let changes = Self::fragment(yaml, keys::SPEC, |root| Ok(root.node.clone()))?;
         self.overlaid(changes)
