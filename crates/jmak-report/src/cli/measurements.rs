@@ -1,5 +1,6 @@
 //! The commands on measurements. Each makes a spec of its arguments, and runs it like any other.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use jmak_base::error::{Error, Result, quoted};
@@ -42,7 +43,7 @@ impl Output {
         spec: &Spec,
         save: Option<&Path>,
         findings: impl Fn(&Findings) -> Option<Json>,
-        text: impl Fn(&Report) -> String,
+        text: impl Fn(&Report) -> Cow<'_, str>,
     ) -> Result<Report> {
         self.check()?;
         let notes = if self.details {
@@ -138,12 +139,12 @@ fn tables(report: &Report, is_wanted: impl Fn(&Table) -> bool) -> String {
 }
 
 /// The report's file whose name ends in `name`.
-pub fn attachment(report: &Report, name: &str) -> String {
+pub fn attachment<'a>(report: &'a Report, name: &str) -> Cow<'a, str> {
     report.document.sections[0]
         .attachments
         .iter()
         .find(|file| file.0.ends_with(name))
-        .map(|file| file.1.clone())
+        .map(|file| Cow::from(&file.1))
         .unwrap_or_default()
 }
 
@@ -206,6 +207,7 @@ pub fn unfold(command: &Unfold) -> Outcome {
             tables(report, |table| {
                 command.output.details || !table.id.ends_with("-fields")
             })
+            .into()
         },
     )?;
     command.output.conclude(&report, "name the file under a run's `sections` in a spec, and `jmak calibrate` predicts grain sizes too.")
@@ -235,7 +237,7 @@ pub fn fit(command: &Fit) -> Outcome {
         &overridden(spec, &command.overrides)?,
         command.save.as_deref(),
         |found| Some(json::fit(found.fit.as_ref()?, found)),
-        |report| command.output.text(report),
+        |report| command.output.text(report).into(),
     )?;
     command.output.conclude(
         &report,
@@ -367,7 +369,7 @@ pub fn calibrate(command: &Calibrate) -> Outcome {
         &spec,
         command.save.as_deref(),
         |found| Some(json::calibration(found.calibration.as_ref()?, found)),
-        |report| command.runs.output.text(report),
+        |report| command.runs.output.text(report).into(),
     )?;
     command
         .runs
