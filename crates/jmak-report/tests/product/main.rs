@@ -6,6 +6,7 @@ mod doubts;
 mod figures;
 mod forgery;
 mod fuzz;
+mod grain_tables;
 mod growing;
 mod instruments;
 mod interface_0_1;
