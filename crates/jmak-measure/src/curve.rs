@@ -11,10 +11,10 @@ use crate::run::{Log, RunOptions, is_raw};
 use crate::source::Source;
 use crate::table::wanted::{TEMPERATURE, TIME};
 use crate::table::{Column, Sheet};
+use crate::time::TIME_OPTION;
 
 /// A hold whose temperature spans more degrees than this is not isothermal.
 const ISOTHERMAL: f64 = 20.0;
-const TIME_OPTION: &str = "--time-column (`time_column` in a spec)";
 
 #[derive(Debug, Default)]
 pub struct CurveOptions {

@@ -8,9 +8,9 @@ use crate::fraction::{FRACTION, is_fraction, settle_fraction};
 use crate::reading::Reading;
 use crate::table::wanted::{LENGTH, TEMPERATURE, TIME};
 use crate::table::{Column, Sheet};
+use crate::time::TIME_OPTION;
 use crate::untitled::{temperature_among, untitled_columns};
 
-const TIME_OPTION: &str = "--time-column (`time_column` in a spec)";
 const TEMPERATURE_OPTION: &str = "--temperature-column (`temperature_column` in a spec)";
 
 /// The setting of a recipe that says that a length without a unit is a strain.

@@ -10,6 +10,8 @@ use crate::reading::Reading;
 use crate::table::wanted::TIME;
 use crate::table::{Sheet, TimeForm};
 
+pub const TIME_OPTION: &str = "--time-column (`time_column` in a spec)";
+
 /// Plain times that start this many times later than they last are the readings of a clock.
 const LATE_START: f64 = 20.0;
 

@@ -3,6 +3,10 @@
 use jmak_base::error::{Error, Result};
 use jmak_model::require;
 
+/// A steady cooling starts at a multiple of this that lies at least as far above Ae3, and ends at the second temperature.
+const SOAK_MARGIN: f64 = 50.0;
+const ROOM: f64 = 25.0;
+
 /// An element's effect in °C per mass %, and the content up to which the formulas were fitted.
 struct Element {
     symbol: &'static str,
@@ -180,6 +184,12 @@ impl Steel {
     /// The temperature below which ferrite is stable.
     pub fn ae3(&self) -> f64 {
         self.given_ae3.unwrap_or_else(|| self.ae3_of_composition())
+    }
+
+    /// A path from austenite to room temperature at `rate`, for a spec that gives none.
+    pub fn steady_cooling(&self, rate: f64) -> [[f64; 2]; 2] {
+        let soak = SOAK_MARGIN * (self.ae3() / SOAK_MARGIN + 1.0).ceil();
+        [[0.0, soak], [(soak - ROOM) / rate, ROOM]]
     }
 
     fn ae3_of_composition(&self) -> f64 {

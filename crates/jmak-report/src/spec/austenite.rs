@@ -18,10 +18,6 @@ const ASTM_NUMBERS: Span = Span::new(-5.0, 20.0);
 /// No steel's austenite has a mean intercept outside this range, in millimetres.
 const USUAL_INTERCEPTS: Span = Span::new(1e-3, 2.0);
 
-/// With no path, an estimate cools by one degree a second, from this far above Ae3 to room temperature.
-const SOAK_MARGIN: f64 = 50.0;
-const ROOM: f64 = 25.0;
-
 /// The mean intercept that `field` gives. An ASTM number sets the unit of length to µm, if there is none.
 pub fn intercept(field: &Field, units: &mut Units) -> Result<f64> {
     let Some(number) = field.get(austenite::astm) else {
@@ -129,8 +125,8 @@ impl Reader<'_> {
         let treatment = match field.and_then(|field| field.get(cooling::path)) {
             Some(path) => self.path(&path, build)?,
             None => {
-                let soak = SOAK_MARGIN * (steel.ae3() / SOAK_MARGIN + 1.0).ceil();
-                let cooling = build(&[[0.0, soak], [(soak - ROOM) / seconds, ROOM]])?;
+                // With no path, an estimate cools by one degree a second.
+                let cooling = build(&steel.steady_cooling(seconds))?;
                 Treatment {
                     setup: Setup::default().with_cooling(cooling),
                     schedule: None,

@@ -21,10 +21,6 @@ use crate::spec::evidence::{MARKED_FRACTIONS, Mark};
 const EXACT: usize = 7;
 const ROUGH: usize = 4;
 
-/// The example path starts at a multiple of this above Ae3, and ends at the second temperature.
-const SOAK_MARGIN: f64 = 50.0;
-const ROOM: f64 = 25.0;
-
 /// The band is given at this many temperatures.
 const BAND_ROWS: usize = 11;
 
@@ -109,18 +105,14 @@ fn kinetics(calibration: &Calibration, parameters: Parameters, coverage: &Covera
 }
 
 fn cooling(calibration: &Calibration, table: &RateTable, steel: &Steel, rates: Span) -> String {
-    let soak = SOAK_MARGIN * (steel.ae3() / SOAK_MARGIN + 1.0).ceil();
     let rate = rounded((rates.low * rates.high).sqrt(), 1).clamp(1e-6, 1e6);
+    let [start, end] = steel.steady_cooling(rate);
     let (lowest, _) = table.span();
     let mut yaml = String::from(
         "cooling:\n  # Replace this path by yours: pairs of time and temperature, {file: log.csv}, or steps such as\n",
     );
     yaml += "  # {start: 900, steps: [{cool: 20, to: 680}, {hold: 60}, {cool: 20, to: 25}]}\n";
-    yaml += &format!(
-        "  path: [{}, {}]\n",
-        list(&[0.0, soak]),
-        list(&[(soak - ROOM) / rate, ROOM])
-    );
+    yaml += &format!("  path: [{}, {}]\n", list(&start), list(&end));
     yaml += &format!(
         "  above: {}  # no ferrite forms below this\n",
         shown(lowest, EXACT)

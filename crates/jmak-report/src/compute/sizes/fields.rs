@@ -4,6 +4,7 @@ use jmak_base::error::Result;
 use jmak_base::label::Label;
 use jmak_base::number::{percent, rounded};
 use jmak_base::units::Units;
+use jmak_numerics::statistics::NORMAL_95;
 use jmak_numerics::{Estimate, Ratio, Span};
 use jmak_plot::{Axis, Plot, Series};
 
@@ -15,8 +16,7 @@ use crate::parallel::in_order;
 /// Fewer fields than this are each named along the axis.
 const NAMED_FIELDS: usize = 15;
 
-/// The normal deviates of a 95% interval, and of the 99% point.
-const NORMAL_95: f64 = 1.96;
+/// The normal deviate of the 99% point.
 const NORMAL_99: f64 = 2.326;
 
 /// What one field gives by itself. It has no findings if it has too few grains.
