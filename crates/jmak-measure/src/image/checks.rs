@@ -2,8 +2,9 @@
 
 use jmak_numerics::Ratio;
 
+use super::gaps::NEARLY_CLOSED;
 use super::grains::{Gaps, Grains};
-use super::meaning::Meaning;
+use super::meaning::{Doubt, Meaning};
 use crate::field::ImageKind;
 
 /// In a phase mask, a largest region with the first share of the grains is all of them as one mass, and with the second
@@ -21,6 +22,9 @@ const CONFLICTING: f64 = 2.5;
 
 /// They are compared only if this many grains count.
 const FEWEST_GRAINS: usize = 20;
+
+/// A fraction is doubted if blank bands at the sides move it by more than this.
+const MOVED_BY_BANDS: f64 = 0.01;
 
 /// The mean intercept of a circle over the root of its area, on which ASTM E112 rests.
 const INTERCEPT_OF_ROOT_AREA: f64 = 0.886;
@@ -86,11 +90,26 @@ pub fn check(
     match grains.gaps {
         _ if largest_share > ONE_MASS => Some(Finding::OneMass),
         _ if intercept < SHORTEST_INTERCEPT => Some(Finding::PixelIntercepts),
-        Gaps::Open(share) => Some(Finding::OpenLines(share)),
+        Gaps::Open => Some(Finding::OpenLines(grains.idle_share)),
         _ if grains.has_blank_side() => Some(Finding::BlankSide),
         _ if largest_share > CLUSTER => Some(Finding::Clusters),
         _ => astm_excess(grains, weights, intercept)
             .filter(|excess| excess.abs() > DOUBTED)
             .map(Finding::Disagreement),
     }
+}
+
+/// What may be wrong with the results that the `finding` leaves standing.
+pub fn doubts(grains: &Grains, finding: Option<Finding>) -> Vec<Doubt> {
+    let mut doubts = Vec::new();
+    if grains.gaps != Gaps::Open && grains.idle_share > NEARLY_CLOSED {
+        doubts.push(Doubt::PartlyOpen(grains.idle_share));
+    }
+    if finding != Some(Finding::BlankSide)
+        && let Some(within) = grains.fraction_within_bands()
+        && (within - grains.fraction()).abs() > MOVED_BY_BANDS
+    {
+        doubts.push(Doubt::BlankBands { within });
+    }
+    doubts
 }

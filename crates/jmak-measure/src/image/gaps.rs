@@ -6,8 +6,11 @@ use super::classes::Class;
 use super::morphology::dilated;
 use super::regions::{BARRED, Components, UNSHARED, share_out};
 
-/// The bumps of closed lines make up to this share of their crossings idle. Beyond the second, areas are withheld.
-pub const CLOSED: f64 = 0.03;
+/// The bumps of closed lines make up to this share of their crossings idle.
+const CLOSED: f64 = 0.03;
+/// Beyond this, merged grains can lower the ASTM number by 0.3.
+pub const NEARLY_CLOSED: f64 = 0.07;
+/// Beyond this, areas are withheld.
 pub const OPEN: f64 = 0.12;
 
 /// A gap is closed up to twice this many pixels, and to twice this share of the distance between lines.

@@ -28,8 +28,8 @@ pub enum Gaps {
     None,
     /// Those up to this many pixels were closed.
     Closed(usize),
-    /// This share of the crossings closes no grain, and counts towards the intercepts only.
-    Open(f64),
+    /// Too many lines close no grain, and count towards the intercepts only.
+    Open,
 }
 
 pub struct Grains {
@@ -39,6 +39,8 @@ pub struct Grains {
     pub labels: Vec<u32>,
     pub regions: Vec<Region>,
     pub gaps: Gaps,
+    /// The share of the lines' crossings that have one region on both sides.
+    pub idle_share: f64,
     /// The pixels at which gaps were closed.
     pub seams: Vec<u32>,
     /// Whether each pixel lies on a line, if the lines are open. The regions then hardly show them.
@@ -85,7 +87,7 @@ impl Grains {
             Crossings::default()
         };
         let gaps = match reach {
-            _ if crossings.idle_share() > OPEN => Gaps::Open(crossings.idle_share()),
+            _ if crossings.idle_share() > OPEN => Gaps::Open,
             0 => Gaps::None,
             _ => Gaps::Closed(2 * reach),
         };
@@ -116,7 +118,7 @@ impl Grains {
                 start += run.len();
             }
         }
-        let idle_density = if matches!(gaps, Gaps::Open(_)) {
+        let idle_density = if gaps == Gaps::Open {
             (crossings.idle * stride) as f64 / (2 * labels.len()) as f64
         } else {
             0.0
@@ -127,8 +129,9 @@ impl Grains {
             labels,
             regions,
             gaps,
+            idle_share: crossings.idle_share(),
             seams,
-            open_lines: matches!(gaps, Gaps::Open(_))
+            open_lines: (gaps == Gaps::Open)
                 .then(|| pixels.iter().map(|&class| class == Class::Line).collect()),
             idle_density,
         })
@@ -158,8 +161,37 @@ impl Grains {
                 && ((0..depth).all(|index| changes(index) == 0)
                     || (1..=depth).all(|index| changes(count - index) == 0))
         };
-        !matches!(self.gaps, Gaps::Open(_))
-            && (is_blank(&row, self.height) || is_blank(&column, self.width))
+        self.gaps != Gaps::Open && (is_blank(&row, self.height) || is_blank(&column, self.width))
+    }
+
+    /// The area fraction of the grains, without any bands at the sides that hold one region or none.
+    pub fn fraction_within_bands(&self) -> Option<f64> {
+        let rows: Vec<&[u32]> = self.labels.chunks(self.width).collect();
+        let row_changes = |row: &usize| runs(rows[*row]).nth(1).is_some();
+        let column_changes =
+            |column: &usize| rows.iter().any(|row| row[*column] != rows[0][*column]);
+        let top = (0..self.height).find(row_changes)?;
+        let bottom = (0..self.height).rfind(row_changes)?;
+        let left = (0..self.width).find(column_changes)?;
+        let right = (0..self.width).rfind(column_changes)?;
+        let in_grains: usize = rows[top..=bottom]
+            .iter()
+            .map(|row| {
+                row[left..=right]
+                    .iter()
+                    .filter(|&&label| label != 0)
+                    .count()
+            })
+            .sum();
+        Some(in_grains as f64 / ((bottom + 1 - top) * (right + 1 - left)) as f64)
+    }
+
+    pub fn fraction(&self) -> f64 {
+        self.regions
+            .iter()
+            .map(|region| region.pixels)
+            .sum::<usize>() as f64
+            / self.labels.len() as f64
     }
 
     /// The grains' area over the whole area, in each part.

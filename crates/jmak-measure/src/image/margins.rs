@@ -16,6 +16,9 @@ const FIRST_LINES: usize = 3;
 /// At least this many lines are left.
 const SHORTEST_SIDE: usize = 8;
 
+/// Grains are cut off flush if the first line holds this share as much of them as the last of those. Tips hold half or less.
+const FLUSH: f64 = 0.8;
+
 /// The structure is judged by this many of its lines.
 const JUDGED_LINES: usize = 24;
 
@@ -25,6 +28,29 @@ fn share(line: &[u32], value: u32) -> f64 {
 
 fn mean(lines: &[Vec<u32>], of: impl Fn(&[u32]) -> f64) -> f64 {
     lines.iter().map(|line| of(line)).sum::<f64>() / lines.len() as f64
+}
+
+fn crossings(lines: &[Vec<u32>]) -> f64 {
+    mean(lines, |line| runs(line).count() as f64)
+}
+
+/// Whether the `first` lines inside a band of `value` look like the `rest`, and none of those could be blank by chance.
+/// Where the edge's grains were cleared, or few grains lie in a wide matrix, the structure sets in by degrees instead.
+fn sets_in_abruptly(first: &[Vec<u32>], rest: &[Vec<u32>], value: u32) -> bool {
+    let filled = |lines: &[Vec<u32>]| 1.0 - mean(lines, |line| share(line, value));
+    let is_value_rare = 1.0 - filled(rest) < RARE;
+    let is_crowded = crossings(rest) > CROWDED && crossings(first) > 0.5 * crossings(rest);
+    filled(first) > 0.5 * filled(rest) && (is_value_rare || is_crowded)
+}
+
+/// Whether several grains end flush with a band of `value`, as only a cut makes them. A regular pattern does so too, but
+/// has blank lines among the `rest`.
+fn is_cut_flush(first: &[Vec<u32>], rest: &[Vec<u32>], value: u32) -> bool {
+    let filled = |line: &[u32]| 1.0 - share(line, value);
+    let grains_cut = runs(&first[0]).filter(|run| run[0] != value).count();
+    grains_cut > 1
+        && filled(&first[0]) > FLUSH * filled(&first[FIRST_LINES - 1])
+        && rest.iter().all(|line| filled(line) > 0.0)
 }
 
 /// How many of `count` lines, from one side inwards, are a margin.
@@ -67,12 +93,7 @@ fn depth(count: usize, line: &dyn Fn(usize) -> Vec<u32>) -> usize {
             .map(|step| line(depth + (end - depth) * (2 * step + 1) / (2 * JUDGED_LINES)))
             .collect();
         let first: Vec<Vec<u32>> = (depth..depth + FIRST_LINES).map(line).collect();
-        let usual = mean(&rest, |line| share(line, value));
-        let crossings = |lines: &[Vec<u32>]| mean(lines, |line| runs(line).count() as f64);
-        // Where the edge's grains were cleared, or few grains lie in a wide matrix, the structure sets in by degrees.
-        let is_abrupt = 1.0 - mean(&first, |line| share(line, value)) > 0.5 * (1.0 - usual)
-            && (usual < RARE || crossings(&first) > 0.5 * crossings(&rest));
-        is_abrupt && (usual < RARE || crossings(&rest) > CROWDED)
+        sets_in_abruptly(&first, &rest, value) || is_cut_flush(&first, &rest, value)
     };
     let innermost = depths[depths.len() - 1];
     [innermost, plain].into_iter().find(is_margin).unwrap_or(0)

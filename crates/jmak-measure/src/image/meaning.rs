@@ -56,7 +56,7 @@ pub struct Meaning {
     pub joins_corners: bool,
 }
 
-/// What may be wrong with a meaning.
+/// What may be wrong with a result that is given all the same.
 pub enum Doubt {
     DarkIslands {
         dark: u32,
@@ -65,6 +65,12 @@ pub enum Doubt {
     FewColours(usize),
     /// The other phase of a phase mask has thin parts that could be lines.
     HiddenLines,
+    /// This share of the lines closes no grain, even with their gaps closed.
+    PartlyOpen(f64),
+    /// The fraction is another `within` blank bands at the sides, which were not taken for margins.
+    BlankBands {
+        within: f64,
+    },
 }
 
 /// The values by their area, the largest first.

@@ -173,7 +173,13 @@ fn account(
         counted(grains.regions.len(), "region")
     ));
     note.extend_from_slice(sentences);
-    let mut doubts: Vec<String> = mended.doubts.iter().map(wording::doubt).collect();
+    let of_results = checks::doubts(grains, finding);
+    let mut doubts: Vec<String> = mended
+        .doubts
+        .iter()
+        .chain(&of_results)
+        .map(wording::doubt)
+        .collect();
     if (options.keep_edge || options.exclude_edge) && FEW_ON_EDGE * on_edge > grains.regions.len() {
         doubts.push("many grains touch the edge, so without the edge correction the sizes come out too small.".into());
     }

@@ -13,14 +13,27 @@ const SINGLE_PARTS: f64 = 0.25;
 const THIN: f64 = 0.5;
 const LONG: usize = 4;
 
-/// They are drawn with one width, so that crossings of about that length are this many times as common as those three
-/// to four times as long. What is left of a phase between its grains tapers instead.
-const EVEN: f64 = 3.5;
-/// Much of a phase in the value of the lines can hide them down to this.
-const NEARLY_EVEN: f64 = 1.8;
+/// What it takes for thin parts to pass as drawn lines.
+struct Evidence {
+    /// Lines have one width, so crossings of about that length are this many times as common as those three to four
+    /// times as long. What is left of a phase between its grains tapers instead.
+    evenness: f64,
+    /// A row or a column crosses at least this many of them, on average.
+    lines: f64,
+}
 
-/// A row or a column crosses at least this many of them, on average.
-const LEAST_LINES: f64 = 1.0;
+const CLEAR: Evidence = Evidence {
+    evenness: 3.5,
+    lines: 1.0,
+};
+/// Much of a phase in the value of the lines can hide them down to this.
+const FAINT: Evidence = Evidence {
+    evenness: 1.8,
+    lines: 0.5,
+};
+
+/// Nothing tapers if crossings shorter than the width are rarer than this, against those of the width.
+const TAPERING: f64 = 0.1;
 
 /// A length of crossing is common if it comes this share as often as the commonest.
 const COMMON: f64 = 0.4;
@@ -70,12 +83,18 @@ impl Shape {
             - self.crossings.partition_point(|&length| length < shortest)) as f64
     }
 
-    /// The width of its lines, if it has any: the shortest of its common crossings, since oblique ones are longer.
+    /// The width of its lines, if it has any: the shortest of its common crossings, since oblique ones are longer. Those
+    /// make the next length common too, which tells lines from slivers.
     pub fn line_width(&self) -> usize {
         let commonest = runs(&self.crossings).map(<[usize]>::len).max().unwrap_or(0) as f64;
+        let count = |length: usize| self.count_between(length, length);
+        let is_common = |length: usize| count(length) > COMMON * commonest;
         runs(&self.crossings)
-            .find(|alike| alike.len() as f64 > COMMON * commonest)
-            .map_or(1, |alike| alike[0])
+            .map(|alike| alike[0])
+            .find(|&length| {
+                count(length) == commonest || (is_common(length) && is_common(length + 1))
+            })
+            .unwrap_or(1)
     }
 
     /// That width over what lies between.
@@ -89,15 +108,20 @@ impl Shape {
 
     /// Whether it draws lines, which may have gaps, and may share their value with a phase.
     pub fn has_lines(&self) -> bool {
-        self.is_drawn(EVEN)
+        self.is_drawn(CLEAR) || (self.is_drawn(FAINT) && self.never_tapers())
     }
 
     /// Whether lines could be hidden in it.
     pub fn may_have_lines(&self) -> bool {
-        self.is_drawn(NEARLY_EVEN)
+        self.is_drawn(FAINT)
     }
 
-    fn is_drawn(&self, evenness: f64) -> bool {
+    fn never_tapers(&self) -> bool {
+        let width = self.line_width();
+        width > 1 && self.count_between(1, width - 1) < TAPERING * self.count_between(width, width)
+    }
+
+    fn is_drawn(&self, least: Evidence) -> bool {
         let width = self.line_width();
         let in_long_parts: usize = self
             .parts
@@ -111,10 +135,10 @@ impl Shape {
         let density = |shortest: usize, longest: usize| {
             self.count_between(shortest, longest) / (longest + 1 - shortest) as f64
         };
-        let is_even = density(width, oblique) > evenness * density(2 * oblique, 3 * oblique);
+        let is_even = density(width, oblique) > least.evenness * density(2 * oblique, 3 * oblique);
         self.thickness() < THIN
             && is_even
             && 2 * in_long_parts > self.pixels
-            && across > LEAST_LINES * self.sampled_lines as f64
+            && across > least.lines * self.sampled_lines as f64
     }
 }

@@ -277,18 +277,17 @@ fn trial(seed: u64) -> Verdict {
             .ok()
             .and_then(|_| report.estimate(key).ok())
     };
-    let has_areas = value(&found, "median_diameter").is_some();
-    let astm = [
-        value(&found, "astm_number"),
-        value(
-            &truth,
-            if has_areas {
-                "astm_number"
-            } else {
-                "astm_number_by_intercept"
-            },
-        ),
-    ];
+    let has_areas = |report: &Report| value(report, "median_diameter").is_some();
+    let by_intercept = |report: &Report| {
+        value(report, "astm_number_by_intercept").or(value(report, "astm_number"))
+    };
+    let astm = [&found, &truth].map(|report| {
+        if has_areas(&found) && has_areas(&truth) {
+            value(report, "astm_number")
+        } else {
+            by_intercept(report)
+        }
+    });
     let is_astm_right = style == Style::Phases
         || matches!(astm, [Some(found), Some(truth)] if (found - truth).abs() <= ASTM_ALLOWED);
     let found_fraction = value(&found, "area_fraction").unwrap_or(1.0);

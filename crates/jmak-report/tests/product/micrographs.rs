@@ -237,3 +237,104 @@ fn only_a_real_second_phase_gives_an_area_fraction() {
     });
     assert!(with_bar.expect(0, &["data bar"]).json()["estimates"]["area_fraction"].is_null());
 }
+
+/// White where `is_grain` holds for a column and a row.
+fn mask_of(is_grain: impl Fn(usize, usize) -> bool) -> Vec<u8> {
+    let level = |at: usize| {
+        if is_grain(at % SIDE, at / SIDE) {
+            255
+        } else {
+            0
+        }
+    };
+    png(
+        png::ColorType::Grayscale,
+        &(0..SIDE * SIDE).map(level).collect::<Vec<_>>(),
+    )
+}
+
+#[test]
+fn a_margin_around_a_few_islands_is_cut_off_or_doubted() {
+    const MARGIN: usize = 30;
+    let folder = Folder::new();
+    let inside = MARGIN..SIDE - MARGIN;
+    // Slanted stripes, which cover 0.3 of the area, end flush with the margin.
+    let is_stripe = |column: usize, row: usize| (column + row) % 80 < 24;
+    folder.write(
+        "stripes.png",
+        mask_of(|column, row| {
+            inside.contains(&column) && inside.contains(&row) && is_stripe(column, row)
+        }),
+    );
+    let stripes = folder
+        .run("unfold stripes.png --phase 255 --json")
+        .expect(0, &["leaves 240 × 240"]);
+    assert_close(stripes.estimate("area_fraction"), 0.3, 1e-12);
+
+    // Nothing tells whether the band around these discs is a margin.
+    let from_centre = |place: usize| (place - MARGIN) as f64 % 80.0 - 39.5;
+    folder.write(
+        "discs.png",
+        mask_of(|column, row| {
+            inside.contains(&column)
+                && inside.contains(&row)
+                && from_centre(column).hypot(from_centre(row)) < 30.0
+        }),
+    );
+    let discs = folder
+        .run("unfold discs.png --phase 255 --json")
+        .expect(0, &["blank bands", "is then 0.53"]);
+    let area = 9.0 * std::f64::consts::PI * 30.0 * 30.0;
+    assert_close(
+        discs.estimate("area_fraction"),
+        area / (SIDE * SIDE) as f64,
+        0.005,
+    );
+}
+
+#[test]
+fn an_image_with_too_few_sections_to_unfold_keeps_its_fraction() {
+    let folder = Folder::new();
+    let from_centre = |place: usize| place as f64 % 100.0 - 49.5;
+    folder.write(
+        "discs.png",
+        mask_of(|column, row| from_centre(column).hypot(from_centre(row)) < 48.0),
+    );
+    let discs = folder
+        .run("unfold discs.png --phase 255 --image phase --json --out report")
+        .expect(0, &["gives no three-dimensional sizes", "there are 9"]);
+    assert_close(
+        discs.estimate("area_fraction"),
+        std::f64::consts::PI * 0.48 * 0.48,
+        0.005,
+    );
+    // The mean chord of a circle is πr/2.
+    assert_close(
+        discs.estimate("mean_intercept"),
+        std::f64::consts::PI * 24.0,
+        0.01,
+    );
+    folder.run("verify report").expect(0, &["Verified:"]);
+}
+
+#[test]
+fn specks_on_thick_lines_do_not_hide_them() {
+    let folder = Folder::new();
+    let mut random = fastrand::Rng::with_seed(5);
+    // Squares 30 pixels apart, with lines 3 wide. Every fourth is pearlite, which is black like the lines.
+    let is_ferrite = |column: usize, row: usize| {
+        let is_line = (column + 16) % 30 < 3 || (row + 16) % 30 < 3;
+        let is_pearlite =
+            ((column + 15) / 30).is_multiple_of(2) && ((row + 15) / 30).is_multiple_of(2);
+        !is_line && !is_pearlite
+    };
+    let is_speck: Vec<bool> = (0..SIDE * SIDE).map(|_| random.f64() < 0.03).collect();
+    folder.write(
+        "mask.png",
+        mask_of(|column, row| is_ferrite(column, row) != is_speck[row * SIDE + column]),
+    );
+    let found = folder
+        .run("unfold mask.png --json")
+        .expect(0, &["0 marks the boundaries", "specks"]);
+    assert_close(found.estimate("area_fraction"), 0.75, 0.02);
+}

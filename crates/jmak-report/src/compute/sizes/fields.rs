@@ -111,7 +111,12 @@ pub fn report(
         .as_ref()
         .map_or(0.0, |unfolding| unfolding.limit());
     let fields = in_order(&micrograph.fields, |_, field| {
-        match Measured::pooled(micrograph, std::slice::from_ref(field), limit) {
+        let field = std::slice::from_ref(field);
+        let measured = match specimen.unfolding {
+            Some(_) => Measured::pooled(micrograph, field, limit),
+            None => Measured::without_sizes(micrograph, field),
+        };
+        match measured {
             Ok(measured) => Ok(Alone {
                 count: measured.count,
                 findings: measured.findings(units)?,

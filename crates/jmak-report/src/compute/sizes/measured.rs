@@ -22,6 +22,8 @@ pub struct Measured<'a> {
     pub count: Option<usize>,
     pub intercept: Option<Estimate>,
     pub fraction: Option<Estimate>,
+    /// Why the sections of images were not unfolded, if they have any.
+    pub obstacle: Option<Error>,
 }
 
 fn unlike() -> Error {
@@ -99,59 +101,81 @@ impl<'a> Measured<'a> {
             .iter()
             .map(|field| field.limit)
             .fold(0.0, f64::max);
-        Self::pooled(micrograph, &micrograph.fields, limit)
+        let fields = &micrograph.fields;
+        Self::pooled(micrograph, fields, limit)
+            .or_else(|error| {
+                // An image's fraction and intercepts do not depend on its sections.
+                let are_images = fields.iter().all(|field| field.picture.is_some());
+                match Self::without_sizes(micrograph, fields) {
+                    Ok(found) if are_images => Ok(Self {
+                        obstacle: Some(error),
+                        ..found
+                    }),
+                    _ => Err(error),
+                }
+            })
             .map_err(|error| error.at(micrograph.name()))
     }
 
-    pub fn pooled(micrograph: &'a Micrograph, fields: &[Field], limit: f64) -> Result<Self> {
-        let parts =
-            |of: fn(&Field) -> &Vec<Ratio>| fields.iter().flat_map(of).copied().collect::<Vec<_>>();
-        let ratio = |of: fn(&Field) -> &Vec<Ratio>| {
-            Estimate::ratio(&parts(of)).filter(|_| fields.iter().all(|field| !of(field).is_empty()))
+    /// The mean intercept and the area fraction, as far as all `fields` have them.
+    fn by_test_lines(micrograph: &'a Micrograph, fields: &[Field]) -> Self {
+        let ratio = |parts_of: fn(&Field) -> &Vec<Ratio>| {
+            let parts: Vec<Ratio> = fields.iter().flat_map(parts_of).copied().collect();
+            Estimate::ratio(&parts)
+                .filter(|_| fields.iter().all(|field| !parts_of(field).is_empty()))
         };
-        let mut found = Self {
+        Self {
             micrograph,
             unfolding: None,
             count: None,
             intercept: ratio(|field| &field.intercepts),
             fraction: ratio(|field| &field.coverage).filter(|fraction| fraction.value() < 1.0),
-        };
+            obstacle: None,
+        }
+    }
+
+    pub fn without_sizes(micrograph: &'a Micrograph, fields: &[Field]) -> Result<Self> {
+        let found = Self::by_test_lines(micrograph, fields);
+        if found.intercept.is_none() && found.fraction.is_some() {
+            return Ok(found);
+        }
+        let parts: Vec<Ratio> = fields
+            .iter()
+            .flat_map(|field| &field.intercepts)
+            .copied()
+            .collect();
+        let intercept = Estimate::ratio(&parts).ok_or_else(|| {
+            Error::input(
+                "the intercepts are too few, or all alike; measure at least three different ones",
+            )
+        })?;
+        let count: f64 = parts.iter().map(|part| part.denominator).sum();
+        Ok(Self {
+            count: Some(count.round() as usize),
+            intercept: Some(intercept),
+            ..found
+        })
+    }
+
+    pub fn pooled(micrograph: &'a Micrograph, fields: &[Field], limit: f64) -> Result<Self> {
+        let lacks_sizes = |field: &Field| matches!(field.sizes, Sizes::Absent);
+        let is_whole_specimen = fields.len() == micrograph.fields.len();
         let (unfolding, is_counted) = match fields[0].sizes {
             Sizes::Sections { .. } => (unfold_sections(fields, limit)?, true),
             Sizes::Classes { .. } => unfold_classes(
                 fields,
                 limit,
-                micrograph
-                    .count
-                    .filter(|_| fields.len() == micrograph.fields.len()),
+                micrograph.count.filter(|_| is_whole_specimen),
             )?,
-            Sizes::Absent
-                if fields
-                    .iter()
-                    .all(|field| matches!(field.sizes, Sizes::Absent)) =>
-            {
-                let intercepts = parts(|field| &field.intercepts);
-                if found.intercept.is_none() && found.fraction.is_some() {
-                    return Ok(found);
-                }
-                found.count = Some(
-                    intercepts
-                        .iter()
-                        .map(|part| part.denominator)
-                        .sum::<f64>()
-                        .round() as usize,
-                );
-                return Ok(Self {
-                    intercept: Some(Estimate::ratio(&intercepts).ok_or_else(|| Error::input("the intercepts are too few, or all alike; measure at least three different ones"))?),
-                    ..found
-                });
+            Sizes::Absent if fields.iter().all(lacks_sizes) => {
+                return Self::without_sizes(micrograph, fields);
             }
             Sizes::Absent => return Err(unlike()),
         };
         Ok(Self {
             count: is_counted.then(|| unfolding.count()),
             unfolding: Some(unfolding),
-            ..found
+            ..Self::by_test_lines(micrograph, fields)
         })
     }
 

@@ -125,6 +125,12 @@ fn describe(
         )),
         _ => {}
     }
+    if let Some(obstacle) = &specimen.obstacle {
+        section.warn(format!(
+            "**{name} gives no three-dimensional sizes:** {}.",
+            escape_markdown(&obstacle.to_string())
+        ));
+    }
     let mut goodness = None;
     let mut classes = Vec::new();
     if let Some(unfolding) = &specimen.unfolding {
