@@ -3,8 +3,9 @@
 use jmak_base::error::{Error, Result};
 use jmak_model::require;
 
-/// A steady cooling starts at a multiple of this that lies at least as far above Ae3, and ends at the second temperature.
+/// A steady cooling starts at a multiple of this that lies at least as far above Ae3.
 const SOAK_MARGIN: f64 = 50.0;
+/// The temperature at which it ends.
 const ROOM: f64 = 25.0;
 
 /// An element's effect in °C per mass %, and the content up to which the formulas were fitted.
@@ -53,6 +54,15 @@ const ELEMENTS: [Element; 25] = [
     element("O", 0.0, 0.0, 0.05),
     element("Fe", 0.0, 0.0, 100.0),
 ];
+/// The place of carbon among the [`ELEMENTS`].
+const CARBON: usize = 0;
+/// Contents above these, in mass %, are refused and not merely doubted. With more carbon it is a cast iron.
+const MOST_CARBON: f64 = 2.0;
+const MOST_ALLOY: f64 = 30.0;
+
+/// The constant terms of the two formulas, in °C.
+const AE3_OF_IRON: f64 = 910.0;
+const BAINITE_START_OF_IRON: f64 = 637.0;
 /// The carbon in ferrite, in mass %.
 const FERRITE_CARBON: f64 = 0.02;
 /// The fall of Ae3 with √C.
@@ -118,10 +128,10 @@ impl Steel {
                 ))
                 .in_row(row)
             })?;
-            let most = if place == 0 {
-                2.0
+            let most = if place == CARBON {
+                MOST_CARBON
             } else {
-                ELEMENTS[place].highest.max(30.0)
+                ELEMENTS[place].highest.max(MOST_ALLOY)
             };
             let checked = require(
                 ELEMENTS[place].symbol,
@@ -133,8 +143,8 @@ impl Steel {
         }
         require(
             "C",
-            steel.contents[0],
-            steel.contents[0] > 0.0,
+            steel.carbon(),
+            steel.carbon() > 0.0,
             "above 0; give the carbon content in mass %",
         )?;
         Ok(steel)
@@ -170,7 +180,7 @@ impl Steel {
     }
 
     fn carbon(&self) -> f64 {
-        self.contents[0]
+        self.contents[CARBON]
     }
 
     fn sum(&self, effect: fn(&Element) -> f64) -> f64 {
@@ -193,12 +203,12 @@ impl Steel {
     }
 
     fn ae3_of_composition(&self) -> f64 {
-        910.0 - CARBON_SLOPE * self.carbon().sqrt() + self.sum(|element| element.on_ae3)
+        AE3_OF_IRON - CARBON_SLOPE * self.carbon().sqrt() + self.sum(|element| element.on_ae3)
     }
 
     /// The temperature at which bainite starts to form.
     pub fn bainite_start(&self) -> f64 {
-        637.0 + self.sum(|element| element.on_bainite)
+        BAINITE_START_OF_IRON + self.sum(|element| element.on_bainite)
     }
 
     /// P_eq by the paper's carbon balance, with the austenite's content from the formula for Ae3 solved for carbon.
@@ -221,18 +231,12 @@ impl Steel {
 
     pub fn doubts(&self) -> Vec<SteelDoubt> {
         let mut doubts = Vec::new();
-        for (
-            &Element {
-                symbol, highest, ..
-            },
-            content,
-        ) in ELEMENTS.iter().zip(self.contents)
-        {
-            if content > highest {
+        for (element, content) in ELEMENTS.iter().zip(self.contents) {
+            if content > element.highest {
                 doubts.push(SteelDoubt::Rich {
-                    symbol,
+                    symbol: element.symbol,
                     content,
-                    highest,
+                    highest: element.highest,
                     has_ae3: self.given_ae3.is_some(),
                 });
             }
@@ -259,11 +263,12 @@ impl Steel {
         while high > lowest.max(ABSOLUTE_ZERO) {
             let is_straight = |&low: &f64| {
                 let sag = self.p_eq(0.5 * (low + high)) - 0.5 * (self.p_eq(low) + self.p_eq(high));
-                sag.abs() < TABLE_TOLERANCE
-                    && curvature.abs() * ((high - low) / 200.0).powi(2) < RATE_TOLERANCE
+                // Half the step, in the 100 K to which the curvature refers.
+                let half_step = (high - low) / 200.0;
+                let rate_sag = curvature.abs() * half_step.powi(2);
+                sag.abs() < TABLE_TOLERANCE && rate_sag < RATE_TOLERANCE
             };
-            let multiples_below =
-                TABLE_STEPS.map(|step| ((high / step - 1e-9).ceil() - 1.0) * step);
+            let multiples_below = TABLE_STEPS.map(|step| multiple_below(high, step));
             let shortest = high - TABLE_STEPS[TABLE_STEPS.len() - 1];
             high = multiples_below
                 .into_iter()
@@ -275,4 +280,10 @@ impl Steel {
         found.reverse();
         found
     }
+}
+
+/// The highest multiple of `step` that lies below `value` by more than a rounding error.
+fn multiple_below(value: f64, step: f64) -> f64 {
+    const ROUNDING: f64 = 1e-9;
+    ((value / step - ROUNDING).ceil() - 1.0) * step
 }

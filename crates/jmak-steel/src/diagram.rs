@@ -8,10 +8,11 @@ use crate::composition::Steel;
 /// Ferrite only nears P_eq, so a cooling cannot be held to a point above this share of it.
 const REACHABLE: f64 = 0.97;
 
-/// A path starts this many degrees above Ae3. A cooling goes on to the second number below the lowest temperature of
-/// ferrite, and a hold for this many times its last point.
+/// A path starts this many degrees above Ae3.
 const SOAK_MARGIN: f64 = 10.0;
+/// A cooling goes on for this many degrees below the lowest temperature of ferrite.
 const COOLED_BEYOND: f64 = 100.0;
+/// A hold lasts this many times as long as its last point takes.
 const HELD_BEYOND: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -60,12 +61,13 @@ pub struct Curve {
 pub struct Diagram {
     pub curves: Vec<Curve>,
     pub omitted: Vec<(DiagramPoint, Omitted)>,
-    /// Whether the fractions of its holds were taken for shares of P_eq.
+    /// Whether its fractions were taken for shares of P_eq.
     pub has_shares: bool,
 }
 
 impl Diagram {
-    /// The fractions of holds are shares of P_eq if they are `named`, as start or finish, or if any could be nothing else.
+    /// All fractions are taken for shares of P_eq if there are holds whose points `are_named`, as start or finish, or if a
+    /// hold has a fraction that ferrite could not reach.
     pub fn new(points: &[DiagramPoint], are_named: bool, steel: &Steel, lowest: f64) -> Self {
         let is_hold = |point: &DiagramPoint| matches!(point.condition, Condition::Hold(_));
         let is_beyond =

@@ -22,6 +22,7 @@ pub const START_ERROR: f64 = 18.0;
 /// Q/R, in kelvin.
 const ACTIVATION: f64 = 27_500.0 / 1.987;
 const KELVIN: f64 = 273.15;
+/// The rate doubles this many times for each unit of G.
 const GRAIN_EFFECT: f64 = 0.41;
 
 /// G falls by this much for each decade of the mean intercept, and has the second value at 1 mm (ASTM E112).
@@ -94,13 +95,16 @@ pub fn intercept_of_astm(number: f64) -> f64 {
     10f64.powf((ASTM_OF_MILLIMETRE - number) / ASTM_PER_DECADE)
 }
 
+/// The integrand of S is singular as x^−0.4 at both ends. Substituting this power, 1/(1 − 0.4), makes it finite.
+const STRETCH: f64 = 5.0 / 3.0;
+
 /// X, as a function of a variable from 0 to 1 in which S has no singular end.
 fn stretched(variable: f64) -> f64 {
-    let formed = variable.powf(5.0 / 3.0);
-    formed / (formed + (1.0 - variable).powf(5.0 / 3.0))
+    let formed = variable.powf(STRETCH);
+    formed / (formed + (1.0 - variable).powf(STRETCH))
 }
 
-/// S, with that variable.
+/// Pairs of S and that variable, by the midpoint rule.
 static SHAPE: LazyLock<Vec<Point>> = LazyLock::new(|| {
     let step = 1.0 / f64::from(SHAPE_STEPS);
     let mut table = vec![[0.0, 0.0]];
@@ -108,7 +112,7 @@ static SHAPE: LazyLock<Vec<Point>> = LazyLock::new(|| {
     for index in 0..SHAPE_STEPS {
         let middle = (f64::from(index) + 0.5) * step;
         let x = stretched(middle);
-        let slope = 5.0 / 3.0 * x * (1.0 - x) / (middle * (1.0 - middle));
+        let slope = STRETCH * x * (1.0 - x) / (middle * (1.0 - middle));
         integral += step * slope / (x.powf(0.4 * (1.0 - x)) * (1.0 - x).powf(0.4 * x));
         table.push([integral, f64::from(index + 1) / f64::from(SHAPE_STEPS)]);
     }

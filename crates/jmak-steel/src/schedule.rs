@@ -5,7 +5,6 @@ use jmak_model::require;
 
 /// One step of a [`Schedule`].
 #[derive(Clone, Copy, Debug, PartialEq)]
-
 pub enum Step {
     /// Cools or heats at a constant rate.
     Ramp {
@@ -64,15 +63,19 @@ impl Schedule {
 
     /// The start and the end of each step, as `[time, temperature]`.
     pub fn path(&self) -> Vec<[f64; 2]> {
-        self.steps
-            .iter()
-            .fold(vec![[0.0, self.start]], |mut path, step| {
-                let [time, temperature] = path[path.len() - 1];
-                path.push(match *step {
-                    Step::Ramp { rate, to } => [time + (to - temperature).abs() / rate, to],
-                    Step::Hold(length) => [time + length, temperature],
-                });
-                path
-            })
+        let mut time = 0.0;
+        let mut temperature = self.start;
+        let mut path = vec![[time, temperature]];
+        for step in &self.steps {
+            match *step {
+                Step::Ramp { rate, to } => {
+                    time += (to - temperature).abs() / rate;
+                    temperature = to;
+                }
+                Step::Hold(duration) => time += duration,
+            }
+            path.push([time, temperature]);
+        }
+        path
     }
 }

@@ -80,9 +80,9 @@ pub fn by_additivity(table: &[Isotherm], path: &[Point], from: f64, to: f64) -> 
         if duration <= 0.0 {
             continue;
         }
-        let steps = ((last - first).abs() * duration / (end - start) / STEP_DEGREES)
-            .max(FEWEST_STEPS * duration / (to - from))
-            .ceil();
+        let degrees = (last - first).abs() * duration / (end - start);
+        let fewest_steps = FEWEST_STEPS * duration / (to - from);
+        let steps = (degrees / STEP_DEGREES).max(fewest_steps).ceil();
         let step = duration / steps;
         for index in 0..steps as usize {
             let time = start.max(from) + step * (index + 1) as f64;

@@ -50,6 +50,16 @@ fn powers(temperature: f64, reference: f64, count: usize) -> Vec<f64> {
     (0..count).map(|power| offset.powi(power as i32)).collect()
 }
 
+/// How many times larger, or smaller, a new specimen's mean grain volume may be, going by these errors of its logarithm.
+fn volume_factor(ln_errors: &[f64]) -> Option<f64> {
+    if ln_errors.len() < FEWEST_MICROGRAPHS {
+        return None;
+    }
+    let error = root_mean_square(ln_errors.iter().copied())?;
+    let student = t_squared(ln_errors.len() - 1).sqrt();
+    Some((student * error).exp().min(WIDEST))
+}
+
 impl Band {
     /// `ln_volume_errors` are those of the micrographs that were left out.
     pub(super) fn of(
@@ -68,26 +78,20 @@ impl Band {
         .count();
         let mut columns = vec![Vec::new(); count];
         let mut squares = 0.0;
-        for (specimen, ln_speed) in specimens
-            .iter()
-            .zip(&fit.ln_speeds)
-            .filter(|(specimen, _)| specimen.is_active())
-        {
+        let mut temperatures = Vec::new();
+        for (specimen, ln_speed) in specimens.iter().zip(&fit.ln_speeds) {
+            if !specimen.is_active() {
+                continue;
+            }
             squares += ln_speed * ln_speed;
-            for (column, power) in columns.iter_mut().zip(powers(
-                specimen.moment(DECISIVE_SHARE).temperature,
-                reference,
-                count,
-            )) {
+            let decisive = specimen.moment(DECISIVE_SHARE).temperature;
+            for (column, power) in columns.iter_mut().zip(powers(decisive, reference, count)) {
                 column.push(power);
             }
+            temperatures.extend([decisive, specimen.half_way().temperature]);
         }
         let runs = columns[0].len();
-        let active = specimens.iter().filter(|specimen| specimen.is_active());
-        let covered = Span::of(active.flat_map(|specimen| {
-            [DECISIVE_SHARE, 0.5].map(|share| specimen.moment(share).temperature)
-        }))
-        .unwrap_or_default();
+        let covered = Span::of(temperatures).unwrap_or_default();
         let too_few = Unbanded {
             runs_needed: (count + LEAST_FREEDOM).max(runs + 1),
         };
@@ -95,19 +99,13 @@ impl Band {
             .checked_sub(count)
             .filter(|&freedom| freedom >= LEAST_FREEDOM)
             .ok_or(too_few)?;
-        let volume_error = root_mean_square(ln_volume_errors.iter().copied())
-            .filter(|_| ln_volume_errors.len() >= FEWEST_MICROGRAPHS);
         Ok(Self {
             scatter: (squares / freedom as f64).sqrt().max(LEAST_SCATTER),
             freedom,
             reference,
             covered,
             covariance: linear::inverse(&products(&columns, &columns)).ok_or(too_few)?,
-            volume_factor: volume_error.map(|error| {
-                (t_squared(ln_volume_errors.len() - 1).sqrt() * error)
-                    .exp()
-                    .min(WIDEST)
-            }),
+            volume_factor: volume_factor(ln_volume_errors),
         })
     }
 

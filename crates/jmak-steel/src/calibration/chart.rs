@@ -8,9 +8,9 @@ use super::law::{Classical, Form, Law, LnRate, Revisited};
 pub const PARABOLIC: f64 = 0.5;
 /// Avrami's n of a curve whose shape is not known.
 const USUAL_EXPONENT: f64 = 1.5;
-/// Half of a specimen is filled by spheres of the radius z when there are this many in each z³, and by slabs on its
-/// boundaries when z is this share of its mean intercept.
+/// Spheres of the radius z fill half of a specimen when there are this many in each z³: ln 2 / (4π/3).
 const SPHERES_AT_HALF: f64 = 0.165;
+/// Slabs on its boundaries fill half of it when z is this share of its mean intercept: ln 2 / 4.
 const SLABS_AT_HALF: f64 = 0.173;
 /// Nuclei that appear over a time fill about as much as this share of them would from its start.
 const EARLY_SHARE: f64 = 0.3;
@@ -101,12 +101,21 @@ impl Chart {
     }
 
     /// The value that a coefficient has while it is not free.
-    pub fn resting(&self, coefficient: Coefficient) -> f64 {
+    fn resting(&self, coefficient: Coefficient) -> f64 {
         match (coefficient, self.form) {
             (Coefficient::Exponent, Form::Classical) => USUAL_EXPONENT,
             (Coefficient::Exponent, _) => self.gamma,
             _ => 0.0,
         }
+    }
+
+    /// Values for the free coefficients: this `speed`, and all others at rest.
+    pub fn start_at(&self, speed: f64) -> Vec<f64> {
+        let value = |&coefficient: &Coefficient| match coefficient {
+            Coefficient::Speed => speed,
+            _ => self.resting(coefficient),
+        };
+        self.free.iter().map(value).collect()
     }
 
     pub fn get(&self, coefficient: Coefficient, values: &[f64]) -> f64 {
@@ -155,7 +164,8 @@ impl Chart {
         if self.form.is_continuous() {
             count /= EARLY_SHARE * ln_time.exp();
         }
-        // Growth and nucleation have one slope, but for the split. Sites have none.
+        // The trend is that of α ρ*³. α and ρ* get one slope, but for the split, so ρ* has a quarter of it. Sites do not
+        // depend on the temperature, which leaves ρ* a third.
         let share = if self.form.has_sites() {
             1.0 / 3.0
         } else {

@@ -16,6 +16,10 @@ use crate::composition::Steel;
 pub const LEAST_FERRITE: f64 = 0.1;
 /// Temperatures closer than this show no slope.
 const DISTINCT: f64 = 15.0;
+/// For that, a run counts with its temperatures at these shares of its ferrite.
+const TELLING_SHARES: [f64; 2] = [0.2, 0.8];
+/// Micrographs show a trend in size if their runs are half transformed more than this many degrees apart.
+const DISTINCT_FOR_SIZES: f64 = 0.5 * DISTINCT;
 /// The reference temperature is a multiple of this.
 const ROUND_DEGREES: f64 = 10.0;
 /// The austenite's intercept where none was measured. Fractions do not depend on it.
@@ -114,6 +118,14 @@ impl Choice {
             .iter()
             .find(|candidate| candidate.form() == form)
     }
+
+    /// The candidate of `form`, or the chosen one if no form is given.
+    pub fn given_or_chosen(&self, form: Option<Form>) -> Option<&Candidate> {
+        match form {
+            Some(form) => self.of(form),
+            None => Some(self.chosen()),
+        }
+    }
 }
 
 pub enum Unfitted {
@@ -128,6 +140,7 @@ impl Specimen {
     }
 }
 
+/// The width σ of all unfolded micrographs. Its interval is the wider of those from their own errors and from their scatter.
 fn pooled_sigma(specimens: &[&Specimen]) -> Option<Estimate> {
     let ln_width = |measurement: &Measurement| match measurement {
         Measurement::Sizes(unfolding) => Some(unfolding.log_sd().map(|log_sd| (3.0 * log_sd).ln())),
@@ -140,27 +153,23 @@ fn pooled_sigma(specimens: &[&Specimen]) -> Option<Estimate> {
         .collect();
     let centre = mean(widths.iter().map(Estimate::value))?;
     let count = widths.len() as f64;
-    let within = Estimate::symmetric(
-        centre,
-        widths
-            .iter()
-            .map(|width| (width.error() / count).powi(2))
-            .sum(),
-        AMPLE_FREEDOM,
-    );
+    let own_variance = widths
+        .iter()
+        .map(|width| (width.error() / count).powi(2))
+        .sum();
+    let within = Estimate::symmetric(centre, own_variance, AMPLE_FREEDOM);
     let squares: f64 = widths
         .iter()
         .map(|width| (width.value() - centre).powi(2))
         .sum();
+    // A single micrograph makes this NaN, which is not wider.
     let between = Estimate::symmetric(centre, squares / (count * (count - 1.0)), widths.len() - 1);
-    Some(
-        if between.high() > within.high() {
-            between
-        } else {
-            within
-        }
-        .exp(),
-    )
+    let wider = if between.high() > within.high() {
+        between
+    } else {
+        within
+    };
+    Some(wider.exp())
 }
 
 /// How far apart the temperatures lie at which `specimens` reach the `shares` of their ferrite.
@@ -205,7 +214,7 @@ impl<'a> Scope<'a> {
         let temperature = mean(
             active
                 .iter()
-                .map(|specimen| specimen.moment(0.5).temperature),
+                .map(|specimen| specimen.half_way().temperature),
         )
         .ok_or(Unfitted::NoFerrite)?;
         let ln_volume = mean(
@@ -222,27 +231,23 @@ impl<'a> Scope<'a> {
         )
         .map(f64::exp);
         let length = ln_volume.map(|ln_volume| (ln_volume / 3.0).exp());
+        let ln_time = mean(active.iter().map(|specimen| specimen.half_time().ln()));
         let scales = Scales {
             reference: (temperature / ROUND_DEGREES).round() * ROUND_DEGREES,
-            time: mean(active.iter().map(|specimen| specimen.half_time().ln()))
-                .unwrap_or_default()
-                .exp(),
+            time: ln_time.unwrap_or_default().exp(),
             length: length.map_or(1.0, |length| 0.5 * length),
             austenite: austenite.or(length).unwrap_or(NOMINAL_AUSTENITE),
         };
-        let has_slope = degrees_spanned(&active, &[0.2, 0.8]) > DISTINCT;
+        let has_slope = degrees_spanned(&active, &TELLING_SHARES) > DISTINCT;
+        let shape_worth: f64 = active.iter().map(|specimen| specimen.shape_worth()).sum();
         Ok(Self {
             conditions,
             scales,
             has_slope,
-            has_shape: active
-                .iter()
-                .map(|specimen| specimen.shape_worth())
-                .sum::<f64>()
-                >= FEWEST_FOR_SHAPE,
+            has_shape: shape_worth >= FEWEST_FOR_SHAPE,
             may_curve: has_slope && active.len() >= FEWEST_FOR_CURVATURE,
             has_sizes: !imaged.is_empty(),
-            has_size_trend: degrees_spanned(&imaged, &[0.5]) > 0.5 * DISTINCT,
+            has_size_trend: degrees_spanned(&imaged, &[0.5]) > DISTINCT_FOR_SIZES,
             has_austenite: austenite.is_some(),
         })
     }
@@ -318,39 +323,26 @@ impl<'a> Scope<'a> {
             .collect()
     }
 
+    /// Fits `form`, and then frees one refinement after another while that clearly pays.
     fn candidate(&self, form: Form, runs: &Runs) -> Option<Candidate> {
         let chart = self.chart(form);
         let mut refinements = self.refinements(&chart);
         let mut charges = NEEDED * chart.free.len() as f64 + preference(form);
         let mut fit = runs.fit(chart)?;
-        let for_shape = CLEARLY.max(-2.0 * runs.shape_worth() * CLEARLY_CLOSER.ln());
         loop {
-            let promise = |coefficient| {
-                runs.linearised(&fit.freeing(coefficient))
-                    .and_then(|(residuals, columns)| linear_gain(&columns, &residuals))
-            };
-            let mut promises: Vec<(Coefficient, f64)> = refinements
-                .iter()
-                .filter_map(|&coefficient| Some((coefficient, promise(coefficient)?)))
-                .collect();
-            promises.retain(|&(coefficient, gain)| {
-                gain > PROMISING
-                    * if coefficient == Coefficient::Curvature {
-                        CLEARLY
-                    } else {
-                        for_shape
-                    }
-            });
+            refinements = promising(&refinements, &fit, runs);
             // One coefficient can stand in for another, so the most promising comes first.
-            promises.sort_by(|(_, first), (_, second)| first.total_cmp(second));
-            let Some((coefficient, _)) = promises.pop() else {
+            let Some(coefficient) = refinements.pop() else {
                 break;
             };
-            refinements = promises.into_iter().map(|(other, _)| other).collect();
             if let Some(refined) = runs.settled(fit.freeing(coefficient)) {
                 let serves_timing = coefficient == Coefficient::Curvature
                     && refined.timing_deviance + CLEARLY < fit.timing_deviance;
-                let charge = if serves_timing { CLEARLY } else { for_shape };
+                let charge = if serves_timing {
+                    CLEARLY
+                } else {
+                    charge_for_shape(runs)
+                };
                 if refined.deviance + charge < fit.deviance {
                     fit = refined;
                     charges += charge;
@@ -362,6 +354,30 @@ impl<'a> Scope<'a> {
             fit,
         })
     }
+}
+
+/// What a further coefficient must gain in the deviance if it only serves the shape.
+fn charge_for_shape(runs: &Runs) -> f64 {
+    CLEARLY.max(-2.0 * runs.shape_worth() * CLEARLY_CLOSER.ln())
+}
+
+/// Those of the `refinements` that are worth fitting, going by one linear step from `fit`. The most promising is last.
+fn promising(refinements: &[Coefficient], fit: &Fitted, runs: &Runs) -> Vec<Coefficient> {
+    let promise = |&coefficient: &Coefficient| {
+        let linearised = runs.linearised(&fit.freeing(coefficient))?;
+        let gain = linear_gain(&linearised.columns, &linearised.residuals)?;
+        let least_charge = match coefficient {
+            Coefficient::Curvature => CLEARLY,
+            _ => charge_for_shape(runs),
+        };
+        (gain > PROMISING * least_charge).then_some((coefficient, gain))
+    };
+    let mut promises: Vec<(Coefficient, f64)> = refinements.iter().filter_map(promise).collect();
+    promises.sort_by(|(_, first), (_, second)| first.total_cmp(second));
+    promises
+        .into_iter()
+        .map(|(coefficient, _)| coefficient)
+        .collect()
 }
 
 /// A charge that settles near ties: for the paper's form, and then for the form with less to extrapolate.

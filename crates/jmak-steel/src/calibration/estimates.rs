@@ -60,15 +60,15 @@ impl Unknown {
 
 /// The covariance of a fit's coefficients, by the curvature of its misfit.
 #[derive(Clone)]
-pub struct Curvature {
+pub struct Uncertainty {
     fit: Fitted,
     covariance: Matrix,
     freedom: usize,
 }
 
-impl Curvature {
+impl Uncertainty {
     pub fn of(fit: Fitted, runs: &Runs) -> Option<Self> {
-        let (_, columns) = runs.linearised(&fit)?;
+        let columns = runs.linearised(&fit)?.columns;
         let measurements = runs.shape_worth() as usize + runs.specimens.len();
         let freedom = measurements.saturating_sub(fit.values.len());
         Some(Self {
@@ -92,14 +92,15 @@ impl Curvature {
             &chart.bounds(),
         )
         .ok()?;
-        let variance = Some(dot(&slopes, &apply(&self.covariance, &slopes)))
-            .filter(|&variance| variance > 0.0)?;
+        let variance = dot(&slopes, &apply(&self.covariance, &slopes));
+        if variance.is_nan() || variance <= 0.0 {
+            return None;
+        }
         let by_curvature = Estimate::symmetric(value, variance, self.freedom);
         // A rate has another unit with another γ, and a fold with other coefficients estimates something else.
-        let is_alike = |fold: &&&Candidate| fold.fit.chart.free == chart.free;
         let others: Vec<f64> = folds
             .iter()
-            .filter(is_alike)
+            .filter(|fold| fold.fit.chart.free == chart.free)
             .map(|fold| value_of(fold.law()))
             .collect();
         let found = jackknife(value, &others)
@@ -114,6 +115,7 @@ impl Curvature {
     }
 }
 
+/// The interval about `value` that follows from its values in the `folds`.
 fn jackknife(value: f64, folds: &[f64]) -> Option<Estimate> {
     let centre = mean(folds.iter().copied()).filter(|_| folds.len() > 1)?;
     let count = folds.len() as f64;

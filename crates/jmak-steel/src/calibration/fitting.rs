@@ -78,6 +78,20 @@ impl Fitted {
 /// How a run's residuals move with its own speed.
 struct Direction(Vec<f64>);
 
+/// The best move of a run's speed along its [`Direction`].
+struct Move {
+    /// In the logarithm of the speed.
+    step: f64,
+    /// The run's residuals after it, and last that of the speed itself.
+    residuals: Vec<f64>,
+}
+
+/// A fit's residuals and the columns of their Jacobian, with the speeds eliminated.
+pub struct Linearised {
+    pub residuals: Vec<f64>,
+    pub columns: Matrix,
+}
+
 impl Runs<'_> {
     pub fn shape_worth(&self) -> f64 {
         self.specimens
@@ -114,14 +128,13 @@ impl Runs<'_> {
         fit.ln_speeds.iter().enumerate().map(direction).collect()
     }
 
-    /// One run's residuals under `law` once its speed has made its best move along `direction`, and that move.
-    fn after_best_move(
+    fn best_move(
         &self,
         run: usize,
         law: &Law,
         fit: &Fitted,
         Direction(direction): &Direction,
-    ) -> (Vec<f64>, f64) {
+    ) -> Move {
         let ln_speed = fit.ln_speeds[run];
         let mut residuals = self.residuals_of(run, law, ln_speed, fit.scatter);
         let restraint = fit.scatter.timing.powi(-2);
@@ -131,9 +144,10 @@ impl Runs<'_> {
             *residual += step * slope;
         }
         residuals.push((ln_speed + step) / fit.scatter.timing);
-        (residuals, step)
+        Move { step, residuals }
     }
 
+    /// The residuals of all runs for these `values`, once each speed has made its best move.
     fn projected(
         &self,
         fit: &Fitted,
@@ -141,17 +155,17 @@ impl Runs<'_> {
         values: &[f64],
     ) -> Result<Vec<f64>, NoConvergence> {
         let law = fit.chart.law(values);
-        let of_run = |(run, direction)| self.after_best_move(run, &law, fit, direction).0;
+        let of_run = |(run, direction)| self.best_move(run, &law, fit, direction).residuals;
         Ok(directions.iter().enumerate().flat_map(of_run).collect())
     }
 
-    /// The residuals at `fit` and the columns of their Jacobian, with the speeds eliminated.
-    pub fn linearised(&self, fit: &Fitted) -> Option<(Vec<f64>, Matrix)> {
+    pub fn linearised(&self, fit: &Fitted) -> Option<Linearised> {
         let directions = self.directions(fit);
         let residuals = |values: &[f64]| self.projected(fit, &directions, values);
-        residuals(&fit.values)
-            .ok()
-            .zip(jacobian(&residuals, &fit.values, &fit.chart.bounds()).ok())
+        Some(Linearised {
+            residuals: residuals(&fit.values).ok()?,
+            columns: jacobian(&residuals, &fit.values, &fit.chart.bounds()).ok()?,
+        })
     }
 
     /// `fit` with the errors that its residuals show, and its deviance under those.
@@ -189,6 +203,7 @@ impl Runs<'_> {
         }
     }
 
+    /// Fits the coefficients along fixed directions, then moves the speeds and weighs the errors anew.
     fn round(&self, fit: &Fitted) -> Result<Fitted, NoConvergence> {
         let directions = self.directions(fit);
         let residuals = |values: &[f64]| self.projected(fit, &directions, values);
@@ -201,8 +216,8 @@ impl Runs<'_> {
         .values;
         let law = fit.chart.law(&values);
         let moved = |(run, direction)| {
-            fit.ln_speeds[run]
-                + SPEED_MOVES.clamp(self.after_best_move(run, &law, fit, direction).1)
+            let step = self.best_move(run, &law, fit, direction).step;
+            fit.ln_speeds[run] + SPEED_MOVES.clamp(step)
         };
         let ln_speeds = directions.iter().enumerate().map(moved).collect();
         Ok(self.reweighed(Fitted {
@@ -238,32 +253,17 @@ impl Runs<'_> {
                 .flat_map(|run| self.residuals_of(run, &law, 0.0, scatter))
                 .collect())
         };
-        let with_speed = |speed: f64| -> Vec<f64> {
-            chart
-                .free
-                .iter()
-                .map(|&coefficient| {
-                    if coefficient == Coefficient::Speed {
-                        speed
-                    } else {
-                        chart.resting(coefficient)
-                    }
-                })
-                .collect()
-        };
         let misfits = FIRST_SPEEDS.map(|speed| {
-            (
-                speed,
-                in_step(&with_speed(speed))
-                    .map_or(f64::MAX, |residuals| sum_of_squares(&residuals)),
-            )
+            let residuals = in_step(&chart.start_at(speed));
+            let misfit = residuals.map_or(f64::MAX, |residuals| sum_of_squares(&residuals));
+            (speed, misfit)
         });
         let (speed, _) = misfits
             .into_iter()
             .min_by(|(_, first), (_, second)| first.total_cmp(second))?;
         let values = minimise(
             &in_step,
-            &with_speed(speed),
+            &chart.start_at(speed),
             &chart.bounds(),
             Patience::THREE_DIGITS,
         )

@@ -5,20 +5,27 @@ use jmak_numerics::polyline::value_at;
 
 use crate::composition::Steel;
 
-/// In a step the age grows by at most this factor, or the second while it is below the share of the whole.
+/// In a step the age grows by at most this factor.
 const GROWTH: f64 = 1.15;
+/// While the age is below the share `EARLY` of the whole, it may grow by this factor instead.
 const EARLY_GROWTH: f64 = 1.6;
 const EARLY: f64 = 1e-4;
-/// The temperature moves by at most this many degrees in a step, and by this share of that in the first.
-const DEGREES: f64 = 3.0;
-const FIRST_DEGREES: f64 = 0.2;
+/// The temperature moves by at most this many degrees in a step, and by the share `FIRST_SHARE` of that in the first.
+const STEP_DEGREES: f64 = 3.0;
+const FIRST_SHARE: f64 = 0.2;
+/// A step may exceed its degrees by this factor, so that shortening it comes to an end.
+const SLACK: f64 = 1.01;
+/// One shortening keeps at least this share of a step.
+const LEAST_KEPT: f64 = 0.1;
 /// The first step's share of the whole. A hold may last far longer than its transformation, and t^−γ is singular where
 /// P_eq starts above 0.
 const FIRST_IN_HOLD: f64 = 1e-7;
 const FIRST_ON_RAMP: f64 = 0.01;
+/// A path whose P_eq starts above this has jumped past Ae3, as into a hold.
 const NO_FERRITE: f64 = 1e-6;
-/// A path that wanders gets longer steps once it has had this many. No step is shorter than the share of its age.
+/// Steps are no longer shortened once a path that wanders has had this many.
 const MOST_STEPS: usize = 1500;
+/// Nor is a step shortened that is below this share of its age.
 const SHORTEST: f64 = 1e-5;
 
 pub struct Step {
@@ -54,6 +61,7 @@ pub struct Passage {
 }
 
 pub struct Grid {
+    /// The time at which the path falls below Ae3. Ages count from it.
     pub onset: f64,
     pub first_p_eq: f64,
     pub steps: Vec<Step>,
@@ -101,24 +109,24 @@ impl Grid {
             false => last_age.min(GROWTH * age),
         };
         let allowed = if is_first {
-            FIRST_DEGREES * DEGREES
+            FIRST_SHARE * STEP_DEGREES
         } else {
-            DEGREES
+            STEP_DEGREES
         };
         while self.steps.len() < MOST_STEPS
             && next - age > SHORTEST * age.max(FIRST_IN_HOLD * last_age)
         {
             let change_to = |later: f64| (temperature(later) - temperature(age)).abs();
             let change = change_to(0.5 * (age + next)).max(change_to(next));
-            if change <= 1.01 * allowed {
+            if change <= SLACK * allowed {
                 break;
             }
-            next = age + (next - age) * (allowed / change).max(0.1);
+            next = age + (next - age) * (allowed / change).max(LEAST_KEPT);
         }
         next
     }
 
-    /// The times of the `fractions` of a march, with those.
+    /// Pairs of time and fraction, from the `fractions` of a march.
     pub fn curve(&self, fractions: &[f64]) -> Vec<Point> {
         let ages = [0.0]
             .into_iter()

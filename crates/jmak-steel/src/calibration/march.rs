@@ -121,6 +121,7 @@ fn revisited(steps: &[Step], first_p_eq: f64, law: &Revisited, individual: Indiv
         ln_growth_age: f64::MIN,
         reading: 0.0,
     };
+    // The paper's w: the nuclei so far, as if none had met.
     let mut w = if law.form.has_sites() {
         law.nuclei.value.exp()
     } else {
@@ -138,7 +139,7 @@ fn revisited(steps: &[Step], first_p_eq: f64, law: &Revisited, individual: Indiv
     marched.fractions.push(fraction);
     for step in steps {
         let duration = step.age - clock.age;
-        let free = clock.advance(step);
+        let free_radius = clock.advance(step);
         let born = if law.form.has_sites() {
             0.0
         } else {
@@ -158,12 +159,14 @@ fn revisited(steps: &[Step], first_p_eq: f64, law: &Revisited, individual: Indiv
         let mut radius = 0.0;
         let mut formed = 0.0;
         for pass in 0..PASSES {
-            radius = free * gap / (1.0 - fraction - 0.5 * formed).max(gap).max(LEAST_LEFT);
+            let left = (1.0 - fraction - 0.5 * formed).max(gap).max(LEAST_LEFT);
+            radius = free_radius * gap / left;
+            // Screening is the costly part, so it is renewed in one pass only.
             if is_on_boundaries && pass == 1 {
                 mean_unscreened =
                     0.5 * (unscreened + screening.share_after(radius, moments, grown(radius)));
             }
-            let closing = 4.0 * PI * per_volume * mean_unscreened * free * mean_y(radius);
+            let closing = 4.0 * PI * per_volume * mean_unscreened * free_radius * mean_y(radius);
             gap = mean_gap(first_gap, rise, closing);
             formed = closing * gap;
         }

@@ -5,7 +5,6 @@ use jmak_numerics::polyline::{rises_to, value_at};
 use jmak_numerics::statistics::root_mean_square;
 
 use super::law::Law;
-use super::march::{Individual, march};
 use super::specimen::{Kind, Specimen};
 
 /// A run cools while it transforms if it falls by this many degrees from 10% to 90% of its ferrite, and by the second from
@@ -71,20 +70,12 @@ impl Specimen {
             .rows
             .iter()
             .map(|&[time, fraction]| value_at(&predicted, time) - fraction);
-        let individual = Individual {
-            ln_speed: 0.0,
-            austenite: self.austenite,
-        };
-        let extended = self
-            .grid
-            .curve(&march(&self.grid, self.grid.steps.len(), law, individual).fractions);
+        let extended = self.grid.curve(&self.march_beyond(law).fractions);
         // A prediction that never gets as far misses by at least as far as it was followed.
         let [last_time, _] = extended[extended.len() - 1];
         let missed_degrees = |[time, fraction]: Point| {
-            value_at(
-                &self.path,
-                rises_to(&extended, fraction).unwrap_or(last_time),
-            ) - value_at(&self.path, time)
+            let predicted_time = rises_to(&extended, fraction).unwrap_or(last_time);
+            value_at(&self.path, predicted_time) - value_at(&self.path, time)
         };
         let half_way = match self.kind {
             Kind::Marks => self

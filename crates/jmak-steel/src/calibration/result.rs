@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::band::{Band, Unbanded};
 use super::chart::Coefficient;
 use super::choice::{Candidate, Choice, Conditions, Unfitted, choose, runs_for};
-use super::estimates::{Curvature, Unknown};
+use super::estimates::{Uncertainty, Unknown};
 use super::law::{Form, Revisited};
 use super::misfit::Misfit;
 use super::specimen::{Kind, Measured, Specimen, Unusable};
@@ -18,6 +18,8 @@ const MOST_ALONE: usize = 12;
 const GROUPS: usize = 6;
 /// Keeps a run that transforms in no time from dividing by 0.
 const TINY: f64 = 1e-9;
+/// A run covers the temperatures between these shares of its ferrite.
+const COVERED_SHARES: [f64; 2] = [0.02, 0.98];
 
 #[derive(Clone, Debug)]
 pub enum Failure {
@@ -50,7 +52,7 @@ pub struct Calibration {
     law: Revisited,
     /// The model without each group of runs, unless the others do not fix one. Run i is in group i modulo their number.
     folds: Vec<Option<Choice>>,
-    curvature: Option<Curvature>,
+    uncertainty: Option<Uncertainty>,
 }
 
 impl Calibration {
@@ -85,14 +87,11 @@ impl Calibration {
             .with_max_len(1)
             .map(without)
             .collect();
-        let whole =
-            folds
-                .pop()
-                .unwrap_or(Err(Unfitted::NoFerrite))
-                .map_err(|cause| match cause {
-                    Unfitted::NoFerrite => Failure::NoFerrite,
-                    Unfitted::NoConvergence => Failure::NoConvergence,
-                })?;
+        let whole = match folds.pop() {
+            Some(Ok(whole)) => whole,
+            Some(Err(Unfitted::NoConvergence)) => return Err(Failure::NoConvergence),
+            Some(Err(Unfitted::NoFerrite)) | None => return Err(Failure::NoFerrite),
+        };
         let law = *whole
             .chosen()
             .law()
@@ -104,9 +103,9 @@ impl Calibration {
             whole,
             law,
             folds: folds.into_iter().map(Result::ok).collect(),
-            curvature: None,
+            uncertainty: None,
         };
-        calibration.curvature = calibration.curvature_with(None);
+        calibration.uncertainty = calibration.uncertainty_with(None);
         Ok(calibration)
     }
 
@@ -114,11 +113,12 @@ impl Calibration {
         self.specimens.iter().collect()
     }
 
-    fn curvature_with(&self, freed: Option<Coefficient>) -> Option<Curvature> {
+    /// Of the chosen fit, with one more coefficient if that is `freed`.
+    fn uncertainty_with(&self, freed: Option<Coefficient>) -> Option<Uncertainty> {
         let fit = &self.chosen().fit;
         let specimens = self.all();
         let runs = runs_for(fit.chart.form, &specimens, self.whole.sigma.unwrap_or(1.0));
-        Curvature::of(
+        Uncertainty::of(
             freed.map_or(fit.clone(), |coefficient| fit.freeing(coefficient)),
             &runs,
         )
@@ -173,11 +173,9 @@ impl Calibration {
     }
 
     fn misfit(&self, run: usize, choice: &Choice, form: Option<Form>) -> Option<Misfit> {
-        let candidate = form.map_or(Some(choice.chosen()), |form| choice.of(form))?;
-        Some(self.specimens[run].misfit(
-            &candidate.law(),
-            choice.sigma.filter(|_| candidate.form() != Form::Classical),
-        ))
+        let candidate = choice.given_or_chosen(form)?;
+        let sigma = choice.sigma.filter(|_| candidate.form() != Form::Classical);
+        Some(self.specimens[run].misfit(&candidate.law(), sigma))
     }
 
     /// How each run is missed by `form`, or by the chosen one, when that is fitted to all.
@@ -201,14 +199,8 @@ impl Calibration {
 
     /// The same from the calibration on the other runs, with its own form or the given one.
     pub fn left_out_curve(&self, run: usize, form: Option<Form>) -> Option<Vec<Point>> {
-        let fold = self.fold(run)?;
-        Some(
-            self.specimens[run].predicted(
-                &form
-                    .map_or(Some(fold.chosen()), |form| fold.of(form))?
-                    .law(),
-            ),
-        )
+        let candidate = self.fold(run)?.given_or_chosen(form)?;
+        Some(self.specimens[run].predicted(&candidate.law()))
     }
 
     /// Whether the runs say anything about `unknown`, apart from the others.
@@ -232,9 +224,10 @@ impl Calibration {
     pub fn estimate(&self, unknown: Unknown) -> Option<Estimate> {
         if !self.is_free(unknown) {
             return None;
-        } else if unknown == Unknown::Gamma && !self.chosen().is_free(Coefficient::Exponent) {
+        }
+        if unknown == Unknown::Gamma && !self.chosen().is_free(Coefficient::Exponent) {
             return self
-                .curvature_with(Some(Coefficient::Exponent))?
+                .uncertainty_with(Some(Coefficient::Exponent))?
                 .estimate(unknown, &[]);
         }
         let folds: Vec<&Candidate> = self
@@ -243,7 +236,7 @@ impl Calibration {
             .flatten()
             .filter_map(|fold| fold.of(self.chosen().form()))
             .collect();
-        self.curvature.as_ref()?.estimate(unknown, &folds)
+        self.uncertainty.as_ref()?.estimate(unknown, &folds)
     }
 
     pub fn band(&self) -> Result<Band, Unbanded> {
@@ -273,35 +266,23 @@ impl Calibration {
 
     /// The parameters that go with the table. Finished specimens cannot tell σ₀ from β₁, so the width is all σ₀'s.
     pub fn parameters(&self) -> jmak_model::Result<Parameters> {
+        let law = &self.law;
         let mut parameters = self
             .conditions
             .given
             .without(Parameter::Sites)
-            .without(Parameter::Austenite);
-        let values = [
-            (Parameter::Gamma, Some(self.law.gamma)),
-            (Parameter::Beta0, Some(0.0)),
-            (Parameter::Beta1, Some(0.0)),
-            (Parameter::Sigma0, self.sigma().map(|sigma| sigma.value())),
-            (
-                Parameter::Sites,
-                self.law
-                    .form
-                    .has_sites()
-                    .then(|| self.law.nuclei.value.exp()),
-            ),
-            (
-                Parameter::Austenite,
-                self.law
-                    .form
-                    .is_on_boundaries()
-                    .then_some(self.law.austenite),
-            ),
-        ];
-        for (parameter, value) in values {
-            if let Some(value) = value {
-                parameters = parameters.with(parameter, value)?;
-            }
+            .without(Parameter::Austenite)
+            .with(Parameter::Gamma, law.gamma)?
+            .with(Parameter::Beta0, 0.0)?
+            .with(Parameter::Beta1, 0.0)?;
+        if let Some(sigma) = self.sigma() {
+            parameters = parameters.with(Parameter::Sigma0, sigma.value())?;
+        }
+        if law.form.has_sites() {
+            parameters = parameters.with(Parameter::Sites, law.nuclei.value.exp())?;
+        }
+        if law.form.is_on_boundaries() {
+            parameters = parameters.with(Parameter::Austenite, law.austenite)?;
         }
         Ok(parameters)
     }
@@ -313,20 +294,20 @@ impl Calibration {
                 .filter(|specimen| specimen.is_active())
         };
         let mean_rate = |specimen: &Specimen| {
-            (self.conditions.steel.ae3() - specimen.moment(0.5).temperature)
+            (self.conditions.steel.ae3() - specimen.half_way().temperature)
                 / specimen.half_time().max(TINY)
         };
         let pace = |specimen: &Specimen| {
+            if specimen.kind == Kind::Marks {
+                return if specimen.cools() { 1.0 } else { 0.0 };
+            }
             let early = specimen.moment(0.1);
             let late = specimen.moment(0.9);
-            if specimen.kind == Kind::Marks {
-                return f64::from(specimen.cools());
-            }
             let rate = (early.temperature - late.temperature) / (late.time - early.time).max(TINY);
             (rate / mean_rate(specimen).max(TINY)).max(0.0)
         };
         let temperatures = active()
-            .flat_map(|specimen| [0.02, 0.98].map(|share| specimen.moment(share).temperature));
+            .flat_map(|specimen| COVERED_SHARES.map(|share| specimen.moment(share).temperature));
         Coverage {
             temperatures: Span::of(temperatures).unwrap_or_default(),
             rates: Span::of(self.specimens.iter().map(mean_rate)).unwrap_or_default(),

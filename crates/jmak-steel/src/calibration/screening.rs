@@ -43,6 +43,7 @@ impl Screening {
         self.covered
     }
 
+    /// The term that is added while the `radius` is gained, and the covered share rises to `covered`.
     fn newest(&self, covered: f64, radius: f64, from: Moments, to: Moments) -> Term {
         let rate = PI * (from.x + to.x);
         Term {

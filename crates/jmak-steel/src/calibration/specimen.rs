@@ -21,6 +21,7 @@ const NOTHING: f64 = 0.02;
 const CURVE_WORTH: f64 = 4.0;
 /// A diagram's point is judged by ln(−ln(1 − X)), which tells 1% from 2%. This turns that into a fraction of like weight.
 const MARK_WEIGHT: f64 = 0.1;
+/// Keeps that logarithm finite.
 const MARKED_SHARES: Span = Span::new(1e-30, 1.0 - 1e-9);
 /// Spheres stand in for space-filling grains to about this share of the mean volume, and phases are told apart in an image
 /// to about this fraction.
@@ -94,8 +95,9 @@ pub struct Specimen {
     pub path: Vec<Point>,
     pub grid: Grid,
     pub kind: Kind,
-    /// Time and fraction while ferrite can form, as measured and made to never fall.
+    /// Time and fraction while ferrite can form, as measured.
     pub rows: Vec<Point>,
+    /// The same, made to never fall.
     pub rising: Vec<Point>,
     pub targets: Vec<Target>,
     pub micrographs: Vec<Measurement>,
@@ -149,6 +151,7 @@ fn ferritic_rows(points: &[Point], passage: Passage) -> Result<Vec<Point>, Unusa
     }
 }
 
+/// The means of `rows` over about [`POINTS`] stretches, in which time and fraction count equally.
 fn thinned(rows: &[Point]) -> Vec<Point> {
     let times = Span::of(rows.iter().map(|&[time, _]| time)).unwrap_or_default();
     let height = rows
@@ -221,24 +224,32 @@ impl Specimen {
         })
     }
 
+    fn last_target(&self) -> Target {
+        self.targets[self.targets.len() - 1]
+    }
+
     /// How much ferrite it is known to form.
     pub fn formed(&self) -> f64 {
-        self.targets[self.targets.len() - 1].fraction
+        self.last_target().fraction
     }
 
     /// When `share` of that has formed.
     pub fn moment(&self, share: f64) -> Moment {
-        let time = rises_to(&self.rising, share * self.formed())
-            .unwrap_or(self.targets[self.targets.len() - 1].time);
+        let time = rises_to(&self.rising, share * self.formed()).unwrap_or(self.last_target().time);
         Moment {
             time,
             temperature: value_at(&self.path, time),
         }
     }
 
+    /// When half its ferrite has formed.
+    pub fn half_way(&self) -> Moment {
+        self.moment(0.5)
+    }
+
     /// From the onset until half its ferrite has formed.
     pub fn half_time(&self) -> f64 {
-        (self.moment(0.5).time - self.grid.onset).max(f64::MIN_POSITIVE)
+        (self.half_way().time - self.grid.onset).max(f64::MIN_POSITIVE)
     }
 
     /// How many independent measurements of the shape its curve is worth. A diagram's first point only fixes the time.
@@ -250,22 +261,29 @@ impl Specimen {
         }
     }
 
+    /// Follows `law` for as long as ferrite can form, with the specimen faster than it by `ln_speed`.
     pub fn march(&self, law: &Law, ln_speed: f64) -> Marched {
-        march(
-            &self.grid,
-            self.grid.ferritic,
-            law,
-            Individual {
-                ln_speed,
-                austenite: self.austenite,
-            },
-        )
+        self.march_over(self.grid.ferritic, law, ln_speed)
+    }
+
+    /// Follows `law` on below the lowest temperature, to tell by how much a late prediction misses.
+    pub fn march_beyond(&self, law: &Law) -> Marched {
+        self.march_over(self.grid.steps.len(), law, 0.0)
+    }
+
+    fn march_over(&self, steps: usize, law: &Law, ln_speed: f64) -> Marched {
+        let individual = Individual {
+            ln_speed,
+            austenite: self.austenite,
+        };
+        march(&self.grid, steps, law, individual)
     }
 
     /// What the march must be divided by to compare with the measurements.
     pub fn whole(&self, marched: &Marched) -> f64 {
         match self.kind {
-            Kind::Shares => self.targets[self.targets.len() - 1]
+            Kind::Shares => self
+                .last_target()
                 .place
                 .of(&marched.fractions)
                 .max(f64::MIN_POSITIVE),
