@@ -13,7 +13,7 @@ use super::plateaus::{arrival, departure};
 use super::programme::{AUSTENITISING, Stage, StageKind};
 use super::sample::{Sample, condensed, during, index_at, smooth, temperatures};
 
-pub const FEWEST_ROWS: usize = 10;
+const FEWEST_ROWS: usize = 10;
 const FEWEST_HOLD_ROWS: usize = 5;
 /// A run that falls by less than this does not cool.
 const LEAST_COOLING: f64 = 50.0;
@@ -21,12 +21,14 @@ const LEAST_COOLING: f64 = 50.0;
 const EARLIER_RUN: f64 = 600.0;
 /// The cooling starts this many degrees below the top of the soak, where the noise has been left behind.
 const LEFT_SOAK: f64 = 5.0;
-/// A whole transformation adds about as much length as this many degrees of cooling take. A hold counts from this share
-/// of that, and is a deformation from this many times as much.
+/// The soak's top is sought within this many degrees of the temperature from which the cooling starts.
+const NEAR_SOAK: f64 = 2.0 * LEFT_SOAK;
+/// A whole transformation adds about as much length as this many degrees of cooling take.
 const WHOLE_TRANSFORMATION: f64 = 300.0;
+/// A hold transforms if it grows by this share of that. From `MOST_GROWTH` times as much on, it is a deformation.
 const LEAST_GROWTH: f64 = 0.04;
 const MOST_GROWTH: f64 = 5.0;
-/// The slope for that is taken over the first this many degrees.
+/// The austenite's slope, which turns those degrees into a length, is taken over this many at the start of the cooling.
 const FIRST_DEGREES: f64 = 150.0;
 
 /// A hold's growth is judged from when it has come down to within this many degrees.
@@ -50,6 +52,23 @@ pub struct Course {
     pub path: Vec<Point>,
     pub hold: Option<Hold>,
     pub doubts: Vec<Doubt>,
+}
+
+/// A hold, with what it grows by as a share of a whole transformation.
+struct GrownHold {
+    stage: usize,
+    growth: f64,
+}
+
+/// Refuses `samples` that are too few to read, or that span no time.
+pub fn require_rows(samples: &[Sample]) -> Result<(), Refusal> {
+    if samples.len() < FEWEST_ROWS || samples[0].time == samples[samples.len() - 1].time {
+        return Err(Refusal::TooFewRows {
+            rows: samples.len(),
+            needed: FEWEST_ROWS,
+        });
+    }
+    Ok(())
 }
 
 /// The stages of each run in the programme, from its first cooling until the next heating.
@@ -114,10 +133,8 @@ impl Programme<'_> {
         } = self.stages[stage];
         let samples = during(self.samples, times);
         // Martensite forms for as long as the temperature still settles.
-        let settled = &samples[samples
-            .iter()
-            .position(|sample| sample.temperature < level + SETTLED)
-            .unwrap_or(0)..];
+        let has_settled = |sample: &Sample| sample.temperature < level + SETTLED;
+        let settled = &samples[samples.iter().position(has_settled).unwrap_or(0)..];
         if settled.len() < FEWEST_HOLD_ROWS {
             0.0
         } else {
@@ -125,24 +142,26 @@ impl Programme<'_> {
         }
     }
 
-    /// The holds of `cycle`, each with its growth as a share of a whole transformation, the largest first.
-    fn holds(&self, cycle: &Range<usize>) -> Vec<(usize, f64)> {
+    /// The holds of `cycle`, from the one that grows most.
+    fn holds(&self, cycle: &Range<usize>) -> Vec<GrownHold> {
         let whole = self.whole_signal(cycle);
-        let holds = cycle
+        let mut holds: Vec<GrownHold> = cycle
             .clone()
-            .filter(|&stage| self.stages[stage].kind == StageKind::Hold);
-        let mut holds: Vec<(usize, f64)> = holds
-            .map(|stage| (stage, self.growth(stage) / whole))
+            .filter(|&stage| self.stages[stage].kind == StageKind::Hold)
+            .map(|stage| GrownHold {
+                stage,
+                growth: self.growth(stage) / whole,
+            })
             .collect();
-        holds.sort_by(|(_, first), (_, second)| second.total_cmp(first));
+        holds.sort_by(|first, second| second.growth.total_cmp(&first.growth));
         holds
     }
 
     fn transforming_holds(&self, cycle: &Range<usize>) -> Vec<usize> {
-        let holds = self.holds(cycle).into_iter();
-        holds
-            .filter(|(_, growth)| (LEAST_GROWTH..MOST_GROWTH).contains(growth))
-            .map(|(stage, _)| stage)
+        self.holds(cycle)
+            .iter()
+            .filter(|hold| (LEAST_GROWTH..MOST_GROWTH).contains(&hold.growth))
+            .map(|hold| hold.stage)
             .collect()
     }
 
@@ -213,14 +232,8 @@ impl Programme<'_> {
     pub fn course(&self, choices: &Choices) -> Result<Course, Refusal> {
         let cycles = cycles(self.stages);
         let named = self.named_stage(&cycles, choices)?;
-        if let [
-            Stage {
-                kind: StageKind::Hold,
-                ..
-            },
-        ] = self.stages
-            && choices.is_hold != Some(false)
-        {
+        let is_one_hold = matches!(self.stages, [only] if only.kind == StageKind::Hold);
+        if is_one_hold && choices.is_hold != Some(false) {
             return self.isothermal(choices);
         }
         let holds_named = |cycle: &&Range<usize>| named.is_none_or(|stage| cycle.contains(&stage));
@@ -231,7 +244,7 @@ impl Programme<'_> {
         let transforming = self.transforming_holds(cycle);
         let stage = match (named, choices.is_hold, transforming.first()) {
             (Some(stage), ..) | (None, None | Some(true), Some(&stage)) => stage,
-            (None, Some(true), None) => self.holds(cycle).first().ok_or(Refusal::NoHold)?.0,
+            (None, Some(true), None) => self.holds(cycle).first().ok_or(Refusal::NoHold)?.stage,
             _ => self.main_cooling(cycle),
         };
         let mut course = self.cut(cycle, stage, choices)?;
@@ -239,22 +252,19 @@ impl Programme<'_> {
             let is_earlier_run = |earlier: &Range<usize>| {
                 earlier.start < cycle.start && coldest(&self.stages[earlier.clone()]) < EARLIER_RUN
             };
-            course.doubts.extend(
-                cycles
-                    .iter()
-                    .any(is_earlier_run)
-                    .then_some(Doubt::EarlierCooling),
-            );
-            let others = transforming
-                .into_iter()
-                .filter(|&other| other != stage && course.hold.is_some());
-            course
-                .doubts
-                .extend(others.map(|stage| Doubt::OtherHold { stage }));
+            if cycles.iter().any(is_earlier_run) {
+                course.doubts.push(Doubt::EarlierCooling);
+            }
+            if course.hold.is_some() {
+                for other in transforming.into_iter().filter(|&other| other != stage) {
+                    course.doubts.push(Doubt::OtherHold { stage: other });
+                }
+            }
         }
         Ok(course)
     }
 
+    /// The course of a log that is one hold throughout.
     fn isothermal(&self, choices: &Choices) -> Result<Course, Refusal> {
         let mut course = self.smoothed(0, self.samples.to_vec(), choices);
         let times = Span::new(
@@ -265,6 +275,7 @@ impl Programme<'_> {
         Ok(course)
     }
 
+    /// The course through `stage`: from the cooling that leads to it until the specimen is heated again.
     fn cut(
         &self,
         cycle: &Range<usize>,
@@ -287,12 +298,7 @@ impl Programme<'_> {
             self.stages[last].times.high
         };
         let samples = during(self.samples, Span::new(self.end_of_soak(first), end));
-        if samples.len() < FEWEST_ROWS || samples[0].time == samples[samples.len() - 1].time {
-            return Err(Refusal::TooFewRows {
-                rows: samples.len(),
-                needed: FEWEST_ROWS,
-            });
-        }
+        require_rows(samples)?;
         let mut course = self.smoothed(stage, samples.to_vec(), choices);
         if is_hold {
             // The course has been smoothed anew, which places the corners of its hold more exactly.
@@ -326,7 +332,7 @@ impl Programme<'_> {
             .rev()
             .skip_while(|&&temperature| temperature < start_level - LEFT_SOAK);
         let top = near
-            .take_while(|&&temperature| (temperature - start_level).abs() < 2.0 * LEFT_SOAK)
+            .take_while(|&&temperature| (temperature - start_level).abs() < NEAR_SOAK)
             .fold(start_level, |top, &temperature| top.max(temperature));
         let last = usual
             .iter()

@@ -55,13 +55,15 @@ pub fn mend_signal(samples: &mut [Sample]) -> Vec<Doubt> {
             sample.signal = usual;
         }
     }
-    let wild = wild_times.first().map(|&first_time| Doubt::WildReadings {
-        count: wild_times.len(),
-        first_time,
-    });
-    wild.into_iter()
-        .chain(slip(samples, SLIP_SHARE * range + noise))
-        .collect()
+    let mut doubts = Vec::new();
+    if let Some(&first_time) = wild_times.first() {
+        doubts.push(Doubt::WildReadings {
+            count: wild_times.len(),
+            first_time,
+        });
+    }
+    doubts.extend(slip(samples, SLIP_SHARE * range + noise));
+    doubts
 }
 
 fn slip(samples: &[Sample], least: f64) -> Option<Doubt> {

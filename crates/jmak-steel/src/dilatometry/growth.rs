@@ -7,18 +7,29 @@ use jmak_numerics::{Line, Point, Span};
 
 use super::sample::{Sample, against_time};
 
-/// The last value is that of a line through this part of the rows.
+/// The last value is that of a line through the last of this many equal parts of the rows.
 const TAIL_PARTS: usize = 30;
-/// The smallest value is a mean over the most of these rows that does not raise it by more than the number of noises.
+/// The smallest value is a mean over as many of these rows as raise it by less than `AVERAGING_NOISES` times the noise.
 const AVERAGED_ROWS: [usize; 4] = [3, 7, 15, 31];
 const AVERAGING_NOISES: f64 = 2.5;
-/// The final rate is taken over this share of the hold.
+/// The hold must have more than this many times the rows of such a mean.
+const FEWEST_WINDOWS: usize = 4;
+/// The final rate is taken over this share of the hold, and over at least this many rows.
 const FINAL_SHARE: f64 = 0.15;
+const FEWEST_FINAL_ROWS: usize = 3;
+/// It counts less this many of its standard errors, so that noise does not pass for growth.
+const RATE_ERRORS: f64 = 2.0;
 /// A hold is unfinished if its final rate, kept up for as long again, would add this share to what has formed. An Avrami
 /// curve with n = 2 gives that at 96%, and a push rod's drift gives less.
 const STILL_GROWING: f64 = 0.25;
 /// An Avrami curve is fitted to about this many points.
 const AVRAMI_POINTS: usize = 200;
+/// The bounds of its unknowns: the extended fraction at the end, the exponent, and the fraction at the end.
+const AVRAMI_BOUNDS: [Span; 3] = [
+    Span::new(0.01, 10.0),
+    Span::new(0.3, 6.0),
+    Span::new(0.0, 2.0),
+];
 /// The plateau of a hold that is less complete than this is mostly a guess.
 const LEAST_COMPLETENESS: f64 = 0.3;
 
@@ -59,7 +70,7 @@ impl Growth {
         let highest = single.smallest + AVERAGING_NOISES * noise(&points);
         let widths = AVERAGED_ROWS
             .into_iter()
-            .filter(|rows| 4 * rows < points.len());
+            .filter(|rows| FEWEST_WINDOWS * rows < points.len());
         widths
             .map(averaged_over)
             .take_while(|wider| wider.smallest < highest)
@@ -79,9 +90,9 @@ pub fn is_unfinished(curve: &[Point]) -> bool {
     };
     let from = curve
         .partition_point(|&[time, _]| time < (1.0 - FINAL_SHARE) * end)
-        .min(curve.len().saturating_sub(3));
+        .min(curve.len().saturating_sub(FEWEST_FINAL_ROWS));
     let tail = Line::through(curve[from..].iter().copied());
-    let sure_rate = tail.slope() - 2.0 * tail.slope_error(noise(curve));
+    let sure_rate = tail.slope() - RATE_ERRORS * tail.slope_error(noise(curve));
     sure_rate * end > STILL_GROWING * (tail.at(end) - first)
 }
 
@@ -93,25 +104,23 @@ pub fn completeness(curve: &[Point]) -> Option<f64> {
         .copied()
         .collect();
     let &[end, last] = points.last()?;
-    // The unknowns are the extended fraction at the end, the exponent, and the fraction at the end.
     let residuals = |unknowns: &[f64]| -> Result<Vec<f64>, NoConvergence> {
-        let share = |time: f64| -(-unknowns[0] * (time / end).powf(unknowns[1])).exp_m1();
+        let extended_at_end = unknowns[0];
+        let exponent = unknowns[1];
+        let fraction_at_end = unknowns[2];
+        let share = |time: f64| avrami(extended_at_end * (time / end).powf(exponent));
         Ok(points
             .iter()
-            .map(|&[time, fraction]| unknowns[2] * share(time) / share(end) - fraction)
+            .map(|&[time, fraction]| fraction_at_end * share(time) / share(end) - fraction)
             .collect())
     };
-    let bounds = [
-        Span::new(0.01, 10.0),
-        Span::new(0.3, 6.0),
-        Span::new(0.0, 2.0),
-    ];
-    let best = minimise(
-        &residuals,
-        &[1.0, 2.0, last],
-        &bounds,
-        Patience::SEVEN_DIGITS,
-    )
-    .ok()?;
-    Some(-(-best.values[0]).exp_m1()).filter(|&share| share > LEAST_COMPLETENESS)
+    let start = [1.0, 2.0, last];
+    let best = minimise(&residuals, &start, &AVRAMI_BOUNDS, Patience::SEVEN_DIGITS).ok()?;
+    let share = avrami(best.values[0]);
+    (share > LEAST_COMPLETENESS).then_some(share)
+}
+
+/// The share that has formed at this `extended` fraction: 1 − e^−extended.
+fn avrami(extended: f64) -> f64 {
+    -(-extended).exp_m1()
 }

@@ -55,11 +55,10 @@ fn austenite_line(
     let range = Span::new((last_short.temperature + REACH).min(top - REACH), top);
     let line =
         Baseline::fitted(samples, range).filter(|line| line.slope() > STEEPER * ferrite.slope())?;
-    Some(
-        on_cooling
-            .filter(|_| range.width() < SHORT_LINE)
-            .map_or(line, |slope| line.with_slope(slope)),
-    )
+    match on_cooling {
+        Some(slope) if range.width() < SHORT_LINE => Some(line.with_slope(slope)),
+        _ => Some(line),
+    }
 }
 
 /// `None` unless `heating` shows the whole change to austenite. `on_cooling` is the austenite's slope in the same run.
@@ -76,11 +75,9 @@ pub fn austenitising(heating: &[Sample], on_cooling: Option<f64>) -> Option<Aust
         product: austenite,
     };
     let between = Span::new(ferrite.range.middle(), austenite.range.low + REACH);
-    if ferrite.range.high >= austenite.range.low
-        || between
-            .ends()
-            .iter()
-            .any(|&temperature| lines.gap(temperature) >= 0.0)
+    // The specimen shrinks as it turns to austenite, so that line must lie below the ferrite's.
+    let fails_to_shrink = |temperature: f64| lines.gap(temperature) >= 0.0;
+    if ferrite.range.high >= austenite.range.low || between.ends().into_iter().any(fails_to_shrink)
     {
         return None;
     }

@@ -18,6 +18,7 @@ const STRAY: f64 = 0.04;
 const NOISE_REACH: f64 = 4.0;
 /// Under the austenite's line the slope varies by up to 0.2 in real runs, and under a gas wobble by over 0.4.
 const CROOKED: f64 = 0.3;
+/// A line over fewer degrees than this is too short to show that.
 const SHORT_LINE: f64 = 60.0;
 
 /// A stretch is straight if its slope keeps within this share of the austenite's for this many degrees.
@@ -129,13 +130,10 @@ pub fn of_straight_parts(lines: &Lines, slopes: &[Slope], samples: &[Sample]) ->
         let count = (1..=below.len() - index)
             .take_while(|&count| variation(&below[index..index + count]) < allowed)
             .count();
-        let Some(stretch) = below
-            .get(index..index + count)
-            .filter(|stretch| !stretch.is_empty())
-        else {
+        let Some(bottom) = below[index..index + count].last() else {
             continue;
         };
-        let range = Span::new(stretch[count - 1].temperature, top.temperature);
+        let range = Span::new(bottom.temperature, top.temperature);
         if range.width() >= STRAIGHT_DEGREES
             && let Some(line) = Baseline::fitted(samples, range)
                 .filter(|line| line.slope() > MOSTLY_AUSTENITE * scale)

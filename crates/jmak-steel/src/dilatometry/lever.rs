@@ -3,7 +3,7 @@
 use super::course::Hold;
 use super::growth::Growth;
 use super::lines::Baseline;
-use super::sample::{Sample, during};
+use super::sample::{Sample, condensed, during};
 
 /// The lines may meet above the transformation. Their ratio means nothing until they are this share as far apart as at
 /// its start.
@@ -117,7 +117,7 @@ impl Lever {
                 product,
             } => {
                 let samples = levelled(samples, hold, parent);
-                let growth = Growth::of(&super::sample::condensed(&samples));
+                let growth = Growth::of(&condensed(&samples));
                 let whole = product.map_or(growth.last, |product| product.length(hold.temperature))
                     - growth.smallest;
                 let fraction = |sample: &Sample| {

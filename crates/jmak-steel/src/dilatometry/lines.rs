@@ -9,7 +9,11 @@ use super::slopes::{REACH, STEP, Slope, jitter, straight_part, within};
 /// The lines are slightly curved in truth, so each is fitted over at most this many degrees, next to the transformation.
 const WIDEST_PARENT: f64 = 150.0;
 const WIDEST_PRODUCT: f64 = 200.0;
+/// A range that is proposed for a line spans at least this many degrees.
 const NARROWEST: f64 = 20.0;
+/// A line is fitted only if the rows in its range are this many, and span this many degrees.
+const FEWEST_ROWS: usize = 3;
+const NARROWEST_FITTED: f64 = 0.25 * NARROWEST;
 /// A line ends this many degrees short of the last straight slope's temperature.
 const CLEARANCE: f64 = 10.0;
 /// A transformation starts where the slope sags by this share, which the austenite's own curvature does not reach.
@@ -18,13 +22,15 @@ pub const TRANSFORMING: f64 = 0.22;
 /// line ends at a sag of this many times the slopes' jitter, kept within the range.
 const SAG_IN_JITTERS: f64 = 8.0;
 const PRODUCT_SAGS: Span = Span::new(0.02, 0.1);
+/// The jitter is that of this many of the coldest slopes.
 const JITTER_SLOPES: usize = 27;
 /// Further placements leave out this many more degrees at a time: at the top for the gas wobble, and at the bottom for a
 /// line that bends.
 const SKIPPED: f64 = 40.0;
 const MOST_SKIPPED_AT_TOP: f64 = 240.0;
 /// Ferrite expands about this share as fast as austenite, and martensite a little less.
-const USUAL_SLOPE: f64 = 0.62;
+pub const USUAL_PRODUCT_SLOPE: f64 = 0.62;
+/// A slope that is fitted beside a tail of martensite is believed within these shares of the austenite's.
 const PURE_PRODUCT_SLOPES: Span = Span::new(0.45, 0.72);
 /// The austenite that is left below the start of martensite shrinks by this share a kelvin (Koistinen and Marburger).
 const MARTENSITE_RATE: f64 = 0.011;
@@ -34,6 +40,8 @@ const COLD_LINE: f64 = 250.0;
 /// That is judged over this many degrees, whose upper half must be flatter by this share of the austenite's slope.
 const END_DEGREES: f64 = 100.0;
 const STILL_BENDING: f64 = 0.01;
+/// Noise may part the slopes of those halves by this many standard errors.
+const BENDING_ERRORS: f64 = 3.0;
 /// A tail of martensite that is too faint to show as a bend still flattens a cold line by this share of that slope.
 const HIDDEN_TAIL: f64 = 0.03;
 
@@ -56,7 +64,7 @@ impl Baseline {
         };
         let line = Line::through(inside().map(|sample| [sample.temperature, sample.signal]));
         let range = Span::of(inside().map(|sample| sample.temperature))?;
-        (line.count() >= 3 && range.width() >= 0.25 * NARROWEST).then_some(Self {
+        (line.count() >= FEWEST_ROWS && range.width() >= NARROWEST_FITTED).then_some(Self {
             line,
             range,
             is_extrapolated: false,
@@ -137,11 +145,8 @@ pub fn parent_ranges(slopes: &[Slope]) -> Vec<ParentRange> {
 fn product_range(slopes: &[Slope], parent_slope: f64) -> Option<Span> {
     let bottom = slopes.first()?.temperature - REACH;
     let noise = jitter(&slopes[..slopes.len().min(JITTER_SLOPES)]) / parent_slope;
-    let high = match straight_part(
-        slopes,
-        PRODUCT_SAGS.clamp(SAG_IN_JITTERS * noise),
-        Some(parent_slope),
-    ) {
+    let sag = PRODUCT_SAGS.clamp(SAG_IN_JITTERS * noise);
+    let high = match straight_part(slopes, sag, Some(parent_slope)) {
         Some(count) => slopes[count - 1].temperature - CLEARANCE,
         None => slopes.last()?.temperature,
     };
@@ -181,28 +186,24 @@ pub fn beyond_martensite(
         slopes,
         Span::new(bottom, bottom + END_DEGREES + 2.0 * REACH),
     );
-    let steepest = near_end
+    let flattest = near_end
         .iter()
         .min_by(|a, b| a.value.total_cmp(&b.value))?
         .temperature;
-    let end = Baseline::fitted(
-        samples,
-        Span::new(
-            bottom,
-            (steepest - REACH).clamp(bottom + NARROWEST, bottom + END_DEGREES),
-        ),
-    )?;
+    let top = (flattest - REACH).clamp(bottom + NARROWEST, bottom + END_DEGREES);
+    let end = Baseline::fitted(samples, Span::new(bottom, top))?;
     let [Some(lower), Some(upper)] = end.halves(samples) else {
         return None;
     };
     let noise = signal_noise(samples);
-    let doubt = 3.0
-        * lower
-            .line
-            .slope_error(noise)
-            .hypot(upper.line.slope_error(noise));
-    let is_bending = lower.slope() - upper.slope() > STILL_BENDING * parent_slope + doubt;
-    is_bending.then(|| martensite_asymptote(samples, end.range, parent_slope))?
+    let lower_error = lower.line.slope_error(noise);
+    let upper_error = upper.line.slope_error(noise);
+    let allowed = STILL_BENDING * parent_slope + BENDING_ERRORS * lower_error.hypot(upper_error);
+    if lower.slope() - upper.slope() > allowed {
+        martensite_asymptote(samples, end.range, parent_slope)
+    } else {
+        None
+    }
 }
 
 /// Fits a line less the tail of Koistinen and Marburger's law over `range`. If the line's slope is no product's, the tail
@@ -220,21 +221,23 @@ fn martensite_asymptote(samples: &[Sample], range: Span, parent_slope: f64) -> O
     };
     let constant = column(&|_| 1.0);
     let tail = column(&|rise| (MARTENSITE_RATE * rise).exp());
-    let coefficients = |columns: &[Vec<f64>], slope: f64| {
+    // The coefficient of the first of the `columns`, fitted to the lengths less a known `slope`.
+    let first_coefficient = |columns: &[Vec<f64>], slope: f64| {
         let lengths: Vec<f64> = inside
             .iter()
             .map(|sample| sample.signal - slope * (sample.temperature - range.low))
             .collect();
         let mut right: Vec<f64> = columns.iter().map(|column| dot(column, &lengths)).collect();
-        linear::solve(&mut products(columns, columns), &mut right).map(|_| right)
+        linear::solve(&mut products(columns, columns), &mut right).map(|_| right[0])
     };
-    let free = coefficients(&[column(&|rise| rise), constant.clone(), tail.clone()], 0.0)?;
-    let slope = if PURE_PRODUCT_SLOPES.contains(free[0] / parent_slope) {
-        free[0]
+    let free_slope =
+        first_coefficient(&[column(&|rise| rise), constant.clone(), tail.clone()], 0.0)?;
+    let slope = if PURE_PRODUCT_SLOPES.contains(free_slope / parent_slope) {
+        free_slope
     } else {
-        USUAL_SLOPE * parent_slope
+        USUAL_PRODUCT_SLOPE * parent_slope
     };
-    let length = coefficients(&[constant, tail], slope)?[0];
+    let length = first_coefficient(&[constant, tail], slope)?;
     Some(Baseline {
         line: Line::with_slope([range.low, length], slope),
         range,

@@ -26,6 +26,6 @@ pub use course::Hold;
 pub use findings::{Doubt, Failure, Phase, Refusal};
 pub use heating::Austenitising;
 pub use lever::Transformed;
-pub use lines::Baseline;
+pub use lines::{Baseline, USUAL_PRODUCT_SLOPE};
 pub use programme::{Stage, StageKind};
 pub use run::{Run, Unreadable};

@@ -10,21 +10,23 @@ use super::invariants::{self, PRODUCT_SLOPES};
 use super::lever::{Lever, Lines, levelled};
 use super::lines::{Baseline, beyond_martensite, parent_ranges, product_ranges};
 use super::sample::{Sample, during, index_at, signal_noise};
-use super::slopes::{Slope, slopes, within};
+use super::slopes::{STEP, Slope, slopes, within};
 
-/// Austenite shrinks over this many degrees by more than this many times the noise, and a hold grows by the third.
+/// Over `SHRINKING_DEGREES`, austenite shrinks by more than `SHRINKING_NOISES` times the noise.
 const SHRINKING_DEGREES: f64 = 100.0;
 const SHRINKING_NOISES: f64 = 3.0;
+/// A hold that transforms grows by more than this many times the noise.
 const GROWTH_NOISES: f64 = 5.0;
 /// A transformation adds at least as much length as this many degrees of cooling take.
 const LEAST_GAP: f64 = 10.0;
 /// A line with less than this share of the austenite's slope lies within the transformation.
 const FLATTEST_LINE: f64 = 0.1;
 const FLATTEST_LINE_AFTER_HOLD: f64 = 0.15;
-/// A line steeper than this could be of a mixture. It scales a hold only if more formed after that, or if it reaches down
-/// to the temperature, by which any martensite would have shown.
+/// A line with more than this share of the austenite's slope could be of a mixture. It scales a hold only in two cases.
 const STEEPEST_PURE_LINE: f64 = 0.68;
+/// Either this share of the hold's growth has formed after the hold,
 const FORMED_LATER: f64 = 0.1;
+/// or the log goes below this temperature, by which any martensite would have shown.
 const ALL_MARTENSITE_SHOWN: f64 = 150.0;
 /// A line that passes this share of a hold's growth below its end cannot scale it.
 const BELOW_HOLD: f64 = -0.15;
@@ -57,21 +59,33 @@ struct Parent {
     is_followed_by_bend: bool,
 }
 
-/// The rows that the austenite's line is from, and those of the product's.
-pub fn around(samples: &[Sample], hold: Option<Hold>) -> [&[Sample]; 2] {
+/// The rows that the two lines are fitted to. Without a hold, both are all rows.
+pub struct Around<'a> {
+    /// For the austenite's line: the descent to the hold.
+    pub before: &'a [Sample],
+    /// For the product's line: all that follows the hold.
+    pub after: &'a [Sample],
+}
+
+pub fn around(samples: &[Sample], hold: Option<Hold>) -> Around<'_> {
     let Some(hold) = hold else {
-        return [samples; 2];
+        return Around {
+            before: samples,
+            after: samples,
+        };
     };
     let start = index_at(samples, hold.times.low);
     let end = start + during(samples, hold.times).len();
-    let before = &samples[..start];
-    let coldest = (0..before.len()).min_by(|&a, &b| before[a].steady.total_cmp(&before[b].steady));
-    let descent = if hold.follows_reheating {
-        &before[..coldest.unwrap_or(0)]
+    let end_of_descent = if hold.follows_reheating {
+        let coldest = (0..start).min_by(|&a, &b| samples[a].steady.total_cmp(&samples[b].steady));
+        coldest.unwrap_or(0)
     } else {
-        before
+        start
     };
-    [descent, &samples[end..]]
+    Around {
+        before: &samples[..end_of_descent],
+        after: &samples[end..],
+    }
 }
 
 struct Search<'a> {
@@ -89,7 +103,7 @@ pub fn place(
     hold: Option<Hold>,
     choices: &Choices,
 ) -> Result<Placement, Refusal> {
-    let [before, after] = around(samples, hold);
+    let Around { before, after } = around(samples, hold);
     let slopes_before = slopes(before);
     let slopes_after = if hold.is_some() {
         slopes(after)
@@ -118,21 +132,35 @@ pub fn place(
             };
             match tried {
                 Ok(placement) if placement.failures.is_empty() => return Ok(placement),
-                // The first placement knows most about whether there is anything to read.
-                Ok(_) if first_refusal.is_some() && best.is_none() => {}
-                Ok(placement)
-                    if best
-                        .as_ref()
-                        .is_none_or(|best| placement.severity() < best.severity()) =>
-                {
-                    best = Some(placement)
+                Ok(placement) => {
+                    let is_better = match &best {
+                        Some(best) => placement.severity() < best.severity(),
+                        // The first placement knows most about whether there is anything to read, so its refusal
+                        // stands against later ones that fail.
+                        None => first_refusal.is_none(),
+                    };
+                    if is_better {
+                        best = Some(placement);
+                    }
                 }
-                Ok(_) => {}
-                Err(refusal) => drop(first_refusal.get_or_insert(refusal)),
+                Err(refusal) => first_refusal = first_refusal.or(Some(refusal)),
             }
         }
     }
     best.ok_or(first_refusal.unwrap_or(Refusal::NeverTransforms))
+}
+
+/// What the `parent`'s line says has formed before `hold`: as a share of the whole, or without a `product`'s line of all
+/// that has formed by its end.
+fn formed_on_the_way(
+    hold: Hold,
+    growth: Growth,
+    parent: Baseline,
+    product: Option<Baseline>,
+) -> f64 {
+    let untransformed = parent.length(hold.temperature);
+    let whole = product.map_or(growth.last, |product| product.length(hold.temperature));
+    (growth.smallest - untransformed) / (whole - untransformed)
 }
 
 impl Search<'_> {
@@ -161,11 +189,11 @@ impl Search<'_> {
                 })
                 .collect(),
         };
-        let noise = SHRINKING_NOISES * signal_noise(self.before) / SHRINKING_DEGREES;
+        let least_slope = SHRINKING_NOISES * signal_noise(self.before) / SHRINKING_DEGREES;
         match parents.first().map(|parent| parent.line.slope()) {
-            Some(slope) if slope < -noise => return Err(Refusal::ReversedSign),
-            Some(slope) if slope <= noise => return Err(Refusal::NeverTransforms),
-            _ => parents.retain(|parent| parent.line.slope() > noise),
+            Some(slope) if slope < -least_slope => return Err(Refusal::ReversedSign),
+            Some(slope) if slope <= least_slope => return Err(Refusal::NeverTransforms),
+            _ => parents.retain(|parent| parent.line.slope() > least_slope),
         }
         Ok(parents)
     }
@@ -210,17 +238,19 @@ impl Search<'_> {
         let overlap = lines.product.range.high > lines.parent.range.low;
         if overlap && (is_product_given || self.choices.parent.is_some()) {
             return Err(Refusal::LinesOutOfOrder);
-        } else if overlap || (lines.slope_ratio() < FLATTEST_LINE && !is_product_given) {
+        }
+        if overlap || (lines.slope_ratio() < FLATTEST_LINE && !is_product_given) {
             return Err(Refusal::NoProductLine);
-        } else if lines.gap(lines.product.range.high) < LEAST_GAP * lines.parent.slope()
-            || lines.gap(lines.parent.range.low) <= 0.0
-        {
+        }
+        let gap_at_start = lines.gap(lines.parent.range.low);
+        let gap_at_end = lines.gap(lines.product.range.high);
+        if gap_at_end < LEAST_GAP * lines.parent.slope() || gap_at_start <= 0.0 {
             return Err(Refusal::NeverTransforms);
         }
         let mut placement = self.judged(Lever::Between(lines));
         placement
             .doubts
-            .extend(self.gain_above_parent(lines.parent, lines.gap(lines.parent.range.low)));
+            .extend(self.gain_above_parent(lines.parent, gap_at_start));
         Ok(placement)
     }
 
@@ -242,14 +272,12 @@ impl Search<'_> {
                     .is_some_and(|parent| self.can_scale(hold, Lines { parent, product }, growth))
         };
         let product = product.filter(scales);
-        // What the austenite's line says has formed on the way, as a share of the whole or else of all that forms.
-        let head_start = parent
-            .filter(|parent| parent.is_followed_by_bend && !hold.follows_reheating)
-            .map_or(0.0, |parent| {
-                let untransformed = parent.line.length(hold.temperature);
-                let whole = product.map_or(growth.last, |product| product.length(hold.temperature));
-                (growth.smallest - untransformed) / (whole - untransformed)
-            });
+        let head_start = match parent {
+            Some(parent) if parent.is_followed_by_bend && !hold.follows_reheating => {
+                formed_on_the_way(hold, growth, parent.line, product)
+            }
+            _ => 0.0,
+        };
         let lever = match parent_line.zip(product) {
             Some((parent, product)) if head_start > HEAD_START => {
                 Lever::Between(Lines { parent, product })
@@ -316,17 +344,18 @@ impl Search<'_> {
                 self.before,
             ));
         }
-        let is_extrapolated = lever
-            .lines()
-            .zip(self.after.last())
-            .is_some_and(|(lines, last)| {
-                lines.product.is_extrapolated
-                    && lines.fraction(last.temperature, last.signal) < FINISHED
-            });
+        let mut doubts = Vec::new();
+        if let Some(lines) = lever.lines()
+            && let Some(last) = self.after.last()
+            && lines.product.is_extrapolated
+            && lines.fraction(last.temperature, last.signal) < FINISHED
+        {
+            doubts.push(Doubt::UnfinishedMartensite);
+        }
         Placement {
             lever,
             failures,
-            doubts: Vec::from_iter(is_extrapolated.then_some(Doubt::UnfinishedMartensite)),
+            doubts,
         }
     }
 
@@ -344,7 +373,7 @@ impl Search<'_> {
             );
             let gain: f64 = window
                 .iter()
-                .map(|slope| (scale - slope.value) * super::slopes::STEP)
+                .map(|slope| (scale - slope.value) * STEP)
                 .sum();
             (gain, top.temperature - 0.5 * GAIN_WINDOW)
         };

@@ -6,27 +6,30 @@ use jmak_numerics::polyline::value_at;
 use jmak_numerics::statistics::median;
 use jmak_numerics::{Point, Span};
 
-use super::sample::Sample;
+use super::sample::{Sample, index_at};
 
 /// The log is cut into bands of this many degrees. A ramp crosses each in about the same time.
 const BAND: f64 = 6.0;
 /// That time is the median over this many bands on one side.
 const NEIGHBOURS: usize = 15;
 const FEWEST_ROWS: usize = 5;
-/// A plateau lasts as long as the ramp beside it takes for this many degrees. Latent heat can stall a cooling for the
-/// second number, so a plateau that is shorter than that must be as level as only a controller makes it.
+/// A plateau lasts at least as long as the ramp beside it takes for this many degrees.
 const SHORTEST: f64 = 60.0;
+/// Latent heat can stall a cooling for as long as this many degrees take.
 const LONGEST_STALL: f64 = 150.0;
 /// In the middle half of its time, a plateau moves by less than this many degrees. A steady ramp moves by half a band.
 const LEVEL: f64 = 0.3 * BAND;
+/// A plateau that is short enough to be a stall must move by less than this, as only a controller makes it.
 const CONTROLLED: f64 = 0.5;
 /// Latent heat or a controller's swing may part a plateau. Its parts differ by at most this many degrees.
 const SAME_PLATEAU: f64 = 10.0;
-/// A ramp that ends this near a plateau, and slows to a tenth of its rate, has arrived. So has one within the second.
-pub const SETTLING: f64 = 25.0;
+/// A ramp has arrived at a plateau once it is within this many degrees.
 const ARRIVED: f64 = 2.0;
-/// The rate of arrival is taken from this many degrees away, and judged over the time that it takes for the second.
+/// So has one that is within this many, and has slowed to a tenth of its rate.
+const SETTLING: f64 = 25.0;
+/// That rate is taken from this many degrees away.
 const APPROACH: f64 = 100.0;
+/// The slowing is judged over the time that this many degrees take at that rate.
 const LOOK_AHEAD: f64 = 20.0;
 
 #[derive(Clone, Debug)]
@@ -69,7 +72,8 @@ fn usual_rate(samples: &[Sample], bands: &[Range<usize>]) -> Option<f64> {
 
 /// How far the temperature moves in the middle half of `times`.
 fn movement(path: &[Point], times: Span) -> f64 {
-    let shares = (0..=8).map(|step| 0.25 + f64::from(step) / 16.0);
+    const STEPS: u8 = 8;
+    let shares = (0..=STEPS).map(|step| 0.25 + 0.5 * f64::from(step) / f64::from(STEPS));
     Span::of(shares.map(|share| value_at(path, times.low + share * times.width())))
         .unwrap_or_default()
         .width()
@@ -100,7 +104,8 @@ pub fn plateaus(samples: &[Sample], path: &[Point]) -> Vec<Plateau> {
         } else {
             CONTROLLED
         };
-        if !(missed_degrees > SHORTEST && movement(path, times) < allowed) {
+        let is_plateau = missed_degrees > SHORTEST && movement(path, times) < allowed;
+        if !is_plateau {
             continue;
         }
         let temperature = level(&samples[band.clone()]);
@@ -139,7 +144,7 @@ pub fn arrival(samples: &[Sample], temperature: f64) -> Option<usize> {
     let look_ahead =
         LOOK_AHEAD * (samples[near].time - far.time) / (distance(far) - distance(&samples[near]));
     let has_slowed = |sample: &Sample| {
-        let later = samples.get(super::sample::index_at(samples, sample.time + look_ahead));
+        let later = samples.get(index_at(samples, sample.time + look_ahead));
         look_ahead > 0.0 && later.is_some_and(|later| distance(sample) - distance(later) < ARRIVED)
     };
     (near..samples.len())

@@ -77,11 +77,15 @@ fn turning_points(samples: &[Sample]) -> Vec<usize> {
             TURN
         };
         if is_rising != Some(true) && steady(index) - steady(coldest) > needed_rise {
-            turns.extend(is_rising.map(|_| coldest));
+            if is_rising.is_some() {
+                turns.push(coldest);
+            }
             is_rising = Some(true);
             hottest = index;
         } else if is_rising != Some(false) && steady(hottest) - steady(index) > TURN {
-            turns.extend(is_rising.map(|_| hottest));
+            if is_rising.is_some() {
+                turns.push(hottest);
+            }
             is_rising = Some(false);
             coldest = index;
         }
@@ -104,14 +108,10 @@ impl Builder<'_> {
         for &[first, last] in turning_points(samples).array_windows() {
             let from = samples[first].steady;
             let to = samples[last].steady;
+            let is_cooling = |stage: &Stage| stage.kind == StageKind::Cooling;
             let kind = if to < from {
                 StageKind::Cooling
-            } else if to >= self.austenitising
-                || !self
-                    .stages
-                    .iter()
-                    .any(|stage| stage.kind == StageKind::Cooling)
-            {
+            } else if to >= self.austenitising || !self.stages.iter().any(is_cooling) {
                 StageKind::Heating
             } else {
                 StageKind::Reheating

@@ -5,12 +5,13 @@ use jmak_numerics::statistics::median;
 use jmak_numerics::{Point, Span};
 
 use super::choices::{Choices, Gauge, Log, Signal};
-use super::course::{Course, FEWEST_ROWS, Hold, Programme};
+use super::course::{Course, Hold, Programme, require_rows};
 use super::findings::{Doubt, Refusal};
 use super::growth::{self, Growth};
 use super::heating::{Austenitising, austenitising};
 use super::lever::{Lever, Transformed, levelled};
 use super::lines::Baseline;
+use super::placement::Around;
 use super::programme::{Stage, StageKind, stages};
 use super::sample::{Sample, condensed, during};
 use super::{glitches, invariants, placement, size};
@@ -127,27 +128,18 @@ impl Run {
                 signal,
             })
             .collect();
-        if samples.len() < FEWEST_ROWS || samples[0].time == samples[samples.len() - 1].time {
-            let refusal = Refusal::TooFewRows {
-                rows: samples.len(),
-                needed: FEWEST_ROWS,
-            };
-            return Err(Unreadable {
-                refusal,
-                stages: Vec::new(),
-            });
-        }
+        require_rows(&samples).map_err(|refusal| Unreadable {
+            refusal,
+            stages: Vec::new(),
+        })?;
         glitches::mend_temperatures(&mut samples);
         let stages = stages(&samples);
-        Self::read(
-            &Programme {
-                log,
-                samples: &samples,
-                stages: &stages,
-            },
-            choices,
-        )
-        .map_err(|refusal| Unreadable { refusal, stages })
+        let programme = Programme {
+            log,
+            samples: &samples,
+            stages: &stages,
+        };
+        Self::read(&programme, choices).map_err(|refusal| Unreadable { refusal, stages })
     }
 
     fn read(programme: &Programme, choices: &Choices) -> Result<Self, Refusal> {
@@ -215,7 +207,7 @@ impl Run {
         Ok(run)
     }
 
-    /// The second route to a result is the same lever with each half of each line.
+    /// Whether the 50% point, or a cooling's 10% point, moves too far when the lines are fitted to half their ranges.
     fn doubt_of_lines(&self) -> Option<Doubt> {
         let [early, half] = <[_; 2]>::try_from(self.ranges(&[0.1, 0.5])).ok()?;
         let sensitive = |percent, range: Option<Span>, allowed: f64| {
@@ -238,19 +230,26 @@ impl Run {
         let curve = rising(&other.fractions(&condensed(&self.samples)));
         let half = self.reaches(0.5)?;
         let range = Span::of([half, self.result(rises_to(&curve, 0.5)?)?])?;
-        let allowed = self.hold.map_or(BIASED_HALF, |_| BIASED_TIME * half);
+        let allowed = match self.hold {
+            Some(_) => BIASED_TIME * half,
+            None => BIASED_HALF,
+        };
         (range.width() > allowed).then_some(Doubt::Sensitive { percent: 50, range })
     }
 
     fn doubts_of_rate(&self, given: Option<f64>) -> Vec<Doubt> {
         let rate = self.cooling_rate();
         let usual_rate = median(self.cooling_rates(RATE_PARTS)).unwrap_or(rate);
-        let pause = (usual_rate > PAUSE * rate).then_some(Doubt::Pause { usual_rate });
-        let other = given.filter(|given| (given / rate).ln().abs() > OTHER_RATE.ln());
-        pause
-            .into_iter()
-            .chain(other.map(|given| Doubt::OtherRate { given }))
-            .collect()
+        let mut doubts = Vec::new();
+        if usual_rate > PAUSE * rate {
+            doubts.push(Doubt::Pause { usual_rate });
+        }
+        if let Some(given) = given
+            && (given / rate).ln().abs() > OTHER_RATE.ln()
+        {
+            doubts.push(Doubt::OtherRate { given });
+        }
+        doubts
     }
 
     fn doubts_of_hold(&self, hold: Hold) -> Vec<Doubt> {
@@ -259,11 +258,9 @@ impl Run {
         if growth::is_unfinished(&curve) {
             // A push rod's drift keeps a finished hold rising, but does not change the shape of its curve.
             let completeness = growth::completeness(&curve);
-            doubts.extend(
-                completeness
-                    .is_none_or(|share| share < FINISHED)
-                    .then_some(Doubt::UnfinishedHold { completeness }),
-            );
+            if completeness.is_none_or(|share| share < FINISHED) {
+                doubts.push(Doubt::UnfinishedHold { completeness });
+            }
         }
         let [_, formed] = self.rising[self.rising.len() - 1];
         if let (Some(from), Some(to)) =
@@ -274,7 +271,9 @@ impl Run {
                 .iter()
                 .map(|sample| (sample.steady - hold.temperature).abs())
                 .fold(0.0, f64::max);
-            doubts.extend((degrees > OFF_HOLD).then_some(Doubt::OffHold { degrees }));
+            if degrees > OFF_HOLD {
+                doubts.push(Doubt::OffHold { degrees });
+            }
         }
         doubts
     }
@@ -358,8 +357,8 @@ impl Run {
     fn cooling_rates(&self, parts: u8) -> Vec<f64> {
         let [_, first] = self.path[0];
         let [_, last] = self.path[self.path.len() - 1];
-        let whole =
-            Span::new(self.hold.map_or(last, |hold| hold.temperature), first).widened(-RATE_MARGIN);
+        let coldest = self.hold.map_or(last, |hold| hold.temperature);
+        let whole = Span::new(coldest, first).widened(-RATE_MARGIN);
         let usual = Span::new(
             whole.low.max(RATE_RANGE.low),
             whole.high.min(RATE_RANGE.high),
@@ -407,7 +406,7 @@ impl Run {
     /// range, to the lower half, and to the upper half.
     pub fn ranges(&self, shares: &[f64]) -> Vec<Option<Span>> {
         let samples = condensed(&self.samples);
-        let [before, after] = placement::around(&samples, self.hold);
+        let Around { before, after } = placement::around(&samples, self.hold);
         let variants = self
             .lever
             .iter()

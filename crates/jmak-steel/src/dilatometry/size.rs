@@ -29,11 +29,15 @@ pub fn check(change: f64, parent: Option<Baseline>, gauge: Gauge) -> Result<Vec<
     if strain > DEFORMED && !may_be_percent {
         return Err(Refusal::Deformed { strain });
     }
-    let mut doubts = Vec::from_iter((strain > LARGE).then_some(Doubt::LargeChange { strain }));
+    let mut doubts = Vec::new();
+    if strain > LARGE {
+        doubts.push(Doubt::LargeChange { strain });
+    }
     if let (Some(parent), Gauge::Strain(unit)) = (parent, gauge) {
         let per_kelvin = parent.slope() * unit;
-        doubts
-            .extend((!EXPANSIONS.contains(per_kelvin)).then_some(Doubt::Expansion { per_kelvin }));
+        if !EXPANSIONS.contains(per_kelvin) {
+            doubts.push(Doubt::Expansion { per_kelvin });
+        }
     }
     Ok(doubts)
 }

@@ -3,12 +3,12 @@
 use jmak_numerics::statistics::median;
 use jmak_numerics::{Line, Point, Span};
 
-use super::sample::Sample;
+use super::sample::{Sample, temperatures};
 
 /// Slopes are taken this many degrees apart, each over at least this reach on either side.
 pub const STEP: f64 = 5.0;
 pub const REACH: f64 = 15.0;
-/// The reach widens by these factors until slopes that do not overlap much differ by less than the share.
+/// In a noisy log the reach widens by these factors, until the [`jitter`] is below the share `STEADY` of the usual slope.
 const WIDER: [f64; 4] = [1.0, 1.5, 2.0, 2.5];
 const STEADY: f64 = 0.06;
 /// No steel's log spans more steps.
@@ -33,6 +33,7 @@ fn with_reach(points: &[Point], range: Span, reach: f64) -> Vec<Slope> {
         let centre = range.high - REACH - STEP * step as f64;
         let first = points.partition_point(|&[temperature, _]| temperature > centre + reach);
         let end = points.partition_point(|&[temperature, _]| temperature >= centre - reach);
+        // A slope needs three points.
         let [[hottest, _], _, .., [coldest, _]] = points[first..end] else {
             return None;
         };
@@ -63,7 +64,7 @@ pub fn slopes(samples: &[Sample]) -> Vec<Slope> {
         .map(|sample| [sample.temperature, sample.signal])
         .collect();
     points.sort_by(|[first, _], [second, _]| second.total_cmp(first));
-    let range = super::sample::temperatures(samples);
+    let range = temperatures(samples);
     let mut found = Vec::new();
     for factor in WIDER {
         found = with_reach(&points, range, factor * REACH);

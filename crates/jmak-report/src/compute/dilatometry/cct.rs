@@ -15,8 +15,10 @@ use crate::document::{Figure, Panel};
 
 const PERCENTAGES: [u8; 3] = [10, 50, 90];
 
-/// The diagram ends at multiples of this many degrees, at least the second number above its hottest point.
+/// The diagram ends at multiples of this many degrees, unless it starts at Ae3.
 const ROUND_DEGREES: f64 = 50.0;
+/// It starts at Ae3 only if that lies this many degrees above its hottest point. A run's own clock is trusted only from as far
+/// below its start.
 const CLEARANCE: f64 = 10.0;
 
 /// The room below the coldest point and before the first, as shares.
@@ -94,10 +96,8 @@ fn temperatures(cooled: &[(&Run, &Analysed)], ae3: Option<f64>) -> Option<Span> 
     let top = ae3
         .filter(|&ae3| ae3 > reached.high + CLEARANCE)
         .unwrap_or((reached.high / ROUND_DEGREES + 1.0).ceil() * ROUND_DEGREES);
-    let bottom = ((reached.low - ROOM_BELOW * (top - reached.low)) / ROUND_DEGREES)
-        .floor()
-        .max(0.0)
-        * ROUND_DEGREES;
+    let with_room = reached.low - ROOM_BELOW * (top - reached.low);
+    let bottom = (with_room / ROUND_DEGREES).floor().max(0.0) * ROUND_DEGREES;
     Some(Span::new(bottom, top))
 }
 

@@ -59,13 +59,11 @@ fn lever_plot(run: &Run, unit: &str, units: &Units) -> Plot {
     let mut series = vec![
         Series::new(Label::plain("Measured"), Mark::Dots, MEASURED, measured).keyed("measured"),
     ];
-    for (index, (line, key, name)) in [
+    let lines = [
         (run.parent(), "parent", "Austenite"),
         (run.product(), "product", "Product"),
-    ]
-    .into_iter()
-    .enumerate()
-    {
+    ];
+    for (index, (line, key, name)) in lines.into_iter().enumerate() {
         let Some(line) = line else { continue };
         let over = |range: Span| {
             range

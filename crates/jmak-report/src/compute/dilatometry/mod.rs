@@ -58,12 +58,8 @@ fn half_way(analysis: &Analysis, run: &Analysed, units: &Units) -> Option<String
 fn warn(section: &mut Section, analyses: &[Analysis]) {
     let mut all: Vec<(String, Vec<String>)> = Vec::new();
     for analysis in analyses {
-        for doubt in analysis
-            .run
-            .doubts()
-            .iter()
-            .map(|&doubt| wording::doubt(doubt, &analysis.run))
-        {
+        for &doubt in analysis.run.doubts() {
+            let doubt = wording::doubt(doubt, &analysis.run);
             let file = escape_markdown(analysis.file);
             match all.iter_mut().find(|(known, _)| *known == doubt) {
                 Some((_, files)) => files.push(file),
@@ -79,14 +75,12 @@ fn warn(section: &mut Section, analyses: &[Analysis]) {
 /// The tables and figures of `analyses`. A CCT diagram's time counts from `ae3`, if that is known.
 pub fn describe(section: &mut Section, analyses: &[Analysis], ae3: Option<f64>, units: &Units) {
     let runs: Vec<Analysed> = analyses.iter().map(Analysis::found).collect();
-    for table in [
+    let results = [
         tables::coolings(&runs, units),
         tables::holds(&runs, units),
         tables::austenitising(&runs),
-    ]
-    .into_iter()
-    .flatten()
-    {
+    ];
+    for table in results.into_iter().flatten() {
         section.table(table);
     }
     warn(section, analyses);

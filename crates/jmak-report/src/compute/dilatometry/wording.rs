@@ -3,11 +3,11 @@
 use jmak_base::number::{percent, readable};
 use jmak_base::text::with_unit;
 use jmak_base::units::Units;
+use jmak_numerics::Span;
 use jmak_steel::diagram::Condition;
-use jmak_steel::dilatometry::{Doubt, Failure, Phase, Refusal, Run, Stage, StageKind, Unreadable};
-
-/// A product's line is usually this share as steep as the austenite's.
-const USUAL_SLOPE: f64 = 0.6;
+use jmak_steel::dilatometry::{
+    Doubt, Failure, Phase, Refusal, Run, Stage, StageKind, USUAL_PRODUCT_SLOPE, Unreadable,
+};
 
 /// A message lists at most this many stages.
 const LISTED_STAGES: usize = 12;
@@ -96,13 +96,13 @@ fn failure(failure: Failure, has_lines: bool) -> String {
             "product",
         ),
         Failure::ProductSlope(ratio) => {
-            let cause = if ratio < USUAL_SLOPE {
+            let cause = if ratio < USUAL_PRODUCT_SLOPE {
                 "the transformation probably still goes on there"
             } else {
                 "austenite probably remains there"
             };
             return format!(
-                "The product's line has {ratio:.2} of the austenite's slope, where about {USUAL_SLOPE} is usual, so {cause}. The fractions are then shares of what has formed by that line. `product` moves it."
+                "The product's line has {ratio:.2} of the austenite's slope, where about {USUAL_PRODUCT_SLOPE} is usual, so {cause}. The fractions are then shares of what has formed by that line. `product` moves it."
             );
         }
     };
@@ -111,6 +111,21 @@ fn failure(failure: Failure, has_lines: bool) -> String {
     } else {
         format!("{what}. Check the column of fractions.")
     }
+}
+
+fn sensitive(percent: u8, range: Span, run: &Run) -> String {
+    let moves = if run.hold().is_some() {
+        let [low, high] = range.ends().map(|end| readable(end, 3));
+        format!("time moves from {low} to {high}")
+    } else {
+        format!(
+            "temperature moves from {:.0} to {:.0} °C",
+            range.low, range.high
+        )
+    };
+    format!(
+        "the {percent}% {moves} with the lines. Check them in the figure, and choose others with `parent` and `product`."
+    )
 }
 
 pub fn doubt(doubt: Doubt, run: &Run) -> String {
@@ -142,12 +157,8 @@ pub fn doubt(doubt: Doubt, run: &Run) -> String {
         ),
         Doubt::Expansion { per_kelvin } => format!("The austenite expands by {} a kelvin, where a steel has about 2.3 × 10⁻⁵. Check the column of lengths and its unit.", readable(per_kelvin, 2)),
         Doubt::LargeChange { strain } => format!("The length changes by about {}, where a transformation gives 1% at most. Check that the specimen was not loaded.", percent((1000.0 * strain).round() / 1000.0)),
-        Doubt::Sensitive { percent, range } => {
-let [low, high] = range.ends().map(|end| readable(end, 3));
-let moves = if run.hold().is_some() { format!("time moves from {low} to {high}") } else { format!("temperature moves from {:.0} to {:.0} °C", range.low, range.high) };
-format!("the {percent}% {moves} with the lines. Check them in the figure, and choose others with `parent` and `product`.")
-}
-Doubt::Fails(test) => failure(test, run.parent().is_some()),
+        Doubt::Sensitive { percent, range } => sensitive(percent, range, run),
+        Doubt::Fails(test) => failure(test, run.parent().is_some()),
     }
 }
 
