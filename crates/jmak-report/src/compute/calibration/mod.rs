@@ -13,7 +13,7 @@ use jmak_base::error::{Error, Result};
 use jmak_model::Parameter;
 use jmak_steel::Steel;
 use jmak_steel::calibration::{Calibration, Candidate, Coefficient, Conditions, Form, Misfit};
-use sources::Source;
+use sources::{Basis, Source};
 
 use super::dilatometry::Analysis;
 use super::sizes::Measured;
@@ -113,13 +113,14 @@ pub fn report(
         above,
     );
 
-    verdict::error(section, &calibration, &found);
+    let basis = Basis::of(&sources);
+    verdict::error(section, &calibration, &found, basis);
     verdict::form(section, &calibration);
     verdict::band(section, &calibration);
     verdict::limits(section, &calibration, &found, experiment, steel);
     section.blocks.append(&mut notes.blocks);
-    section.table(tables::forms(&calibration, &found));
-    section.table(tables::runs(&found, units));
+    section.table(tables::forms(&calibration, &found, basis));
+    section.table(tables::runs(&found, basis, units));
     let caption = format!(
         "The chosen model's parameters at {:.0} °C, with slopes per 100 K. The intervals allow for the scatter between runs. The slopes are empirical, and no activation energies.",
         calibration.reference()

@@ -4,13 +4,13 @@ use jmak_base::error::Result;
 use jmak_base::number::{exact, rounded, spaced};
 use jmak_base::units::Units;
 use jmak_model::{Parameter, Parameters, RateTable};
-use jmak_numerics::Span;
 use jmak_numerics::polyline::value_at;
+use jmak_numerics::{Point, Span};
 use jmak_steel::Steel;
 use jmak_steel::calibration::{Calibration, Coverage, Misfit};
 use jmak_steel::diagram::Condition;
 
-use super::sources::Source;
+use super::sources::{Basis, Source};
 use crate::compute::dilatometry::Analysis;
 use crate::compute::extrapolation::HOLD_PACE;
 use crate::compute::fit::saved_head;
@@ -23,6 +23,9 @@ const ROUGH: usize = 4;
 
 /// The band is given at this many temperatures.
 const BAND_ROWS: usize = 11;
+
+/// The example path cools at a rate in the middle of the runs', kept within these so that it can be solved.
+const EXAMPLE_RATES: Span = Span::new(1e-6, 1e6);
 
 const ARBITRARY: &str = "  # NOT determined by the data: only nucleation times rho_star cubed is";
 
@@ -51,7 +54,7 @@ fn marks(source: &Source, analyses: &[Analysis]) -> Vec<Mark> {
             .collect(),
         (_, None) => source.points(),
     };
-    let mark = |[time, fraction]: [f64; 2]| Mark {
+    let mark = |[time, fraction]: Point| Mark {
         fraction,
         time: time - source.origin,
         temperature: value_at(&source.measured.path, time),
@@ -74,14 +77,13 @@ fn kinetics(calibration: &Calibration, parameters: Parameters, coverage: &Covera
             value(Parameter::Sigma0)
         );
     }
-    let mut nucleation = Vec::from_iter(
-        form.is_on_boundaries()
-            .then(|| "place: boundaries".to_owned()),
-    );
-    nucleation.extend(
-        form.has_sites()
-            .then(|| format!("sites: {}", value(Parameter::Sites))),
-    );
+    let mut nucleation = Vec::new();
+    if form.is_on_boundaries() {
+        nucleation.push("place: boundaries".to_owned());
+    }
+    if form.has_sites() {
+        nucleation.push(format!("sites: {}", value(Parameter::Sites)));
+    }
     if !nucleation.is_empty() {
         let remark = if form.has_sites() && !calibration.has_sizes() {
             ARBITRARY
@@ -105,7 +107,8 @@ fn kinetics(calibration: &Calibration, parameters: Parameters, coverage: &Covera
 }
 
 fn cooling(calibration: &Calibration, table: &RateTable, steel: &Steel, rates: Span) -> String {
-    let rate = rounded((rates.low * rates.high).sqrt(), 1).clamp(1e-6, 1e6);
+    let middle = rounded((rates.low * rates.high).sqrt(), 1);
+    let rate = middle.clamp(EXAMPLE_RATES.low, EXAMPLE_RATES.high);
     let [start, end] = steel.steady_cooling(rate);
     let (lowest, _) = table.span();
     let mut yaml = String::from(
@@ -141,10 +144,10 @@ fn cooling(calibration: &Calibration, table: &RateTable, steel: &Steel, rates: S
 }
 
 fn coverage_keys(calibration: &Calibration, coverage: &Coverage, sources: &[Source]) -> String {
-    let source = match sources.iter().filter(|source| source.log.is_some()).count() {
-        0 => "diagram",
-        logs if logs == sources.len() => "runs",
-        _ => "both",
+    let source = match Basis::of(sources) {
+        Basis::Diagram => "diagram",
+        Basis::Logs => "runs",
+        Basis::Both => "both",
     };
     // A hold counts as one even if some of its ferrite formed on the way there.
     let has_hold = sources
@@ -170,27 +173,18 @@ fn coverage_keys(calibration: &Calibration, coverage: &Coverage, sources: &[Sour
         "  gamma: {}\n",
         shown(calibration.chosen().exponent(), EXACT)
     );
-    yaml.extend(
-        coverage
-            .size_rates
-            .map(|rates| format!("  size_rates: {}\n", list(&rates.ends()))),
-    );
-    yaml.extend(
-        coverage
-            .austenites
-            .map(|intercepts| format!("  austenites: {}\n", list(&intercepts.ends()))),
-    );
-    yaml.extend(
-        (!calibration.has_shape())
-            .then_some("  shape: false  # only the start of ferrite was fitted\n"),
-    );
-    let error = Misfit::overall(&calibration.left_out(None)).filter(|_| calibration.has_shape());
-    yaml.extend(error.map(|misfit| {
-        format!(
-            "  error: {}  # in P, of runs that were left out\n",
-            shown(misfit.rmse, 3)
-        )
-    }));
+    if let Some(rates) = coverage.size_rates {
+        yaml += &format!("  size_rates: {}\n", list(&rates.ends()));
+    }
+    if let Some(intercepts) = coverage.austenites {
+        yaml += &format!("  austenites: {}\n", list(&intercepts.ends()));
+    }
+    if !calibration.has_shape() {
+        yaml += "  shape: false  # only the start of ferrite was fitted\n";
+    } else if let Some(misfit) = Misfit::overall(&calibration.left_out(None)) {
+        let error = shown(misfit.rmse, 3);
+        yaml += &format!("  error: {error}  # in P, of runs that were left out\n");
+    }
     yaml
 }
 
@@ -201,10 +195,9 @@ fn band(calibration: &Calibration, table: &RateTable) -> String {
     };
     let (lowest, highest) = table.span();
     let mut yaml = String::from("  band:  # 95% for a new specimen\n");
-    yaml.extend(
-        band.volume_factor
-            .map(|factor| format!("    volume: {}\n", shown(factor, ROUGH))),
-    );
+    if let Some(factor) = band.volume_factor {
+        yaml += &format!("    volume: {}\n", shown(factor, ROUGH));
+    }
     yaml += "    speed:  # temperature, and how many times faster or slower\n";
     for temperature in spaced(lowest, highest, BAND_ROWS, false).into_iter().rev() {
         yaml += &format!(
@@ -213,6 +206,22 @@ fn band(calibration: &Calibration, table: &RateTable) -> String {
         );
     }
     yaml
+}
+
+/// The marks of all coolings that lie within the `table`, or nothing if none does.
+fn measured(sources: &[Source], analyses: &[Analysis], table: &RateTable) -> String {
+    let (lowest, _) = table.span();
+    let mut rows = String::new();
+    for mark in sources.iter().flat_map(|source| marks(source, analyses)) {
+        if mark.time > 0.0 && mark.temperature >= lowest {
+            let row = list(&[mark.fraction, mark.time, mark.temperature]);
+            rows += &format!("    - {row}\n");
+        }
+    }
+    if rows.is_empty() {
+        return rows;
+    }
+    format!("  measured:  # fraction, time since Ae3, temperature\n{rows}")
 }
 
 pub fn spec(
@@ -254,22 +263,6 @@ pub fn spec(
         );
     }
     yaml += &band(calibration, &table);
-
-    let (lowest, _) = table.span();
-    let marks = sources
-        .iter()
-        .flat_map(|source| marks(source, analyses))
-        .filter(|mark| mark.time > 0.0 && mark.temperature >= lowest);
-    let measured: String = marks
-        .map(|mark| {
-            format!(
-                "    - {}\n",
-                list(&[mark.fraction, mark.time, mark.temperature])
-            )
-        })
-        .collect();
-    if !measured.is_empty() {
-        yaml += &format!("  measured:  # fraction, time since Ae3, temperature\n{measured}");
-    }
+    yaml += &measured(sources, analyses, &table);
     Ok(yaml)
 }

@@ -8,12 +8,33 @@ use jmak_measure::{Points, RunFile};
 use jmak_numerics::Point;
 use jmak_steel::Steel;
 use jmak_steel::calibration::{self, Evidence, Failure, LEAST_FERRITE, Unusable};
-use jmak_steel::diagram::{Condition, Diagram, DiagramPoint, Omitted};
+use jmak_steel::diagram::{Condition, Curve, Diagram, DiagramPoint, Omitted};
 
 use crate::compute::dilatometry::{Analysis, condition_name};
 use crate::compute::sizes::Measured;
 use crate::document::Section;
 use crate::spec::Experiment;
+
+/// A warning names at most this many of the points that were left out.
+const NAMED_POINTS: usize = 3;
+
+/// What kind of runs a calibration rests on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Basis {
+    Logs,
+    Diagram,
+    Both,
+}
+
+impl Basis {
+    pub fn of(sources: &[Source]) -> Self {
+        match sources.iter().filter(|source| source.log.is_some()).count() {
+            0 => Self::Diagram,
+            logs if logs == sources.len() => Self::Logs,
+            _ => Self::Both,
+        }
+    }
+}
 
 pub struct Source<'a> {
     pub file: &'a str,
@@ -54,18 +75,34 @@ fn of_log<'a>(analysis: &Analysis<'a>, index: usize, steel: &Steel) -> Source<'a
     } else {
         Evidence::Shares(points)
     };
+    let [first_time, _] = run.path()[0];
+    let origin = match run.hold() {
+        Some(hold) => hold.times.low,
+        None => run.time_below(steel.ae3()).unwrap_or(first_time),
+    };
     Source {
         file: analysis.file,
         condition: analysis.condition(),
         log: Some(index),
-        origin: run
-            .hold()
-            .map(|hold| hold.times.low)
-            .or(run.time_below(steel.ae3()))
-            .unwrap_or(run.path()[0][0]),
+        origin,
         measured: calibration::Measured {
             path: run.path().to_vec(),
             evidence,
+            micrographs: Vec::new(),
+            austenite: None,
+        },
+    }
+}
+
+fn of_curve(curve: Curve, file: &str) -> Source<'_> {
+    Source {
+        file,
+        condition: curve.condition,
+        log: None,
+        origin: 0.0,
+        measured: calibration::Measured {
+            path: curve.path,
+            evidence: Evidence::Marks(curve.marks),
             micrographs: Vec::new(),
             austenite: None,
         },
@@ -98,6 +135,7 @@ fn diagram(parts: &[Points], steel: &Steel, above: f64) -> Diagram {
     )
 }
 
+/// Tells which points of a diagram were left out, and what the fractions of the others were taken for.
 fn tell_of(
     section: &mut Section,
     file: &str,
@@ -139,7 +177,7 @@ fn tell_of(
             })
             .collect();
         if !names.is_empty() {
-            let some = escape_markdown(&listed(&names[..names.len().min(3)]));
+            let some = escape_markdown(&listed(&names[..names.len().min(NAMED_POINTS)]));
             section.warn(format!(
                 "{file}: left out {}, such as {some}, {words}.",
                 counted(names.len(), "point")
@@ -185,19 +223,7 @@ pub fn all<'a>(
                 &experiment.units,
             );
             for curve in diagram.curves {
-                let measured = calibration::Measured {
-                    path: curve.path,
-                    evidence: Evidence::Marks(curve.marks),
-                    micrographs: Vec::new(),
-                    austenite: None,
-                };
-                sources.push(Source {
-                    file: &run.file,
-                    condition: curve.condition,
-                    log: None,
-                    origin: 0.0,
-                    measured,
-                });
+                sources.push(of_curve(curve, &run.file));
             }
         } else if let Some((index, analysis)) = logs.next() {
             let mut source = of_log(analysis, index, steel);

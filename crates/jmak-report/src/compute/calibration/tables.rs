@@ -4,6 +4,7 @@ use jmak_base::units::Units;
 use jmak_steel::calibration::{Calibration, Candidate, Misfit};
 
 use super::forms;
+use super::sources::Basis;
 use crate::compute::dilatometry::condition_name;
 use crate::document::findings::{Calibrated, CalibratedForm, CalibratedRun};
 use crate::document::{Cell, Column, Table};
@@ -12,30 +13,22 @@ fn error_cell(value: Option<f64>) -> Cell {
     value.map_or(Cell::Empty, |value| Cell::Uncertain(value, value.abs()))
 }
 
-/// Whether the temperatures that are missed are those of a diagram's points, and not 50% temperatures.
-fn has_points(found: &Calibrated) -> bool {
-    found.runs.iter().all(|run| run.log.is_none())
-}
-
-fn degrees_cell(misfit: Option<Misfit>, found: &Calibrated) -> Cell {
-    error_cell(misfit.and_then(|misfit| {
-        if has_points(found) {
-            misfit.marked_temperature
-        } else {
-            misfit.half_temperature
-        }
+/// The temperatures that are missed are those of the points if there is only a diagram, and otherwise the 50% temperatures.
+fn degrees_cell(misfit: Option<Misfit>, basis: Basis) -> Cell {
+    error_cell(misfit.and_then(|misfit| match basis {
+        Basis::Diagram => misfit.marked_temperature,
+        Basis::Logs | Basis::Both => misfit.half_temperature,
     }))
 }
 
-fn degrees_column(found: &Calibrated) -> (&'static str, &'static str) {
-    if has_points(found) {
-        ("point_temperature", "Left out: points (K)")
-    } else {
-        ("half_temperature", "Left out: 50% (K)")
+fn degrees_column(basis: Basis) -> (&'static str, &'static str) {
+    match basis {
+        Basis::Diagram => ("point_temperature", "Left out: points (K)"),
+        Basis::Logs | Basis::Both => ("half_temperature", "Left out: 50% (K)"),
     }
 }
 
-pub fn forms(calibration: &Calibration, found: &Calibrated) -> Table {
+pub fn forms(calibration: &Calibration, found: &Calibrated, basis: Basis) -> Table {
     let row = |(candidate, errors): (&Candidate, &CalibratedForm)| {
         let curved = if errors.is_curved { ", curved" } else { "" };
         let chosen = if errors.key == found.chosen.key {
@@ -49,7 +42,7 @@ pub fn forms(calibration: &Calibration, found: &Calibrated) -> Table {
                 forms::title(candidate.form())
             )),
             error_cell(errors.left_out.map(|misfit| misfit.rmse)),
-            degrees_cell(errors.left_out, found),
+            degrees_cell(errors.left_out, basis),
             error_cell(errors.fitted.map(|misfit| misfit.rmse)),
             error_cell(calibration.has_shape().then_some(errors.shape_rmse)),
             Cell::Uncertain(errors.exponent, 0.1),
@@ -60,7 +53,7 @@ pub fn forms(calibration: &Calibration, found: &Calibrated) -> Table {
     let columns = [
         ("form", "Form"),
         ("left_out", "Left out: $P$"),
-        degrees_column(found),
+        degrees_column(basis),
         ("fitted", "Fitted: $P$"),
         ("shape", "Shape: $P$"),
         ("exponent", "$γ$ or $n$"),
@@ -75,7 +68,7 @@ pub fn forms(calibration: &Calibration, found: &Calibrated) -> Table {
     )
 }
 
-pub fn runs(found: &Calibrated, units: &Units) -> Table {
+pub fn runs(found: &Calibrated, basis: Basis, units: &Units) -> Table {
     let has_sizes = found
         .runs
         .iter()
@@ -90,7 +83,7 @@ pub fn runs(found: &Calibrated, units: &Units) -> Table {
             Cell::text(&run.file),
             Cell::text(&condition_name(run.condition, units)),
             error_cell(run.left_out.map(|misfit| misfit.rmse)),
-            degrees_cell(run.left_out, found),
+            degrees_cell(run.left_out, basis),
             error_cell(Some(run.fitted.rmse)),
         ];
         if has_sizes {
@@ -102,13 +95,13 @@ pub fn runs(found: &Calibrated, units: &Units) -> Table {
         ("file", "Run"),
         ("condition", "At"),
         ("left_out", "Left out: $P$"),
-        degrees_column(found),
+        degrees_column(basis),
         ("fitted", "Fitted: $P$"),
     ];
     let mut caption =
         "The errors in each run. Left out, it is predicted by a whole calibration on the others."
             .to_owned();
-    if !has_points(found) {
+    if basis != Basis::Diagram {
         caption += " That of the 50% temperature is predicted minus measured.";
     }
     if has_sizes {

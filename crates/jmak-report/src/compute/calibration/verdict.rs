@@ -6,6 +6,7 @@ use jmak_steel::Steel;
 use jmak_steel::calibration::{Calibration, Coefficient, Form, Misfit, Unknown};
 
 use super::forms;
+use super::sources::Basis;
 use crate::compute::cautions::counted_bainite;
 use crate::document::Section;
 use crate::document::findings::Calibrated;
@@ -33,10 +34,10 @@ fn errors(misfit: Misfit, has_shape: bool) -> String {
     let degrees = |error: Option<f64>, of: &str| {
         error.map(|error| format!("{}\u{a0}K in {of}", readable(error, 2)))
     };
-    let mut parts = Vec::from_iter(
-        (has_shape || misfit.marked_temperature.is_none())
-            .then(|| format!("{} in *P*", readable(misfit.rmse, 2))),
-    );
+    let mut parts = Vec::new();
+    if has_shape || misfit.marked_temperature.is_none() {
+        parts.push(format!("{} in *P*", readable(misfit.rmse, 2)));
+    }
     parts.extend(
         degrees(misfit.marked_temperature, "the diagram's temperatures")
             .or(degrees(misfit.half_temperature, "the 50% temperature")),
@@ -45,13 +46,10 @@ fn errors(misfit: Misfit, has_shape: bool) -> String {
 }
 
 fn against_classical(misfit: Misfit, classical: Misfit, has_shape: bool, runs: usize) -> String {
-    let degrees = misfit
-        .marked_temperature
-        .zip(classical.marked_temperature)
-        .filter(|_| !has_shape);
-    let ratio = degrees.map_or(misfit.rmse / classical.rmse, |(model, classical)| {
-        model / classical
-    });
+    let ratio = match (misfit.marked_temperature, classical.marked_temperature) {
+        (Some(degrees), Some(classical_degrees)) if !has_shape => degrees / classical_degrees,
+        _ => misfit.rmse / classical.rmse,
+    };
     // By chance alone, the logarithm of a ratio of two errors over n runs scatters by about 1/√n.
     let beyond_chance = SOMEWHAT.min((-(runs as f64).powf(-0.5)).exp());
     let verdict = match ratio {
@@ -68,8 +66,15 @@ fn against_classical(misfit: Misfit, classical: Misfit, has_shape: bool, runs: u
     )
 }
 
+fn is_poor(misfit: Misfit) -> bool {
+    misfit.rmse > POOR
+        || misfit
+            .marked_temperature
+            .is_some_and(|error| error > POOR_DEGREES)
+}
+
 /// Says how well a run that is left out is predicted.
-pub fn error(section: &mut Section, calibration: &Calibration, found: &Calibrated) {
+pub fn error(section: &mut Section, calibration: &Calibration, found: &Calibrated, basis: Basis) {
     let runs = found.runs.len();
     let Some(misfit) = found.chosen.left_out else {
         let cause = if runs == 1 {
@@ -89,23 +94,25 @@ pub fn error(section: &mut Section, calibration: &Calibration, found: &Calibrate
         1 => String::new(),
         count => format!(", left out up to {count} at a time"),
     };
-    let noun = if found.runs.iter().all(|run| run.log.is_none()) {
-        "curve of the diagram"
-    } else {
-        "run"
+    let (subject, noun) = match basis {
+        Basis::Diagram => ("curve of the diagram", "curve"),
+        Basis::Logs | Basis::Both => ("run", "run"),
     };
+    let comparison = classical
+        .map(|classical| against_classical(misfit, classical, has_shape, runs))
+        .unwrap_or_default();
     section.conclude(format!(
-        "**A {noun} that is left out is predicted with an error of {}** (root mean square over {}{together}).{}",
+        "**A {subject} that is left out is predicted with an error of {}** (root mean square over {}{together}).{comparison}",
         errors(misfit, has_shape),
-        counted(runs, noun.split(' ').next().unwrap_or(noun)),
-        classical.map(|classical| against_classical(misfit, classical, has_shape, runs)).unwrap_or_default()
+        counted(runs, noun),
     ));
-    if misfit.rmse > POOR
-        || misfit
-            .marked_temperature
-            .is_some_and(|error| error > POOR_DEGREES)
-    {
-        section.warn("**The calibration predicts its own runs poorly.** Check the composition, the lever rule's lines and `above`, and add runs.");
+    if is_poor(misfit) {
+        let readings = match basis {
+            Basis::Logs => "the lever rule's lines",
+            Basis::Diagram => "the diagram's points",
+            Basis::Both => "the lever rule's lines, the diagram's points",
+        };
+        section.warn(format!("**The calibration predicts its own runs poorly.** Check the composition, {readings} and `above`, and add runs."));
     }
     if runs < FEWEST_RUNS {
         section.warn("With only two runs the left-out error is a rough guide. Measure at least three, over the rates that you need.");
@@ -191,6 +198,21 @@ fn coefficient_name(coefficient: Coefficient) -> &'static str {
     }
 }
 
+/// The names of what the curves alone should have fixed, but did not. Without a shape, [`form`] has said that γ is assumed.
+fn undetermined(calibration: &Calibration, found: &Calibrated) -> Vec<&'static str> {
+    let mut names = Vec::new();
+    if found.undetermined.contains(&"rate") {
+        names.push("the rate");
+    }
+    if found.undetermined.contains(&"rate_slope") {
+        names.push("the rate's change with temperature");
+    }
+    if found.undetermined.contains(&"gamma") && calibration.has_shape() {
+        names.push("*γ*");
+    }
+    names
+}
+
 /// Says what the data cannot fix, and where the calibration holds.
 pub fn limits(
     section: &mut Section,
@@ -209,18 +231,7 @@ pub fn limits(
     } else if calibration.has_shape() && !chosen.is_free(Coefficient::Exponent) {
         section.remark("*γ* stays at 0.5, the value of diffusion, since the runs do not clearly ask for another. Its interval is the one that it would have if it were free.");
     }
-    let names = [
-        ("rate", "the rate"),
-        ("rate_slope", "the rate's change with temperature"),
-        ("gamma", "*γ*"),
-    ];
-    let is_open = |key: &str| {
-        found.undetermined.contains(&key) && (key != "gamma" || calibration.has_shape())
-    };
-    let open: Vec<&str> = names
-        .into_iter()
-        .filter_map(|(key, name)| is_open(key).then_some(name))
-        .collect();
+    let open = undetermined(calibration, found);
     if !open.is_empty() {
         section.warn(format!(
             "The runs leave {} undetermined. Add runs that transform at other temperatures.",
