@@ -9,8 +9,10 @@ use rmpfit::{MPConfig, MPError, MPFitter, MPPar, MPResult, MPSuccess};
 use crate::Span;
 use crate::linear::{self, Matrix, dot, products, sum_of_squares};
 
-/// The step of the optimiser's differences. Central differences take ten times as much.
+/// The step of the optimiser's differences.
 const STEP: f64 = 1e-6;
+/// Central differences have a smaller error of truncation, so they take a longer step against rounding.
+const CENTRAL_STEP: f64 = 10.0 * STEP;
 /// A round is 200 steps. Each new one rescales the unknowns, which helps in a long, curved valley.
 const ROUNDS: usize = 8;
 /// A round that gains less than this share of the misfit has converged too, along a valley with a level floor.
@@ -217,8 +219,8 @@ pub fn best_of<E: From<NoConvergence>>(
 /// The columns of the Jacobian, by central differences that stay within `bounds`.
 pub fn jacobian<E>(residuals: Residuals<E>, at: &[f64], bounds: &[Span]) -> Result<Matrix, E> {
     let column = |index: usize| {
-        let low = (at[index] - 10.0 * STEP).max(bounds[index].low);
-        let high = (at[index] + 10.0 * STEP).min(bounds[index].high);
+        let low = (at[index] - CENTRAL_STEP).max(bounds[index].low);
+        let high = (at[index] + CENTRAL_STEP).min(bounds[index].high);
         let moved_to = |value: f64| {
             let mut moved = at.to_vec();
             moved[index] = value;

@@ -10,9 +10,18 @@ const FINEST: f64 = 0.02;
 const OWN_NOISE: usize = 40;
 /// The smaller nine tenths of the squares of a standard normal variable have this mean.
 const TRIMMED_MEAN_SQUARE: f64 = 0.623;
-/// A log zigzags at least this often, and at least at every fifth point. A wilder zigzag than this is meant.
+/// Fewer squares than this give no estimate of the noise.
+const FEWEST_SQUARES: usize = 4;
+/// A log zigzags at least this often, which a programme with a few corners does not.
 const FEWEST_TURNS: usize = 10;
+/// A log also turns more often than once in this many points.
+const POINTS_A_TURN: usize = 5;
+/// Two jitters of opposite sign make a turn only if their product is larger than this, which rounding is not.
+const FAINTEST_TURN: f64 = 1e-6;
+/// A zigzag of this many degrees or more is meant, and is no noise.
 const LOUDEST_NOISE: f64 = 10.0;
+/// A cut stays one part in this many away from each end of its stretch.
+const PARTS_A_MARGIN: usize = 50;
 /// The weight with which a corner's own reading keeps the equations regular.
 const ANCHOR: f64 = 1e-9;
 
@@ -35,7 +44,7 @@ fn jitters(points: &[Point]) -> impl Iterator<Item = f64> {
 pub fn noise(points: &[Point]) -> f64 {
     let mut squares: Vec<f64> = jitters(points).map(|jitter| jitter * jitter).collect();
     let kept = squares.len() * 9 / 10;
-    if kept < 4 {
+    if kept < FEWEST_SQUARES {
         return 0.0;
     }
     squares.select_nth_unstable_by(kept, f64::total_cmp);
@@ -47,9 +56,9 @@ pub fn is_noisy(points: &[Point]) -> bool {
     let jitters: Vec<f64> = jitters(points).collect();
     let turns = jitters
         .array_windows()
-        .filter(|[before, after]| before * after < -1e-6)
+        .filter(|[before, after]| before * after < -FAINTEST_TURN)
         .count();
-    turns >= FEWEST_TURNS && 5 * turns > jitters.len() && noise(points) < LOUDEST_NOISE
+    turns >= FEWEST_TURNS && POINTS_A_TURN * turns > jitters.len() && noise(points) < LOUDEST_NOISE
 }
 
 /// A point at which two lines meet, and by how much their squared residuals undercut those of one line.
@@ -73,7 +82,7 @@ impl Cut {
         let forward = running_misfits(points.iter());
         let backward = running_misfits(points.iter().rev());
         let last = points.len() - 1;
-        let margin = 1 + last / 50;
+        let margin = 1 + last / PARTS_A_MARGIN;
         (margin..points.len().saturating_sub(margin))
             .map(|index| Self {
                 index,
