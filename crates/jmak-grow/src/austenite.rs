@@ -4,36 +4,20 @@ use jmak_base::error::{Error, Result};
 use jmak_base::number::brief;
 use rayon::prelude::*;
 
-use crate::nuclei::{Nuclei, Nucleus, length};
+use crate::nuclei::{Nuclei, Nucleus};
 use crate::random::Random;
+use crate::vector::{Vector, cross, dot, length, moved};
 
-pub const MOST_CELLS: usize = 300_000;
+/// The most austenite grains that a box may have.
+const MOST_CELLS: usize = 300_000;
 
 /// The mean intercept of Poisson-Voronoi cells, over the cube root of their mean volume (Meijering 1953).
 const INTERCEPT: f64 = 0.6873;
 
-/// Neighbours are first sought within this many of those cube roots, and then this many times as far.
+/// Neighbours are first sought within this many of those cube roots.
 const FIRST_REACH: f64 = 2.2;
+/// Where those do not close the cell, the search is repeated this many times as far.
 const FURTHER: f64 = 1.3;
-
-type Vector = [f64; 3];
-
-fn dot(a: Vector, b: Vector) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-fn cross(a: Vector, b: Vector) -> Vector {
-    [
-        a[1] * b[2] - a[2] * b[1],
-        a[2] * b[0] - a[0] * b[2],
-        a[0] * b[1] - a[1] * b[0],
-    ]
-}
-
-/// `from` + `share` × `step`.
-fn moved(from: Vector, step: Vector, share: f64) -> Vector {
-    [0, 1, 2].map(|axis| from[axis] + share * step[axis])
-}
 
 /// A part of a face.
 struct Triangle {
@@ -48,31 +32,25 @@ struct Neighbour {
     offset: Vector,
 }
 
-/// The corners of the face towards `offset`, from a square that reaches `reach` from its middle.
-fn face(offset: Vector, neighbours: &[Neighbour], reach: f64) -> Vec<Vector> {
-    let across = cross(
-        offset,
-        if offset[0].abs() < offset[1].abs() {
-            [1.0, 0.0, 0.0]
-        } else {
-            [0.0, 1.0, 0.0]
-        },
-    );
-    let along = cross(offset, across);
-    let corner = |[first, second]: [f64; 2]| {
-        moved(
-            moved(
-                offset.map(|x| 0.5 * x),
-                across,
-                first * reach / length(across),
-            ),
-            along,
-            second * reach / length(along),
-        )
+/// The corners of a square half-way to `offset` and at right angles to it, which reaches `reach` from its middle.
+fn bisecting_square(offset: Vector, reach: f64) -> [Vector; 4] {
+    let not_parallel = if offset[0].abs() < offset[1].abs() {
+        [1.0, 0.0, 0.0]
+    } else {
+        [0.0, 1.0, 0.0]
     };
-    let mut corners = [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]]
-        .map(corner)
-        .to_vec();
+    let across = cross(offset, not_parallel);
+    let along = cross(offset, across);
+    let middle = offset.map(|x| 0.5 * x);
+    [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]].map(|[first, second]| {
+        let on_side = moved(middle, across, first * reach / length(across));
+        moved(on_side, along, second * reach / length(along))
+    })
+}
+
+/// The corners of the face towards `offset`: what the other `neighbours` leave of a square that reaches `reach`.
+fn face(offset: Vector, neighbours: &[Neighbour], reach: f64) -> Vec<Vector> {
+    let mut corners = bisecting_square(offset, reach).to_vec();
     let mut kept = Vec::new();
     for other in neighbours
         .iter()
@@ -86,13 +64,13 @@ fn face(offset: Vector, neighbours: &[Neighbour], reach: f64) -> Vec<Vector> {
         kept.clear();
         for (index, &from) in corners.iter().enumerate() {
             let to = corners[(index + 1) % corners.len()];
-            kept.extend((beyond(from) <= 0.0).then_some(from));
-            if (beyond(from) <= 0.0) != (beyond(to) <= 0.0) {
-                kept.push(moved(
-                    from,
-                    moved(to, from, -1.0),
-                    beyond(from) / (beyond(from) - beyond(to)),
-                ));
+            let is_inside = beyond(from) <= 0.0;
+            if is_inside {
+                kept.push(from);
+            }
+            if is_inside != (beyond(to) <= 0.0) {
+                let share = beyond(from) / (beyond(from) - beyond(to));
+                kept.push(moved(from, moved(to, from, -1.0), share));
             }
         }
         std::mem::swap(&mut corners, &mut kept);
@@ -109,10 +87,10 @@ fn triangles(seeds: &Nuclei, number: u32, mut reach: f64) -> Vec<Triangle> {
     loop {
         let mut neighbours = Vec::new();
         seeds.images_near(seed, reach, |number, offset| {
-            neighbours.extend(
-                (length(offset) > 0.0 && length(offset) <= reach)
-                    .then_some(Neighbour { number, offset }),
-            )
+            let distance = length(offset);
+            if distance > 0.0 && distance <= reach {
+                neighbours.push(Neighbour { number, offset });
+            }
         });
         neighbours.sort_by(|a, b| dot(a.offset, a.offset).total_cmp(&dot(b.offset, b.offset)));
         let faces: Vec<Vec<Vector>> = neighbours
@@ -120,12 +98,11 @@ fn triangles(seeds: &Nuclei, number: u32, mut reach: f64) -> Vec<Triangle> {
             .map(|neighbour| face(neighbour.offset, &neighbours, reach))
             .collect();
         // A seed that is twice as far as every corner cannot cut the cell.
-        if neighbours.is_empty()
-            || faces
-                .iter()
-                .flatten()
-                .any(|&corner| 2.0 * length(corner) > reach)
-        {
+        let may_be_cut = faces
+            .iter()
+            .flatten()
+            .any(|&corner| 2.0 * length(corner) > reach);
+        if neighbours.is_empty() || may_be_cut {
             reach *= FURTHER;
             continue;
         }
@@ -175,7 +152,7 @@ impl Austenite {
         let mut seeds = Nuclei::new(side, count, 0.0, f64::MAX);
         for _ in 0..count as usize {
             seeds.add(Nucleus {
-                position: std::array::from_fn(|_| side * random.next()),
+                position: random.point_in_box(side),
                 birth: 0.0,
                 lag: 0.0,
                 between: [0; 2],
@@ -217,11 +194,9 @@ impl Austenite {
             shares
         };
         let side = self.seeds.side;
-        (
-            moved(moved(corner, edges[0], first), edges[1], second)
-                .map(|along| along.rem_euclid(side).min(side.next_down())),
-            between,
-        )
+        let point = moved(moved(corner, edges[0], first), edges[1], second);
+        let in_box = point.map(|along| along.rem_euclid(side).min(side.next_down()));
+        (in_box, between)
     }
 }
 

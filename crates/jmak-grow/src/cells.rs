@@ -1,5 +1,19 @@
 //! A periodic grid of cells, which finds the nuclei near a point.
 
+/// The most cells along a side, which keeps an empty grid to about 100 MB.
+const MOST_ACROSS: usize = 160;
+/// Half a cell's width, and a little more, so that rounding never overstates the gap to its members.
+const HALF_CELL: f64 = 0.500_001;
+
+/// One periodic image of a cell, along one axis.
+struct Image {
+    index: usize,
+    /// From the cell to this image.
+    shift: f64,
+    /// The square of its distance from the point that is searched around.
+    gap_squared: f64,
+}
+
 pub struct Cells {
     side: f64,
     across: usize,
@@ -9,7 +23,7 @@ pub struct Cells {
 impl Cells {
     /// A grid with about two of `grains` in a cell.
     pub fn new(side: f64, grains: f64) -> Self {
-        let across = ((0.5 * grains).cbrt() as usize).clamp(1, 160);
+        let across = ((0.5 * grains).cbrt() as usize).clamp(1, MOST_ACROSS);
         Self {
             side,
             across,
@@ -41,23 +55,23 @@ impl Cells {
             let [first, last] = [-reach[axis], reach[axis]]
                 .map(|offset| ((point[axis] + offset) / width).floor() as i64);
             (first..=last).map(move |cell| {
-                let gap = (((cell as f64 + 0.5) * width - point[axis]).abs() - 0.500_001 * width)
-                    .max(0.0);
-                (
-                    cell.rem_euclid(across) as usize,
-                    cell.div_euclid(across) as f64 * self.side,
-                    gap * gap,
-                )
+                let middle = (cell as f64 + 0.5) * width;
+                let gap = ((middle - point[axis]).abs() - HALF_CELL * width).max(0.0);
+                Image {
+                    index: cell.rem_euclid(across) as usize,
+                    shift: cell.div_euclid(across) as f64 * self.side,
+                    gap_squared: gap * gap,
+                }
             })
         };
         let columns: Vec<_> = along(0).collect();
         for z in along(2) {
             for y in along(1) {
-                let row = &self.members[(z.0 * self.across + y.0) * self.across..];
-                columns
-                    .iter()
-                    .filter(|x| !row[x.0].is_empty())
-                    .for_each(|x| visit(&row[x.0], [x.1, y.1, z.1], (x.2 + y.2 + z.2).sqrt()));
+                let row = &self.members[(z.index * self.across + y.index) * self.across..];
+                for x in columns.iter().filter(|x| !row[x.index].is_empty()) {
+                    let gap = (x.gap_squared + y.gap_squared + z.gap_squared).sqrt();
+                    visit(&row[x.index], [x.shift, y.shift, z.shift], gap);
+                }
             }
         }
     }

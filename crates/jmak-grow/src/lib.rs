@@ -10,8 +10,10 @@ mod cells;
 mod damask;
 mod nuclei;
 mod random;
+mod strip;
 mod structure;
 mod tile;
+mod vector;
 mod voxels;
 mod vti;
 

@@ -1,6 +1,12 @@
 //! The nuclei of a box, and the search for those near a point.
 
 use crate::cells::Cells;
+use crate::vector::length;
+
+/// The search for a first arrival starts within this many widths of a cell, and doubles from there.
+const FIRST_RADIUS: f64 = 0.75;
+/// Within this many sides of the box, along each axis, lies an image of every grain, whatever the rounding.
+const WHOLE_BOX: f64 = 1.01;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Nucleus {
@@ -16,9 +22,10 @@ pub struct Nucleus {
 pub struct Nuclei {
     pub(crate) side: f64,
     pub(crate) list: Vec<Nucleus>,
-    /// The old grains, and those that are born too late to grow far. The latter can be far more numerous, and in one
-    /// grid with them, a search for the old ones would cross thousands of cells.
-    generations: [Generation; 2],
+    old: Generation,
+    /// The grains that are born too late to grow far. They can be far more numerous than the old ones, and in one grid
+    /// with them, a search for the old ones would cross thousands of cells.
+    late: Generation,
 }
 
 struct Generation {
@@ -30,36 +37,41 @@ struct Generation {
 impl Nuclei {
     /// An empty box for about so many `old` grains, and `late` ones that lag by more than `late_lag`.
     pub(crate) fn new(side: f64, old: f64, late: f64, late_lag: f64) -> Self {
-        let generations = [(old, 0.0), (late, late_lag)].map(|(grains, lag)| Generation {
+        let generation = |grains, lag| Generation {
             cells: Cells::new(side, grains),
             lag,
-        });
+        };
         Self {
             side,
             list: Vec::new(),
-            generations,
+            old: generation(old, 0.0),
+            late: generation(late, late_lag),
         }
     }
 
     /// Adds `nucleus`, which lags no less than any before it, unless it falls in ferrite.
     pub(crate) fn add(&mut self, nucleus: Nucleus) {
         if !self.is_covered(nucleus.position, nucleus.lag) {
-            let is_late = nucleus.lag > self.generations[1].lag;
-            self.generations[usize::from(is_late)]
+            let generation = if nucleus.lag > self.late.lag {
+                &mut self.late
+            } else {
+                &mut self.old
+            };
+            generation
                 .cells
                 .insert(nucleus.position, self.list.len() as u32);
             self.list.push(nucleus);
         }
     }
 
-    /// Visits every periodic image of a grain within `reach` of `point` along each axis, however far that is.
+    /// Visits every periodic image of an old grain within `reach` of `point` along each axis, however far that is.
     pub(crate) fn images_near(
         &self,
         point: [f64; 3],
         reach: f64,
         mut visit: impl FnMut(u32, [f64; 3]),
     ) {
-        self.generations[0]
+        self.old
             .cells
             .each_near(point, [reach; 3], |members, shift, _| {
                 for &member in members {
@@ -88,7 +100,7 @@ impl Nuclei {
         good_enough: f64,
     ) -> f64 {
         let mut best = limit;
-        let mut radius = 0.75 * self.generations[0].cells.width();
+        let mut radius = FIRST_RADIUS * self.old.cells.width();
         loop {
             self.near(
                 point,
@@ -114,12 +126,11 @@ impl Nuclei {
         latest: f64,
         mut visit: impl FnMut(u32, &Nucleus, [f64; 3]),
     ) {
-        for Generation { cells, lag } in self
-            .generations
-            .iter()
+        for Generation { cells, lag } in [&self.old, &self.late]
+            .into_iter()
             .filter(|generation| generation.lag <= latest)
         {
-            let farthest = (latest - lag).min(1.01 * self.side);
+            let farthest = (latest - lag).min(WHOLE_BOX * self.side);
             cells.each_near(
                 point,
                 reach.map(|reach| reach.min(farthest)),
@@ -141,8 +152,4 @@ impl Nuclei {
             );
         }
     }
-}
-
-pub(crate) fn length([x, y, z]: [f64; 3]) -> f64 {
-    (x * x + y * y + z * z).sqrt()
 }

@@ -12,4 +12,14 @@ impl Random {
         let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
         ((mixed ^ mixed >> 31) >> 11) as f64 / (1_u64 << 53) as f64
     }
+
+    /// A number from the exponential distribution with the mean 1.
+    pub fn exponential(&mut self) -> f64 {
+        -(1.0 - self.next()).ln()
+    }
+
+    /// A point that is equally likely anywhere in a box of this `side`.
+    pub fn point_in_box(&mut self, side: f64) -> [f64; 3] {
+        std::array::from_fn(|_| side * self.next())
+    }
 }

@@ -16,11 +16,14 @@ pub const MOST_NUCLEI: usize = 10_000_000;
 /// A grain is late if it is born when z has reached this share of its last value.
 const LATE: f64 = 0.95;
 
-/// On boundaries, the radius at which a structure holds a fraction is found from this many points. While it grows, the
-/// second number serves, each time that the fraction has risen by the step.
+/// On boundaries, the radius at which a structure holds a fraction is found from this many points.
 const PROBES: usize = 16_384;
+/// While the structure grows, that radius is found many times, so fewer points serve.
 const ROUGH_PROBES: usize = 1024;
+/// It is found anew each time that the fraction has risen by this, or by half of what is left if that is less.
 const FRACTION_STEP: f64 = 0.1;
+/// The steps shrink no further than this, so that they come to an end.
+const LEAST_FRACTION_STEP: f64 = 0.1 * FRACTION_STEP;
 
 /// The steps of a sequence that fills a cube evenly: the inverse powers of the root of x⁴ = x + 1.
 const PROBE_STEPS: [f64; 3] = [
@@ -33,20 +36,20 @@ pub struct Structure {
     ferrite: Nuclei,
     /// If the nuclei lie on its boundaries.
     austenite: Option<Austenite>,
-    /// Then also the ascending radii z at which ferrite reaches evenly spread points.
+    /// The [`arrivals`] of its ferrite if the nuclei lie on boundaries, and otherwise empty.
     arrivals: Vec<f64>,
 }
 
+/// The ascending radii z at which ferrite reaches so many evenly spread points.
 fn arrivals(ferrite: &Nuclei, probes: usize) -> Vec<f64> {
+    if ferrite.list.is_empty() {
+        return Vec::new();
+    }
     let arrival = |index: usize| {
         let point = PROBE_STEPS.map(|step| ferrite.side * (0.5 + step * index as f64).fract());
         ferrite.first_arrival(point, f64::MAX, ferrite.list.len(), f64::MIN)
     };
-    let mut arrivals: Vec<f64> = (0..probes)
-        .into_par_iter()
-        .filter(|_| !ferrite.list.is_empty())
-        .map(arrival)
-        .collect();
+    let mut arrivals: Vec<f64> = (0..probes).into_par_iter().map(arrival).collect();
     arrivals.sort_by(f64::total_cmp);
     arrivals
 }
@@ -126,33 +129,30 @@ impl Structure {
         let mut radius_share = 1.0;
         let mut next_fraction = FRACTION_STEP;
         // A Poisson process: the expected count rises by an exponential amount from one nucleus to the next.
-        let mut expected = -(1.0 - random.next()).ln();
+        let mut expected = random.exponential();
         while let Some(birth) = births.time_of(expected) {
             let (position, between) = match &austenite {
                 Some(austenite) => austenite.point(&mut random),
-                None => (std::array::from_fn(|_| side * random.next()), [0; 2]),
+                None => (random.point_in_box(side), [0; 2]),
             };
             let state = model.state(birth)?;
             if austenite.is_some() && state.fraction() > next_fraction {
-                radius_share = radius_holding(
-                    &arrivals(&ferrite, ROUGH_PROBES),
-                    state.fraction(),
-                    state.free_radius(),
-                ) / state.free_radius();
-                next_fraction = state.fraction()
-                    + FRACTION_STEP
-                        .min(0.5 * (1.0 - state.fraction()))
-                        .max(0.1 * FRACTION_STEP);
+                let arrivals = arrivals(&ferrite, ROUGH_PROBES);
+                let radius = radius_holding(&arrivals, state.fraction(), state.free_radius());
+                radius_share = radius / state.free_radius();
+                let half_of_rest = 0.5 * (1.0 - state.fraction());
+                let step = FRACTION_STEP.min(half_of_rest).max(LEAST_FRACTION_STEP);
+                next_fraction = state.fraction() + step;
             }
-            let lag = (radius_share * state.free_radius())
-                .max(ferrite.list.last().map_or(0.0, |last| last.lag));
+            let last_lag = ferrite.list.last().map_or(0.0, |last| last.lag);
+            let lag = (radius_share * state.free_radius()).max(last_lag);
             ferrite.add(Nucleus {
                 position,
                 birth,
                 lag,
                 between,
             });
-            expected -= (1.0 - random.next()).ln();
+            expected += random.exponential();
         }
         let arrivals = if austenite.is_some() {
             arrivals(&ferrite, PROBES)

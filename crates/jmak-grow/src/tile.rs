@@ -1,12 +1,25 @@
 //! The owners of the voxels in a small tile, from the few grains that can reach it. Lengths are in voxels.
 
-use crate::nuclei::length;
+use crate::vector::length;
 
-/// The voxels along a tile's side, and in one of its layers.
+/// The voxels along a tile's side.
 pub const SIDE: usize = 8;
+/// The voxels in one of its layers.
 pub const LAYER: usize = SIDE * SIDE;
 /// The low bits of a single-precision distance carry its candidate's number, so that one `min` finds both.
 const NUMBER_BITS: u32 = 0x7F;
+/// A distance counts as at least this, so that a grain at the very centre divides nothing by 0.
+const LEAST_DISTANCE: f64 = 1e-9;
+/// A grain that is out by less than this is kept, in case rounding put it out.
+const SLACK: f64 = 1e-6;
+/// More than a tile's diagonal, 7√3: no voxel is reached this much sooner than the corner.
+const HEAD_START: f64 = 13.0;
+/// Two arrivals closer than this may have changed places, as their low bits were given to the numbers.
+const LEAST_DOUBT: f64 = 1.5e-3;
+/// The doubt grows by this share of the farthest distance, which single precision rounds.
+const DOUBT_PER_DISTANCE: f64 = 1e-6;
+/// The reach counts as at most this, which is long after the tile has filled, and still fits single precision.
+const LATEST_ARRIVAL: f64 = 1e3;
 
 /// A periodic image of a grain.
 #[derive(Clone, Copy)]
@@ -24,6 +37,13 @@ impl Candidate {
     fn arrival(&self, point: [f64; 3]) -> f64 {
         self.lag + length(self.offset(point))
     }
+}
+
+/// When a candidate reaches the centre of a box, and from how far.
+struct Arrival<'a> {
+    candidate: &'a Candidate,
+    z: f64,
+    distance: f64,
 }
 
 /// Puts into `kept` those of `candidates` that may own a point within `half` of `centre` along each axis, by z =
@@ -44,29 +64,41 @@ pub fn cull(
     distances.extend(
         candidates
             .iter()
-            .map(|candidate| length(candidate.offset(centre)).max(1e-9)),
+            .map(|candidate| length(candidate.offset(centre)).max(LEAST_DISTANCE)),
     );
     let arrivals = candidates
         .iter()
         .zip(distances.iter())
-        .map(|(candidate, distance)| (candidate, candidate.lag + distance, *distance));
-    let Some((owner, first, owner_distance)) = arrivals
+        .map(|(candidate, &distance)| Arrival {
+            candidate,
+            z: candidate.lag + distance,
+            distance,
+        });
+    let Some(first) = arrivals
         .clone()
-        .reduce(|best, next| if next.1 < best.1 { next } else { best })
+        .reduce(|best, next| if next.z < best.z { next } else { best })
     else {
         return;
     };
     let radius = length(half);
-    let towards = owner.offset(centre).map(|along| along / owner_distance);
-    let bulge = 0.5 * radius * radius / owner_distance;
-    let latest = (first + radius).min(reach) + radius + 1e-6;
-    for (candidate, arrival, distance) in arrivals.filter(|arrival| arrival.1 <= latest) {
+    let towards = first
+        .candidate
+        .offset(centre)
+        .map(|along| along / first.distance);
+    let bulge = 0.5 * radius * radius / first.distance;
+    let latest = (first.z + radius).min(reach) + radius + SLACK;
+    for Arrival {
+        candidate,
+        z,
+        distance,
+    } in arrivals.filter(|arrival| arrival.z <= latest)
+    {
         let offset = candidate.offset(centre);
         let per_distance = 1.0 / distance;
         let tilt: f64 = (0..3)
             .map(|axis| half[axis] * (offset[axis] * per_distance - towards[axis]).abs())
             .sum();
-        if arrival - first <= tilt + bulge + 1e-6 {
+        if z - first.z <= tilt + bulge + SLACK {
             kept.push(*candidate);
         }
     }
@@ -78,10 +110,24 @@ fn exact(candidates: &[Candidate], point: [f64; 3], reach: f64) -> u32 {
         .iter()
         .zip(1..)
         .map(|(candidate, place)| (candidate.arrival(point), candidate.grain, place))
-        .filter(|arrival| arrival.0 <= reach);
+        .filter(|&(z, ..)| z <= reach);
     arrivals
-        .min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))
-        .map_or(0, |first| first.2)
+        .min_by(|(z, grain, _), (other_z, other_grain, _)| {
+            z.total_cmp(other_z).then(grain.cmp(other_grain))
+        })
+        .map_or(0, |(.., place)| place)
+}
+
+/// A plain comparison, which is faster than `f32::min` because that also looks out for NaN.
+#[inline]
+fn earlier(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
+
+/// The counterpart of [`earlier`].
+#[inline]
+fn later(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
 }
 
 /// Fills `places` with the place of each voxel's owner, for the layers from `corner` on, which is the first's centre.
@@ -107,15 +153,15 @@ pub fn fill(candidates: &[Candidate], corner: [f64; 3], reach: f64, places: &mut
         .iter()
         .map(|candidate| candidate.arrival(corner))
         .fold(reach, f64::min);
-    let zero = earliest - 13.0;
+    let zero = earliest - HEAD_START;
     let farthest = candidates
         .iter()
         .map(|candidate| length(candidate.offset(corner)))
         .fold(0.0, f64::max);
-    let doubt = (1.5e-3 + 1e-6 * farthest) as f32;
+    let doubt = (LEAST_DOUBT + DOUBT_PER_DISTANCE * farthest) as f32;
     let numbered =
         |arrival: f32, place: u32| f32::from_bits(arrival.to_bits() & !NUMBER_BITS | place);
-    let mut firsts = [[numbered((reach - zero).min(1e3) as f32, 0); LAYER]; SIDE];
+    let mut firsts = [[numbered((reach - zero).min(LATEST_ARRIVAL) as f32, 0); LAYER]; SIDE];
     let mut seconds = [[f32::MAX; LAYER]; SIDE];
     for (candidate, place) in candidates.iter().zip(1..) {
         let [x, y, z] = candidate.offset(corner).map(|start| {
@@ -134,22 +180,8 @@ pub fn fill(candidates: &[Candidate], corner: [f64; 3], reach: f64, places: &mut
         {
             for at in 0..LAYER {
                 let arrival = numbered((flat[at] + z).sqrt() + lag, place);
-                // Plain comparisons, since `f32::min` would also look out for NaN.
-                let later = if arrival > first[at] {
-                    arrival
-                } else {
-                    first[at]
-                };
-                second[at] = if later < second[at] {
-                    later
-                } else {
-                    second[at]
-                };
-                first[at] = if arrival < first[at] {
-                    arrival
-                } else {
-                    first[at]
-                };
+                second[at] = earlier(later(arrival, first[at]), second[at]);
+                first[at] = earlier(arrival, first[at]);
             }
         }
     }
@@ -161,9 +193,10 @@ pub fn fill(candidates: &[Candidate], corner: [f64; 3], reach: f64, places: &mut
             places[at] = first[at].to_bits() & NUMBER_BITS;
             doubts += u32::from(second[at] - first[at] < doubt);
         }
-        for at in
-            (0..if doubts > 0 { LAYER } else { 0 }).filter(|&at| second[at] - first[at] < doubt)
-        {
+        if doubts == 0 {
+            continue;
+        }
+        for at in (0..LAYER).filter(|&at| second[at] - first[at] < doubt) {
             places[at] = exact(candidates, point(layer, at), reach);
         }
     }

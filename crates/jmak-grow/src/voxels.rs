@@ -1,16 +1,18 @@
 //! A structure at one time, as voxels. Their centres are at (i + ½) L/N.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::AtomicU64;
 
 use rayon::prelude::*;
 
-use crate::nuclei::{Nuclei, Nucleus, length};
-use crate::tile::{self, Candidate, LAYER, SIDE};
+use crate::nuclei::{Nuclei, Nucleus};
+use crate::strip::{BLOCK, BLOCK_SIZES, Strip};
+use crate::tile::Candidate;
+use crate::vector::length;
 
 /// The most voxels along a side.
 pub const MOST_VOXELS: usize = 2048;
-/// Grains are gathered for blocks of this many voxels a side, which are then halved down to tiles.
-pub(crate) const BLOCK: usize = 4 * SIDE;
+/// Searches are widened by this factor, so that rounding loses no grain.
+const WIDENING: f64 = 1.0 + 1e-9;
 
 /// The grains that a structure has by one time.
 #[derive(Clone, Copy)]
@@ -21,111 +23,6 @@ pub struct Snapshot<'a> {
     pub(crate) reach: f64,
     /// The seeds of the austenite's grains, if it has any.
     pub(crate) parents: Option<&'a Nuclei>,
-}
-
-/// The voxels of one row of blocks: `depth` layers of up to [`BLOCK`] rows of `voxels`.
-struct Strip<'a> {
-    voxels: usize,
-    rows: usize,
-    depth: usize,
-    /// The centre of its first voxel, and z, in voxels.
-    corner: [f64; 3],
-    reach: f64,
-    /// Empty if only the counts are wanted.
-    labels: Vec<u32>,
-    counts: &'a [AtomicU64],
-    austenite: u64,
-    distances: Vec<f64>,
-}
-
-impl Strip<'_> {
-    /// Fills the cube of `size` at `start`. `scratch` has a list for this size and each smaller one.
-    fn fill(
-        &mut self,
-        candidates: &[Candidate],
-        start: [usize; 3],
-        size: usize,
-        scratch: &mut [Vec<Candidate>],
-    ) {
-        let extent = [self.voxels, self.rows, self.depth];
-        let (Some((kept, smaller)), true) = (
-            scratch.split_first_mut(),
-            (0..3).all(|axis| start[axis] < extent[axis]),
-        ) else {
-            return;
-        };
-        let corner = [0, 1, 2].map(|axis| self.corner[axis] + start[axis] as f64);
-        let sides = [0, 1, 2].map(|axis| size.min(extent[axis] - start[axis]));
-        let half = [size, size, sides[2]].map(|side| 0.5 * (side - 1) as f64);
-        tile::cull(
-            candidates,
-            [0, 1, 2].map(|axis| corner[axis] + half[axis]),
-            half,
-            self.reach,
-            &mut self.distances,
-            kept,
-        );
-        if size > SIDE {
-            (0..8).for_each(|part| {
-                self.fill(
-                    kept,
-                    [0, 1, 2].map(|axis| start[axis] + (part >> axis & 1) * size / 2),
-                    size / 2,
-                    smaller,
-                )
-            });
-            return;
-        }
-        let mut places = [[0; LAYER]; SIDE];
-        if !kept.is_empty() {
-            tile::fill(kept, corner, self.reach, &mut places[..sides[2]]);
-        }
-        self.record(kept, &mut places[..sides[2]], start, sides);
-    }
-
-    fn record(
-        &mut self,
-        candidates: &[Candidate],
-        places: &mut [[u32; LAYER]],
-        start: [usize; 3],
-        sides: [usize; 3],
-    ) {
-        if !self.labels.is_empty() {
-            let grains: Vec<u32> = [0]
-                .into_iter()
-                .chain(candidates.iter().map(|candidate| candidate.grain))
-                .collect();
-            for (layer, places) in places.iter().enumerate() {
-                for (row, places) in places.chunks_exact(SIDE).take(sides[1]).enumerate() {
-                    let first =
-                        ((start[2] + layer) * self.rows + start[1] + row) * self.voxels + start[0];
-                    self.labels[first..first + sides[0]]
-                        .iter_mut()
-                        .zip(places)
-                        .for_each(|(label, &place)| *label = grains[place as usize]);
-                }
-            }
-        }
-        if sides[0] < SIDE || sides[1] < SIDE {
-            let outside = (0..LAYER).filter(|at| at % SIDE >= sides[0] || at / SIDE >= sides[1]);
-            outside.for_each(|at| places.iter_mut().for_each(|layer| layer[at] = 0));
-        }
-        let mut left = sides.iter().product::<usize>() as u64;
-        for (candidate, place) in candidates.iter().zip(1..) {
-            let count = u64::from(
-                places
-                    .as_flattened()
-                    .iter()
-                    .map(|&owner| u32::from(owner == place))
-                    .sum::<u32>(),
-            );
-            if count > 0 {
-                self.counts[candidate.grain as usize].fetch_add(count, Ordering::Relaxed);
-                left -= count;
-            }
-        }
-        self.austenite += left;
-    }
 }
 
 impl Snapshot<'_> {
@@ -167,10 +64,10 @@ impl Snapshot<'_> {
         let first = self
             .grains
             .first_arrival(point, self.reach, self.count, f64::MIN);
-        let latest = ((first + radius).min(self.reach) + radius) * (1.0 + 1e-9);
+        let latest = ((first + radius).min(self.reach) + radius) * WIDENING;
         found.clear();
         let reach = half.map(|half| {
-            (latest - radius + half * size).min(0.5 * self.grains.side + half * size) * (1.0 + 1e-9)
+            (latest - radius + half * size).min(0.5 * self.grains.side + half * size) * WIDENING
         });
         self.grains.near(
             point,
@@ -200,44 +97,27 @@ impl Snapshot<'_> {
         let strip = |first_row: usize| {
             let rows = BLOCK.min(voxels - first_row);
             let corner = [0.5, first_row as f64 + 0.5, height];
-            let labels = vec![
-                0;
-                if with_labels {
-                    voxels * rows * depth
-                } else {
-                    0
-                }
-            ];
-            let mut strip = Strip {
-                voxels,
-                rows,
-                depth,
+            let mut strip = Strip::new(
+                [voxels, rows, depth],
                 corner,
-                reach: self.reach / size,
-                labels,
+                self.reach / size,
                 counts,
-                austenite: 0,
-                distances: Vec::new(),
-            };
+                with_labels,
+            );
             let mut candidates = Vec::new();
-            let mut scratch = [const { Vec::new() }; 3];
+            let mut scratch = [const { Vec::new() }; BLOCK_SIZES];
             for first in (0..voxels).step_by(BLOCK) {
                 let half =
                     [BLOCK.min(voxels - first), rows, depth].map(|side| 0.5 * (side - 1) as f64);
-                self.gather(
-                    [
-                        corner[0] + first as f64 + half[0],
-                        corner[1] + half[1],
-                        corner[2] + half[2],
-                    ],
-                    half,
-                    size,
-                    &mut candidates,
-                );
+                let centre = [
+                    corner[0] + first as f64 + half[0],
+                    corner[1] + half[1],
+                    corner[2] + half[2],
+                ];
+                self.gather(centre, half, size, &mut candidates);
                 strip.fill(&candidates, [first, 0, 0], BLOCK, &mut scratch);
             }
-            counts[0].fetch_add(strip.austenite, Ordering::Relaxed);
-            strip.labels
+            strip.finish()
         };
         (0..voxels)
             .into_par_iter()
@@ -305,11 +185,8 @@ impl Snapshot<'_> {
         for first in (0..voxels).step_by(BLOCK) {
             let mut layers = self.slab_layers(voxels, first, &counts);
             if let Some(austenite) = self.austenite().filter(|_| tells_austenite_apart) {
-                for (layer, parents) in layers.iter_mut().zip(austenite.slab_layers(
-                    voxels,
-                    first,
-                    &austenite.counters(),
-                )) {
+                let parent_layers = austenite.slab_layers(voxels, first, &austenite.counters());
+                for (layer, parents) in layers.iter_mut().zip(parent_layers) {
                     self.number_austenite(layer, &parents);
                 }
             }

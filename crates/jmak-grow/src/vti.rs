@@ -11,22 +11,19 @@ pub const SIGNATURE: &str = "Grown by jmak";
 
 /// The digits kept free for the offset of a second array.
 const OFFSET_DIGITS: usize = 16;
+/// The level of zlib that is fastest. Long runs of one label pack well even so.
+const COMPRESSION: u8 = 1;
 
 /// One layer as a compressed block of 32-bit numbers.
 pub(crate) fn pack(layer: Vec<u32>) -> Vec<u8> {
-    compress_to_vec_zlib(
-        layer
-            .iter()
-            .map(|label| label.to_le_bytes())
-            .collect::<Vec<_>>()
-            .as_flattened(),
-        1,
-    )
+    let bytes: Vec<[u8; 4]> = layer.iter().map(|label| label.to_le_bytes()).collect();
+    compress_to_vec_zlib(bytes.as_flattened(), COMPRESSION)
 }
 
 /// The count and size of the blocks of `voxels`³, 0 for no partial one, and their packed `sizes`.
 pub(crate) fn block_header(voxels: usize, sizes: &[usize]) -> Vec<u8> {
-    [voxels, 4 * voxels * voxels, 0]
+    let block_bytes = size_of::<u32>() * voxels * voxels;
+    [voxels, block_bytes, 0]
         .iter()
         .chain(sizes)
         .flat_map(|&number| (number as u64).to_le_bytes())
