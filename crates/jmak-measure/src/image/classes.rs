@@ -38,11 +38,8 @@ fn patches(image: &Image, lines: Lines) -> Vec<bool> {
     }
     let mut thick = eroded(drawn(), image.width, (lines.width / 2).min(FARTHEST));
     // A patch's corners reach further than its core does.
-    for (pixel, is_near) in thick.iter_mut().zip(dilated(
-        &cores,
-        image.width,
-        (reach + lines.width).min(FARTHEST),
-    )) {
+    let near_cores = dilated(&cores, image.width, (reach + lines.width).min(FARTHEST));
+    for (pixel, is_near) in thick.iter_mut().zip(near_cores) {
         *pixel &= is_near;
     }
     // Half a pixel on all sides is a whole one on two of them.
@@ -74,11 +71,10 @@ impl Classes {
         };
         if let Some(lines) = meaning.lines.filter(|_| may_hide_phase) {
             let thick = patches(image, lines);
-            classes.patches = Some(
-                thick.iter().filter(|&&is_thick| is_thick).count() as f64 / thick.len() as f64,
-            )
-            .filter(|&share| share > LEAST_PHASE);
-            if classes.patches.is_some() {
+            let share =
+                thick.iter().filter(|&&is_thick| is_thick).count() as f64 / thick.len() as f64;
+            if share > LEAST_PHASE {
+                classes.patches = Some(share);
                 classes
                     .pixels
                     .iter_mut()

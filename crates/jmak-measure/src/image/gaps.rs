@@ -13,8 +13,9 @@ pub const NEARLY_CLOSED: f64 = 0.07;
 /// Beyond this, areas are withheld.
 pub const OPEN: f64 = 0.12;
 
-/// A gap is closed up to twice this many pixels, and to twice this share of the distance between lines.
+/// A gap is closed up to twice this many pixels.
 const FARTHEST: usize = 12;
+/// It is also closed only up to twice this share of the distance between lines.
 const FARTHEST_SHARE: f64 = 0.22;
 
 /// A wider closing must leave this share of the idle crossings or less, or it only cuts grains.

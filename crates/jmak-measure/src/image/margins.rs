@@ -2,12 +2,14 @@
 
 use super::pixels::{Image, runs};
 
-/// A data bar's lettering leaves it at least this share of its own colour. It is sought within the second share of a side.
+/// A data bar's lettering leaves it at least this share of its own colour.
 const MOSTLY_BLANK: f64 = 0.6;
+/// A data bar is sought within this share of a side.
 const DEEPEST_BAR: f64 = 0.3;
 
-/// If lines cross this many runs on average, none is blank by chance. Nor is one of a value that covers under half.
+/// If lines cross this many runs on average, none is blank by chance.
 const CROWDED: f64 = 16.0;
+/// No line is blank by chance either if its value covers less than this share.
 const RARE: f64 = 0.5;
 
 /// This many lines inside a margin must already look like the rest.
@@ -16,7 +18,8 @@ const FIRST_LINES: usize = 3;
 /// At least this many lines are left.
 const SHORTEST_SIDE: usize = 8;
 
-/// Grains are cut off flush if the first line holds this share as much of them as the last of those. Tips hold half or less.
+/// Grains are cut off flush if the first line holds this share as much of them as the last of the [`FIRST_LINES`].
+/// Their own tips hold half or less.
 const FLUSH: f64 = 0.8;
 
 /// The structure is judged by this many of its lines.
@@ -77,14 +80,14 @@ fn depth(count: usize, line: &dyn Fn(usize) -> Vec<u32>) -> usize {
     // The innermost blank line beyond any lettering comes first.
     let mut depths = vec![plain];
     let mut blankness = 0.0;
-    for index in
-        plain..((DEEPEST_BAR * count as f64) as usize).min(end - SHORTEST_SIDE - FIRST_LINES)
-    {
+    let deepest = ((DEEPEST_BAR * count as f64) as usize).min(end - SHORTEST_SIDE - FIRST_LINES);
+    for index in plain..deepest {
         let share = share(&line(index), value);
         blankness += share;
-        if share == 1.0 && blankness > MOSTLY_BLANK * (index + 1 - plain) as f64 {
+        let band = (index + 1 - plain) as f64;
+        if share == 1.0 && blankness > MOSTLY_BLANK * band {
             depths.push(index + 1);
-        } else if blankness < 0.5 * MOSTLY_BLANK * (index + 1 - plain) as f64 {
+        } else if blankness < 0.5 * MOSTLY_BLANK * band {
             break;
         }
     }

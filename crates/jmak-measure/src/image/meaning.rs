@@ -1,6 +1,7 @@
 //! What the values of a segmented image stand for.
 
-use std::collections::HashMap;
+use std::cmp::Reverse;
+use std::collections::{HashMap, HashSet};
 
 use jmak_base::error::{Error, Result, quoted};
 
@@ -9,20 +10,30 @@ use super::shape::Shape;
 use crate::field::{ImageKind, SectionOptions};
 use crate::limits::REGIONS;
 
-/// An image with at most this many values shows phases or boundaries. With more than the second, each grain has its own.
+/// An image with at most this many values shows phases or boundaries.
 const FEW_VALUES: usize = 4;
+/// With more values than this, each grain has its own.
 const FEW_COLOURS: usize = 16;
+/// With more values than this, two grains of one colour hardly ever meet at a corner by chance.
+const MANY_COLOURS: usize = 4 * FEW_COLOURS;
+/// A few colours are shared among the grains if each has more parts than this on average.
+const PARTS_A_COLOUR: usize = 3;
+/// With this many values or fewer, as a byte holds, grains take turns, and 0 is as good as any other.
+const BYTE_VALUES: usize = 256;
+/// What programs leave where there is no grain.
+const RESERVED: [u32; 3] = [0, MINUS_ONE, NOT_A_NUMBER];
 
-/// A photograph changes its value after this share of its pixels. With many values the second is enough, if most runs are
-/// single pixels.
+/// A photograph changes its value after this share of its pixels.
 const RESTLESS: f64 = 0.4;
+/// This share is enough if most runs are single pixels, of many values.
 const GRAINY: f64 = 0.05;
 
-/// The commonest label is no grain if it covers this many times as much as the next, nor are two that outweigh the third.
+/// The commonest label is no grain if it covers this many times as much as the next.
 const OUTWEIGHS_ONE: f64 = 4.0;
+/// Nor are the two commonest, if the second covers this many times as much as the third.
 const OUTWEIGHS_TWO: f64 = 2.5;
 
-/// That is judged only among more labels than this.
+/// Whether a label outweighs the rest is judged only among more labels than this.
 const MANY_LABELS: usize = 20;
 
 /// Parts with fewer pixels than this on average are pockets between grains.
@@ -49,8 +60,9 @@ pub struct Lines {
 pub struct Meaning {
     pub kind: ImageKind,
     pub lines: Option<Lines>,
-    /// The value of another phase; or the one value of the grains, beside which all else is another phase.
+    /// The value of another phase.
     pub matrix: Option<u32>,
+    /// The one value of the grains, beside which all else is another phase.
     pub grains: Option<u32>,
     /// Whether grains that meet at a corner are one.
     pub joins_corners: bool,
@@ -103,7 +115,7 @@ pub fn areas(image: &Image) -> Vec<Area> {
         .into_iter()
         .map(|(value, pixels)| Area { value, pixels })
         .collect();
-    areas.sort_by_key(|area| (usize::MAX - area.pixels, area.value));
+    areas.sort_by_key(|area| (Reverse(area.pixels), area.value));
     areas
 }
 
@@ -120,11 +132,7 @@ pub fn refuse_photograph(image: &Image) -> Result<()> {
     // Thin lines and specks are single pixels too, but of one value.
     let is_grainy = changes > GRAINY
         && 2.0 * single.len() as f64 > count
-        && single
-            .iter()
-            .collect::<std::collections::HashSet<_>>()
-            .len()
-            > FEW_VALUES
+        && single.iter().collect::<HashSet<_>>().len() > FEW_VALUES
         && commonest_share(single) < 0.5;
     if changes > RESTLESS || is_grainy {
         return Err(Error::input(
@@ -147,17 +155,17 @@ fn outweighing(areas: &[Area]) -> usize {
     };
     if outweighs(1, OUTWEIGHS_TWO) {
         2
+    } else if outweighs(0, OUTWEIGHS_ONE) {
+        1
     } else {
-        usize::from(outweighs(0, OUTWEIGHS_ONE))
+        0
     }
 }
 
 /// The values that may be something else than a grain: any of a few, or else those that programs leave for no grain.
 pub fn suspects(areas: &[Area]) -> Vec<u32> {
     let is_suspect = |&(rank, area): &(usize, &Area)| {
-        areas.len() <= FEW_COLOURS
-            || rank < outweighing(areas)
-            || [0, MINUS_ONE, NOT_A_NUMBER].contains(&area.value)
+        areas.len() <= FEW_COLOURS || rank < outweighing(areas) || RESERVED.contains(&area.value)
     };
     areas
         .iter()
@@ -190,12 +198,11 @@ fn chosen_value(image: &Image, areas: &[Area], name: &str) -> Result<u32> {
 /// The value of another phase among the `shapes` of a label image.
 fn matrix(shapes: &[Shape], areas: &[Area]) -> Option<u32> {
     let is_matrix = |shape: &&Shape| {
-        let is_reserved = [0, MINUS_ONE, NOT_A_NUMBER].contains(&shape.value);
+        let is_reserved = RESERVED.contains(&shape.value);
         let is_commonest = shape.value == areas[0].value;
-        // With 256 values or fewer, grains take turns, and 0 is as good as any other.
         let is_usual_size = shape.pixels < 2 * areas[areas.len() / 2].pixels;
         let is_reused = shape.value == 0
-            && areas.len() <= 256
+            && areas.len() <= BYTE_VALUES
             && is_usual_size
             && shape.parts.len() > 1
             && shape.pixels > GRAIN_PIXELS * shape.parts.len();
@@ -294,13 +301,14 @@ pub fn meaning(
         || (areas.len() > FEW_VALUES && options.image != Some(ImageKind::Phase));
     if are_labels && chosen.is_none() {
         let has_few_colours = areas.len() <= FEW_COLOURS
-            && shapes.iter().map(|shape| shape.parts.len()).sum::<usize>() > 3 * areas.len();
+            && shapes.iter().map(|shape| shape.parts.len()).sum::<usize>()
+                > PARTS_A_COLOUR * areas.len();
         doubts.extend(
             (has_few_colours && lines.is_none() && options.image.is_none())
                 .then_some(Doubt::FewColours(areas.len())),
         );
         // Grains of one colour that meet at a corner are parted by a line that runs through it.
-        let joins_corners = lines.is_none() || areas.len() > 4 * FEW_COLOURS;
+        let joins_corners = lines.is_none() || areas.len() > MANY_COLOURS;
         return Ok(Meaning {
             kind: ImageKind::Labels,
             matrix: matrix(&shapes, areas),

@@ -59,7 +59,9 @@ const SAME_FIELD: f64 = 0.02;
 /// With more than one grain in this many on the edge, leaving that uncorrected shows.
 const FEW_ON_EDGE: usize = 7;
 
-/// A label image is noise if it has more than this many regions of under three pixels, and those are most of them.
+/// A region of fewer pixels than this is a crumb.
+const CRUMB_PIXELS: usize = 3;
+/// A label image is noise if it has more crumbs than this, and they are over two thirds of its regions.
 const MANY_CRUMBS: usize = 1000;
 
 /// The weight of each region in the sizes.
@@ -90,7 +92,7 @@ fn refuse_misfits(mended: &Mended, options: &SectionOptions, pixel_size: f64) ->
     let crumbs = grains
         .regions
         .iter()
-        .filter(|region| region.pixels < 3)
+        .filter(|region| region.pixels < CRUMB_PIXELS)
         .count();
     if crumbs > MANY_CRUMBS
         && 3 * crumbs > 2 * grains.regions.len()

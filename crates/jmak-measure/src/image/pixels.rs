@@ -86,11 +86,20 @@ pub fn unpack(row: &[u8], bits: usize, count: usize, into: &mut Vec<u32>) {
     }
 }
 
+fn is_colour(value: u32) -> bool {
+    value >> 24 == COLOUR >> 24
+}
+
+/// The red, green and blue of 0xRRGGBB.
+fn channels_of(rgb: u32) -> [u32; 3] {
+    [rgb >> 16 & 0xFF, rgb >> 8 & 0xFF, rgb & 0xFF]
+}
+
 /// A value as messages and `phase` write it.
 pub fn shown(value: u32) -> String {
     match value {
         NOT_A_NUMBER => "NaN".into(),
-        _ if value >> 24 == 1 => format!("#{:06X}", value ^ COLOUR),
+        _ if is_colour(value) => format!("#{:06X}", value ^ COLOUR),
         _ => (value as i32).to_string(),
     }
 }
@@ -111,17 +120,13 @@ impl Image {
             .filter(|digits| digits.len() == 6)
             .and_then(|digits| u32::from_str_radix(digits, 16).ok());
         shown(value).eq_ignore_ascii_case(name)
-            || rgb.is_some_and(|rgb| {
-                colour([rgb >> 16, rgb >> 8 & 0xFF, rgb & 0xFF]) == self.colour_of(value)
-            })
+            || rgb.is_some_and(|rgb| colour(channels_of(rgb)) == self.colour_of(value))
     }
 
     /// A grey level, or the mean of a colour's channels.
     pub fn brightness(&self, value: u32) -> u32 {
         match self.colour_of(value) {
-            colour if colour >> 24 == 1 => {
-                ((colour >> 16 & 0xFF) + (colour >> 8 & 0xFF) + (colour & 0xFF)) / 3
-            }
+            colour if is_colour(colour) => channels_of(colour).iter().sum::<u32>() / 3,
             level => level,
         }
     }
