@@ -21,6 +21,24 @@ pub const MOST_COLUMNS: usize = 5;
 pub const BY_NUMBER: &str = "number";
 pub const BY_AREA: &str = "area-share";
 
+/// The setting of a recipe that marks a histogram, and names the measure of its sizes.
+pub const MEASURE: &str = "classes";
+/// The setting that says that the first class starts at 0.
+pub const FROM_ZERO: &str = "from_zero";
+/// The setting that says that the amounts are shares, even if they are whole numbers.
+pub const SHARES: &str = "shares";
+
+/// Fewer sizes than this may be evenly spaced, or in order, by chance.
+const FEWEST_CLASSES: usize = 5;
+/// This many unevenly spaced rows are single grains.
+const TOO_MANY_UNEVEN: usize = 100;
+/// Steps between rounded sizes are even if they differ by less than this share of the least.
+const EVEN_WITHIN: f64 = 0.3;
+/// Where classes are missing, each step is a whole multiple of the least to within this.
+const WHOLE_WITHIN: f64 = 0.02;
+/// Amounts that add up to no more than this are shares of 1.
+const LARGEST_SUM_OF_SHARES: f64 = 1.5;
+
 /// The columns of a histogram.
 pub struct Histogram {
     /// `from` and `to`, one of them, or `centre`; and then the amounts.
@@ -36,35 +54,56 @@ fn is_amount(column: &Column) -> bool {
         && !column.is_counter
 }
 
-/// The width of the classes at `sizes`, and whether it is one of logarithms. Empty classes may be missing.
-fn spacing(sizes: &[f64]) -> Option<(f64, bool)> {
-    let even = |(log, may_skip): (bool, bool)| {
-        let steps = sizes.windows(2).map(|pair| {
-            if log {
-                (pair[1] / pair[0]).ln()
-            } else {
-                pair[1] - pair[0]
+/// The common width of classes.
+struct Spacing {
+    step: f64,
+    /// Whether it is a step between the logarithms of the sizes.
+    is_logarithmic: bool,
+}
+
+/// The size of `steps` that are all alike.
+fn even_step(steps: &[f64]) -> Option<f64> {
+    let (low, high) = extent(steps.iter().copied())?;
+    let least = low.abs().min(high.abs());
+    (high - low < EVEN_WITHIN * least).then(|| steps.iter().sum::<f64>().abs() / steps.len() as f64)
+}
+
+/// The size of most `steps`, if the others are multiples of it, as where empty classes are missing.
+fn step_with_gaps(steps: &[f64]) -> Option<f64> {
+    let (low, high) = extent(steps.iter().copied())?;
+    let least = low.abs().min(high.abs());
+    let multiples = || steps.iter().map(|step| step.abs() / least);
+    let have_one_sign = low * high > 0.0;
+    let are_whole = multiples().all(|multiple| (multiple - multiple.round()).abs() < WHOLE_WITHIN);
+    let single = multiples()
+        .filter(|multiple| multiple.round() <= 1.0)
+        .count();
+    (have_one_sign && are_whole && 2 * single > steps.len()).then_some(least)
+}
+
+/// The spacing of the classes at `sizes`. One without gaps is preferred, and then a linear one.
+fn spacing(sizes: &[f64]) -> Option<Spacing> {
+    if sizes.len() < FEWEST_CLASSES {
+        return None;
+    }
+    let differences: Vec<f64> = sizes.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let log_ratios: Vec<f64> = sizes
+        .windows(2)
+        .map(|pair| (pair[1] / pair[0]).ln())
+        .collect();
+    for step_of in [even_step, step_with_gaps] {
+        for (steps, is_logarithmic) in [(&differences, false), (&log_ratios, true)] {
+            if steps.iter().all(|step| step.is_finite())
+                && let Some(step) = step_of(steps)
+            {
+                return Some(Spacing {
+                    step,
+                    is_logarithmic,
+                });
             }
-        });
-        let (low, high) = extent(steps.clone())
-            .filter(|_| steps.clone().all(f64::is_finite) && sizes.len() > 4)?;
-        let least = low.abs().min(high.abs());
-        if !may_skip {
-            return (high - low < 0.3 * least)
-                .then(|| (steps.sum::<f64>().abs() / (sizes.len() - 1) as f64, log));
         }
-        let multiples: Vec<f64> = steps.map(|step| step.abs() / least).collect();
-        let are_whole = low * high > 0.0
-            && multiples
-                .iter()
-                .all(|multiple| (multiple - multiple.round()).abs() < 0.02);
-        (are_whole
-            && 2 * multiples.iter().filter(|&&multiple| multiple < 1.5).count() > multiples.len())
-        .then_some((least, log))
-    };
-    [(false, false), (true, false), (false, true), (true, true)]
-        .into_iter()
-        .find_map(even)
+    }
+    None
 }
 
 /// Whether a few `rows` of size and amount are in order of size, with amounts that do not simply follow it, as a
@@ -79,7 +118,7 @@ fn are_classes(rows: &[Vec<f64>], is_cumulative: bool) -> bool {
         .windows(2)
         .filter(|pair| pair[1][1] < pair[0][1])
         .count();
-    (5..100).contains(&rows.len())
+    (FEWEST_CLASSES..TOO_MANY_UNEVEN).contains(&rows.len())
         && rises(0) + 1 == rows.len()
         && (is_cumulative || (rises(1) > 0 && falls > 1))
 }
@@ -114,7 +153,7 @@ pub fn find(sheet: &Sheet, options: &SectionOptions) -> Option<Histogram> {
     })?;
     let others =
         sheet.numeric(|column| !is_amount(column) && !column.has_word("cumulative cum astm"));
-    let ends = [LOWER, UPPER].map(|words| {
+    let [lower, upper] = [LOWER, UPPER].map(|words| {
         others
             .iter()
             .copied()
@@ -126,7 +165,7 @@ pub fn find(sheet: &Sheet, options: &SectionOptions) -> Option<Histogram> {
                 .windows(2)
                 .all(|pair| pair[0][1] <= pair[1][0] || pair[1][1] <= pair[0][0])
     };
-    let sizes = match ends {
+    let sizes = match [lower, upper] {
         _ if let Some(ranges) = written_ranges(sheet) => ranges,
         [Some(from), Some(to)] if from != to && joins(sheet.sample(&[from, to])) => {
             vec![("from", from), ("to", to)]
@@ -153,16 +192,14 @@ pub fn find(sheet: &Sheet, options: &SectionOptions) -> Option<Histogram> {
             {
                 return None;
             }
-            vec![(
-                if ends[0] == Some(index) {
-                    "from"
-                } else if ends[1] == Some(index) || is_from_excel(sheet) {
-                    "to"
-                } else {
-                    "centre"
-                },
-                index,
-            )]
+            let role = if lower == Some(index) {
+                "from"
+            } else if upper == Some(index) || is_from_excel(sheet) {
+                "to"
+            } else {
+                "centre"
+            };
+            vec![(role, index)]
         }
     };
     let measure = options
@@ -212,7 +249,9 @@ impl Histogram {
     pub fn objection(&self, sheet: &Sheet) -> Option<String> {
         let size = self.columns[0].1;
         let amount = self.columns[self.columns.len() - 1].1;
-        let is_even = || spacing(&sheet.sample(&[size]).concat()).is_some_and(|(_, log)| !log);
+        let is_even = || {
+            spacing(&sheet.sample(&[size]).concat()).is_some_and(|spacing| !spacing.is_logarithmic)
+        };
         let (index, fault) = match &sheet.columns()[amount] {
             _ if sheet.columns()[size].has_word("g astm") => {
                 (size, "holds ASTM numbers; give the classes as diameters")
@@ -237,58 +276,71 @@ impl Histogram {
     }
 }
 
+/// Which size of each class a lone column gives.
+#[derive(Clone, Copy)]
+enum Given {
+    LowerEnd,
+    UpperEnd,
+    Centre,
+}
+
+/// The ends of evenly spaced classes, from one size of each.
+fn evenly_spaced(sizes: &[f64], given: Given) -> Result<Vec<[f64; 2]>> {
+    let Some(Spacing {
+        step,
+        is_logarithmic,
+    }) = spacing(sizes)
+    else {
+        return Err(Error::input(
+            "the classes are not evenly spaced; give each its smallest and largest size, in columns `from` and `to`",
+        ));
+    };
+    let below = match given {
+        Given::LowerEnd => 0.0,
+        Given::UpperEnd => step,
+        // A class cannot be centred on 0.
+        Given::Centre if sizes.contains(&0.0) => 0.0,
+        Given::Centre => 0.5 * step,
+    };
+    let around = |size: f64| [size - below, size - below + step];
+    let ends = |&size: &f64| {
+        if is_logarithmic {
+            around(size.ln()).map(f64::exp)
+        } else {
+            around(size).map(|end| end.max(0.0))
+        }
+    };
+    Ok(sizes.iter().map(ends).collect())
+}
+
+/// The smallest and largest size of each class in `extract`.
+fn class_ends(extract: &Extract) -> Result<Vec<[f64; 2]>> {
+    let from = extract.values("from").or(extract.values(RANGE_FROM));
+    let to = extract.values("to").or(extract.values(RANGE_TO));
+    match (from, to) {
+        (Some(from), Some(to)) => Ok(from.into_iter().zip(to).map(<[f64; 2]>::from).collect()),
+        (Some(from), None) => evenly_spaced(&from, Given::LowerEnd),
+        (None, Some(to)) => evenly_spaced(&to, Given::UpperEnd),
+        (None, None) => evenly_spaced(&extract.values("centre").unwrap_or_default(), Given::Centre),
+    }
+}
+
 /// The classes in `extract`, whose sizes are of this `measure`.
 pub fn sizes(extract: &Extract, measure: Measure) -> Result<Sizes> {
     let is_by_area = extract.values(BY_AREA).is_some();
     let amounts = extract.require(if is_by_area { BY_AREA } else { BY_NUMBER })?;
-    let mut ends: Vec<[f64; 2]> = match [
-        extract.values("from").or(extract.values(RANGE_FROM)),
-        extract.values("to").or(extract.values(RANGE_TO)),
-        extract.values("centre"),
-    ] {
-        [Some(from), Some(to), _] => from.into_iter().zip(to).map(<[f64; 2]>::from).collect(),
-        given => {
-            let (kind, values) = given
-                .into_iter()
-                .enumerate()
-                .find_map(|(kind, values)| Some((kind, values?)))
-                .unwrap_or_default();
-            let (step, log) = spacing(&values).ok_or_else(|| {
-                Error::input(
-                    "the classes are not evenly spaced; give each its smallest and largest size, in columns `from` \
-                     and `to`",
-                )
-            })?;
-            let scaled: Vec<f64> = values
-                .iter()
-                .map(|value| if log { value.ln() } else { *value })
-                .collect();
-            // A class cannot be centred on 0.
-            let below = if values.contains(&0.0) && kind == 2 {
-                0.0
-            } else {
-                [0.0, step, 0.5 * step][kind]
-            };
-            scaled
-                .iter()
-                .map(|value| {
-                    [value - below, value - below + step]
-                        .map(|end| if log { end.exp() } else { end.max(0.0) })
-                })
-                .collect()
-        }
-    };
+    let mut ends = class_ends(extract)?;
     if let Some(first) = ends
         .first_mut()
-        .filter(|_| extract.recipe.settings.contains_key("from_zero"))
+        .filter(|_| extract.recipe.settings.contains_key(FROM_ZERO))
     {
         first[0] = 0.0;
     }
     let total: f64 = amounts.iter().sum();
-    let is_percent = extract.recipe.settings.contains_key("shares");
+    let is_percent = extract.recipe.settings.contains_key(SHARES);
     let are_counts = !is_by_area
         && !is_percent
-        && total > 1.5
+        && total > LARGEST_SUM_OF_SHARES
         && amounts.iter().all(|amount| amount.fract() == 0.0);
     let classes = ends
         .iter()

@@ -15,6 +15,8 @@ use crate::time::TIME_OPTION;
 
 /// A hold whose temperature spans more degrees than this is not isothermal.
 const ISOTHERMAL: f64 = 20.0;
+/// A step back by more than this share of all the times starts another run, and is no slip in their order.
+const RESTART: f64 = 0.3;
 
 #[derive(Debug, Default)]
 pub struct CurveOptions {
@@ -46,14 +48,15 @@ fn choose(sheet: &Sheet, options: &CurveOptions) -> Result<[usize; 2]> {
     let mut numeric = sheet.numeric(|_| true);
     let open = sheet.numeric(|column| !is_something_else(column));
     if numeric.len() == 3 && sheet.columns()[numeric[0]].is_counter && !sheet.layout.has_titles {
-        let doubt = "either counts the rows or is the time; choose the column of times with";
-        sheet.find(options.run.time_column.as_deref().ok_or_else(|| {
-            sheet.error(format!(
+        let Some(name) = &options.run.time_column else {
+            let doubt = "either counts the rows or is the time; choose the column of times with";
+            return Err(sheet.error(format!(
                 "{} {doubt} {TIME_OPTION} among {}",
                 sheet.describe(numeric[0]),
                 sheet.describe_all(&numeric)
-            ))
-        })?)?;
+            )));
+        };
+        sheet.find(name)?;
         numeric.clear();
     }
     let first_of_two = (numeric.len() == 2 && open.first() == numeric.first()).then(|| numeric[0]);
@@ -155,9 +158,11 @@ fn restart(sheet: &Sheet, extract: &Extract) -> Option<String> {
     let times = extract.values(TIME.name)?;
     let steps = || times.windows(2).map(|pair| pair[1] - pair[0]);
     let (first, last) = extent(times.iter().copied())?;
-    let line = extract.lines[1 + steps()
-        .position(|step| step < -0.3 * (last - first))
-        .filter(|_| steps().any(|step| step > 0.0))?];
+    let back = steps().position(|step| step < -RESTART * (last - first))?;
+    if !steps().any(|step| step > 0.0) {
+        return None;
+    }
+    let line = extract.lines[back + 1];
     Some(format!(
         "{}: the time starts again at line {line}. All points are fitted as one curve; split the file to fit each run.",
         sheet.name

@@ -7,25 +7,31 @@ use jmak_base::number::{exact, percent};
 use jmak_base::units::{Dimension, dimension_of};
 
 use crate::extract::Extract;
-use crate::fraction::{FRACTION, is_fraction, is_percent};
+use crate::fraction::{FRACTION, LARGEST_FRACTION, is_fraction, is_percent};
 use crate::reading::Reading;
 use crate::run::{Log, RunOptions};
 use crate::source::Source;
 use crate::table::wanted::{LENGTH, TEMPERATURE, TIME};
 use crate::table::{Column, Sheet};
 
-/// What a start and a finish are taken for.
+/// The fraction that a start is taken for.
 const START: f64 = 0.01;
+/// The fraction that a finish is taken for.
 const FINISH: f64 = 0.99;
 
-/// A diagram has at most this many rows. Beside a time, more different fractions than the second number are a log's.
+/// A diagram has at most this many rows.
 const MOST_POINTS: usize = 500;
+/// Beside a time, more different fractions than this are a log's.
 const MOST_LEVELS: usize = 7;
+
+/// The cooling rates and times that are accepted. The message of the refusal repeats these ends.
+const PACES: std::ops::RangeInclusive<f64> = 1e-9..=1e12;
 
 const RATE: &str = "cooling_rate";
 
-/// The settings of a part's recipe: how many parts the file has, and the fraction of this one if its title gives it.
+/// The setting of a part's recipe that says how many parts the file has.
 const PARTS: &str = "diagram_parts";
+/// The setting that holds a part's fraction, if a title or a word gives it.
 const LEVEL: &str = "diagram_fraction";
 
 const OTHER_PRODUCTS: &str =
@@ -114,17 +120,15 @@ fn long_parts(sheet: &Sheet, condition: usize, reached: usize, is_held: bool) ->
     let others =
         || (0..sheet.columns().len()).filter(|index| ![condition, reached].contains(index));
     let worded = |index: usize| {
-        let words = sheet
-            .distinct(index, 2 * MOST_LEVELS)
-            .into_iter()
-            .filter(|word| word.parse::<f64>().is_err());
-        let parts: Vec<Part> = words
-            .filter_map(|word| Some(part(Level::Worded(level_of(&word)?, (index, word)))))
-            .collect();
-        let is_text = sheet
-            .distinct(index, 2 * MOST_LEVELS)
+        let cells = sheet.distinct(index, 2 * MOST_LEVELS);
+        let is_text = cells
             .iter()
             .any(|word| word.contains(char::is_alphabetic) && level_of(word).is_some());
+        let parts: Vec<Part> = cells
+            .into_iter()
+            .filter(|word| word.parse::<f64>().is_err())
+            .filter_map(|word| Some(part(Level::Worded(level_of(&word)?, (index, word)))))
+            .collect();
         is_text.then_some(parts)
     };
     if let Some(parts) = others().find_map(worded) {
@@ -192,6 +196,17 @@ fn parts(sheet: &Sheet) -> Option<Vec<Part>> {
     )
 }
 
+/// A diagram's 0% and 100% stand for its start and its finish.
+fn within_ends(fraction: f64) -> f64 {
+    if fraction == 0.0 {
+        START
+    } else if fraction == 1.0 {
+        FINISH
+    } else {
+        fraction
+    }
+}
+
 fn points(extract: &Extract) -> Result<Points> {
     let level = extract
         .recipe
@@ -216,7 +231,7 @@ fn points(extract: &Extract) -> Result<Points> {
         } else {
             ("cooling rate", condition)
         };
-        if !(1e-9..=1e12).contains(&pace) {
+        if !PACES.contains(&pace) {
             Err(Error::input(format!(
                 "the {name} is {pace}, but must be above 0 (from 1e-9 to 1e12)"
             ))
@@ -227,17 +242,7 @@ fn points(extract: &Extract) -> Result<Points> {
             ))
             .in_row(row))
         } else {
-            Ok([
-                condition,
-                reached,
-                if fraction == 0.0 {
-                    START
-                } else if fraction == 1.0 {
-                    FINISH
-                } else {
-                    fraction
-                },
-            ])
+            Ok([condition, reached, within_ends(fraction)])
         }
     };
     let rows = rows.build(|rows| rows.iter().enumerate().map(checked).collect::<Result<_>>())?;
@@ -320,7 +325,10 @@ impl Reading {
         let fractions = match *level {
             Level::Column(fraction) => {
                 let are_percent = is_percent(&sheet.columns()[fraction])
-                    || extract.require(FRACTION)?.iter().any(|&value| value > 1.5);
+                    || extract
+                        .require(FRACTION)?
+                        .iter()
+                        .any(|&value| value > LARGEST_FRACTION);
                 extract.taken(FRACTION).factor = if are_percent { 0.01 } else { 1.0 };
                 format!(
                     "the {} in {}",
@@ -376,11 +384,8 @@ impl Reading {
             .map_err(|error| error.at(sheet.path))?
             .factor;
         let are_negative = extract.require(RATE)?.iter().all(|&rate| rate < 0.0);
-        extract.taken(RATE).factor = if are_negative {
-            -per_degree
-        } else {
-            per_degree
-        } / per_time;
+        let sign = if are_negative { -1.0 } else { 1.0 };
+        extract.taken(RATE).factor = sign * per_degree / per_time;
         Ok(())
     }
 }

@@ -7,10 +7,61 @@ use crate::extract::Extract;
 use crate::table::{Column, Sheet};
 
 pub const EDGE: &str = "edge";
-/// The roles of a bounding box's columns in each way of giving it, and of a centre's.
+/// The roles of the columns of a bounding box that is given by a corner and its size.
 const BOX_AND_SIZE: [&str; 4] = ["left", "top", "width", "height"];
+/// The roles for one that is given by two corners.
 const TWO_CORNERS: [&str; 4] = ["left", "top", "right", "bottom"];
 const CENTRE: [&str; 2] = ["x", "y"];
+
+// What programs call the column of each role.
+const LEFT: &[&str] = &["box left", "bx", "left", "x min", "xmin", "min x", "bbox 1"];
+const TOP: &[&str] = &["box top", "by", "top", "y min", "ymin", "min y", "bbox 0"];
+const WIDTH: &[&str] = &["box width", "width"];
+const HEIGHT: &[&str] = &["box height", "height"];
+const RIGHT: &[&str] = &["right", "x max", "xmax", "max x", "bbox 3"];
+const BOTTOM: &[&str] = &["bottom", "y max", "ymax", "max y", "bbox 2"];
+const X: &[&str] = &[
+    "x",
+    "xm",
+    "centroid x",
+    "center x",
+    "centre x",
+    "centroid 1",
+    "centroids 0",
+];
+const Y: &[&str] = &[
+    "y",
+    "ym",
+    "centroid y",
+    "center y",
+    "centre y",
+    "centroid 0",
+    "centroids 1",
+];
+
+/// More grains than this spread over the whole field, unless its size is wrong.
+const MANY_GRAINS: usize = 30;
+/// Their centres then reach at least this share of the way across it.
+const LEAST_SPREAD: f64 = 0.6;
+/// Without a pixel size, a box touches the edge within this share of the field's longer side, as tables round.
+const MARGIN: f64 = 2e-4;
+/// Without the field's size, a box touches the far edge if it reaches this share of the way that any does.
+const AS_FAR: f64 = 0.9998;
+/// With this many grains on one edge, it is no chance that the opposite edge has none.
+const SEVERAL_CUT: usize = 5;
+/// A grain counts as at most this share of the field across, which bounds its weight.
+const WIDEST_SHARE: f64 = 0.9;
+
+/// A grain's bounding box, along x and y.
+struct Bounds {
+    low: [f64; 2],
+    high: [f64; 2],
+}
+
+/// The largest `coordinate` of any of `boxes`, or 0.
+fn farthest(boxes: &[Bounds], coordinate: impl Fn(&Bounds) -> f64) -> f64 {
+    boxes.iter().map(coordinate).fold(0.0, f64::max)
+}
 
 /// The weight of a grain of `size` that lies wholly within a `field`: the inverse of the chance that it would.
 pub fn weight(field: [f64; 2], size: [f64; 2], pixel: f64) -> f64 {
@@ -40,92 +91,87 @@ pub fn place_columns(sheet: &Sheet) -> Option<Vec<(&'static str, usize)>> {
             .map(|(role, names)| Some((*role, called(names)?)))
             .collect::<Option<Vec<_>>>()
     };
-    let left: &[&str] = &["box left", "bx", "left", "x min", "xmin", "min x", "bbox 1"];
-    let top: &[&str] = &["box top", "by", "top", "y min", "ymin", "min y", "bbox 0"];
     let is_position = |column: &Column| {
         column.has_word("position") && column.has_word("x") && column.has_word("y")
     };
-    all(
-        &BOX_AND_SIZE,
-        &[
-            left,
-            top,
-            &["box width", "width"],
-            &["box height", "height"],
-        ],
-    )
-    .or_else(|| {
-        all(
-            &TWO_CORNERS,
-            &[
-                left,
-                top,
-                &["right", "x max", "xmax", "max x", "bbox 3"],
-                &["bottom", "y max", "ymax", "max y", "bbox 2"],
-            ],
-        )
-    })
-    .or_else(|| {
-        let x = &[
-            "x",
-            "xm",
-            "centroid x",
-            "center x",
-            "centre x",
-            "centroid 1",
-            "centroids 0",
-        ];
-        all(
-            &CENTRE,
-            &[
-                x,
-                &[
-                    "y",
-                    "ym",
-                    "centroid y",
-                    "center y",
-                    "centre y",
-                    "centroid 0",
-                    "centroids 1",
-                ],
-            ],
-        )
-    })
-    .or_else(|| {
-        <[usize; 2]>::try_from(sheet.numeric(is_position))
-            .ok()
-            .map(|both| CENTRE.into_iter().zip(both).collect())
-    })
+    all(&BOX_AND_SIZE, &[LEFT, TOP, WIDTH, HEIGHT])
+        .or_else(|| all(&TWO_CORNERS, &[LEFT, TOP, RIGHT, BOTTOM]))
+        .or_else(|| all(&CENTRE, &[X, Y]))
+        .or_else(|| {
+            <[usize; 2]>::try_from(sheet.numeric(is_position))
+                .ok()
+                .map(|both| CENTRE.into_iter().zip(both).collect())
+        })
 }
 
-/// The left, top, right and bottom of each grain of `extract`, taking one that has only a centre for a circle.
-fn boxes(extract: &Extract, diameters: &[f64]) -> Result<Vec<[f64; 4]>> {
-    Ok(if extract.values("width").is_some() {
+/// The box of each grain of `extract`, taking one that has only a centre for a circle.
+fn boxes(extract: &Extract, diameters: &[f64]) -> Result<Vec<Bounds>> {
+    Ok(if extract.has("width") {
+        let sized = |&[left, top, width, height]: &[f64; 4]| Bounds {
+            low: [left, top],
+            high: [left + width, top + height],
+        };
         extract
             .rows(BOX_AND_SIZE)?
             .values
             .iter()
-            .map(|&[left, top, width, height]| [left, top, left + width, top + height])
+            .map(sized)
             .collect()
-    } else if extract.values("right").is_some() {
-        extract.rows(TWO_CORNERS)?.values
-    } else {
-        let around = |(&[x, y], diameter): (&[f64; 2], &f64)| {
-            [
-                x - 0.5 * diameter,
-                y - 0.5 * diameter,
-                x + 0.5 * diameter,
-                y + 0.5 * diameter,
-            ]
+    } else if extract.has("right") {
+        let between = |&[left, top, right, bottom]: &[f64; 4]| Bounds {
+            low: [left, top],
+            high: [right, bottom],
         };
         extract
-            .rows(CENTRE)?
+            .rows(TWO_CORNERS)?
             .values
             .iter()
-            .zip(diameters)
-            .map(around)
+            .map(between)
             .collect()
+    } else {
+        let around = |(centre, diameter): (&[f64; 2], &f64)| Bounds {
+            low: centre.map(|along| along - 0.5 * diameter),
+            high: centre.map(|along| along + 0.5 * diameter),
+        };
+        let centres = extract.rows(CENTRE)?.values;
+        centres.iter().zip(diameters).map(around).collect()
     })
+}
+
+/// Refuses a `field` that the grains' centres leave, or fill only in part.
+fn check_centres(boxes: &[Bounds], field: [f64; 2]) -> Result<()> {
+    let reach =
+        [0, 1].map(|axis| farthest(boxes, |bounds| 0.5 * (bounds.low[axis] + bounds.high[axis])));
+    let is_too_small = (0..2).any(|axis| reach[axis] > field[axis]);
+    let is_too_large =
+        boxes.len() > MANY_GRAINS && (0..2).any(|axis| reach[axis] < LEAST_SPREAD * field[axis]);
+    if is_too_small || is_too_large {
+        let [width, height] = field.map(brief);
+        let [right, bottom] = reach.map(brief);
+        return Err(Error::input(format!(
+            "the field is given as {width} by {height}, but the grains' centres reach {right} and {bottom}; give \
+             its width and height in the unit of the results"
+        )));
+    }
+    Ok(())
+}
+
+/// Refuses a `field` that cuts grains on one side and none on the opposite one.
+fn check_far_edges(boxes: &[Bounds], field: [f64; 2], margin: f64) -> Result<()> {
+    for (axis, name) in ["width", "height"].into_iter().enumerate() {
+        let cut = boxes.iter().filter(|bounds| bounds.low[axis] < margin);
+        let is_far_edge_clear = boxes
+            .iter()
+            .all(|bounds| bounds.high[axis] <= field[axis] - margin);
+        if cut.count() >= SEVERAL_CUT && is_far_edge_clear {
+            return Err(Error::input(format!(
+                "the field's {name} is given as {}, but no grain reaches beyond {}; give its size in the unit of the results",
+                brief(field[axis]),
+                brief(farthest(boxes, |bounds| bounds.high[axis]))
+            )));
+        }
+    }
+    Ok(())
 }
 
 /// The weight of each grain of a table, which is 0 for one that touches the edge.
@@ -137,49 +183,15 @@ pub fn weights(
 ) -> Result<Vec<f64>> {
     let boxes = boxes(extract, diameters)?;
     let marks = extract.values(EDGE);
-    let reach = [0, 1].map(|axis| {
-        boxes
-            .iter()
-            .map(|bounds| 0.5 * (bounds[axis] + bounds[axis + 2]))
-            .fold(0.0, f64::max)
-    });
-    if (0..2).any(|axis| {
-        reach[axis] > field[axis] || (boxes.len() > 30 && reach[axis] < 0.6 * field[axis])
-    }) {
-        let [width, height, right, bottom] = [field[0], field[1], reach[0], reach[1]].map(brief);
-        return Err(Error::input(format!(
-            "the field is given as {width} by {height}, but the grains' centres reach {right} and {bottom}; give \
-             its width and height in the unit of the results"
-        )));
+    check_centres(&boxes, field)?;
+    let margin = pixel.map_or(MARGIN * field[0].max(field[1]), |pixel| 0.5 * pixel);
+    // Centres alone do not show where the field cuts.
+    if marks.is_none() && extract.has("left") {
+        check_far_edges(&boxes, field, margin)?;
     }
-    let margin = pixel.map_or(2e-4 * field[0].max(field[1]), |pixel| 0.5 * pixel);
-    // A field is cut on all sides alike. Centres alone do not show that.
-    let is_lopsided = |axis: &usize| {
-        boxes.iter().filter(|bounds| bounds[*axis] < margin).count() >= 5
-            && boxes
-                .iter()
-                .all(|bounds| bounds[axis + 2] <= field[*axis] - margin)
-    };
-    if let Some(axis) = (0..2)
-        .find(is_lopsided)
-        .filter(|_| marks.is_none() && extract.values("left").is_some())
-    {
-        return Err(Error::input(format!(
-            "the field's {} is given as {}, but no grain reaches beyond {}; give its size in the unit of the results",
-            ["width", "height"][axis],
-            brief(field[axis]),
-            brief(
-                boxes
-                    .iter()
-                    .map(|bounds| bounds[axis + 2])
-                    .fold(0.0, f64::max)
-            )
-        )));
-    }
-    let of_grain = |(index, bounds): (usize, &[f64; 4])| {
-        let touches =
-            (0..2).any(|axis| bounds[axis] < margin || bounds[axis + 2] > field[axis] - margin);
-        let size = [0, 1].map(|axis| (bounds[axis + 2] - bounds[axis]).min(0.9 * field[axis]));
+    let of_grain = |(index, Bounds { low, high }): (usize, &Bounds)| {
+        let touches = (0..2).any(|axis| low[axis] < margin || high[axis] > field[axis] - margin);
+        let size = [0, 1].map(|axis| (high[axis] - low[axis]).min(WIDEST_SHARE * field[axis]));
         if marks.as_ref().map_or(touches, |marks| marks[index] != 0.0) {
             0.0
         } else {
@@ -191,36 +203,19 @@ pub fn weights(
 
 /// The share of the grains that touch the edge, by their marks, or by boxes that reach as far as any does.
 pub fn share_on_edge(sheet: &Sheet) -> Option<f64> {
-    let share = |touches: Vec<bool>| {
-        touches.iter().filter(|&&touches| touches).count() as f64 / touches.len().max(1) as f64
-    };
+    let share = |touching: usize, all: usize| touching as f64 / all.max(1) as f64;
     if let Some(column) = mark_column(sheet) {
-        return Some(share(
-            Extract::scan(sheet, &[(EDGE, column)], None)
-                .ok()?
-                .values(EDGE)?
-                .iter()
-                .map(|&mark| mark == 1.0)
-                .collect(),
-        ));
+        let extract = Extract::scan(sheet, &[(EDGE, column)], None).ok()?;
+        let marks = extract.values(EDGE)?;
+        let marked = marks.iter().filter(|&&mark| mark == 1.0).count();
+        return Some(share(marked, marks.len()));
     }
-    let boxes = boxes(
-        &Extract::scan(
-            sheet,
-            &place_columns(sheet).filter(|columns| columns.len() == 4)?,
-            None,
-        )
-        .ok()?,
-        &[],
-    )
-    .ok()?;
-    let far = [2, 3].map(|side| boxes.iter().map(|bounds| bounds[side]).fold(0.0, f64::max));
-    Some(share(
-        boxes
-            .iter()
-            .map(|bounds| {
-                (0..2).any(|axis| bounds[axis] <= 0.0 || bounds[axis + 2] >= 0.9998 * far[axis])
-            })
-            .collect(),
-    ))
+    let columns = place_columns(sheet).filter(|columns| columns.len() > CENTRE.len())?;
+    let extract = Extract::scan(sheet, &columns, None).ok()?;
+    let boxes = boxes(&extract, &[]).ok()?;
+    let far = [0, 1].map(|axis| farthest(&boxes, |bounds| bounds.high[axis]));
+    let touches = |bounds: &&Bounds| {
+        (0..2).any(|axis| bounds.low[axis] <= 0.0 || bounds.high[axis] >= AS_FAR * far[axis])
+    };
+    Some(share(boxes.iter().filter(touches).count(), boxes.len()))
 }

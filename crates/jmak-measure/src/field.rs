@@ -32,6 +32,15 @@ impl Measure {
         ["areas", "diameters", "radii", "intercept lengths"][self as usize]
     }
 
+    /// The factor for sizes of this measure, when that for lengths is `scale`.
+    pub(crate) fn factor(self, scale: f64) -> f64 {
+        if self == Self::Area {
+            scale * scale
+        } else {
+            scale
+        }
+    }
+
     pub(crate) fn diameter(self, size: f64) -> f64 {
         match self {
             Self::Area => 2.0 * (size / PI).sqrt(),

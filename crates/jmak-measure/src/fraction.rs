@@ -9,7 +9,9 @@ use crate::table::{Column, Sheet};
 
 pub(crate) const FRACTION: &str = "fraction";
 /// A column that exceeds this cannot hold fractions, however noisy.
-const LARGEST_FRACTION: f64 = 1.5;
+pub(crate) const LARGEST_FRACTION: f64 = 1.5;
+/// Percentages exceed that on more than one row in this many. A stray value among fractions does not.
+const ROWS_A_STRAY: usize = 5;
 const ASK_PERCENT: &str = "say which with --percent true or --percent false (`percent` in a spec)";
 
 pub(crate) fn is_percent(column: &Column) -> bool {
@@ -40,8 +42,7 @@ pub(crate) fn settle_fraction(
         .filter(|&&value| value > LARGEST_FRACTION)
         .count();
     let largest = values.iter().copied().fold(0.0, f64::max);
-    // One stray value must not turn a column of fractions into percentages.
-    let seem_so = 5 * large > values.len();
+    let seem_percent = ROWS_A_STRAY * large > values.len();
     let percent = match given {
         _ if is_unit(&column.unit) && !is_percent(column) => {
             let remedy = "a raw run needs its temperatures too, or else turn the signal into a fraction first";
@@ -57,7 +58,7 @@ pub(crate) fn settle_fraction(
                 brief(largest)
             )));
         }
-        None if seem_so
+        None if seem_percent
             && !(is_percent(column)
                 || is_fraction(column)
                 || column.title.is_empty()
@@ -68,7 +69,7 @@ pub(crate) fn settle_fraction(
                 brief(largest)
             )));
         }
-        None => is_percent(column) || seem_so,
+        None => is_percent(column) || seem_percent,
     };
     extract.taken(FRACTION).factor = if percent { 0.01 } else { 1.0 };
     Ok(if percent { "percentages" } else { "fractions" })

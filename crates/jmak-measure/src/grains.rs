@@ -4,15 +4,14 @@ use jmak_base::error::{Error, Result, quoted, unknown};
 use jmak_base::number::{brief, given, percent, rounded};
 use jmak_base::text::{listed, with_unit};
 use jmak_base::units::{Dimension, is_pixels, metres};
-
 use jmak_numerics::Ratio;
 
-use crate::classes::{self, Histogram};
+use crate::classes;
 use crate::edges::{self, EDGE};
 use crate::extract::Extract;
 use crate::field::{Field, Measure, SectionOptions, Sizes};
 use crate::reading::Reading;
-use crate::size_column::length_unit;
+use crate::size_column::{Candidate, length_unit};
 use crate::source::Source;
 use crate::table::Sheet;
 
@@ -20,18 +19,21 @@ use crate::table::Sheet;
 const STRAY: f64 = 3.0;
 /// With more than this share of the grains on the edge, leaving it uncorrected shows in the median.
 const MANY_ON_EDGE: f64 = 0.15;
+/// The gap below a stray section is sought among the largest of this many parts of the sections.
+const PARTS_A_TAIL: usize = 100;
+/// No more names of phases than this are looked for.
+const MOST_PHASES: usize = 20;
 
 /// Warns of a gap among the largest sections, as when the matrix is measured as a particle.
 fn stray_section(sheet: &Sheet, diameters: &[f64], lines: &[usize]) -> Option<String> {
     let mut sorted = diameters.to_vec();
-    let first = sorted.len().checked_sub(2 + sorted.len() / 100)?;
+    let first = sorted.len().checked_sub(2 + sorted.len() / PARTS_A_TAIL)?;
     sorted.select_nth_unstable_by(first, f64::total_cmp);
     sorted[first..].sort_unstable_by(f64::total_cmp);
-    let usual = brief(
-        sorted[first..]
-            .windows(2)
-            .find(|pair| pair[1] > STRAY * pair[0])?[0],
-    );
+    let gap = sorted[first..]
+        .windows(2)
+        .find(|pair| pair[1] > STRAY * pair[0])?;
+    let usual = brief(gap[0]);
     let largest = sorted[sorted.len() - 1];
     Some(format!(
         "{}: the section on line {} has diameter {}, while nearly all others are at most {usual}. It distorts the \
@@ -40,6 +42,47 @@ fn stray_section(sheet: &Sheet, diameters: &[f64], lines: &[usize]) -> Option<St
         lines[diameters.iter().position(|&diameter| diameter == largest)?],
         brief(largest)
     ))
+}
+
+fn diameters_of(extract: &Extract, measure: Measure) -> Result<Vec<f64>> {
+    let sizes = extract.require(measure.name())?;
+    Ok(sizes
+        .into_iter()
+        .map(|size| measure.diameter(size))
+        .collect())
+}
+
+/// Refuses any edge mark in `column` but 0 and 1.
+fn check_marks(sheet: &Sheet, extract: &Extract, column: usize) -> Result<()> {
+    for (mark, &line) in extract.require(EDGE)?.into_iter().zip(&extract.lines) {
+        if mark != 0.0 && mark != 1.0 {
+            let column = sheet.describe(column);
+            return Err(sheet.error_at(
+                line,
+                format!("{column} is {mark}, but an edge mark must be 0 or 1"),
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// The sentence that says what the column `index` was taken for.
+fn took(sheet: &Sheet, extract: &Extract, index: usize, measure: Measure) -> String {
+    let noun = if measure == Measure::Intercept {
+        "intercept"
+    } else {
+        "grain"
+    };
+    let unit = match sheet.columns()[index].unit.as_str() {
+        "" => String::new(),
+        unit => format!(" in {unit}"),
+    };
+    format!(
+        "Took {} as {}{unit}: {}.",
+        sheet.describe(index),
+        measure.plural(),
+        extract.count(noun)
+    )
 }
 
 impl Reading {
@@ -63,7 +106,7 @@ impl Reading {
         if let Some(measure) = extract
             .recipe
             .settings
-            .get("classes")
+            .get(classes::MEASURE)
             .and_then(|name| Measure::named(name))
         {
             return Ok(field(classes::sizes(&extract, measure).map_err(located)?));
@@ -106,7 +149,7 @@ impl Reading {
             .iter()
             .position(|column| column.has_word("phase mineral") && !column.has_word("fraction"));
         let found = column
-            .map(|column| sheet.distinct(column, 20))
+            .map(|column| sheet.distinct(column, MOST_PHASES))
             .unwrap_or_default();
         let is_same_number = |first: &str, second: &str| {
             first
@@ -142,7 +185,7 @@ impl Reading {
     }
 
     /// What turns the lengths of a column in `unit` into the experiment's.
-    fn length_scale(
+    pub(crate) fn length_scale(
         &mut self,
         sheet: &Sheet,
         unit: &str,
@@ -164,98 +207,6 @@ impl Reading {
             .receive(Dimension::Length, unit, sentences)
             .map_err(|error| error.at(sheet.path))?
             .factor)
-    }
-
-    fn decide_histogram(
-        &mut self,
-        sheet: &Sheet,
-        options: &SectionOptions,
-        histogram @ Histogram { columns, measure }: &Histogram,
-    ) -> Result<Extract> {
-        if *measure == Measure::Intercept || options.field.is_some() || options.exclude_edge {
-            return Err(sheet.error(
-                "this is a histogram, which gives neither intercepts nor edge grains; export the table with one row \
-                 a grain",
-            ));
-        }
-        histogram
-            .objection(sheet)
-            .map_or(Ok(()), |objection| Err(sheet.error(objection)))?;
-        let mut extract = Extract::scan(sheet, columns, None)?;
-        extract
-            .recipe
-            .settings
-            .extend(classes::is_from_excel(sheet).then(|| ("from_zero".into(), "true".into())));
-        self.check_loss(sheet, &extract, options.column.is_some())?;
-        if extract.omissions.lost > 0 {
-            let doubt = "a row could not be used, so the histogram lacks a class. If that is empty, write 0.";
-            self.warnings.push(format!("{}: {doubt}", sheet.name));
-        }
-        let sizes = &columns[..columns.len() - 1];
-        let amount = columns[columns.len() - 1];
-        let scale = self.length_scale(
-            sheet,
-            length_unit(sheet, sizes[0].1, *measure)?,
-            options,
-            &mut extract.sentences,
-        )?;
-        sizes.iter().for_each(|(role, _)| {
-            extract.taken(role).factor = if *measure == Measure::Area {
-                scale * scale
-            } else {
-                scale
-            }
-        });
-        extract
-            .recipe
-            .settings
-            .insert("classes".into(), measure.name().into());
-        let amounts = &sheet.columns()[amount.1];
-        if amounts.unit == "%" || amounts.has_word("percent fraction share %") {
-            extract
-                .recipe
-                .settings
-                .insert("shares".into(), "true".into());
-        }
-        let first_two: Vec<f64> = extract
-            .values("centre")
-            .unwrap_or_default()
-            .into_iter()
-            .take(2)
-            .collect();
-        if let [first, second] = first_two[..]
-            && (second / first - 2.0).abs() < 1e-3
-            && !sheet.columns()[sizes[0].1].has_word("centre center mid midpoint")
-        {
-            let doubt = "could hold the classes' upper ends, but is taken for their centres. If it is the ends, add \
-                `upper` to its title.";
-            self.warnings.push(format!(
-                "{}: {} {doubt}",
-                sheet.name,
-                sheet.describe(sizes[0].1)
-            ));
-        }
-        let took = format!(
-            "Took {} as the {} of {} classes of {}, and {} as their amounts by {}.",
-            sheet.describe_all(&sizes.iter().map(|size| size.1).collect::<Vec<_>>()),
-            match sizes {
-                [("from", _)] => "lower ends",
-                [("to", _)] => "upper ends",
-                [_] if first_two.first() == Some(&0.0) => "lower ends",
-                [_] => "centres",
-                _ => "ends",
-            },
-            extract.lines.len(),
-            measure.plural(),
-            sheet.describe(amount.1),
-            if amount.0 == classes::BY_AREA {
-                "area"
-            } else {
-                "number"
-            }
-        );
-        extract.sentences.insert(0, took);
-        Ok(extract)
     }
 
     /// The columns that tell of the edge, where `options` ask for it.
@@ -283,20 +234,15 @@ impl Reading {
                 if options.exclude_edge { "Leaving them out loses mostly large ones" } else { "They are cut short" }
             ));
         }
-        let missing = || {
-            sheet
-                .error("no column marks edge grains; leave out --exclude-edge, or exclude them in the imaging software")
-        };
-        Ok(options
-            .exclude_edge
-            .then(|| marks.ok_or_else(missing))
-            .transpose()?
-            .into_iter()
-            .collect())
+        if !options.exclude_edge {
+            return Ok(Vec::new());
+        }
+        let missing = "no column marks edge grains; leave out --exclude-edge, or exclude them in the imaging software";
+        Ok(vec![marks.ok_or_else(|| sheet.error(missing))?])
     }
 
     fn decide_grains(&mut self, sheet: &Sheet, options: &SectionOptions) -> Result<Extract> {
-        let (index, measure) = self.size_column(sheet, options)?;
+        let Candidate { index, measure } = self.size_column(sheet, options)?;
         let role = measure.name();
         let unit = length_unit(sheet, index, measure)?;
         let edge_columns = if measure == Measure::Intercept {
@@ -311,11 +257,7 @@ impl Reading {
             phase.as_ref(),
         )?;
         let scale = self.length_scale(sheet, unit, options, &mut extract.sentences)?;
-        extract.taken(role).factor = if measure == Measure::Area {
-            scale * scale
-        } else {
-            scale
-        };
+        extract.taken(role).factor = measure.factor(scale);
         for &(role, index) in edge_columns.iter().filter(|column| column.0 != EDGE) {
             let place_unit = sheet.unit(index)?;
             let is_like_sizes =
@@ -326,19 +268,10 @@ impl Reading {
                 self.length_scale(sheet, place_unit, options, &mut Vec::new())?
             };
         }
-        if let Some((mark, line)) = extract
-            .values(EDGE)
-            .unwrap_or_default()
-            .into_iter()
-            .zip(&extract.lines)
-            .find(|row| row.0 != 0.0 && row.0 != 1.0)
-        {
-            let column = sheet.describe(edge_columns[edge_columns.len() - 1].1);
-            return Err(sheet.error_at(
-                *line,
-                format!("{column} is {mark}, but an edge mark must be 0 or 1"),
-            ));
-        } else if options.field.is_none() {
+        if let Some(&(_, column)) = edge_columns.iter().find(|(role, _)| *role == EDGE) {
+            check_marks(sheet, &extract, column)?;
+        }
+        if options.field.is_none() {
             extract.retain(EDGE, "of edge grains", |mark| mark == 0.0);
         }
         let before = extract.lines.len();
@@ -354,11 +287,7 @@ impl Reading {
             )?;
         }
         if let Some(field) = options.field.filter(|_| measure != Measure::Intercept) {
-            let diameters: Vec<f64> = extract
-                .require(role)?
-                .into_iter()
-                .map(|size| measure.diameter(size))
-                .collect();
+            let diameters = diameters_of(&extract, measure)?;
             let weights = edges::weights(&extract, &diameters, field, options.pixel_size)
                 .map_err(|error| error.at(sheet.path))?;
             extract.sentences.push(format!(
@@ -371,26 +300,9 @@ impl Reading {
                 unfolding. The estimates hold only for a single slice.";
             self.warnings.push(format!("{}: {doubt}", sheet.name));
         }
-        let file_unit = &sheet.columns()[index].unit;
-        let noun = if measure == Measure::Intercept {
-            "intercept"
-        } else {
-            "grain"
-        };
-        let unit = if file_unit.is_empty() {
-            String::new()
-        } else {
-            format!(" in {file_unit}")
-        };
-        extract.sentences.insert(
-            0,
-            format!(
-                "Took {} as {}{unit}: {}.",
-                sheet.describe(index),
-                measure.plural(),
-                extract.count(noun)
-            ),
-        );
+        extract
+            .sentences
+            .insert(0, took(sheet, &extract, index, measure));
         Ok(extract)
     }
 
@@ -401,11 +313,7 @@ impl Reading {
         measure: Measure,
         limit: f64,
     ) -> Result<()> {
-        let diameters: Vec<f64> = extract
-            .require(measure.name())?
-            .into_iter()
-            .map(|size| measure.diameter(size))
-            .collect();
+        let diameters = diameters_of(extract, measure)?;
         let widest = diameters.iter().copied().fold(0.0, f64::max);
         if widest > 0.0 && widest < limit {
             let [limit, widest] =

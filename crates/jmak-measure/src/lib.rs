@@ -13,9 +13,9 @@ mod diagram;
 mod edges;
 mod extract;
 mod field;
-
 mod fraction;
 mod grains;
+mod histogram;
 mod image;
 mod limits;
 mod peculiarity;

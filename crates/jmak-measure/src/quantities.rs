@@ -13,20 +13,55 @@ use crate::untitled::untitled_columns;
 
 /// The highest reading of a steel's heat treatment lies in this range, in °C, K or °F.
 const HOTTEST: std::ops::Range<f64> = 100.0..3000.0;
+/// A log in kelvin that starts or ends in the room has its lowest reading in this range.
 const ROOM_IN_KELVIN: std::ops::Range<f64> = 280.0..345.0;
 /// Losing more than this share of a table's rows is an error.
 const TOLERABLE_LOSS: f64 = 0.2;
+/// So many rows may be lost from a table however short.
+const TOLERABLE_ROWS: usize = 3;
+/// Absolute zero in °F, below which no scale reads.
+const COLDEST: f64 = -460.0;
+/// A log in kelvin that reached austenite exceeds this.
+const AUSTENITE_IN_KELVIN: f64 = 1000.0;
+/// A column that starts within this of 0 starts as a time does.
+const NEAR_ZERO: f64 = 5.0;
+/// A table of more rows than this was logged, and not typed in.
+const MOST_TYPED_ROWS: usize = 50;
+/// A temperature may well rise on each of this many rows.
+const MOST_RISING_ROWS: usize = 10;
 
 impl Sheet<'_> {
     /// A column's unit, unless the table's units cannot be placed.
     pub(crate) fn unit(&self, index: usize) -> Result<&str> {
-        Some(self.columns()[index].unit.as_str()).filter(|unit| *unit != Column::UNPLACED).ok_or_else(|| {
-            self.error(
+        let unit = &self.columns()[index].unit;
+        if unit == Column::UNPLACED {
+            return Err(self.error(
                 "the row of units does not line up with the columns beneath it; give each column a unit, with - for \
                  none, or delete that row",
-            )
-        })
+            ));
+        }
+        Ok(unit)
     }
+}
+
+/// Whether a column that nothing else explains rises from 0 on every row. It is more likely the time than a count is.
+fn has_likelier_time(sheet: &Sheet, extract: &Extract) -> bool {
+    let is_unused = |index: &usize| {
+        extract
+            .recipe
+            .columns
+            .iter()
+            .all(|taken| taken.index != *index)
+    };
+    let rises_from_zero = |index: usize| {
+        let values = sheet.sample(&[index]).concat();
+        values.windows(2).all(|pair| pair[1] > pair[0])
+            && values.first().is_some_and(|first| first.abs() < NEAR_ZERO)
+    };
+    let rivals = sheet.numeric(|column| {
+        !column.is_counter && (column.title.is_empty() || TEMPERATURE.matches(column))
+    });
+    rivals.into_iter().filter(is_unused).any(rises_from_zero)
 }
 
 impl Reading {
@@ -39,7 +74,7 @@ impl Reading {
     ) -> Result<()> {
         let lost = extract.omissions.lost;
         let used = extract.lines.len();
-        if lost <= 3 || lost as f64 <= TOLERABLE_LOSS * (lost + used) as f64 {
+        if lost <= TOLERABLE_ROWS || lost as f64 <= TOLERABLE_LOSS * (lost + used) as f64 {
             return Ok(());
         }
         let share = format!("{lost} of {}", counted(lost + used, "row"));
@@ -74,37 +109,10 @@ impl Reading {
         let column = &sheet.columns()[taken.index];
         let values = extract.require(wanted.name)?;
         let (low, high) = extent(values.iter().copied()).unwrap_or((0.0, HOTTEST.start));
-        let is_used = |other: usize| {
-            extract
-                .recipe
-                .columns
-                .iter()
-                .any(|taken| taken.index == other)
-        };
-        let rises = |other: &usize| {
-            sheet
-                .sample(&[*other])
-                .windows(2)
-                .all(|pair| pair[1][0] > pair[0][0])
-        };
-        // A column that rises on every row, and that nothing else explains, is more likely the time than a count is.
-        let is_rival = |other: &usize| {
-            let rival = &sheet.columns()[*other];
-            !is_used(*other)
-                && !rival.is_counter
-                && (rival.title.is_empty() || TEMPERATURE.matches(rival))
-                && rises(other)
-        };
-        let starts_at_zero = |other: &usize| {
-            sheet
-                .sample(&[*other])
-                .first()
-                .is_some_and(|row| row[0].abs() < 5.0)
-        };
         let other_name = [&TIME, &TEMPERATURE]
             .into_iter()
             .find(|other| other.name != wanted.name && column.has_word(other.words));
-        let is_log = sheet.numeric(|_| true).len() > 2 && extract.lines.len() > 50;
+        let is_log = sheet.numeric(|_| true).len() > 2 && extract.lines.len() > MOST_TYPED_ROWS;
         let is_celsius = !jmak_base::units::is_same_unit(&self.units.temperature, "K");
         let conflict = match wanted.name {
             _ if !wanted.is_named(column)
@@ -115,13 +123,7 @@ impl Reading {
                     other.name, wanted.name
                 )
             }
-            "time"
-                if column.is_counter
-                    && sheet
-                        .numeric(|_| true)
-                        .iter()
-                        .any(|other| is_rival(other) && starts_at_zero(other)) =>
-            {
+"time" if column.is_counter && has_likelier_time(sheet, extract) => {
                 "only counts the rows".into()
             }
             "time" if column.is_counter && column.title.is_empty() && low == 1.0 && is_log => {
@@ -131,7 +133,7 @@ impl Reading {
                 if column.unit.is_empty()
                     && is_log
                     && is_celsius
-                    && high > 1000.0
+                    && high > AUSTENITE_IN_KELVIN
                     && ROOM_IN_KELVIN.contains(&low) =>
             {
                 format!(
@@ -139,7 +141,7 @@ impl Reading {
                     brief(low)
                 )
             }
-            "temperature" if !HOTTEST.contains(&high) || low < -460.0 => {
+            "temperature" if !HOTTEST.contains(&high) || low < COLDEST => {
                 format!(
                     "runs from {} to {}, which are no temperatures of a steel's heat treatment",
                     brief(low),
@@ -147,8 +149,8 @@ impl Reading {
                 )
             }
             "temperature"
-                if low.abs() < 5.0
-                    && values.len() > 10
+                if low.abs() < NEAR_ZERO
+                    && values.len() > MOST_RISING_ROWS
                     && values.windows(2).all(|pair| pair[1] > pair[0]) =>
             {
                 "rises from 0 on every row, as a time does".into()
@@ -191,7 +193,8 @@ impl Reading {
         };
         let conversion = conversion.map_err(|error| error.at(sheet.path))?;
         let taken = extract.taken(wanted.name);
-        (taken.factor, taken.offset) = (conversion.factor, conversion.offset);
+        taken.factor = conversion.factor;
+        taken.offset = conversion.offset;
         if wanted.name == TEMPERATURE.name && sheet.columns()[index].has_word(wanted.lesser) {
             self.warnings.push(format!(
                 "{}: {} seems to be a set point, not the specimen's measured temperature.",

@@ -19,6 +19,16 @@ const BESIDE_STRESS: &str = "beside stress";
 
 /// An untitled column of fractions that stays below this could as well be a length.
 const SURELY_FRACTION: f64 = 0.9;
+/// The highest of a column of fractions lies in this range, noise included.
+const HIGHEST_FRACTION: std::ops::Range<f64> = 0.05..1.1;
+/// Noise takes a fraction below 0 by less than this share of its highest.
+const UNDERSHOOT: f64 = 0.1;
+/// The start of a log is the first of this many parts.
+const PARTS_A_START: usize = 50;
+/// There a fraction stays within this share of its highest.
+const NEAR_ZERO: f64 = 0.05;
+/// It ends above this share of its highest.
+const NEAR_HIGHEST: f64 = 0.9;
 
 #[derive(Clone, Debug, Default)]
 pub struct RunOptions {
@@ -51,11 +61,7 @@ impl Log {
             .iter()
             .find(|taken| taken.role == LENGTH.name);
         let signal = length.map_or(FRACTION, |_| LENGTH.name);
-        let has_clock = extract
-            .recipe
-            .columns
-            .iter()
-            .any(|taken| taken.role == TIME.name);
+        let has_clock = extract.has(TIME.name);
         let mut rows = extract.rows([
             if has_clock {
                 TIME.name
@@ -65,8 +71,10 @@ impl Log {
             TEMPERATURE.name,
             signal,
         ])?;
-        for (number, [time, ..]) in rows.values.iter_mut().enumerate().filter(|_| !has_clock) {
-            *time = number as f64;
+        if !has_clock {
+            for (number, [time, ..]) in rows.values.iter_mut().enumerate() {
+                *time = number as f64;
+            }
         }
         Ok(Self {
             rows,
@@ -85,11 +93,13 @@ impl Log {
 /// A fraction starts at 0 and ends near its highest, which a length that shrinks with the temperature does not.
 fn looks_like_fraction(values: &[f64]) -> bool {
     let (low, high) = extent(values.iter().copied()).unwrap_or_default();
-    let early = &values[..values.len().div_ceil(50)];
-    low > -0.1 * high
-        && (0.05..1.1).contains(&high)
-        && early.iter().all(|value| value.abs() < 0.05 * high)
-        && values.last().is_some_and(|last| *last > 0.9 * high)
+    let early = &values[..values.len().div_ceil(PARTS_A_START)];
+    low > -UNDERSHOOT * high
+        && HIGHEST_FRACTION.contains(&high)
+        && early.iter().all(|value| value.abs() < NEAR_ZERO * high)
+        && values
+            .last()
+            .is_some_and(|last| *last > NEAR_HIGHEST * high)
 }
 
 fn is_length(sheet: &Sheet, column: &Column) -> bool {
@@ -186,6 +196,20 @@ fn signal_column(
     ))
 }
 
+/// The value of the setting [`IS_STRAIN`], if the column `signal` is a strain without a unit.
+fn strain_kind(sheet: &Sheet, signal: usize) -> Option<&'static str> {
+    let column = &sheet.columns()[signal];
+    if !column.has_word("strain dehnung") || !column.unit.is_empty() {
+        return None;
+    }
+    let stresses = sheet.numeric(|column| column.has_word("stress spannung"));
+    Some(if stresses.is_empty() {
+        "alone"
+    } else {
+        BESIDE_STRESS
+    })
+}
+
 impl Reading {
     pub(crate) fn decide_run(&mut self, sheet: &Sheet, options: &RunOptions) -> Result<Extract> {
         let untitled = untitled_columns(sheet);
@@ -217,21 +241,11 @@ impl Reading {
         if last == Some(signal) && options.length_column.is_none() {
             self.recognise_fraction(sheet, &mut extract, signal);
         }
-        if sheet.columns()[signal].has_word("strain dehnung")
-            && sheet.columns()[signal].unit.is_empty()
-        {
-            extract.recipe.settings.insert(
-                IS_STRAIN.into(),
-                if sheet
-                    .numeric(|column| column.has_word("stress spannung"))
-                    .is_empty()
-                {
-                    "alone"
-                } else {
-                    BESIDE_STRESS
-                }
-                .into(),
-            );
+        if let Some(kind) = strain_kind(sheet, signal) {
+            extract
+                .recipe
+                .settings
+                .insert(IS_STRAIN.into(), kind.into());
         }
         let named = [
             &options.time_column,

@@ -14,6 +14,14 @@ const HOW: &str = "--column (`column` in a spec)";
 const NOT_A_SIZE: &str = "fraction % percent density per mean average avg median mode total std sd stdev min max \
     minimum maximum ratio convex filled bbox bounding feret astm ellipse cumulative weighted surface perimeter id \
     no nr number index angle";
+/// No more columns than this are compared, since each costs a pass over the first rows.
+const MOST_CANDIDATES: usize = 50;
+/// Two columns agree if the logarithm of their ratio is within this, as rounding may make it.
+const LEAST_TOLERANCE: f64 = 0.02;
+/// The tolerance grows by this many interquartile ranges of that logarithm.
+const SCATTERS: f64 = 5.0;
+/// It grows no further than this, however much they scatter.
+const MOST_TOLERANCE: f64 = 0.2;
 
 pub fn measure_of(column: &Column) -> Option<Measure> {
     if column.has_word("intercept intercepts chord chords sehnenlänge") {
@@ -56,9 +64,17 @@ pub fn length_unit<'a>(sheet: &'a Sheet, index: usize, measure: Measure) -> Resu
 }
 
 /// A column of sizes, and what it measures.
-pub type Candidate = (usize, Measure);
+#[derive(Clone, Copy, PartialEq)]
+pub struct Candidate {
+    pub index: usize,
+    pub measure: Measure,
+}
 
-fn unit_in_metres(sheet: &Sheet, (index, measure): Candidate) -> Option<f64> {
+fn is_in_pixels(sheet: &Sheet, Candidate { index, measure }: Candidate) -> bool {
+    length_unit(sheet, index, measure).is_ok_and(is_pixels)
+}
+
+fn unit_in_metres(sheet: &Sheet, Candidate { index, measure }: Candidate) -> Option<f64> {
     metres(length_unit(sheet, index, measure).ok()?)
 }
 
@@ -69,27 +85,75 @@ fn disagreement(sheet: &Sheet, first: Candidate, second: Candidate) -> Option<f6
         .zip(unit_in_metres(sheet, second))
         .map_or(1.0, |(a, b)| a / b);
     let rows = sheet
-        .sample(&[first.0, second.0])
+        .sample(&[first.index, second.index])
         .into_iter()
         .filter(|row| row[0] > 0.0 && row[1] > 0.0);
     let mut ratios: Vec<f64> = rows
-        .map(|row| (scale * first.1.diameter(row[0]) / second.1.diameter(row[1])).ln())
+        .map(|row| (scale * first.measure.diameter(row[0]) / second.measure.diameter(row[1])).ln())
         .collect();
     ratios.sort_by(f64::total_cmp);
+    // There must be a ratio to compare.
     extent(ratios.iter().copied())?;
     let middle = quantile(&ratios, 0.5);
     let scatter = quantile(&ratios, 0.75) - quantile(&ratios, 0.25);
-    (middle.abs() > (0.02 + 5.0 * scatter).min(0.2)).then(|| middle.exp())
+    let tolerance = (LEAST_TOLERANCE + SCATTERS * scatter).min(MOST_TOLERANCE);
+    (middle.abs() > tolerance).then(|| middle.exp())
 }
 
 /// Whether `candidate` is the long or the short axis of an ellipse: it says so, or another diameter stands beside it.
-fn is_axis(sheet: &Sheet, (index, measure): Candidate, candidates: &[Candidate]) -> bool {
+fn is_axis(
+    sheet: &Sheet,
+    Candidate { index, measure }: Candidate,
+    candidates: &[Candidate],
+) -> bool {
     sheet.columns()[index].has_word("a b major minor long short")
         || candidates
             .iter()
-            .filter(|(_, other)| *other == measure)
+            .filter(|other| other.measure == measure)
             .count()
             > 1
+}
+
+/// The columns whose titles say that they hold sizes, in the order of preference.
+fn candidates(sheet: &Sheet, options: &SectionOptions) -> Vec<Candidate> {
+    let holds = |column: &Column, kind| {
+        let is_a_length = options.measure == Some(Measure::Intercept)
+            && column.has_word("length distance segment länge");
+        could_be_size(column)
+            && measure_of(column).or(is_a_length.then_some(Measure::Intercept)) == Some(kind)
+    };
+    let kinds = Measure::ALL
+        .into_iter()
+        .filter(|&kind| options.measure.is_none_or(|given| given == kind));
+    let mut candidates: Vec<Candidate> = kinds
+        .flat_map(|kind| {
+            sheet
+                .numeric(|column| holds(column, kind))
+                .into_iter()
+                .map(move |index| Candidate {
+                    index,
+                    measure: kind,
+                })
+        })
+        .take(MOST_CANDIDATES)
+        .collect();
+    if candidates
+        .iter()
+        .any(|candidate| candidate.measure != Measure::Intercept)
+    {
+        candidates.retain(|candidate| candidate.measure != Measure::Intercept);
+    }
+    // Several columns of intercepts are statistics of whole images.
+    if options.measure.is_none()
+        && candidates
+            .iter()
+            .filter(|candidate| candidate.measure == Measure::Intercept)
+            .count()
+            > 1
+    {
+        candidates.clear();
+    }
+    candidates
 }
 
 impl Reading {
@@ -109,64 +173,31 @@ impl Reading {
             options
                 .measure
                 .or(measure_of(&sheet.columns()[index]))
-                .map(|measure| (index, measure))
+                .map(|measure| Candidate { index, measure })
                 .ok_or_else(unsaid)
         };
         if let Some(name) = &options.column {
             return with_measure(sheet.find(name)?);
         }
-        let holds = |column: &Column, kind| {
-            let is_a_length = options.measure == Some(Measure::Intercept)
-                && column.has_word("length distance segment länge");
-            could_be_size(column)
-                && measure_of(column).or(is_a_length.then_some(Measure::Intercept)) == Some(kind)
-        };
-        let kinds = Measure::ALL
-            .into_iter()
-            .filter(|&kind| options.measure.is_none_or(|given| given == kind));
-        let mut candidates: Vec<Candidate> = kinds
-            .flat_map(|kind| {
-                sheet
-                    .numeric(|column| holds(column, kind))
-                    .into_iter()
-                    .map(move |index| (index, kind))
-            })
-            .take(50)
-            .collect();
-        if candidates
-            .iter()
-            .any(|candidate| candidate.1 != Measure::Intercept)
-        {
-            candidates.retain(|candidate| candidate.1 != Measure::Intercept);
-        }
-        // Several columns of intercepts are statistics of whole images.
-        if options.measure.is_none()
-            && candidates
-                .iter()
-                .filter(|candidate| candidate.1 == Measure::Intercept)
-                .count()
-                > 1
-        {
-            candidates.clear();
-        }
+        let mut candidates = candidates(sheet, options);
         // Pixels beside a real unit are the same sizes before their calibration.
         if options.pixel_size.is_none()
             && candidates
                 .iter()
                 .any(|&candidate| unit_in_metres(sheet, candidate).is_some())
         {
-            let is_in_pixels = |&(index, measure): &Candidate| {
-                length_unit(sheet, index, measure).is_ok_and(is_pixels)
-            };
-            if candidates.first().is_some_and(is_in_pixels) {
+            if candidates
+                .first()
+                .is_some_and(|&first| is_in_pixels(sheet, first))
+            {
                 self.peculiarities.push(Peculiarity::SizesAlsoInPixels);
             }
-            candidates.retain(|candidate| !is_in_pixels(candidate));
+            candidates.retain(|&candidate| !is_in_pixels(sheet, candidate));
         }
         let alike: Vec<usize> = candidates
             .iter()
-            .filter(|candidate| candidate.1 == candidates[0].1)
-            .map(|candidate| candidate.0)
+            .filter(|candidate| candidate.measure == candidates[0].measure)
+            .map(|candidate| candidate.index)
             .collect();
         match (&alike[..], &sheet.numeric(|column| !column.is_counter && !column.holds_times)[..]) {
             (&[_], _) => self.cross_check(sheet, &candidates, options),
@@ -193,11 +224,9 @@ impl Reading {
         options: &SectionOptions,
     ) -> Result<Candidate> {
         let first = candidates[0];
-        let in_pixels =
-            |(index, measure): Candidate| length_unit(sheet, index, measure).is_ok_and(is_pixels);
         let mut rivals = candidates[1..]
             .iter()
-            .filter(|&&other| in_pixels(other) == in_pixels(first));
+            .filter(|&&other| is_in_pixels(sheet, other) == is_in_pixels(sheet, first));
         let Some((other, ratio)) =
             rivals.find_map(|&other| Some((other, disagreement(sheet, first, other)?)))
         else {
@@ -205,31 +234,32 @@ impl Reading {
         };
         let conflict = format!(
             "{} gives diameters {} times those of {}",
-            sheet.describe(first.0),
+            sheet.describe(first.index),
             readable(ratio, 3),
-            sheet.describe(other.0)
+            sheet.describe(other.index)
         );
-        let (chosen, dropped) = match [first, other]
-            .map(|candidate| unit_in_metres(sheet, candidate).is_some())
-        {
-            [false, true] if options.pixel_size.is_none() => (other, first),
-            [true, false] => (first, other),
-            // The axes of a fitted ellipse are no equivalent diameter, and scatter about any ratio.
-            _ if first.1 == Measure::Area && is_axis(sheet, other, candidates) => return Ok(first),
-            _ => {
-                self.warnings.push(format!(
-                    "{}: {conflict}. The first is used; choose the other with {HOW}.",
-                    sheet.name
-                ));
-                return Ok(first);
-            }
-        };
+        let (chosen, dropped) =
+            match [first, other].map(|candidate| unit_in_metres(sheet, candidate).is_some()) {
+                [false, true] if options.pixel_size.is_none() => (other, first),
+                [true, false] => (first, other),
+                // The axes of a fitted ellipse are no equivalent diameter, and scatter about any ratio.
+                _ if first.measure == Measure::Area && is_axis(sheet, other, candidates) => {
+                    return Ok(first);
+                }
+                _ => {
+                    self.warnings.push(format!(
+                        "{}: {conflict}. The first is used; choose the other with {HOW}.",
+                        sheet.name
+                    ));
+                    return Ok(first);
+                }
+            };
         self.peculiarities
             .extend((chosen != first).then_some(Peculiarity::SizesAlsoInPixels));
         self.warnings.push(format!(
             "{}: {conflict}. As {} names no unit, it is not used.",
             sheet.name,
-            sheet.describe(dropped.0)
+            sheet.describe(dropped.index)
         ));
         Ok(chosen)
     }

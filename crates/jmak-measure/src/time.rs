@@ -8,7 +8,7 @@ use crate::extract::Extract;
 use crate::peculiarity::Peculiarity;
 use crate::reading::Reading;
 use crate::table::wanted::TIME;
-use crate::table::{Sheet, TimeForm};
+use crate::table::{DAY, HOUR, MINUTE, Sheet, TimeForm};
 
 pub const TIME_OPTION: &str = "--time-column (`time_column` in a spec)";
 
@@ -29,15 +29,21 @@ impl Reading {
             .sample(&[index])
             .iter()
             .any(|row| row[0].fract() != 0.0);
-        match () {
-            () if title.contains("h:m") => Ok(true),
-            () if title.contains("m:s") || title.contains("min:s") || has_decimals => Ok(false),
-            () if ["s", "min", "h"].iter().any(|known| is_same_unit(unit, known)) => Ok(is_same_unit(unit, "h")),
-            () => Err(sheet.error(format!(
+        if title.contains("h:m") {
+            Ok(true)
+        } else if title.contains("m:s") || title.contains("min:s") || has_decimals {
+            Ok(false)
+        } else if ["s", "min", "h"]
+            .iter()
+            .any(|known| is_same_unit(unit, known))
+        {
+            Ok(is_same_unit(unit, "h"))
+        } else {
+            Err(sheet.error(format!(
                 "{} could hold minutes and seconds, or hours and minutes; say which with --time-unit min or \
                  --time-unit h (`units` in a spec)",
                 sheet.describe(index)
-            ))),
+            )))
         }
     }
 
@@ -51,9 +57,11 @@ impl Reading {
         let (low, high) = extent(cells.iter().copied()).unwrap_or_default();
         let (unit, period) = match form {
             None => (sheet.unit(index)?, 0.0),
-            Some(TimeForm::TwoParts) if self.has_hours_first(sheet, index)? => ("min", 1440.0),
-            Some(TimeForm::TwoParts) => ("s", 3600.0),
-            Some(TimeForm::OfDay) => ("s", 86_400.0),
+            Some(TimeForm::TwoParts) if self.has_hours_first(sheet, index)? => {
+                ("min", DAY / MINUTE)
+            }
+            Some(TimeForm::TwoParts) => ("s", HOUR),
+            Some(TimeForm::OfDay) => ("s", DAY),
             Some(_) => ("s", 0.0),
         };
         let turns = high < period
@@ -63,7 +71,9 @@ impl Reading {
         let is_clock = match form {
             Some(TimeForm::Date) => true,
             Some(TimeForm::OfDay | TimeForm::TwoParts) => {
-                turns || low > high - low || (low >= period / 24.0 && period != 3600.0)
+                let shows_hours = period != HOUR;
+                let starts_after_first_hour = shows_hours && low >= period / 24.0;
+                turns || low > high - low || starts_after_first_hour
             }
             _ => low > LATE_START * (high - low) && high > low,
         };
@@ -72,7 +82,8 @@ impl Reading {
             .receive(Dimension::Time, unit, &mut extract.sentences)
             .map_err(|error| error.at(sheet.path))?;
         let taken = extract.taken(TIME.name);
-        (taken.factor, taken.period) = (conversion.factor, if turns { period } else { 0.0 });
+        taken.factor = conversion.factor;
+        taken.period = if turns { period } else { 0.0 };
         if is_clock {
             taken.origin = if turns { first } else { low };
             let start = if form.is_some() {

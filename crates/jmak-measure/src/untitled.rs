@@ -5,8 +5,9 @@ use jmak_numerics::Span;
 use crate::extract::Extract;
 use crate::table::Sheet;
 
-/// A heat treatment's highest temperature lies in this range, and none lies below the second number.
+/// A heat treatment's highest temperature lies in this range.
 const HOTTEST: std::ops::Range<f64> = 400.0..1700.0;
+/// Not even a quench in liquid nitrogen is colder.
 const COLDEST: f64 = -200.0;
 
 /// A clock may stand still on one row in this many.

@@ -12,8 +12,12 @@ use super::split::{self, Separator};
 use super::workbook::{self, Typed, Worksheet};
 use crate::source::Source;
 
-/// The lines, and the bytes at most, from which the layout is worked out.
-pub const HEAD: (usize, usize) = (400, 1 << 20);
+/// The layout is worked out from this many rows.
+pub const HEAD_ROWS: usize = 400;
+/// Of a text file, it takes no more bytes than this, however long the lines.
+const HEAD_BYTES: usize = 1 << 20;
+/// How far a full-width character lies from its ordinary form in Unicode.
+const FULL_WIDTH_OFFSET: u32 = 0xFEE0;
 
 pub enum Body<'a> {
     Text(Cow<'a, str>, Separator),
@@ -40,19 +44,11 @@ impl Row<'_> {
     pub fn number(&self, column: usize, notation: Notation) -> Option<f64> {
         let cell = self.text(column);
         let typed = self.typed(column);
-        if let Typed::Number(value) | Typed::Time(value, _) = typed
-            && !matches!(notation, Notation::RangeFrom | Notation::RangeTo)
-        {
-            return Some(value);
-        }
-        if matches!(notation, Notation::RangeFrom | Notation::RangeTo) {
-            return numbers::split_range(cell).map(|[from, to]| {
-                if notation == Notation::RangeFrom {
-                    from
-                } else {
-                    to
-                }
-            });
+        match (notation, typed) {
+            (Notation::RangeFrom, _) => return numbers::split_range(cell).map(|[from, _]| from),
+            (Notation::RangeTo, _) => return numbers::split_range(cell).map(|[_, to]| to),
+            (_, Typed::Number(value) | Typed::Time(value, _)) => return Some(value),
+            _ => {}
         }
         let is_any = |words: [&str; 3]| words.iter().any(|word| cell.eq_ignore_ascii_case(word));
         numbers::parse(numbers::split_unit(cell).0, notation == Notation::Comma)
@@ -169,14 +165,14 @@ fn head_of(text: &str) -> &str {
         filled += usize::from(
             split::comment(line).is_none() && line.contains(|c: char| c.is_ascii_digit()),
         );
-        filled <= HEAD.0
+        filled <= HEAD_ROWS
     };
     let length: usize = text
         .split_inclusive('\n')
         .take_while(is_early)
         .map(str::len)
         .sum();
-    &text[..text.floor_char_boundary(length.min(HEAD.1))]
+    &text[..text.floor_char_boundary(length.min(HEAD_BYTES))]
 }
 
 /// `text` with the full-width digits, letters and signs of East Asian keyboards made ordinary.
@@ -184,7 +180,7 @@ fn narrowed(text: Cow<str>) -> Cow<str> {
     let narrow = |c: char| {
         ('！'..='～')
             .contains(&c)
-            .then(|| char::from_u32(c as u32 - 0xFEE0))
+            .then(|| char::from_u32(c as u32 - FULL_WIDTH_OFFSET))
             .flatten()
     };
     if text.is_ascii() || !text.contains(|c| narrow(c).is_some()) {

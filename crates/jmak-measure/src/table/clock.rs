@@ -2,7 +2,14 @@
 
 use chrono::NaiveDate;
 
+pub const MINUTE: f64 = 60.0;
+pub const HOUR: f64 = 3600.0;
 pub const DAY: f64 = 86_400.0;
+
+/// A cell of more bytes than this is no time, even with a date and a zone.
+const LONGEST_CELL: usize = 40;
+/// A part of a time has fewer bytes than this.
+const TOO_MANY_DIGITS: usize = 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TimeForm {
@@ -38,7 +45,7 @@ fn decimal(text: &str) -> Option<f64> {
     text.replace(',', ".")
         .parse()
         .ok()
-        .filter(|_| is_plain && text.len() < 20)
+        .filter(|_| is_plain && text.len() < TOO_MANY_DIGITS)
 }
 
 /// `14:24:05.5`, `2:24:05 PM` or `24:05`.
@@ -56,9 +63,9 @@ fn with_colons(text: &str) -> Option<(f64, TimeForm)> {
     let hours = half.map_or(parts[0], |half| parts[0] % 12.0 + half.1);
     match parts[1..] {
         _ if parts[1..].iter().any(|&part| part >= 60.0) => None,
-        [minutes, seconds] => Some((3600.0 * hours + 60.0 * minutes + seconds, TimeForm::OfDay)),
-        [minutes] if half.is_some() => Some((3600.0 * hours + 60.0 * minutes, TimeForm::OfDay)),
-        [seconds] => Some((60.0 * parts[0] + seconds, TimeForm::TwoParts)),
+        [minutes, seconds] => Some((HOUR * hours + MINUTE * minutes + seconds, TimeForm::OfDay)),
+        [minutes] if half.is_some() => Some((HOUR * hours + MINUTE * minutes, TimeForm::OfDay)),
+        [seconds] => Some((MINUTE * parts[0] + seconds, TimeForm::TwoParts)),
         _ => None,
     }
 }
@@ -76,19 +83,18 @@ fn with_units(text: &str) -> Option<f64> {
                 .unwrap_or(after.len()),
         );
         let seconds = match unit.to_ascii_lowercase().as_str() {
-            "h" => 3600.0,
-            "m" | "min" => 60.0,
+            "h" => HOUR,
+            "m" | "min" => MINUTE,
             "s" | "sec" => 1.0,
             _ => return None,
         };
-        (rest, total, parts) = (
-            after.trim_start(),
-            total + seconds * decimal(number.trim())?,
-            parts + 1,
-        );
+        total += seconds * decimal(number.trim())?;
+        parts += 1;
+        rest = after.trim_start();
     }
     // `12 m` alone is a number with its unit.
-    (parts > usize::from(!text.starts_with("PT"))).then_some(total)
+    let fewest_parts = if text.starts_with("PT") { 1 } else { 2 };
+    (parts >= fewest_parts).then_some(total)
 }
 
 fn with_date(text: &str, month_first: bool) -> Option<f64> {
@@ -104,35 +110,33 @@ fn with_date(text: &str, month_first: bool) -> Option<f64> {
         [day, month, year] => (year, month, day),
         _ => return None,
     };
-    let days = NaiveDate::from_ymd_opt(
-        i32::try_from(if year < 100 { year + 2000 } else { year }).ok()?,
-        month,
-        day,
-    )?
-    .to_epoch_days();
+    let year = if year < 100 { year + 2000 } else { year };
+    let days = NaiveDate::from_ymd_opt(i32::try_from(year).ok()?, month, day)?.to_epoch_days();
     let time = time.trim().trim_end_matches('Z').trim_end_matches(" UTC");
     let (time, zone) = time.split_at(time.find(['+', '-']).unwrap_or(time.len()));
+    // The zone as one number: +01:30 is 130.
     let ahead = if zone.is_empty() {
         0
     } else {
         zone.replace(':', "").parse::<i16>().ok()?
     };
     let (seconds, form) = with_colons(time)?;
+    // After a date, two parts are hours and minutes.
     let seconds = if form == TimeForm::TwoParts {
-        60.0 * seconds
+        MINUTE * seconds
     } else {
         seconds
     };
     Some(
         DAY * f64::from(days) + seconds
-            - 3600.0 * f64::from(ahead / 100)
-            - 60.0 * f64::from(ahead % 100),
+            - HOUR * f64::from(ahead / 100)
+            - MINUTE * f64::from(ahead % 100),
     )
 }
 
 /// The seconds in `cell`. `month_first` decides how to read `1/2/2024`.
 pub fn parse(cell: &str, month_first: bool) -> Option<(f64, TimeForm)> {
-    if cell.len() > 40 || !cell.starts_with(|c: char| c.is_ascii_digit() || c == 'P') {
+    if cell.len() > LONGEST_CELL || !cell.starts_with(|c: char| c.is_ascii_digit() || c == 'P') {
         return None;
     }
     if !cell.contains(':') {

@@ -2,7 +2,7 @@
 
 use jmak_base::units::is_unit;
 
-use super::body::{Body, HEAD};
+use super::body::{Body, HEAD_ROWS};
 use super::numbers::{self, is_missing, is_number};
 use super::split::{self, Separator, cells_of, comment};
 use super::title::Column;
@@ -10,6 +10,8 @@ use crate::peculiarity::Peculiarity;
 
 /// Words that mark a line as a header rather than a title.
 const HEADER_WORDS: &str = "area diam radius ecd size time zeit frac temp alpha volume fläche durchmesser anteil intercept";
+/// Settings above the header may look like data, so it is sought this many rows beyond the first that does.
+const MOST_SETTINGS: usize = 40;
 
 fn unbracketed(cell: &str) -> &str {
     cell.trim_matches(['(', ')', '[', ']', ' '])
@@ -46,15 +48,21 @@ pub struct Layout {
     pub peculiarity: Option<Peculiarity>,
 }
 
+pub struct HeadRow {
+    pub line: usize,
+    pub cells: Vec<String>,
+}
+
 /// The first rows of a file, from which its layout is worked out.
 pub struct Head<'a> {
     /// Every line of a text file, comments included.
     pub lines: Vec<&'a str>,
-    /// The line and cells of each row that is no comment.
-    pub rows: Vec<(usize, Vec<String>)>,
+    /// Each row that is no comment.
+    pub rows: Vec<HeadRow>,
     pub separator: Separator,
-    /// The usual number of cells in a row of numbers, and which of them are numbers.
+    /// The usual number of cells in a row of numbers.
     pub width: usize,
+    /// Whether each column holds more numbers than text.
     numeric: Vec<bool>,
 }
 
@@ -64,22 +72,22 @@ impl<'a> Head<'a> {
         let text = body.head();
         let separator = body.separator();
         let lines: Vec<&str> = text.unwrap_or_default().lines().collect();
-        let mut rows: Vec<(usize, Vec<String>)> = Vec::new();
+        let mut rows: Vec<HeadRow> = Vec::new();
         body.each_row(|row| {
             let is_early = if text.is_some() {
                 row.line <= lines.len()
             } else {
-                rows.len() < HEAD.0
+                rows.len() < HEAD_ROWS
             };
             let start = lines.get(row.line - 1).copied().unwrap_or(row.text(0));
             // A `#` that heads a column of row numbers starts no comment.
             let is_row =
                 comment(start).is_none() || (row.text(0) == "#" && separator != Separator::Spaces);
             if is_early && is_row && split::declared(start).is_none() {
-                rows.push((
-                    row.line,
-                    row.cells.iter().map(|&cell| cell.to_owned()).collect(),
-                ));
+                rows.push(HeadRow {
+                    line: row.line,
+                    cells: row.cells.iter().map(|&cell| cell.to_owned()).collect(),
+                });
             }
             is_early
         });
@@ -98,7 +106,7 @@ impl<'a> Head<'a> {
         let with_numbers: Vec<&Vec<String>> = self
             .rows
             .iter()
-            .map(|row| &row.1)
+            .map(|row| &row.cells)
             .filter(|cells| has_number(cells))
             .collect();
         let mut widths: Vec<usize> = with_numbers.iter().map(|cells| cells.len()).collect();
@@ -131,6 +139,7 @@ impl<'a> Head<'a> {
                 .all(|(cell, numeric)| !numeric || is_number(cell) || is_missing(cell))
     }
 
+    /// Whether a row has more than half as many filled cells as there are columns of numbers.
     fn spans(&self, cells: &[String]) -> bool {
         2 * cells.iter().filter(|cell| !cell.is_empty()).count()
             > self.numeric[..self.width]
@@ -141,7 +150,7 @@ impl<'a> Head<'a> {
 
     /// Whether the row at `index` is the first of the data under a header, but has a slip such as `~750` in it.
     fn is_damaged_data(&self, index: usize) -> bool {
-        let cells = &self.rows[index].1;
+        let cells = &self.rows[index].cells;
         let is_value = |cell: &String| is_number(cell) || numbers::split_range(cell).is_some();
         let is_meant_as_value = |cell: &String| {
             cell.contains(|c: char| c.is_ascii_digit())
@@ -150,7 +159,7 @@ impl<'a> Head<'a> {
                 || cell.parse::<f64>().is_ok()
         };
         let is_under_titles = index.checked_sub(1).is_some_and(|above| {
-            let titles = &self.rows[above].1;
+            let titles = &self.rows[above].cells;
             titles.len() == cells.len() && !has_number(titles) && self.spans(titles)
         });
         is_under_titles && cells.iter().any(is_value) && cells.iter().all(is_meant_as_value)
@@ -160,34 +169,37 @@ impl<'a> Head<'a> {
     fn header(&self, first_fit: usize) -> Option<usize> {
         let rows = &self.rows;
         let is_header = |index: usize| {
-            let cells = &rows[index].1;
+            let cells = &rows[index].cells;
             let names_something = cells.iter().any(|cell| {
                 HEADER_WORDS
                     .split(' ')
                     .any(|word| cell.to_lowercase().contains(word))
             });
-            let below = rows[index + 1..].iter().find(|row| !is_unit_row(&row.1));
+            let below = rows[index + 1..]
+                .iter()
+                .find(|row| !is_unit_row(&row.cells));
             !has_number(cells)
                 && names_something
                 && self.spans(cells)
-                && below.is_some_and(|row| has_number(&row.1) && self.spans(&row.1))
+                && below.is_some_and(|row| has_number(&row.cells) && self.spans(&row.cells))
         };
         let follows_data = |index: usize| {
             index >= first_fit
                 && rows[first_fit..index]
                     .iter()
-                    .any(|row| row.1.iter().all(|cell| is_number(cell)))
+                    .any(|row| row.cells.iter().all(|cell| is_number(cell)))
         };
         let is_all_numbers = |index: usize| {
-            rows[index].1.iter().all(|cell| is_number(cell)) && self.separator == Separator::Spaces
+            rows[index].cells.iter().all(|cell| is_number(cell))
+                && self.separator == Separator::Spaces
         };
-        (0..rows.len().min(first_fit + 40))
+        (0..rows.len().min(first_fit + MOST_SETTINGS))
             .find(|&index| is_header(index) && !follows_data(index))
             .or_else(|| {
                 (0..first_fit)
                     .rev()
-                    .find(|&index| !is_unit_row(&rows[index].1) && !self.is_damaged_data(index))
-                    .filter(|&index| self.spans(&rows[index].1) && !is_all_numbers(index))
+                    .find(|&index| !is_unit_row(&rows[index].cells) && !self.is_damaged_data(index))
+                    .filter(|&index| self.spans(&rows[index].cells) && !is_all_numbers(index))
             })
     }
 
@@ -195,8 +207,8 @@ impl<'a> Head<'a> {
     fn is_counter(&self, column: usize, first_row: usize) -> bool {
         let rows = self.rows[first_row..]
             .iter()
-            .filter(|row| self.fits(&row.1));
-        rows.map(|row| row.1.get(column)?.parse().ok())
+            .filter(|row| self.fits(&row.cells));
+        rows.map(|row| row.cells.get(column)?.parse().ok())
             .collect::<Option<Vec<i64>>>()
             .is_some_and(|values| {
                 values.len() > 2
@@ -216,8 +228,8 @@ impl<'a> Head<'a> {
             }
         };
         let in_header = header.and_then(|index| match self.separator {
-            Separator::Spaces => split(self.lines[self.rows[index].0 - 1]),
-            _ => Some(self.rows[index].1.clone()),
+            Separator::Spaces => split(self.lines[self.rows[index].line - 1]),
+            _ => Some(self.rows[index].cells.clone()),
         });
         let commented = || {
             let last = self
@@ -237,9 +249,9 @@ impl<'a> Head<'a> {
         let ends_in_digits = self
             .rows
             .iter()
-            .filter(|row| has_number(&row.1))
+            .filter(|row| has_number(&row.cells))
             .all(|row| {
-                row.1[row.1.len() - 1]
+                row.cells[row.cells.len() - 1]
                     .bytes()
                     .all(|byte| byte.is_ascii_digit())
             });
@@ -254,13 +266,13 @@ impl<'a> Head<'a> {
 
     /// The unit of each column. Spaces hide empty cells, so there a short row's units go to the nearest column.
     fn units(&self, row: usize, first_row: usize, untitled: usize) -> Vec<String> {
-        let (line, cells) = &self.rows[row];
+        let HeadRow { line, cells } = &self.rows[row];
         if cells.len() >= self.width {
             return cells.clone();
         } else if self.separator != Separator::Spaces || cells.len() + untitled == self.width {
             return [vec![String::new(); untitled], cells.clone()].concat();
         }
-        let data = word_spans(self.lines[self.rows[first_row].0 - 1]);
+        let data = word_spans(self.lines[self.rows[first_row].line - 1]);
         let mut units = vec![String::new(); self.width];
         for (unit, [start, end]) in cells.iter().zip(word_spans(self.lines[line - 1])) {
             let gap = |column: &usize| {
@@ -278,7 +290,10 @@ impl<'a> Head<'a> {
 
     /// The layout with `titles` and `units` over the data from `first_row` on.
     pub fn layout(&self, titles: &[String], units: &[String], first_row: usize) -> Option<Layout> {
-        let (first_line, first) = self.rows.get(first_row)?;
+        let HeadRow {
+            line: first_line,
+            cells: first,
+        } = self.rows.get(first_row)?;
         let column = |index: usize| {
             let mut column = Column::titled(titles.get(index).map_or("", String::as_str));
             if let Some(unit) = units
@@ -314,27 +329,27 @@ impl<'a> Head<'a> {
 
     /// The layout of a table that no known program wrote.
     pub fn guess(&self) -> Option<Layout> {
-        let first_fit = self.rows.iter().position(|row| self.fits(&row.1))?;
+        let first_fit = self.rows.iter().position(|row| self.fits(&row.cells))?;
         let header = self.header(first_fit);
         let below = header.map_or(first_fit.saturating_sub(1), |index| index + 1);
         let unit_row = self
             .rows
             .get(below)
-            .filter(|row| is_unit_row(&row.1) && !self.fits(&row.1))
+            .filter(|row| is_unit_row(&row.cells) && !self.fits(&row.cells))
             .map(|_| below);
         let first_row = if header.is_some() {
             below + usize::from(unit_row.is_some())
         } else {
             first_fit
         };
-        let mut titles = self.titles(header, self.rows.get(first_row)?.0);
+        let mut titles = self.titles(header, self.rows.get(first_row)?.line);
         let untitled = usize::from(self.lacks_first_title(&titles, first_row));
         titles.splice(0..0, std::iter::repeat_n(String::new(), untitled));
         let units = unit_row
             .map(|row| self.units(row, first_row, untitled))
             .unwrap_or_default();
         let had_gaps = self.separator == Separator::Spaces
-            && unit_row.is_some_and(|row| self.rows[row].1.len() + untitled < self.width);
+            && unit_row.is_some_and(|row| self.rows[row].cells.len() + untitled < self.width);
         let peculiarity = had_gaps.then_some(Peculiarity::GapsAmongUnits);
         Some(Layout {
             peculiarity,
@@ -381,12 +396,12 @@ fn spaced_titles(line: &str, width: usize) -> Option<Vec<String>> {
         owned(line.split('"').collect()),
         owned(vec![&line[..first_unit], &line[first_unit..]]),
     ];
-    [width, width - 1].into_iter().find_map(|count| {
-        ways[..if count == width { 4 } else { 2 }]
-            .iter()
-            .find(|titles| {
-                titles.len() == count && (count > 1 || width == 1 || !line.trim().contains(' '))
-            })
+    // Only the first two ways are sure enough to show that the first column has no title.
+    let fitting = |ways: &[Vec<String>], count: usize| {
+        let is_plausible = count > 1 || width == 1 || !line.trim().contains(' ');
+        ways.iter()
+            .find(|titles| titles.len() == count && is_plausible)
             .cloned()
-    })
+    };
+    fitting(&ways, width).or_else(|| fitting(&ways[..2], width - 1))
 }

@@ -4,7 +4,9 @@ mod body;
 mod clock;
 mod formats;
 mod header;
+mod notation;
 mod numbers;
+mod omissions;
 mod scan;
 mod sheet;
 mod split;
@@ -13,10 +15,8 @@ pub mod wanted;
 mod workbook;
 
 pub use body::Body;
-pub use clock::{Clock, TimeForm};
-
+pub use clock::{Clock, DAY, HOUR, MINUTE, TimeForm};
 pub use numbers::{Notation, RANGE_FROM, RANGE_TO, split_range};
-pub use scan::Omissions;
+pub use omissions::Omissions;
 pub use sheet::Sheet;
-
 pub use title::Column;

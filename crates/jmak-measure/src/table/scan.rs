@@ -1,12 +1,11 @@
-//! The numbers in a table's rows, and an account of the rows that were left out.
+//! The numbers in a table's rows, and which rows are left out.
 
 use jmak_base::error::{Error, Result, quoted};
-use jmak_base::number::counted;
 use jmak_base::units::is_same_unit;
 
-use super::body::{HEAD, Row};
-use super::clock::{DAY, TimeForm};
-use super::numbers::{self, Evidence, Notation, is_missing, is_number, is_open_class};
+use super::body::{HEAD_ROWS, Row};
+use super::numbers::{self, Notation, is_missing, is_number, is_open_class};
+use super::omissions::Omissions;
 use super::sheet::Sheet;
 use super::split::{self, Separator};
 use super::workbook::Typed;
@@ -16,61 +15,20 @@ use crate::table::formats::starts_list;
 /// Labels of the rows that tools append to their measurements.
 const SUMMARIES: &str = "mean,sd,min,max,total,totals,subtotal,grand total,sum,average,avg,median,std,stdev,stddev,\
                          std dev,std. dev,standard deviation,variance,count,minimum,maximum,summe,gesamt,mittelwert";
+/// Such a label stands within this many cells from the left, after a row number or empty cells.
+const LABEL_WITHIN: usize = 3;
 
 /// The column and label that mark a row as a summary.
 fn summary_label(cells: &[&str]) -> Option<(usize, &'static str)> {
     let column = cells
         .iter()
-        .take(3)
+        .take(LABEL_WITHIN)
         .position(|cell| cell.starts_with(char::is_alphabetic))?;
     let label = cells[column].trim_end_matches([':', '.']);
     SUMMARIES
         .split(',')
         .find(|known| known.eq_ignore_ascii_case(label))
         .map(|known| (column, known))
-}
-
-/// The rows that were left out.
-#[derive(Default)]
-pub struct Omissions {
-    /// Each reason, how often it applied, and the first few lines.
-    reasons: Vec<(&'static str, usize, Vec<usize>)>,
-    /// How many rows seemed to be measurements but could not be used. Empty cells below a column's end do not count.
-    pub lost: usize,
-}
-
-impl Omissions {
-    pub fn add(&mut self, reason: &'static str, line: usize) {
-        let index = self
-            .reasons
-            .iter()
-            .position(|entry| entry.0 == reason)
-            .unwrap_or_else(|| {
-                self.reasons.push((reason, 0, Vec::new()));
-                self.reasons.len() - 1
-            });
-        let (_, count, lines) = &mut self.reasons[index];
-        *count += 1;
-        if lines.len() < 5 {
-            lines.push(line);
-        }
-    }
-
-    pub fn sentences(&self) -> impl Iterator<Item = String> {
-        self.reasons.iter().map(|(reason, count, lines)| {
-            let shown = lines
-                .iter()
-                .map(usize::to_string)
-                .collect::<Vec<_>>()
-                .join(", ");
-            let plural = if *count > 1 { "s" } else { "" };
-            let more = if *count > lines.len() { ", …" } else { "" };
-            format!(
-                "Left out {} {reason} (line{plural} {shown}{more}).",
-                counted(*count, "row")
-            )
-        })
-    }
 }
 
 /// What one row turned out to be.
@@ -86,101 +44,10 @@ enum Found {
 
 impl Sheet<'_> {
     /// Visits the rows of the table until `visit` returns false.
-    fn each_row(&self, mut visit: impl FnMut(&Row) -> bool) {
+    pub(super) fn each_row(&self, mut visit: impl FnMut(&Row) -> bool) {
         self.body.each_row(|row| {
             row.line < self.layout.first_line || (!starts_list(row.cells) && visit(row))
         });
-    }
-
-    /// How the first cell of `column` is written, if it is a time.
-    pub fn time_form(&self, column: usize) -> Option<TimeForm> {
-        let mut form = None;
-        self.each_row(|row| {
-            form = row.time_form(column);
-            is_missing(row.text(column)) || split::comment(row.text(0)).is_some()
-        });
-        form
-    }
-
-    /// How the cells of `column` are written: by its own, or else by the rest of the table.
-    pub fn notation(&self, column: usize) -> Result<Notation> {
-        if self.time_form(column) == Some(TimeForm::Date) {
-            return self.date_order(column);
-        } else if let Some(is_comma) = self.decimal_comma {
-            return Ok(Notation::of_mark(is_comma));
-        }
-        let mut in_column = Evidence::default();
-        let mut all = Evidence::default();
-        let mut rows = 0;
-        self.each_row(|row| {
-            rows += 1;
-            let written = |index: &usize| {
-                row.typed(*index) == Typed::Text && split::comment(row.text(0)).is_none()
-            };
-            Some(column)
-                .filter(written)
-                .inspect(|&column| in_column.add(row.line, row.text(column)));
-            (0..row.cells.len())
-                .take_while(|_| rows <= HEAD.0)
-                .filter(written)
-                .for_each(|index| all.add(row.line, row.text(index)));
-            rows < HEAD.0 || in_column.verdict().is_none()
-        });
-        let Some((line, cell)) = in_column
-            .open
-            .as_ref()
-            .filter(|_| in_column.verdict().is_none())
-        else {
-            return Ok(Notation::of_mark(in_column.verdict().unwrap_or(false)));
-        };
-        let has_comma = cell.contains(',');
-        let usual = if has_comma {
-            (self.body.separator() == Separator::Byte(b';')).then_some(true)
-        } else {
-            Some(false)
-        };
-        match all.verdict().or(usual) {
-            Some(is_comma) if is_comma != has_comma || !in_column.has_whole_numbers => {
-                Ok(Notation::of_mark(is_comma))
-            }
-            Some(false) if all.verdict().is_some() => Ok(Notation::Point),
-            _ => {
-                let remedy = "say which mark is the decimal one with --decimal comma or --decimal point (`decimal` in a spec)";
-                Err(self.error_at(
-                    *line,
-                    format!(
-                        "the sign in {} could mark decimals or thousands; {remedy}",
-                        quoted(cell)
-                    ),
-                ))
-            }
-        }
-    }
-
-    /// The order of day and month matters only if the date changes, and then one of them makes the log far too long.
-    fn date_order(&self, column: usize) -> Result<Notation> {
-        let span = |notation| {
-            let mut ends = None;
-            let mut is_valid = true;
-            self.each_row(|row| {
-                match row.number(column, notation) {
-                    Some(time) => ends = Some((ends.map_or(time, |ends: (f64, f64)| ends.0), time)),
-                    None => is_valid &= row.time_form(column).is_none(),
-                }
-                is_valid
-            });
-            ends.filter(|_| is_valid)
-                .map_or(f64::INFINITY, |ends| (ends.1 - ends.0).abs())
-        };
-        match [Notation::DayFirst, Notation::MonthFirst].map(span) {
-            [first, second] if first != second && first.min(second) > 20.0 * DAY && first.max(second).is_finite() => {
-                Err(self.error(format!(
-                    "the dates of {} could start with the day or the month; write them as 2024-01-31",
-                    self.describe(column)
-                )))
-            }
-            [first, second] => Ok(if second < first { Notation::MonthFirst } else { Notation::DayFirst }),
-        }
     }
 
     /// Up to `most` different texts of `column`.
@@ -211,7 +78,7 @@ impl Sheet<'_> {
             .map(|&column| self.notation(column).unwrap_or(Notation::Point))
             .collect();
         let mut found = Vec::new();
-        let mut rows = 0..HEAD.0;
+        let mut rows = 0..HEAD_ROWS;
         self.each_row(|row| {
             let numbers = columns
                 .iter()
@@ -311,8 +178,8 @@ impl Sheet<'_> {
         let cells = row.cells;
         let width = self.columns().len();
         let separator = self.body.separator();
-        let has_excess = |is_number: fn(&str) -> bool| {
-            !self.layout.ends_in_list && cells.iter().skip(width).any(|cell| is_number(cell))
+        let has_excess = |counts: fn(&str) -> bool| {
+            !self.layout.ends_in_list && cells.iter().skip(width).any(|cell| counts(cell))
         };
         if split::comment(cells[0]).is_some() {
             return Ok(Found::LeftOut("of comments"));
@@ -338,7 +205,7 @@ impl Sheet<'_> {
             match self.read_cell(row, column, notation) {
                 Ok(value) => values.push(value),
                 Err(_) if is_missing(cell) => {
-                    return Ok(if is_ragged && !cells.iter().all(|cell| !is_number(cell)) {
+                    return Ok(if is_ragged && cells.iter().any(|cell| is_number(cell)) {
                         Found::Ragged
                     } else {
                         Found::Empty
@@ -389,7 +256,7 @@ impl Sheet<'_> {
         let title = &self.columns()[column];
         if notation == Notation::Point
             && !title.holds_times
-            && matches!(row.typed(column), super::workbook::Typed::Text)
+            && matches!(row.typed(column), Typed::Text)
             && let Ok(value @ f64::MIN..=f64::MAX) = cell.parse()
         {
             return Ok(value);

@@ -12,6 +12,13 @@ use super::workbook::Typed;
 use crate::source::Source;
 use crate::table::formats;
 
+/// Only this many columns of numbers are tried as times, since each may cost a pass over the table.
+const MOST_TRIED_AS_TIMES: usize = 100;
+/// A message names this many columns, and counts the rest.
+const MOST_NAMED: usize = 100;
+/// More names than this are easier to read on a line each.
+const MOST_IN_A_SENTENCE: usize = 6;
+
 pub struct Sheet<'a> {
     /// The file as reports name it, and as the user did.
     pub name: &'a str,
@@ -73,7 +80,11 @@ impl<'a> Sheet<'a> {
             opening,
             hint,
         };
-        for index in sheet.numeric(|_| true).into_iter().take(100) {
+        for index in sheet
+            .numeric(|_| true)
+            .into_iter()
+            .take(MOST_TRIED_AS_TIMES)
+        {
             sheet.layout.columns[index].holds_times = sheet.time_form(index).is_some();
         }
         Ok(sheet)
@@ -106,11 +117,13 @@ impl<'a> Sheet<'a> {
     pub fn describe_all(&self, indices: &[usize]) -> String {
         let mut names: Vec<String> = indices
             .iter()
-            .take(100)
+            .take(MOST_NAMED)
             .map(|&index| self.describe(index))
             .collect();
-        names.extend((indices.len() > 100).then(|| format!("and {} more", indices.len() - 100)));
-        if names.len() > 6 {
+        if indices.len() > MOST_NAMED {
+            names.push(format!("and {} more", indices.len() - MOST_NAMED));
+        }
+        if names.len() > MOST_IN_A_SENTENCE {
             format!("\n  {}", names.join("\n  "))
         } else {
             names.join(", ")

@@ -5,6 +5,11 @@ use csv::StringRecord;
 use super::numbers::{is_formula_error, is_number};
 use jmak_base::units::is_unit;
 
+/// A quoted cell may run on for this many bytes beyond its first line. After that its quote is taken for a stray.
+const LONGEST_QUOTE: usize = 2000;
+/// Spaces that make less than this share of the cells numbers lose to commas that divide every row.
+const MOSTLY_NUMBERS: f64 = 0.9;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Separator {
     Byte(u8),
@@ -36,6 +41,18 @@ fn tidy(cell: &str) -> &str {
     cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '"'))
 }
 
+/// Reads the first row of `text` into `record`, and returns the bytes that it takes.
+fn read_record(text: &str, separator: u8, record: &mut StringRecord) -> usize {
+    let mut reader = csv::ReaderBuilder::new()
+        .delimiter(separator)
+        .has_headers(false)
+        .buffer_capacity(text.len().max(1))
+        .from_reader(text.as_bytes());
+    reader
+        .read_record(record)
+        .map_or(0, |_| reader.position().byte() as usize)
+}
+
 /// Calls `visit` with the number and cells of each row of `text` until it returns false.
 pub fn each_row(text: &str, separator: Separator, mut visit: impl FnMut(usize, &[&str]) -> bool) {
     let mut lines = text.split_inclusive('\n').enumerate();
@@ -49,27 +66,17 @@ pub fn each_row(text: &str, separator: Separator, mut visit: impl FnMut(usize, &
         let carry_on = match separator {
             // Only quotes need the full parser, and a quoted cell may run over several lines.
             Separator::Byte(byte) if line.contains('"') && comment(line).is_none() => {
-                let window = &rest[..rest.floor_char_boundary(line.len() + 2000)];
-                let parse = |text: &str, record: &mut StringRecord| {
-                    let mut reader = csv::ReaderBuilder::new()
-                        .delimiter(byte)
-                        .has_headers(false)
-                        .buffer_capacity(text.len().max(1))
-                        .from_reader(text.as_bytes());
-                    reader
-                        .read_record(record)
-                        .map_or(0, |_| reader.position().byte() as usize)
-                };
+                let window = &rest[..rest.floor_char_boundary(line.len() + LONGEST_QUOTE)];
                 if has_plain_quotes(line, byte) {
                     cells.extend(line.split(char::from(byte)).map(tidy));
                     visit(index + 1, &cells)
                 } else {
-                    let used = parse(window, &mut record);
+                    let used = read_record(window, byte, &mut record);
                     if used >= window.len()
                         && window.len() > line.len()
                         && window.matches('"').count() % 2 == 1
                     {
-                        parse(line, &mut record);
+                        read_record(line, byte, &mut record);
                     } else {
                         let end = offset - line.len() + used;
                         while offset < end {
@@ -115,44 +122,62 @@ pub fn cells_of(line: &str, separator: Separator) -> Vec<String> {
     found
 }
 
-/// The separator that makes the most sense of the first lines of a file.
-pub fn detect(head: &str) -> Separator {
-    let lines: Vec<&str> = head
-        .lines()
-        .filter(|line| comment(line).is_none() && !line.trim().is_empty())
-        .collect();
-    // The lines that have a number in them, and the share of their cells that are numbers.
-    let score = |separator| {
+/// How much sense a separator makes of some lines.
+struct Score {
+    /// The rows that have a number in them.
+    rows: usize,
+    /// Those of them that have several cells.
+    divided: usize,
+    /// The share of their filled cells that are numbers.
+    share: f64,
+}
+
+impl Score {
+    fn of(lines: &[&str], separator: Separator) -> Self {
         let rows: Vec<Vec<String>> = lines
             .iter()
             .map(|line| cells_of(line, separator))
             .filter(|row| row.iter().any(|cell| is_number(cell)))
             .collect();
         let filled = || rows.iter().flatten().filter(|cell| !cell.is_empty());
-        let divided = rows.iter().filter(|row| row.len() > 1).count();
-        (
-            rows.len(),
-            divided,
-            filled().filter(|cell| is_number(cell)).count() as f64 / filled().count().max(1) as f64,
-        )
-    };
+        let numbers = filled().filter(|cell| is_number(cell)).count();
+        Self {
+            rows: rows.len(),
+            divided: rows.iter().filter(|row| row.len() > 1).count(),
+            share: numbers as f64 / filled().count().max(1) as f64,
+        }
+    }
+
+    fn merit(&self) -> f64 {
+        self.rows as f64 * self.share
+    }
+}
+
+/// The separator that makes the most sense of the first lines of a file.
+pub fn detect(head: &str) -> Separator {
+    let lines: Vec<&str> = head
+        .lines()
+        .filter(|line| comment(line).is_none() && !line.trim().is_empty())
+        .collect();
+    let score = |separator| Score::of(&lines, separator);
     let comma = score(Separator::Byte(b','));
     let spaces = score(Separator::Spaces);
     let whole = score(Separator::Nothing);
+    let most_rows = comma.rows.max(spaces.rows);
     for byte in [b'\t', b';', b'|'] {
-        let (rows, divided, share) = score(Separator::Byte(byte));
+        let rival = score(Separator::Byte(byte));
         // Tabs that only align columns, or that stand beside spaces, count as spaces.
-        if 2 * divided > rows
-            && 2 * rows > comma.0.max(spaces.0)
-            && (byte != b'\t' || spaces.2 < 1.0 || share == 1.0)
-        {
+        let are_spaces = byte == b'\t' && spaces.share == 1.0 && rival.share < 1.0;
+        if 2 * rival.divided > rival.rows && 2 * rival.rows > most_rows && !are_spaces {
             return Separator::Byte(byte);
         }
     }
-    if 10 * whole.0 >= 9 * comma.0.max(spaces.0) && !is_two_columns(&lines) {
+    let are_lines_numbers = 10 * whole.rows >= 9 * most_rows;
+    let commas_divide_all = comma.divided == comma.rows && comma.rows >= spaces.rows;
+    if are_lines_numbers && !is_two_columns(&lines) {
         Separator::Nothing
-    } else if comma.0 as f64 * comma.2 >= spaces.0 as f64 * spaces.2
-        || (comma.1 == comma.0 && comma.0 >= spaces.0 && spaces.2 < 0.9)
+    } else if comma.merit() >= spaces.merit()
+        || (commas_divide_all && spaces.share < MOSTLY_NUMBERS)
     {
         Separator::Byte(b',')
     } else {

@@ -51,6 +51,23 @@ mod excel {
     use super::{SheetRow, Typed, Worksheet};
     use crate::limits::{DATA_BYTES, WORKBOOK_CELLS, guarded};
 
+    /// Moving this many rows to make way for one that is out of order is charged as a cell, which bounds the time.
+    const MOVED_ROWS_A_CELL: usize = 1000;
+    /// This many bytes of text are charged as one more cell.
+    const BYTES_A_CELL: usize = 32;
+    /// The directory of a ZIP file is sought within this many bytes of its end.
+    const DIRECTORY_BYTES: usize = 1 << 16;
+    /// The most that a workbook may unpack to. Its XML is several times as long as the same table in text.
+    const UNPACKED_BYTES: u64 = 4 * DATA_BYTES;
+    /// A sheet with fewer rows of numbers than this holds notes, and is no rival to one with more.
+    const FEWEST_ROWS: usize = 5;
+
+    /// A sheet that may be the table.
+    struct Candidate {
+        sheet: Worksheet,
+        rows_of_numbers: usize,
+    }
+
     fn damaged(cause: impl std::fmt::Display) -> Error {
         Error::input(format!(
             "this is no readable workbook, or it has a password ({cause}); save it again as xlsx or CSV"
@@ -118,7 +135,7 @@ mod excel {
             if self.rows.get(place).is_none_or(|row| row.line != line) {
                 *self.room = self
                     .room
-                    .checked_sub((self.rows.len() - place) / 1000)
+                    .checked_sub((self.rows.len() - place) / MOVED_ROWS_A_CELL)
                     .ok_or_else(too_large)?;
                 self.rows.insert(
                     place,
@@ -133,11 +150,12 @@ mod excel {
             let width = row.texts.len().max(column + 1);
             *self.room = self
                 .room
-                .checked_sub(width - row.texts.len() + text.len() / 32)
+                .checked_sub(width - row.texts.len() + text.len() / BYTES_A_CELL)
                 .ok_or_else(too_large)?;
             row.texts.resize(width, Box::default());
             row.types.resize(width, Typed::Text);
-            (row.texts[column], row.types[column]) = (text.into(), typed);
+            row.texts[column] = text.into();
+            row.types[column] = typed;
             Ok(())
         }
     }
@@ -161,11 +179,9 @@ mod excel {
         }
         drop(cells);
         let mut formulas = workbook.worksheet_cells_reader(name).map_err(damaged)?;
-        while let Some(cell) = if blanks.is_empty() {
-            None
-        } else {
-            formulas.next_formula().map_err(damaged)?
-        } {
+        while !blanks.is_empty()
+            && let Some(cell) = formulas.next_formula().map_err(damaged)?
+        {
             if !cell.get_value().is_empty() && blanks.binary_search(&cell.get_position()).is_ok() {
                 builder.put(
                     cell.get_position(),
@@ -204,12 +220,9 @@ mod excel {
 
     /// The sheet `wanted`, or the only visible one that holds a table of numbers.
     pub fn read(bytes: &[u8], wanted: Option<&str>) -> Result<Worksheet> {
+        let end = &bytes[bytes.len().saturating_sub(DIRECTORY_BYTES)..];
         let open = || match bytes.starts_with(b"PK") {
-            true if unpacked_size(&bytes[bytes.len().saturating_sub(1 << 16)..])
-                > 4 * DATA_BYTES =>
-            {
-                Err(too_large())
-            }
+            true if unpacked_size(end) > UNPACKED_BYTES => Err(too_large()),
             true => choose(
                 Xlsx::new(Cursor::new(bytes)).map_err(damaged)?,
                 wanted,
@@ -251,17 +264,20 @@ mod excel {
                 row.types.iter().any(|typed| *typed != Typed::Text)
                     || row.texts.iter().any(|text| is_number(text))
             };
-            tables.push((
-                builder.rows.iter().filter(has_number).count(),
-                Worksheet {
+            tables.push(Candidate {
+                rows_of_numbers: builder.rows.iter().filter(has_number).count(),
+                sheet: Worksheet {
                     name: sheet.name.clone(),
                     rows: builder.rows,
                 },
-            ));
+            });
         }
-        // A sheet of notes with a few numbers on it is no rival to the table.
-        let most = tables.iter().map(|table| table.0).max().unwrap_or(0);
-        tables.retain(|table| table.0 >= most.min(5));
+        let most = tables
+            .iter()
+            .map(|table| table.rows_of_numbers)
+            .max()
+            .unwrap_or(0);
+        tables.retain(|table| table.rows_of_numbers >= most.min(FEWEST_ROWS));
         let choice = |problem: &str, names: &[&str]| {
             let names: Vec<String> = names.iter().map(|name| quoted(name)).collect();
             Error::input(format!(
@@ -278,12 +294,12 @@ mod excel {
                 "several sheets hold numbers",
                 &tables
                     .iter()
-                    .map(|table| &*table.1.name)
+                    .map(|table| &*table.sheet.name)
                     .collect::<Vec<_>>(),
             )),
             _ => tables
                 .pop()
-                .map(|table| table.1)
+                .map(|table| table.sheet)
                 .ok_or_else(|| Error::input("the workbook has no sheet of cells")),
         }
     }

@@ -61,9 +61,9 @@ pub fn layout(head: &Head) -> Option<Layout> {
     let first_row = head
         .rows
         .iter()
-        .position(|row| is_data(&row.1))
+        .position(|row| is_data(&row.cells))
         .filter(|_| head.separator != Separator::Nothing)?;
-    let above = head.lines.get(..head.rows[first_row].0 - 1)?;
+    let above = head.lines.get(..head.rows[first_row].line - 1)?;
     let (header, mut titles) = above.iter().enumerate().rev().find_map(|(index, line)| {
         let line = &plain(line);
         let titles = titles(line);

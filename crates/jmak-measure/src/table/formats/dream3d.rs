@@ -4,22 +4,26 @@
 use crate::table::header::{Head, Layout};
 
 const FIRST_TITLE: &str = "Feature_ID";
+/// Little but the count stands above the header, so it is among this many rows.
+const HEADER_WITHIN: usize = 10;
 
 pub fn header(head: &Head) -> Option<usize> {
-    head.rows.iter().take(10).position(|row| {
-        row.1
+    head.rows.iter().take(HEADER_WITHIN).position(|row| {
+        row.cells
             .iter()
             .any(|cell| cell.eq_ignore_ascii_case(FIRST_TITLE))
     })
 }
 
 pub fn layout(mut head: Head, header: usize) -> Option<Layout> {
-    let titles = head.rows[header].1.clone();
+    let titles = head.rows[header].cells.clone();
     head.rows.drain(..=header);
     head.rows.truncate(
         head.rows
             .iter()
-            .position(|row| row.1.contains(&titles[0]) && row.1 != titles && !titles[0].is_empty())
+            .position(|row| {
+                row.cells.contains(&titles[0]) && row.cells != titles && !titles[0].is_empty()
+            })
             .unwrap_or(usize::MAX),
     );
     let mut layout = head.measured()?.layout(&titles, &[], 0)?;

@@ -46,7 +46,7 @@ pub fn layout(head: &Head) -> Option<Layout> {
     let first_row = head
         .rows
         .iter()
-        .position(|row| is_number(&row.1[0]))
+        .position(|row| is_number(&row.cells[0]))
         .filter(|_| titles.iter().any(|title| !title.is_empty()))?;
     Some(Layout {
         format: Some("an EDAX OIM grain file"),
