@@ -3,14 +3,23 @@
 use super::field::Field;
 use super::key::Key;
 use super::keys::check;
+use super::limits::VALUES_A_CHECK;
 use super::parameters::with_set;
 use super::prose::Prose;
 use super::quantity::Quantity;
 use super::treatment::Treatment;
 use super::values::stepped;
 use super::variable::{Variable, changed};
-use crate::spec::limits::VALUES_A_CHECK;
 use jmak_base::error::Result;
+
+/// The keys that say what a check tests. Only the last two may stand together.
+const TESTS: [Key; 5] = [
+    check::rises_with,
+    check::falls_with,
+    check::equals,
+    check::above,
+    check::below,
+];
 
 #[derive(Clone, Copy, Debug)]
 pub enum Target {
@@ -52,11 +61,7 @@ impl CheckSpec {
     pub fn read(field: &Field, setup: &Treatment) -> Result<Self> {
         let setup = with_set(setup, field)?;
         let time = field.optional(check::at, Field::number)?;
-        let along_time = [check::rises_with, check::falls_with].iter().any(|&key| {
-            field
-                .get(key)
-                .is_some_and(|trend| trend.node.get("t").is_some())
-        });
+        let along_time = is_along_time(field);
         let usable = |name: &Field| {
             let quantity = name.check(Quantity::named(&name.text()?))?;
             if time.is_none() && !along_time && !quantity.is_timeless() {
@@ -80,13 +85,6 @@ impl CheckSpec {
             }
         };
 
-        const TESTS: [Key; 5] = [
-            check::rises_with,
-            check::falls_with,
-            check::equals,
-            check::above,
-            check::below,
-        ];
         let Some(first) = TESTS.iter().position(|&key| field.get(key).is_some()) else {
             return Err(field.error(format!(
                 "the check tests nothing; add one of {}",
@@ -107,34 +105,7 @@ impl CheckSpec {
                 above: field.optional(check::above, target)?,
                 below: field.optional(check::below, target)?,
             },
-            _ => {
-                let [list] = main.entries().collect::<Vec<_>>()[..] else {
-                    return Err(
-                        main.error(format!("`{}` takes exactly one parameter, or t", main.name))
-                    );
-                };
-                let variable = (list.name != "t")
-                    .then(|| list.check(Variable::used(&setup, list.name)))
-                    .transpose()?;
-                if along_time {
-                    field.forbid(&[check::at], "in a trend along t")?;
-                }
-                let mut values = stepped(&list, VALUES_A_CHECK, |value| match variable {
-                    Some(variable) => {
-                        quantity.check(&changed(&setup, variable, value)?.setup, time)
-                    }
-                    None => quantity.check(&setup, Some(value)),
-                })?;
-                if values.len() < 2 {
-                    return Err(list.error("a trend needs at least two values"));
-                }
-                values.sort_by(f64::total_cmp);
-                Test::Trend {
-                    rises: main.name == check::rises_with.name(),
-                    variable,
-                    values,
-                }
-            }
+            _ => trend(field, &main, quantity, &setup, time)?,
         };
         Ok(Self {
             claim: field.optional(check::claim, |claim| Prose::read(claim, &setup))?,
@@ -144,6 +115,46 @@ impl CheckSpec {
             test,
         })
     }
+}
+
+fn is_along_time(field: &Field) -> bool {
+    [check::rises_with, check::falls_with]
+        .into_iter()
+        .filter_map(|key| field.get(key))
+        .any(|trend| trend.node.get("t").is_some())
+}
+
+/// The test under `main`, which is the `rises_with` or `falls_with` of the check `field`.
+fn trend(
+    field: &Field,
+    main: &Field,
+    quantity: &'static Quantity,
+    setup: &Treatment,
+    time: Option<f64>,
+) -> Result<Test> {
+    let [list] = main.entries().collect::<Vec<_>>()[..] else {
+        return Err(main.error(format!("`{}` takes exactly one parameter, or t", main.name)));
+    };
+    let variable = match list.name {
+        "t" => None,
+        key => Some(list.check(Variable::used(setup, key))?),
+    };
+    if is_along_time(field) {
+        field.forbid(&[check::at], "in a trend along t")?;
+    }
+    let mut values = stepped(&list, VALUES_A_CHECK, |value| match variable {
+        Some(variable) => quantity.check(&changed(setup, variable, value)?.setup, time),
+        None => quantity.check(setup, Some(value)),
+    })?;
+    if values.len() < 2 {
+        return Err(list.error("a trend needs at least two values"));
+    }
+    values.sort_by(f64::total_cmp);
+    Ok(Test::Trend {
+        rises: main.name == check::rises_with.name(),
+        variable,
+        values,
+    })
 }
 
 fn tolerance(field: &Field) -> Result<Tolerance> {

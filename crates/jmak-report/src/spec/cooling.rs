@@ -13,6 +13,9 @@ use super::limits::{PATH_POINTS, SCHEDULE_STEPS, TABLE_ROWS};
 use super::parameters::from_list;
 use super::treatment::Treatment;
 
+/// Stands in a row for an α that sites replace, or a P_eq that the steel will give.
+const PLACEHOLDER: f64 = 1.0;
+
 /// `table` with the P_eq of `steel`, and enough rows to follow its curve.
 fn with_equilibrium(table: &RateTable, steel: &Steel) -> jmak_model::Result<RateTable> {
     let (low, high) = table.span();
@@ -45,7 +48,7 @@ fn listed_table(field: &Field, steel: Option<&Steel>, has_sites: bool) -> Result
     let row = |item: &Field| {
         let number = |key, may_lack: bool| {
             if may_lack && item.get(key).is_none() {
-                Ok(1.0)
+                Ok(PLACEHOLDER)
             } else {
                 item.require(key)?.number()
             }
@@ -58,9 +61,10 @@ fn listed_table(field: &Field, steel: Option<&Steel>, has_sites: bool) -> Result
         ])
     };
     let table = from_list(&items, field, row, RateTable::new)?;
-    steel.map_or(Ok(table.clone()), |steel| {
-        field.check(with_equilibrium(&table, steel))
-    })
+    match steel {
+        Some(steel) => field.check(with_equilibrium(&table, steel)),
+        None => Ok(table),
+    }
 }
 
 fn read_schedule(field: &Field) -> Result<Schedule> {
@@ -88,7 +92,7 @@ fn read_schedule(field: &Field) -> Result<Schedule> {
             .number()?;
         let end = item.require(step::to)?;
         let to = end.number()?;
-        let from = temperature.replace(end.number()?);
+        let from = temperature.replace(to);
         if to != from && (to > from) != is_heating {
             return Err(end.mismatch(&format!(
                 "{} the step's start, {}; or write `{}`",
@@ -146,7 +150,10 @@ impl Reader<'_> {
         let cooling = if !path.is_map() {
             from_list(&path.items(PATH_POINTS)?, path, Field::tuple, build)?.with_steady_spread()
         } else if schedule::ALL.iter().any(|&key| path.get(key).is_some()) {
-            path.check(build(&schedule.insert(read_schedule(path)?).path()))?
+            let steps = read_schedule(path)?;
+            let points = steps.path();
+            schedule = Some(steps);
+            path.check(build(&points))?
         } else {
             self.rows(path, PATH_POINTS, [&TIME, &TEMPERATURE])?
                 .build(build)?

@@ -16,6 +16,16 @@ use super::keys::{data, equilibrium, file, fraction, log, parameters, run, secti
 use super::limits::{FIELDS, MICROGRAPHS, RUNS};
 use super::variable::{has_sites, used_parameter};
 
+/// Far more than there are parameters, so that a list with a twin is refused for that.
+const MOST_FITTED: usize = 100;
+/// The sizes, the intercept and the fraction.
+const MOST_OBSERVED: usize = 3;
+const MOST_STAGES: usize = 1_000_000;
+const MOST_CLASSES: usize = 100;
+const MOST_GRAINS: usize = 1_000_000_000;
+
+const NOTHING_TO_FIT: &str = "`fit` needs measurements; add `data`";
+
 /// The fields of one specimen.
 #[derive(Debug)]
 pub struct Micrograph {
@@ -69,15 +79,14 @@ fn free_parameters(root: &Field, setup: &Setup, has_sizes: bool) -> Result<Vec<P
         } else {
             Parameter::Alpha
         };
-        return Ok(
-            [Parameter::RhoStar, nuclei, Parameter::PEq, Parameter::Gamma]
-                .into_iter()
-                .chain(has_sizes.then_some(Parameter::Sigma0))
-                .collect(),
-        );
+        let mut free = vec![Parameter::RhoStar, nuclei, Parameter::PEq, Parameter::Gamma];
+        if has_sizes {
+            free.push(Parameter::Sigma0);
+        }
+        return Ok(free);
     };
     let mut free = Vec::new();
-    for item in list.items(100)? {
+    for item in list.items(MOST_FITTED)? {
         match item.check(used_parameter(setup, &item.text()?))? {
             parameter if free.contains(&parameter) => {
                 return Err(item.error(format!("`fit` lists {} twice; keep one", parameter.key())));
@@ -97,6 +106,67 @@ fn free_parameters(root: &Field, setup: &Setup, has_sizes: bool) -> Result<Vec<P
     Ok(free)
 }
 
+/// Refuses the `request` for a fit if there is nothing to fit, or `setup` cannot be fitted to these measurements.
+fn check_fit(request: &Field, setup: &Setup, has_curve: bool, micrographs: &[Field]) -> Result<()> {
+    if !has_curve && micrographs.is_empty() {
+        return Err(request.error(NOTHING_TO_FIT));
+    }
+    if setup.cooling().is_some() {
+        return Err(request.error(
+            "a fit has no meaning with `cooling`, whose table gives the rates; `jmak calibrate` fits such a table to \
+             runs",
+        ));
+    }
+    let is_log_normal = setup.profile().is_none()
+        && setup
+            .specimen()
+            .is_none_or(|specimen| !specimen.is_bounded());
+    if !micrographs.is_empty() && !is_log_normal {
+        return Err(request
+            .error("a fit to sections needs log-normal sizes; leave out `initial` and `bounded`"));
+    }
+    for micrograph in micrographs {
+        let time = micrograph.require(sections::time)?;
+        time.check(setup.check_distribution_time(time.number()?))?;
+    }
+    Ok(())
+}
+
+/// Whether a calibration is to keep the spec's γ. The other parameters of the kinetics are refused.
+fn holds_gamma(root: &Field) -> Result<bool> {
+    let Some(given) = root.get(spec::parameters) else {
+        return Ok(false);
+    };
+    let fitted = [
+        &[parameters::alpha, parameters::rho_star, parameters::p_eq],
+        equilibrium::ALL,
+    ]
+    .concat();
+    given.forbid(&fitted, "in a calibration, which can hold only gamma")?;
+    Ok(given.get(parameters::gamma).is_some())
+}
+
+/// The lowest temperature of ferrite, if there is a `steel` to calibrate.
+fn lowest_temperature(field: &Field, steel: Option<&Steel>) -> Result<Option<f64>> {
+    let Some(steel) = steel else {
+        field.forbid(
+            &[data::above],
+            "without `steel`, which asks for a calibration",
+        )?;
+        return Ok(None);
+    };
+    let above = field
+        .optional(data::above, Field::number)?
+        .unwrap_or(steel.bainite_start().round());
+    if !(0.0..steel.ae3()).contains(&above) {
+        return Err(field.get(data::above).unwrap_or(*field).error(format!(
+            "`above` is {above}, but must be from 0 to below Ae3 = {:.0}",
+            steel.ae3()
+        )));
+    }
+    Ok(Some(above))
+}
+
 impl Data {
     pub fn read(
         root: &Field,
@@ -105,62 +175,20 @@ impl Data {
         reader: &mut Reader,
     ) -> Result<Self> {
         let Some(field) = root.get(spec::data) else {
-            return root.get(spec::fit).map_or(Ok(Self::default()), |fit| {
-                Err(fit.error("`fit` needs measurements; add `data`"))
-            });
+            return match root.get(spec::fit) {
+                Some(fit) => Err(fit.error(NOTHING_TO_FIT)),
+                None => Ok(Self::default()),
+            };
         };
         if field.get(data::runs).is_some() {
-            root.forbid(
-                &[spec::fit],
-                "beside `runs`, whose calibration fits all that they determine",
-            )?;
-            field.forbid(
-                &[data::fraction, data::sections],
-                "beside `runs`; give each run its micrograph `sections`",
-            )?;
-            let given = root.get(spec::parameters).filter(|_| steel.is_some());
-            let fitted = [
-                &[parameters::alpha, parameters::rho_star, parameters::p_eq],
-                equilibrium::ALL,
-            ]
-            .concat();
-            given.iter().try_for_each(|given| {
-                given.forbid(&fitted, "in a calibration, which can hold only gamma")
-            })?;
-            let holds_gamma = given.is_some_and(|given| given.get(parameters::gamma).is_some());
-            return Ok(Self {
-                holds_gamma,
-                on_boundaries: place_is_boundaries(root)?,
-                ..Self::of_runs(root, &field, steel, reader)?
-            });
+            return Self::of_runs(root, &field, steel, reader);
         }
         field.forbid(&[data::above], "without `runs`")?;
         let curve = field.get(data::fraction);
         let items = field.list(data::sections, MICROGRAPHS)?;
         let request = root.get(spec::fit).or(curve);
         if let Some(request) = request {
-            let is_plain = setup.profile().is_none()
-                && setup
-                    .specimen()
-                    .is_none_or(|specimen| !specimen.is_bounded());
-            let objection = match () {
-                () if curve.is_none() && items.is_empty() => {
-                    Some("`fit` needs measurements; add `data`")
-                }
-                () if setup.cooling().is_some() => Some(
-                    "a fit has no meaning with `cooling`, whose table gives the rates; `jmak calibrate` fits such a \
-                     table to runs",
-                ),
-                () if !items.is_empty() && !is_plain => Some(
-                    "a fit to sections needs log-normal sizes; leave out `initial` and `bounded`",
-                ),
-                () => None,
-            };
-            objection.map_or(Ok(()), |objection| Err(request.error(objection)))?;
-            for item in &items {
-                let time = item.require(sections::time)?;
-                time.check(setup.check_distribution_time(time.number()?))?;
-            }
+            check_fit(&request, setup, curve.is_some(), &items)?;
         }
         let curve = curve.map(|field| reader.curve(&field)).transpose()?;
         let micrographs: Vec<Micrograph> = items
@@ -187,31 +215,24 @@ impl Data {
         steel: Option<&Steel>,
         reader: &mut Reader,
     ) -> Result<Self> {
-        if steel.is_none() {
-            field.forbid(
-                &[data::above],
-                "without `steel`, which asks for a calibration",
-            )?;
-        }
-        let above = field
-            .optional(data::above, Field::number)?
-            .or(steel.map(|steel| steel.bainite_start().round()));
-        if let Some((steel, above)) = steel.zip(above)
-            && !(0.0..steel.ae3()).contains(&above)
-        {
-            return Err(field.get(data::above).unwrap_or(*field).error(format!(
-                "`above` is {above}, but must be from 0 to below Ae3 = {:.0}",
-                steel.ae3()
-            )));
-        }
+        root.forbid(
+            &[spec::fit],
+            "beside `runs`, whose calibration fits all that they determine",
+        )?;
+        field.forbid(
+            &[data::fraction, data::sections],
+            "beside `runs`; give each run its micrograph `sections`",
+        )?;
+        let mut found = Self {
+            holds_gamma: steel.is_some() && holds_gamma(root)?,
+            on_boundaries: place_is_boundaries(root)?,
+            above: lowest_temperature(field, steel)?,
+            ..Self::default()
+        };
         let items = field.list(data::runs, RUNS)?;
         if items.is_empty() {
             return Err(field.error("`runs` is an empty list; give at least one"));
         }
-        let mut found = Self {
-            above,
-            ..Self::default()
-        };
         for item in &items {
             found.add_run(item, steel.is_some(), reader)?;
         }
@@ -227,10 +248,15 @@ impl Data {
             run.austenite = Some(intercept(&field, units)?);
         }
         let has_austenite = found.runs.iter().any(|run| run.austenite.is_some());
-        match found.runs.iter().position(|run| run.austenite.is_none()).filter(|_| has_austenite) {
-        Some(index) => Err(items[index].error("this run has no `austenite`, while others have; give it one, or give one for all at the top of the spec")),
-        None => Ok(found),
-    }
+        if has_austenite
+            && let Some(index) = found.runs.iter().position(|run| run.austenite.is_none())
+        {
+            return Err(items[index].error(
+                "this run has no `austenite`, while others have; give it one, or give one for all at the top of the \
+                 spec",
+            ));
+        }
+        Ok(found)
     }
 
     fn add_run(&mut self, item: &Field, is_calibrated: bool, reader: &mut Reader) -> Result<()> {
@@ -332,7 +358,7 @@ fn choices(field: &Field) -> Result<Choices> {
         product: field.optional(log::product, Field::span)?,
         is_hold: field.chosen(run::kind)?.map(|kind| kind == "hold"),
         hold_start: field.optional(log::hold_start, Field::number)?,
-        stage: field.optional(log::stage, |stage| Ok(stage.whole(1..=1_000_000)? - 1))?,
+        stage: field.optional(log::stage, |stage| Ok(stage.whole(1..=MOST_STAGES)? - 1))?,
         cooling_rate: field.optional(run::cooling_rate, Field::positive)?,
     })
 }
@@ -422,10 +448,11 @@ impl Reader<'_> {
         Ok(Micrograph {
             fields,
             time: field.optional(sections::time, Field::not_negative)?,
-            classes: field.optional(sections::classes, |classes| classes.whole(2..=100))?,
-            count: field.optional(sections::count, |count| count.whole(1..=1_000_000_000))?,
+            classes: field
+                .optional(sections::classes, |classes| classes.whole(2..=MOST_CLASSES))?,
+            count: field.optional(sections::count, |count| count.whole(1..=MOST_GRAINS))?,
             observe: field
-                .list(sections::observe, 3)?
+                .list(sections::observe, MOST_OBSERVED)?
                 .iter()
                 .map(|item| item.choice(sections::observe.kind))
                 .collect::<Result<_>>()?,

@@ -13,6 +13,12 @@ pub const MARKED_FRACTIONS: [f64; 3] = [0.1, 0.5, 0.8];
 /// The factors that a band may have.
 const FACTORS: Span = Span::new(1.0, 1e4);
 
+/// A path is like the runs down to this share of their least pace, less a margin for the noise in a measured one.
+const LEAST_PACE_SHARE: f64 = 0.5;
+const PACE_MARGIN: f64 = 0.05;
+/// The pace of steady cooling.
+const STEADY_PACE: f64 = 1.0;
+
 /// Where a run reached a fraction. Its time counts from Ae3.
 #[derive(Clone, Copy, Debug)]
 pub struct Mark {
@@ -83,10 +89,11 @@ impl Band {
 }
 
 impl Evidence {
-    /// The least pace of a path that is like the runs: half of theirs, less a little for noise.
+    /// The least pace of a path that is like the runs.
     pub fn least_pace(&self) -> f64 {
-        self.paces
-            .map_or(f64::MIN, |paces| 0.5 * paces.low.min(1.0) - 0.05)
+        self.paces.map_or(f64::MIN, |paces| {
+            LEAST_PACE_SHARE * paces.low.min(STEADY_PACE) - PACE_MARGIN
+        })
     }
 
     pub fn read(field: &Field) -> Result<Self> {

@@ -4,29 +4,35 @@ use jmak_base::error::{Error, Result};
 use jmak_base::units::{UNIT_CHARACTERS, Units, is_same_unit};
 use jmak_measure::{Peculiarity, Reading, Recipe};
 use jmak_model::{Lengths, Parameter, Specimen};
+use jmak_numerics::Span;
 use jmak_steel::Steel;
 
 use super::austenite::{self, asks_for_handbook, place_is_boundaries};
 use super::checks::CheckSpec;
-use super::evidence::Evidence;
-use super::treatment::Treatment;
-
 use super::data::Data;
+use super::evidence::Evidence;
 use super::field::Field;
 use super::figures::FigureSpec;
 use super::files::{Files, Reader};
 use super::keys::{self, SPEC, cooling, data, nucleation, spec, specimen, units};
-use super::limits::CHECKS_A_SPEC;
+use super::limits::{CHECKS_A_SPEC, COOLING_RATES, NOTES, TITLE_CHARACTERS};
 use super::parameters::{read_steel, steel_doubts, with_changes};
 use super::prose::Prose;
 use super::structure::StructureSpec;
 use super::study::StudySpec;
+use super::treatment::Treatment;
 use super::unknown_keys;
 use super::values::stepped;
 use super::variable::{changed, has_austenite, is_on_boundaries};
 
 /// The newest spec format that this release reads.
 pub const VERSION: usize = 1;
+/// A higher version is a slip, and not that of a newer format.
+const HIGHEST_VERSION: usize = 1_000_000;
+/// More than there are parameters.
+const MOST_UNDETERMINED: usize = 20;
+/// Cooling rates far beyond any real one, in whatever units.
+const POSSIBLE_RATES: Span = Span::new(1e-20, 1e20);
 
 #[derive(Debug)]
 pub struct Experiment {
@@ -42,7 +48,6 @@ pub struct Experiment {
     /// The parameters that the fit which saved this spec left open.
     pub undetermined: Vec<&'static str>,
     pub structure: Option<StructureSpec>,
-
     pub cooling_rates: Option<Vec<f64>>,
     /// `None` asks for the default figures.
     pub figures: Option<Vec<FigureSpec>>,
@@ -58,7 +63,7 @@ pub struct Experiment {
 /// Refuses a newer format first, and then unknown keys, which a newer format would explain.
 pub fn check_keys(root: &Field) -> Result<()> {
     if let Some(version) = root.get(spec::version) {
-        let number = version.whole(1..=1_000_000)?;
+        let number = version.whole(1..=HIGHEST_VERSION)?;
         if number > VERSION {
             return Err(version.error(format!(
                 "the spec has version {number}, but this jmak reads only up to version {VERSION}; upgrade jmak"
@@ -112,13 +117,21 @@ fn read_path(
     let Some(cooling) = root.get(spec::cooling) else {
         return Ok(Treatment::default());
     };
-    match cooling.get(cooling::table) {
-        None if has_runs(root) => Err(cooling.error("`cooling` needs a table of rates; save one with `jmak calibrate --save`, and put this path into the saved spec")),
-        None if steel.is_some() && root.get(spec::data).is_none() => {
-            Err(cooling.error("`cooling` needs the key `table`; or add the grain size, such as `austenite: {astm: 8}`, for a handbook estimate"))
+    if cooling.get(cooling::table).is_none() {
+        if has_runs(root) {
+            return Err(cooling.error(
+                "`cooling` needs a table of rates; save one with `jmak calibrate --save`, and put this path into the \
+                 saved spec",
+            ));
         }
-        _ => reader.cooling(&cooling, steel, has_sites),
+        if steel.is_some() && root.get(spec::data).is_none() {
+            return Err(cooling.error(
+                "`cooling` needs the key `table`; or add the grain size, such as `austenite: {astm: 8}`, for a \
+                 handbook estimate",
+            ));
+        }
     }
+    reader.cooling(&cooling, steel, has_sites)
 }
 
 fn has_runs(root: &Field) -> bool {
@@ -131,9 +144,18 @@ fn with_austenite(root: &Field, setup: Treatment, units: &mut Units) -> Result<T
     let is_needed =
         setup.is_additive() || (place_is_boundaries(root)? == Some(true) && !has_runs(root));
     match root.get(spec::austenite) {
-        Some(field) if is_needed => field.check(changed(&setup, Parameter::Austenite, austenite::intercept(&field, units)?)),
-        None if is_needed => Err(root.require(spec::nucleation)?.error("nuclei on boundaries need the grain size; add `austenite: {intercept: 20}`, or `{astm: 8}`")),
-        Some(field) if !has_runs(root) => austenite::intercept(&field, &mut units.clone()).map(|_| setup),
+        Some(field) if is_needed => {
+            let intercept = austenite::intercept(&field, units)?;
+            field.check(changed(&setup, Parameter::Austenite, intercept))
+        }
+        None if is_needed => Err(root.require(spec::nucleation)?.error(
+            "nuclei on boundaries need the grain size; add `austenite: {intercept: 20}`, or `{astm: 8}`",
+        )),
+        Some(field) if !has_runs(root) => {
+            // It is checked though it plays no part, and so must not settle the unit of length.
+            austenite::intercept(&field, &mut units.clone())?;
+            Ok(setup)
+        }
         _ => Ok(setup),
     }
 }
@@ -161,12 +183,11 @@ fn setup_doubts(
     } else if root.get(spec::austenite).is_some() && !has_runs(root) {
         doubts.push("`austenite` plays no part, because nuclei appear anywhere. Add `nucleation: {place: boundaries}`, with rates per boundary area.".into());
     }
-    doubts.extend(
-        steel
-            .filter(|_| setup.is_additive())
-            .into_iter()
-            .flat_map(austenite::handbook_doubts),
-    );
+    if let Some(steel) = steel
+        && setup.is_additive()
+    {
+        doubts.extend(austenite::handbook_doubts(steel));
+    }
     doubts
 }
 
@@ -212,6 +233,27 @@ fn read_setup(
     Ok((setup, start))
 }
 
+/// What the sizes of `setup` are worth. A handbook estimate has none, nor has a calibration without micrographs.
+fn lengths(setup: &Treatment, evidence: Option<&Evidence>, units: &Units) -> Lengths {
+    let has_sizes = !setup.is_additive() && evidence.is_none_or(|evidence| evidence.has_sizes);
+    if !has_sizes {
+        return Lengths::Undetermined;
+    }
+    units
+        .length_in_mm()
+        .map_or(Lengths::Unnamed, Lengths::Millimetres)
+}
+
+fn check_cooling_rate(rate: f64) -> Result<()> {
+    if POSSIBLE_RATES.contains(rate) {
+        return Ok(());
+    }
+    Err(Error::input(format!(
+        "the cooling rate {rate} must be above 0 (from {:e} to {:e})",
+        POSSIBLE_RATES.low, POSSIBLE_RATES.high
+    )))
+}
+
 impl Experiment {
     pub fn read(root: &Field, files: &Files) -> Result<Self> {
         let steel = read_steel(root)?;
@@ -229,15 +271,7 @@ impl Experiment {
             ..
         } = reader.reading;
         units.nuclei_per_area = is_on_boundaries(&setup);
-        let has_sizes =
-            !setup.is_additive() && evidence.as_ref().is_none_or(|evidence| evidence.has_sizes);
-        let lengths = if has_sizes {
-            units
-                .length_in_mm()
-                .map_or(Lengths::Unnamed, Lengths::Millimetres)
-        } else {
-            Lengths::Undetermined
-        };
+        let lengths = lengths(&setup, evidence.as_ref(), &units);
         let setup = setup.map(|setup| setup.with_lengths(lengths));
         if setup.cooling().is_none() {
             root.forbid(&[spec::calibration], "without `cooling`")?;
@@ -260,27 +294,18 @@ impl Experiment {
                 .filter_map(|run| run.austenite)
                 .find_map(|intercept| austenite::doubt(intercept, &units)),
         );
-        let positive = |rate: f64| {
-            if (1e-20..=1e20).contains(&rate) {
-                Ok(())
-            } else {
-                Err(Error::input(format!(
-                    "the cooling rate {rate} must be above 0 (from 1e-20 to 1e20)"
-                )))
-            }
-        };
         Ok(Self {
-            title: root.optional(spec::title, |title| title.short_text(300))?,
+            title: root.optional(spec::title, |title| title.short_text(TITLE_CHARACTERS))?,
             description: root.optional(spec::description, |text| Prose::read(text, &setup))?,
             notes: root
-                .list(spec::notes, 100)?
+                .list(spec::notes, NOTES)?
                 .iter()
                 .map(|note| Prose::read(note, &setup))
                 .collect::<Result<_>>()?,
             cooling_rates: root
                 .get(spec::cooling)
                 .and_then(|field| field.get(cooling::rates))
-                .map(|rates| stepped(&rates, 200, positive))
+                .map(|rates| stepped(&rates, COOLING_RATES, check_cooling_rate))
                 .transpose()?,
             figures: root.optional(spec::figures, |figures| {
                 FigureSpec::read_all(figures, &setup)
@@ -294,10 +319,11 @@ impl Experiment {
             structure: root.optional(spec::structure, |structure| {
                 StructureSpec::read(structure, &setup)
             })?,
-            undetermined: (root.list(spec::undetermined, 20)?.iter())
+            undetermined: root
+                .list(spec::undetermined, MOST_UNDETERMINED)?
+                .iter()
                 .map(|item| item.choice(spec::undetermined.kind))
                 .collect::<Result<_>>()?,
-
             data,
             units,
             recipes,

@@ -9,6 +9,11 @@ use jmak_base::error::{Error, Result, quoted, unknown};
 use jmak_base::number::exact;
 use jmak_numerics::Span;
 
+/// A number that must be above 0 keeps within these, so that its powers neither overflow nor vanish.
+const POSITIVE: Span = Span::new(1e-30, 1e30);
+/// What messages call the field that stands under no key.
+const ROOT_NAME: &str = "the spec";
+
 /// The text that a tree was parsed from.
 #[derive(Debug)]
 pub struct Origin {
@@ -30,17 +35,9 @@ impl Origin {
 
     pub fn parse(&self, kind: Kind) -> Result<Node> {
         let mut parsed = yaml::parse(&self.text, kind)
-            .map_err(|(line, cause)| Error::input(cause).at(self.place(line)));
-        let mut texts = Vec::new();
-        parsed.iter_mut().for_each(|tree| {
-            tree.walk(&mut |node| {
-                texts.extend(
-                    node.as_key()
-                        .contains('[')
-                        .then(|| node.as_key().to_owned()),
-                )
-            })
-        });
+            .map_err(|fault| Error::input(fault.cause).at(self.place(fault.line)));
+        let texts = parsed.as_mut().map(texts_with_brackets).unwrap_or_default();
+        // A decimal comma is told of first, even in a text that does not parse.
         refuse_decimal_commas_in_lists(self, &texts)?;
         let mut tree = parsed?;
         tree.apply_merges()
@@ -81,9 +78,13 @@ impl<'a> Field<'a> {
     pub fn root(node: &'a Node, origin: &'a Origin) -> Self {
         Self {
             node,
-            name: "the spec",
+            name: ROOT_NAME,
             origin,
         }
+    }
+
+    pub fn is_root(&self) -> bool {
+        self.name == ROOT_NAME
     }
 
     pub fn child(&self, name: &'a str, node: &'a Node) -> Self {
@@ -120,7 +121,7 @@ impl<'a> Field<'a> {
         };
         self.error(format!(
             "{} is {found}, but must be {expected}",
-            if self.name == "the spec" {
+            if self.is_root() {
                 self.name.into()
             } else {
                 quoted(self.name)
@@ -230,9 +231,14 @@ impl<'a> Field<'a> {
     }
 
     pub fn positive(&self) -> Result<f64> {
-        Some(self.number()?)
-            .filter(|value| (1e-30..=1e30).contains(value))
-            .ok_or_else(|| self.mismatch("above 0 (from 1e-30 to 1e30)"))
+        let value = self.number()?;
+        if !POSITIVE.contains(value) {
+            return Err(self.mismatch(&format!(
+                "above 0 (from {:e} to {:e})",
+                POSITIVE.low, POSITIVE.high
+            )));
+        }
+        Ok(value)
     }
 
     /// A list of exactly `N` numbers.
@@ -369,6 +375,31 @@ impl<'a> Field<'a> {
     }
 }
 
+/// The texts in `tree` that may hold what looks like a list.
+fn texts_with_brackets(tree: &mut Node) -> Vec<String> {
+    let mut texts = Vec::new();
+    tree.walk(&mut |node| {
+        if node.as_key().contains('[') {
+            texts.push(node.as_key().to_owned());
+        }
+    });
+    texts
+}
+
+/// The first word of a list of numbers that has a comma inside it, while spaces or semicolons part others.
+fn word_with_decimal_comma(list: &str) -> Option<&str> {
+    let is_numeric = list
+        .chars()
+        .all(|c| c.is_ascii_digit() || ", ;-+eE".contains(c));
+    let has_several_words = list.trim().contains([' ', ';']);
+    if !is_numeric || !has_several_words {
+        return None;
+    }
+    list.split([' ', ';'])
+        .map(|word| word.trim_matches(','))
+        .find(|word| word.matches(',').count() == 1)
+}
+
 /// Refuses `[0,5, 1,5]`, which YAML would silently read as four numbers, unless it is part of one of the `texts`.
 fn refuse_decimal_commas_in_lists(origin: &Origin, texts: &[String]) -> Result<()> {
     for (index, line) in origin.text.lines().enumerate() {
@@ -383,18 +414,9 @@ fn refuse_decimal_commas_in_lists(origin: &Origin, texts: &[String]) -> Result<(
                 (starts_line || before.trim_end().ends_with([':', '-', '[', ','])).then_some(list)
             });
         for list in lists {
-            let is_numeric = list
-                .chars()
-                .all(|c| c.is_ascii_digit() || ", ;-+eE".contains(c));
-            let tight = list
-                .split([' ', ';'])
-                .map(|word| word.trim_matches(','))
-                .find(|word| word.matches(',').count() == 1);
-            if let Some(word) = tight.filter(|_| {
-                is_numeric
-                    && list.trim().contains([' ', ';'])
-                    && !texts.iter().any(|text| text.contains(&format!("[{list}]")))
-            }) {
+            if let Some(word) = word_with_decimal_comma(list)
+                && !texts.iter().any(|text| text.contains(&format!("[{list}]")))
+            {
                 let advice = format!(
                     "`{word}` looks like a decimal comma; write {}, or put a space after every comma",
                     word.replace(',', ".")

@@ -6,14 +6,23 @@ use jmak_model::{Distribution, centre_band};
 
 use super::field::Field;
 use super::keys::{GEOMETRY, MICROGRAPH, axis, figure, geometry, panel, radii, range};
+use super::limits::{
+    CURVES_A_PANEL, ID_CHARACTERS, LABEL_CHARACTERS, PANELS_A_FIGURE, PANELS_A_SPEC,
+    TITLE_CHARACTERS,
+};
 use super::parameters::with_set;
 use super::prose::Prose;
 use super::quantity::{Quantity, Sizes, require_sizes};
 use super::treatment::Treatment;
 use super::values::stepped;
 use super::variable::{Variable, changed};
-use crate::spec::limits::{CURVES_A_PANEL, LABEL_CHARACTERS, PANELS_A_SPEC};
 use jmak_base::error::Result;
+
+/// The sizes that the end of an axis may have, which leave room to draw it without overflow or underflow.
+const SMALLEST_END: f64 = 1e-200;
+const LARGEST_END: f64 = 1e200;
+/// An axis spans more than this share of its upper end, so that rounding does not merge its ticks.
+const NARROWEST_AXIS: f64 = 1e-9;
 
 #[derive(Clone, Debug, Default)]
 pub struct AxisSpec {
@@ -86,14 +95,44 @@ pub struct FigureSpec {
 fn identifier(field: &Field) -> Result<String> {
     let id = field.text()?;
     let is_allowed = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit() || "-_".contains(c);
-    let is_valid =
-        (1..=60).contains(&id.len()) && id.chars().all(is_allowed) && !id.starts_with('-');
+    let is_valid = (1..=ID_CHARACTERS).contains(&id.len())
+        && id.chars().all(is_allowed)
+        && !id.starts_with('-');
     if is_valid {
         Ok(id)
     } else {
-        Err(field
-            .mismatch("up to 60 lower-case letters, digits, `-` and `_`, because it names files"))
+        Err(field.mismatch(&format!(
+            "up to {ID_CHARACTERS} lower-case letters, digits, `-` and `_`, because it names files"
+        )))
     }
+}
+
+/// The panels of one figure. Those without an id are known by their letter.
+fn lettered_panels(list: &Field, setup: &Treatment) -> Result<Vec<PanelSpec>> {
+    let mut panels: Vec<PanelSpec> = Vec::new();
+    for (letter, item) in ('a'..='z').zip(list.items(PANELS_A_FIGURE)?) {
+        let id = item
+            .optional(panel::id, identifier)?
+            .unwrap_or(letter.into());
+        if panels.iter().any(|panel| panel.id == id) {
+            return Err(item.error(format!(
+                "duplicate panel id `{id}`; give each panel its own"
+            )));
+        }
+        let panel = PanelSpec::read(&item, setup)?;
+        let caption = item
+            .optional(panel::caption, |caption| Prose::read(caption, &panel.setup))?
+            .unwrap_or_default();
+        panels.push(PanelSpec {
+            id,
+            caption,
+            ..panel
+        });
+    }
+    if panels.is_empty() {
+        return Err(list.error("`panels` is an empty list; give at least one"));
+    }
+    Ok(panels)
 }
 
 impl FigureSpec {
@@ -121,8 +160,7 @@ impl FigureSpec {
 
     fn read(field: &Field, setup: &Treatment) -> Result<Self> {
         let local = with_set(setup, field)?;
-        let mut panels: Vec<PanelSpec> = Vec::new();
-        if let Some(list) = field.get(figure::panels) {
+        let panels = if let Some(list) = field.get(figure::panels) {
             field.forbid(
                 &[
                     panel::plot,
@@ -136,35 +174,14 @@ impl FigureSpec {
                 ],
                 "beside `panels`, but only inside each panel",
             )?;
-            for (letter, item) in ('a'..='z').zip(list.items(26)?) {
-                let id = item
-                    .optional(panel::id, identifier)?
-                    .unwrap_or(letter.into());
-                if panels.iter().any(|panel| panel.id == id) {
-                    return Err(item.error(format!(
-                        "duplicate panel id `{id}`; give each panel its own"
-                    )));
-                }
-                let panel = PanelSpec::read(&item, &local)?;
-                let caption = item
-                    .optional(panel::caption, |caption| Prose::read(caption, &panel.setup))?
-                    .unwrap_or_default();
-                panels.push(PanelSpec {
-                    id,
-                    caption,
-                    ..panel
-                });
-            }
-            if panels.is_empty() {
-                return Err(list.error("`panels` is an empty list; give at least one"));
-            }
+            lettered_panels(&list, &local)?
         } else {
-            panels.push(PanelSpec::read(field, setup)?);
-        }
+            vec![PanelSpec::read(field, setup)?]
+        };
         Ok(Self {
             id: field.optional(panel::id, identifier)?,
             title: field
-                .optional(figure::title, |title| title.short_text(300))?
+                .optional(figure::title, |title| title.short_text(TITLE_CHARACTERS))?
                 .unwrap_or_default(),
             caption: field
                 .optional(panel::caption, |caption| Prose::read(caption, &local))?
@@ -178,17 +195,19 @@ impl AxisSpec {
     fn read(field: &Field) -> Result<Self> {
         let log = field.is_log()?;
         let end = |field: &Field| match field.number()? {
-            value if log == Some(true) && value < 1e-200 => {
+            value if log == Some(true) && value < SMALLEST_END => {
                 Err(field.mismatch("above 0 on a log axis"))
             }
-            value if value.abs() > 1e200 => Err(field.mismatch("at most 1e200 in size")),
+            value if value.abs() > LARGEST_END => {
+                Err(field.mismatch(&format!("at most {LARGEST_END:e} in size")))
+            }
             value => Ok(value),
         };
         let from = field.optional(range::from, end)?;
         let to = field.optional(range::to, end)?;
         if from
             .zip(to)
-            .is_some_and(|(from, to)| to - from <= 1e-9 * to.abs().max(1e-200))
+            .is_some_and(|(from, to)| to - from <= NARROWEST_AXIS * to.abs().max(SMALLEST_END))
         {
             return Err(field.require(range::to)?.mismatch("above `from`"));
         }
@@ -320,12 +339,10 @@ fn drawing(field: &Field) -> Result<Subject> {
     )?;
     let lengths = field.get(panel::geometry).unwrap_or(*field);
     let length = |key| lengths.or_default(key, |length| length.number());
-    let [eta, delta_eta, r, delta_r] = [
-        length(geometry::eta)?,
-        length(geometry::delta_eta)?,
-        length(geometry::r)?,
-        length(geometry::delta_r)?,
-    ];
+    let eta = length(geometry::eta)?;
+    let delta_eta = length(geometry::delta_eta)?;
+    let r = length(geometry::r)?;
+    let delta_r = length(geometry::delta_r)?;
     lengths.check(centre_band(eta, delta_eta, r, delta_r))?;
     Ok(Subject::Geometry(Geometry {
         eta,

@@ -7,8 +7,11 @@ use std::sync::Arc;
 use super::field::Field;
 use super::keys::{columns, file};
 use jmak_base::error::{Error, Result, quoted};
-use jmak_base::files::{plain_name, stays_inside};
+use jmak_base::files::{plain_name, sha256, stays_inside};
 use jmak_measure::{DATA_BYTES, Reading, Recipe, Rows, Source, Wanted};
+
+/// A file whose name is taken goes into a folder that is named by this many digits of its hash.
+const HASH_DIGITS: usize = 8;
 
 #[derive(Clone, Debug, Default)]
 pub struct Files {
@@ -52,10 +55,15 @@ impl Files {
         } else {
             plain_name(path)
         };
-        let is_free = |name: &String| self.contents.get(name).is_none_or(|known| **known == bytes);
-        let name = Some(wanted.clone())
-            .filter(is_free)
-            .unwrap_or_else(|| format!("{}/{wanted}", &jmak_base::files::sha256(&bytes)[..8]));
+        let is_free = self
+            .contents
+            .get(&wanted)
+            .is_none_or(|known| **known == bytes);
+        let name = if is_free {
+            wanted
+        } else {
+            format!("{}/{wanted}", &sha256(&bytes)[..HASH_DIGITS])
+        };
         self.contents.insert(name.clone(), Arc::new(bytes));
         self.paths
             .insert(name.clone(), source.display().to_string());
@@ -107,11 +115,14 @@ impl<'a> Reader<'a> {
     ) -> Result<Rows<N>> {
         let mut named = wanted.map(|wanted| (wanted, None));
         for entry in field.get(columns::columns).iter().flat_map(Field::entries) {
-            let position = wanted.iter().position(|wanted| wanted.name == entry.name);
-            named[position.ok_or_else(|| {
-                entry.error(format!("`{}` has no column `{}`", field.name, entry.name))
-            })?]
-            .1 = Some(entry.text()?);
+            let text = entry.text()?;
+            let Some((_, title)) = named
+                .iter_mut()
+                .find(|(wanted, _)| wanted.name == entry.name)
+            else {
+                return Err(entry.error(format!("`{}` has no column `{}`", field.name, entry.name)));
+            };
+            *title = Some(text);
         }
         self.reading.rows(&self.source(field, field)?, named, limit)
     }

@@ -3,7 +3,6 @@
 mod austenite;
 pub mod checks;
 mod cooling;
-
 pub mod data;
 pub mod evidence;
 mod experiment;
@@ -130,28 +129,7 @@ impl Spec {
     fn check(mut tree: Node, origin: Arc<Origin>, mut files: Files) -> Result<Self> {
         experiment::check_keys(&Field::root(&tree, &origin))?;
         tree.remove(spec::definitions.name());
-        let mut outcome = Ok(());
-        let mut is_verbatim = true;
-        let mut used = Vec::new();
-        // Files inside the folder come first, so that no file from outside takes one of their names.
-        for inside in [true, false] {
-            tree.walk(&mut |node| {
-                let is_due =
-                    |file: &&Node| outcome.is_ok() && stays_inside(file.as_key()) == inside;
-                let Some(file) = node.get(keys::file::file.name()).filter(is_due).cloned() else {
-                    return;
-                };
-                outcome = Field::root(&file, &origin)
-                    .check(files.fetch(file.as_key()))
-                    .map(|name| {
-                        is_verbatim &= name == file.as_key();
-                        node.entry(keys::file::file.name()).value = Value::Text(name.clone());
-                        used.push(name);
-                    });
-            });
-        }
-        outcome?;
-        files.contents.retain(|name, _| used.contains(name));
+        let is_verbatim = fetch_files(&mut tree, &origin, &mut files)?;
         let experiment = Arc::new(Experiment::read(&Field::root(&tree, &origin), &files)?);
         let name = plain_name(&origin.path);
         let sha256 = sha256(origin.text.as_bytes());
@@ -184,6 +162,7 @@ impl Spec {
     /// schedule, such as `hold_2`, can be set too.
     pub fn set(&self, parameter: &str, value: impl Into<f64>) -> Result<Self> {
         let variable = Variable::used(&self.experiment.setup, parameter)?;
+        // Adding 0 turns −0 into 0.
         let value = value.into() + 0.0;
         variable.check(&self.experiment.setup, value)?;
         let edited = self.edited(|tree| {
@@ -303,11 +282,11 @@ impl Spec {
     pub(crate) fn resolved(&self) -> Node {
         let setup = &self.experiment.setup;
         let mut tree = Node::under(spec::version, Node::number(experiment::VERSION as f64));
-        self.tree
-            .entries()
-            .iter()
-            .filter(|entry| !matches!(entry.1.value, Value::Null))
-            .for_each(|(key, value)| *tree.entry(key.as_key()) = value.clone());
+        for (key, value) in self.tree.entries() {
+            if !matches!(value.value, Value::Null) {
+                *tree.entry(key.as_key()) = value.clone();
+            }
+        }
         let parameters =
             used_parameters(setup).filter(|(parameter, _)| Parameter::ALL.contains(parameter));
         if !setup.is_additive() {
@@ -332,14 +311,8 @@ impl Spec {
 
     /// Whether `yaml` has only known keys, and names a data file.
     pub(crate) fn rests_on_files(yaml: &str) -> bool {
-        let names_a_file = |root: &Field| {
-            let mut found = false;
-            root.node
-                .clone()
-                .walk(&mut |node| found |= node.get(keys::file::file.name()).is_some());
-            Ok(found)
-        };
-        Self::fragment(yaml, keys::SPEC, names_a_file).unwrap_or(false)
+        Self::fragment(yaml, keys::SPEC, |root| Ok(file_names(root.node.clone())))
+            .is_ok_and(|names| !names.is_empty())
     }
 
     /// The data files that the spec at `path` names, even if it is invalid or they are missing.
@@ -348,16 +321,8 @@ impl Spec {
             .ok()
             .and_then(|bytes| yaml::parse(&decode(&bytes).ok()?.0, keys::SPEC).ok());
         let folder = path.parent().unwrap_or(Path::new(""));
-        let mut named = Vec::new();
-        tree.into_iter().for_each(|mut tree| {
-            tree.walk(&mut |node| {
-                named.extend(
-                    node.get(keys::file::file.name())
-                        .map(|file| folder.join(file.as_key())),
-                )
-            })
-        });
-        named
+        let names = tree.map(file_names).unwrap_or_default();
+        names.iter().map(|name| folder.join(name)).collect()
     }
 
     /// The files that it was read from.
@@ -374,6 +339,50 @@ impl Spec {
     pub(crate) fn place(&self) -> &str {
         &self.origin.path
     }
+}
+
+/// Leaves in `files` just those that `tree` names, and gives each in `tree` the name that it has there. Returns whether
+/// all have kept their names.
+fn fetch_files(tree: &mut Node, origin: &Origin, files: &mut Files) -> Result<bool> {
+    let key = keys::file::file.name();
+    let mut failure = None;
+    let mut have_kept_names = true;
+    let mut used = Vec::new();
+    // Files inside the folder come first, so that no file from outside takes one of their names.
+    for inside in [true, false] {
+        tree.walk(&mut |node| {
+            let Some(file) = node.get(key) else {
+                return;
+            };
+            if failure.is_some() || stays_inside(file.as_key()) != inside {
+                return;
+            }
+            match files.fetch(file.as_key()) {
+                Ok(name) => {
+                    have_kept_names &= name == file.as_key();
+                    node.entry(key).value = Value::Text(name.clone());
+                    used.push(name);
+                }
+                Err(error) => failure = Some(Field::root(file, origin).blame(error)),
+            }
+        });
+    }
+    if let Some(error) = failure {
+        return Err(error);
+    }
+    files.contents.retain(|name, _| used.contains(name));
+    Ok(have_kept_names)
+}
+
+/// The names under every key `file` of `tree`.
+fn file_names(mut tree: Node) -> Vec<String> {
+    let mut names = Vec::new();
+    tree.walk(&mut |node| {
+        if let Some(file) = node.get(keys::file::file.name()) {
+            names.push(file.as_key().to_owned());
+        }
+    });
+    names
 }
 
 /// Writes `value` where a spec gives `variable`, and removes what would give it otherwise.
@@ -393,10 +402,11 @@ fn assign(tree: &mut Node, variable: Variable, value: f64) {
         Variable::Parameter(parameter) => {
             let parameters = tree.entry(spec::parameters.name());
             *parameters.entry(parameter.key()) = Node::number(value);
-            equilibrium::ALL
-                .iter()
-                .filter(|_| parameter == Parameter::PEq)
-                .for_each(|key| parameters.remove(key.name()));
+            if parameter == Parameter::PEq {
+                for key in equilibrium::ALL {
+                    parameters.remove(key.name());
+                }
+            }
         }
         Variable::Step(part, number) => {
             if let Value::List(steps) = &mut tree

@@ -4,6 +4,7 @@ use jmak_base::error::{Error, Result};
 use jmak_base::number::{brief, exact, readable};
 use jmak_measure::{DENSITY, VOLUME};
 use jmak_model::{Parameter, Profile, equilibrium_fraction};
+use jmak_numerics::Span;
 use jmak_steel::{Steel, SteelDoubt};
 
 use super::field::Field;
@@ -12,6 +13,11 @@ use super::keys::{carbon, columns, equilibrium, file, initial, panel, parameters
 use super::limits::PROFILE_POINTS;
 use super::treatment::Treatment;
 use super::variable::{changed, used_parameter};
+
+/// The Ae3 that a composition may give, in °C. Beyond this its contents are likely in another unit than mass %.
+const POSSIBLE_AE3: Span = Span::new(400.0, 1100.0);
+/// By default a compact profile, which reaches √k from its centre, starts this far above 0.
+const COMPACT_CLEARANCE: f64 = 0.1;
 
 /// `setup` with the parameters under `field`'s key `set`, if it has one.
 pub fn with_set(setup: &Treatment, field: &Field) -> Result<Treatment> {
@@ -91,7 +97,7 @@ pub fn read_steel(root: &Field) -> Result<Option<Steel>> {
     }
     match field.get(steel::ae3).or(root.get(spec::ae3)) {
         Some(ae3) => ae3.check(steel.with_ae3(ae3.number()?)).map(Some),
-        None if (400.0..=1100.0).contains(&steel.ae3()) => Ok(Some(steel)),
+        None if POSSIBLE_AE3.contains(steel.ae3()) => Ok(Some(steel)),
         None => Err(field.blame(Error::input(format!(
             "the composition gives Ae3 = {} °C, far beyond the formula's range; check that it is in mass %, or give \
              `ae3`",
@@ -132,7 +138,7 @@ impl Reader<'_> {
                 let k = field.or_default(initial::k, |k| k.number())?;
                 let centre = field
                     .optional(initial::centre, Field::number)?
-                    .unwrap_or(k.sqrt() + 0.1);
+                    .unwrap_or(k.sqrt() + COMPACT_CLEARANCE);
                 (
                     field.check(Profile::compact(k, centre))?,
                     format!(

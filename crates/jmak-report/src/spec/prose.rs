@@ -3,12 +3,16 @@
 use jmak_model::{Model, Parameter};
 
 use super::field::{Field, parse_number};
+use super::limits::RESULTS_A_TEXT;
 use super::quantity::Quantity;
 use super::treatment::Treatment;
 use super::variable::{Variable, changed, used_parameter};
 use crate::document::markdown;
 use jmak_base::error::{Error, Result, quoted};
 use jmak_base::number;
+
+const OPEN: &str = "{{";
+const CLOSE: &str = "}}";
 
 #[derive(Clone, Debug)]
 enum Piece {
@@ -30,26 +34,28 @@ impl Prose {
         let literal = field.check(markdown::literal_ranges(&text))?;
         let mut pieces = Vec::new();
         let mut done = 0;
-        for (start, _) in text.match_indices("{{") {
+        for (start, _) in text.match_indices(OPEN) {
             let enclosing = literal.get(literal.partition_point(|range| range.end <= start));
             if start < done || enclosing.is_some_and(|range| range.contains(&start)) {
                 continue;
             }
-            let length = text[start..].find("}}").ok_or_else(|| {
+            let length = text[start..].find(CLOSE).ok_or_else(|| {
                 field.error("`{{` is never closed; to show it as text, put it in backticks")
             })?;
-            if pieces.len() > 2 * crate::spec::limits::VALUES_A_CHECK {
+            // Each result comes with the text before it.
+            if pieces.len() > 2 * RESULTS_A_TEXT {
                 return Err(field.error(format!(
-                    "the text quotes more than the limit of {} results",
-                    crate::spec::limits::VALUES_A_CHECK
+                    "the text quotes more than the limit of {RESULTS_A_TEXT} results"
                 )));
             }
-            let request = &text[start + 2..start + length];
+            let request = &text[start + OPEN.len()..start + length];
+            let end = start + length + CLOSE.len();
+            let result = placeholder(request, setup).map_err(|error| {
+                field.blame(error.at(format!("in {}", quoted(&text[start..end]))))
+            })?;
             pieces.push(Piece::Text(text[done..start].to_owned()));
-            pieces.push(placeholder(request, setup).map_err(|error| {
-                field.blame(error.at(format!("in {}", quoted(&format!("{{{{{request}}}}}")))))
-            })?);
-            done = start + length + 2;
+            pieces.push(result);
+            done = end;
         }
         pieces.push(Piece::Text(text[done..].to_owned()));
         Ok(Self(pieces))

@@ -4,13 +4,24 @@ use jmak_model::{Lengths, Parameter};
 
 use super::field::Field;
 use super::keys::{self, goal, study};
+use super::limits::{BOUNDED_RUNS, COOLING_WORK, STEPS_A_FACTOR, STEPS_BESIDE_POINTS, SWEEP_RUNS};
 use super::quantity::{Quantity, RESULTS};
 use super::treatment::Treatment;
-use super::values::{ends, stepped};
+use super::values::{Ends, ends, stepped};
 use super::variable::{Setting, Variable};
-use crate::spec::limits::{BOUNDED_RUNS, COOLING_WORK, STEPS_A_FACTOR, SWEEP_RUNS};
 use jmak_base::error::{Result, unknown};
 use jmak_base::number::between;
+
+/// The time of a study of a hold, unless it gives `at`.
+const DEFAULT_TIME: f64 = 150.0;
+/// A sensitivity design compares variances, which one sample does not have.
+const FEWEST_SENSITIVITY_SAMPLES: usize = 8;
+/// The most points that `sobol_burley` gives for one seed.
+const SOBOL_BLOCK: usize = 1 << 16;
+/// 2³² over the golden ratio, which keeps the blocks of one seed far from those of the next.
+const SEED_STRIDE: u32 = 0x9E37_79B9;
+/// The runs of a sensitivity design's sample that are at its points A and B.
+const BASE_RUNS: usize = 2;
 
 /// A result's bound, and whether it is a lower one.
 #[derive(Clone, Copy, Debug)]
@@ -112,12 +123,54 @@ pub enum Design {
     Sensitivity,
 }
 
+impl Design {
+    fn is_sampled(self) -> bool {
+        matches!(self, Self::Sample | Self::Sensitivity)
+    }
+
+    /// How many runs it makes. That is a float, since a grid may have more than any integer holds.
+    fn runs(self, factors: &[Factor], samples: usize) -> f64 {
+        let counts = factors.iter().map(|factor| factor.values.len() as f64);
+        match self {
+            Self::OneAtATime => counts.sum(),
+            Self::Grid => counts.product(),
+            Self::Sample => samples as f64,
+            Self::Sensitivity => samples as f64 * (BASE_RUNS + factors.len()) as f64,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Factor {
     pub variable: Variable,
     /// Its values, or in a sampled design the two ends of its range.
     pub values: Vec<f64>,
     pub log: bool,
+}
+
+impl Factor {
+    /// `context` names the design, for messages.
+    fn read(entry: &Field, setup: &Treatment, design: Design, context: &str) -> Result<Self> {
+        let variable = entry.check(Variable::used(setup, entry.name))?;
+        let check = |value| variable.check(setup, value);
+        if !design.is_sampled() {
+            return Ok(Self {
+                variable,
+                values: stepped(entry, STEPS_A_FACTOR, check)?,
+                log: entry.is_log()? == Some(true),
+            });
+        }
+        if !entry.is_map() {
+            return Err(entry.mismatch(&format!("a range such as {{from: 1, to: 2}} {context}")));
+        }
+        entry.forbid(&[keys::stepped::steps], context)?;
+        let Ends { from, to, log } = ends(entry, &check)?;
+        Ok(Self {
+            variable,
+            values: vec![from.min(to), from.max(to)],
+            log,
+        })
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -158,6 +211,28 @@ fn results(setup: &Treatment, goal: Option<&Goal>) -> Vec<&'static Quantity> {
         .collect()
 }
 
+/// Refuses more `runs` than the lowest of the limits that apply to `setup`.
+fn check_runs(field: &Field, setup: &Treatment, runs: f64) -> Result<()> {
+    let mut lowest = (SWEEP_RUNS, "");
+    if setup
+        .specimen()
+        .is_some_and(|specimen| specimen.is_bounded())
+    {
+        lowest = lowest.min((BOUNDED_RUNS, " in a bounded specimen"));
+    }
+    if let Some(cooling) = setup.cooling() {
+        let steps_a_run = cooling.path().len() + STEPS_BESIDE_POINTS;
+        lowest = lowest.min((COOLING_WORK / steps_a_run, " on this cooling path"));
+    }
+    let (limit, place) = lowest;
+    if runs > limit as f64 {
+        return Err(field.error(format!(
+            "the study has {runs} runs, more than the limit of {limit}{place}; use fewer values, or `design: sample`"
+        )));
+    }
+    Ok(())
+}
+
 impl StudySpec {
     pub fn read(field: &Field, setup: &Treatment) -> Result<Self> {
         let name = field.chosen(study::design)?.unwrap_or_default();
@@ -167,42 +242,24 @@ impl StudySpec {
             "sensitivity" => Design::Sensitivity,
             _ => Design::OneAtATime,
         };
-        let is_sampled = matches!(design, Design::Sample | Design::Sensitivity);
         let context = format!("with `design: {name}`");
-        if !is_sampled {
+        if !design.is_sampled() {
             field.forbid(&[study::samples, study::seed], &context)?;
         }
-        let factor = |entry: Field| {
-            let variable = entry.check(Variable::used(setup, entry.name))?;
-            let check = |value| variable.check(setup, value);
-            if !is_sampled {
-                return Ok(Factor {
-                    variable,
-                    values: stepped(&entry, STEPS_A_FACTOR, check)?,
-                    log: entry.is_log()? == Some(true),
-                });
-            }
-            if !entry.is_map() {
-                return Err(
-                    entry.mismatch(&format!("a range such as {{from: 1, to: 2}} {context}"))
-                );
-            }
-            entry.forbid(&[keys::stepped::steps], &context)?;
-            ends(&entry, &check).map(|(from, to, log)| Factor {
-                variable,
-                values: vec![from.min(to), from.max(to)],
-                log,
-            })
-        };
         let vary = field.require(study::vary)?;
-        let factors = vary.entries().map(factor).collect::<Result<Vec<_>>>()?;
+        let factors = vary
+            .entries()
+            .map(|entry| Factor::read(&entry, setup, design, &context))
+            .collect::<Result<Vec<_>>>()?;
         if factors.is_empty() {
             return Err(vary.error("`vary` names no parameter; give at least one"));
         }
 
-        let time = field
-            .optional(study::at, Field::number)?
-            .unwrap_or(setup.cooling().map_or(150.0, |cooling| cooling.span().1));
+        let time = field.optional(study::at, Field::number)?.unwrap_or(
+            setup
+                .cooling()
+                .map_or(DEFAULT_TIME, |cooling| cooling.span().1),
+        );
         let varies_steps = factors.iter().any(|factor| factor.variable.is_step());
         let varies_t0 = varies_steps
             || factors
@@ -213,7 +270,11 @@ impl StudySpec {
         } else {
             setup.check_distribution_time(time)
         })?;
-        let fewest = if design == Design::Sensitivity { 8 } else { 1 };
+        let fewest = if design == Design::Sensitivity {
+            FEWEST_SENSITIVITY_SAMPLES
+        } else {
+            1
+        };
         let samples =
             field.or_default(study::samples, |samples| samples.whole(fewest..=SWEEP_RUNS))?;
         let seed = field.or_default(study::seed, |seed| seed.whole(0..=u32::MAX as usize))? as u32;
@@ -221,49 +282,65 @@ impl StudySpec {
         let is_at_end = varies_steps && field.get(study::at).is_none();
         let results = results(setup, goal.as_ref());
 
-        let counts = factors.iter().map(|factor| factor.values.len() as f64);
-        let runs = match design {
-            Design::OneAtATime => counts.sum(),
-            Design::Grid => counts.product(),
-            Design::Sample => samples as f64,
-            Design::Sensitivity => samples as f64 * (factors.len() + 2) as f64,
-        };
-        let limits = [
-            Some((SWEEP_RUNS, "")),
-            setup
-                .specimen()
-                .filter(|specimen| specimen.is_bounded())
-                .map(|_| (BOUNDED_RUNS, " in a bounded specimen")),
-            setup.cooling().map(|cooling| {
-                (
-                    COOLING_WORK / (cooling.path().len() + 200),
-                    " on this cooling path",
-                )
-            }),
-        ];
-        match limits.into_iter().flatten().filter(|limit| runs > limit.0 as f64).min() {
-            Some((limit, place)) => Err(field.error(format!(
-                "the study has {runs} runs, more than the limit of {limit}{place}; use fewer values, or `design: \
-                 sample`"
-            ))),
-            None => Ok(Self { design, time, is_at_end, goal, results, factors, samples, seed, runs: runs as usize }),
-        }
+        let runs = design.runs(&factors, samples);
+        check_runs(field, setup, runs)?;
+        Ok(Self {
+            design,
+            time,
+            is_at_end,
+            goal,
+            results,
+            factors,
+            samples,
+            seed,
+            runs: runs as usize,
+        })
     }
 
     pub fn is_sampled(&self) -> bool {
-        matches!(self.design, Design::Sample | Design::Sensitivity)
+        self.design.is_sampled()
     }
 
-    /// One coordinate of a scrambled Sobol sequence. Each block of 2¹⁶ points has a scrambling of its own.
+    /// One coordinate of a scrambled Sobol sequence. Each block of points has a scrambling of its own.
     fn coordinate(&self, point: usize, dimension: usize) -> f64 {
-        let seed = self
-            .seed
-            .wrapping_add(((point >> 16) as u32).wrapping_mul(0x9E37_79B9));
-        f64::from(sobol_burley::sample(
-            (point & 0xFFFF) as u32,
-            dimension as u32,
-            seed,
-        ))
+        let block = (point / SOBOL_BLOCK) as u32;
+        let place_in_block = (point % SOBOL_BLOCK) as u32;
+        let seed = self.seed.wrapping_add(block.wrapping_mul(SEED_STRIDE));
+        f64::from(sobol_burley::sample(place_in_block, dimension as u32, seed))
+    }
+
+    /// The value of the factor at `position` in run `index`, or `None` if that run leaves it at its baseline.
+    fn value(&self, position: usize, index: usize) -> Option<f64> {
+        let Factor { values, log, .. } = &self.factors[position];
+        let sampled = |point, dimension| {
+            between(
+                values[0],
+                values[1],
+                self.coordinate(point, dimension),
+                *log,
+            )
+        };
+        let lengths = self.factors.iter().map(|factor| factor.values.len());
+        match self.design {
+            Design::OneAtATime => {
+                let first_run: usize = lengths.take(position).sum();
+                values.get(index.checked_sub(first_run)?).copied()
+            }
+            Design::Grid => {
+                let runs_a_value: usize = lengths.skip(position + 1).product();
+                Some(values[index / runs_a_value % values.len()])
+            }
+            Design::Sample => Some(sampled(index, position)),
+            Design::Sensitivity => {
+                let runs_a_sample = BASE_RUNS + self.factors.len();
+                let run = index % runs_a_sample;
+                let is_at_b = run == 1;
+                let is_from_b = is_at_b || run == BASE_RUNS + position;
+                // B's coordinates follow A's in one point of the sequence.
+                let first_dimension = if is_from_b { self.factors.len() } else { 0 };
+                Some(sampled(index / runs_a_sample, first_dimension + position))
+            }
+        }
     }
 
     /// The setting of run `index`, which depends on nothing else, so that threads cannot change it.
@@ -271,42 +348,12 @@ impl StudySpec {
     /// A grid varies its last factor fastest. A sensitivity design has, for each sample, a run at point A, one
     /// at point B, and then for each factor A with that factor from B.
     pub fn setting(&self, setup: &Treatment, index: usize) -> Result<Setting> {
-        let count = self.factors.len();
-        let value = |position: usize, factor: &Factor| {
-            let sampled = |point, dimension| {
-                between(
-                    factor.values[0],
-                    factor.values[1],
-                    self.coordinate(point, dimension),
-                    factor.log,
-                )
-            };
-            let lengths = self.factors.iter().map(|factor| factor.values.len());
-            match self.design {
-                Design::OneAtATime => index
-                    .checked_sub(lengths.take(position).sum())
-                    .and_then(|step| factor.values.get(step).copied()),
-                Design::Grid => Some(
-                    factor.values[index / lengths.skip(position + 1).product::<usize>()
-                        % factor.values.len()],
-                ),
-                Design::Sample => Some(sampled(index, position)),
-                Design::Sensitivity => {
-                    let from_b = [1, position + 2].contains(&(index % (count + 2)));
-                    Some(sampled(
-                        index / (count + 2),
-                        position + if from_b { count } else { 0 },
-                    ))
-                }
+        let mut setting = Setting::of(setup);
+        for (position, factor) in self.factors.iter().enumerate() {
+            if let Some(value) = self.value(position, index) {
+                setting = setting.with(setup, factor.variable, value)?;
             }
-        };
-        let change = |setting: Setting, (position, factor)| match value(position, factor) {
-            Some(value) => setting.with(setup, factor.variable, value),
-            None => Ok(setting),
-        };
-        self.factors
-            .iter()
-            .enumerate()
-            .try_fold(Setting::of(setup), change)
+        }
+        Ok(setting)
     }
 }

@@ -157,11 +157,11 @@ impl Node {
                     return Ok(());
                 };
                 let (key, merged) = entries.remove(index);
-                for source in if let Value::List(sources) = merged.value {
-                    sources
-                } else {
-                    vec![merged]
-                } {
+                let sources = match merged.value {
+                    Value::List(sources) => sources,
+                    _ => vec![merged],
+                };
+                for source in sources {
                     let Value::Map(inherited) = source.value else {
                         return Err((key.ordinal, "`<<` takes a map or a list of maps".into()));
                     };

@@ -43,7 +43,7 @@ fn check_entries(kind: Kind, field: &Field) -> Result<()> {
                 format!("`{whole},{name}` has a decimal comma; write {whole}.{name}")
             }
             _ if name.contains(':') => format!("{} needs a space after its colon", quoted(name)),
-            _ if field.name == "the spec" && keys::spec::parameters.kind.child(name).is_some() => {
+            _ if field.is_root() && keys::spec::parameters.kind.child(name).is_some() => {
                 format!("unknown key `{name}` here; indent it under `parameters`")
             }
             _ => unknown(

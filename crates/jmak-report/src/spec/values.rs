@@ -6,8 +6,15 @@ use jmak_base::number::spaced;
 use super::field::Field;
 use super::keys::{range, stepped};
 
-/// The ends of a range, each passed through `check`, and whether it is logarithmic.
-pub fn ends(field: &Field, check: &impl Fn(f64) -> Result<()>) -> Result<(f64, f64, bool)> {
+/// The two different ends of a range, in the spec's order.
+pub struct Ends {
+    pub from: f64,
+    pub to: f64,
+    pub log: bool,
+}
+
+/// The ends of a range, each passed through `check`.
+pub fn ends(field: &Field, check: &impl Fn(f64) -> Result<()>) -> Result<Ends> {
     let log = field.is_log()? == Some(true);
     let end = |key| {
         let end = field.require(key)?;
@@ -19,12 +26,12 @@ pub fn ends(field: &Field, check: &impl Fn(f64) -> Result<()>) -> Result<(f64, f
             Ok(value)
         }
     };
-    match (end(range::from)?, end(range::to)?) {
-        (from, to) if from == to => {
-            Err(field.require(range::to)?.mismatch("different from `from`"))
-        }
-        (from, to) => Ok((from, to, log)),
+    let from = end(range::from)?;
+    let to = end(range::to)?;
+    if from == to {
+        return Err(field.require(range::to)?.mismatch("different from `from`"));
     }
+    Ok(Ends { from, to, log })
 }
 
 /// Up to `limit` values: a list, or a range with `steps`.
@@ -32,11 +39,7 @@ pub fn stepped(field: &Field, limit: usize, check: impl Fn(f64) -> Result<()>) -
     if !field.is_map() {
         return field.numbers(limit, check);
     }
-    let (from, to, log) = ends(field, &check)?;
-    Ok(spaced(
-        from,
-        to,
-        field.require(stepped::steps)?.whole(2..=limit)?,
-        log,
-    ))
+    let Ends { from, to, log } = ends(field, &check)?;
+    let steps = field.require(stepped::steps)?.whole(2..=limit)?;
+    Ok(spaced(from, to, steps, log))
 }

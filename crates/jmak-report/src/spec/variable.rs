@@ -123,7 +123,7 @@ pub enum Variable {
 #[derive(Clone, Debug)]
 pub struct Setting {
     pub parameters: Parameters,
-    /// `None` for the setup's place.
+    /// `None` keeps the setup's own.
     schedule: Option<Arc<Schedule>>,
 }
 
@@ -211,36 +211,32 @@ impl Variable {
                 "`{key}` needs a schedule; write `cooling.path` with `start` and `steps`"
             )));
         };
+        let variable = Self::Step(part, number);
+        let known = Self::of_schedule(schedule);
+        if known.contains(&variable) {
+            return Ok(variable);
+        }
+        let keys: Vec<String> = known.into_iter().map(Self::key).collect();
+        Err(Error::input(format!(
+            "the schedule has no `{key}`; its numbers are {}",
+            keys.join(", ")
+        )))
+    }
+
+    /// Every number of `schedule`'s steps.
+    fn of_schedule(schedule: &Schedule) -> Vec<Self> {
         let path = schedule.path();
-        let names = schedule
-            .steps()
-            .iter()
-            .zip(1..)
-            .flat_map(|(step, place)| match *step {
-                Step::Ramp { to, .. } => {
-                    vec![
-                        Self::Step(
-                            if to > path[place - 1][1] {
-                                "heat"
-                            } else {
-                                "cool"
-                            },
-                            place,
-                        ),
-                        Self::Step("to", place),
-                    ]
-                }
-                _ => vec![Self::Step("hold", place)],
-            });
-        names
-            .clone()
-            .find(|name| *name == Self::Step(part, number))
-            .ok_or_else(|| {
-                Error::input(format!(
-                    "the schedule has no `{key}`; its numbers are {}",
-                    names.map(Self::key).collect::<Vec<_>>().join(", ")
-                ))
-            })
+        let mut variables = Vec::new();
+        for (step, number) in schedule.steps().iter().zip(1..) {
+            if let Step::Ramp { to, .. } = *step {
+                let [_, from] = path[number - 1];
+                let rate = if to > from { "heat" } else { "cool" };
+                variables.extend([Self::Step(rate, number), Self::Step("to", number)]);
+            } else {
+                variables.push(Self::Step("hold", number));
+            }
+        }
+        variables
     }
 
     pub fn key(self) -> String {

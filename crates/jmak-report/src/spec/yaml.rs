@@ -10,8 +10,11 @@ use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use serde::ser::{Serialize, Serializer};
 
 use super::key::Kind;
-use super::limits::{SPEC_NESTING, SPEC_NODES};
+use super::limits::{SPEC_NESTING, SPEC_NODES, TEXT_BYTES_A_NODE};
 use super::tree::{Node, Value};
+
+/// Whole numbers below this are written without a point or an exponent.
+const LARGEST_INTEGER: f64 = 1e12;
 
 #[derive(Clone, Copy)]
 struct Builder<'a> {
@@ -30,7 +33,8 @@ impl Builder<'_> {
     /// Counts one node, and returns its ordinal.
     fn count<E: de::Error>(&self, bytes: usize) -> Result<usize, E> {
         let ordinal = self.ordinal.replace(self.ordinal.get() + 1);
-        self.size.set(self.size.get() + 1 + bytes / 32);
+        self.size
+            .set(self.size.get() + 1 + bytes / TEXT_BYTES_A_NODE);
         if self.fail_at == Some(ordinal) {
             Err(E::custom("found"))
         } else if self.size.get() > SPEC_NODES {
@@ -157,8 +161,11 @@ impl<'de> Visitor<'de> for Builder<'_> {
     }
 }
 
-/// A line, where one is known, and what is wrong there.
-pub type Fault = (Option<usize>, String);
+/// What is wrong with a text, and in which line if that is known.
+pub struct Fault {
+    pub line: Option<usize>,
+    pub cause: String,
+}
 
 fn build(text: &str, kind: Kind, fail_at: Option<usize>) -> Result<Node, Fault> {
     let builder = Builder {
@@ -169,21 +176,19 @@ fn build(text: &str, kind: Kind, fail_at: Option<usize>) -> Result<Node, Fault> 
     };
     let mut tree = Node::new(Value::Null);
     for document in serde_yaml::Deserializer::from_str(text) {
-        let node = builder.deserialize(document).map_err(|error| {
-            (
-                error.location().map(|place| place.line()),
-                error.to_string(),
-            )
+        let node = builder.deserialize(document).map_err(|error| Fault {
+            line: error.location().map(|place| place.line()),
+            cause: error.to_string(),
         })?;
         match (&tree.value, &node.value) {
             (_, Value::Null) => {}
             (Value::Null, _) => tree = node,
             _ if fail_at.is_some() => {}
             _ => {
-                return Err((
-                    node.ordinal.and_then(|ordinal| line_of(text, ordinal)),
-                    "a second document starts here; give each spec its own file".into(),
-                ));
+                return Err(Fault {
+                    line: node.ordinal.and_then(|ordinal| line_of(text, ordinal)),
+                    cause: "a second document starts here; give each spec its own file".into(),
+                });
             }
         }
     }
@@ -192,40 +197,61 @@ fn build(text: &str, kind: Kind, fail_at: Option<usize>) -> Result<Node, Fault> 
 
 /// The tree of `text`, with aliases expanded and `<<` not yet applied.
 pub fn parse(text: &str, kind: Kind) -> Result<Node, Fault> {
-    // The scanner takes quadratic time on deep brackets.
+    check_nesting(text)?;
+    build(text, kind, None).map_err(|fault| explained(fault, text))
+}
+
+/// Refuses deep brackets, on which the scanner takes quadratic time.
+fn check_nesting(text: &str) -> Result<(), Fault> {
     let mut depth = 0_usize;
-    for (index, line) in text.lines().enumerate() {
+    for (line, number) in text.lines().zip(1..) {
         for byte in line.bytes() {
-            depth = (depth + usize::from(b"[{".contains(&byte)))
-                .saturating_sub(usize::from(b"]}".contains(&byte)));
+            match byte {
+                b'[' | b'{' => depth += 1,
+                b']' | b'}' => depth = depth.saturating_sub(1),
+                _ => {}
+            }
             if depth > SPEC_NESTING {
-                return Err((
-                    Some(index + 1),
-                    format!("brackets nest deeper than the limit of {SPEC_NESTING}"),
-                ));
+                return Err(Fault {
+                    line: Some(number),
+                    cause: format!("brackets nest deeper than the limit of {SPEC_NESTING}"),
+                });
             }
         }
     }
-    build(text, kind, None).map_err(|(line, cause)| {
-        let source = line.and_then(|line| text.lines().nth(line - 1)).unwrap_or_default();
-        let advice = match () {
-            () if cause.contains("limit") => "",
-            () if source[..source.len() - source.trim_start().len()].contains('\t') => "; indent with spaces, not tabs",
-            () if source.starts_with("```") => "; delete the Markdown fences",
-            () if text.contains('\u{a0}') => "; the file has no-break spaces, so replace them with ordinary ones",
-            () => "; check the indentation and brackets, and put text that holds `: ` or starts with a sign in quotes",
-        };
-        let shown = if source.trim().is_empty() {
-            String::new()
-        } else {
-            format!(" in {}", jmak_base::error::quoted(source.trim()))
-        };
-        (line, format!("invalid YAML{shown}: {cause}{advice}"))
-    })
+    Ok(())
+}
+
+/// The library's fault, with the line of `text` that it is in and the likeliest remedy.
+fn explained(Fault { line, cause }: Fault, text: &str) -> Fault {
+    let source = line
+        .and_then(|line| text.lines().nth(line - 1))
+        .unwrap_or_default();
+    let indentation = &source[..source.len() - source.trim_start().len()];
+    let advice = if cause.contains("limit") {
+        ""
+    } else if indentation.contains('\t') {
+        "; indent with spaces, not tabs"
+    } else if source.starts_with("```") {
+        "; delete the Markdown fences"
+    } else if text.contains('\u{a0}') {
+        "; the file has no-break spaces, so replace them with ordinary ones"
+    } else {
+        "; check the indentation and brackets, and put text that holds `: ` or starts with a sign in quotes"
+    };
+    let shown = if source.trim().is_empty() {
+        String::new()
+    } else {
+        format!(" in {}", jmak_base::error::quoted(source.trim()))
+    };
+    Fault {
+        line,
+        cause: format!("invalid YAML{shown}: {cause}{advice}"),
+    }
 }
 
 pub fn line_of(text: &str, ordinal: usize) -> Option<usize> {
-    build(text, Kind::Any, Some(ordinal)).err()?.0
+    build(text, Kind::Any, Some(ordinal)).err()?.line
 }
 
 pub fn write(tree: &Node) -> String {
@@ -237,7 +263,7 @@ impl Serialize for Node {
         match &self.value {
             Value::Null => output.serialize_unit(),
             Value::Bool(value) => output.serialize_bool(*value),
-            Value::Number(value) if value.fract() == 0.0 && value.abs() < 1e12 => {
+            Value::Number(value) if value.fract() == 0.0 && value.abs() < LARGEST_INTEGER => {
                 output.serialize_i64(*value as i64)
             }
             Value::Number(value) => output.serialize_f64(*value),
