@@ -7,8 +7,14 @@ use jmak_base::files::plain_name;
 
 use crate::spec::Spec;
 
-/// The commit of the first spec's repository, and the names of the specs and data files there that differ from it.
-pub fn state(specs: &[Spec]) -> Option<(String, Vec<String>)> {
+pub struct State {
+    pub commit: String,
+    /// The names of the specs and data files that differ from that commit.
+    pub uncommitted: Vec<String>,
+}
+
+/// The state of the first spec's repository, if it lies in one that has a commit.
+pub fn state(specs: &[Spec]) -> Option<State> {
     let first = specs.first()?.path.as_ref()?.canonicalize().ok()?;
     let root = first
         .ancestors()
@@ -48,18 +54,22 @@ pub fn state(specs: &[Spec]) -> Option<(String, Vec<String>)> {
         .split('\0')
         .find_map(|line| line.strip_prefix("# branch.oid "))
         .filter(|commit| *commit != "(initial)")?;
-    // The path is the last field, and may hold spaces.
-    let path = |line: &str| {
-        let fields = match line.chars().next()? {
-            '1' => 9,
-            'u' => 11,
-            '?' | '!' => 2,
-            _ => return None,
-        };
-        line.splitn(fields, ' ').last().map(plain_name)
+    Some(State {
+        commit: commit.to_owned(),
+        uncommitted: status.split('\0').filter_map(changed_file).collect(),
+    })
+}
+
+/// The file that a line of `git status --porcelain=v2` is about. Its path is the last field, and may hold spaces.
+fn changed_file(line: &str) -> Option<String> {
+    let fields = match line.chars().next()? {
+        // Changed.
+        '1' => 9,
+        // Unmerged.
+        'u' => 11,
+        // Untracked, or ignored.
+        '?' | '!' => 2,
+        _ => return None,
     };
-    Some((
-        commit.to_owned(),
-        status.split('\0').filter_map(path).collect(),
-    ))
+    line.splitn(fields, ' ').last().map(plain_name)
 }

@@ -22,13 +22,19 @@ use serde_json::{Value as Json, json};
 use crate::assets::EDITION;
 use crate::document::Document;
 use crate::spec::Spec;
-
 use crate::spec::files::Files;
 use crate::spec::limits::SPECS_A_REPORT;
 
 const FORMAT: u64 = 2;
 const START: &str = "<script type=\"application/json\" id=\"jmak-record\">";
 const END: &str = "</script>\n";
+
+/// A data file larger than this is packed at deflate's fastest level, since the usual one would hold up the report.
+const LARGE_FILE_BYTES: usize = 4 << 20;
+const FASTEST_LEVEL: u8 = 1;
+const USUAL_LEVEL: u8 = 6;
+/// The most that a record's files may unpack to together, so that a small page cannot fill the memory.
+const UNPACKED_BYTES: usize = 2 * DATA_BYTES as usize;
 
 fn items(list: &Json) -> &[Json] {
     list.as_array().map_or(&[], Vec::as_slice)
@@ -62,6 +68,12 @@ pub fn without_style(page: &str) -> (String, &str) {
     }
 }
 
+/// The hash of a page that does not hold its record. Its style sheet is judged apart.
+fn seal_of(page: &str) -> String {
+    let (html, _) = without_style(page);
+    sha256(html.as_bytes())
+}
+
 /// How much of a page's look is its author's.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Look {
@@ -89,28 +101,16 @@ pub struct Draft(String);
 impl Draft {
     /// `page` with this record, from which it can be recomputed.
     pub fn sealing(&self, mut page: String) -> String {
-        let seal = sha256(without_style(&page).0.as_bytes());
-        let record = [
-            START,
-            &self.0[..self.0.len() - 1],
-            ",\"seal\":\"",
-            &seal,
-            "\"}",
-            END,
-        ]
-        .concat();
+        let seal = seal_of(&page);
+        // The seal is the last key, before the record's closing brace.
+        let unclosed = &self.0[..self.0.len() - 1];
+        let record = format!("{START}{unclosed},\"seal\":\"{seal}\"}}{END}");
         page.insert_str(page.rfind("</body>").unwrap_or(page.len()), &record);
         page
     }
 }
 
 pub fn draft(provenance: &Provenance, document: &Document, look: Look) -> Draft {
-    let pack = |bytes: &[u8]| {
-        BASE64_STANDARD.encode(miniz_oxide::deflate::compress_to_vec(
-            bytes,
-            if bytes.len() > 1 << 22 { 1 } else { 6 },
-        ))
-    };
     let spec = |spec: &Spec| {
         json!({
             "name": spec.name,
@@ -129,7 +129,7 @@ pub fn draft(provenance: &Provenance, document: &Document, look: Look) -> Draft 
     record["files"] = provenance
         .data_files()
         .into_iter()
-        .map(|(name, bytes)| json!({"name": name, "deflate": pack(bytes)}))
+        .map(|(name, bytes)| json!({"name": name, "deflate": packed(bytes)}))
         .collect();
     record["results"] = Results::of(document).to_json();
     Draft(record.to_string().replace('<', "\\u003c"))
@@ -146,6 +146,20 @@ pub struct StoredSpec {
     sha256: String,
     pub yaml: String,
     pub recipes: Vec<Recipe>,
+}
+
+impl StoredSpec {
+    fn from_json(entry: &Json) -> Result<Self> {
+        Ok(Self {
+            name: name(entry)?,
+            sha256: text(entry, "sha256")?,
+            yaml: text(entry, "yaml")?,
+            recipes: items(&entry["reading"])
+                .iter()
+                .map(recipes::from_json)
+                .collect::<Result<_>>()?,
+        })
+    }
 }
 
 /// A record in today's form, whichever release wrote it. It may come from anyone, so nothing that it names is read.
@@ -168,20 +182,7 @@ pub struct Record {
 impl Record {
     /// The record in `html`, and the page without it.
     pub fn read(html: &str) -> Result<(Self, String)> {
-        let (before, rest) = html.rsplit_once(START).ok_or_else(|| {
-            Error::input(
-                "this is no jmak report, or it is cut short; give the index.html that jmak wrote",
-            )
-        })?;
-        let (record, after) = rest
-            .split_once(END)
-            .ok_or_else(|| damaged("it is cut short"))?;
-        // A browser would end the record at any tag, and show what follows.
-        if record.contains('<') {
-            return Err(damaged("it holds markup"));
-        }
-        let record: Json = serde_json::from_str(record).map_err(damaged)?;
-        let page = [before, after].concat();
+        let (record, page) = take_apart(html)?;
         let format = record["format"]
             .as_u64()
             .filter(|&format| format > 0)
@@ -203,33 +204,23 @@ impl Record {
                  reports",
             ));
         }
-        let spec = |entry: &Json| {
-            Ok(StoredSpec {
-                name: name(entry)?,
-                sha256: text(entry, "sha256")?,
-                yaml: text(entry, "yaml")?,
-                recipes: items(&entry["reading"])
-                    .iter()
-                    .map(recipes::from_json)
-                    .collect::<Result<_>>()?,
-            })
-        };
         let is_format_1 = format == 1;
         let is_of_this_edition = record["edition"] == EDITION && !is_format_1;
+        // Format 1 sealed the style sheet too.
+        let seal = if is_format_1 {
+            sha256(page.as_bytes())
+        } else {
+            seal_of(&page)
+        };
         let found = Self {
             origin: Origin::from_json(&record)?,
             is_of_this_edition,
             look: Look::declared_in(&record),
-            is_sealed: record["seal"]
-                == sha256(
-                    if is_format_1 {
-                        page.clone()
-                    } else {
-                        without_style(&page).0
-                    }
-                    .as_bytes(),
-                ),
-            specs: specs.iter().map(spec).collect::<Result<_>>()?,
+            is_sealed: record["seal"] == seal,
+            specs: specs
+                .iter()
+                .map(StoredSpec::from_json)
+                .collect::<Result<_>>()?,
             files: unpacked(items(&record["files"]))?,
             results: if is_format_1 {
                 format_1::results(&record["results"])
@@ -258,6 +249,25 @@ impl Record {
     }
 }
 
+/// The JSON of the record in `html`, and the page without it.
+fn take_apart(html: &str) -> Result<(Json, String)> {
+    let (before, rest) = html.rsplit_once(START).ok_or_else(|| {
+        Error::input(
+            "this is no jmak report, or it is cut short; give the index.html that jmak wrote",
+        )
+    })?;
+    let (record, after) = rest
+        .split_once(END)
+        .ok_or_else(|| damaged("it is cut short"))?;
+    // A browser would end the record at any tag, and show what follows.
+    if record.contains('<') {
+        return Err(damaged("it holds markup"));
+    }
+    let record: Json = serde_json::from_str(record).map_err(damaged)?;
+    let page = [before, after].concat();
+    Ok((record, page))
+}
+
 fn name(entry: &Json) -> Result<String> {
     text(entry, "name").and_then(|name| {
         if stays_inside(&name) {
@@ -271,9 +281,18 @@ fn name(entry: &Json) -> Result<String> {
     })
 }
 
+fn packed(bytes: &[u8]) -> String {
+    let level = if bytes.len() > LARGE_FILE_BYTES {
+        FASTEST_LEVEL
+    } else {
+        USUAL_LEVEL
+    };
+    BASE64_STANDARD.encode(miniz_oxide::deflate::compress_to_vec(bytes, level))
+}
+
 fn unpacked(entries: &[Json]) -> Result<Files> {
     let mut files = Files::default();
-    let mut room = 2 * DATA_BYTES as usize;
+    let mut room = UNPACKED_BYTES;
     for entry in entries {
         let packed = BASE64_STANDARD
             .decode(text(entry, "deflate")?)

@@ -30,17 +30,23 @@ pub struct Provenance {
     pub other_inputs: Vec<(String, String)>,
 }
 
+fn time_of_epoch(text: &str) -> Result<DateTime<Utc>> {
+    let seconds = text.trim().parse().ok();
+    seconds.and_then(|seconds| DateTime::from_timestamp(seconds, 0)).ok_or_else(|| {
+        Error::input(format!(
+            "SOURCE_DATE_EPOCH is {}, but must be a whole number of seconds since 1970; correct or unset it",
+            quoted(text)
+        ))
+    })
+}
+
+/// The time, unless a reproducible build has fixed it.
 fn now() -> Result<String> {
-    let time = match std::env::var("SOURCE_DATE_EPOCH").ok().filter(|text| !text.is_empty()) {
-        None => Utc::now(),
-        Some(text) => {
-            text.trim().parse().ok().and_then(|seconds| DateTime::from_timestamp(seconds, 0)).ok_or_else(|| {
-                Error::input(format!(
-                    "SOURCE_DATE_EPOCH is {}, but must be a whole number of seconds since 1970; correct or unset it",
-                    quoted(&text)
-                ))
-            })?
-        }
+    let fixed = std::env::var("SOURCE_DATE_EPOCH").unwrap_or_default();
+    let time = if fixed.is_empty() {
+        Utc::now()
+    } else {
+        time_of_epoch(&fixed)?
     };
     Ok(time.to_rfc3339_opts(SecondsFormat::Secs, true))
 }
@@ -56,17 +62,15 @@ fn command(specs: &[Spec]) -> String {
             .iter()
             .all(|spec| folder(spec) == folder(first) && spec.overrides == first.overrides);
     let word = |spec: &Spec| {
-        escape_shell(&format!(
-            "{}{}",
-            if !are_on_disk {
-                "specs/"
-            } else if spec.name.starts_with('-') {
-                "./"
-            } else {
-                ""
-            },
-            spec.name
-        ))
+        let prefix = if !are_on_disk {
+            "specs/"
+        } else if spec.name.starts_with('-') {
+            // It would be taken for a flag.
+            "./"
+        } else {
+            ""
+        };
+        escape_shell(&format!("{prefix}{}", spec.name))
     };
     let names = specs.iter().map(word).collect::<Vec<_>>().join(" ");
     if are_on_disk {
@@ -123,16 +127,13 @@ impl Origin {
 
 impl Provenance {
     pub fn of(specs: &[Spec]) -> Result<Self> {
-        let (commit, uncommitted) = git::state(specs)
-            .map_or((None, Vec::new()), |(commit, uncommitted)| {
-                (Some(commit), uncommitted)
-            });
+        let mut origin = Origin::new(command(specs))?;
+        if let Some(state) = git::state(specs) {
+            origin.commit = Some(state.commit);
+            origin.uncommitted = state.uncommitted;
+        }
         Ok(Self {
-            origin: Origin {
-                commit,
-                uncommitted,
-                ..Origin::new(command(specs))?
-            },
+            origin,
             specs: specs.to_vec(),
             other_inputs: Vec::new(),
         })

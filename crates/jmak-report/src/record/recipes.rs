@@ -7,6 +7,9 @@ use serde_json::{Value as Json, json};
 
 use super::{damaged, entries, items, text};
 
+/// No file has this many rows or columns, and sums of smaller numbers cannot overflow.
+const BEYOND_ANY_FILE: u64 = 1 << 31;
+
 pub fn to_json(recipe: &Recipe) -> Json {
     let column = |taken: &Taken| {
         json!({
@@ -42,13 +45,12 @@ pub fn from_json(entry: &Json) -> Result<Recipe> {
     let whole = |value: &Json| {
         value
             .as_u64()
-            .filter(|&value| value < 1 << 31)
+            .filter(|&value| value < BEYOND_ANY_FILE)
             .map(|value| value as usize)
             .ok_or_else(unreadable)
     };
     let column = |column: &Json| {
-        let [period, origin, factor, offset] = ["period", "origin", "factor", "offset"]
-            .map(|key| column[key].as_f64().ok_or_else(unreadable));
+        let number = |key: &str| column[key].as_f64().ok_or_else(unreadable);
         let index = whole(&column["column"])?
             .checked_sub(1)
             .ok_or_else(unreadable)?;
@@ -57,10 +59,10 @@ pub fn from_json(entry: &Json) -> Result<Recipe> {
             index,
             unit: text(column, "unit")?,
             notation: text(column, "notation")?,
-            period: period?,
-            origin: origin?,
-            factor: factor?,
-            offset: offset?,
+            period: number("period")?,
+            origin: number("origin")?,
+            factor: number("factor")?,
+            offset: number("offset")?,
         })
     };
     let word = |value: &Json| value.as_str().unwrap_or_default().to_owned();

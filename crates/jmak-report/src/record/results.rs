@@ -72,17 +72,13 @@ impl StoredTable {
         })
     }
 
-    /// The places of a row and a column.
-    pub fn place(&self, row: &str, column: &str) -> Option<(usize, usize)> {
-        self.rows
-            .iter()
-            .position(|known| known.0 == row)
-            .zip(self.columns.iter().position(|known| known == column))
+    pub fn has_keys(&self, row: &str, column: &str) -> bool {
+        self.rows.iter().any(|(key, _)| key == row) && self.columns.iter().any(|key| key == column)
     }
 
     pub fn cell(&self, row: &str, column: &str) -> Option<&Json> {
-        self.place(row, column)
-            .and_then(|(row, column)| self.rows[row].1.get(column))
+        let (_, cells) = self.rows.iter().find(|(key, _)| key == row)?;
+        cells.get(self.columns.iter().position(|key| key == column)?)
     }
 }
 
@@ -95,14 +91,14 @@ impl StoredPanel {
             .filter(|series| !matches!(series.1.mark, Mark::Shapes(_)))
         {
             lists.push((key.clone(), series.points.as_flattened().to_vec()));
-            lists.extend((!series.ranges.is_empty()).then(|| {
-                (
+            if !series.ranges.is_empty() {
+                lists.push((
                     format!("{key}/ranges"),
                     series.ranges.as_flattened().to_vec(),
-                )
-            }));
+                ));
+            }
         }
-        for heat in plot.heat.iter() {
+        if let Some(heat) = &plot.heat {
             lists.extend(
                 [("x", &heat.xs), ("y", &heat.ys), ("values", &heat.values)]
                     .map(|(key, list)| (format!("heat/{key}"), list.clone())),
@@ -135,6 +131,15 @@ fn written(numbers: &[f64]) -> String {
     }
     text.pop();
     text
+}
+
+/// The numbers that were [`written`] as `text`.
+fn numbers_in(text: &str) -> Option<Vec<f64>> {
+    let number = |word: &str| match word {
+        GAP => Some(f64::NAN),
+        _ => word.parse().ok(),
+    };
+    text.split_ascii_whitespace().map(number).collect()
 }
 
 impl Results {
@@ -205,21 +210,11 @@ impl Results {
                 .collect(),
         };
         let list = |(key, text): (&String, &Json)| {
-            let numbers = text.as_str().and_then(|text| {
-                text.split_ascii_whitespace()
-                    .map(|word| {
-                        if word == GAP {
-                            Some(f64::NAN)
-                        } else {
-                            word.parse().ok()
-                        }
-                    })
-                    .collect()
-            });
-            Ok((
-                key.clone(),
-                numbers.ok_or_else(|| damaged("a series is no list of numbers"))?,
-            ))
+            let numbers = text
+                .as_str()
+                .and_then(numbers_in)
+                .ok_or_else(|| damaged("a series is no list of numbers"))?;
+            Ok((key.clone(), numbers))
         };
         let panel = |(name, entry): (&String, &Json)| {
             Ok(StoredPanel {

@@ -193,6 +193,32 @@ fn stored_figures(stored: &Stored, recomputed: &Recomputed) -> Document {
     document
 }
 
+fn warn_if_edited(section: &mut Section, age: &str, stored: &Stored) {
+    if !stored.record.is_sealed {
+        section.warn(format!(
+            "The {age} page, {}, has been edited since it was written. Its stored results are compared; run `jmak \
+             verify` on it.",
+            escape_markdown(&stored.name)
+        ));
+    }
+}
+
+/// The two pages may have the same name, so each is given a folder.
+fn provenance(old: &Stored, new: &Stored) -> Result<Provenance> {
+    let old_path = format!("old/{}", old.name);
+    let new_path = format!("new/{}", new.name);
+    let command = format!(
+        "jmak diff {} {} --out DIR",
+        escape_shell(&old_path),
+        escape_shell(&new_path)
+    );
+    let hashes = vec![
+        (old_path, old.sha256.clone()),
+        (new_path, new.sha256.clone()),
+    ];
+    Provenance::bare(command, hashes)
+}
+
 pub fn diff(old: &Stored, new: &Stored, progress: Progress) -> Result<Comparison> {
     let before = old.recompute(progress)?;
     let after = new.recompute(progress)?;
@@ -242,27 +268,15 @@ pub fn diff(old: &Stored, new: &Stored, progress: Progress) -> Result<Comparison
         .insert(0, Block::Prose(escape_markdown(&sentence)));
     section.summary.push(escape_markdown(&sentence));
 
-    let mut hashes = Vec::new();
-    let mut command = "jmak diff".to_owned();
-    for (age, stored) in [("old", old), ("new", new)] {
-        if !stored.record.is_sealed {
-            section.warn(format!(
-                "The {age} page, {}, has been edited since it was written. Its stored results are compared; run `jmak \
-                 verify` on it.",
-                escape_markdown(&stored.name)
-            ));
-        }
-        let path = format!("{age}/{}", stored.name);
-        command += &format!(" {}", escape_shell(&path));
-        hashes.push((path, stored.sha256.clone()));
-    }
+    warn_if_edited(&mut section, "old", old);
+    warn_if_edited(&mut section, "new", new);
     let report = Report {
         document: Document {
             title: TITLE.into(),
             sections: vec![section],
             topics: Vec::new(),
         },
-        provenance: Provenance::bare(command + " --out DIR", hashes)?,
+        provenance: provenance(old, new)?,
     };
     Ok(Comparison {
         report,

@@ -33,14 +33,16 @@ pub fn faults(page: &str, fresh: &str, look: Look, is_of_this_edition: bool) -> 
                 .to_owned(),
         );
     }
-    let foreign = foreign_tag(&html)
-        .or_else(|| is_of_this_edition.then(|| misplaced_tag(&html, &fresh_html))?);
-    faults.extend(foreign.map(|tag| {
-        format!(
+    let mut foreign = foreign_tag(&html);
+    if foreign.is_none() && is_of_this_edition {
+        foreign = misplaced_tag(&html, &fresh_html);
+    }
+    if let Some(tag) = foreign {
+        faults.push(format!(
             "the page has markup that jmak does not write: {}",
             quoted(&format!("<{tag}>"))
-        )
-    }));
+        ));
+    }
     faults
 }
 

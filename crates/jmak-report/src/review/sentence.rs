@@ -11,6 +11,8 @@ use super::TOLERANCE;
 const ALIKE: f64 = 0.7;
 /// Showing fewer digits never moves a number by more than this share, since at least two remain.
 const COARSEST_ROUNDING: f64 = 0.05;
+/// The units of two last digits are equal but for rounding, or a power of ten apart. This share tells which.
+const SAME_DIGIT: f64 = 0.5;
 /// A quotation starts this many bytes before the first difference.
 const CONTEXT: usize = 25;
 
@@ -28,7 +30,7 @@ impl Number {
 
     /// Whether the two are equal, or one is the other with fewer digits.
     pub fn rounds_like(self, other: Self) -> bool {
-        let have_same_digits = (self.half_unit / other.half_unit - 1.0).abs() < 0.5;
+        let have_same_digits = (self.half_unit / other.half_unit - 1.0).abs() < SAME_DIGIT;
         let rounding = if have_same_digits {
             0.0
         } else {

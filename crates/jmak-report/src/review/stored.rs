@@ -28,6 +28,11 @@ pub struct Recomputed {
     pub refusals: Vec<Option<Error>>,
 }
 
+/// `html` with the line ends that jmak wrote. Mail and git may change them, and editors the last one.
+fn with_own_line_ends(html: &str) -> String {
+    html.replace("\r\n", "\n").trim_end().to_owned() + "\n"
+}
+
 impl Stored {
     /// Reads a report's page, or the `index.html` of a folder.
     pub fn read(path: &Path) -> Result<Self> {
@@ -37,10 +42,7 @@ impl Stored {
             path.to_owned()
         };
         let bytes = read(&path, REPORT_BYTES)?;
-        // Mail and git may change line ends, and editors the last one.
-        let found = decode(&bytes).and_then(|html| {
-            Record::read(&(html.0.replace("\r\n", "\n").trim_end().to_owned() + "\n"))
-        });
+        let found = decode(&bytes).and_then(|(html, _)| Record::read(&with_own_line_ends(&html)));
         let (record, page) = found.map_err(|error| error.at(path.display()))?;
         Ok(Self {
             name: plain_name(&path.to_string_lossy()),
@@ -50,21 +52,13 @@ impl Stored {
         })
     }
 
-    /// This build reads files as the record says anyway, and doing so anew tests the record.
+    /// Files are read as the record says. If this build wrote it, reading them anew must give the same, and tests it.
     pub fn recompute(&self, progress: Progress) -> Result<Recomputed> {
         let reading = if self.record.is_of_this_edition {
             FileReading::Anew
         } else {
             FileReading::AsRecorded
         };
-        self.recompute_reading(reading, progress)
-    }
-
-    pub fn recompute_reading(
-        &self,
-        reading: FileReading,
-        progress: Progress,
-    ) -> Result<Recomputed> {
         let record = &self.record;
         let whole = self.specs(reading).and_then(|specs| {
             let document = compute::document(&specs, progress)?;

@@ -14,6 +14,8 @@ use crate::record::{Look, Record, StoredTable};
 const FIVE_DIGITS: f64 = 5e-5;
 /// An estimate has at least two digits, and goes down to the second digit of its interval's width.
 const TWO_DIGITS: f64 = 0.05;
+/// Keeps an exact power of ten from rounding down to the one below it.
+const NUDGE: f64 = 1.0 + 1e-9;
 
 /// How a stored number may be shown.
 struct Allowed {
@@ -154,12 +156,13 @@ fn misprint<'a>(markup: &'a str, stored: &Json, allowed: Allowed) -> Option<Misp
     }
 }
 
-/// Whether `text` is `value`, moved by no more `rounding` than that.
+/// Whether `text` is `value`, rounded so as to move it by at most `rounding`.
 fn shows_value(text: &str, value: f64, rounding: f64) -> bool {
     let Some((shown, half_unit)) = read_shown(text) else {
         return false;
     };
-    let coarsest_place = 10f64.powf((2.0 * rounding * (1.0 + 1e-9)).log10().floor());
+    // Rounding to a decimal place moves a number by up to half of it.
+    let coarsest_place = 10f64.powf((2.0 * rounding * NUDGE).log10().floor());
     // A release may drop zeros at the end, and those that end a whole number may only hold places.
     let ends_in_placeholder = text.ends_with('0') && !text.contains('.');
     let margin = if ends_in_placeholder {

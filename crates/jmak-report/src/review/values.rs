@@ -101,7 +101,7 @@ pub fn results(record: &Record, recomputed: &Recomputed) -> Vec<Named> {
     for table in &Results::of(&recomputed.document).tables {
         let stored = record.results.table(&table.id);
         values.extend(numbers_of(table, |row, column| {
-            stored.is_none_or(|stored| stored.place(row, column).is_none())
+            stored.is_none_or(|stored| !stored.has_keys(row, column))
         }));
     }
     values

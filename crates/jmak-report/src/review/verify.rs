@@ -68,15 +68,24 @@ pub fn verify(stored: &Stored, progress: Progress) -> Result<Verification> {
     Ok(found)
 }
 
-/// The number of its cells, of its checks and of its series.
-fn size(results: &Results) -> [usize; 3] {
-    let cells = results
-        .tables
-        .iter()
-        .map(|table| table.cells().count())
-        .sum();
-    let series = results.panels.iter().map(|panel| panel.lists.len()).sum();
-    [cells, results.checks.len(), series]
+/// How much a set of results holds.
+#[derive(PartialEq)]
+struct Size {
+    cells: usize,
+    checks: usize,
+    series: usize,
+}
+
+fn size(results: &Results) -> Size {
+    Size {
+        cells: results
+            .tables
+            .iter()
+            .map(|table| table.cells().count())
+            .sum(),
+        checks: results.checks.len(),
+        series: results.panels.iter().map(|panel| panel.lists.len()).sum(),
+    }
 }
 
 /// Whether `specs` read their files as `record` says.
@@ -178,10 +187,9 @@ impl Review<'_> {
 
     fn compare_text(&mut self, fresh_page: &str) {
         if is_worded_alike(self.record) {
-            return self
-                .found
-                .problems
-                .extend(text::word_for_word(&self.stored.page, fresh_page));
+            let problems = text::word_for_word(&self.stored.page, fresh_page);
+            self.found.problems.extend(problems);
+            return;
         }
         let outside = self.page_outside_corrections();
         let unmatched_outside: Vec<String> = text::by_numbers(&outside, fresh_page)
