@@ -38,28 +38,38 @@ pub fn remember(program: &Command, matches: &ArgMatches) {
     let _ = FLAGS.set(flags.map(str::to_owned).collect());
 }
 
+/// `message` with each remembered key as its flag.
 pub fn in_flags(mut message: String) -> String {
     for flag in FLAGS.get().into_iter().flatten() {
         let key = flag.replace('-', "_");
         for quoted in [format!("`{key}`"), format!("“{key}”")] {
             message = message.replace(&format!(" ({quoted} in a spec)"), "");
-            // A column may have the title of a key, and is then named after its number.
-            let mut parts = message.split(&quoted);
-            let first = parts.next().unwrap_or_default().to_owned();
-            message = parts.fold(first, |before, after| {
-                let is_title = before
-                    .trim_end()
-                    .trim_end_matches(|c: char| c.is_ascii_digit())
-                    .ends_with("column ");
-                if is_title {
-                    before + &quoted + after
-                } else {
-                    format!("{before}--{flag}{after}")
-                }
-            });
+            message = with_flag(&message, &quoted, flag);
         }
     }
     message
+}
+
+/// `message` with `--flag` for the `quoted` key, except where that is the title of a column.
+fn with_flag(message: &str, quoted: &str, flag: &str) -> String {
+    let mut parts = message.split(quoted);
+    let mut result = parts.next().unwrap_or_default().to_owned();
+    for after in parts {
+        if ends_in_column_number(&result) {
+            result += quoted;
+        } else {
+            result += &format!("--{flag}");
+        }
+        result += after;
+    }
+    result
+}
+
+/// Messages give a column's title after its number.
+fn ends_in_column_number(text: &str) -> bool {
+    text.trim_end()
+        .trim_end_matches(|c: char| c.is_ascii_digit())
+        .ends_with("column ")
 }
 
 pub fn is_spec(file: &Path) -> bool {

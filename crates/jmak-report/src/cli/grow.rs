@@ -12,25 +12,33 @@ use jmak_measure::label_image;
 use super::arguments::Grow;
 use super::measurements::attachment;
 use super::output::conclude;
-use super::terminal::{print, tell};
+use super::specs::tell_doubts;
+use super::terminal::{print, tell, tell_written, warn};
 use super::{Outcome, json};
 use crate::compute::structure::Plan;
 use crate::document::markdown::to_text;
-use crate::spec::keys::spec;
+use crate::spec::Spec;
+use crate::spec::keys::{spec, structure};
 use crate::spec::tree::Node;
+
+/// How far into a file its signature is looked for, so that a huge one is not read whole.
+const SEARCHED_BYTES: u64 = 32 << 20;
+
+/// Whether `path` is a file that is empty, or that `jmak grow` has signed.
+fn is_ours(path: &Path) -> bool {
+    if !path.is_file() {
+        return false;
+    }
+    let mut start = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(SEARCHED_BYTES).read_to_end(&mut start));
+    let signature = jmak_grow::SIGNATURE.as_bytes();
+    let is_signed = start.windows(signature.len()).any(|part| part == signature);
+    read.is_ok() && (start.is_empty() || is_signed)
+}
 
 /// Refuses to overwrite a file unless it is one of ours.
 fn check_free(path: &Path) -> Result<()> {
-    let mut start = Vec::new();
-    let signature = jmak_grow::SIGNATURE.as_bytes();
-    let read = path.is_file()
-        && File::open(path)
-            .and_then(|file| file.take(1 << 25).read_to_end(&mut start))
-            .is_ok();
-    if !is_taken(path)
-        || (read
-            && (start.is_empty() || start.windows(signature.len()).any(|part| part == signature)))
-    {
+    if !is_taken(path) || is_ours(path) {
         return Ok(());
     }
     Err(Error::input(format!(
@@ -75,25 +83,34 @@ fn write_damask(folder: &Path, plan: &Plan, snapshot: Snapshot, metres: f64) -> 
     ];
     for (path, text) in damask_files(folder).iter().zip(texts) {
         replace_file(path, text.as_bytes())?;
-        tell(format!("Wrote {}", path.display()));
+        tell_written(path);
     }
     Ok(())
 }
 
-pub fn grow(command: &Grow) -> Outcome {
-    command.output.check()?;
+/// Returns the number of voxels of each grain.
+fn write_vti(path: &Path, plan: &Plan, snapshot: Snapshot) -> Result<Vec<u64>> {
+    let counts = replace_with(path, |file| {
+        let mut file = BufWriter::new(file);
+        let counts = snapshot.write_vti(plan.voxels, &mut file)?;
+        file.flush()?;
+        Ok(counts)
+    })?;
+    tell_written(path);
+    Ok(counts)
+}
+
+/// The files that `command` exports, once it is sure that all may be written.
+fn free_targets(command: &Grow) -> Result<Vec<PathBuf>> {
     let mut targets: Vec<PathBuf> = command
         .vti
         .iter()
         .chain(&command.section)
         .cloned()
         .collect();
-    targets.extend(
-        command
-            .damask
-            .iter()
-            .flat_map(|folder| damask_files(folder)),
-    );
+    if let Some(folder) = &command.damask {
+        targets.extend(damask_files(folder));
+    }
     for (index, path) in targets.iter().enumerate() {
         if targets[..index].contains(path) {
             return Err(Error::input(format!(
@@ -103,10 +120,16 @@ pub fn grow(command: &Grow) -> Outcome {
         }
         check_free(path)?;
     }
+    Ok(targets)
+}
+
+/// The spec of `command`, with its flags as the `structure`.
+fn spec_to_grow(command: &Grow) -> Result<Spec> {
     let mut options = command.options.node()?;
     let given = command.spec.read()?;
     if given.experiment.structure.is_none() && options.entries().is_empty() {
-        options = Node::under(crate::spec::keys::structure::seed, Node::number(1.0));
+        // An empty map would add no `structure`, so give one key.
+        options = Node::under(structure::seed, Node::number(1.0));
     }
     let spec = given.overlaid(Node::under(spec::structure, options))?;
     if !spec.experiment.data.is_empty() {
@@ -115,14 +138,24 @@ pub fn grow(command: &Grow) -> Outcome {
             spec.place()
         )));
     }
-    let no_unit = "--damask writes metres, but the spec has no known unit of length; add `units: {length: µm}`";
-    let metres = jmak_base::units::metres(&spec.experiment.units.length)
-        .ok_or_else(|| Error::input(no_unit));
-    let damask = command
-        .damask
-        .as_ref()
-        .map(|folder| metres.map(|metres| (folder, metres)))
-        .transpose()?;
+    Ok(spec)
+}
+
+/// The spec's unit of length, in metres.
+fn unit_in_metres(spec: &Spec) -> Result<f64> {
+    jmak_base::units::metres(&spec.experiment.units.length).ok_or_else(|| {
+        Error::input("--damask writes metres, but the spec has no known unit of length; add `units: {length: µm}`")
+    })
+}
+
+pub fn grow(command: &Grow) -> Outcome {
+    command.output.check()?;
+    let targets = free_targets(command)?;
+    let spec = spec_to_grow(command)?;
+    let damask = match &command.damask {
+        Some(folder) => Some((folder, unit_in_metres(&spec)?)),
+        None => None,
+    };
     let needs_report = command.output.json || command.output.out.is_some();
     if !needs_report || !targets.is_empty() {
         let model = spec.experiment.setup.solve()?;
@@ -138,22 +171,17 @@ pub fn grow(command: &Grow) -> Outcome {
         if let Some((folder, metres)) = damask {
             write_damask(folder, &plan, snapshot, metres)?;
         }
-        let export = |path: &Path| {
-            let counts = replace_with(path, |file| {
-                let mut file = BufWriter::new(file);
-                snapshot
-                    .write_vti(plan.voxels, &mut file)
-                    .and_then(|counts| file.flush().map(|()| counts))
-            });
-            counts.inspect(|_| tell(format!("Wrote {}", path.display())))
-        };
-        let counts = command.vti.as_deref().map(export).transpose()?;
+        let counts = command
+            .vti
+            .as_deref()
+            .map(|path| write_vti(path, &plan, snapshot))
+            .transpose()?;
         if !needs_report {
-            super::specs::tell_doubts(&spec)?;
+            tell_doubts(&spec)?;
             let counts = counts.unwrap_or_else(|| snapshot.count(plan.voxels));
-            plan.cautions(&counts)
-                .iter()
-                .for_each(|caution| tell(format!("warning: {}", to_text(caution))));
+            for caution in &plan.cautions(&counts) {
+                warn(to_text(caution));
+            }
             return print(plan.csv(snapshot, &counts)).map(|()| true);
         }
     }

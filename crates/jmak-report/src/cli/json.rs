@@ -121,8 +121,8 @@ pub fn calibration(calibrated: &Calibrated, findings: &Findings) -> Json {
             "form": form.key,
             "curved": form.is_curved,
             "exponent": form.exponent,
-        "shape": form.shape_rmse,
-        "at_bound": form.is_at_bound,
+            "shape": form.shape_rmse,
+            "at_bound": form.is_at_bound,
             "fitted": form.fitted.map(misfit),
             "left_out": form.left_out.map(misfit),
         })
@@ -153,7 +153,7 @@ pub fn calibration(calibrated: &Calibrated, findings: &Findings) -> Json {
         "reference_temperature": calibrated.reference,
         "forms": calibrated.forms.iter().map(form).collect::<Json>(),
         "scatter": calibrated.scatter,
-    "runs": calibrated.runs.iter().map(judged).collect::<Json>(),
+        "runs": calibrated.runs.iter().map(judged).collect::<Json>(),
     });
     with_sections(found, findings)
 }

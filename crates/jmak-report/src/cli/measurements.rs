@@ -13,7 +13,7 @@ use super::arguments::{Calibrate, Fit, Output, Runs, Unfold};
 use super::flag_names::is_spec;
 use super::output::{conclude, write};
 use super::specs::{load_one, overridden};
-use super::terminal::{print, tell};
+use super::terminal::{print, tell, tell_written};
 use super::{Outcome, json, notes};
 use crate::document::findings::Findings;
 use crate::document::markdown::to_text;
@@ -23,6 +23,8 @@ use crate::library::measurements::Request;
 use crate::spec::keys::spec;
 use crate::spec::tree::Node;
 use crate::spec::{Spec, parse_number};
+
+const MICROMETRE_IN_MM: f64 = 1e-3;
 
 impl Output {
     pub fn check(&self) -> Result<()> {
@@ -61,35 +63,20 @@ impl Output {
             .collect();
         check_free(Path::new(""), &saved)?;
         if let Some(folder) = &self.out {
-            tell(format!(
-                "Wrote {}",
-                write(&report, folder, &self.style)?.display()
-            ));
+            tell_written(write(&report, folder, &self.style)?);
         }
         match findings(&report.document.sections[0].findings).filter(|_| self.json) {
             Some(mut found) => {
-                let remarks = report.document.blocks().filter_map(|block| {
-                    if let Block::Remark(text) = block {
-                        Some(to_text(text))
-                    } else {
-                        None
-                    }
-                });
-                found["notes"] = spec
-                    .experiment
-                    .reading()
-                    .map(str::to_owned)
-                    .chain(remarks)
-                    .collect();
+                found["notes"] = notes_and_remarks(spec, &report).into();
                 found["warnings"] = report.warnings().into();
                 print(format!("{found:#}\n"))?;
             }
             None => print(text(&report))?,
         }
         add_files(Path::new(""), &saved)?;
-        saved
-            .iter()
-            .for_each(|file| tell(format!("Wrote {}", file.0)));
+        if let Some(path) = save {
+            tell_written(path);
+        }
         Ok(report)
     }
 
@@ -119,6 +106,17 @@ impl Output {
         }
         Ok(passed)
     }
+}
+
+/// How the files were read, and then the report's remarks.
+fn notes_and_remarks(spec: &Spec, report: &Report) -> Vec<String> {
+    let mut notes: Vec<String> = spec.experiment.reading().map(str::to_owned).collect();
+    for block in report.document.blocks() {
+        if let Block::Remark(text) = block {
+            notes.push(to_text(text));
+        }
+    }
+    notes
 }
 
 /// The tables and remarks, in the report's order.
@@ -165,7 +163,8 @@ fn given_spec(files: &[PathBuf], has_options: bool) -> Result<Option<Spec>> {
 
 fn request(files: &[PathBuf], options: Node, units: Node) -> Result<Request> {
     let mut request = Request::new(files)?;
-    (request.options, request.rest) = (options, Node::under(spec::units, units));
+    request.options = options;
+    request.rest = Node::under(spec::units, units);
     Ok(request)
 }
 
@@ -322,14 +321,14 @@ fn composition(contents: &[String]) -> Result<Node> {
     Ok(steel)
 }
 
-/// `spec` with austenite of so many `micrometres`, in its command unit of length.
+/// `spec` with austenite of so many `micrometres`, in its own unit of length.
 fn with_austenite(spec: &Spec, micrometres: f64) -> Result<Spec> {
     let intercept = Parameter::Austenite
         .check(micrometres)
         .map_err(|error| Error::from(error).at("--austenite"))?;
     let units = &spec.experiment.units;
     let millimetres = if units.length.is_empty() {
-        Some(1e-3)
+        Some(MICROMETRE_IN_MM)
     } else {
         units.length_in_mm()
     };
@@ -341,7 +340,7 @@ fn with_austenite(spec: &Spec, micrometres: f64) -> Result<Spec> {
     })?;
     spec.overlaid(Node::under(
         spec::austenite,
-        Node::number(intercept * (1e-3 / millimetres)),
+        Node::number(intercept * (MICROMETRE_IN_MM / millimetres)),
     ))
 }
 
@@ -351,9 +350,9 @@ pub fn calibrate(command: &Calibrate) -> Outcome {
     let parts = [(spec::steel, steel), (spec::data, command.above.node()?)]
         .into_iter()
         .filter(|part| !part.1.entries().is_empty());
-    let has_spec =
+    let spec_has_steel =
         given_spec(&command.runs.files, false)?.is_some_and(|spec| spec.experiment.steel.is_some());
-    if command.steel.is_empty() && !has_spec {
+    if command.steel.is_empty() && !spec_has_steel {
         return Err(Error::input(
             "a calibration needs the composition in mass %; give it as --steel C=0.084,Mn=1.69 (`steel` in a spec)",
         ));

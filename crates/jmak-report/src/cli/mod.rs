@@ -22,7 +22,7 @@ use jmak_base::error::{Error, Result};
 use jmak_base::number::counted;
 use output::{conclude, write};
 use specs::{load, load_one, overridden, paths_of};
-use terminal::{print, tell, with_progress};
+use terminal::{print, tell, tell_written, warn, with_progress};
 
 use crate::assets;
 use crate::compute::study::runs::Runner;
@@ -33,6 +33,11 @@ use crate::page::Templates;
 use crate::record::FileReading;
 use crate::review::{self, Stored};
 use crate::spec::{self, Spec, parse_number};
+
+/// The exit status if a check, a comparison or the work itself failed.
+const FAILED: u8 = 1;
+/// The exit status for bad input, which clap also gives for bad arguments.
+const BAD_INPUT: u8 = 2;
 
 /// Whether every check and comparison passed.
 type Outcome = Result<bool>;
@@ -47,22 +52,29 @@ pub fn run_command_line() -> ExitCode {
     flag_names::remember(&program, &matches);
     signals::finish_writing_first();
     match run(command) {
-        Ok(passed) => ExitCode::from(u8::from(!passed)),
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::from(FAILED),
         Err(error) => {
             tell(format!("error: {error}"));
-            ExitCode::from(1 + u8::from(error.is_bad_input()))
+            ExitCode::from(if error.is_bad_input() {
+                BAD_INPUT
+            } else {
+                FAILED
+            })
         }
     }
 }
 
+fn numbers(flag: &str, texts: &[String]) -> Result<Vec<f64>> {
+    texts.iter().map(|text| parse_number(flag, text)).collect()
+}
+
+/// The outcome of a command that only prints `text`.
+fn printed(text: String) -> Outcome {
+    print(text).map(|()| true)
+}
+
 fn run(command: Command) -> Outcome {
-    let numbers = |flag, texts: &[String]| {
-        texts
-            .iter()
-            .map(|text| parse_number(flag, text))
-            .collect::<Result<Vec<_>>>()
-    };
-    let printed = |text: String| print(text).map(|()| true);
     match command {
         Command::Report(request) if request.watch => watch::watch(&request),
         Command::Report(request) => {
@@ -102,10 +114,9 @@ fn run(command: Command) -> Outcome {
             }
             .read()?;
             let table = spec.ttt(numbers("--temperatures", &temperatures)?)?;
-            table
-                .warnings
-                .iter()
-                .for_each(|warning| tell(format!("warning: {}", to_text(warning))));
+            for warning in &table.warnings {
+                warn(to_text(warning));
+            }
             printed(table.to_csv())
         }
         Command::Check(specs) => check(&specs),
@@ -151,14 +162,9 @@ fn build(specs: &[Spec], request: &arguments::Report) -> Outcome {
         .file_stem()
         .filter(|stem| !stem.to_string_lossy().starts_with('.'))
         .unwrap_or("report".as_ref());
-    let page = write(
-        &report,
-        &request
-            .out
-            .clone()
-            .unwrap_or_else(|| Path::new("out").join(name)),
-        &request.style,
-    )?;
+    let default_folder = Path::new("out").join(name);
+    let folder = request.out.as_ref().unwrap_or(&default_folder);
+    let page = write(&report, folder, &request.style)?;
     print(format!("{}\n", page.display()))?;
     conclude(&report)
 }
@@ -171,21 +177,21 @@ fn check(request: &Specs) -> Outcome {
         match load_one(&path).and_then(|spec| overridden(spec, &request.overrides)) {
             Ok(spec) => {
                 spec.experiment.reading().for_each(tell);
-                spec.experiment
-                    .doubts
-                    .iter()
-                    .for_each(|doubt| tell(format!("warning: {doubt}")));
+                spec.experiment.doubts.iter().for_each(warn);
                 print(format!("{}: ok\n", path.display()))?;
                 specs.push(spec);
             }
             Err(error) => errors.push(error),
         }
     }
-    let last = errors.pop();
-    errors
-        .iter()
-        .for_each(|error| tell(format!("error: {error}")));
-    last.map_or_else(|| check_together(&specs).map(|()| true), Err)
+    // The caller tells of the last error, and takes the exit status from it.
+    let Some(last) = errors.pop() else {
+        return check_together(&specs).map(|()| true);
+    };
+    for error in errors {
+        tell(format!("error: {error}"));
+    }
+    Err(last)
 }
 
 fn init(folder: &Path, paper: bool, templates: bool) -> Outcome {
@@ -219,8 +225,8 @@ fn sweep(spec: &Spec) -> Outcome {
     let written = with_progress(|progress| runner.stream(&mut std::io::stdout().lock(), progress));
     let failed = terminal::unless_closed(written)?.unwrap_or(0);
     if failed > 0 {
-        tell(format!(
-            "warning: {failed} of {} failed; the status column says why.",
+        warn(format!(
+            "{failed} of {} failed; the status column says why.",
             counted(runner.study.runs, "run")
         ));
     }
@@ -230,10 +236,9 @@ fn sweep(spec: &Spec) -> Outcome {
 fn verify(path: &Path, extract: Option<&Path>, out: Option<&Path>) -> Outcome {
     let stored = Stored::read(path)?;
     if let Some(folder) = extract {
-        stored
-            .extract(folder)?
-            .iter()
-            .for_each(|name| tell(format!("Wrote {}", folder.join(name).display())));
+        for name in stored.extract(folder)? {
+            tell_written(folder.join(name));
+        }
     }
     let found = with_progress(|progress| review::verify(&stored, progress))?;
     print(found.verdict(&path.display().to_string()))?;
@@ -246,10 +251,7 @@ fn verify(path: &Path, extract: Option<&Path>, out: Option<&Path>) -> Outcome {
         }
         let specs = stored.specs(FileReading::Anew)?;
         let report = with_progress(|progress| Report::with_progress(&specs, progress))?;
-        tell(format!(
-            "Wrote {}",
-            write(&report, folder, &Style::default())?.display()
-        ));
+        tell_written(write(&report, folder, &Style::default())?);
     }
     Ok(found.passed())
 }
@@ -275,10 +277,7 @@ fn diff(old: &Path, new: &Path, out: Option<&Path>) -> Outcome {
         if has_changed { "\n" } else { "" }
     ))?;
     if let Some(folder) = out {
-        tell(format!(
-            "Wrote {}",
-            write(&report, folder, &Style::default())?.display()
-        ));
+        tell_written(write(&report, folder, &Style::default())?);
     }
     conclude(&report).map(|_| !has_changed)
 }

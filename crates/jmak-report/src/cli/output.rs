@@ -8,7 +8,7 @@ use jmak_export::Exporter;
 
 use super::Outcome;
 use super::arguments::Style;
-use super::terminal::tell;
+use super::terminal::{tell, warn};
 use crate::document::file_stem;
 use crate::library::{Checks, Report};
 use crate::page::{Rendering, Templates};
@@ -22,8 +22,8 @@ fn export(renderings: &[Rendering], formats: &[&str]) -> Result<Vec<(String, Vec
     for Rendering { name, svg, .. } in renderings {
         let missing = Exporter::missing_glyphs(svg);
         if !missing.is_empty() {
-            tell(format!(
-                "warning: the built-in font has no glyphs for `{missing}`, so the PDF and PNG of {name} show boxes. \
+            warn(format!(
+                "the built-in font has no glyphs for `{missing}`, so the PDF and PNG of {name} show boxes. \
                  Use its SVG, which takes the viewer's fonts, or write the label in Latin, Greek or Cyrillic \
                  letters."
             ));
@@ -57,21 +57,18 @@ pub fn write(report: &Report, folder: &Path, style: &Style) -> Result<PathBuf> {
     let renamed = report.write_with(folder, &templates, &|renderings| {
         export(renderings, &formats)
     })?;
-    renamed.iter().for_each(|path| {
-        tell(format!(
-            "warning: your edited file was in the way, and is now {}",
+    for path in &renamed {
+        warn(format!(
+            "your edited file was in the way, and is now {}",
             path.display()
-        ))
-    });
+        ));
+    }
     Ok(folder.join("index.html"))
 }
 
 /// Tells of the report's warnings and failed checks.
 pub fn conclude(report: &Report) -> Outcome {
-    report
-        .warnings()
-        .iter()
-        .for_each(|warning| tell(format!("warning: {warning}")));
+    report.warnings().iter().for_each(warn);
     let failed = Checks(
         report
             .document

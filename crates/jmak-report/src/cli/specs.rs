@@ -5,8 +5,7 @@ use std::path::{Path, PathBuf};
 use jmak_base::error::{Error, Result, quoted};
 
 use super::arguments::{OptionalSpec, Overrides, Specs};
-use super::terminal::tell;
-
+use super::terminal::{tell, warn};
 use crate::parallel;
 use crate::spec::{self, Spec, parse_number};
 
@@ -36,8 +35,8 @@ pub fn overridden(spec: Spec, overrides: &Overrides) -> Result<Spec> {
         .flat_map(|study| &study.factors)
         .map(|factor| factor.variable.key());
     for key in varied.filter(|key| changes.iter().any(|change| change.0 == *key)) {
-        tell(format!(
-            "warning: the study varies {key}, so --set changes only its baseline."
+        warn(format!(
+            "the study varies {key}, so --set changes only its baseline."
         ));
     }
     changes.iter().try_fold(spec, |spec, (key, value)| {
@@ -52,17 +51,17 @@ pub fn load_one(path: &Path) -> Result<Spec> {
 
 fn tell_how_read(spec: &Spec, path: &Path) {
     if spec.is_empty() {
-        tell(format!(
-            "warning: {} is empty, so the paper's parameters are used.",
+        warn(format!(
+            "{} is empty, so the paper's parameters are used.",
             path.display()
         ));
     }
-    spec.guessed_encoding.inspect(|encoding| {
+    if let Some(encoding) = spec.guessed_encoding {
         tell(format!(
             "{}: read as {encoding}; save it as UTF-8 if letters look wrong.",
             path.display()
-        ))
-    });
+        ));
+    }
 }
 
 pub fn paths_of(specs: &Specs) -> Result<Vec<PathBuf>> {
@@ -89,12 +88,10 @@ pub fn load(specs: &Specs) -> Result<Vec<Spec>> {
 pub fn tell_doubts(spec: &Spec) -> Result<()> {
     let experiment = &spec.experiment;
     experiment.reading().for_each(tell);
-    spec.warnings()?
-        .iter()
-        .for_each(|warning| tell(format!("warning: {warning}")));
+    spec.warnings()?.iter().for_each(warn);
     if experiment.data.fit.is_some() || !experiment.data.runs.is_empty() {
-        tell(
-            "warning: this uses the spec's own parameters, not fitted ones; --save on `fit` or `calibrate` writes \
+        warn(
+            "this uses the spec's own parameters, not fitted ones; --save on `fit` or `calibrate` writes \
              those as a spec.",
         );
     }

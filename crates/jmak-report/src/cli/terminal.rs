@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::path::Path;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
@@ -44,6 +45,14 @@ pub fn tell(message: impl Display) {
         "{}",
         printable(&in_flags(message.to_string()))
     );
+}
+
+pub fn warn(warning: impl Display) {
+    tell(format!("warning: {warning}"));
+}
+
+pub fn tell_written(path: impl AsRef<Path>) {
+    tell(format!("Wrote {}", path.as_ref().display()));
 }
 
 /// Does `work`, with a bar on a terminal if it takes long.
