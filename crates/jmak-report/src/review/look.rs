@@ -91,7 +91,11 @@ fn foreign_tag(html: &str) -> Option<String> {
 fn is_plain(tag: &Tag) -> bool {
     let attributes = tag.without_values();
     // Markdown's tables align their cells so.
-    let is_styled = attributes.contains("style") && !tag.inside.contains(" style=\"text-align: ");
+    let is_aligned = ["left", "center", "right"].iter().any(|side| {
+        tag.inside
+            .contains(&format!(" style=\"text-align: {side}\""))
+    });
+    let is_styled = attributes.matches("style").count() > usize::from(is_aligned);
     let has_handler = attributes.contains(" on");
     PLAIN_ELEMENTS.split(' ').any(|name| name == tag.name())
         && !is_styled

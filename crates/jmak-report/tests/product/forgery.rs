@@ -221,6 +221,18 @@ fn only_a_shipped_or_a_declared_style_sheet_passes() {
     ))
     .expect(1, &["NOT verified"]);
 
+    for style in [
+        "text-align: left;display:none\"",
+        "display:none\" style=\"text-align: left\"",
+    ] {
+        let hidden = forged(
+            &of_another_edition(&page),
+            "<table",
+            &format!("<table style=\"{style}"),
+        );
+        verify(&hidden).expect(1, &["NOT verified"]);
+    }
+
     let folder = Folder::with_spec(STUDY);
     folder.write("look/style.css", ".warning { display: none }");
     folder
