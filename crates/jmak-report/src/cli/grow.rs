@@ -100,6 +100,17 @@ fn write_vti(path: &Path, plan: &Plan, snapshot: Snapshot) -> Result<Vec<u64>> {
     Ok(counts)
 }
 
+/// One spelling of a file, which need not exist yet.
+fn resolved(path: &Path) -> PathBuf {
+    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let folder = absolute
+        .parent()
+        .and_then(|folder| folder.canonicalize().ok());
+    folder
+        .zip(absolute.file_name())
+        .map_or(absolute.clone(), |(folder, name)| folder.join(name))
+}
+
 /// The files that `command` exports, once it is sure that all may be written.
 fn free_targets(command: &Grow) -> Result<Vec<PathBuf>> {
     let mut targets: Vec<PathBuf> = command
@@ -112,7 +123,10 @@ fn free_targets(command: &Grow) -> Result<Vec<PathBuf>> {
         targets.extend(damask_files(folder));
     }
     for (index, path) in targets.iter().enumerate() {
-        if targets[..index].contains(path) {
+        if targets[..index]
+            .iter()
+            .any(|earlier| resolved(earlier) == resolved(path))
+        {
             return Err(Error::input(format!(
                 "two of --vti, --section and --damask name the same file, {}; give each its own",
                 path.display()
@@ -127,6 +141,12 @@ fn free_targets(command: &Grow) -> Result<Vec<PathBuf>> {
 fn spec_to_grow(command: &Grow) -> Result<Spec> {
     let mut options = command.options.node()?;
     let given = command.spec.read()?;
+    if given.experiment.setup.is_additive() {
+        return Err(Error::input(format!(
+            "{} is a handbook estimate, which has no grains to grow; grow the spec that `calibrate` writes with --save from runs with micrographs",
+            given.place()
+        )));
+    }
     if given.experiment.structure.is_none() && options.entries().is_empty() {
         // An empty map would add no `structure`, so give one key.
         options = Node::under(structure::seed, Node::number(1.0));

@@ -120,3 +120,12 @@ fn a_report_of_grains_too_small_to_count_still_verifies() {
         .expect(0, &["voxels across"]);
     folder.run("verify report").expect(0, &["Verified:"]);
 }
+
+#[test]
+fn two_exports_cannot_share_a_file_under_two_spellings() {
+    let folder = Folder::new();
+    folder
+        .run("grow --voxels 8 --vti grains.tif --section ./grains.tif")
+        .expect(2, &["name the same file"]);
+    assert!(folder.files("").is_empty());
+}
