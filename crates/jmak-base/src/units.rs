@@ -246,16 +246,17 @@ impl Units {
             }
             (Some(from), Some(to)) if from.1 == to.1 => {}
             _ if unit == current => {}
+            _ if is_pixels(unit) => {
+                return Err(Error::input(format!(
+                    "its sizes are in pixels, which cannot be converted to {}; give the width of a pixel with --pixel-size (`pixel_size` in a spec)",
+                    quoted(current)
+                )));
+            }
             _ => {
                 return Err(Error::input(format!(
-                    "the file's unit {} cannot be converted to {}; {}change `units: {{{key}: …}}`",
+                    "the file's unit {} cannot be converted to {}; convert the file, or change `units: {{{key}: …}}`",
                     quoted(unit),
-                    quoted(current),
-                    if is_pixels(unit) {
-                        "give --pixel-size (`pixel_size` in a spec), or "
-                    } else {
-                        "convert the file, or "
-                    }
+                    quoted(current)
                 )));
             }
         }

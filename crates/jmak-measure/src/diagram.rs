@@ -196,6 +196,14 @@ fn parts(sheet: &Sheet) -> Option<Vec<Part>> {
     )
 }
 
+/// What to tell of a table that is no log, if it names its coolings by the time from 800 to 500 °C.
+fn asking_for_rates(sheet: &Sheet) -> Option<Error> {
+    let index = *sheet
+        .numeric(|column| column.title.contains("8/5"))
+        .first()?;
+    Some(sheet.error(format!("the points of a diagram need their cooling rates; add a column `Cooling rate (K/s)`, which is 300 divided by {} in seconds", sheet.describe(index))))
+}
+
 /// A diagram's 0% and 100% stand for its start and its finish.
 fn within_ends(fraction: f64) -> f64 {
     if fraction == 0.0 {
@@ -262,7 +270,9 @@ impl Reading {
             reading.extract(source, |reading, sheet| {
                 match parts(sheet).filter(|_| !names_log) {
                     Some(parts) => reading.decide_part(sheet, &parts, index),
-                    None => reading.decide_run(sheet, options),
+                    None => reading
+                        .decide_run(sheet, options)
+                        .map_err(|error| asking_for_rates(sheet).unwrap_or(error)),
                 }
             })
         };
@@ -311,13 +321,10 @@ impl Reading {
         }
         self.convert(sheet, &mut extract, &TEMPERATURE)?;
         if is_held {
+            let (unit, _) = self.unit_and_period(sheet, *reached)?;
             extract.taken(TIME.name).factor = self
                 .units
-                .receive(
-                    Dimension::Time,
-                    sheet.unit(*reached)?,
-                    &mut extract.sentences,
-                )?
+                .receive(Dimension::Time, unit, &mut extract.sentences)?
                 .factor;
         } else {
             self.convert_rate(sheet, &mut extract, *condition)?;

@@ -47,6 +47,23 @@ impl Reading {
         }
     }
 
+    /// The unit in which the cells of a column of times are parsed, and the period of a clock that they may show.
+    pub(crate) fn unit_and_period<'a>(
+        &self,
+        sheet: &'a Sheet,
+        index: usize,
+    ) -> Result<(&'a str, f64)> {
+        Ok(match sheet.time_form(index) {
+            None => (sheet.unit(index)?, 0.0),
+            Some(TimeForm::TwoParts) if self.has_hours_first(sheet, index)? => {
+                ("min", DAY / MINUTE)
+            }
+            Some(TimeForm::TwoParts) => ("s", HOUR),
+            Some(TimeForm::OfDay) => ("s", DAY),
+            Some(_) => ("s", 0.0),
+        })
+    }
+
     /// Converts the times of `extract`, and counts those of a clock from the first row.
     pub(crate) fn settle_time(&mut self, sheet: &Sheet, extract: &mut Extract) -> Result<()> {
         let index = extract.taken(TIME.name).index;
@@ -55,15 +72,7 @@ impl Reading {
         let cells = extract.require(TIME.name)?;
         let first = cells.first().copied().unwrap_or(0.0);
         let (low, high) = extent(cells.iter().copied()).unwrap_or_default();
-        let (unit, period) = match form {
-            None => (sheet.unit(index)?, 0.0),
-            Some(TimeForm::TwoParts) if self.has_hours_first(sheet, index)? => {
-                ("min", DAY / MINUTE)
-            }
-            Some(TimeForm::TwoParts) => ("s", HOUR),
-            Some(TimeForm::OfDay) => ("s", DAY),
-            Some(_) => ("s", 0.0),
-        };
+        let (unit, period) = self.unit_and_period(sheet, index)?;
         let turns = high < period
             && cells
                 .windows(2)

@@ -65,6 +65,8 @@ const AE3_OF_IRON: f64 = 910.0;
 const BAINITE_START_OF_IRON: f64 = 637.0;
 /// The carbon in ferrite, in mass %.
 const FERRITE_CARBON: f64 = 0.02;
+/// The carbon in the pearlite of a plain steel. Alloying lowers it, and so leaves less ferrite.
+const EUTECTOID_CARBON: f64 = 0.77;
 /// The fall of Ae3 with √C.
 const CARBON_SLOPE: f64 = 203.0;
 /// A given Ae3 that is further than this from the formula's is doubted.
@@ -227,6 +229,11 @@ impl Steel {
         } else {
             0.0
         }
+    }
+
+    /// The most ferrite that slow cooling leaves beside the pearlite, by the lever rule at the eutectoid.
+    pub fn proeutectoid_fraction(&self) -> f64 {
+        ((EUTECTOID_CARBON - self.carbon()) / (EUTECTOID_CARBON - FERRITE_CARBON)).clamp(0.0, 1.0)
     }
 
     pub fn doubts(&self) -> Vec<SteelDoubt> {

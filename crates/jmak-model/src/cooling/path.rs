@@ -62,13 +62,13 @@ pub(crate) fn check_jumps(path: &[[f64; 2]]) -> Result<()> {
 
 /// The last point of `path` at or above `ae3`. A path that starts below it is taken to have been quenched there.
 pub fn last_austenite(path: &[[f64; 2]], ae3: f64) -> Result<usize> {
+    let to_tenths = |temperature: f64| (10.0 * temperature).round() / 10.0;
     let peak = path.iter().map(|point| point[1]).fold(f64::MIN, f64::max);
     path.iter().rposition(|point| point[1] >= ae3).or((path[0][1] > peak - NEAR_PEAK).then_some(0)).ok_or_else(|| {
         Error::Unsuitable(format!(
             "the path heats only to {}, but the specimen is all austenite only from {} on, and the model starts \
              from austenite; heat further",
-            shown(peak),
-            shown(ae3)
+            shown(to_tenths(peak)), shown(to_tenths(ae3))
         ))
     })
 }

@@ -20,7 +20,7 @@ use crate::document::markdown::to_text;
 use crate::document::{Block, Table};
 use crate::library::Report;
 use crate::library::measurements::Request;
-use crate::spec::keys::spec;
+use crate::spec::keys::{austenite, spec};
 use crate::spec::tree::Node;
 use crate::spec::{Spec, parse_number};
 
@@ -151,7 +151,7 @@ fn given_spec(files: &[PathBuf], has_options: bool) -> Result<Option<Spec>> {
     match files.iter().find(|file| is_spec(file)) {
         None => Ok(None),
         Some(path) if files.len() > 1 => Err(Error::input(format!(
-            "{} is a spec, which names its command files; give it alone",
+            "{} is a spec, which names its own files; give it alone",
             path.display()
         ))),
         Some(_) if has_options => Err(Error::input(
@@ -340,7 +340,10 @@ fn with_austenite(spec: &Spec, micrometres: f64) -> Result<Spec> {
     })?;
     spec.overlaid(Node::under(
         spec::austenite,
-        Node::number(intercept * (MICROMETRE_IN_MM / millimetres)),
+        Node::under(
+            austenite::intercept,
+            Node::number(intercept * (MICROMETRE_IN_MM / millimetres)),
+        ),
     ))
 }
 

@@ -8,8 +8,10 @@ use jmak_export::Exporter;
 
 use super::Outcome;
 use super::arguments::Style;
+use super::flag_names::in_flags;
 use super::terminal::{tell, warn};
 use crate::document::file_stem;
+use crate::document::markdown::to_text;
 use crate::library::{Checks, Report};
 use crate::page::{Rendering, Templates};
 use crate::parallel;
@@ -68,7 +70,10 @@ pub fn write(report: &Report, folder: &Path, style: &Style) -> Result<PathBuf> {
 
 /// Tells of the report's warnings and failed checks.
 pub fn conclude(report: &Report) -> Outcome {
-    report.warnings().iter().for_each(warn);
+    // Plain text no longer tells a key from a word.
+    for warning in report.document.warnings() {
+        warn(to_text(&in_flags(warning.clone())));
+    }
     let failed = Checks(
         report
             .document

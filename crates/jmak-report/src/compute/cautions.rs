@@ -32,6 +32,11 @@ const BAINITIC: f64 = 30.0;
 /// A swing of this many degrees past Ae3, or past the lowest temperature of ferrite, is no noise.
 const SWING: f64 = 20.0;
 
+/// Fast cooling does give somewhat more ferrite than the eutectoid allows, so only a larger excess is flagged.
+const PEARLITIC: f64 = 0.1;
+/// Above this temperature in °C, the eutectoid of plain steels, a specimen that is heated is partly austenite.
+const EUTECTOID: f64 = 727.0;
+
 /// Warnings on `model`, in Markdown.
 pub fn cautions(experiment: &Experiment, model: &Model) -> Result<Vec<String>> {
     let units = &experiment.units;
@@ -63,6 +68,8 @@ pub fn cautions(experiment: &Experiment, model: &Model) -> Result<Vec<String>> {
                 .into(),
         );
     }
+    found.extend(counted_pearlite(experiment, model)?);
+    found.extend(intercritical_start(experiment));
     let p_eq = |parameters: Parameters| parameters.get(Parameter::PEq);
     let has_default_p_eq = model.setup().cooling().is_none()
         && p_eq(model.setup().parameters()) == p_eq(Parameters::default());
@@ -117,6 +124,38 @@ pub fn cautions(experiment: &Experiment, model: &Model) -> Result<Vec<String>> {
         ));
     }
     Ok(found)
+}
+
+/// The model has no pearlite, so below the eutectoid its ferrite takes austenite that pearlite would.
+pub fn counted_pearlite(experiment: &Experiment, model: &Model) -> Result<Option<String>> {
+    let finish = model.setup().cooling().and_then(Cooling::finish);
+    let Some((steel, finish)) = experiment.steel.as_ref().zip(finish) else {
+        return Ok(None);
+    };
+    let formed = model.state(finish)?.fraction();
+    let most = steel.proeutectoid_fraction();
+    Ok((formed > most + PEARLITIC).then(|| {
+        format!(
+            "**Part of this fraction is probably pearlite.** *P* reaches {formed:.2}, but the steel's carbon leaves about \
+             {most:.2} of ferrite at the eutectoid. The model has no pearlite, and lets ferrite grow on below it."
+        )
+    }))
+}
+
+/// A path that starts between the eutectoid and Ae3 could be meant as an intercritical anneal.
+fn intercritical_start(experiment: &Experiment) -> Option<String> {
+    let ae3 = experiment.steel.as_ref()?.ae3();
+    let path = experiment.setup.cooling()?.path();
+    let [_, start] = path[0];
+    let stays_below = path
+        .iter()
+        .all(|&[_, temperature]| temperature < ae3 - SWING);
+    (start > EUTECTOID && stays_below).then(|| {
+        format!(
+            "**The specimen is taken to be all austenite at {start:.0} °C,** as if quenched from above Ae3 = {ae3:.0} °C. \
+             Ferrite that an intercritical anneal leaves is not counted. If it was quenched, start the path above Ae3."
+        )
+    })
 }
 
 /// While P is tiny, every flicker of P_eq makes u large, and the spread ∫β₁u² dt collects it.

@@ -128,12 +128,25 @@ fn other_temperatures(evidence: &Evidence, early: Moment, late: Moment) -> Optio
     })
 }
 
+fn other_start(evidence: &Evidence, start: Moment) -> Option<String> {
+    let covered = evidence.temperatures?;
+    (!covered
+        .widened(TEMPERATURE_MARGIN)
+        .contains(start.temperature))
+    .then(|| {
+        format!(
+            "its ferrite starts at {:.0} °C, and the measured starts lie from {:.0} to {:.0} °C",
+            start.temperature, covered.high, covered.low
+        )
+    })
+}
+
 /// How the path of `model` leaves the conditions of `evidence`, if it does, in Markdown.
 pub fn extrapolation(evidence: &Evidence, model: &Model, units: &Units) -> Result<Option<String>> {
-    let Some((cooling, [early, half, late])) = model
+    let Some((cooling, [start, early, half, late])) = model
         .setup()
         .cooling()
-        .zip(moments(model, [0.1, 0.5, 0.9])?)
+        .zip(moments(model, [0.01, 0.1, 0.5, 0.9])?)
     else {
         return Ok(None);
     };
@@ -142,10 +155,10 @@ pub fn extrapolation(evidence: &Evidence, model: &Model, units: &Units) -> Resul
     let pace_until = |moment: Moment| {
         ((early.temperature - moment.temperature) / (moment.time - early.time) / rate).max(0.0)
     };
+    let is_like_runs = STEADY.contains(pace_until(late))
+        && evidence.paces.is_none_or(|paces| paces.high > HOLD_PACE);
     // On boundaries, growth has an age of its own, and so only the temperatures of an unsteady path matter.
     let by_pace = if is_on_boundaries(model.setup()) {
-        let is_like_runs = STEADY.contains(pace_until(late))
-            && evidence.paces.is_none_or(|paces| paces.high > HOLD_PACE);
         other_rate(evidence, rate, units).filter(|_| is_like_runs)
     } else {
         other_shape(evidence, pace_until(late), pace_until(half))
@@ -154,7 +167,7 @@ pub fn extrapolation(evidence: &Evidence, model: &Model, units: &Units) -> Resul
     };
     // A diagram's starts say nothing of where the rest forms, and the report says that by itself.
     if !evidence.has_shape {
-        return Ok(by_pace);
+        return Ok(by_pace.or_else(|| other_start(evidence, start).filter(|_| !is_like_runs)));
     }
     Ok(by_pace.or_else(|| other_temperatures(evidence, early, late)))
 }

@@ -133,6 +133,9 @@ pub fn results_table(
     ))
 }
 
+/// The end of a schedule is a computed time, which has no short form of its own.
+const END_DIGITS: usize = 6;
+
 pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
     let model = solved.model;
     let setup = &solved.experiment.setup;
@@ -160,7 +163,7 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
         .collect::<Result<_>>()?;
     let mut answer = format!(
         "At {}, {}.",
-        time_label(end, units).markdown(),
+        time_label(jmak_base::number::rounded(end, END_DIGITS), units).markdown(),
         listed(&results)
     );
     if !pace.is_empty() {

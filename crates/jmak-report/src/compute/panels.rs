@@ -15,6 +15,7 @@ use jmak_base::label::Label;
 use jmak_base::number::{self, extent, rounded};
 
 use jmak_base::units::Units;
+use jmak_model::Parameter;
 use jmak_plot::{Axis, Plot, Series, round_up, trace};
 
 /// A density is drawn until it has fallen to this share of its peak, or a few times that in a family, whose
@@ -41,7 +42,7 @@ pub fn panel(spec: &PanelSpec, solved: Solved) -> Result<Panel> {
     let names: Vec<Label> = match &spec.vary {
         Some((variable, values)) => {
             // The units of the rates are too long for a legend.
-            let unit = if variable.is_step() {
+            let unit = if variable.is_step() || *variable == Parameter::Austenite.into() {
                 variable.unit(&solved.experiment.units)
             } else {
                 String::new()

@@ -194,7 +194,7 @@ pub struct Grown {
     /// The diameter from which a grain counts as visible.
     pub smallest: f64,
     pub estimates: Vec<Finding>,
-    /// The model's finding values, under the estimates' keys.
+    /// The model's own values, under the estimates' keys.
     pub modelled: Vec<(&'static str, f64)>,
 }
 

@@ -2,6 +2,7 @@
 
 use jmak_base::error::Result;
 use jmak_base::number::{brief, exact};
+use jmak_base::text::with_unit;
 use jmak_base::units::{Units, seconds};
 use jmak_model::{Cooling, Parameter, Setup};
 use jmak_numerics::Span;
@@ -14,6 +15,9 @@ use super::treatment::Treatment;
 
 /// The ASTM numbers that a grain size may have.
 const ASTM_NUMBERS: Span = Span::new(-5.0, 20.0);
+
+/// Those that austenite commonly has.
+const COMMON_ASTM_NUMBERS: Span = Span::new(1.0, 12.0);
 
 /// No steel's austenite has a mean intercept outside this range, in millimetres.
 const USUAL_INTERCEPTS: Span = Span::new(1e-3, 2.0);
@@ -50,6 +54,19 @@ pub fn doubt(intercept: f64, units: &Units) -> Option<String> {
         .length_in_mm()
         .is_some_and(|unit| !USUAL_INTERCEPTS.contains(unit * intercept));
     is_odd.then(|| format!("The austenite's mean intercept is {} {}, where steels have 1 to 2000 µm. Check its unit.", brief(intercept), units.length))
+}
+
+/// A warning if the size in `field` is a bare number that could be meant as an ASTM number.
+pub fn ambiguity(field: &Field, units: &Units) -> Option<String> {
+    let number = field
+        .number()
+        .ok()
+        .filter(|&number| COMMON_ASTM_NUMBERS.contains(number))
+        .map(exact)?;
+    Some(format!(
+        "`austenite: {number}` is taken for a mean intercept of {}. Write `{{intercept: {number}}}` to confirm that, or `{{astm: {number}}}` for an ASTM number.",
+        with_unit(&number, &units.length)
+    ))
 }
 
 /// Whether the spec puts the nuclei on the boundaries, if it says.

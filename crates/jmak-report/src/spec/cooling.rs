@@ -75,13 +75,13 @@ fn read_schedule(field: &Field) -> Result<Schedule> {
     let temperature = std::cell::Cell::new(start);
     let step = |item: &Field| {
         if let Some(time) = item.get(step::hold) {
-            return item
-                .forbid(
-                    &[step::cool, step::heat, step::to],
-                    "beside `hold`, but only in a step of its own",
-                )
-                .and_then(|()| time.number())
-                .map(Step::Hold);
+            if [step::cool, step::heat, step::to]
+                .into_iter()
+                .any(|key| item.get(key).is_some())
+            {
+                return Err(item.error("a hold is a step of its own; write two steps, such as `{cool: 50, to: 700}, {hold: 30}`"));
+            }
+            return time.number().map(Step::Hold);
         }
         let is_heating = item.get(step::heat).is_some();
         if is_heating {

@@ -221,7 +221,7 @@ impl Data {
         )?;
         field.forbid(
             &[data::fraction, data::sections],
-            "beside `runs`; give each run its micrograph `sections`",
+            "beside `runs`; give each run its own `sections`",
         )?;
         let mut found = Self {
             holds_gamma: steel.is_some() && holds_gamma(root)?,

@@ -183,6 +183,10 @@ fn setup_doubts(
     } else if root.get(spec::austenite).is_some() && !has_runs(root) {
         doubts.push("`austenite` plays no part, because nuclei appear anywhere. Add `nucleation: {place: boundaries}`, with rates per boundary area.".into());
     }
+    doubts.extend(
+        root.get(spec::austenite)
+            .and_then(|field| austenite::ambiguity(&field, units)),
+    );
     if let Some(steel) = steel
         && setup.is_additive()
     {

@@ -36,7 +36,7 @@ impl Origin {
     pub fn parse(&self, kind: Kind) -> Result<Node> {
         let mut parsed = yaml::parse(&self.text, kind)
             .map_err(|fault| Error::input(fault.cause).at(self.place(fault.line)));
-        let texts = parsed.as_mut().map(texts_with_brackets).unwrap_or_default();
+        let texts = parsed.as_mut().map(texts_like_syntax).unwrap_or_default();
         // A decimal comma is told of first, even in a text that does not parse.
         refuse_decimal_commas_in_lists(self, &texts)?;
         let mut tree = parsed?;
@@ -375,11 +375,11 @@ impl<'a> Field<'a> {
     }
 }
 
-/// The texts in `tree` that may hold what looks like a list.
-fn texts_with_brackets(tree: &mut Node) -> Vec<String> {
+/// The texts in `tree` that may hold what looks like a list or a comment.
+fn texts_like_syntax(tree: &mut Node) -> Vec<String> {
     let mut texts = Vec::new();
     tree.walk(&mut |node| {
-        if node.as_key().contains('[') {
+        if node.as_key().contains(['[', '#']) {
             texts.push(node.as_key().to_owned());
         }
     });
@@ -400,10 +400,26 @@ fn word_with_decimal_comma(list: &str) -> Option<&str> {
         .find(|word| word.matches(',').count() == 1)
 }
 
+/// `line` up to the first `#` that is not part of one of the `texts`.
+fn without_comment<'a>(line: &'a str, texts: &[String]) -> &'a str {
+    let is_in_text = |at: usize| {
+        texts.iter().any(|text| {
+            text.split_once('#').is_some_and(|(before, _)| {
+                line[..at].ends_with(before) && line[at - before.len()..].starts_with(text.as_str())
+            })
+        })
+    };
+    let comment = line
+        .match_indices('#')
+        .map(|(at, _)| at)
+        .find(|&at| !is_in_text(at));
+    &line[..comment.unwrap_or(line.len())]
+}
+
 /// Refuses `[0,5, 1,5]`, which YAML would silently read as four numbers, unless it is part of one of the `texts`.
 fn refuse_decimal_commas_in_lists(origin: &Origin, texts: &[String]) -> Result<()> {
     for (index, line) in origin.text.lines().enumerate() {
-        let code = line.split('#').next().unwrap_or_default();
+        let code = without_comment(line, texts);
         // Only an innermost list can be all numbers, so one pass over the line finds every candidate.
         let lists = code
             .split_inclusive(']')

@@ -43,7 +43,7 @@ impl Prose {
                 field.error("`{{` is never closed; to show it as text, put it in backticks")
             })?;
             // Each result comes with the text before it.
-            if pieces.len() > 2 * RESULTS_A_TEXT {
+            if pieces.len() >= 2 * RESULTS_A_TEXT {
                 return Err(field.error(format!(
                     "the text quotes more than the limit of {RESULTS_A_TEXT} results"
                 )));

@@ -31,6 +31,16 @@ fn every_fault_is_named_with_its_line() {
             "decimal comma; write 1.5",
         ),
         (
+            "figures: [{title: \"a # b\", plot: P, vary: {beta0: [0,5, 1,2]}}]",
+            1,
+            "decimal comma; write 0.5",
+        ),
+        (
+            "steel: {C: 0.1}\naustenite: 20\ncooling: {path: {start: 900, steps: [{cool: 50, to: 700, hold: 30}]}}",
+            3,
+            "write two steps",
+        ),
+        (
             "initial:\n  points: [[1, 2], [2,5, 3]]",
             2,
             "decimal comma; write 2.5",

@@ -277,3 +277,31 @@ fn diff_compares_the_ends_of_schedules_of_different_lengths() -> Result<(), Erro
     );
     Ok(())
 }
+
+#[test]
+fn what_a_handbook_estimate_may_have_mistaken_is_told() -> Result<(), Error> {
+    let estimate = |carbon: f64, austenite: &str, start: u32| {
+        Spec::from_yaml(&format!(
+            "steel: {{C: {carbon}, Mn: 0.7}}\naustenite: {austenite}\ncooling: {{path: {{start: {start}, steps: [{{cool: 0.5, to: 25}}]}}}}"
+        ))
+        .map(|spec| warnings(&spec))
+    };
+    assert_eq!(estimate(0.1, "{astm: 8}", 900)?, "");
+    assert_eq!(estimate(0.1, "30", 900)?, "");
+    // The lever rule gives (0.77 − 0.45)/(0.77 − 0.02).
+    assert!(estimate(0.45, "{astm: 8}", 900)?.contains("about 0.43 of ferrite"));
+    assert!(estimate(0.1, "8", 900)?.contains("{astm: 8}"));
+    assert!(estimate(0.1, "{astm: 8}", 760)?.contains("intercritical"));
+    Ok(())
+}
+
+#[test]
+fn sizes_from_a_stand_in_for_the_sites_are_arbitrary() {
+    let folder = Folder::with_examples();
+    folder
+        .run("fit measurements/synthetic-dilatometer.csv --set sites=1 --save fitted.yaml")
+        .expect(0, &["rests on N₀ = 1"]);
+    folder
+        .run("solve fitted.yaml --at 50")
+        .expect(0, &["Grain sizes and numbers are arbitrary"]);
+}

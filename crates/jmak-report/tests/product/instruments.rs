@@ -420,3 +420,74 @@ fn the_astm_number_does_not_follow_the_detection_limit() {
         );
     }
 }
+
+#[test]
+fn a_log_without_a_clock_needs_its_rate_and_a_counter_is_never_offered() {
+    let folder = Folder::with_examples();
+    let timed = folder
+        .run("dilatometry steel/synthetic-medium.csv --json")
+        .json();
+    let log = folder.read("steel/synthetic-medium.csv");
+    let rows = log
+        .lines()
+        .skip(2)
+        .zip(1..)
+        .map(|(line, number)| format!("{number},{}\n", line.split_once(',').unwrap().1));
+    folder.write("run.csv", format!("No.,T,dL\n{}", rows.collect::<String>()));
+    assert!(
+        !folder
+            .run("dilatometry run.csv")
+            .expect(2, &["--cooling-rate"])
+            .messages
+            .contains("No.")
+    );
+    let found = folder
+        .run("dilatometry run.csv --cooling-rate 5 --json")
+        .expect(0, &[])
+        .json();
+    assert_close(found["runs"][0]["cooling_rate"].as_f64(), 5.0, 1e-9);
+    assert_close(
+        found["runs"][0]["temperatures"]["50"].as_f64(),
+        timed["runs"][0]["temperatures"]["50"].as_f64().unwrap(),
+        1e-3,
+    );
+    let refused = folder
+        .run("dilatometry steel/synthetic-medium.csv --stage 2")
+        .expect(2, &["--stage", "2, soak at 950"]);
+    assert!(!refused.messages.contains("`stage`"));
+}
+
+/// The truth is Avrami's curve with n = 2 and τ = 1000 s, of which the log shows 56%.
+#[test]
+fn an_unfinished_hold_has_its_plateau_above_the_last_reading() {
+    let folder = Folder::new();
+    let row = |step: u32| {
+        let time = 0.25 * f64::from(step);
+        let temperature = (900.0 - 50.0 * time).max(650.0);
+        let fraction = -(-((time - 5.0).max(0.0) / 1000.0).powi(2)).exp_m1();
+        format!(
+            "{time},{temperature},{:.4}\n",
+            0.23 * temperature + 45.0 * fraction
+        )
+    };
+    folder.write(
+        "hold.csv",
+        format!(
+            "Time (s),Temperature (°C),Length (µm)\n{}",
+            (0..3640).map(row).collect::<String>()
+        ),
+    );
+    assert_eq!(
+        folder
+            .run("dilatometry hold.csv --json")
+            .expect(0, &["unfinished", "56%"])
+            .json()["runs"][0]["finished"],
+        false
+    );
+    let avrami = folder.run("fit hold.csv --json").expect(0, &[]).json()["avrami"].take();
+    assert_close(avrami["n"].as_f64(), 2.0, 0.01);
+    assert_close(avrami["tau"].as_f64(), 1000.0, 0.01);
+    let table = Folder::with_examples()
+        .run("fit measurements/synthetic-dilatometer.csv --between 0,200 --json");
+    assert_eq!(table.expect(0, &[]).json()["n"], 201);
+}

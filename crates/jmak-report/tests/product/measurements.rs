@@ -149,7 +149,7 @@ fn unclear_files_are_refused_with_the_cause() {
         (
             areas("Grain,Area (px)\n"),
             " --length-unit µm",
-            "`px` cannot be converted",
+            "pixels, which cannot be converted",
         ),
         (
             areas("Grain,Area\n"),

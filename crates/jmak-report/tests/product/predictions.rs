@@ -50,6 +50,8 @@ fn a_composition_gives_a_handbook_estimate_without_sizes() {
     );
     folder.run("verify report").expect(0, &["Verified:"]);
     assert_eq!(folder.run("solve spec.yaml --at 30").column("g"), [None]);
+    let diagram = folder.read("report/figures/cct-diagram.svg");
+    assert!(diagram.contains("1000 to 0.1") && diagram.contains("= 0.5<"));
     // Li's times go with 2^(−0.41 G), and G falls by 2 when the intercept doubles.
     let [fine, coarse] = [20, 40].map(|intercept| {
         only(
@@ -350,77 +352,6 @@ fn boundaries_work_wherever_the_plain_model_does() {
 }
 
 #[test]
-fn a_log_without_a_clock_needs_its_rate_and_a_counter_is_never_offered() {
-    let folder = Folder::with_examples();
-    let timed = folder
-        .run("dilatometry steel/synthetic-medium.csv --json")
-        .json();
-    let log = folder.read("steel/synthetic-medium.csv");
-    let rows = log
-        .lines()
-        .skip(2)
-        .zip(1..)
-        .map(|(line, number)| format!("{number},{}\n", line.split_once(',').unwrap().1));
-    folder.write("run.csv", format!("No.,T,dL\n{}", rows.collect::<String>()));
-    assert!(
-        !folder
-            .run("dilatometry run.csv")
-            .expect(2, &["--cooling-rate"])
-            .messages
-            .contains("No.")
-    );
-    let found = folder
-        .run("dilatometry run.csv --cooling-rate 5 --json")
-        .expect(0, &[])
-        .json();
-    assert_close(found["runs"][0]["cooling_rate"].as_f64(), 5.0, 1e-9);
-    assert_close(
-        found["runs"][0]["temperatures"]["50"].as_f64(),
-        timed["runs"][0]["temperatures"]["50"].as_f64().unwrap(),
-        1e-3,
-    );
-    let refused = folder
-        .run("dilatometry steel/synthetic-medium.csv --stage 2")
-        .expect(2, &["--stage", "2, soak at 950"]);
-    assert!(!refused.messages.contains("`stage`"));
-}
-
-/// The truth is Avrami's curve with n = 2 and τ = 1000 s, of which the log shows 56%.
-#[test]
-fn an_unfinished_hold_has_its_plateau_above_the_last_reading() {
-    let folder = Folder::new();
-    let row = |step: u32| {
-        let time = 0.25 * f64::from(step);
-        let temperature = (900.0 - 50.0 * time).max(650.0);
-        let fraction = -(-((time - 5.0).max(0.0) / 1000.0).powi(2)).exp_m1();
-        format!(
-            "{time},{temperature},{:.4}\n",
-            0.23 * temperature + 45.0 * fraction
-        )
-    };
-    folder.write(
-        "hold.csv",
-        format!(
-            "Time (s),Temperature (°C),Length (µm)\n{}",
-            (0..3640).map(row).collect::<String>()
-        ),
-    );
-    assert_eq!(
-        folder
-            .run("dilatometry hold.csv --json")
-            .expect(0, &["unfinished", "56%"])
-            .json()["runs"][0]["finished"],
-        false
-    );
-    let avrami = folder.run("fit hold.csv --json").expect(0, &[]).json()["avrami"].take();
-    assert_close(avrami["n"].as_f64(), 2.0, 0.01);
-    assert_close(avrami["tau"].as_f64(), 1000.0, 0.01);
-    let table = Folder::with_examples()
-        .run("fit measurements/synthetic-dilatometer.csv --between 0,200 --json");
-    assert_eq!(table.expect(0, &[]).json()["n"], 201);
-}
-
-#[test]
 fn a_slip_in_a_tables_first_row_is_named() {
     let folder = Folder::new();
     folder.write(
@@ -437,4 +368,74 @@ fn a_slip_in_a_tables_first_row_is_named() {
     folder
         .run("unfold classes.csv")
         .expect(2, &["line 2", "`ca 12`"]);
+}
+
+#[test]
+fn holds_of_a_diagram_are_missed_in_time_however_that_is_written() {
+    let folder = Folder::new();
+    let calibrate = |times: [&str; 5]| {
+        let rows = [770, 750, 730, 700, 670]
+            .iter()
+            .zip(times)
+            .map(|(temperature, time)| format!("{temperature},{time}\n"));
+        folder.write(
+            "holds.csv",
+            format!("Temperature (°C),Start (min)\n{}", rows.collect::<String>()),
+        );
+        let _ = std::fs::remove_file(folder.path("steel.yaml"));
+        folder
+            .run(&format!("calibrate holds.csv {STEEL} --save steel.yaml"))
+            .expect(0, &["in the times of the holds"])
+    };
+    let start = || only(&folder.run("ttt steel.yaml --temperatures 730"), "t1");
+    let smooth = calibrate(["4", "1.5", "0.75", "0.25", "0.1"]);
+    assert!(
+        !smooth.output.contains(" K") && !smooth.messages.contains("poorly"),
+        "{smooth:?}"
+    );
+    assert!(folder.read("steel.yaml").contains("paces: [0, 0]"));
+    let from_decimals = start();
+    calibrate(["4:00", "1:30", "0:45", "0:15", "0:06"]);
+    assert_close(start(), from_decimals, 1e-4);
+    // No smooth curve comes within a factor of three of a zigzag by twenty.
+    calibrate(["20", "1", "20", "1", "20"]).expect(0, &["predicts its own runs poorly"]);
+}
+
+#[test]
+fn a_hold_below_the_measured_starts_is_an_extrapolation() {
+    let folder = Folder::new();
+    folder.write(
+        "starts.csv",
+        "Cooling rate (K/s),Start (°C)\n0.2,781\n1,770\n3,751\n10,732\n30,700\n",
+    );
+    folder
+        .run(&format!("calibrate starts.csv {STEEL} --save steel.yaml"))
+        .expect(0, &[]);
+    let steel = jmak_report::Spec::load(folder.path("steel.yaml")).unwrap();
+    let extrapolates = |temperature: u32| {
+        let path = format!(
+            "cooling: {{path: {{start: 900, steps: [{{cool: 500, to: {temperature}}}, {{hold: 60}}]}}}}"
+        );
+        steel
+            .with(&path)
+            .unwrap()
+            .warnings()
+            .unwrap()
+            .concat()
+            .contains("extrapolates")
+    };
+    assert!(extrapolates(620) && !extrapolates(740));
+
+    folder
+        .run(&format!(
+            "calibrate starts.csv {STEEL} --ae3 775 --austenite 8"
+        ))
+        .expect(0, &["give --ae3"]);
+    folder.write(
+        "times.csv",
+        "t8/5 (s),Start (°C)\n1500,781\n300,770\n100,751\n",
+    );
+    folder
+        .run(&format!("calibrate times.csv {STEEL}"))
+        .expect(2, &["300 divided by column 1"]);
 }

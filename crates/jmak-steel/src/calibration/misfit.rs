@@ -1,18 +1,22 @@
 //! How a prediction misses a run.
 
-use jmak_numerics::Point;
 use jmak_numerics::polyline::{rises_to, value_at};
 use jmak_numerics::statistics::root_mean_square;
+use jmak_numerics::{Point, Span};
 
 use super::law::Law;
 use super::specimen::{Kind, Specimen};
 
-/// A run cools while it transforms if it falls by this many degrees from 10% to 90% of its ferrite, and by the second from
-/// 50% on. A hold whose ferrite starts on the way to it has no 50% temperature to miss.
+/// A run cools while it transforms if it falls by this many degrees from 10% to 90% of its ferrite.
 const COOLING_DEGREES: f64 = 10.0;
+/// It must also fall by this many from 50% on. A hold whose ferrite starts on the way to it has no 50% temperature to miss.
 const LATE_DEGREES: f64 = 2.0;
 /// A diagram's point is the 50% temperature if its fraction lies this near to a half.
 const NEAR_HALF: f64 = 0.1;
+
+/// The logarithm of the factor by which a time is missed is sought within this range, by so many halvings.
+const LN_FACTORS: Span = Span::new(-20.0, 20.0);
+const HALVINGS: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Misfit {
@@ -22,6 +26,8 @@ pub struct Misfit {
     pub half_temperature: Option<f64>,
     /// The root-mean-square error in the temperatures of a CCT diagram's points.
     pub marked_temperature: Option<f64>,
+    /// The same in the logarithms of the times of a TTT diagram's points.
+    pub marked_ln_time: Option<f64>,
     /// The predicted over the measured mean grain volume, if there is a micrograph.
     pub volume_ratio: Option<f64>,
 }
@@ -34,6 +40,7 @@ impl Misfit {
             rmse: over_runs(|run| Some(run.rmse))?,
             half_temperature: over_runs(|run| run.half_temperature),
             marked_temperature: over_runs(|run| run.marked_temperature),
+            marked_ln_time: over_runs(|run| run.marked_ln_time),
             volume_ratio: over_runs(|run| run.volume_ratio.map(f64::ln)).map(f64::exp),
         })
     }
@@ -56,11 +63,26 @@ impl Specimen {
         match self.kind {
             Kind::Fractions => early - late > COOLING_DEGREES && middle - late > LATE_DEGREES,
             Kind::Shares => false,
+            // The path of a hold starts with a jump from the soak.
             Kind::Marks => self
                 .path
                 .array_windows()
-                .any(|[[_, first], [_, second]]| first != second),
+                .any(|[[earlier, warmer], [later, colder]]| later > earlier && colder < warmer),
         }
+    }
+
+    /// The logarithm of the factor by which `law` is too slow to reach a mark.
+    fn ln_lateness(&self, law: &Law, [time, fraction]: Point) -> f64 {
+        let place = self.grid.place(time);
+        let mut ln_speeds = LN_FACTORS;
+        for _ in 0..HALVINGS {
+            if place.of(&self.march(law, ln_speeds.middle()).fractions) < fraction {
+                ln_speeds.low = ln_speeds.middle();
+            } else {
+                ln_speeds.high = ln_speeds.middle();
+            }
+        }
+        ln_speeds.middle()
     }
 
     /// The width `sigma` is given if the law has sizes.
@@ -95,7 +117,14 @@ impl Specimen {
         Misfit {
             rmse: root_mean_square(errors).unwrap_or_default(),
             half_temperature: half_way.filter(|_| cools).map(missed_degrees),
-            marked_temperature: root_mean_square(marks.map(missed_degrees)).filter(|_| cools),
+            marked_temperature: root_mean_square(
+                marks.clone().filter(|_| cools).map(missed_degrees),
+            ),
+            marked_ln_time: root_mean_square(
+                marks
+                    .filter(|_| !cools)
+                    .map(|mark| self.ln_lateness(law, mark)),
+            ),
             volume_ratio: measured_volume
                 .map(|measured| (self.march(law, 0.0).ln_mean_volume() - measured.value()).exp()),
         }

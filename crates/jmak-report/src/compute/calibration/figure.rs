@@ -79,12 +79,16 @@ pub fn runs(calibration: &Calibration, sources: &[Source], above: f64, units: &U
         .iter()
         .enumerate()
         .filter(|(_, source)| source.log.is_some() || source.points().len() > 1);
+    let is_cut = shown.clone().count() > MOST_PANELS;
     let panels = shown
         .take(MOST_PANELS)
         .map(|(index, source)| panel(calibration, index, source, units));
-    let caption = format!(
+    let mut caption = format!(
         "Time counts from Ae3, or from the start of a hold. Only what forms above {above:.0} °C is fitted."
     );
+    if is_cut {
+        caption += &format!(" The first {MOST_PANELS} runs are drawn.");
+    }
     Figure::new(
         "calibration",
         "Each run and its predictions",

@@ -19,6 +19,7 @@ const CLEARLY: f64 = 0.5;
 /// A left-out error above this in P, or above this many degrees in a diagram's points, is flagged.
 const POOR: f64 = 0.15;
 const POOR_DEGREES: f64 = 25.0;
+const POOR_FACTOR: f64 = 3.0;
 
 /// With fewer runs than this, a left-out error is itself uncertain.
 const FEWEST_RUNS: usize = 3;
@@ -35,30 +36,44 @@ fn errors(misfit: Misfit, has_shape: bool) -> String {
         error.map(|error| format!("{}\u{a0}K in {of}", readable(error, 2)))
     };
     let mut parts = Vec::new();
-    if has_shape || misfit.marked_temperature.is_none() {
+    if has_shape
+        || misfit
+            .marked_temperature
+            .or(misfit.marked_ln_time)
+            .is_none()
+    {
         parts.push(format!("{} in *P*", readable(misfit.rmse, 2)));
     }
     parts.extend(
         degrees(misfit.marked_temperature, "the diagram's temperatures")
             .or(degrees(misfit.half_temperature, "the 50% temperature")),
     );
+    parts.extend(misfit.marked_ln_time.map(|error| {
+        format!(
+            "a factor of {} in the times of the holds",
+            readable(error.exp(), 2)
+        )
+    }));
     listed(&parts)
 }
 
 fn against_classical(misfit: Misfit, classical: Misfit, has_shape: bool, runs: usize) -> String {
-    let ratio = match (misfit.marked_temperature, classical.marked_temperature) {
-        (Some(degrees), Some(classical_degrees)) if !has_shape => degrees / classical_degrees,
-        _ => misfit.rmse / classical.rmse,
+    let at_marks = |misfit: Misfit| misfit.marked_temperature.or(misfit.marked_ln_time);
+    let (ratio, judged_by) = match (at_marks(misfit), at_marks(classical)) {
+        (Some(error), Some(classical_error)) if !has_shape => (error / classical_error, ""),
+        _ => (misfit.rmse / classical.rmse, " in *P*"),
     };
     // By chance alone, the logarithm of a ratio of two errors over n runs scatters by about 1/√n.
     let beyond_chance = SOMEWHAT.min((-(runs as f64).powf(-0.5)).exp());
     let verdict = match ratio {
-        _ if ratio < CLEARLY && runs >= FEWEST_RUNS => "so the model is clearly better",
-        _ if ratio < beyond_chance => "so the model is somewhat better on these runs",
+        _ if ratio < CLEARLY && runs >= FEWEST_RUNS => "so the model is clearly better".into(),
+        _ if ratio < beyond_chance => "so the model is somewhat better on these runs".into(),
         _ if ratio > 1.0 / beyond_chance => {
-            "so it predicts these fractions better, though it has no grain sizes"
+            "so it predicts these fractions better, though it has no grain sizes".into()
         }
-        _ => "which is about as good on these runs, though it has no grain sizes",
+        _ => {
+            format!("which is about as good{judged_by} on these runs, though it has no grain sizes")
+        }
     };
     format!(
         " Classical Avrami with Scheil's rule misses by {}, {verdict}.",
@@ -71,6 +86,9 @@ fn is_poor(misfit: Misfit) -> bool {
         || misfit
             .marked_temperature
             .is_some_and(|error| error > POOR_DEGREES)
+        || misfit
+            .marked_ln_time
+            .is_some_and(|error| error.exp() > POOR_FACTOR)
 }
 
 /// Says how well a run that is left out is predicted.

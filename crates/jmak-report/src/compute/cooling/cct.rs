@@ -15,17 +15,21 @@ use crate::document::{Figure, Panel};
 use crate::parallel::in_order;
 use crate::spec::evidence::MARKED_FRACTIONS;
 use crate::spec::quantity::diameter;
-use crate::spec::variable::is_on_boundaries;
+use crate::spec::variable::{has_austenite, is_on_boundaries};
 
 /// Up to this many rates are each drawn; more form curves.
 const FEW_RATES: usize = 8;
 
-/// The curves have this many rates, or where a solve takes milliseconds, the second number.
+/// The curves have this many rates.
 const RATES: usize = 61;
+/// On boundaries a solve takes milliseconds, so they have fewer.
 const SLOW_RATES: usize = 31;
 
-/// Without measured points, the lines are at these shares of the largest P_eq. None is drawn nearer to it than the last.
+/// Without measured points, the lines are at these shares of the largest P_eq.
 const SHARES: [f64; 3] = [0.01, 0.5, 0.9];
+/// A steel with a known austenite has them at these fractions, as published diagrams do.
+const ROUND_FRACTIONS: [f64; 4] = [0.01, 0.1, 0.5, 0.8];
+/// No line is drawn at a larger share.
 const LARGEST_SHARE: f64 = 0.999;
 
 /// A rate counts as calibrated within this share of the runs' range.
@@ -71,10 +75,16 @@ impl Diagrams<'_> {
         ))
     }
 
-    /// Three decades around the rate that crosses the table in `nose_time`.
+    /// Some decades around the rate that crosses the table in `nose_time`. A steel with a known austenite gets one more,
+    /// down to the rates of furnace cooling.
     pub fn default_rates(&self, nose_time: f64) -> Vec<f64> {
         let critical = decade(self.temperatures.width() / nose_time, f64::round);
-        self.rates_between(0.01 * critical, 10.0 * critical)
+        let slowest = if has_austenite(&self.setup) {
+            0.001
+        } else {
+            0.01
+        };
+        self.rates_between(slowest * critical, 10.0 * critical)
     }
 
     fn cooled(&self, rate: f64) -> Result<Cooled> {
@@ -220,10 +230,27 @@ impl Diagrams<'_> {
             .map(|row| row.p_eq)
             .fold(0.0, f64::max);
         let marked = self.marked_fractions();
-        let shares: Vec<f64> = if marked.is_empty() {
-            SHARES.to_vec()
+        let shares_of = |fractions: &[f64]| {
+            fractions
+                .iter()
+                .map(|fraction| fraction / ceiling)
+                .collect()
+        };
+        let (shares, levels): (Vec<f64>, _) = if !marked.is_empty() {
+            (
+                shares_of(&marked),
+                "Lines are predicted, and symbols measured",
+            )
+        } else if has_austenite(&self.setup) {
+            (
+                shares_of(&ROUND_FRACTIONS),
+                "Where the ferrite reaches each fraction",
+            )
         } else {
-            marked.iter().map(|fraction| fraction / ceiling).collect()
+            (
+                SHARES.to_vec(),
+                "Where the fraction reaches 1%, 50% and 90% of the table's largest equilibrium fraction",
+            )
         };
         let is_drawn = |share: f64| (1e-9..LARGEST_SHARE).contains(&share);
         for (index, &share) in shares
@@ -273,11 +300,6 @@ impl Diagrams<'_> {
             None
         };
 
-        let levels = if marked.is_empty() {
-            "Where the fraction reaches 1%, 50% and 90% of the table's largest equilibrium fraction"
-        } else {
-            "Lines are predicted, and symbols measured"
-        };
         let rates = with_unit(
             &listed(
                 &drawn
@@ -383,9 +405,15 @@ impl Diagrams<'_> {
                 } else {
                     Mark::Line(3)
                 };
+                let has_shape = self.evidence.is_some_and(|evidence| evidence.has_shape);
+                let known = if has_shape {
+                    "Calibrated"
+                } else {
+                    "Start calibrated"
+                };
                 vec![
                     Series::new(Label::plain("Extrapolated"), beyond, 0, points),
-                    Series::new(Label::plain("Calibrated"), mark, 0, inside).keyed("calibrated"),
+                    Series::new(Label::plain(known), mark, 0, inside).keyed("calibrated"),
                 ]
             }
         };

@@ -124,6 +124,25 @@ fn inherited(section: &mut Section, experiment: &Experiment, free: &[Parameter])
     inherited
 }
 
+/// `--set sites=1` only chooses the form. Warns if ρ* was fitted against that stand-in, and returns what is then arbitrary.
+fn resting_on_stand_in(
+    section: &mut Section,
+    fit: &Fit,
+    free: &[Parameter],
+    is_curve_alone: bool,
+) -> Vec<Parameter> {
+    let is_stand_in =
+        !free.contains(&Parameter::Sites) && fit.parameters().get(Parameter::Sites) == 1.0;
+    if !(is_stand_in && is_curve_alone && fit.estimate(Parameter::RhoStar).is_some()) {
+        return Vec::new();
+    }
+    section.warn(
+        "**The growth rate rests on *N*₀ = 1.** A curve fixes only their product, the rate. Unless that number of sites was \
+         measured, the growth rate and all grain sizes are arbitrary.",
+    );
+    vec![Parameter::RhoStar, Parameter::Sites]
+}
+
 pub fn report(
     section: &mut Section,
     experiment: &Experiment,
@@ -197,6 +216,14 @@ pub fn report(
     }
     section.figure(sections_figure(specimens, &fit, &model, units)?);
     undetermined.extend(inherited(section, experiment, free));
+    if experiment.undetermined.is_empty() {
+        undetermined.extend(resting_on_stand_in(
+            section,
+            &fit,
+            free,
+            specimens.is_empty(),
+        ));
+    }
     let yaml = saved::fitted_spec(model.setup(), free, &undetermined, units);
     section.blocks.push(Block::Download(
         format!("{}fitted.yaml", section.prefix),

@@ -9,7 +9,7 @@ pub use figures::section_plot;
 use jmak_base::error::Result;
 use jmak_base::number::{counted, given};
 use jmak_base::text::{escape_markdown, with_unit};
-use jmak_base::units::Units;
+use jmak_base::units::{Units, is_pixels};
 pub use measured::Measured;
 
 use super::axes::time_label;
@@ -116,7 +116,8 @@ fn describe(
         .summary
         .push(format!("{name}: {headline} {}.", estimates[0].phrase()));
     match estimates.iter().find(|finding| finding.key == "astm_number") {
-        _ if units.length_in_mm().is_none() => section.remark(
+        _ if is_pixels(&units.length) => section.remark("The ASTM number needs the width of a pixel; give `--pixel-size` and `--length-unit` (`pixel_size` and `units` in a spec)."),
+_ if units.length_in_mm().is_none() => section.remark(
             "The ASTM number needs a unit of length, such as µm; give it with `--length-unit` (`units` in a spec).",
         ),
         Some(number) if !USUAL_ASTM.contains(&number.value) => section.warn(format!(

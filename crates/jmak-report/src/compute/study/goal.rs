@@ -10,7 +10,7 @@ use super::Results;
 use super::maps::Plane;
 use super::runs::Run;
 use crate::compute::band::Spread;
-use crate::compute::cautions::late_nuclei;
+use crate::compute::cautions::{counted_pearlite, late_nuclei};
 use crate::document::{Cell, Column, Figure, Panel, Section, Table};
 use crate::parallel::in_order;
 use crate::spec::quantity::Quantity;
@@ -262,7 +262,7 @@ fn best_run(section: &mut Section, results: &Results, best: &Run) -> Result<()> 
         .map(|factor| factor.variable.symbol().markdown())
         .collect();
     if !at_edge.is_empty() {
-        section.remark(format!(
+        section.conclude(format!(
             "It lies at an end of the range of {}, so a better one may lie beyond.",
             listed(&at_edge)
         ));
@@ -272,7 +272,12 @@ fn best_run(section: &mut Section, results: &Results, best: &Run) -> Result<()> 
             "**The best run extrapolates** beyond the conditions of the calibration. Confirm it with a measurement.",
         );
     }
-    if let Some(caution) = late_nuclei(&results.runner.model(&best.setting)?, units)? {
+    let model = results.runner.model(&best.setting)?;
+    let cautions = [
+        late_nuclei(&model, units)?,
+        counted_pearlite(results.solved.experiment, &model)?,
+    ];
+    for caution in cautions.into_iter().flatten() {
         section.warn(format!("This concerns the best run. {caution}"));
     }
     Ok(())
