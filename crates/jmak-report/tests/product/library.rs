@@ -1,7 +1,8 @@
 //! The library gives what the command line gives.
 
+use std::time::Duration;
+
 use jmak_report::{Error, Report, Spec};
-use rayon::prelude::*;
 
 use crate::support::*;
 
@@ -97,22 +98,32 @@ fn a_slider_has_a_frame_for_each_value_and_refuses_what_cannot_slide() -> Result
     Ok(())
 }
 
-/// A writer holds a lock. If it waited for the thread pool meanwhile, its thread could take up another writer, and hang.
+/// A writer holds a lock. If it waited for the thread pool meanwhile, while the pool's threads wait for that lock, all
+/// would hang.
 #[test]
-fn reports_can_replace_each_other_from_the_threads_of_one_pool() -> Result<(), Error> {
-    const WRITERS: usize = 24;
-    const PATIENCE: std::time::Duration = std::time::Duration::from_secs(300);
+fn reports_can_replace_each_other_from_inside_and_outside_the_thread_pool() -> Result<(), Error> {
+    const PATIENCE: Duration = Duration::from_secs(300);
+    /// Time to queue for the lock. With too little the test only misses a fault, and never invents one.
+    const QUEUEING: Duration = Duration::from_secs(1);
     let folder = Folder::new();
     let out = folder.path("report");
     let report = Spec::default().report()?;
+    report.write(&out)?;
+    let lock = std::fs::File::open(&out).inspect(|handle| drop(handle.lock()));
     let (sender, receiver) = std::sync::mpsc::channel();
-    std::thread::spawn(move || {
-        let written = (0..WRITERS)
-            .into_par_iter()
-            .filter(|_| report.write(&out).is_ok());
-        sender.send(written.count())
-    });
-    assert_eq!(receiver.recv_timeout(PATIENCE), Ok(WRITERS));
+    let write = move || sender.send(report.write(&out).is_ok()).unwrap();
+
+    std::thread::spawn(write.clone());
+    std::thread::sleep(QUEUEING);
+    let in_pool = 4 * rayon::current_num_threads();
+    for _ in 0..in_pool {
+        rayon::spawn(write.clone());
+    }
+    std::thread::sleep(QUEUEING);
+    drop(lock);
+    for _ in 0..=in_pool {
+        assert_eq!(receiver.recv_timeout(PATIENCE), Ok(true));
+    }
     folder.run("verify report").expect(0, &["Verified:"]);
     Ok(())
 }
