@@ -28,11 +28,13 @@ pub fn unless_closed<T>(written: io::Result<T>) -> Result<Option<T>> {
 }
 
 /// Writes a result, which ends with its own newline.
-pub fn print(text: impl Display) -> Result<()> {
-    let mut output = io::stdout().lock();
+pub fn print(text: impl AsRef<str>) -> Result<()> {
+    let mut output = io::BufWriter::new(io::stdout().lock());
+    // A line at a time, since a copy of a long run's table would double the memory.
+    let mut lines = text.as_ref().split_inclusive('\n');
     unless_closed(
-        output
-            .write_all(printable(&text.to_string()).as_bytes())
+        lines
+            .try_for_each(|line| output.write_all(printable(line).as_bytes()))
             .and_then(|()| output.flush()),
     )
     .map(drop)
