@@ -21,6 +21,8 @@ const SHORTEST_SIDE: usize = 8;
 /// Grains are cut off flush if the first line holds this share as much of them as the last of the [`FIRST_LINES`].
 /// Their own tips hold half or less.
 const FLUSH: f64 = 0.8;
+/// One stretch that fills this share of a line is a frame around the structure, and no grain.
+const FRAME: f64 = 0.5;
 
 /// The structure is judged by this many of its lines.
 const JUDGED_LINES: usize = 24;
@@ -46,12 +48,13 @@ fn sets_in_abruptly(first: &[Vec<u32>], rest: &[Vec<u32>], value: u32) -> bool {
     filled(first) > 0.5 * filled(rest) && (is_value_rare || is_crowded)
 }
 
-/// Whether several grains end flush with a band of `value`, as only a cut makes them. A regular pattern does so too, but
-/// has blank lines among the `rest`.
+/// Whether a frame or several grains end flush with a band of `value`, as only a cut makes them. A regular pattern does
+/// so too, but has blank lines among the `rest`.
 fn is_cut_flush(first: &[Vec<u32>], rest: &[Vec<u32>], value: u32) -> bool {
     let filled = |line: &[u32]| 1.0 - share(line, value);
     let grains_cut = runs(&first[0]).filter(|run| run[0] != value).count();
-    grains_cut > 1
+    let is_frame = filled(&first[0]) > FRAME;
+    (grains_cut > 1 || is_frame)
         && filled(&first[0]) > FLUSH * filled(&first[FIRST_LINES - 1])
         && rest.iter().all(|line| filled(line) > 0.0)
 }

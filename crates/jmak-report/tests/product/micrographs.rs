@@ -271,6 +271,23 @@ fn a_margin_around_a_few_islands_is_cut_off_or_doubted() {
         .expect(0, &["leaves 240 × 240"]);
     assert_close(stripes.estimate("area_fraction"), 0.3, 1e-12);
 
+    // A figure has a white margin and a black frame. Inside, the stripes are black.
+    let framed = MARGIN - 2..SIDE - MARGIN + 2;
+    folder.write(
+        "figure.png",
+        mask_of(|column, row| {
+            if inside.contains(&column) && inside.contains(&row) {
+                !is_stripe(column, row)
+            } else {
+                !framed.contains(&column) || !framed.contains(&row)
+            }
+        }),
+    );
+    let figure = folder
+        .run("unfold figure.png --phase 255 --json")
+        .expect(0, &["leaves 240 × 240"]);
+    assert_close(figure.estimate("area_fraction"), 0.7, 1e-12);
+
     // Nothing tells whether the band around these discs is a margin.
     let from_centre = |place: usize| (place - MARGIN) as f64 % 80.0 - 39.5;
     folder.write(
