@@ -108,7 +108,7 @@ pub fn doubt(doubt: &Doubt) -> String {
             )
         }
         Doubt::HiddenLines => "the other phase has thin parts that could be drawn lines. They are counted as that phase, which lowers P if they are lines. Draw any lines in a third colour, or confirm with --image phase (`image` in a spec).".to_owned(),
-        Doubt::PartlyOpen(share) => format!("{} of the lines close no grain, so some grains are merged and the sizes may be too large. Close the gaps in the lines.", roughly(share)),
+        Doubt::PartlyOpen(share) => format!("{} of the lines close no grain, so some grains are merged or cut, and the sizes are rough. Close the gaps in the lines.", roughly(share)),
 Doubt::BlankBands { within } => format!("its sides have blank bands, which are counted. If they are margins, crop them: the area fraction is then {within:.2}."),
 Doubt::FewColours(count) => format!(
             "its {count} colours are taken to tell grains apart, and neighbours of one colour are one grain. If they are phases, choose one with --phase (`phase` in a spec)."
