@@ -42,6 +42,77 @@ enum Found {
     Text(Error),
 }
 
+/// What a scan has met so far.
+#[derive(Default)]
+struct Tally {
+    omissions: Omissions,
+    /// The fault of the first row of text, which is raised if numbers follow it.
+    footer: Option<Error>,
+    summary_labels: Vec<&'static str>,
+    /// Since the last row of numbers. They count as lost only if another follows.
+    empty_rows: usize,
+}
+
+impl Tally {
+    /// A row outside the table is worth a note only if it looks like a measurement.
+    fn pass_over(&mut self, row: &Row, reason: &'static str) {
+        if row.cells.len() > 1 && row.cells.iter().all(|cell| is_number(cell)) {
+            self.omissions.add(reason, row.line);
+        }
+    }
+
+    fn add(&mut self, sheet: &Sheet, row: &Row, found: Found) -> Result<()> {
+        let reason = match found {
+            Found::Numbers => {
+                self.omissions.lost += std::mem::take(&mut self.empty_rows);
+                return self.footer.take().map_or(Ok(()), Err);
+            }
+            Found::LeftOut(reason) => reason,
+            Found::Empty => {
+                self.empty_rows += 1;
+                "with no value"
+            }
+            Found::Ragged => {
+                self.omissions.lost += 1;
+                "with cells missing or added"
+            }
+            Found::Summary(column, label) => {
+                self.add_summary(sheet, row, column, label)?;
+                "of summary statistics"
+            }
+            Found::Text(fault) => {
+                self.footer.get_or_insert(fault);
+                let numbers = row.cells.iter().filter(|cell| is_number(cell)).count();
+                self.omissions.lost += usize::from(numbers > 1);
+                "of text after the table"
+            }
+        };
+        self.omissions.add(reason, row.line);
+        Ok(())
+    }
+
+    /// In a column of names, a label that recurs may as well be a class of grains.
+    fn add_summary(
+        &mut self,
+        sheet: &Sheet,
+        row: &Row,
+        column: usize,
+        label: &'static str,
+    ) -> Result<()> {
+        if !self.summary_labels.contains(&label) {
+            self.summary_labels.push(label);
+            return Ok(());
+        }
+        let labelled = sheet.columns().get(column);
+        if labelled.is_none_or(|labelled| labelled.is_numeric) {
+            return Ok(());
+        }
+        let doubt =
+            "labels several rows, which may be summaries or measurements; delete or rename them";
+        Err(sheet.error_at(row.line, format!("{} {doubt}", quoted(row.text(column)))))
+    }
+}
+
 impl Sheet<'_> {
     /// Visits the rows of the table until `visit` returns false.
     pub(super) fn each_row(&self, mut visit: impl FnMut(&Row) -> bool) {
@@ -101,70 +172,43 @@ impl Sheet<'_> {
         phase: Option<&(usize, String)>,
         mut keep: impl FnMut(usize, &[f64]),
     ) -> Result<Omissions> {
-        let mut omissions = Omissions::default();
+        let mut tally = Tally::default();
         let mut values = Vec::new();
         let mut rows = 0;
-        let mut failure = None;
-        let mut footer = None;
-        let mut labels = Vec::new();
-        let mut empty = 0;
         let mut is_past_end = false;
-        self.body.each_row(|row| {
-            let line = row.line;
+        let mut visit = |row: &Row| -> Result<()> {
             rows += 1;
-            is_past_end |= line >= self.layout.first_line && starts_list(row.cells);
             if rows > DATA_ROWS {
-                failure = Some(self.error(format!("the table exceeds the limit of {DATA_ROWS} rows; thin it")));
-                return false;
-            } else if line < self.layout.first_line || is_past_end {
-                if row.cells.iter().all(|cell| is_number(cell)) && row.cells.len() > 1 {
-                    omissions.add(
-                        if is_past_end { "of the lists of neighbours" } else { "of numbers above the table" },
-                        line,
-                    );
-                }
-                return true;
+                let fault = format!("the table exceeds the limit of {DATA_ROWS} rows; thin it");
+                return Err(self.error(fault));
             }
-            match self.read_row(row, columns, &mut values) {
-                Err(error) => failure = Some(error),
-                Ok(Found::LeftOut(reason)) => omissions.add(reason, line),
-                Ok(Found::Empty) => {
-                    empty += 1;
-                    omissions.add("with no value", line);
-                }
-                Ok(Found::Ragged) => {
-                    omissions.lost += 1;
-                    omissions.add("with cells missing or added", line);
-                }
-                // In a column of names, a label that recurs may as well be a class of grains.
-                Ok(Found::Summary(column, label))
-                    if labels.contains(&label) && self.columns().get(column).is_some_and(|labelled| !labelled.is_numeric) =>
-                {
-                    let doubt = "labels several rows, which may be summaries or measurements; delete or rename them";
-                    failure = Some(self.error_at(line, format!("{} {doubt}", quoted(row.text(column)))));
-                }
-                Ok(Found::Summary(_, label)) => {
-                    labels.extend((!labels.contains(&label)).then_some(label));
-                    omissions.add("of summary statistics", line);
-                }
-                Ok(Found::Text(fault)) => {
-                    footer.get_or_insert(fault);
-                    omissions.lost += usize::from(row.cells.iter().filter(|cell| is_number(cell)).count() > 1);
-                    omissions.add("of text after the table", line);
-                }
-                Ok(Found::Numbers) => {
-                    failure = footer.take();
-                    omissions.lost += std::mem::take(&mut empty);
-                    if phase.is_some_and(|(column, phase)| row.text(*column) != phase) {
-                        omissions.add("of other phases", line);
-                    } else {
-                        keep(line, &values);
-                    }
+            if row.line < self.layout.first_line {
+                tally.pass_over(row, "of numbers above the table");
+                return Ok(());
+            }
+            is_past_end |= starts_list(row.cells);
+            if is_past_end {
+                tally.pass_over(row, "of the lists of neighbours");
+                return Ok(());
+            }
+            let found = self.read_row(row, columns, &mut values)?;
+            let has_numbers = matches!(found, Found::Numbers);
+            tally.add(self, row, found)?;
+            if has_numbers {
+                if phase.is_some_and(|(column, phase)| row.text(*column) != phase) {
+                    tally.omissions.add("of other phases", row.line);
+                } else {
+                    keep(row.line, &values);
                 }
             }
-            failure.is_none()
+            Ok(())
+        };
+        let mut outcome = Ok(());
+        self.body.each_row(|row| {
+            outcome = visit(row);
+            outcome.is_ok()
         });
-        failure.map_or(Ok(omissions), Err)
+        outcome.map(|()| tally.omissions)
     }
 
     /// Reads `columns`, each in its notation, into `values`.

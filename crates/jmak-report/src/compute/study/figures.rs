@@ -3,7 +3,7 @@
 use jmak_model::Parameter;
 
 use super::Results;
-use super::scales::{is_wide, spread_out};
+use super::scales::{WIDE_BAND, WIDE_CLOUD, WIDE_PEAKS, is_wide, spread_out};
 use crate::compute::axes::{quantity_axis, time_axis, variable_axis};
 use crate::compute::in_order;
 use crate::compute::panels::{self};
@@ -49,7 +49,7 @@ fn unflatten(plot: &mut Plot) {
             .map(|point| point[1])
             .fold(0.0, f64::max)
     });
-    if let Some((lowest, _)) = extent(peaks.clone()).filter(|_| is_wide(peaks, 20.0)) {
+    if let Some((lowest, _)) = extent(peaks.clone()).filter(|_| is_wide(peaks, WIDE_PEAKS)) {
         (plot.y.log, plot.y.from) = (true, Some(0.05 * lowest));
     }
 }
@@ -214,7 +214,7 @@ fn bands(section: &mut Section, results: &Results) -> Result<()> {
             .ranges
             .last()
             .copied()
-            .filter(|&range| is_wide(range, 100.0));
+            .filter(|&range| is_wide(range, WIDE_BAND));
         let y = Axis {
             from: last.map(|range| 0.1 * range[0]),
             ..quantity_axis(quantity, units).logarithmic(last.is_some())
@@ -286,7 +286,7 @@ fn scatter_plots(section: &mut Section, results: &Results) {
         for (correlation, factor, points) in clouds.into_iter().take(2) {
             let y = Axis::logarithmic(
                 quantity_axis(quantity, units),
-                is_wide(points.iter().map(|point| point[1]), 30.0),
+                is_wide(points.iter().map(|point| point[1]), WIDE_CLOUD),
             );
             let plot = Plot::new(
                 variable_axis(factor.variable, units).logarithmic(factor.log),

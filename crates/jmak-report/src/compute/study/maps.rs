@@ -7,7 +7,7 @@ use jmak_plot::{Axis, Heat, Plot};
 
 use super::Results;
 use super::runs::Run;
-use super::scales::{is_wide, spread_out};
+use super::scales::{WIDE_COLOURS, is_wide, spread_out};
 use crate::compute::axes::{quantity_axis, variable_axis};
 use crate::document::{Figure, Panel, Section};
 use crate::spec::quantity::Quantity;
@@ -93,8 +93,8 @@ impl<'a> Plane<'a> {
         let [x, y] = self.sides.each_ref().map(|side| {
             variable_axis(factors[side.0].variable, units).logarithmic(factors[side.0].log)
         });
-        let colours =
-            quantity_axis(quantity, units).logarithmic(is_wide(values.iter().copied(), 20.0));
+        let colours = quantity_axis(quantity, units)
+            .logarithmic(is_wide(values.iter().copied(), WIDE_COLOURS));
         Plot {
             heat: Some(Heat {
                 xs,

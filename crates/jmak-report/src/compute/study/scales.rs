@@ -2,6 +2,12 @@
 
 use jmak_base::number::extent;
 
+/// A scale is logarithmic if its values span these factors: colours and the peaks of densities, a cloud of runs, and a band.
+pub const WIDE_COLOURS: f64 = 20.0;
+pub const WIDE_PEAKS: f64 = 20.0;
+pub const WIDE_CLOUD: f64 = 30.0;
+pub const WIDE_BAND: f64 = 100.0;
+
 pub fn is_wide(values: impl IntoIterator<Item = f64>, ratio: f64) -> bool {
     extent(values).is_some_and(|(low, high)| low > 0.0 && high >= ratio * low)
 }
