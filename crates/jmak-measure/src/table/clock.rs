@@ -134,6 +134,17 @@ fn with_date(text: &str, month_first: bool) -> Option<f64> {
     )
 }
 
+/// The hours of a zone without minutes, such as `+01`. [`parse`] takes them for minutes, which cancels while the zone stays
+/// the same. Stored reports hold the origin that this gave.
+pub fn zone_in_hours(cell: &str) -> Option<i8> {
+    let (_, after_hours) = cell.split_once(':')?;
+    let zone = &after_hours[after_hours.find(['+', '-'])?..];
+    let has_minutes = zone.len() > "+01".len();
+    zone.parse()
+        .ok()
+        .filter(|&hours| hours != 0 && !has_minutes)
+}
+
 /// The seconds in `cell`. `month_first` decides how to read `1/2/2024`.
 pub fn parse(cell: &str, month_first: bool) -> Option<(f64, TimeForm)> {
     if cell.len() > LONGEST_CELL || !cell.starts_with(|c: char| c.is_ascii_digit() || c == 'P') {

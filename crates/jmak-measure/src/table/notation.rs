@@ -3,7 +3,7 @@
 use jmak_base::error::{Result, quoted};
 
 use super::body::HEAD_ROWS;
-use super::clock::{DAY, TimeForm};
+use super::clock::{self, DAY, TimeForm};
 use super::numbers::{Evidence, Notation, is_missing};
 use super::sheet::Sheet;
 use super::split::{self, Separator};
@@ -26,6 +26,7 @@ impl Sheet<'_> {
     /// How the cells of `column` are written: by its own, or else by the rest of the table.
     pub fn notation(&self, column: usize) -> Result<Notation> {
         if self.time_form(column) == Some(TimeForm::Date) {
+            self.check_zones(column)?;
             return self.date_order(column);
         } else if let Some(is_comma) = self.decimal_comma {
             return Ok(Notation::of_mark(is_comma));
@@ -77,6 +78,28 @@ impl Sheet<'_> {
                 ))
             }
         }
+    }
+
+    /// A zone in whole hours is read rightly only if it is the same in every row.
+    fn check_zones(&self, column: usize) -> Result<()> {
+        let mut first_zone = None;
+        let mut fault = None;
+        self.each_row(|row| {
+            let cell = row.text(column);
+            let zone = clock::zone_in_hours(cell);
+            if first_zone == Some(zone) || row.time_form(column) != Some(TimeForm::Date) {
+                return true;
+            }
+            if first_zone.replace(zone).is_some() {
+                let remedy = "write every zone with its minutes, such as +01:00";
+                fault = Some(self.error_at(
+                    row.line,
+                    format!("the time zone changes at {}; {remedy}", quoted(cell)),
+                ));
+            }
+            fault.is_none()
+        });
+        fault.map_or(Ok(()), Err)
     }
 
     /// The order of day and month matters only if the date changes, and then one of them makes the log far too long.

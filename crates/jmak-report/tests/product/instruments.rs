@@ -108,6 +108,42 @@ fn dilatometer_exports_give_their_path_whatever_the_layout() {
         .expect(2, &["log.asc", "1.02"]);
 }
 
+/// Central European summer time ended at 03:00 on 2024-10-27, so these rows are 0, 60, 100 and 200 s apart from the first.
+#[test]
+fn a_log_across_a_change_of_time_zone_is_read_rightly_or_refused() {
+    let folder = Folder::with_spec(&COOLING.replace(
+        "[[0, 850], [60, 700], [100, 700], [200, 550]]",
+        "{file: log.csv}",
+    ));
+    let expected = Folder::with_spec(COOLING)
+        .run("solve spec.yaml --at 200")
+        .column("P")[0]
+        .unwrap();
+    let solve = |times: [&str; 4]| {
+        let rows = times
+            .iter()
+            .zip([850, 700, 700, 550])
+            .map(|(time, temperature)| format!("2024-10-27 {time},{temperature}\n"));
+        folder.write(
+            "log.csv",
+            format!("Date,Temperature\n{}", rows.collect::<String>()),
+        );
+        folder.run("solve spec.yaml --at 200")
+    };
+    let one_zone = ["02:58:40+02", "02:59:40+02", "03:00:20+02", "03:02:00+02"];
+    let with_minutes = [
+        "02:58:40+02:00",
+        "02:59:40+02:00",
+        "02:00:20+01:00",
+        "02:02:00+01:00",
+    ];
+    for times in [one_zone, with_minutes] {
+        assert_close(solve(times).expect(0, &[]).column("P")[0], expected, 1e-5);
+    }
+    solve(["02:58:40+02", "02:59:40+02", "02:00:20+01", "02:02:00+01"])
+        .expect(2, &["log.csv, line 4", "02:00:20+01", "+01:00"]);
+}
+
 #[test]
 fn grain_tables_of_known_programs_give_the_same_sizes() {
     let folder = Folder::with_examples();
