@@ -401,6 +401,63 @@ fn holds_of_a_diagram_are_missed_in_time_however_that_is_written() {
     calibrate(["20", "1", "20", "1", "20"]).expect(0, &["predicts its own runs poorly"]);
 }
 
+/// The factor of the saved band, at its row that is nearest to `temperature`.
+fn band_factor(steel: &str, temperature: f64) -> f64 {
+    let (_, rows) = steel.split_once("how many times faster or slower").unwrap();
+    let rows = rows
+        .lines()
+        .skip(1)
+        .map_while(|row| serde_yaml::from_str::<[f64; 2]>(row.trim().strip_prefix("- ")?).ok());
+    let distance = |[at, _]: &[f64; 2]| (at - temperature).abs();
+    let [_, factor] = rows
+        .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        .unwrap();
+    factor
+}
+
+/// Each point of a synthetic TTT diagram is off by its own factor. A 95% band must hold nine in ten new points at least, and
+/// must not do so by being a decade wide.
+#[test]
+fn the_band_of_a_diagram_holds_points_that_scatter_one_by_one() {
+    const LARGEST_LN_ERROR: f64 = 0.4;
+    let folder = Folder::with_spec(HANDBOOK);
+    let times_of = |spec: &str, temperature: f64| {
+        let row = folder.run(&format!("ttt {spec} --temperatures {temperature}"));
+        ["t1", "t50", "t99"].map(|column| only(&row, column))
+    };
+    let with_times = |temperature| (temperature, times_of("spec.yaml", temperature));
+    let measured = [780.0, 760.0, 730.0, 700.0, 670.0, 640.0].map(with_times);
+    let unseen = [770.0, 715.0, 655.0].map(with_times);
+    let mut are_held = Vec::new();
+    let mut factors = Vec::new();
+    for seed in trial_seeds(8) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut scattered =
+            |time: f64| time * (LARGEST_LN_ERROR * (2.0 * random.f64() - 1.0)).exp();
+        let mut table = "Temperature (°C),Start (s),50% (s),Finish (s)\n".to_owned();
+        for (temperature, times) in measured {
+            let [start, half, finish] = times.map(&mut scattered);
+            writeln!(table, "{temperature},{start},{half},{finish}").unwrap();
+        }
+        folder.write("holds.csv", table);
+        let saved = format!("steel-{seed}.yaml");
+        folder
+            .run(&format!("calibrate holds.csv {STEEL} --save {saved}"))
+            .expect(0, &[]);
+        for (temperature, times) in unseen {
+            let factor = band_factor(&folder.read(&saved), temperature);
+            factors.push(factor);
+            for (predicted, time) in times_of(&saved, temperature).into_iter().zip(times) {
+                are_held.push((scattered(time) / predicted).ln().abs() < factor.ln());
+            }
+        }
+    }
+    let share = are_held.iter().filter(|&&is_held| is_held).count() as f64 / are_held.len() as f64;
+    let typical = jmak_numerics::statistics::median(factors).unwrap();
+    println!("The band held {share} of the points, and its median factor was {typical}.");
+    assert!(share >= 0.9 && typical < 10.0, "{share}, {typical}");
+}
+
 #[test]
 fn a_hold_below_the_measured_starts_is_an_extrapolation() {
     let folder = Folder::new();

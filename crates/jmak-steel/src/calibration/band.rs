@@ -3,10 +3,13 @@
 //! The runs' own speeds are the residuals of a regression on the temperature. So a new specimen's speed has the prediction
 //! interval of that regression, which holds both the scatter and the doubt about the coefficients. A run crosses many
 //! temperatures, so among those of the runs the doubt is taken as its mean. Beyond them it grows as the regression's does.
+//!
+//! The points of one curve of a diagram can be missed in opposite directions, which leaves no trace in its speed. So the
+//! band is at least as wide as what the errors of the left-out points show.
 
 use jmak_numerics::Span;
 use jmak_numerics::linear::{self, Matrix, apply, dot, products};
-use jmak_numerics::statistics::{root_mean_square, t_squared};
+use jmak_numerics::statistics::{median, root_mean_square, t_squared};
 
 use super::chart::Coefficient;
 use super::fitting::Fitted;
@@ -23,12 +26,25 @@ const WIDEST: f64 = 1000.0;
 const DECISIVE_SHARE: f64 = 0.25;
 /// Sizes get a band from this many micrographs that were predicted while left out.
 const FEWEST_MICROGRAPHS: usize = 3;
+/// Half of a normal variable's values lie within this many standard deviations of its mean.
+const NORMAL_50: f64 = 0.6745;
+
+/// The logarithms of the factors by which the calibration missed what was left out of it.
+pub(super) struct LeftOut {
+    /// In the mean grain volumes of micrographs.
+    pub ln_volumes: Vec<f64>,
+    /// In the times of the points on a diagram's curves.
+    pub ln_times: Vec<f64>,
+}
 
 #[derive(Clone, Debug)]
 pub struct Band {
     /// The standard deviation of the logarithm of a specimen's time.
     pub scatter: f64,
-    freedom: usize,
+    /// The scatter times Student's t.
+    half_width: f64,
+    /// The variance of a fitted speed among the runs, over the square of the scatter.
+    mean_leverage: f64,
     reference: f64,
     /// Of the regression's coefficients, over the square of the scatter.
     covariance: Matrix,
@@ -60,12 +76,17 @@ fn volume_factor(ln_errors: &[f64]) -> Option<f64> {
     Some((student * error).exp().min(WIDEST))
 }
 
+/// The standard deviation that these errors show. It goes by their median, since a point near equilibrium is reached at
+/// almost any speed, or at none.
+fn robust_deviation(errors: &[f64]) -> f64 {
+    median(errors.iter().map(|error| error.abs())).map_or(0.0, |error| error / NORMAL_50)
+}
+
 impl Band {
-    /// `ln_volume_errors` are those of the micrographs that were left out.
     pub(super) fn of(
         fit: &Fitted,
         specimens: &[&Specimen],
-        ln_volume_errors: &[f64],
+        left_out: &LeftOut,
     ) -> Result<Self, Unbanded> {
         let reference = fit.chart.scales.reference;
         let count = [
@@ -99,13 +120,20 @@ impl Band {
             .checked_sub(count)
             .filter(|&freedom| freedom >= LEAST_FREEDOM)
             .ok_or(too_few)?;
+        let mean_leverage = count as f64 / runs as f64;
+        let by_speeds = (squares / freedom as f64).sqrt().max(LEAST_SCATTER);
+        // A left-out error also holds the doubt about the coefficients, which `speed_factor` adds again.
+        let by_points = robust_deviation(&left_out.ln_times) / (1.0 + mean_leverage).sqrt();
+        let points_freedom = left_out.ln_times.len().saturating_sub(count).max(freedom);
+        let student = |freedom| t_squared(freedom).sqrt();
         Ok(Self {
-            scatter: (squares / freedom as f64).sqrt().max(LEAST_SCATTER),
-            freedom,
+            scatter: by_speeds.max(by_points),
+            half_width: (by_speeds * student(freedom)).max(by_points * student(points_freedom)),
+            mean_leverage,
             reference,
             covered,
             covariance: linear::inverse(&products(&columns, &columns)).ok_or(too_few)?,
-            volume_factor: volume_factor(ln_volume_errors),
+            volume_factor: volume_factor(&left_out.ln_volumes),
         })
     }
 
@@ -117,8 +145,8 @@ impl Band {
             dot(&powers, &apply(&self.covariance, &powers))
         };
         let beyond = leverage_at(temperature) - leverage_at(self.covered.clamp(temperature));
-        let leverage = count as f64 / (count + self.freedom) as f64 + beyond.max(0.0);
-        (self.scatter * (t_squared(self.freedom) * (1.0 + leverage)).sqrt())
+        let leverage = self.mean_leverage + beyond.max(0.0);
+        (self.half_width * (1.0 + leverage).sqrt())
             .exp()
             .min(WIDEST)
     }

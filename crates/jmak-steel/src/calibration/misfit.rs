@@ -85,6 +85,15 @@ impl Specimen {
         ln_speeds.middle()
     }
 
+    /// The same for each point of a diagram's curve. A log has none, and a lone point's miss is all in its speed.
+    pub fn ln_lateness_along_curve(&self, law: &Law) -> Vec<f64> {
+        if self.kind != Kind::Marks || self.rows.len() < 2 {
+            return Vec::new();
+        }
+        let lateness = |&mark: &Point| self.ln_lateness(law, mark);
+        self.rows.iter().map(lateness).collect()
+    }
+
     /// The width `sigma` is given if the law has sizes.
     pub fn misfit(&self, law: &Law, sigma: Option<f64>) -> Misfit {
         let predicted = self.predicted(law);

@@ -4,7 +4,7 @@ use jmak_model::{Parameter, Parameters, RateTable};
 use jmak_numerics::{Estimate, Point, Span};
 use rayon::prelude::*;
 
-use super::band::{Band, Unbanded};
+use super::band::{Band, LeftOut, Unbanded};
 use super::chart::Coefficient;
 use super::choice::{Candidate, Choice, Conditions, Unfitted, choose, runs_for};
 use super::estimates::{Uncertainty, Unknown};
@@ -240,13 +240,21 @@ impl Calibration {
     }
 
     pub fn band(&self) -> Result<Band, Unbanded> {
-        let ln_volume_errors: Vec<f64> = self
+        let ln_volumes = self
             .left_out(None)
             .iter()
             .filter_map(|run| run.volume_ratio)
             .map(f64::ln)
             .collect();
-        Band::of(&self.chosen().fit, &self.all(), &ln_volume_errors)
+        let of_run = |(run, specimen): (usize, &Specimen)| {
+            Some(specimen.ln_lateness_along_curve(&self.fold(run)?.chosen().law()))
+        };
+        let ln_times = self.specimens.iter().enumerate().filter_map(of_run);
+        let left_out = LeftOut {
+            ln_volumes,
+            ln_times: ln_times.flatten().collect(),
+        };
+        Band::of(&self.chosen().fit, &self.all(), &left_out)
     }
 
     /// The table of rates from the lowest temperature to Ae3. Without sizes its α and ρ* are one choice of many.
