@@ -85,18 +85,16 @@ impl Additive {
     /// ξ. The rate is exponential in time along a leg, so its integral has a closed form.
     fn spent(&self, passed: &Passed, age: f64) -> f64 {
         let Passed { leg, spent, .. } = passed;
+        if leg.is_frozen {
+            return *spent;
+        }
         let rise = leg.rates(age).ln_rho_star - leg.first.ln_rho_star;
         let mean_factor = if rise == 0.0 {
             1.0
         } else {
             rise.exp_m1() / rise
         };
-        spent
-            + self.factor
-                * leg.first.ln_rho_star.exp()
-                * mean_factor
-                * (age - leg.start)
-                * f64::from(!leg.is_frozen)
+        spent + self.factor * leg.first.ln_rho_star.exp() * mean_factor * (age - leg.start)
     }
 
     fn fraction(&self, passed: &Passed, age: f64) -> f64 {

@@ -1,8 +1,7 @@
 //! Results that follow from the equations, but that a user should not take at face value.
 
-use crate::document::Figure;
-use crate::spec::Experiment;
-use crate::spec::quantity::diameter;
+use jmak_base::error::Result;
+use jmak_base::number::{brief, exact, readable};
 use jmak_base::text::{escape_markdown, listed, with_unit};
 use jmak_base::units::Units;
 use jmak_model::{Cooling, Lengths, Model, Parameter, Parameters};
@@ -11,8 +10,9 @@ use jmak_steel::Steel;
 
 use super::extrapolation::{Moment, extrapolation, is_other_austenite, moments, other_gamma};
 use super::horizon::horizon;
-use jmak_base::error::Result;
-use jmak_base::number::{brief, exact, readable};
+use crate::document::Figure;
+use crate::spec::Experiment;
+use crate::spec::quantity::diameter;
 
 /// A standard deviation of ln ν above this, a factor of 2.7 in diameter, is no longer a microstructure.
 const IMPLAUSIBLE_SIGMA: f64 = 3.0;
@@ -37,50 +37,24 @@ const PEARLITIC: f64 = 0.1;
 /// Above this temperature in °C, the eutectoid of plain steels, a specimen that is heated is partly austenite.
 const EUTECTOID: f64 = 727.0;
 
+/// 0, 20, 25 and 30 °C, as people write them in kelvin.
+const ROOMS_IN_KELVIN: [f64; 8] = [273.0, 273.15, 293.0, 293.15, 298.0, 298.15, 303.0, 303.15];
+/// The eutectoid in kelvin, which a path through austenite must exceed.
+const AUSTENITE_IN_KELVIN: f64 = 1000.0;
+
 /// Warnings on `model`, in Markdown.
 pub fn cautions(experiment: &Experiment, model: &Model) -> Result<Vec<String>> {
     let units = &experiment.units;
     let mut found = of_steel(experiment);
-    if experiment.steel.is_some() && model.setup().cooling().is_some_and(seems_kelvin) {
-        found.push("**The path seems to be in kelvin,** but it is taken for °C, as `steel` needs. Convert it.".into());
-    }
-    if let Some(reason) = experiment
-        .evidence
-        .as_ref()
-        .map(|evidence| extrapolation(evidence, model, units))
-        .transpose()?
-        .flatten()
-    {
-        found.push(format!(
-            "**This prediction extrapolates beyond the calibration:** {reason}. Add a run under such conditions."
-        ));
-    }
-    if let Some((steel, cooling)) = experiment.steel.as_ref().zip(model.setup().cooling())
-        && cooling
-            .table()
-            .named_rows()
-            .iter()
-            .any(|row| (row.p_eq - steel.p_eq(row.temperature)).abs() > OTHER_STEEL)
-    {
-        found.push(
-            "**The table's `p_eq` is used, and differs from what `steel` gives.** Another steel needs its own \
-             calibration; to take only its equilibrium, delete `p_eq` from the rows."
-                .into(),
-        );
-    }
+    found.extend(kelvin_path(experiment, model));
+    found.extend(beyond_calibration(experiment, model)?);
+    found.extend(other_equilibrium(experiment, model));
     found.extend(counted_pearlite(experiment, model)?);
     found.extend(intercritical_start(experiment));
-    let p_eq = |parameters: Parameters| parameters.get(Parameter::PEq);
-    let has_default_p_eq = model.setup().cooling().is_none()
-        && p_eq(model.setup().parameters()) == p_eq(Parameters::default());
-    if experiment.steel.is_some() && experiment.data.is_empty() && has_default_p_eq {
-        found.push(
-            "**The kinetics do not use `steel`.** Give the hold's `temperature` under `parameters`, or `cooling`."
-                .into(),
-        );
-    }
+    found.extend(unused_steel(experiment, model));
 
-    if model.setup().lengths() == Lengths::Undetermined && !model.setup().is_additive() {
+    let has_sizes = model.setup().lengths() != Lengths::Undetermined;
+    if !has_sizes && !model.setup().is_additive() {
         found.push(
             "**Grain sizes are undetermined,** because this steel was calibrated without micrographs. Only \
              fractions and times are given."
@@ -90,23 +64,71 @@ pub fn cautions(experiment: &Experiment, model: &Model) -> Result<Vec<String>> {
     let Some(start) = model.setup().distribution_start() else {
         return Ok(found);
     };
-    let sigma = model
-        .state(horizon(model)?.max(start))?
-        .sigma()
-        .unwrap_or_default();
     if let Some(cooling) = model.setup().cooling() {
         found.extend(reheating(model, cooling)?);
         found.extend(idle_parts(cooling));
         found.extend(late_nuclei(model, units)?);
     }
-    if model.setup().lengths() == Lengths::Undetermined {
-        return Ok(found);
+    if has_sizes {
+        found.extend(of_distribution(model, start)?);
     }
-    if let Some(cooling) = model.setup().cooling().filter(|cooling| {
-        !cooling.has_steady_spread() && model.setup().parameters().get(Parameter::Beta1) > 0.0
-    }) {
+    Ok(found)
+}
+
+fn kelvin_path(experiment: &Experiment, model: &Model) -> Option<String> {
+    (experiment.steel.is_some() && seems_kelvin(model.setup().cooling()?)).then(|| {
+        "**The path seems to be in kelvin,** but it is taken for °C, as `steel` needs. Convert it.".into()
+    })
+}
+
+fn beyond_calibration(experiment: &Experiment, model: &Model) -> Result<Option<String>> {
+    let Some(evidence) = &experiment.evidence else {
+        return Ok(None);
+    };
+    let reason = extrapolation(evidence, model, &experiment.units)?;
+    Ok(reason.map(|reason| {
+        format!(
+            "**This prediction extrapolates beyond the calibration:** {reason}. Add a run under such conditions."
+        )
+    }))
+}
+
+fn other_equilibrium(experiment: &Experiment, model: &Model) -> Option<String> {
+    let steel = experiment.steel.as_ref()?;
+    let rows = model.setup().cooling()?.table().named_rows();
+    let differs = rows
+        .iter()
+        .any(|row| (row.p_eq - steel.p_eq(row.temperature)).abs() > OTHER_STEEL);
+    differs.then(|| {
+        "**The table's `p_eq` is used, and differs from what `steel` gives.** Another steel needs its own \
+         calibration; to take only its equilibrium, delete `p_eq` from the rows."
+            .into()
+    })
+}
+
+fn unused_steel(experiment: &Experiment, model: &Model) -> Option<String> {
+    let p_eq = |parameters: Parameters| parameters.get(Parameter::PEq);
+    let has_default_p_eq = model.setup().cooling().is_none()
+        && p_eq(model.setup().parameters()) == p_eq(Parameters::default());
+    (experiment.steel.is_some() && experiment.data.is_empty() && has_default_p_eq).then(|| {
+        "**The kinetics do not use `steel`.** Give the hold's `temperature` under `parameters`, or `cooling`."
+            .into()
+    })
+}
+
+/// Warnings on the size distribution, which begins at `start`.
+fn of_distribution(model: &Model, start: f64) -> Result<Vec<String>> {
+    let mut found = Vec::new();
+    if let Some(cooling) = model.setup().cooling()
+        && !cooling.has_steady_spread()
+        && model.setup().parameters().get(Parameter::Beta1) > 0.0
+    {
         found.extend(noisy_onset(model, cooling, start)?);
     }
+    let sigma = model
+        .state(horizon(model)?.max(start))?
+        .sigma()
+        .unwrap_or_default();
     if sigma > IMPLAUSIBLE_SIGMA {
         found.push(format!(
             "**The size distribution is implausibly wide:** *σ* reaches {}, where steels have about 1. A small `t0`, \
@@ -275,8 +297,11 @@ fn idle_parts(cooling: &Cooling) -> Vec<String> {
 /// Whether a path for a steel, which is in °C, ends at room temperature in kelvin.
 fn seems_kelvin(cooling: &Cooling) -> bool {
     let path = cooling.path();
-    let rooms = [273.0, 273.15, 293.0, 293.15, 298.0, 298.15, 303.0, 303.15];
-    rooms.contains(&path[path.len() - 1][1]) && path.iter().any(|point| point[1] > 1000.0)
+    let [_, last] = path[path.len() - 1];
+    ROOMS_IN_KELVIN.contains(&last)
+        && path
+            .iter()
+            .any(|&[_, temperature]| temperature > AUSTENITE_IN_KELVIN)
 }
 
 /// Warnings on the values that a saved spec came with.

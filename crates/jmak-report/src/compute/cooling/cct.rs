@@ -1,5 +1,7 @@
 //! The continuous-cooling-transformation diagram: constant rates from the table's highest temperature to its lowest.
 
+use std::ops::Range;
+
 use jmak_base::error::Result;
 use jmak_base::label::Label;
 use jmak_base::number::{given, readable, rounded, spaced};
@@ -29,8 +31,15 @@ const SLOW_RATES: usize = 31;
 const SHARES: [f64; 3] = [0.01, 0.5, 0.9];
 /// A steel with a known austenite has them at these fractions, as published diagrams do.
 const ROUND_FRACTIONS: [f64; 4] = [0.01, 0.1, 0.5, 0.8];
-/// No line is drawn at a larger share.
-const LARGEST_SHARE: f64 = 0.999;
+/// No line is drawn at a share outside this range.
+const DRAWN_SHARES: Range<f64> = 1e-9..0.999;
+
+/// Calibrated rates beyond these come from no real run, and do not set the axis.
+const SLOWEST_RATE: f64 = 1e-10;
+const FASTEST_RATE: f64 = 1e10;
+/// The diagram reaches at least these multiples of the slowest and of the fastest calibrated rate.
+const BELOW_SLOWEST: f64 = 0.7;
+const ABOVE_FASTEST: f64 = 1.4;
 
 /// A rate counts as calibrated within this share of the runs' range.
 const RATE_TOLERANCE: f64 = 0.05;
@@ -43,6 +52,28 @@ struct Cooled {
     model: Model,
     /// The slowest and the fastest specimen of the band.
     ends: Option<[Model; 2]>,
+}
+
+/// The fractions at which lines are drawn.
+struct Levels {
+    /// Each as a share of `ceiling`.
+    shares: Vec<f64>,
+    /// The table's largest P_eq.
+    ceiling: f64,
+    /// How the caption begins.
+    description: &'static str,
+}
+
+impl Levels {
+    fn fraction_text(&self, share: f64) -> String {
+        readable(share * self.ceiling, 3)
+    }
+}
+
+/// A result at the end of one cooling.
+struct Outcome {
+    value: f64,
+    band: Option<[f64; 2]>,
 }
 
 impl Diagrams<'_> {
@@ -68,10 +99,10 @@ impl Diagrams<'_> {
         let rates = self
             .evidence?
             .rates
-            .filter(|rates| rates.low > 1e-10 && rates.high < 1e10)?;
+            .filter(|rates| rates.low > SLOWEST_RATE && rates.high < FASTEST_RATE)?;
         Some(self.rates_between(
-            decade(0.7 * rates.low, f64::floor),
-            decade(1.4 * rates.high, f64::ceil),
+            decade(BELOW_SLOWEST * rates.low, f64::floor),
+            decade(ABOVE_FASTEST * rates.high, f64::ceil),
         ))
     }
 
@@ -202,48 +233,19 @@ impl Diagrams<'_> {
         fractions
     }
 
-    /// Lines of equal fraction over the paths of the `drawn` rates. Both lists start with the fastest.
-    fn contours(&self, runs: &[Cooled], drawn: &[f64]) -> Result<Panel> {
-        let times = decades(
-            0.1 * self.duration(runs[0].rate),
-            self.duration(runs[runs.len() - 1].rate),
-        );
-        let path = |&rate: &f64| {
-            Series::guide(
-                spaced(times.low, self.duration(rate), PATH_POINTS, true)
-                    .into_iter()
-                    .map(|time| self.on_path(rate, rounded(time, 6)))
-                    .collect(),
-            )
-        };
-        let mut series: Vec<Series> = drawn.iter().map(path).collect();
-        let [first, last] = [drawn[0], drawn[drawn.len() - 1]].map(|rate| readable(rate, 3));
-        series[0].label = Label::plain(&with_unit(
-            &format!("{first} to {last}"),
-            &self.units.cooling_rate(),
-        ));
-
-        let ceiling = self
-            .table
-            .named_rows()
-            .iter()
-            .map(|row| row.p_eq)
-            .fold(0.0, f64::max);
-        let marked = self.marked_fractions();
-        let shares_of = |fractions: &[f64]| {
-            fractions
-                .iter()
-                .map(|fraction| fraction / ceiling)
-                .collect()
-        };
-        let (shares, levels): (Vec<f64>, _) = if !marked.is_empty() {
+    /// The `marked` fractions, if there are any, and otherwise the usual ones.
+    fn levels(&self, marked: &[f64]) -> Levels {
+        let rows = self.table.named_rows();
+        let ceiling = rows.iter().map(|row| row.p_eq).fold(0.0, f64::max);
+        let share_of = |fraction: &f64| fraction / ceiling;
+        let (shares, description) = if !marked.is_empty() {
             (
-                shares_of(&marked),
+                marked.iter().map(share_of).collect(),
                 "Lines are predicted, and symbols measured",
             )
         } else if has_austenite(&self.setup) {
             (
-                shares_of(&ROUND_FRACTIONS),
+                ROUND_FRACTIONS.iter().map(share_of).collect(),
                 "Where the ferrite reaches each fraction",
             )
         } else {
@@ -252,38 +254,93 @@ impl Diagrams<'_> {
                 "Where the fraction reaches 1%, 50% and 90% of the table's largest equilibrium fraction",
             )
         };
-        let is_drawn = |share: f64| (1e-9..LARGEST_SHARE).contains(&share);
-        for (index, &share) in shares
-            .iter()
-            .enumerate()
-            .filter(|&(_, &share)| is_drawn(share))
-        {
-            let point = |run: &Cooled| {
-                Ok(self
-                    .reached(&run.model, run.rate, share)?
-                    .unwrap_or([f64::NAN; 2]))
-            };
-            let points = runs.iter().map(point).collect::<Result<Vec<_>>>()?;
+        Levels {
+            shares,
+            ceiling,
+            description,
+        }
+    }
+
+    /// The grey paths of the `drawn` rates, which share one entry in the legend.
+    fn paths(&self, drawn: &[f64], times: Span) -> Vec<Series> {
+        let path = |&rate: &f64| {
+            Series::guide(
+                spaced(times.low, self.duration(rate), PATH_POINTS, true)
+                    .into_iter()
+                    .map(|time| self.on_path(rate, rounded(time, 6)))
+                    .collect(),
+            )
+        };
+        let mut paths: Vec<Series> = drawn.iter().map(path).collect();
+        let [first, last] = [drawn[0], drawn[drawn.len() - 1]].map(|rate| readable(rate, 3));
+        paths[0].label = Label::plain(&with_unit(
+            &format!("{first} to {last}"),
+            &self.units.cooling_rate(),
+        ));
+        paths
+    }
+
+    /// A line for each of the `levels` that some run reaches.
+    fn level_lines(&self, runs: &[Cooled], levels: &Levels) -> Result<Vec<Series>> {
+        let mut lines = Vec::new();
+        for (index, &share) in levels.shares.iter().enumerate() {
+            if !DRAWN_SHARES.contains(&share) {
+                continue;
+            }
+            let mut points = Vec::new();
+            for run in runs {
+                let reached = self.reached(&run.model, run.rate, share)?;
+                points.push(reached.unwrap_or([f64::NAN; 2]));
+            }
             if points.iter().any(|[time, _]| time.is_finite()) {
-                series.push(Series::line(
-                    index,
-                    Label::markup("$P$ = ").then(&readable(share * ceiling, 3)),
-                    points,
-                ));
+                let label = Label::markup("$P$ = ").then(&levels.fraction_text(share));
+                lines.push(Series::line(index, label, points));
             }
         }
+        Ok(lines)
+    }
+
+    /// The measured points of each `marked` fraction, in the colour of its line.
+    fn measured_symbols(&self, marked: &[f64]) -> Vec<Series> {
+        let mut symbols = Vec::new();
         for (index, &fraction) in marked.iter().enumerate() {
-            let marks = self
+            let points: Vec<Point> = self
                 .evidence
                 .iter()
                 .flat_map(|evidence| &evidence.measured)
-                .filter(|mark| mark.fraction == fraction);
-            let points: Vec<Point> = marks.map(|mark| [mark.time, mark.temperature]).collect();
-            let label = Label::plain(&format!("{}, measured", given(fraction)));
-            series.extend((!points.is_empty()).then(|| {
-                Series::symbols(index, label, points).keyed(format!("measured-{}", index + 1))
-            }));
+                .filter(|mark| mark.fraction == fraction)
+                .map(|mark| [mark.time, mark.temperature])
+                .collect();
+            if !points.is_empty() {
+                let label = Label::plain(&format!("{}, measured", given(fraction)));
+                let key = format!("measured-{}", index + 1);
+                symbols.push(Series::symbols(index, label, points).keyed(key));
+            }
         }
+        symbols
+    }
+
+    fn contour_caption(&self, levels: &Levels, drawn: &[f64]) -> String {
+        let rates: Vec<String> = drawn.iter().map(|&rate| readable(rate, 4)).collect();
+        escape_markdown(&format!(
+            "{}. From the left, the grey paths have rates of {}.",
+            levels.description,
+            with_unit(&listed(&rates), &self.units.cooling_rate())
+        ))
+    }
+
+    /// Lines of equal fraction over the paths of the `drawn` rates. Both lists start with the fastest.
+    fn contours(&self, runs: &[Cooled], drawn: &[f64]) -> Result<Panel> {
+        let times = decades(
+            0.1 * self.duration(runs[0].rate),
+            self.duration(runs[runs.len() - 1].rate),
+        );
+        let marked = self.marked_fractions();
+        let levels = self.levels(&marked);
+        let mut series = self.paths(drawn, times);
+        series.extend(self.level_lines(runs, &levels)?);
+        series.extend(self.measured_symbols(&marked));
+
         let curves: Vec<_> = drawn
             .iter()
             .map(|&rate| {
@@ -293,40 +350,24 @@ impl Diagrams<'_> {
             })
             .collect();
         let notes = rate_labels(&curves, &series, times, self.temperatures);
-        let middle = shares.len() / 2;
-        let band = if is_drawn(shares[middle]) {
-            self.contour_band(runs, shares[middle], times, middle)?
-        } else {
-            None
-        };
 
-        let rates = with_unit(
-            &listed(
-                &drawn
-                    .iter()
-                    .map(|&rate| readable(rate, 4))
-                    .collect::<Vec<_>>(),
-            ),
-            &self.units.cooling_rate(),
-        );
-        let mut caption = escape_markdown(&format!(
-            "{levels}. From the left, the grey paths have rates of {rates}."
-        ));
-        caption.extend(band.is_some().then(|| {
-            format!(
+        let mut caption = self.contour_caption(&levels, drawn);
+        let middle = levels.shares.len() / 2;
+        let banded = levels.shares[middle];
+        if DRAWN_SHARES.contains(&banded)
+            && let Some(band) = self.contour_band(runs, banded, times, middle)?
+        {
+            series.insert(0, band);
+            caption += &format!(
                 " The band is that of *P* = {}, for a new specimen.",
-                readable(shares[middle] * ceiling, 3)
-            )
-        }));
-        series.splice(0..0, band);
-        Ok(Panel::new(
-            "diagram",
-            caption,
-            Plot {
-                notes,
-                ..self.plot(times, series)
-            },
-        ))
+                levels.fraction_text(banded)
+            );
+        }
+        let plot = Plot {
+            notes,
+            ..self.plot(times, series)
+        };
+        Ok(Panel::new("diagram", caption, plot))
     }
 
     fn final_fractions(&self, runs: &[Cooled]) -> Result<Plot> {
@@ -337,11 +378,14 @@ impl Diagrams<'_> {
                     .state(self.duration(*rate))
                     .map(|state| state.fraction())
             };
-            let range = ends
-                .as_ref()
-                .map(|[slow, fast]| last(slow).and_then(|slow| Ok([slow, last(fast)?])))
-                .transpose()?;
-            values.push((last(model)?, range));
+            let band = match ends {
+                Some([slow, fast]) => Some([last(slow)?, last(fast)?]),
+                None => None,
+            };
+            values.push(Outcome {
+                value: last(model)?,
+                band,
+            });
         }
         Ok(self.against_rate(
             runs,
@@ -359,12 +403,10 @@ impl Diagrams<'_> {
                 .state(self.duration(run.rate))?
                 .mean_volume()
                 .map_or(f64::NAN, diameter);
-            values.push((
-                size,
-                factor
-                    .filter(|_| size.is_finite())
-                    .map(|factor| [size / factor, size * factor]),
-            ));
+            let band = factor
+                .filter(|_| size.is_finite())
+                .map(|factor| [size / factor, size * factor]);
+            values.push(Outcome { value: size, band });
         }
         Ok(self.against_rate(
             runs,
@@ -377,11 +419,11 @@ impl Diagrams<'_> {
         ))
     }
 
-    /// `values` has for each run a result, and the ends of its band.
-    fn against_rate(&self, runs: &[Cooled], y: Axis, values: Vec<(f64, Option<[f64; 2]>)>) -> Plot {
+    /// `values` has one outcome for each run.
+    fn against_rate(&self, runs: &[Cooled], y: Axis, values: Vec<Outcome>) -> Plot {
         let ascending = || runs.iter().zip(&values).rev();
         let points: Vec<Point> = ascending()
-            .map(|(run, &(value, _))| [run.rate, value])
+            .map(|(run, outcome)| [run.rate, outcome.value])
             .collect();
         let mark = if runs.len() > FEW_RATES {
             Mark::Line(0)
@@ -418,7 +460,7 @@ impl Diagrams<'_> {
             }
         };
         let (points, ranges): (Vec<Point>, Vec<_>) = ascending()
-            .filter_map(|(run, &(value, range))| Some(([run.rate, value], range?)))
+            .filter_map(|(run, outcome)| Some(([run.rate, outcome.value], outcome.band?)))
             .unzip();
         if points.len() > 1 {
             series.insert(
@@ -445,15 +487,19 @@ impl Diagrams<'_> {
 
 /// Of descending `rates`, all if they are few, and otherwise the powers of ten among them, or their ends.
 fn drawn_rates(rates: &[f64]) -> Vec<f64> {
+    if rates.len() <= FEW_RATES {
+        return rates.to_vec();
+    }
     let fastest = rates[0];
     let slowest = rates[rates.len() - 1];
-    let powers = (-20..=20).rev().map(|power| rounded(10f64.powi(power), 1));
-    match powers
+    let powers: Vec<f64> = (-20..=20)
+        .rev()
+        .map(|power| rounded(10f64.powi(power), 1))
         .filter(|rate| (slowest..=fastest).contains(rate))
-        .collect::<Vec<_>>()
-    {
-        _ if rates.len() <= FEW_RATES => rates.to_vec(),
-        powers if powers.len() >= 2 => powers,
-        _ => vec![fastest, slowest],
+        .collect();
+    if powers.len() >= 2 {
+        powers
+    } else {
+        vec![fastest, slowest]
     }
 }
