@@ -1,6 +1,6 @@
 """Loads the exports of `jmak grow` with DAMASK's Python, and holds them to the table of grains.
 
-DAMASK's solver is not run. Its rules for the layout of a geometry are checked here instead.
+The solver's rules for the layout of a geometry are checked too, since most machines cannot run `check_solver.py`.
 """
 
 import io
