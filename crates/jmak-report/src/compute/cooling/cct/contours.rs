@@ -1,4 +1,4 @@
-//! The continuous-cooling-transformation diagram: constant rates from the table's highest temperature to its lowest.
+//! The diagram itself: lines of equal fraction over the cooling paths.
 
 use std::ops::Range;
 
@@ -6,26 +6,16 @@ use jmak_base::error::Result;
 use jmak_base::label::Label;
 use jmak_base::number::{given, readable, rounded, spaced};
 use jmak_base::text::{escape_markdown, listed, with_unit};
-use jmak_model::{Cooling, Lengths, Model, Setup};
+use jmak_model::Model;
 use jmak_numerics::{Point, Span};
-use jmak_plot::{Axis, Mark, Plot, Series};
+use jmak_plot::{Plot, Series};
 
-use super::diagrams::{Diagrams, decade, decades};
-use super::labels::rate_labels;
-use crate::compute::band;
-use crate::document::{Figure, Panel};
-use crate::parallel::in_order;
+use super::{Cooled, FEW_RATES};
+use crate::compute::cooling::diagrams::{Diagrams, decades};
+use crate::compute::cooling::labels::rate_labels;
+use crate::document::Panel;
 use crate::spec::evidence::MARKED_FRACTIONS;
-use crate::spec::quantity::diameter;
-use crate::spec::variable::{has_austenite, is_on_boundaries};
-
-/// Up to this many rates are each drawn; more form curves.
-const FEW_RATES: usize = 8;
-
-/// The curves have this many rates.
-const RATES: usize = 61;
-/// On boundaries a solve takes milliseconds, so they have fewer.
-const SLOW_RATES: usize = 31;
+use crate::spec::variable::has_austenite;
 
 /// Without measured points, the lines are at these shares of the largest P_eq.
 const SHARES: [f64; 3] = [0.01, 0.5, 0.9];
@@ -34,25 +24,7 @@ const ROUND_FRACTIONS: [f64; 4] = [0.01, 0.1, 0.5, 0.8];
 /// No line is drawn at a share outside this range.
 const DRAWN_SHARES: Range<f64> = 1e-9..0.999;
 
-/// Calibrated rates beyond these come from no real run, and do not set the axis.
-const SLOWEST_RATE: f64 = 1e-10;
-const FASTEST_RATE: f64 = 1e10;
-/// The diagram reaches at least these multiples of the slowest and of the fastest calibrated rate.
-const BELOW_SLOWEST: f64 = 0.7;
-const ABOVE_FASTEST: f64 = 1.4;
-
-/// A rate counts as calibrated within this share of the runs' range.
-const RATE_TOLERANCE: f64 = 0.05;
-
 const PATH_POINTS: usize = 120;
-
-/// One steady cooling.
-struct Cooled {
-    rate: f64,
-    model: Model,
-    /// The slowest and the fastest specimen of the band.
-    ends: Option<[Model; 2]>,
-}
 
 /// The fractions at which lines are drawn.
 struct Levels {
@@ -70,112 +42,7 @@ impl Levels {
     }
 }
 
-/// A result at the end of one cooling.
-struct Outcome {
-    value: f64,
-    band: Option<[f64; 2]>,
-}
-
 impl Diagrams<'_> {
-    fn duration(&self, rate: f64) -> f64 {
-        self.temperatures.width() / rate
-    }
-
-    fn rates_between(&self, slowest: f64, fastest: f64) -> Vec<f64> {
-        spaced(
-            slowest,
-            fastest,
-            if is_on_boundaries(&self.setup) {
-                SLOW_RATES
-            } else {
-                RATES
-            },
-            true,
-        )
-    }
-
-    /// From well below to well above the rates that the table was calibrated on.
-    pub fn calibrated_rates(&self) -> Option<Vec<f64>> {
-        let rates = self
-            .evidence?
-            .rates
-            .filter(|rates| rates.low > SLOWEST_RATE && rates.high < FASTEST_RATE)?;
-        Some(self.rates_between(
-            decade(BELOW_SLOWEST * rates.low, f64::floor),
-            decade(ABOVE_FASTEST * rates.high, f64::ceil),
-        ))
-    }
-
-    /// Some decades around the rate that crosses the table in `nose_time`. A steel with a known austenite gets one more,
-    /// down to the rates of furnace cooling.
-    pub fn default_rates(&self, nose_time: f64) -> Vec<f64> {
-        let critical = decade(self.temperatures.width() / nose_time, f64::round);
-        let slowest = if has_austenite(&self.setup) {
-            0.001
-        } else {
-            0.01
-        };
-        self.rates_between(slowest * critical, 10.0 * critical)
-    }
-
-    fn cooled(&self, rate: f64) -> Result<Cooled> {
-        let path = [
-            [0.0, self.temperatures.high],
-            [self.duration(rate), self.temperatures.low],
-        ];
-        let setup: Setup = self
-            .setup
-            .clone()
-            .with_cooling(Cooling::new(&path, self.table.clone())?);
-        let ends = match self.band.map(|band| band.ends(&setup)) {
-            Some([slow, fast]) => Some([slow.solve()?, fast.solve()?]),
-            None => None,
-        };
-        Ok(Cooled {
-            rate,
-            model: setup.solve()?,
-            ends,
-        })
-    }
-
-    pub fn cct(&self, mut rates: Vec<f64>) -> Result<Figure> {
-        rates.sort_by(|a, b| b.total_cmp(a));
-        let runs = in_order(&rates, |_, &rate| self.cooled(rate))?;
-        let mut panels = vec![
-            self.contours(&runs, &drawn_rates(&rates))?,
-            Panel::new(
-                "fraction",
-                "The fraction at the end of cooling.",
-                self.final_fractions(&runs)?,
-            ),
-        ];
-        if self.setup.lengths() != Lengths::Undetermined {
-            panels.push(Panel::new(
-                "size",
-                "The diameter of a sphere of the mean volume *g*, at the end of cooling.",
-                self.final_diameters(&runs)?,
-            ));
-        }
-        let end = with_unit(&given(self.temperatures.low), &self.units.temperature);
-        let mut caption = format!(
-            "Cooling at constant rates from {} to {end}.",
-            readable(self.temperatures.high, 5)
-        );
-        if let Some(covered) = self.evidence.and_then(|evidence| evidence.rates) {
-            let fastest = with_unit(&readable(covered.high, 2), &self.units.cooling_rate());
-            caption += &format!(
-                " Rates outside {} to {fastest} are extrapolated.",
-                readable(covered.low, 2)
-            );
-        }
-        Ok(Figure::new(
-            "cct",
-            "CCT diagram",
-            escape_markdown(&caption),
-            panels,
-        ))
-    }
-
     fn on_path(&self, rate: f64, time: f64) -> Point {
         [time, self.temperatures.high - rate * time]
     }
@@ -330,7 +197,7 @@ impl Diagrams<'_> {
     }
 
     /// Lines of equal fraction over the paths of the `drawn` rates. Both lists start with the fastest.
-    fn contours(&self, runs: &[Cooled], drawn: &[f64]) -> Result<Panel> {
+    pub(super) fn contours(&self, runs: &[Cooled], drawn: &[f64]) -> Result<Panel> {
         let times = decades(
             0.1 * self.duration(runs[0].rate),
             self.duration(runs[runs.len() - 1].rate),
@@ -369,124 +236,10 @@ impl Diagrams<'_> {
         };
         Ok(Panel::new("diagram", caption, plot))
     }
-
-    fn final_fractions(&self, runs: &[Cooled]) -> Result<Plot> {
-        let mut values = Vec::new();
-        for Cooled { rate, model, ends } in runs {
-            let last = |model: &Model| {
-                model
-                    .state(self.duration(*rate))
-                    .map(|state| state.fraction())
-            };
-            let band = match ends {
-                Some([slow, fast]) => Some([last(slow)?, last(fast)?]),
-                None => None,
-            };
-            values.push(Outcome {
-                value: last(model)?,
-                band,
-            });
-        }
-        Ok(self.against_rate(
-            runs,
-            Axis::new("P", Label::markup("Final ferrite fraction $P$"), ""),
-            values,
-        ))
-    }
-
-    fn final_diameters(&self, runs: &[Cooled]) -> Result<Plot> {
-        let factor = self.band.and_then(|band| band.volume).map(f64::cbrt);
-        let mut values = Vec::new();
-        for run in runs {
-            let size = run
-                .model
-                .state(self.duration(run.rate))?
-                .mean_volume()
-                .map_or(f64::NAN, diameter);
-            let band = factor
-                .filter(|_| size.is_finite())
-                .map(|factor| [size / factor, size * factor]);
-            values.push(Outcome { value: size, band });
-        }
-        Ok(self.against_rate(
-            runs,
-            Axis::new(
-                "diameter",
-                Label::plain("Final grain diameter"),
-                &self.units.length,
-            ),
-            values,
-        ))
-    }
-
-    /// `values` has one outcome for each run.
-    fn against_rate(&self, runs: &[Cooled], y: Axis, values: Vec<Outcome>) -> Plot {
-        let ascending = || runs.iter().zip(&values).rev();
-        let points: Vec<Point> = ascending()
-            .map(|(run, outcome)| [run.rate, outcome.value])
-            .collect();
-        let mark = if runs.len() > FEW_RATES {
-            Mark::Line(0)
-        } else {
-            Mark::Dots
-        };
-        let mut series = match self.evidence.and_then(|evidence| evidence.rates) {
-            None => vec![Series::new(Label::default(), mark, 0, points)],
-            Some(covered) => {
-                let covered = Span::new(
-                    (1.0 - RATE_TOLERANCE) * covered.low,
-                    (1.0 + RATE_TOLERANCE) * covered.high,
-                );
-                let inside = points
-                    .iter()
-                    .filter(|&&[rate, _]| covered.contains(rate))
-                    .copied()
-                    .collect();
-                let beyond = if mark == Mark::Dots {
-                    Mark::Symbols(0)
-                } else {
-                    Mark::Line(3)
-                };
-                let has_shape = self.evidence.is_some_and(|evidence| evidence.has_shape);
-                let known = if has_shape {
-                    "Calibrated"
-                } else {
-                    "Start calibrated"
-                };
-                vec![
-                    Series::new(Label::plain("Extrapolated"), beyond, 0, points),
-                    Series::new(Label::plain(known), mark, 0, inside).keyed("calibrated"),
-                ]
-            }
-        };
-        let (points, ranges): (Vec<Point>, Vec<_>) = ascending()
-            .filter_map(|(run, outcome)| Some(([run.rate, outcome.value], outcome.band?)))
-            .unzip();
-        if points.len() > 1 {
-            series.insert(
-                0,
-                Series {
-                    ranges,
-                    ..Series::new(band::label(), Mark::Band(band::OPACITY), 0, points)
-                }
-                .keyed("band"),
-            );
-        }
-        Plot::new(
-            Axis::new(
-                "rate",
-                Label::plain("Cooling rate"),
-                &self.units.cooling_rate(),
-            )
-            .logarithmic(true),
-            y,
-            series,
-        )
-    }
 }
 
 /// Of descending `rates`, all if they are few, and otherwise the powers of ten among them, or their ends.
-fn drawn_rates(rates: &[f64]) -> Vec<f64> {
+pub(super) fn drawn_rates(rates: &[f64]) -> Vec<f64> {
     if rates.len() <= FEW_RATES {
         return rates.to_vec();
     }
