@@ -8,6 +8,7 @@ mod forgery;
 mod fuzz;
 mod grain_tables;
 mod growing;
+mod incomplete;
 mod instruments;
 mod interface_0_1;
 mod interface_0_2;
