@@ -62,6 +62,11 @@ def solver_checks(jmak: str, folder: Path, spec: str) -> dict[str, bool]:
     }
 
 
+def verdict(checks: dict[str, bool]) -> str:
+    faults = [check for check, holds in checks.items() if not holds]
+    return f"FAILED in {', '.join(faults)}" if faults else "ok"
+
+
 def main(jmak: str) -> int:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -72,8 +77,7 @@ def main(jmak: str) -> int:
             "--damask on boundaries": solver_checks(jmak, folder, BOUNDARIES),
         }
     for export, checks in results.items():
-        faults = [check for check, holds in checks.items() if not holds]
-        print(f"{export}:", f"FAILED in {', '.join(faults)}" if faults else "ok")
+        print(f"{export}: {verdict(checks)}")
     return int(not all(all(checks.values()) for checks in results.values()))
 
 

@@ -13,7 +13,7 @@ from typing import Any
 
 import damask
 import numpy as np
-from check_export import BOUNDARIES, BOX, MICROMETRE, PLAIN, grow
+from check_export import BOUNDARIES, BOX, MICROMETRE, PLAIN, grow, verdict
 
 SOLVER = "DAMASK_grid"
 SKIPPED = 77
@@ -70,10 +70,8 @@ def is_solved(jmak: str, name: str, spec: str) -> bool:
         "ferrite": np.isclose(ferrite, grains["volume"].sum() / BOX**3),
         "stiffness": reuss < modulus < voigt,
     }
-    faults = [check for check, holds in checks.items() if not holds]
-    verdict = f"FAILED in {', '.join(faults)}" if faults else "ok"
-    print(f"{name}: {modulus / 1e9:.1f} GPa, with bounds of {reuss / 1e9:.1f} and {voigt / 1e9:.1f}: {verdict}")
-    return not faults
+    print(f"{name}: {modulus / 1e9:.1f} GPa, with bounds of {reuss / 1e9:.1f} and {voigt / 1e9:.1f}: {verdict(checks)}")
+    return all(checks.values())
 
 
 def main(jmak: str) -> int:
