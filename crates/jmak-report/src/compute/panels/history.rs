@@ -1,0 +1,213 @@
+//! Quantities against time.
+
+use jmak_model::Model;
+
+use super::{LINEAR_SPAN, Variant, latest, ordered};
+use crate::compute::axes::{quantity_axis, time_axis};
+use crate::spec::figures::PanelSpec;
+use crate::spec::quantity::Quantity;
+use jmak_base::error::Result;
+use jmak_base::label::Label;
+use jmak_base::number::{extent, rounded};
+use jmak_base::units::Units;
+use jmak_plot::{Axis, Plot, Point, Series, trace};
+
+/// The share of the transformation at which a log axis of time must have begun.
+const FIRST_SIGN: f64 = 0.001;
+const HALF_WAY: f64 = 0.5;
+/// Curves are sampled at these shares of the transformation, so that a sudden one is not stepped over.
+const STAGES: [f64; 6] = [FIRST_SIGN, 0.02, 0.15, HALF_WAY, 0.85, 0.98];
+/// The times of the stages are rounded, which keeps them short in the CSV.
+const STAGE_DIGITS: usize = 4;
+/// A logged path is sampled at no more of its own points than this.
+const PATH_SAMPLES: usize = 1000;
+
+/// Time gets a log axis if the axis ends this many times later than the earliest half-way point.
+const LINEAR_TIME_SPAN: f64 = 0.3 * LINEAR_SPAN;
+/// A log axis of time starts at or below this share of its end.
+const LATEST_LOG_START: f64 = 0.01;
+/// Keeps a log axis off zero.
+const EARLIEST_LOG_START: f64 = 1e-100;
+/// A wait for the onset is cut if it is this many times as long as the rest, which it would squeeze against the frame.
+const LONG_WAIT: f64 = 2.0;
+/// What remains of a cut wait, as a share of the time after the onset.
+const LEAD_IN: f64 = 0.1;
+/// A log axis of values reaches down to this share of the highest, at most.
+const LOG_DEPTH: f64 = 1e-8;
+
+/// These are infinite at the onset, which would flatten the rest of the curve.
+const SINGULAR: [&str; 2] = ["u", "rho"];
+const SHARES_OF_GRAINS: [&str; 3] = ["tail", "loss", "mass"];
+
+/// The times that a panel shows.
+#[derive(Clone, Copy)]
+struct Window {
+    range: (f64, f64),
+    is_log: bool,
+}
+
+/// The time at which a variant has done one of the [`STAGES`].
+struct Milestone {
+    share: f64,
+    time: f64,
+}
+
+pub(super) fn plot(
+    quantities: &[&Quantity],
+    variants: &[Variant],
+    spec: &PanelSpec,
+    units: &Units,
+) -> Result<Plot> {
+    let milestones = milestones(variants)?;
+    let window = window(quantities[0], variants, &milestones, spec)?;
+    let seeds = shared_seeds(&milestones, spec);
+
+    let mut series = Vec::new();
+    for variant in variants {
+        for quantity in quantities {
+            let points = curve(quantity, &variant.model, window, &seeds, spec)?;
+            let parts = [
+                (quantities.len() > 1).then(|| quantity.symbol()),
+                Some(variant.name.clone()).filter(|name| !name.is_empty()),
+            ];
+            let label = Label::join(parts.into_iter().flatten());
+            series.push(Series::line(series.len(), label, points));
+        }
+    }
+
+    let (from, to) = window.range;
+    let x = time_axis(units)
+        .spanning(from, to)
+        .logarithmic(window.is_log);
+    let mut y = value_axis(quantities, units);
+    if spec.y.log == Some(true) {
+        y.from = log_floor(&series);
+    }
+    Ok(Plot::new(x, y, series))
+}
+
+fn milestones(variants: &[Variant]) -> Result<Vec<Milestone>> {
+    let mut milestones = Vec::new();
+    for variant in variants {
+        for share in STAGES {
+            if let Some(time) = variant.model.time_to(share)? {
+                let time = rounded(time, STAGE_DIGITS);
+                milestones.push(Milestone { share, time });
+            }
+        }
+    }
+    Ok(milestones)
+}
+
+fn window(
+    leading: &Quantity,
+    variants: &[Variant],
+    milestones: &[Milestone],
+    spec: &PanelSpec,
+) -> Result<Window> {
+    let cooling = spec.setup.cooling();
+    let to = spec.x.to.map_or_else(|| latest(variants), Ok)?;
+    let earliest = |share: f64| {
+        let reached = milestones
+            .iter()
+            .filter(|milestone| milestone.share == share);
+        extent(reached.map(|milestone| milestone.time)).map_or(to, |(first, _)| first)
+    };
+    let is_open = cooling.is_none() && spec.x.from.is_none() && spec.x.to.is_none();
+    let is_log = spec
+        .x
+        .log
+        .unwrap_or(is_open && to > LINEAR_TIME_SPAN * earliest(HALF_WAY));
+
+    let mut start = cooling.map_or(0.0, |cooling| cooling.span().0);
+    if let Some(onset) = cooling.and_then(|cooling| cooling.onset())
+        && onset < to
+        && onset - start > LONG_WAIT * (to - onset)
+        && leading.key != "temperature"
+    {
+        start = onset - LEAD_IN * (to - onset);
+    }
+    if is_log {
+        let first_shown = earliest(FIRST_SIGN).min(LATEST_LOG_START * to);
+        let first_decade = 10f64.powf(first_shown.log10().floor());
+        start = start.max(first_decade.max(EARLIEST_LOG_START));
+    }
+    let range = ordered(spec.x.from.unwrap_or(start), to)?;
+    Ok(Window { range, is_log })
+}
+
+/// The times at which every curve is sampled.
+fn shared_seeds(milestones: &[Milestone], spec: &PanelSpec) -> Vec<f64> {
+    let mut seeds: Vec<f64> = milestones.iter().map(|milestone| milestone.time).collect();
+    if let Some(cooling) = spec.setup.cooling() {
+        let path = cooling.path();
+        let stride = path.len().div_ceil(PATH_SAMPLES);
+        seeds.extend(path.iter().step_by(stride).map(|&[time, _]| time));
+        seeds.extend(cooling.onset());
+    }
+    seeds
+}
+
+fn curve(
+    quantity: &Quantity,
+    model: &Model,
+    window: Window,
+    shared_seeds: &[f64],
+    spec: &PanelSpec,
+) -> Result<Vec<Point>> {
+    let cooling = model.setup().cooling();
+    let begin = model.setup().distribution_start();
+    let hides_onset = SINGULAR.contains(&quantity.key) && spec.x.from.is_none();
+    let value = |time: f64| {
+        let is_too_early = hides_onset && begin.is_some_and(|begin| time < begin);
+        let is_past_the_end =
+            spec.vary.is_some() && cooling.is_some_and(|cooling| time > cooling.span().1);
+        if is_too_early || is_past_the_end {
+            Ok(None)
+        } else {
+            quantity.at(model, time)
+        }
+    };
+
+    let mut seeds = shared_seeds.to_vec();
+    seeds.extend(begin);
+    // Each variant of a schedule has corners of its own.
+    if let Some(cooling) = cooling
+        && spec.setup.schedule.is_some()
+    {
+        seeds.extend(cooling.path().iter().map(|&[time, _]| time));
+    }
+    let log_axes = [window.is_log, spec.y.log == Some(true)];
+    trace(value, window.range, log_axes, &seeds)
+}
+
+fn value_axis(quantities: &[&Quantity], units: &Units) -> Axis {
+    let first = quantity_axis(quantities[0], units);
+    if quantities.len() == 1 {
+        return first;
+    }
+    let share_a_unit = quantities
+        .iter()
+        .all(|quantity| quantity.unit(units) == first.unit);
+    let unit = if share_a_unit { &first.unit } else { "" };
+    let are_shares = quantities
+        .iter()
+        .all(|quantity| SHARES_OF_GRAINS.contains(&quantity.key));
+    let label = if are_shares {
+        Label::plain("Share of the grains")
+    } else {
+        Label::join(quantities.iter().map(|quantity| quantity.symbol()))
+    };
+    Axis::new("value", label, unit)
+}
+
+/// Where to cut a log axis whose curves fall too deep to show whole.
+fn log_floor(series: &[Series]) -> Option<f64> {
+    let heights = series
+        .iter()
+        .flat_map(|series| &series.points)
+        .map(|&[_, height]| height);
+    let (lowest, highest) = extent(heights.filter(|&height| height > 0.0))?;
+    let floor = LOG_DEPTH * highest;
+    (lowest < floor).then_some(floor)
+}
