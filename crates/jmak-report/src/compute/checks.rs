@@ -1,10 +1,11 @@
 //! Tests a spec's claims, and words the evidence.
 
+use jmak_model::Model;
+
 use super::Solved;
 use super::axes::time_label;
 use crate::document::Verdict;
 use crate::spec::checks::{CheckSpec, Target, Test, Tolerance};
-use crate::spec::quantity::Quantity;
 use crate::spec::variable::{Variable, all_parameters, changed};
 use jmak_base::error::Result;
 use jmak_base::label::Label;
@@ -12,153 +13,193 @@ use jmak_base::number::{given, readable, told_apart};
 
 /// Neighbours in a trend must differ by more than this share, which rounding cannot produce.
 const SMALLEST_CHANGE: f64 = 1e-9;
+const SHOWN_DIGITS: usize = 6;
 
 fn shown(value: Option<f64>) -> String {
-    value.map_or("undefined".into(), |value| readable(value, 6))
+    value.map_or("undefined".into(), |value| readable(value, SHOWN_DIGITS))
+}
+
+/// What a test found. Both phrases follow the subject of the check in a sentence.
+struct Finding {
+    values: Vec<Option<f64>>,
+    passed: bool,
+    demand: String,
+    evidence: String,
+}
+
+/// A value that the checked quantity is held against. An undefined one fails the check.
+struct Reference {
+    value: Option<f64>,
+    name: String,
+}
+
+/// A check, with the model that has its changes.
+struct Trial<'a> {
+    check: &'a CheckSpec,
+    model: Model,
+    time: f64,
 }
 
 pub fn verdict(check: &CheckSpec, solved: Solved) -> Result<Verdict> {
-    let model = check.setup.solve_like(solved.model)?;
-    let time = check.time.unwrap_or_default();
-    let value_of = |quantity: &Quantity| quantity.at(&model, time);
-    let target = |target: Target| match target {
-        Target::Number(number) => Ok((Some(number), given(number))),
-        Target::Quantity(quantity) => value_of(quantity).map(|value| {
-            (
-                value,
-                format!("{} = {}", quantity.symbol().markdown(), shown(value)),
-            )
-        }),
+    let trial = Trial {
+        check,
+        model: check.setup.solve_like(solved.model)?,
+        time: check.time.unwrap_or_default(),
     };
+    let finding = match &check.test {
+        Test::Trend {
+            rises,
+            variable,
+            values,
+        } => trial.trend(*rises, *variable, values)?,
+        Test::Equals(expected, tolerance) => trial.equals(*expected, *tolerance)?,
+        Test::Between { above, below } => trial.between(*above, *below)?,
+    };
+    let subject = subject(check, solved).markdown();
+    let claim = match &check.claim {
+        Some(claim) => claim.resolve(&trial.model)?,
+        None => format!("{subject} {}.", finding.demand),
+    };
+    Ok(Verdict {
+        claim,
+        evidence: format!("{subject} {}.", finding.evidence),
+        values: finding.values,
+        passed: finding.passed,
+    })
+}
 
-    let changed_set = check.setup.parameters();
+/// The quantity, with the time and any parameters that the check changes.
+fn subject(check: &CheckSpec, solved: Solved) -> Label {
+    let checked = check.setup.parameters();
     let base = solved.experiment.setup.parameters();
     let changes = all_parameters()
-        .filter(|&p| changed_set.get(p) != base.get(p))
-        .map(|p| {
-            Variable::from(p)
-                .symbol()
-                .then(" = ")
-                .then(&given(changed_set.get(p)))
+        .filter(|&parameter| checked.get(parameter) != base.get(parameter))
+        .map(|parameter| {
+            let value = given(checked.get(parameter));
+            Variable::from(parameter).symbol().then(" = ").then(&value)
         });
-    let setting = Label::join(
-        check
-            .time
-            .filter(|_| !check.quantity.is_timeless())
-            .map(|time| time_label(time, &solved.experiment.units))
-            .into_iter()
-            .chain(changes),
-    );
-    let subject = if setting.is_empty() {
+    let when = check
+        .time
+        .filter(|_| !check.quantity.is_timeless())
+        .map(|time| time_label(time, &solved.experiment.units));
+    let setting = Label::join(when.into_iter().chain(changes));
+    if setting.is_empty() {
         check.quantity.label()
     } else {
         check.quantity.label().then(" at ").and(&setting)
     }
-    .markdown();
+}
 
-    let (values, passed, demand, evidence) = match &check.test {
-        Test::Trend {
-            rises,
-            variable,
-            values: steps,
-        } => {
-            let at_step = |&step: &f64| match variable {
-                Some(variable) => check.quantity.at(
-                    &changed(&check.setup, *variable, step)?.solve_like(&model)?,
-                    time,
-                ),
-                None => check.quantity.at(&model, step),
+impl Trial<'_> {
+    fn value(&self) -> Result<Option<f64>> {
+        self.check.quantity.at(&self.model, self.time)
+    }
+
+    fn reference(&self, target: Target) -> Result<Reference> {
+        Ok(match target {
+            Target::Number(number) => Reference {
+                value: Some(number),
+                name: given(number),
+            },
+            Target::Quantity(quantity) => {
+                let value = quantity.at(&self.model, self.time)?;
+                let name = format!("{} = {}", quantity.symbol().markdown(), shown(value));
+                Reference { value, name }
+            }
+        })
+    }
+
+    fn trend(&self, rises: bool, variable: Option<Variable>, steps: &[f64]) -> Result<Finding> {
+        let quantity = self.check.quantity;
+        let at_step = |&step: &f64| match variable {
+            Some(variable) => {
+                let model = changed(&self.check.setup, variable, step)?.solve_like(&self.model)?;
+                quantity.at(&model, self.time)
+            }
+            None => quantity.at(&self.model, step),
+        };
+        let values = steps.iter().map(at_step).collect::<Result<Vec<_>>>()?;
+        let passed = values.windows(2).all(|pair| {
+            let [Some(before), Some(after)] = *pair else {
+                return false;
             };
-            let values = steps.iter().map(at_step).collect::<Result<Vec<_>>>()?;
-            let moves = |pair: &[Option<f64>]| {
-                pair[0].zip(pair[1]).is_some_and(
-                    |(a, b)| if *rises { b - a } else { a - b } > SMALLEST_CHANGE * a.abs(),
-                )
+            let progress = if rises {
+                after - before
+            } else {
+                before - after
             };
-            let along = variable
-                .map_or(Label::markup("$t$"), Variable::symbol)
-                .markdown();
-            let steps: Vec<String> = steps.iter().map(|&step| readable(step, 6)).collect();
-            let evidence = format!(
-                "{subject} is {} for {along} = {}.",
-                told_apart(
-                    &values
-                        .iter()
-                        .map(|value| value.unwrap_or(f64::NAN))
-                        .collect::<Vec<_>>()
-                )
-                .join(", "),
-                steps.join(", ")
-            );
-            (
-                values.clone(),
-                values.windows(2).all(moves),
-                format!("{} with {along}", if *rises { "rises" } else { "falls" }),
-                evidence,
-            )
+            progress > SMALLEST_CHANGE * before.abs()
+        });
+
+        let direction = if rises { "rises" } else { "falls" };
+        let along = variable
+            .map_or(Label::markup("$t$"), Variable::symbol)
+            .markdown();
+        let numbers: Vec<f64> = values
+            .iter()
+            .map(|value| value.unwrap_or(f64::NAN))
+            .collect();
+        let found = told_apart(&numbers).join(", ");
+        let steps: Vec<String> = steps
+            .iter()
+            .map(|&step| readable(step, SHOWN_DIGITS))
+            .collect();
+        Ok(Finding {
+            values,
+            passed,
+            demand: format!("{direction} with {along}"),
+            evidence: format!("is {found} for {along} = {}", steps.join(", ")),
+        })
+    }
+
+    fn equals(&self, target: Target, tolerance: Tolerance) -> Result<Finding> {
+        let value = self.value()?;
+        let Reference {
+            value: expected,
+            name,
+        } = self.reference(target)?;
+        let (allowed, margin) = match tolerance {
+            Tolerance::Relative(share) => (
+                share * expected.unwrap_or_default().abs(),
+                format!("a relative {}", given(share)),
+            ),
+            Tolerance::Absolute(size) => (size, given(size)),
+        };
+        let passed = value
+            .zip(expected)
+            .is_some_and(|(value, expected)| (value - expected).abs() <= allowed);
+        Ok(Finding {
+            values: vec![value, expected],
+            passed,
+            demand: format!("equals {name}"),
+            evidence: format!("is {}; expected {name} within {margin}", shown(value)),
+        })
+    }
+
+    fn between(&self, above: Option<Target>, below: Option<Target>) -> Result<Finding> {
+        let value = self.value()?;
+        let mut passed = true;
+        let mut bounds = Vec::new();
+        if let Some(target) = above {
+            let floor = self.reference(target)?;
+            passed &= value
+                .zip(floor.value)
+                .is_some_and(|(value, floor)| value > floor);
+            bounds.push(format!("above {}", floor.name));
         }
-        Test::Equals(expected, tolerance) => {
-            let value = value_of(check.quantity)?;
-            let (expected, name) = target(*expected)?;
-            let (allowed, margin) = match *tolerance {
-                Tolerance::Relative(share) => (
-                    share * expected.unwrap_or_default().abs(),
-                    format!("a relative {}", given(share)),
-                ),
-                Tolerance::Absolute(size) => (size, given(size)),
-            };
-            let passed = value
-                .zip(expected)
-                .is_some_and(|(value, expected)| (value - expected).abs() <= allowed);
-            let evidence = format!(
-                "{subject} is {}; expected {name} within {margin}.",
-                shown(value)
-            );
-            (
-                vec![value, expected],
-                passed,
-                format!("equals {name}"),
-                evidence,
-            )
+        if let Some(target) = below {
+            let ceiling = self.reference(target)?;
+            passed &= value
+                .zip(ceiling.value)
+                .is_some_and(|(value, ceiling)| value < ceiling);
+            bounds.push(format!("below {}", ceiling.name));
         }
-        Test::Between { above, below } => {
-            let value = value_of(check.quantity)?;
-            let above = above.map(target).transpose()?;
-            let below = below.map(target).transpose()?;
-            let holds = |bound: &Option<(Option<f64>, String)>, test: fn(f64, f64) -> bool| {
-                bound
-                    .as_ref()
-                    .is_none_or(|bound| value.zip(bound.0).is_some_and(|(a, b)| test(a, b)))
-            };
-            let passed = holds(&above, |value, bound| value > bound)
-                && holds(&below, |value, bound| value < bound);
-            let bounds: Vec<String> = [("above", above), ("below", below)]
-                .into_iter()
-                .filter_map(|(side, bound)| Some(format!("{side} {}", bound?.1)))
-                .collect();
-            let evidence = format!(
-                "{subject} is {}; expected {}.",
-                shown(value),
-                bounds.join(" and ")
-            );
-            (
-                vec![value],
-                passed,
-                format!("is {}", bounds.join(" and ")),
-                evidence,
-            )
-        }
-    };
-    let claim = check
-        .claim
-        .as_ref()
-        .map_or(Ok(format!("{subject} {demand}.")), |claim| {
-            claim.resolve(&model)
-        })?;
-    Ok(Verdict {
-        claim,
-        evidence,
-        values,
-        passed,
-    })
+        let bounds = bounds.join(" and ");
+        Ok(Finding {
+            values: vec![value],
+            passed,
+            demand: format!("is {bounds}"),
+            evidence: format!("is {}; expected {bounds}", shown(value)),
+        })
+    }
 }

@@ -10,10 +10,11 @@ use crate::document::{Cell, Column, Section, Table};
 use crate::spec::Experiment;
 use crate::spec::figures::{PanelSpec, Subject};
 use crate::spec::quantity::{Quantity, Sizes};
+use crate::spec::treatment::Treatment;
 use crate::spec::variable::{Variable, assignment, used_parameters};
 use jmak_base::error::Result;
 use jmak_base::label::Label;
-use jmak_base::number::brief;
+use jmak_base::number::{brief, rounded};
 use jmak_base::text::{escape_markdown, listed, with_unit};
 
 /// Whether any result depends on the kinetics, which merely unfolding a micrograph does not.
@@ -135,68 +136,91 @@ pub fn results_table(
 
 /// The end of a schedule is a computed time, which has no short form of its own.
 const END_DIGITS: usize = 6;
+/// The time at which a path passes Ae3 only orients the reader.
+const ONSET_DIGITS: usize = 4;
 
 pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
     let model = solved.model;
-    let setup = &solved.experiment.setup;
-    let units = &solved.experiment.units;
     let end = horizon(model)?;
     let times = snapshots(model)?;
-    let quoted = |key: &str| -> Result<Option<String>> {
-        let quantity = Quantity::known(key);
-        let value = quantity.at(model, end)?;
-        Ok(value.map(|value| {
-            quantity
-                .symbol()
-                .then(" = ")
-                .then(&with_unit(&brief(value), &quantity.unit(units)))
-                .markdown()
-        }))
+
+    let answer = answer(solved, end)?;
+    section.summary.push(answer.clone());
+    section.prose(answer);
+    let rows = if times.is_empty() { &[end][..] } else { &times };
+    section.table(results_table(
+        "results",
+        "Results as the transformation proceeds.",
+        solved,
+        result_keys(solved.experiment),
+        rows,
+    )?);
+
+    let has_sizes = solved.experiment.setup.lengths() != Lengths::Undetermined;
+    let kinetics = kinetics_panels(&solved.experiment.setup, has_sizes && !times.is_empty());
+    section.figure(solved.figure("kinetics", "Kinetics", String::new(), &kinetics)?);
+    if !has_sizes {
+        return Ok(());
+    }
+    let reason = if times.is_empty() {
+        "the path does not last for `t0` past an onset"
+    } else if model.volumes(end)?.mass() == 0.0 {
+        "the bound absorbs every grain"
+    } else {
+        return show_sizes(section, solved, end);
     };
-    let results: Vec<String> = ["P", "N", "g"]
-        .into_iter()
-        .filter_map(|key| quoted(key).transpose())
-        .collect::<Result<_>>()?;
-    let pace: Vec<String> = ["t50", "t90"]
-        .into_iter()
-        .filter_map(|key| quoted(key).transpose())
-        .collect::<Result<_>>()?;
+    section.prose(format!(
+        "There are no grain sizes to show, because {reason}."
+    ));
+    Ok(())
+}
+
+/// "Symbol = value" for each of the quantities that has a value at `time`.
+fn quoted(keys: &[&str], solved: Solved, time: f64) -> Result<Vec<String>> {
+    let mut phrases = Vec::new();
+    for key in keys {
+        let quantity = Quantity::known(key);
+        if let Some(value) = quantity.at(solved.model, time)? {
+            let amount = with_unit(&brief(value), &quantity.unit(&solved.experiment.units));
+            phrases.push(quantity.symbol().then(" = ").then(&amount).markdown());
+        }
+    }
+    Ok(phrases)
+}
+
+/// The sentences that open the section.
+fn answer(solved: Solved, end: f64) -> Result<String> {
+    let units = &solved.experiment.units;
     let mut answer = format!(
         "At {}, {}.",
-        time_label(jmak_base::number::rounded(end, END_DIGITS), units).markdown(),
-        listed(&results)
+        time_label(rounded(end, END_DIGITS), units).markdown(),
+        listed(&quoted(&["P", "N", "g"], solved, end)?)
     );
+    let pace = quoted(&["t50", "t90"], solved, end)?;
     if !pace.is_empty() {
         answer += &format!(" The transformation has {}.", listed(&pace));
     }
-    if let Some(spread) = Spread::of(solved.experiment, model)? {
-        let phrase = |key| spread.phrase(Quantity::known(key), end, units).transpose();
-        answer += &format!(
-            " For a new specimen, the 95% band has {}.",
-            listed(
-                &["P", "diameter", "t50"]
-                    .into_iter()
-                    .filter_map(phrase)
-                    .collect::<Result<Vec<_>>>()?
-            )
-        );
+    if let Some(spread) = Spread::of(solved.experiment, solved.model)? {
+        let mut ranges = Vec::new();
+        for key in ["P", "diameter", "t50"] {
+            ranges.extend(spread.phrase(Quantity::known(key), end, units)?);
+        }
+        answer += &format!(" For a new specimen, the 95% band has {}.", listed(&ranges));
     }
-    if let Some(onset) = setup
-        .cooling()
-        .and_then(|cooling| cooling.onset())
-        .filter(|&onset| onset != 0.0)
-        && let Some(since) = quoted("t50_from_ae3")?
+    if let Some(cooling) = solved.experiment.setup.cooling()
+        && let Some(onset) = cooling.onset().filter(|&onset| onset != 0.0)
+        && let Some(since) = quoted(&["t50_from_ae3"], solved, end)?.pop()
     {
-        let onset = time_label(jmak_base::number::rounded(onset, 4), units).markdown();
+        let onset = time_label(rounded(onset, ONSET_DIGITS), units).markdown();
         answer += &format!(
             " Times are on the path's own clock, with any heating. From Ae3, which it passes at {onset}, the time to 50% is {since}."
         );
     }
-    section.summary.push(answer.clone());
-    section.prose(answer);
-    let rows = if times.is_empty() { &[end][..] } else { &times };
-    let has_sizes = setup.lengths() != Lengths::Undetermined;
-    let keys: &[&str] = match (setup.lengths(), &solved.experiment.steel) {
+    Ok(answer)
+}
+
+fn result_keys(experiment: &Experiment) -> &'static [&'static str] {
+    match (experiment.setup.lengths(), &experiment.steel) {
         (Lengths::Undetermined, _) => &["temperature", "P", "equilibrium"],
         (Lengths::Millimetres(_), Some(_)) => &[
             "P",
@@ -208,18 +232,13 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
             "astm_number",
         ],
         _ => &["P", "N", "g", "sigma", "mode", "mean_radius"],
-    };
-    section.table(results_table(
-        "results",
-        "Results as the transformation proceeds.",
-        solved,
-        keys,
-        rows,
-    )?);
+    }
+}
 
+fn kinetics_panels(setup: &Treatment, has_grains: bool) -> Vec<PanelSpec> {
     let history =
         |id, caption, keys: &[&str]| PanelSpec::new(id, caption, Subject::history(keys), setup);
-    let mut kinetics = match setup.cooling() {
+    let mut panels = match setup.cooling() {
         Some(_) => vec![
             history("path", "The temperature path.", &["temperature"]),
             history(
@@ -230,33 +249,24 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
         ],
         None => vec![history("fraction", "Ferrite fraction.", &["P"])],
     };
-    if has_sizes && !times.is_empty() {
-        kinetics.extend([
-            history("grains", "Grains per volume.", &["N"]),
-            history("mean-volume", "Mean grain volume.", &["g"]),
-        ]);
-        kinetics.extend(
-            setup
-                .cooling()
-                .is_none()
-                .then(|| history("spread", "Standard deviation of ln *ν*.", &["sigma"])),
-        );
+    if has_grains {
+        panels.push(history("grains", "Grains per volume.", &["N"]));
+        panels.push(history("mean-volume", "Mean grain volume.", &["g"]));
+        if setup.cooling().is_none() {
+            panels.push(history(
+                "spread",
+                "Standard deviation of ln *ν*.",
+                &["sigma"],
+            ));
+        }
     }
-    section.figure(solved.figure("kinetics", "Kinetics", String::new(), &kinetics)?);
-    if !has_sizes {
-        return Ok(());
-    }
-    if times.is_empty() || model.volumes(end)?.mass() == 0.0 {
-        let reason = if times.is_empty() {
-            "the path does not last for `t0` past an onset"
-        } else {
-            "the bound absorbs every grain"
-        };
-        section.prose(format!(
-            "There are no grain sizes to show, because {reason}."
-        ));
-        return Ok(());
-    }
+    panels
+}
+
+/// A distribution that cannot be drawn gives a warning, since the spec did not ask for this figure.
+fn show_sizes(section: &mut Section, solved: Solved, end: f64) -> Result<()> {
+    let setup = &solved.experiment.setup;
+    let units = &solved.experiment.units;
     let sizes = [
         PanelSpec::new(
             "volume",
@@ -274,10 +284,7 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
             setup,
         ),
     ];
-    let ending: Vec<String> = ["mode", "mean_radius", "mean_section"]
-        .into_iter()
-        .filter_map(|key| quoted(key).transpose())
-        .collect::<Result<_>>()?;
+    let ending = quoted(&["mode", "mean_radius", "mean_section"], solved, end)?;
     match solved.figure(
         "sizes",
         "Grain sizes",

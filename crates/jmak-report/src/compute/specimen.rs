@@ -1,5 +1,7 @@
 //! What a specimen's finite volume does to the size distribution.
 
+use jmak_model::{Model, Parameter};
+
 use super::Solved;
 use super::axes::time_label;
 use super::horizon::{horizon, snapshots};
@@ -13,81 +15,57 @@ use jmak_base::text::{escape_markdown, with_unit};
 
 /// A bound that concerns more than this share of the grains gets a warning.
 const MATTERS: f64 = 1e-3;
+/// The times at which the share beyond the bound is sought, evenly in the logarithm of the age.
+const SCANNED_TIMES: usize = 200;
+/// The axis of volumes starts at the first mean volume, kept between these shares of the last.
+const LOWEST_FLOOR: f64 = 1e-3;
+const HIGHEST_FLOOR: f64 = 0.1;
+
+/// The times over which the bound is judged.
+#[derive(Clone, Copy)]
+struct Period {
+    start: f64,
+    end: f64,
+}
 
 pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
     let model = solved.model;
-    let experiment = solved.experiment;
-    let setup = &experiment.setup;
-    let units = &experiment.units;
+    let setup = &solved.experiment.setup;
+    let units = &solved.experiment.units;
     let (Some(specimen), Some(start)) = (setup.specimen(), setup.distribution_start()) else {
         return Ok(());
     };
-    // The bound must be judged up to the latest time that the report shows.
-    let panels = experiment
-        .figures
-        .iter()
-        .flatten()
-        .flat_map(|figure| &figure.panels);
-    let shown = panels.flat_map(|panel| {
-        if let Subject::Sizes { times, .. } = &panel.subject {
-            times.clone()
-        } else {
-            panel.x.to.into_iter().collect()
-        }
-    });
-    let named = shown
-        .chain(experiment.checks.iter().filter_map(|check| check.time))
-        .chain(experiment.study.as_ref().map(|study| study.time));
-    let end = named
-        .filter(|&time| time > start)
-        .reduce(f64::max)
-        .map_or_else(|| horizon(model), Ok)?;
-    let times: Vec<f64> = snapshots(model)?
-        .into_iter()
-        .filter(|&time| time < end)
-        .chain([end])
-        .collect();
+    let end = latest_time_shown(solved, start)?;
+    let period = Period { start, end };
 
+    let mut times = snapshots(model)?;
+    times.retain(|&time| time < end);
+    times.push(end);
+    let mut keys = vec!["g", "nu_max", "tail"];
+    if specimen.is_bounded() {
+        keys.push("mass");
+    }
     let volume = escape_markdown(&with_unit(&given(specimen.volume()), &units.symbol(3, 0)));
-    let keys = ["g", "nu_max", "tail", "mass"];
     let caption = format!("The largest possible grain in a specimen of volume {volume}.");
-    section.table(results_table(
-        "specimen",
-        &caption,
-        solved,
-        &keys[..3 + usize::from(specimen.is_bounded())],
-        &times,
-    )?);
+    section.table(results_table("specimen", &caption, solved, &keys, &times)?);
 
     let by_end = time_label(end, units).markdown();
     let (share, finding) = if specimen.is_bounded() {
         let loss = Quantity::known("loss").at(model, end)?.unwrap_or(0.0);
-        (
-            loss,
-            format!(
-                "By {by_end} the bound has absorbed {} of the grains, so *φ* has that much less mass and its mean is \
-                 not *g*. The loss is not renormalised away.",
-                percent(loss)
-            ),
-        )
+        let finding = format!(
+            "By {by_end} the bound has absorbed {} of the grains, so *φ* has that much less mass and its mean is \
+             not *g*. The loss is not renormalised away.",
+            percent(loss)
+        );
+        (loss, finding)
     } else {
-        let t0 = setup.parameters().get(jmak_model::Parameter::T0);
-        let scan = spaced(t0, (end - start + t0).max(t0), 200, true)
-            .into_iter()
-            .map(|age| (start - t0 + age).clamp(start, end));
-        let tail = scan
-            .map(|time| Quantity::known("tail").at(model, time))
-            .try_fold(0.0, |largest: f64, tail| {
-                tail.map(|tail| largest.max(tail.unwrap_or(0.0)))
-            })?;
-        (
-            tail,
-            format!(
-                "Up to {by_end}, as much as {} of the distribution lies beyond the largest possible grain. `bounded: \
-                 true` imposes the bound.",
-                percent(tail)
-            ),
-        )
+        let tail = largest_tail(model, period)?;
+        let finding = format!(
+            "Up to {by_end}, as much as {} of the distribution lies beyond the largest possible grain. `bounded: \
+             true` imposes the bound.",
+            percent(tail)
+        );
+        (tail, finding)
     };
     if share > MATTERS {
         section.warn(format!("**The specimen's size matters.** {finding}"))
@@ -95,46 +73,94 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
         section.prose(format!("The specimen's size hardly matters. {finding}"))
     }
 
-    if experiment.figures.is_some() {
-        return Ok(());
+    if solved.experiment.figures.is_none() {
+        let panels = panels(solved, period, specimen.is_bounded())?;
+        section.figure(solved.figure("specimen", "The specimen's bound", "", &panels)?);
     }
+    Ok(())
+}
+
+/// The latest time after `start` that a figure, check or study names, or else the usual end.
+fn latest_time_shown(solved: Solved, start: f64) -> Result<f64> {
+    let experiment = solved.experiment;
+    let mut named = Vec::new();
+    for panel in experiment
+        .figures
+        .iter()
+        .flatten()
+        .flat_map(|figure| &figure.panels)
+    {
+        match &panel.subject {
+            Subject::Sizes { times, .. } => named.extend(times),
+            _ => named.extend(panel.x.to),
+        }
+    }
+    named.extend(experiment.checks.iter().filter_map(|check| check.time));
+    named.extend(experiment.study.as_ref().map(|study| study.time));
+    named
+        .into_iter()
+        .filter(|&time| time > start)
+        .reduce(f64::max)
+        .map_or_else(|| horizon(solved.model), Ok)
+}
+
+/// The largest share of the distribution that ever lies beyond the largest possible grain.
+fn largest_tail(model: &Model, Period { start, end }: Period) -> Result<f64> {
+    let t0 = model.setup().parameters().get(Parameter::T0);
+    let oldest = (end - start + t0).max(t0);
+    let mut largest = 0.0_f64;
+    for age in spaced(t0, oldest, SCANNED_TIMES, true) {
+        let time = (start - t0 + age).clamp(start, end);
+        let tail = Quantity::known("tail").at(model, time)?;
+        largest = largest.max(tail.unwrap_or(0.0));
+    }
+    Ok(largest)
+}
+
+fn panels(
+    solved: Solved,
+    Period { start, end }: Period,
+    is_bounded: bool,
+) -> Result<Vec<PanelSpec>> {
+    let setup = &solved.experiment.setup;
     let history = |id, caption, keys: &[&str], log| {
         let mut panel = PanelSpec::new(id, caption, Subject::history(keys), setup);
-        (panel.x.to, panel.y.log) = (Some(end), Some(log));
+        panel.x.to = Some(end);
+        panel.y.log = Some(log);
         panel
     };
-    let mut panels = vec![history(
+    let mut largest = history(
         "largest",
         "The largest possible grain, and the mean.",
         &["nu_max", "g"],
         true,
-    )];
-    panels[0].y.from = model
-        .state(start)?
-        .mean_volume()
-        .zip(model.state(end)?.mean_volume())
-        .map(|(first, last)| first.max(1e-3 * last).min(0.1 * last));
-    if specimen.is_bounded() {
-        panels.push(history(
-            "share",
-            "The unbounded solution's share beyond the bound, and the share absorbed.",
-            &["tail", "loss"],
-            false,
-        ));
-        panels.push(PanelSpec::new(
-            "volume",
-            format!("Volumes at {by_end}."),
-            Subject::sizes(&[Sizes::Volume, Sizes::Unbounded], &[end]),
-            setup,
-        ));
-    } else {
-        panels.push(history(
+    );
+    let first_mean = solved.model.state(start)?.mean_volume();
+    let last_mean = solved.model.state(end)?.mean_volume();
+    largest.y.from = first_mean
+        .zip(last_mean)
+        .map(|(first, last)| first.max(LOWEST_FLOOR * last).min(HIGHEST_FLOOR * last));
+    if !is_bounded {
+        let beyond = history(
             "share",
             "The share of the distribution beyond it.",
             &["tail"],
             false,
-        ));
+        );
+        return Ok(vec![largest, beyond]);
     }
-    section.figure(solved.figure("specimen", "The specimen's bound", "", &panels)?);
-    Ok(())
+    let shares = history(
+        "share",
+        "The unbounded solution's share beyond the bound, and the share absorbed.",
+        &["tail", "loss"],
+        false,
+    );
+    let by_end = time_label(end, &solved.experiment.units).markdown();
+    let volumes = PanelSpec::new(
+        "volume",
+        format!("Volumes at {by_end}."),
+        Subject::sizes(&[Sizes::Volume, Sizes::Unbounded], &[end]),
+        setup,
+    );
+    Ok(vec![largest, shares, volumes])
 }

@@ -3,6 +3,7 @@
 use super::Results;
 use super::sobol::{Index, indices};
 use crate::document::{Cell, Column, Figure, Panel, Section, Table};
+use crate::spec::quantity::Quantity;
 use jmak_base::label::Label;
 use jmak_base::number::readable;
 use jmak_base::text::listed;
@@ -10,139 +11,42 @@ use jmak_plot::{Axis, MEASURED, Mark, Plot, Series};
 
 /// Intervals wider than this on either side have not converged.
 const CONVERGED: f64 = 0.1;
+/// A result depends "mostly" on the parameters whose total index reaches this.
+const MAIN_EFFECT: f64 = 0.05;
+/// Parameters are said to act together if that causes more than this share of the variance.
+const NOTABLE_INTERPLAY: f64 = 0.1;
 
-fn reading(name: String, symbols: &[String], found: &[[Index; 2]]) -> String {
-    let mut ranked: Vec<(&String, f64)> = symbols
-        .iter()
-        .zip(found.iter().map(|pair| pair[1].value))
-        .collect();
-    ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let those = |test: fn(f64) -> bool, show: fn(&str, f64) -> String| {
-        ranked
-            .iter()
-            .filter(|entry| test(entry.1))
-            .map(|entry| show(entry.0, entry.1))
-            .collect::<Vec<_>>()
-    };
-    let main = those(
-        |total| total >= 0.05,
-        |symbol, total| format!("{symbol} ({:.0}%)", 100.0 * total.min(1.0)),
-    );
-    let minor = those(
-        |total| total > 0.0 && total < 0.05,
-        |symbol, _| symbol.to_owned(),
-    );
-    let none = those(|total| total == 0.0, |symbol, _| symbol.to_owned());
-    let mut parts = Vec::new();
-    for (phrase, group) in [
-        ("mostly on", main),
-        ("little on", minor),
-        ("not measurably on", none),
-    ] {
-        parts.extend((!group.is_empty()).then(|| format!("{phrase} {}", listed(&group))));
-    }
-    let together = 1.0 - found.iter().map(|pair| pair[0].value).sum::<f64>();
-    let interplay = if together > 0.1 {
-        format!(
-            " About {:.0}% of its variance comes from parameters acting together.",
-            100.0 * together.min(1.0)
-        )
-    } else {
-        String::new()
-    };
-    format!("{name} depends {}.{interplay}", parts.join("; "))
+/// The width of a bar, and its distance from its parameter's tick. Ticks are 1 apart.
+const BAR_WIDTH: f64 = 0.36;
+const BAR_OFFSET: f64 = 0.19;
+
+/// The indices of one result: for each factor the first-order one, and then the total.
+struct Effects {
+    quantity: &'static Quantity,
+    by_factor: Vec<[Index; 2]>,
 }
 
 pub fn report(section: &mut Section, results: &Results) {
-    let labels: Vec<Label> = results
-        .study
-        .factors
+    let factors = &results.study.factors;
+    let labels: Vec<Label> = factors
         .iter()
         .map(|factor| factor.variable.symbol())
         .collect();
-    let symbols: Vec<String> = labels.iter().map(Label::markdown).collect();
     let mut readings = Vec::new();
-    let mut rows = Vec::new();
-    let mut panels = Vec::new();
-    let mut widest = 0.0_f64;
+    let mut effects = Vec::new();
     for (output, quantity) in results.main_outputs() {
-        let Some(found) = indices(&results.values(output).collect::<Vec<_>>(), labels.len())
-            .filter(|_| results.missing(output) == 0)
-        else {
-            let why = if results.values(output).all(f64::is_finite) {
-                "hardly varies"
-            } else {
-                "is missing from some runs"
-            };
-            readings.push(format!(
-                "{} {why}, so it has no indices.",
-                quantity.label().markdown()
-            ));
-            continue;
-        };
-        readings.push(reading(quantity.label().markdown(), &symbols, &found));
-        widest = found
-            .iter()
-            .flatten()
-            .map(|index| index.margin)
-            .fold(widest, f64::max);
-        for ((factor, label), [first, total]) in
-            results.study.factors.iter().zip(&labels).zip(&found)
-        {
-            let name = Cell::Text(quantity.symbol().then(" by ").and(label));
-            let cells = [name]
-                .into_iter()
-                .chain([first.value, first.margin, total.value, total.margin].map(Cell::Number));
-            rows.push((
-                format!("{}/{}", quantity.key, factor.variable.key()),
-                cells.collect(),
-            ));
+        let values: Vec<f64> = results.values(output).collect();
+        match indices(&values, labels.len()).filter(|_| results.missing(output) == 0) {
+            Some(by_factor) => {
+                let found = Effects {
+                    quantity,
+                    by_factor,
+                };
+                readings.push(found.reading(&labels));
+                effects.push(found);
+            }
+            None => readings.push(without_indices(quantity, &values)),
         }
-        let bars = |kind: usize, name, colour, offset: f64| Series {
-            ranges: found
-                .iter()
-                .map(|pair| {
-                    [
-                        pair[kind].value - pair[kind].margin,
-                        pair[kind].value + pair[kind].margin,
-                    ]
-                })
-                .collect(),
-            ..Series::new(
-                Label::plain(name),
-                Mark::Bars(0.36),
-                colour,
-                found
-                    .iter()
-                    .enumerate()
-                    .map(|(place, pair)| [place as f64 + offset, pair[kind].value])
-                    .collect(),
-            )
-        };
-        let x = Axis {
-            categories: labels.clone(),
-            ..Axis::new("parameter", Label::plain("Parameter"), "")
-                .spanning(-0.6, labels.len() as f64 - 0.4)
-        };
-        let y = Axis::new(
-            "index",
-            Label::plain("Sobol index of ").and(&quantity.symbol()),
-            "",
-        );
-        // Pale bars beside solid ones also differ in greyscale.
-        let plot = Plot::new(
-            x,
-            y,
-            vec![
-                bars(0, "First order", MEASURED, -0.19),
-                bars(1, "Total", 1, 0.19),
-            ],
-        );
-        panels.push(Panel::new(
-            &quantity.key.to_lowercase(),
-            format!("{}.", quantity.label().markdown()),
-            plot,
-        ));
     }
     section.prose(format!(
         "**What matters at {},** with each total Sobol index in brackets:\n\n{}",
@@ -153,19 +57,63 @@ pub fn report(section: &mut Section, results: &Results) {
             .collect::<String>()
     ));
     section.summary.extend(readings);
+    warn_if_unconverged(section, &effects, results.study.samples);
+    let caption = "The first-order index (left bar) is the share of a result's variance that a parameter causes \
+        alone; the total index (right bar) adds what it causes together with others. Whiskers are 95% intervals, \
+        and an index below 0 is sampling error.";
+    let panels = effects.iter().map(|found| found.panel(&labels)).collect();
+    section.figure(Figure::new("sensitivity", "Sobol indices", caption, panels));
+    section.table(table(&effects, results));
+}
+
+fn without_indices(quantity: &Quantity, values: &[f64]) -> String {
+    let why = if values.iter().all(|value| value.is_finite()) {
+        "hardly varies"
+    } else {
+        "is missing from some runs"
+    };
+    format!(
+        "{} {why}, so it has no indices.",
+        quantity.label().markdown()
+    )
+}
+
+fn warn_if_unconverged(section: &mut Section, effects: &[Effects], samples: usize) {
+    let widest = effects
+        .iter()
+        .flat_map(|found| found.by_factor.as_flattened())
+        .map(|index| index.margin)
+        .fold(0.0, f64::max);
     if widest > CONVERGED {
-        let enough = ((results.study.samples as f64 * (widest / CONVERGED).powi(2)) as usize)
-            .next_power_of_two();
+        // An interval narrows with the square root of the number of samples.
+        let needed = samples as f64 * (widest / CONVERGED).powi(2);
+        let enough = (needed as usize).next_power_of_two();
         section.warn(format!(
             "**The indices have not converged:** an interval reaches ±{}, more than ±{CONVERGED}. Try `samples: \
              {enough}`.",
             readable(widest, 4)
         ));
     }
-    let caption = "The first-order index (left bar) is the share of a result's variance that a parameter causes \
-        alone; the total index (right bar) adds what it causes together with others. Whiskers are 95% intervals, \
-        and an index below 0 is sampling error.";
-    section.figure(Figure::new("sensitivity", "Sobol indices", caption, panels));
+}
+
+fn table(effects: &[Effects], results: &Results) -> Table {
+    let mut rows = Vec::new();
+    for Effects {
+        quantity,
+        by_factor,
+    } in effects
+    {
+        for (factor, [first, total]) in results.study.factors.iter().zip(by_factor) {
+            let key = format!("{}/{}", quantity.key, factor.variable.key());
+            let name = quantity
+                .symbol()
+                .then(" by ")
+                .and(&factor.variable.symbol());
+            let mut cells = vec![Cell::Text(name)];
+            cells.extend([first.value, first.margin, total.value, total.margin].map(Cell::Number));
+            rows.push((key, cells));
+        }
+    }
     let columns = [
         ("effect", "Effect"),
         ("first_order", "First order"),
@@ -174,13 +122,98 @@ pub fn report(section: &mut Section, results: &Results) {
         ("total_margin", "± total"),
     ]
     .map(Column::titled);
-    section.table(Table::keyed(
-        "indices",
-        format!(
-            "Sobol indices at {}, with the half-widths of their 95% intervals.",
-            results.when()
-        ),
-        columns,
-        rows,
-    ));
+    let caption = format!(
+        "Sobol indices at {}, with the half-widths of their 95% intervals.",
+        results.when()
+    );
+    Table::keyed("indices", caption, columns, rows)
+}
+
+impl Effects {
+    fn reading(&self, labels: &[Label]) -> String {
+        let totals = self.by_factor.iter().map(|[_, total]| total.value);
+        let mut ranked: Vec<(String, f64)> =
+            labels.iter().map(Label::markdown).zip(totals).collect();
+        ranked.sort_by(|(_, one), (_, other)| other.total_cmp(one));
+        let mut main = Vec::new();
+        let mut minor = Vec::new();
+        let mut idle = Vec::new();
+        for (symbol, total) in ranked {
+            if total >= MAIN_EFFECT {
+                main.push(format!("{symbol} ({:.0}%)", 100.0 * total.min(1.0)));
+            } else if total > 0.0 {
+                minor.push(symbol);
+            } else if total == 0.0 {
+                idle.push(symbol);
+            }
+        }
+        let parts: Vec<String> = [
+            ("mostly on", main),
+            ("little on", minor),
+            ("not measurably on", idle),
+        ]
+        .into_iter()
+        .filter(|(_, group)| !group.is_empty())
+        .map(|(phrase, group)| format!("{phrase} {}", listed(&group)))
+        .collect();
+        let name = self.quantity.label().markdown();
+        let mut reading = format!("{name} depends {}.", parts.join("; "));
+
+        let alone: f64 = self.by_factor.iter().map(|[first, _]| first.value).sum();
+        let together = 1.0 - alone;
+        if together > NOTABLE_INTERPLAY {
+            reading += &format!(
+                " About {:.0}% of its variance comes from parameters acting together.",
+                100.0 * together.min(1.0)
+            );
+        }
+        reading
+    }
+
+    fn panel(&self, labels: &[Label]) -> Panel {
+        let (first_order, total): (Vec<Index>, Vec<Index>) = self
+            .by_factor
+            .iter()
+            .map(|&[first, total]| (first, total))
+            .unzip();
+        let x = Axis {
+            categories: labels.to_vec(),
+            ..Axis::new("parameter", Label::plain("Parameter"), "")
+                .spanning(-0.6, labels.len() as f64 - 0.4)
+        };
+        let y = Axis::new(
+            "index",
+            Label::plain("Sobol index of ").and(&self.quantity.symbol()),
+            "",
+        );
+        // Pale bars beside solid ones also differ in greyscale.
+        let series = vec![
+            bars("First order", &first_order, MEASURED, -BAR_OFFSET),
+            bars("Total", &total, 1, BAR_OFFSET),
+        ];
+        Panel::new(
+            &self.quantity.key.to_lowercase(),
+            format!("{}.", self.quantity.label().markdown()),
+            Plot::new(x, y, series),
+        )
+    }
+}
+
+fn bars(name: &str, indices: &[Index], colour: usize, offset: f64) -> Series {
+    let tops = indices
+        .iter()
+        .enumerate()
+        .map(|(place, index)| [place as f64 + offset, index.value]);
+    let whiskers = indices
+        .iter()
+        .map(|index| [index.value - index.margin, index.value + index.margin]);
+    Series {
+        ranges: whiskers.collect(),
+        ..Series::new(
+            Label::plain(name),
+            Mark::Bars(BAR_WIDTH),
+            colour,
+            tops.collect(),
+        )
+    }
 }
