@@ -4,6 +4,16 @@ use super::Unfolding;
 use super::sample::Sample;
 use crate::distribution::LogNormalSections;
 
+/// Single sections are put in classes of about this many.
+const SECTIONS_A_CLASS: usize = 10;
+const FEWEST_CLASSES: usize = 5;
+/// Few classes keep the test from tripping over sizes rounded to whole pixels.
+const MOST_CLASSES: usize = 20;
+/// A histogram's classes are joined until this many sections are expected in each, as the χ² test needs.
+const FEWEST_EXPECTED: f64 = 5.0;
+/// The total and the two fitted parameters each take a degree of freedom.
+const CONSTRAINTS: usize = 3;
+
 /// How well log-normal spheres explain the sections.
 #[derive(Clone, Copy, Debug)]
 pub struct Goodness {
@@ -25,121 +35,159 @@ impl Goodness {
     }
 }
 
+/// The share of the sections in one class.
+struct Class {
+    measured: f64,
+    expected: f64,
+    /// The variance of the measured share.
+    variance: f64,
+}
+
+struct Comparison {
+    classes: Vec<Class>,
+    largest_gap: f64,
+}
+
+/// Neighbouring classes of a histogram, taken together.
+#[derive(Default)]
+struct Joined {
+    measured: f64,
+    expected: f64,
+    expected_count: f64,
+}
+
 impl Unfolding {
     /// Tests the fit against the sections.
     pub fn goodness(&self) -> Goodness {
-        let fitted = self.fitted_sections();
-        let sample = &*self.sample;
-        let count = self.count();
-        let detected = fitted.tail(self.limit);
-        let share_below = |diameter: f64| 1.0 - fitted.tail(diameter) / detected;
-        // The measured share, the fitted share and the variance of the first, in each class.
-        let (classes, largest_gap): (Vec<[f64; 3]>, f64) = match sample {
-            Sample::Sections { sorted, .. } => {
-                // Few classes keep the test from tripping over sizes rounded to whole pixels.
-                let classes = (count / 10).clamp(5, 20);
-                let edge = |class: usize| {
-                    sorted.partition_point(|&diameter| {
-                        share_below(diameter) < class as f64 / classes as f64
-                    })
-                };
-                let edges: Vec<usize> = [0]
-                    .into_iter()
-                    .chain((1..classes).map(edge))
-                    .chain([count])
-                    .collect();
-                let mut each = sample.each();
-                let expected = 1.0 / classes as f64;
-                let class = |ends: &[usize]| {
-                    let [share, squares] = each
-                        .by_ref()
-                        .take(ends[1].saturating_sub(ends[0]))
-                        .fold([0.0; 2], |sum, class| {
-                            [sum[0] + class[1], sum[1] + class[2]]
-                        });
-                    [
-                        share,
-                        expected,
-                        expected
-                            * if share > 0.0 {
-                                squares / share
-                            } else {
-                                1.0 / count as f64
-                            },
-                    ]
-                };
-                let measured = |rank: usize| {
-                    if sample.is_weighted() {
-                        sample.share_below(sorted[rank])
-                    } else {
-                        rank as f64 / count as f64
-                    }
-                };
-                let gap = |rank: usize| {
-                    (share_below(sorted[rank]) - measured(rank) - 0.5 / count as f64).abs()
-                };
-                (
-                    edges.windows(2).map(class).collect(),
-                    (1..100)
-                        .map(|percentile| gap(percentile * count / 100))
-                        .fold(0.0, f64::max),
-                )
-            }
+        let Comparison {
+            classes,
+            largest_gap,
+        } = match &*self.sample {
+            Sample::Sections { sorted, .. } => self.compare_sections(sorted),
             Sample::Classes {
                 classes,
-                shares,
                 is_by_area,
                 ..
-            } => {
-                let sections = LogNormalSections::of_spheres(self.mu, self.sigma);
-                let area_above = |diameter: f64| {
-                    if diameter > 0.0 {
-                        sections.ln_area_above(diameter.ln()).ln_value.exp()
-                    } else {
-                        1.0
-                    }
-                };
-                let above = |diameter: f64| {
-                    if *is_by_area {
-                        area_above(diameter) / area_above(self.limit)
-                    } else {
-                        1.0 - share_below(diameter)
-                    }
-                };
-                let total = classes.iter().map(|class| class[2]).sum::<f64>();
-                let mut merged = Vec::new();
-                let mut open = [0.0; 3];
-                let mut gap = (0.0, 0.0_f64);
-                for (class, _) in classes.iter().zip(shares) {
-                    let expected = above(class[0]) - above(class[1]);
-                    let by_number = share_below(class[1]) - share_below(class[0]);
-                    open = [
-                        open[0] + class[2] / total,
-                        open[1] + expected,
-                        open[2] + by_number * count as f64,
-                    ];
-                    gap.0 += class[2] / total - expected;
-                    gap.1 = gap.1.max(gap.0.abs());
-                    // Classes are joined until five sections are expected in each.
-                    if open[2] >= 5.0 {
-                        merged.push([open[0], open[1], open[1] * open[1] / open[2]]);
-                        open = [0.0; 3];
-                    }
-                }
-                (merged, gap.1)
-            }
+            } => self.compare_histogram(classes, *is_by_area),
         };
         let chi_squared: f64 = classes
             .iter()
-            .map(|[measured, expected, variance]| (measured - expected).powi(2) / variance)
+            .map(|class| (class.measured - class.expected).powi(2) / class.variance)
             .sum();
-        let p_value = if classes.len() > 3 && chi_squared.is_finite() {
-            puruspe::gammq(0.5 * (classes.len() - 3) as f64, 0.5 * chi_squared)
+        let p_value = if classes.len() > CONSTRAINTS && chi_squared.is_finite() {
+            let freedom = classes.len() - CONSTRAINTS;
+            puruspe::gammq(0.5 * freedom as f64, 0.5 * chi_squared)
         } else {
             1.0
         };
         Goodness {
             p_value,
+            largest_gap,
+        }
+    }
+
+    /// The fitted share of the detectable sections that lies below a diameter, by number.
+    fn fitted_share_below(&self) -> impl Fn(f64) -> f64 {
+        let fitted = self.fitted_sections();
+        let detected = fitted.tail(self.limit);
+        move |diameter| 1.0 - fitted.tail(diameter) / detected
+    }
+
+    /// Compares over classes that the fit makes equally likely.
+    fn compare_sections(&self, sorted: &[f64]) -> Comparison {
+        let share_below = self.fitted_share_below();
+        let count = self.count();
+        let class_count = (count / SECTIONS_A_CLASS).clamp(FEWEST_CLASSES, MOST_CLASSES);
+        let mut edges = vec![0];
+        edges.extend((1..class_count).map(|class| {
+            let share = class as f64 / class_count as f64;
+            sorted.partition_point(|&diameter| share_below(diameter) < share)
+        }));
+        edges.push(count);
+
+        let expected = 1.0 / class_count as f64;
+        let mut sections = self.sample.each();
+        let mut classes = Vec::new();
+        for ends in edges.windows(2) {
+            let mut measured = 0.0;
+            let mut squares = 0.0;
+            for [_, share, square] in sections.by_ref().take(ends[1].saturating_sub(ends[0])) {
+                measured += share;
+                squares += square;
+            }
+            let share_of_one = if measured > 0.0 {
+                squares / measured
+            } else {
+                1.0 / count as f64
+            };
+            classes.push(Class {
+                measured,
+                expected,
+                variance: expected * share_of_one,
+            });
+        }
+
+        let gap_at = |rank: usize| {
+            let measured = if self.sample.is_weighted() {
+                self.sample.share_below(sorted[rank])
+            } else {
+                rank as f64 / count as f64
+            };
+            (share_below(sorted[rank]) - measured - 0.5 / count as f64).abs()
+        };
+        let largest_gap = (1..100)
+            .map(|percentile| gap_at(percentile * count / 100))
+            .fold(0.0, f64::max);
+        Comparison {
+            classes,
+            largest_gap,
+        }
+    }
+
+    /// Compares over a histogram's own classes of `[from, to, amount]`.
+    fn compare_histogram(&self, histogram: &[[f64; 3]], is_by_area: bool) -> Comparison {
+        let share_below = self.fitted_share_below();
+        let sections = LogNormalSections::of_spheres(self.mu, self.sigma);
+        let area_above = |diameter: f64| {
+            if diameter > 0.0 {
+                sections.ln_area_above(diameter.ln()).ln_value.exp()
+            } else {
+                1.0
+            }
+        };
+        let share_above = |diameter: f64| {
+            if is_by_area {
+                area_above(diameter) / area_above(self.limit)
+            } else {
+                1.0 - share_below(diameter)
+            }
+        };
+
+        let total: f64 = histogram.iter().map(|[_, _, amount]| amount).sum();
+        let mut classes = Vec::new();
+        let mut joined = Joined::default();
+        let mut gap = 0.0_f64;
+        let mut largest_gap = 0.0_f64;
+        for &[from, to, amount] in histogram {
+            let measured = amount / total;
+            let expected = share_above(from) - share_above(to);
+            gap += measured - expected;
+            largest_gap = largest_gap.max(gap.abs());
+
+            joined.measured += measured;
+            joined.expected += expected;
+            joined.expected_count += (share_below(to) - share_below(from)) * self.count() as f64;
+            if joined.expected_count >= FEWEST_EXPECTED {
+                classes.push(Class {
+                    measured: joined.measured,
+                    expected: joined.expected,
+                    variance: joined.expected * joined.expected / joined.expected_count,
+                });
+                joined = Joined::default();
+            }
+        }
+        Comparison {
+            classes,
             largest_gap,
         }
     }
