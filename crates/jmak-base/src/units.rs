@@ -15,81 +15,93 @@ pub enum Dimension {
     Temperature,
 }
 
-/// A unit's symbol and other spellings, and the factor and offset that turn it into s, m or K.
-type Known = (Dimension, &'static str, &'static [&'static str], f64, f64);
+/// A unit that can be converted. A value times `factor`, plus `offset`, is in s, m or K.
+struct Known {
+    dimension: Dimension,
+    symbol: &'static str,
+    /// Other spellings in lower case, also as wrong encodings leave them. A plural s need not be listed.
+    spellings: Spellings,
+    factor: f64,
+    offset: f64,
+}
+
+type Spellings = &'static [&'static str];
+
+const fn time(symbol: &'static str, spellings: Spellings, seconds: f64) -> Known {
+    Known {
+        dimension: Dimension::Time,
+        symbol,
+        spellings,
+        factor: seconds,
+        offset: 0.0,
+    }
+}
+
+const fn length(symbol: &'static str, spellings: Spellings, metres: f64) -> Known {
+    Known {
+        dimension: Dimension::Length,
+        symbol,
+        spellings,
+        factor: metres,
+        offset: 0.0,
+    }
+}
+
+const fn temperature(
+    symbol: &'static str,
+    spellings: Spellings,
+    factor: f64,
+    offset: f64,
+) -> Known {
+    Known {
+        dimension: Dimension::Temperature,
+        symbol,
+        spellings,
+        factor,
+        offset,
+    }
+}
+
+const MICROMETRE: Spellings = &[
+    "μm",
+    "um",
+    "?m",
+    "\u{fffd}m",
+    "âµm",
+    "micron",
+    "micrometer",
+    "micrometre",
+];
+const CELSIUS: Spellings = &[
+    "c",
+    "ºc",
+    "℃",
+    "degc",
+    "deg c",
+    "?c",
+    "\u{fffd}c",
+    "â°c",
+    "oc",
+    "celsius",
+];
+const FAHRENHEIT: Spellings = &["f", "degf", "deg f", "fahrenheit"];
 
 const KNOWN: &[Known] = &[
-    (Dimension::Time, "ms", &["msec", "millisecond"], 1e-3, 0.0),
-    (Dimension::Time, "s", &["sec", "second", "sek"], 1.0, 0.0),
-    (Dimension::Time, "min", &["minute"], 60.0, 0.0),
-    (Dimension::Time, "h", &["hr", "hour"], 3600.0, 0.0),
-    (Dimension::Time, "day", &[], 86400.0, 0.0),
-    (Dimension::Length, "Å", &["angstrom"], 1e-10, 0.0),
-    (
-        Dimension::Length,
-        "nm",
-        &["nanometer", "nanometre"],
-        1e-9,
-        0.0,
-    ),
-    (
-        Dimension::Length,
-        "µm",
-        &[
-            "μm",
-            "um",
-            "?m",
-            "\u{fffd}m",
-            "âµm",
-            "micron",
-            "micrometer",
-            "micrometre",
-        ],
-        1e-6,
-        0.0,
-    ),
-    (
-        Dimension::Length,
-        "mm",
-        &["millimeter", "millimetre"],
-        1e-3,
-        0.0,
-    ),
-    (
-        Dimension::Length,
-        "cm",
-        &["centimeter", "centimetre"],
-        1e-2,
-        0.0,
-    ),
-    (Dimension::Length, "m", &["meter", "metre"], 1.0, 0.0),
-    (Dimension::Length, "inch", &["in", "inche"], 0.0254, 0.0),
-    (
-        Dimension::Temperature,
-        "°C",
-        &[
-            "c",
-            "ºc",
-            "℃",
-            "degc",
-            "deg c",
-            "?c",
-            "\u{fffd}c",
-            "â°c",
-            "oc",
-            "celsius",
-        ],
-        1.0,
-        273.15,
-    ),
-    (Dimension::Temperature, "K", &["kelvin"], 1.0, 0.0),
-    (
-        Dimension::Temperature,
-        "°F",
-        &["f", "degf", "deg f", "fahrenheit"],
-        5.0 / 9.0,
-        459.67 * 5.0 / 9.0,
-    ),
+    time("ms", &["msec", "millisecond"], 1e-3),
+    time("s", &["sec", "second", "sek"], 1.0),
+    time("min", &["minute"], 60.0),
+    time("h", &["hr", "hour"], 3600.0),
+    time("day", &[], 86400.0),
+    length("Å", &["angstrom"], 1e-10),
+    length("nm", &["nanometer", "nanometre"], 1e-9),
+    length("µm", MICROMETRE, 1e-6),
+    length("mm", &["millimeter", "millimetre"], 1e-3),
+    length("cm", &["centimeter", "centimetre"], 1e-2),
+    length("m", &["meter", "metre"], 1.0),
+    length("inch", &["in", "inche"], 0.0254),
+    temperature("°C", CELSIUS, 1.0, 273.15),
+    temperature("K", &["kelvin"], 1.0, 0.0),
+    temperature("°F", FAHRENHEIT, 5.0 / 9.0, 459.67 * 5.0 / 9.0),
 ];
 
 fn known(text: &str) -> Option<&'static Known> {
@@ -99,14 +111,14 @@ fn known(text: &str) -> Option<&'static Known> {
         .filter(|rest| rest.len() > 1)
         .unwrap_or(&lower);
     KNOWN.iter().find(|unit| {
-        unit.1.to_lowercase() == lower
-            || unit.2.contains(&singular)
-            || unit.2.contains(&lower.as_str())
+        unit.symbol.to_lowercase() == lower
+            || unit.spellings.contains(&singular)
+            || unit.spellings.contains(&lower.as_str())
     })
 }
 
 pub fn dimension_of(text: &str) -> Option<Dimension> {
-    known(text).map(|unit| unit.0)
+    known(text).map(|unit| unit.dimension)
 }
 
 /// The length whose square `text` names, as in `µm²`, `um^2` or `square microns`.
@@ -131,15 +143,15 @@ pub fn is_pixels(text: &str) -> bool {
 /// The length of a known unit of length, in metres.
 pub fn metres(text: &str) -> Option<f64> {
     known(text)
-        .filter(|unit| unit.0 == Dimension::Length)
-        .map(|unit| unit.3)
+        .filter(|unit| unit.dimension == Dimension::Length)
+        .map(|unit| unit.factor)
 }
 
 /// The length of a known unit of time, in seconds.
 pub fn seconds(text: &str) -> Option<f64> {
     known(text)
-        .filter(|unit| unit.0 == Dimension::Time)
-        .map(|unit| unit.3)
+        .filter(|unit| unit.dimension == Dimension::Time)
+        .map(|unit| unit.factor)
 }
 
 /// Whether `text` is a unit that a measurement file is likely to hold.
@@ -156,13 +168,18 @@ pub fn mentioned_units(compound: &str) -> impl Iterator<Item = &'static str> {
         .split(|c: char| !c.is_alphabetic())
         .filter_map(known);
     parts
-        .filter(|unit| unit.0 != Dimension::Temperature)
-        .map(|unit| unit.1)
+        .filter(|unit| unit.dimension != Dimension::Temperature)
+        .map(|unit| unit.symbol)
 }
 
 /// Whether two spellings mean one unit, or the square of one.
 pub fn is_same_unit(first: &str, second: &str) -> bool {
-    let same = |a: &str, b: &str| a == b || known(a).zip(known(b)).is_some_and(|(a, b)| a.1 == b.1);
+    let same = |a: &str, b: &str| {
+        a == b
+            || known(a)
+                .zip(known(b))
+                .is_some_and(|(a, b)| a.symbol == b.symbol)
+    };
     same(first, second)
         || root_of_square(first)
             .zip(root_of_square(second))
@@ -232,19 +249,21 @@ impl Units {
             )),
             (found, _) if current.is_empty() => {
                 *current = found
-                    .map_or(unit, |found| found.1)
+                    .map_or(unit, |found| found.symbol)
                     .chars()
                     .take(UNIT_CHARACTERS)
                     .collect()
             }
-            (Some(from), Some(to)) if from.1 != to.1 && from.0 == to.0 => {
-                notes.push(format!("Converted from {} to {current}.", from.1));
+            (Some(from), Some(to))
+                if from.symbol != to.symbol && from.dimension == to.dimension =>
+            {
+                notes.push(format!("Converted from {} to {current}.", from.symbol));
                 return Ok(Conversion {
-                    factor: crate::number::rounded(from.3 / to.3, 15),
-                    offset: (from.4 - to.4) / to.3,
+                    factor: crate::number::rounded(from.factor / to.factor, 15),
+                    offset: (from.offset - to.offset) / to.factor,
                 });
             }
-            (Some(from), Some(to)) if from.1 == to.1 => {}
+            (Some(from), Some(to)) if from.symbol == to.symbol => {}
             _ if unit == current => {}
             _ if is_pixels(unit) => {
                 return Err(Error::input(format!(

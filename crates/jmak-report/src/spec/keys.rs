@@ -42,9 +42,9 @@ keys!(spec {
     /// The defaults are the paper's values.
     parameters: Map(&[parameters::ALL, equilibrium::ALL]);
     /// Where nuclei appear, and saturated sites instead of a nucleation rate.
-nucleation: Map(&[nucleation::ALL, placement::ALL]);
-/// The austenite's grain size. With `steel` and no table of rates, it asks for a handbook estimate.
-austenite: AUSTENITE;
+    nucleation: Map(&[nucleation::ALL, placement::ALL]);
+    /// The austenite's grain size. With `steel` and no table of rates, it asks for a handbook estimate.
+    austenite: AUSTENITE;
     /// The composition in mass %, which gives Ae3, the equilibrium fraction and the lowest temperature of ferrite.
     steel: Numbers(Steel::elements, steel::ALL);
     /// The same as `ae3` under `steel`.
@@ -244,10 +244,10 @@ keys!(calibration {
     /// The lowest and highest mean intercept of the austenite, if it was measured.
     austenites: Pair;
     /// The mean intercept that the table was saved with, if none was measured.
-assumed_austenite: Number;
-/// Whether the shape of the curves was fitted, and not only their start.
-shape: Flag, default "true";
-/// The 95% band for a new specimen.
+    assumed_austenite: Number;
+    /// Whether the shape of the curves was fitted, and not only their start.
+    shape: Flag, default "true";
+    /// The 95% band for a new specimen.
     band: Map(&[band::ALL]);
     /// How many runs a band would have needed.
     runs_needed: Whole;
