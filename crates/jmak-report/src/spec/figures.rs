@@ -285,7 +285,7 @@ impl PanelSpec {
             (Some(kinds), _) if kinds.iter().all(|kind| kind.power() == kinds[0].power()) => {
                 sizes(field, kinds, &setups)?
             }
-            (_, Ok(quantities)) => history(field, quantities, &panel.x, &setup)?,
+            (_, Ok(quantities)) => history(field, quantities, &panel, &setups)?,
             _ => {
                 return Err(plot.error(format!(
                     "{} cannot share axes; give each its own panel",
@@ -378,8 +378,13 @@ fn sizes(field: &Field, kinds: Vec<Sizes>, setups: &[Treatment]) -> Result<Subje
     let times = field
         .optional(panel::at, |at| at.numbers(CURVES_A_PANEL, exists))?
         .unwrap_or_default();
-    if let Some(cooling) = setups[0].cooling().filter(|_| radii.is_none()) {
-        field.check(exists(cooling.span().1))?;
+    if radii.is_none() {
+        // Schedules of different lengths are each shown at their own end.
+        for setup in setups {
+            if let Some(cooling) = setup.cooling() {
+                field.check(setup.check_distribution_time(cooling.span().1))?;
+            }
+        }
     }
     let r_max = field.optional(panel::r_max, |limit| {
         Some(limit.number()?)
@@ -397,9 +402,10 @@ fn sizes(field: &Field, kinds: Vec<Sizes>, setups: &[Treatment]) -> Result<Subje
 fn history(
     field: &Field,
     quantities: Vec<&'static Quantity>,
-    x: &AxisSpec,
-    setup: &Treatment,
+    panel: &PanelSpec,
+    variants: &[Treatment],
 ) -> Result<Subject> {
+    let setup = &panel.setup;
     field.forbid(
         &[panel::at, panel::r_max, panel::radii, panel::geometry],
         "in a plot against time, whose range is set by `x: {to: …}`",
@@ -413,11 +419,15 @@ fn history(
             )));
         }
     }
-    [x.from, x.to].into_iter().flatten().try_for_each(|time| {
-        field
-            .get(panel::x)
-            .unwrap_or(*field)
-            .check(setup.check_time(time))
-    })?;
+    for time in [panel.x.from, panel.x.to].into_iter().flatten() {
+        // A varied schedule may outlast the spec's own.
+        if variants
+            .iter()
+            .all(|variant| variant.check_time(time).is_err())
+        {
+            let axis = field.get(panel::x).unwrap_or(*field);
+            axis.check(setup.check_time(time))?;
+        }
+    }
     Ok(Subject::History(quantities))
 }

@@ -148,3 +148,43 @@ fn no_line_breaks_between_a_symbol_its_value_and_its_unit() {
     assert!(page.contains("At 700~°C, <span class=\"whole\"><math"));
     assert!(page.contains("</math>~=</span>~5~s, and 3 seeds cool at 2~K/s."));
 }
+
+const SCHEDULE: &str = "cooling:
+  path: {start: 800, steps: [{cool: 10, to: 700}, {hold: 20}]}
+  table:
+    - {temperature: 800, alpha: 0.001, rho_star: 1, p_eq: 0.4}
+    - {temperature: 700, alpha: 0.002, rho_star: 1, p_eq: 0.8}
+";
+
+/// The points of the last curve of a `panel` on [`SCHEDULE`].
+fn last_curve(panel: &str) -> Vec<[f64; 2]> {
+    let folder = Folder::with_spec(&format!("{SCHEDULE}figures: [{{id: panel, {panel}}}]"));
+    folder.run("report spec.yaml --out report").expect(0, &[]);
+    let table = folder.read("report/data/panel.csv");
+    let rows: Vec<Vec<&str>> = table.lines().map(|row| row.split(',').collect()).collect();
+    let name = rows.last().unwrap()[0];
+    rows.iter()
+        .filter(|row| row[0] == name)
+        .filter_map(|row| Some([row[1].parse().ok()?, row[2].parse().ok()?]))
+        .collect()
+}
+
+#[test]
+fn a_schedule_that_is_shorter_than_the_first_shows_its_sizes_at_its_own_end() {
+    // At 50 K/s the schedule ends at 100 / 50 + 20 = 22, and at 5 K/s at 40.
+    let axis = "plot: radius, x: {from: 0, to: 15}";
+    let varied = last_curve(&format!("{axis}, vary: {{cool_1: [5, 50]}}"));
+    let at_its_end = last_curve(&format!("{axis}, vary: {{cool_1: [5, 50]}}, at: 22"));
+    assert!(varied.len() > 20);
+    assert_eq!(varied, at_its_end);
+}
+
+#[test]
+fn an_axis_of_time_may_reach_as_far_as_the_longest_varied_schedule() {
+    let curve = last_curve("plot: temperature, vary: {hold_2: [5, 60]}, x: {to: 70}");
+    assert_eq!(curve.last(), Some(&[70.0, 700.0]));
+    let too_far = "figures: [{plot: P, vary: {hold_2: [5, 60]}, x: {to: 71}}]";
+    Folder::with_spec(&format!("{SCHEDULE}{too_far}"))
+        .run("report spec.yaml")
+        .expect(2, &["t is 71, but must be on the cooling path"]);
+}
