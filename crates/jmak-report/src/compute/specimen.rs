@@ -80,7 +80,8 @@ pub fn report(section: &mut Section, solved: Solved) -> Result<()> {
     Ok(())
 }
 
-/// The latest time after `start` that a figure, check or study names, or else the usual end.
+/// The latest time after `start` that a figure, check or study names, or else the usual end. The spec's own path
+/// limits it, since a varied schedule may last longer.
 fn latest_time_shown(solved: Solved, start: f64) -> Result<f64> {
     let experiment = solved.experiment;
     let mut named = Vec::new();
@@ -97,8 +98,13 @@ fn latest_time_shown(solved: Solved, start: f64) -> Result<f64> {
     }
     named.extend(experiment.checks.iter().filter_map(|check| check.time));
     named.extend(experiment.study.as_ref().map(|study| study.time));
+    let path_end = experiment
+        .setup
+        .cooling()
+        .map_or(f64::INFINITY, |cooling| cooling.span().1);
     named
         .into_iter()
+        .map(|time: f64| time.min(path_end))
         .filter(|&time| time > start)
         .reduce(f64::max)
         .map_or_else(|| horizon(solved.model), Ok)

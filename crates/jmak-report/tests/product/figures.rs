@@ -188,3 +188,14 @@ fn an_axis_of_time_may_reach_as_far_as_the_longest_varied_schedule() {
         .run("report spec.yaml")
         .expect(2, &["t is 71, but must be on the cooling path"]);
 }
+
+#[test]
+fn a_specimen_is_judged_to_the_end_of_its_own_schedule_if_a_varied_one_is_longer() {
+    for times in ["plot: P, x: {to: 50}", "plot: volume, at: 50"] {
+        let folder = Folder::with_spec(&format!(
+            "{SCHEDULE}specimen: {{volume: 100}}\nfigures: [{{vary: {{hold_2: [50, 60]}}, {times}}}]"
+        ));
+        // The spec's own schedule ends at 100 / 10 + 20.
+        folder.run("report spec.yaml").expect(0, &["Up to t = 30,"]);
+    }
+}
