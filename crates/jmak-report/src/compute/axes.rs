@@ -29,3 +29,8 @@ pub fn time_label(time: f64, units: &Units) -> Label {
 pub fn temperature_axis(units: &Units) -> Axis {
     quantity_axis(Quantity::known("temperature"), units)
 }
+
+/// The power of ten next to `value`, in the direction that `round` takes its logarithm.
+pub fn decade(value: f64, round: fn(f64) -> f64) -> f64 {
+    number::rounded(10f64.powf(round(value.log10())), 1)
+}

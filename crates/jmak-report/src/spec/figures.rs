@@ -192,6 +192,11 @@ impl FigureSpec {
 }
 
 impl AxisSpec {
+    /// Whether the spec leaves both ends to be chosen.
+    pub fn is_open(&self) -> bool {
+        self.from.is_none() && self.to.is_none()
+    }
+
     fn read(field: &Field) -> Result<Self> {
         let log = field.is_log()?;
         let end = |field: &Field| match field.number()? {

@@ -6,7 +6,7 @@ use jmak_model::{RateTable, Setup};
 use jmak_numerics::{Point, Span};
 use jmak_plot::{Mark, Plot, Series};
 
-use crate::compute::axes::{temperature_axis, time_axis};
+use crate::compute::axes::{decade, temperature_axis, time_axis};
 use crate::compute::band;
 use crate::spec::Experiment;
 use crate::spec::evidence::{Band, Evidence};
@@ -77,10 +77,6 @@ impl<'a> Diagrams<'a> {
         )
         .keyed("band")
     }
-}
-
-pub fn decade(value: f64, round: fn(f64) -> f64) -> f64 {
-    rounded(10f64.powf(round(value.log10())), 1)
 }
 
 /// The powers of ten that enclose a range.

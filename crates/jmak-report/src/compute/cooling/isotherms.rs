@@ -6,9 +6,10 @@ use jmak_base::text::escape_markdown;
 use jmak_numerics::Span;
 use jmak_steel::ttt::by_additivity;
 
-use super::diagrams::{Diagrams, decade};
+use super::diagrams::Diagrams;
 use super::ttt::Holds;
 use crate::compute::Solved;
+use crate::compute::axes::decade;
 use crate::document::{Cell, Column, Section, Table};
 use crate::parallel::in_order;
 use crate::spec::Experiment;

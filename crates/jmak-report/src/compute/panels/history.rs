@@ -3,7 +3,7 @@
 use jmak_model::Model;
 
 use super::{LINEAR_SPAN, Variant, latest, ordered};
-use crate::compute::axes::{quantity_axis, time_axis};
+use crate::compute::axes::{decade, quantity_axis, time_axis};
 use crate::spec::figures::PanelSpec;
 use crate::spec::quantity::Quantity;
 use jmak_base::error::Result;
@@ -113,7 +113,7 @@ fn window(
             .filter(|milestone| milestone.share == share);
         extent(reached.map(|milestone| milestone.time)).map_or(to, |(first, _)| first)
     };
-    let is_open = cooling.is_none() && spec.x.from.is_none() && spec.x.to.is_none();
+    let is_open = cooling.is_none() && spec.x.is_open();
     let is_log = spec
         .x
         .log
@@ -129,7 +129,7 @@ fn window(
     }
     if is_log {
         let first_shown = earliest(FIRST_SIGN).min(LATEST_LOG_START * to);
-        let first_decade = 10f64.powf(first_shown.log10().floor());
+        let first_decade = decade(first_shown, f64::floor);
         start = start.max(first_decade.max(EARLIEST_LOG_START));
     }
     let range = ordered(spec.x.from.unwrap_or(start), to)?;

@@ -3,7 +3,7 @@
 use jmak_model::{Distribution, Model};
 
 use super::{LINEAR_SPAN, Variant, latest, ordered};
-use crate::compute::axes::time_label;
+use crate::compute::axes::{decade, time_label};
 use crate::compute::horizon::snapshots;
 use crate::parallel::in_order;
 use crate::spec::figures::PanelSpec;
@@ -81,11 +81,10 @@ impl Request<'_> {
         let (_, high) = span(|outline| outline.high);
         let (first_mode, _) = span(|outline| outline.mode);
         let (lowest_peak, _) = span(|outline| outline.peak);
-        let is_open = spec.x.from.is_none() && spec.x.to.is_none();
         let log_x = spec
             .x
             .log
-            .unwrap_or(is_open && high > LINEAR_SPAN * first_mode);
+            .unwrap_or(spec.x.is_open() && high > LINEAR_SPAN * first_mode);
         let (from, to) = self.range_around(low, high, log_x);
         let range = ordered(spec.x.from.unwrap_or(from), spec.x.to.unwrap_or(to))?;
 
@@ -164,8 +163,7 @@ impl Request<'_> {
             let margin = NARROW_MARGIN * (high - low);
             (low - margin, high + margin + LEAST_WIDTH * high)
         } else if is_log {
-            let first_decade = rounded(10f64.powf(low.log10().floor()), 1);
-            (first_decade, round_up(high))
+            (decade(low, f64::floor), round_up(high))
         } else {
             let near_limit = self.r_max.filter(|&limit| limit < NEAR_R_MAX * high);
             (0.0, near_limit.unwrap_or(round_up(high)))

@@ -8,7 +8,8 @@ use jmak_base::number::{given, readable, spaced};
 use jmak_base::text::{escape_markdown, with_unit};
 use jmak_model::{Cooling, Lengths, Model, Setup};
 
-use super::diagrams::{Diagrams, decade};
+use super::diagrams::Diagrams;
+use crate::compute::axes::decade;
 use crate::document::{Figure, Panel};
 use crate::parallel::in_order;
 use crate::spec::variable::{has_austenite, is_on_boundaries};
